@@ -1,0 +1,1 @@
+"""Who travelled where in each hour, by iterative proportional fitting."""

@@ -1,0 +1,1 @@
+"""The data set, its places and windows, its saved form, and the built-in examples."""

@@ -1,0 +1,110 @@
+"""Counts through time: between pairs of places, and in and out of single places."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ipfcore.types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class PairCounts:
+    """Positive origin-to-destination counts by period, stored period after period.
+
+    The entries of period `k` are `offsets[k]:offsets[k + 1]`, sorted by origin and then destination,
+    each pair once. Only periods that have counts are listed, so a stray date costs one entry.
+    """
+
+    shape: tuple[int, int]
+    span: int
+    """Hours in a period: 1, 24 or 168; 0 for an aggregate that carries no dates."""
+    starts: Ints
+    offsets: Ints
+    origins: Ints
+    destinations: Ints
+    counts: Floats
+
+    @classmethod
+    def of(
+        cls,
+        shape: tuple[int, int],
+        starts: ArrayLike,
+        origins: ArrayLike,
+        destinations: ArrayLike,
+        counts: ArrayLike = 1.0,
+        span: int = 1,
+    ) -> PairCounts:
+        """Build from one entry per trip or count, in any order. Repeats add up and zeros are left out."""
+        start, row, column, count = np.broadcast_arrays(starts, origins, destinations, counts)
+        cells = shape[0] * shape[1]
+        keys = (start.astype(np.int64) * shape[0] + row) * shape[1] + column
+        keys, inverse = np.unique(keys.astype(np.int64), return_inverse=True)
+        sums = np.bincount(inverse, count, len(keys)).astype(float)
+        keys, sums = keys[sums > 0], sums[sums > 0]
+        periods, first = np.unique(keys // cells, return_index=True)
+        row, column = np.divmod(keys % cells, shape[1])
+        offsets = np.append(first, len(keys))
+        return cls(shape, span, periods, offsets, row.astype(np.int32), column.astype(np.int32), sums)
+
+    def during(self, periods: Iterable[int]) -> sparse.csr_array:
+        """The sum over periods, given by their positions in `starts`."""
+        chosen = np.zeros(len(self.starts), dtype=bool)
+        chosen[list(periods)] = True
+        edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+        runs = [slice(*self.offsets[run]) for run in edges.reshape(-1, 2)] or [slice(0)]
+        count, row, column = (
+            np.concatenate([values[run] for run in runs])
+            for values in (self.counts, self.origins, self.destinations)
+        )
+        return sparse.csr_array((count, (row, column)), shape=self.shape)
+
+    def at(self, start: int) -> sparse.csr_array:
+        """The counts of the period that starts at this hour."""
+        return self.during(np.flatnonzero(self.starts == start))
+
+    def totals(self) -> Totals:
+        """Each period's row and column sums."""
+
+        def side(places: Ints, size: int) -> sparse.csr_array:
+            index = np.int32 if len(places) < 2**31 else np.int64
+            parts = (self.counts.copy(), places.astype(index), self.offsets.astype(index))
+            table = sparse.csr_array(parts, shape=(len(self.starts), size))
+            table.sum_duplicates()
+            return table.copy()  # lets go of the longer arrays
+
+        rows, columns = self.shape
+        return Totals(self.starts, side(self.origins, rows), side(self.destinations, columns))
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Departures (hours by origins) and arrivals (hours by destinations), for the sorted `hours`."""
+
+    hours: Ints
+    departures: sparse.csr_array
+    arrivals: sparse.csr_array
+
+    def at(self, hour: int) -> tuple[Floats, Floats]:
+        """One hour's departures and arrivals: zeros if the hour is not listed."""
+        position = int(np.searchsorted(self.hours, hour))
+        listed = position < len(self.hours) and self.hours[position] == hour
+
+        def row(table: sparse.csr_array) -> Floats:
+            values = np.zeros(table.shape[1])
+            if listed:
+                run = slice(*table.indptr[position : position + 2])
+                values[table.indices[run]] = table.data[run]
+            return values
+
+        return row(self.departures), row(self.arrivals)
+
+    @cached_property
+    def volumes(self) -> Floats:
+        """How busy each hour is: the larger of its departures and its arrivals."""
+        return np.maximum(self.departures.sum(axis=1), self.arrivals.sum(axis=1))

@@ -1,0 +1,156 @@
+"""The one form that station data, POI data and plain matrices all take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ipfcore.datasets.counts import PairCounts, Totals
+from ipfcore.datasets.hours import day_start, hour_code, hour_label
+from ipfcore.datasets.places import Places
+from ipfcore.types import Floats, Ints
+
+_STRAY_GAP_DAYS = 7
+_STRAY_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Words:
+    """The data set's own nouns, in the singular. They are never taken from users' files."""
+
+    trip: str = "trip"
+    origin: str = "place"
+    destination: str = "place"
+
+
+@dataclass(frozen=True)
+class FileRecord:
+    """One table that was read: a file, or a member or sheet of one."""
+
+    name: str
+    role: str
+    rows: int
+    sha256: str
+    """Of the file as handed over, which for a member of an archive is the archive."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """What each column was taken for, such as {"origin": "start_station_id"}."""
+
+
+@dataclass(frozen=True)
+class Report:
+    """What was read. `rows` = rows kept + the sum of `dropped`; tables that only describe places add none."""
+
+    rows: int = 0
+    dropped: dict[str, int] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    files: tuple[FileRecord, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Origins, destinations, hourly totals, what aggregates are made from and, if known, the true flows.
+
+    `destinations is origins` when one set of places plays both parts. At least one of `truth` and
+    `aggregate` is given.
+    """
+
+    name: str
+    origins: Places
+    destinations: Places
+    totals: Totals
+    truth: PairCounts | None = None
+    """True hourly flows. They are summed into aggregates and used for scoring, and nothing else."""
+    aggregate: PairCounts | None = None
+    """An aggregate given as such. Where there is one, windows draw on it and not on `truth`."""
+    visitor_shares: Floats | None = None
+    """POI data only: the share of each POI's visitors who live in the origins. Its presence makes windows
+    average their weeks, and seeds hold shares of each POI's visitors."""
+    timeless: bool = False
+    """One period with no clock time, held as hour 0."""
+    words: Words = Words()
+    simulated: bool = False
+    credit: str = ""
+    """Where the data comes from."""
+    report: Report = field(default_factory=Report)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.origins), len(self.destinations)
+
+    @property
+    def destination_offset(self) -> int:
+        """Destination `j` is `places[j + destination_offset]`; origin `i` is `places[i]`."""
+        return 0 if self.destinations is self.origins else len(self.origins)
+
+    @cached_property
+    def places(self) -> Places:
+        return self.origins + self.destinations if self.destination_offset else self.origins
+
+    @property
+    def history(self) -> PairCounts:
+        """The counts that windows are cut from."""
+        counts = self.aggregate or self.truth
+        assert counts is not None
+        return counts
+
+    @cached_property
+    def days(self) -> Ints:
+        """The first hour of each day with totals, leaving out a few stray dates far from the rest."""
+        days, inverse = np.unique(self.totals.hours // 24, return_inverse=True)
+        if not len(days):
+            return np.zeros(1, dtype=np.int64)
+        volume = np.bincount(inverse, self.totals.volumes)
+        cluster = np.cumsum(np.diff(days, prepend=days[0]) > _STRAY_GAP_DAYS)
+        weight = np.bincount(cluster, volume)
+        return days[(weight >= _STRAY_SHARE * weight.max())[cluster]] * 24
+
+    @cached_property
+    def hours(self) -> Ints:
+        """Every hour of `days`, empty ones too, and every stray hour."""
+        if self.timeless:
+            return np.zeros(1, dtype=np.int64)
+        return np.union1d((self.days[:, None] + np.arange(24)).ravel(), self.totals.hours)
+
+    def hours_of_day(self, hour: int) -> list[int]:
+        return [0] if self.timeless else list(range(day_start(hour), day_start(hour) + 24))
+
+    @cached_property
+    def busiest_hour(self) -> int:
+        return int(self.totals.hours[np.argmax(self.totals.volumes)]) if len(self.totals.hours) else 0
+
+    def has_truth(self, hour: int) -> bool:
+        """Whether true flows were recorded for this hour."""
+        return self.truth is not None and hour in self.truth.starts
+
+    def hour_code(self, hour: int) -> str:
+        return "all" if self.timeless else hour_code(hour)
+
+    def hour_label(self, hour: int) -> str:
+        return "the whole period" if self.timeless else hour_label(hour)
+
+    def summary(self) -> dict[str, Any]:
+        """The figures that `ipfcore inspect` prints."""
+        counted = self.truth.counts.sum() if self.truth else self.totals.volumes.sum()
+        sends = self.totals.departures.sum(axis=0) > 0
+        receives = self.totals.arrivals.sum(axis=0) > 0
+        sends[self.history.origins] = receives[self.history.destinations] = True
+        hours = self.totals.hours
+        return {
+            "name": self.name,
+            "rows": self.report.rows,
+            "trips": int(counted) if float(counted).is_integer() else float(counted),
+            "places": len(self.places),
+            "origins": int(sends.sum()),
+            "destinations": int(receives.sum()),
+            "located": int(self.places.located.sum()),
+            "hours": len(hours),
+            "first_hour": self.hour_code(hours[0]) if len(hours) else None,
+            "last_hour": self.hour_code(hours[-1]) if len(hours) else None,
+            "ground_truth": self.truth is not None,
+            "simulated": self.simulated,
+            "dropped": dict(self.report.dropped),
+            "notes": list(self.report.notes),
+        }

@@ -1,0 +1,77 @@
+"""A simulated bike-share city: commuting peaks, weekends, distance decay, and pair preferences that shift
+with the time of day, so that IPF's assumption holds only roughly."""
+
+import numpy as np
+
+from ipfcore.datasets.counts import PairCounts
+from ipfcore.datasets.dataset import Dataset, Report, Words
+from ipfcore.datasets.examples.town import Town
+from ipfcore.datasets.hours import to_hour, weekday
+from ipfcore.datasets.places import Places
+from ipfcore.types import Floats
+
+PAPER_STATIONS, PAPER_TRIPS = 2036, 3_500_000
+FIRST_HOUR = to_hour("2023-09-01")
+_DECAY_KM = 0.75
+_PREFERENCE_SHAPE = 0.7
+_ROUND_TRIP_SHARE = 0.03
+
+
+def _peak(centre: float, width: float) -> Floats:
+    """A bell over the 24 hours of a day, wrapping at midnight."""
+    apart = (np.arange(24) - centre + 12) % 24 - 12
+    return np.exp(-0.5 * (apart / width) ** 2)
+
+
+def _rhythms(days: int) -> Floats:
+    """Relative volume in each hour of the three kinds of trip: to work, back home, and all others."""
+    working = np.array([weekday(FIRST_HOUR + 24 * day) < 5 for day in range(days)])[:, None]
+    return np.array(
+        [
+            np.where(working, 1.25 * _peak(8, 1.1), 0.12 * _peak(9.5, 1.8)).ravel(),
+            np.where(working, 1.15 * _peak(17.4, 1.4), 0.14 * _peak(18, 2.2)).ravel(),
+            np.where(working, 0.55 * _peak(15, 4.2) + 0.015, 1.05 * _peak(14.5, 3.9) + 0.03).ravel(),
+        ]
+    )
+
+
+def bike_city(stations: int = 300, trips: int = 360_000, days: int = 30, seed: int = 0) -> Dataset:
+    """Simulate a month of trips. `bike_city(PAPER_STATIONS, PAPER_TRIPS)` has the paper's size and sparsity."""
+    random = np.random.default_rng(seed)
+    town = Town(random, radius_km=0.25 * np.sqrt(stations))
+    points = town.scatter(stations)
+    apart = np.linalg.norm(points[:, None] - points, axis=2)
+    bustle = town.centrality(points)
+    size = random.lognormal(0, 0.45, stations) * (0.3 + bustle)
+    jobs, homes = size * (0.1 + bustle**2) * random.lognormal(0, 0.4, stations), size * (1.15 - bustle)
+    bond = np.exp(-apart / _DECAY_KM) * (1 - np.exp(-apart / 0.3))
+    habit = random.gamma(_PREFERENCE_SHAPE, size=bond.shape)
+    commute = homes[:, None] * jobs * bond**0.8 * habit * random.gamma(2, size=bond.shape)
+    leisure = size[:, None] * size * bond * (habit + habit.T) * random.gamma(1.5, size=bond.shape)
+    np.fill_diagonal(leisure, _ROUND_TRIP_SHARE * leisure.sum(axis=1))
+    kinds = [commute, commute.T * random.gamma(3, size=bond.shape), leisure]
+
+    volume = _rhythms(days) * np.repeat(random.lognormal(0, 0.1, days), 24)
+    per_hour = random.multinomial(trips, (volume / volume.sum()).ravel()).reshape(volume.shape)
+    hours = np.concatenate([np.repeat(FIRST_HOUR + np.arange(24 * days), counts) for counts in per_hour])
+    pairs = np.concatenate(
+        [
+            random.choice(kind.size, counts.sum(), p=kind.ravel() / kind.sum())
+            for kind, counts in zip(kinds, per_hour, strict=True)
+        ]
+    )
+    used, ends = np.unique(np.divmod(pairs, stations), return_inverse=True)
+    ids = [f"S{number + 1:04d}" for number in range(stations)]
+    places = Places.of(ids, town.addresses(points), *town.coordinates(points))[used]
+    truth = PairCounts.of((len(used), len(used)), hours, *ends.reshape(2, -1))
+    return Dataset(
+        "Bike city (simulated)",
+        places,
+        places,
+        truth.totals(),
+        truth,
+        words=Words("trip", "station", "station"),
+        simulated=True,
+        credit=f"Simulated by ipfcore from seed {seed}. The city, its stations and its trips are invented.",
+        report=Report(rows=trips),
+    )

@@ -1,0 +1,25 @@
+"""The errors that ipfcore raises on purpose."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class IpfError(Exception):
+    """Base of every error that ipfcore raises on purpose. The message is written for users."""
+
+
+class InputError(IpfError, ValueError):
+    """The input cannot be used. The message names the place and the cause."""
+
+
+class BlockedError(IpfError):
+    """No matrix with the seed's zeros meets the totals. `diagnosis` holds the proof."""
+
+    def __init__(self, message: str, diagnosis: Any = None) -> None:
+        super().__init__(message)
+        self.diagnosis = diagnosis
+
+
+class NotConvergedError(IpfError):
+    """An answer exists, but the solver did not reach the tolerance."""

@@ -1,0 +1,3 @@
+"""The release number, recorded in every saved file and export."""
+
+__version__ = "1.0.0"
