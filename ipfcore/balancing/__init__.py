@@ -1,0 +1,1 @@
+"""One matrix and two vectors: fit, trace, diagnose and repair."""

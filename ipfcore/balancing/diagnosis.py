@@ -1,0 +1,127 @@
+"""Whether a problem has an answer and, if not, who is to blame."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from ipfcore.balancing.problem import Problem, label, make_problem
+from ipfcore.balancing.residual import Residual
+from ipfcore.text import listed
+from ipfcore.types import Ints
+
+Verdict = Literal["converged", "boundary", "blocked"]
+_MOST_SEARCHES = 200
+
+
+@dataclass(frozen=True)
+class BlockingSet:
+    """Positions of rows and of every column they have a cell in. The rows' totals are larger by `gap`.
+
+    In a mirror set it is the other way round: `columns` need `gap` more than `rows`, all that reach them, send.
+    """
+
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
+    gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The verdict of one maximum flow. Everything else is worked out when first asked for."""
+
+    problem: Problem = field(repr=False)
+    residual: Residual = field(repr=False)
+
+    @property
+    def shortfall(self) -> float:
+        """The part of the total that no matrix with the seed's zeros can place."""
+        return self.residual.shortfall
+
+    @property
+    def max_flow(self) -> float:
+        return max(self.problem.total - self.shortfall, 0.0)
+
+    @property
+    def status(self) -> Verdict:
+        if self.residual.is_blocked:
+            return "blocked"
+        return "boundary" if self.forced_zeros else "converged"
+
+    @property
+    def forced_zeros(self) -> int:
+        """How many cells with positive totals on both sides are zero in every solution."""
+        return 0 if self.residual.is_blocked else self.residual.block.cells.nnz - self.residual.usable.nnz
+
+    @cached_property
+    def blocking_sets(self) -> tuple[BlockingSet, ...]:
+        """Sets that share no row, fewest rows first. Their gaps add up to the shortfall."""
+        return self._sets(self.residual.blocked_parts, mirror=False)
+
+    @cached_property
+    def mirror_sets(self) -> tuple[BlockingSet, ...]:
+        """The same from the other end: columns that cannot be supplied."""
+        return self._sets(self.residual.mirrored.blocked_parts, mirror=True)
+
+    def smallest_sets(self, mirror: bool = False) -> tuple[BlockingSet, ...]:
+        """The paper's search from single rows with unplaced flow. Sets may overlap, but are easier to read."""
+        residual = self.residual.mirrored if mirror else self.residual
+        stuck = residual.stuck_rows
+        degree = np.diff(residual.block.cells.indptr)[stuck]
+        found = {}
+        for row in stuck[np.argsort(degree, kind="stable")][:_MOST_SEARCHES]:
+            rows, columns = residual.reach(np.array([row]))
+            if rows.tobytes() not in found and (gap := residual.gap(rows, columns)):
+                found[rows.tobytes()] = rows, columns, gap
+        return self._sets(list(found.values()) or residual.blocked_parts, mirror)
+
+    def _sets(self, parts: list[tuple[Ints, Ints, float]], mirror: bool) -> tuple[BlockingSet, ...]:
+        if not parts:
+            return ()
+        seed = self.problem.seed.T.tocsr() if mirror else self.problem.seed
+        positions = self.residual.block.columns if mirror else self.residual.block.rows
+        sets = []
+        for members, _, gap in sorted(parts, key=lambda part: (len(part[0]), -part[2])):
+            own = tuple(positions[members].tolist())
+            linked = tuple(np.unique(seed[positions[members]].indices).tolist())
+            sets.append(BlockingSet(linked, own, gap) if mirror else BlockingSet(own, linked, gap))
+        return tuple(sets)
+
+    def __repr__(self) -> str:
+        return f"Diagnosis(status={self.status!r}, max_flow={self.max_flow:g}, shortfall={self.shortfall:g})"
+
+    def explain(self) -> str:
+        """The verdict in words, naming the smallest blocking set at each end."""
+        if self.status != "blocked":
+            return f"The totals can be met; {self.forced_zeros:,} of the seed's cells must be zero for that."
+        problem = self.problem
+
+        def named(side: str, positions: tuple[int, ...]) -> str:
+            labels = problem.row_labels if side == "row" else problem.col_labels
+            if not positions:
+                return f"no {side}"
+            return f"{side}{'s' * (len(positions) > 1)} {listed(label(labels, at) for at in positions)}"
+
+        sentences = [f"Blocked: at most {self.max_flow:.12g} of {problem.total:.12g} can be placed."]
+        for found in self.blocking_sets[:1]:
+            rows, columns = named("row", found.rows), named("column", found.columns)
+            sentences.append(f"From {rows} the seed reaches {columns}: short by {found.gap:.6g}.")
+        for found in self.mirror_sets[:1]:
+            rows, columns = named("row", found.rows), named("column", found.columns)
+            sentences.append(f"Into {columns} the seed leads from {rows}: short by {found.gap:.6g}.")
+        return " ".join(sentences)
+
+
+def diagnose_problem(problem: Problem) -> Diagnosis:
+    return Diagnosis(problem, Residual.of(problem.block))
+
+
+def diagnose(seed: Any, row_totals: Any, col_totals: Any, *, trust: str | None = None) -> Diagnosis:
+    """Decide by maximum flow whether the totals can be met. Takes what `fit` takes; raises `InputError`.
+
+    >>> found = diagnose([[5, 0], [2, 3]], [7, 3], [4, 6])
+    >>> found.status, found.shortfall, found.blocking_sets
+    ('blocked', 3.0, (BlockingSet(rows=(0,), columns=(0,), gap=3.0),))
+    """
+    return diagnose_problem(make_problem(seed, row_totals, col_totals, trust))

@@ -1,0 +1,44 @@
+"""The three products that scaling needs from a seed, for each way a seed is stored."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from scipy import sparse
+
+from ipfcore.balancing.problem import with_values
+from ipfcore.types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """`cells`, sparse or dense, plus a constant `offset` in every position, which is never built."""
+
+    cells: Any
+    offset: float = 0.0
+
+    @classmethod
+    def filled(cls, cells: sparse.csr_array, fill: float) -> "Kernel":
+        """The sparse seed with `fill` in place of each zero."""
+        return cls(with_values(cells, cells.data - fill), fill)
+
+    @cached_property
+    def _transposed(self) -> Any:
+        return self.cells.T
+
+    @cached_property
+    def _squared(self) -> Any:
+        values = self.cells.data if sparse.issparse(self.cells) else self.cells
+        squares = values * (values + 2 * self.offset) if self.offset else values * values
+        return with_values(self.cells, squares) if sparse.issparse(self.cells) else squares
+
+    def row_sums(self, col_weights: Floats) -> Floats:
+        sums = self.cells @ col_weights
+        return sums + self.offset * col_weights.sum() if self.offset else sums
+
+    def col_sums(self, row_weights: Floats) -> Floats:
+        sums = self._transposed @ row_weights
+        return sums + self.offset * row_weights.sum() if self.offset else sums
+
+    def row_sums_of_squares(self, col_weights: Floats) -> Floats:
+        return self._squared @ col_weights + self.offset**2 * col_weights.sum()

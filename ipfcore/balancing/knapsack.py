@@ -1,0 +1,48 @@
+"""The covering knapsack: the cheapest items whose sizes add up to a gap."""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from ipfcore.types import Floats, Ints
+
+_MOST_NODES = 2000  # a count and not a time, so that the answer is the same on every machine
+
+
+def first_covering(order: Ints, sizes: Floats, gap: float) -> Ints:
+    """The shortest start of `order` whose sizes reach the gap, allowing for rounding; all of it if none does."""
+    return order[: np.searchsorted(np.cumsum(sizes[order]), gap * (1 - 1e-12)) + 1]
+
+
+def cheapest_cover(costs: Floats, sizes: Floats, gap: float) -> Ints:
+    """Positions of the items. Sizes are positive; costs may be zero or as small as 1e-300."""
+    useful = np.minimum(sizes / gap, 1)
+    by_value = np.lexsort((-sizes, costs / useful))
+    best = _without_spares(first_covering(by_value, sizes, gap), costs, sizes, gap)
+    ceiling = costs[best].sum()
+    worthwhile = np.flatnonzero(costs < ceiling)
+    if useful[worthwhile].sum() < 1 - 1e-12:
+        return best
+    # The solver's tolerances are absolute, so the greedy answer's cost sets the scale.
+    found = milp(
+        costs[worthwhile] / ceiling * 1e4,
+        constraints=LinearConstraint(useful[worthwhile] * 1e3, lb=1e3),
+        integrality=np.ones(len(worthwhile)),
+        bounds=Bounds(0, 1),
+        options={"mip_rel_gap": 1e-9, "node_limit": _MOST_NODES, "presolve": False},
+    )
+    if found.x is not None:
+        chosen = worthwhile[found.x > 0.5]
+        if sizes[chosen].sum() >= gap * (1 - 1e-12) and costs[chosen].sum() < ceiling:
+            return _without_spares(chosen, costs, sizes, gap)
+    return best
+
+
+def _without_spares(chosen: Ints, costs: Floats, sizes: Floats, gap: float) -> Ints:
+    spare = sizes[chosen].sum() - gap * (1 - 1e-12)
+    kept = []
+    for item in chosen[np.lexsort((sizes[chosen], -costs[chosen]))]:
+        if sizes[item] <= spare:
+            spare -= sizes[item]
+        else:
+            kept.append(item)
+    return np.sort(kept)

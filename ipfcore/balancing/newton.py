@@ -1,0 +1,108 @@
+"""Finds IPF's limit on a seed that has finite factors: a few sweeps, then inexact Newton steps.
+
+With the column factors eliminated, the log row factors u minimise the convex function
+sum_j q_j log(sum_i X_ij exp(u_i)) - p.u, whose gradient is the miss on the row totals.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipfcore.balancing.kernels import Kernel
+from ipfcore.types import Floats
+
+_LONGEST_STEP = 4.0  # in any one log factor
+_FACTOR_RANGE = 1e50
+_MOST_SWEEPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """Factors that meet the column totals, and the row sums that they give."""
+
+    rows: Floats
+    columns: Floats
+    row_sums: Floats
+    miss: float
+
+    def is_out_of_range(self) -> bool:
+        return not 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
+
+
+class Scaler:
+    """One scaling problem. The totals are positive and each add up to 1."""
+
+    def __init__(self, kernel: Kernel, row_totals: Floats, col_totals: Floats) -> None:
+        self.kernel, self.row_totals, self.col_totals = kernel, row_totals, col_totals
+
+    def _from(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
+        columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
+        row_sums = rows * self.kernel.row_sums(columns)
+        return Scaling(rows, columns, row_sums, float(np.abs(row_sums - self.row_totals).sum()))
+
+    def start(self) -> Scaling:
+        return self._from(self.row_totals / self.kernel.row_sums(np.ones(len(self.col_totals))))
+
+    def sweep(self, now: Scaling) -> Scaling:
+        return self._from(now.rows * (self.row_totals / now.row_sums))
+
+    def solve(self, tolerance: float, most_steps: int, now: Scaling | None = None) -> Scaling:
+        """Stops at the tolerance, after `most_steps` Newton steps, or when factors near overflow."""
+        now = now or self.start()
+        for _ in range(_MOST_SWEEPS):
+            if now.miss <= tolerance or now.is_out_of_range():
+                return now
+            before, now = now, self.sweep(now)
+            if _sweeps_have_slowed(before, now):
+                break
+        for _ in range(most_steps):
+            if now.miss <= tolerance or now.is_out_of_range():
+                break
+            now = self._advance(now, self._direction(now, tolerance))
+        return now
+
+    def _direction(self, now: Scaling, tolerance: float) -> Floats:
+        """Preconditioned conjugate gradients on the Newton system, solved no better than is useful."""
+        kernel, rows = self.kernel, now.rows
+        weights = now.columns * (now.columns / self.col_totals)
+        # Damping bounds the step along directions in which the function is almost flat.
+        damping = (1e-3 * now.miss + 1e-14) * np.maximum(now.row_sums, self.row_totals)
+        own = now.row_sums + damping
+        diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 0.05 * own)
+        residual = self.row_totals - now.row_sums
+        goal = max(min(0.1, np.sqrt(now.miss) / 3) * now.miss, tolerance / 3)
+        step, search = np.zeros_like(rows), residual / diagonal
+        size = residual @ search
+        for _ in range(50 + 2 * len(rows)):
+            bent = own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))
+            curvature = search @ bent
+            if not curvature > 0:
+                break
+            step += size / curvature * search
+            residual -= size / curvature * bent
+            if np.abs(residual).sum() <= goal or np.abs(step).max() > 10 * _LONGEST_STEP:
+                break
+            scaled = residual / diagonal
+            size, previous = residual @ scaled, size
+            search = scaled + size / previous * search
+        return step
+
+    def _advance(self, now: Scaling, step: Floats) -> Scaling:
+        """The longest halving of the step that lowers the function enough; failing that, one sweep."""
+        longest = np.abs(step).max()
+        if longest > _LONGEST_STEP:
+            step = step * (_LONGEST_STEP / longest)
+        col_sums = self.col_totals / now.columns
+        for _ in range(12):
+            # expm1 and log1p keep the change accurate when it is far smaller than the function.
+            growth = self.kernel.col_sums(now.rows * np.expm1(step)) / col_sums
+            change = self.col_totals @ np.log1p(growth) - self.row_totals @ step
+            if change < 1e-4 * (now.row_sums - self.row_totals) @ step:
+                moved = self._from(now.rows * np.exp(step), col_sums * (1 + growth))
+                return self.sweep(moved) if longest > 1 else moved
+            step = step / 2
+        return self.sweep(now)
+
+
+def _sweeps_have_slowed(before: Scaling, now: Scaling) -> bool:
+    return now.miss > 0.4 * before.miss

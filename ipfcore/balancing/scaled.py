@@ -1,0 +1,69 @@
+"""A matrix held as a seed and its factors."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.balancing.problem import keep_cells, per_cell, submatrix
+from ipfcore.types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """Cell (i, j) is `seed[i, j] * exp(log_rows[i] + log_columns[j])`, or 0 where the groups differ.
+
+    The factors are kept as logarithms because long chains of places can take them past a float's range.
+    """
+
+    seed: Any
+    """A CSR array, or a dense array with no zeros."""
+    log_rows: Floats
+    log_columns: Floats
+    groups: Ints | None = None
+    """On the boundary, a group for each row and then each column."""
+    fill: float = 0.0
+    """Stands in for the zeros of a sparse seed."""
+
+    def build(self) -> sparse.csr_array:
+        shape = len(self.log_rows), len(self.log_columns)
+        rows, columns = (np.flatnonzero(logs > -np.inf) for logs in (self.log_rows, self.log_columns))
+        block = self._sparse_block(rows, columns) if self.is_sparse else self._dense_block(rows, columns)
+        lengths = np.zeros(shape[0] + 1, dtype=block.indptr.dtype)
+        lengths[rows + 1] = np.diff(block.indptr)
+        indices = columns.astype(block.indices.dtype)[block.indices]
+        return sparse.csr_array((block.data, indices, np.cumsum(lengths, dtype=lengths.dtype)), shape=shape)
+
+    @property
+    def is_sparse(self) -> bool:
+        return sparse.issparse(self.seed) and not self.fill
+
+    def _sparse_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
+        cells = submatrix(self.seed, rows, columns)
+        if self.groups is not None:
+            of_column = self.groups[len(self.log_rows) + columns]
+            cells = keep_cells(cells, per_cell(cells, self.groups[rows]) == of_column[cells.indices])
+        log_rows, log_columns = self.log_rows[rows], self.log_columns[columns]
+        if np.abs(log_rows).max(initial=0) + np.abs(log_columns).max(initial=0) < 300:
+            values = per_cell(cells, np.exp(log_rows)) * np.exp(log_columns)[cells.indices] * cells.data
+        else:
+            values = np.exp(np.log(cells.data) + per_cell(cells, log_rows) + log_columns[cells.indices])
+        return sparse.csr_array((values, cells.indices, cells.indptr), shape=cells.shape)
+
+    def _dense_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
+        if self.fill:
+            values = submatrix(self.seed, rows, columns).toarray()
+            values[values == 0] = self.fill
+        else:
+            values = self.seed[np.ix_(rows, columns)].astype(float, copy=False)
+        values *= np.exp(self.log_rows[rows])[:, None]
+        values *= np.exp(self.log_columns[columns])
+        indices = np.tile(np.arange(len(columns), dtype=np.int32), len(rows))
+        indptr = np.arange(len(rows) + 1, dtype=np.int32) * len(columns)
+        return sparse.csr_array((values.ravel(), indices, indptr), shape=values.shape)
+
+
+def logarithm(factors: Floats) -> Floats:
+    """Minus infinity for a factor of zero."""
+    return np.log(factors, out=np.full(len(factors), -np.inf), where=factors > 0)
