@@ -1,0 +1,189 @@
+"""Paths, uploads, zips and gzips, unpacked within the limits. Formats are told by content, not by name."""
+
+from __future__ import annotations
+
+import gzip
+import hashlib
+import io
+import os
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from ipfcore.datasets.saved import MANIFEST
+from ipfcore.errors import InputError
+from ipfcore.readers.files.table import Member, blaming
+from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.options import Upload
+
+File = str | os.PathLike[str] | Upload
+
+_SIGNATURES = {
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\x1f\x8b": "gzip",
+    b"PAR1": "parquet",
+    b"\x89HDF": "omx",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh91AY": "a bzip2 archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+}
+_TYPICAL_GZIP_RATIO = 6
+
+
+def as_member(file: File, stack: ExitStack) -> Member:
+    """A file as it was handed over."""
+    if isinstance(file, Upload):
+        size = len(file.data)
+        return Member(file.name, (file.name,), partial(io.BytesIO, file.data), size, LIMITS.room(size))
+    path = Path(file)
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name the files in it.")
+        with path.open("rb") as stream:
+            stored = path if path.is_file() else _spool(stream, stack)
+        size = stored.stat().st_size
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path}: cannot be opened: {getattr(error, 'strerror', error)}.") from error
+    aliases = (path.name, str(path), os.fspath(file))
+    return Member(path.name, aliases, partial(_open, stored), size, LIMITS.room(size))
+
+
+def digest(member: Member) -> str:
+    sha256 = hashlib.sha256()
+    with blaming(member.name), member.open() as stream:
+        while chunk := stream.read(1 << 22):
+            sha256.update(chunk)
+    return sha256.hexdigest()
+
+
+class Unpacker:
+    """Walks one file, counting everything within it against that file's allowance."""
+
+    def __init__(self, file: Member, stack: ExitStack) -> None:
+        self._file, self._stack = file, stack
+        self._bytes = self._members = 0
+
+    def leaves(self, member: Member, depth: int = 0) -> Iterator[tuple[str, Member]]:
+        """Each innermost file with its format: text, parquet, omx, xlsx, saved, or words for any other."""
+        with blaming(member.name):
+            with member.open() as stream:
+                start = stream.read(8)
+            kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
+            if depth and kind in ("zip", "parquet", "omx"):
+                member = self._seekable(member)
+            if kind == "zip":
+                yield from self._zip_leaves(member, depth)
+            elif kind == "gzip":
+                self._require_shallow(depth)
+                unpacked = partial(_gunzip, member, self._file)
+                inner = replace(member, open=unpacked, size=member.size * _TYPICAL_GZIP_RATIO)
+                yield from self.leaves(inner, depth + 1)
+            else:
+                yield kind, member
+
+    def _zip_leaves(self, member: Member, depth: int) -> Iterator[tuple[str, Member]]:
+        stream = self._stack.enter_context(member.open())
+        try:
+            archive = self._stack.enter_context(zipfile.ZipFile(stream))
+        except zipfile.BadZipFile as error:
+            raise InputError(f"{member.name}: the zip is damaged or cut short. Fetch it again.") from error
+        entries = [entry for entry in archive.infolist() if not _is_clutter(entry)]
+        self._admit(member, entries)
+        names = {entry.filename for entry in entries}
+        if MANIFEST in names or "xl/workbook.xml" in names:
+            yield "saved" if MANIFEST in names else "xlsx", member
+            return
+        if "[Content_Types].xml" in names or "mimetype" in names:
+            yield "an office document other than xlsx", member
+            return
+        self._require_shallow(depth)
+        if not entries:
+            raise InputError(f"{member.name}: the zip holds no files.")
+        for entry in sorted(entries, key=lambda entry: entry.filename):
+            name = f"{member.name}/{entry.filename}"
+            aliases = (*member.aliases, PurePosixPath(entry.filename).name, entry.filename, name)
+            inner = Member(name, aliases, partial(archive.open, entry), entry.file_size, member.room)
+            yield from self.leaves(inner, depth + 1)
+
+    def _admit(self, member: Member, entries: list[zipfile.ZipInfo]) -> None:
+        self._members += len(entries)
+        self._bytes += sum(entry.file_size for entry in entries)
+        if self._members > LIMITS.members:
+            raise InputError(f"{self._file.name}: holds more than the limit of {LIMITS.members:,} files.")
+        if self._bytes > self._file.room:
+            raise too_large(self._file)
+        if any(entry.flag_bits & 1 for entry in entries):
+            raise InputError(f"{member.name}: the zip needs a password. Unpack it first.")
+        # Only these two methods can be unpacked a bounded piece at a time.
+        if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
+            raise InputError(f"{member.name}: the zip uses an unusual compression method. Unpack it first.")
+
+    def _require_shallow(self, depth: int) -> None:
+        if depth >= LIMITS.nesting:
+            raise InputError(f"{self._file.name}: archives are nested past the limit of {LIMITS.nesting}.")
+
+    def _seekable(self, member: Member) -> Member:
+        with member.open() as stream:
+            return replace(member, open=partial(_open, _spool(stream, self._stack)))
+
+
+def too_large(file: Member) -> InputError:
+    return InputError(
+        f"{file.name}: unpacks to more than {file.room / 1e6:,.0f} MB, the limit for a file of its size. "
+        "If it is genuine, unpack it or split it first."
+    )
+
+
+class _MeteredGzip(gzip.GzipFile):
+    """Gzip does not declare its unpacked size, so the limit is applied while reading."""
+
+    def __init__(self, packed: IO[bytes], file: Member) -> None:
+        super().__init__(fileobj=packed, mode="rb")
+        self._packed, self._file, self._unpacked = packed, file, 0
+
+    def read(self, size: int | None = -1) -> bytes:
+        data = super().read(self._file.room + 1 if size is None or size < 0 else size)
+        self._unpacked += len(data)
+        if self._unpacked > min(self._file.room, LIMITS.room(self._packed.tell())):
+            raise too_large(self._file)
+        return data
+
+    def close(self) -> None:
+        super().close()
+        self._packed.close()
+
+
+def _gunzip(member: Member, file: Member) -> Any:
+    return _MeteredGzip(member.open(), file)
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
+def _spool(stream: IO[bytes], stack: ExitStack) -> Path:
+    """A copy on disk, for formats that are read out of order."""
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ipfcore-"))) / "member"
+    with path.open("wb") as copy:
+        shutil.copyfileobj(stream, copy)
+    return path
+
+
+def _is_clutter(entry: zipfile.ZipInfo) -> bool:
+    path = PurePosixPath(entry.filename)
+    return entry.is_dir() or "__MACOSX" in path.parts or path.name.startswith((".", "~$"))

@@ -1,0 +1,129 @@
+"""A table of cells, whatever file it came from."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO
+
+import pyarrow as pa
+
+from ipfcore.errors import InputError
+from ipfcore.readers.limits import LIMITS
+
+SAMPLE_ROWS = 500
+Rows = list[list[str]]
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file, or a file within an archive. `open` gives its unpacked bytes afresh each time."""
+
+    name: str
+    aliases: tuple[str, ...]
+    """The names that options may call it by, from the broadest to its own."""
+    open: Callable[[], IO[bytes]]
+    size: int
+    """Unpacked bytes, which for gzip is an estimate."""
+    room: int
+    """How many bytes it may unpack to."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A run of rows: the columns asked for, by header, and each row's line in the file."""
+
+    columns: dict[str, pa.Array]
+    lines: Sequence[int]
+    done: float
+    """The share of the table read so far."""
+    ragged: Sequence[int] = ()
+    """Lines left out because they have too many or too few cells."""
+
+
+class Table:
+    """Unique headers, the first rows as text, and the means to stream the rest."""
+
+    line_word = "line"
+    decimal: str | None = "."
+    """The decimal mark to assume where the values leave it open."""
+    headerless = False
+    title = ""
+    """Any text above the header."""
+
+    def __init__(self, name: str, headers: Sequence[str], sample: Rows) -> None:
+        if len(headers) > LIMITS.columns:
+            raise InputError(f"{name}: more than the limit of {LIMITS.columns:,} columns.")
+        self.name = name
+        self.written_headers = list(headers)
+        self.headers = _unique(headers)
+        self.sample = [fitted(row, len(headers)) for row in sample]
+        self.notes: list[str] = []
+
+    def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
+        raise NotImplementedError
+
+    def at(self, line: int) -> str:
+        """How a message begins that is about one row."""
+        return f"{self.name}, {self.line_word} {line}"
+
+    def note(self, text: str) -> None:
+        if f"{self.name}: {text}" not in self.notes:
+            self.notes.append(f"{self.name}: {text}")
+
+
+class HeldTable(Table):
+    """A table whose rows are all in memory."""
+
+    line_word = "row"
+
+    def __init__(self, name: str, headers: Sequence[str], rows: Rows, lines: Sequence[int]) -> None:
+        super().__init__(name, headers, rows[:SAMPLE_ROWS])
+        self._rows, self._lines = rows, lines
+
+    def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
+        positions = {header: self.headers.index(header) for header in headers}
+        yield Batch(text_columns(self._rows, positions), self._lines, 1.0)
+
+
+def text_columns(rows: Rows, positions: dict[str, int]) -> dict[str, pa.Array]:
+    return {
+        header: pa.array([row[position] if position < len(row) else "" for row in rows], pa.string())
+        for header, position in positions.items()
+    }
+
+
+def fitted(row: list[str], width: int) -> list[str]:
+    return row[:width] + [""] * (width - len(row))
+
+
+def is_blank(row: Sequence[str]) -> bool:
+    return not "".join(row).strip()
+
+
+def _unique(headers: Sequence[str]) -> list[str]:
+    names: dict[str, None] = {}
+    seen: Counter[str] = Counter()
+    for position, header in enumerate(headers, 1):
+        name = base = " ".join(header.split()) or f"column {position}"
+        while name in names:
+            seen[base] += 1
+            name = f"{base} ({seen[base] + 1})"
+        names[name] = None
+    return list(names)
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Turn whatever a format's library raises on damaged input into an `InputError` about this file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except MemoryError as error:
+        raise InputError(f"{name}: there is not enough memory to read it.") from error
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"{name}: the file is damaged or cut short ({cause}).") from error

@@ -1,0 +1,120 @@
+"""What the words in a header say about its column."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+_WORDS_BY_MEANING = {
+    "origin": "start started starting begin from origin orig departure depart departed departing dep pickup pu "
+    "checkout entry tapin source src board boarding unlock home residence production row origen retiro salida "
+    "inicio debut origine von abfahrt quelle herkunft ausleihe beginn partenza origem o h",
+    "destination": "end ended ending finish to destination dest dst arrival arrive arrived arriving arr dropoff "
+    "do return returned checkin exit tapout target alight alighting lock work workplace attraction column col "
+    "destino arribo llegada fin arrivee retour nach ziel ende ankunft ruckgabe rueckgabe arrivo d w",
+    "origin count": "departures entries boardings productions origins outflow outflows outgoing outbound starts "
+    "pickups checkouts ons salidas entradas departs entrees montees abfahrten einsteiger",
+    "destination count": "arrivals exits alightings attractions destinations inflow inflows incoming inbound "
+    "ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger",
+    "place station": "station stations stn kiosk dock terminal estacion cicloestacion estacao gare bahnhof",
+    "place": "place location loc zone taz area tract airport hub node site region district county city port "
+    "country state municipality geocode cbg poi zona parada arret lieu emplacement haltestelle ort",
+    "stop": "stop",
+    "id": "id code number no num nr key pk iata icao geoid fips placekey numero codigo clave nummer",
+    "name": "name label title nombre nom nome nimi bezeichnung",
+    "date": "date fecha datum",
+    "time": "time datetime timestamp ts at when period interval hora heure zeit uhrzeit zeitpunkt",
+    "time hour": "hour hr hod stunde",
+    "year": "year",
+    "month": "month",
+    "day": "day dia jour tag",
+    "latitude": "latitude lat latitud breite breitengrad y",
+    "longitude": "longitude lon lng long longitud langengrad laengengrad x",
+    "duration": "duration duracion duree dauer",
+    "seconds": "seconds second secs sec s",
+    "minutes": "minutes minute mins min",
+    "hours": "hours hrs",
+    "milliseconds": "ms millis milliseconds",
+    "count": "count counts cnt trips rides flow flows ridership riders passengers pax journeys volume demand "
+    "commuters people persons flights visits movements n viajes pasajeros cantidad conteo trajets voyageurs "
+    "deplacements flux anzahl fahrten",
+    "count vague": "total totals sum value weight freq frequency magnitude estimated average avg",
+    "category": "category",
+    "other": "bike bicycle vehicle user member distance miles km cost fare price amount delay age birth gender "
+    "speed capacity passenger rate type index unnamed",
+    "filler": "trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo complex "
+    "short wgs geo point coord gps transit",
+}
+_MEANINGS = {
+    word: frozenset(key.split()) for key, words in _WORDS_BY_MEANING.items() for word in words.split()
+}
+_TWO_WORD_VERBS = re.compile(r"\b(pick|drop|check|tap) (up|off|out|in)(s?)\b")
+_WHEN = frozenset({"date", "time", "day"})
+_SIDES = frozenset({"origin", "destination"})
+
+
+@dataclass(frozen=True)
+class Header:
+    words: tuple[str, ...]
+    meanings: frozenset[str]
+    unknown: int
+    """How many words have no known meaning."""
+
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def of(text: str) -> Header:
+        words = split_words(text[:200])
+        meanings = {meaning for word in words for meaning in _MEANINGS.get(word, ())}
+        if "stop" in meanings:  # "stoptime" ends a trip, but "stop id" and "from stop" are places
+            ends = not meanings & _SIDES and meanings & (_WHEN | {"station"})
+            meanings.add("destination" if ends else "place")
+        if meanings >= _SIDES and (plain := [word for word in words if word not in _WEAK_SIDES]) != words:
+            meanings -= _SIDES - {meaning for word in plain for meaning in _MEANINGS.get(word, ())}
+        return Header(tuple(words), frozenset(meanings), sum(word not in _MEANINGS for word in words))
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.words) and not self.unknown
+
+    @property
+    def side(self) -> str | None:
+        """Either "origin" or "destination", where the words name just one."""
+        sides = self.meanings & _SIDES
+        return min(sides) if len(sides) == 1 else None
+
+    @property
+    def says_when(self) -> bool:
+        return bool(self.meanings & _WHEN)
+
+    def has(self, *meanings: str) -> bool:
+        return not self.meanings.isdisjoint(meanings)
+
+
+_WEAK_SIDES = frozenset({"o", "d", "h", "w", "do", "target", "source", "home", "work"})
+
+
+def split_words(text: str) -> list[str]:
+    """Lower-case words without accents, from snake_case, camelCase or wordsruntogether."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).lower()
+    joined = _TWO_WORD_VERBS.sub(r"\1\2\3", " ".join(re.findall(r"[^\W\d_]+", spaced)))
+    return [word for token in joined.split() for word in _unglued(token) or (token,)]
+
+
+@lru_cache(maxsize=4096)
+def _unglued(token: str) -> tuple[str, ...] | None:
+    """The known words that spell the token exactly, longest first."""
+    if token in _MEANINGS:
+        return (token,)
+    for cut in range(min(len(token) - 2, 14), 1, -1):
+        if token[:cut] in _MEANINGS and (rest := _unglued(token[cut:])):
+            return (token[:cut], *rest)
+    return None
+
+
+def side_named(text: str) -> str | None:
+    """The side that a file name speaks of, going only by words that can mean little else."""
+    words = [word for word in split_words(text) if len(word) > 3 and word not in _WEAK_SIDES | {"from"}]
+    return Header.of(" ".join(words[-20:])).side

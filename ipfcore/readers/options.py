@@ -1,0 +1,110 @@
+"""What users hand over, and what they may say about it."""
+
+from __future__ import annotations
+
+import io
+import zoneinfo
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ipfcore.errors import InputError
+from ipfcore.readers.roles import FIELDS, ROLES
+from ipfcore.text import listed
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file held in memory. Its name is only ever shown, never opened."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """What recognition cannot tell, or got wrong. Anything left out is recognised."""
+
+    role: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Field to header. A field mapped to "" takes no column."""
+    date_order: str | None = None
+    """Either "day-first" or "month-first"."""
+    timezone: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    """Either "." or ","."""
+    rows: str | None = None
+    """What the rows of a matrix are: "origins" or "destinations"."""
+    matrix: str | None = None
+    """Which matrix of an OMX file to read."""
+
+
+class AmbiguousError(InputError):
+    """An option would settle it. `problem` is the message without its closing hint about flags."""
+
+    def __init__(self, problem: str, hint: str = "") -> None:
+        super().__init__(f"{problem} {hint}".strip())
+        self.problem = problem
+
+
+class Choices:
+    """Options for all tables and for named ones, with a record of which entries found a use."""
+
+    def __init__(self, options: FileOptions | Mapping[str, FileOptions] | None) -> None:
+        given = {"*": options} if isinstance(options, FileOptions) else options or {}
+        self._named = {str(name): entry for name, entry in given.items()}
+        for entry in self._named.values():
+            _check(entry)
+        self._shared = self._named.pop("*", FileOptions())
+        self._unused_names = set(self._named)
+        self._unused_headers = set(self._shared.columns.values()) - {""}
+
+    def for_table(self, aliases: Iterable[str], headers: Iterable[str] = ()) -> FileOptions:
+        """The options of a table with these headers, known by `aliases` from the broadest to its own."""
+        present = {"", *map(header_key, headers)}
+        columns = {name: text for name, text in self._shared.columns.items() if header_key(text) in present}
+        self._unused_headers -= set(columns.values())
+        merged = replace(self._shared, columns=columns)
+        for alias in filter(self._named.__contains__, aliases):
+            self._unused_names.discard(alias)
+            entry = self._named[alias]
+            changes: dict[str, Any] = {key: value for key, value in vars(entry).items() if value is not None}
+            merged = replace(merged, **changes | {"columns": {**merged.columns, **entry.columns}})
+        return merged
+
+    def require_all_used(self, tables: list[str]) -> None:
+        if self._unused_names:
+            raise InputError(
+                f"Options were given for {listed(sorted(self._unused_names))}, which is not among the "
+                f"files: {listed(tables)}."
+            )
+        if self._unused_headers:
+            raise InputError(f"No file has a column called '{min(self._unused_headers)}'.")
+
+
+def header_key(header: str) -> str:
+    """What two spellings of one header have in common."""
+    return " ".join(header.split()).casefold()
+
+
+def _check(options: FileOptions) -> None:
+    allowed: list[tuple[str, str | None, Iterable[str]]] = [
+        ("role", options.role, ROLES),
+        ("date order", options.date_order, ("day-first", "month-first")),
+        ("decimal mark", options.decimal, (".", ",")),
+        ("meaning for matrix rows", options.rows, ("origins", "destinations")),
+        *(("field", name, FIELDS) for name in options.columns),
+    ]
+    for what, value, choices in allowed:
+        if value is not None and value not in choices:
+            raise InputError(f"'{value}' is not a {what}. Use one of {', '.join(map(repr, choices))}.")
+    try:
+        io.TextIOWrapper(io.BytesIO(), options.encoding or "utf-8")
+    except (LookupError, ValueError) as error:
+        raise InputError(f"'{options.encoding}' is not an encoding, such as utf-8 or cp1252.") from error
+    try:
+        if options.timezone:
+            zoneinfo.ZoneInfo(options.timezone)
+    except (KeyError, ValueError, OSError) as error:
+        raise InputError(f"'{options.timezone}' is not a time zone, such as Europe/London.") from error

@@ -1,0 +1,116 @@
+"""The names and coordinates given for each place id, however many rows give them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ipfcore.datasets.places import Places
+from ipfcore.errors import InputError
+from ipfcore.readers.files.table import Batch
+from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.shapes.tally import Tally, run_starts
+from ipfcore.readers.source import Source
+from ipfcore.readers.values.labels import Vocabulary
+from ipfcore.readers.values.numbers import read_degrees
+from ipfcore.types import Floats, Ints, Mask
+
+_LOW_BITS = (1 << 32) - 1
+_STEPS_IN_A_DEGREE = 10**7
+_MOST_POSITIONS = 1 << 19
+_BUCKETS = 128
+_FAR_APART_KM = 1.0
+_KM_IN_A_DEGREE = 111.2
+
+
+class _Axis:
+    """A histogram of one coordinate for each place. Once large, it keeps only each place's quantiles."""
+
+    def __init__(self) -> None:
+        self._tally = Tally()
+        self._room = _MOST_POSITIONS
+
+    def add(self, places: Ints, degrees: Floats) -> None:
+        self._tally.add((places << 32) | np.rint((degrees + 180) * _STEPS_IN_A_DEGREE).astype(np.int64))
+        if len(self._tally) > self._room:
+            self._thin()
+            self._room = max(self._room, 2 * len(self._tally))
+
+    def quantiles(self, size: int, shares: list[float]) -> Floats:
+        """One row a share and one column a place, NaN for places with no position."""
+        keys, weights = self._tally.take()
+        result = np.full((len(shares), size), np.nan)
+        if len(keys):
+            first = run_starts(keys >> 32)
+            steps = (keys & _LOW_BITS) - 180 * _STEPS_IN_A_DEGREE
+            running, total = np.cumsum(weights), np.add.reduceat(weights, first)
+            targets = running[first] - weights[first] + np.outer(shares, total)
+            below, above = np.searchsorted(running, targets), np.searchsorted(running, targets, "right")
+            result[:, keys[first] >> 32] = (steps[below] + steps[above]) / (2 * _STEPS_IN_A_DEGREE)
+        return result
+
+    def _thin(self) -> None:
+        keys, weights = self._tally.take()
+        first = run_starts(keys >> 32)
+        lengths = np.diff(first, append=len(keys))
+        running = np.cumsum(weights)
+        before = np.repeat(running[first] - weights[first], lengths)
+        share = (running - weights / 2 - before) / np.repeat(np.add.reduceat(weights, first), lengths)
+        buckets = run_starts((keys >> 32) * _BUCKETS + (share * _BUCKETS).astype(np.int64))
+        sums = np.add.reduceat(weights, buckets)
+        self._tally.add(keys[np.searchsorted(running, running[buckets] - weights[buckets] + sums / 2)], sums)
+        self._tally.add(*self._tally.take())
+
+
+class Gazetteer:
+    def __init__(self) -> None:
+        self.ids = Vocabulary()
+        self._texts = Vocabulary()
+        self._names, self._categories = Tally(), Tally()
+        self._latitude, self._longitude = _Axis(), _Axis()
+
+    def codes(self, source: Source, batch: Batch, field: str) -> Ints:
+        codes = self.ids.codes(source.cells(batch, field))
+        if len(self.ids.labels) > LIMITS.places:
+            raise InputError(
+                f"{source.name}: more than the limit of {LIMITS.places:,} places. "
+                f"Check that the column '{source.found.columns[field]}' holds places."
+            )
+        return codes
+
+    def describe(self, source: Source, batch: Batch, codes: Ints, kept: Mask, prefix: str = "") -> None:
+        """Record what the kept rows say about their places, in the fields that begin with `prefix`."""
+        for field, tally in ((f"{prefix}name", self._names), (f"{prefix}category", self._categories)):
+            if source.has(field):
+                texts = self._texts.codes(source.cells(batch, field))
+                tally.add(((codes << 32) | texts)[kept & (texts >= 0)])
+        if source.has(f"{prefix}latitude") and source.has(f"{prefix}longitude"):
+            north, east = (
+                read_degrees(source.cells(batch, prefix + axis)) for axis in ("latitude", "longitude")
+            )
+            impossible = (np.abs(north) > 90) | (np.abs(east) > 180)
+            if (kept & impossible).any():
+                where = f"{source.table.line_word} {batch.lines[int(np.argmax(kept & impossible))]}"
+                if not any("not in degrees" in note for note in source.table.notes):
+                    source.table.note(
+                        f"coordinates that are not in degrees were ignored, the first on {where}."
+                    )
+            usable = kept & ~impossible & ~np.isnan(north) & ~np.isnan(east)
+            usable &= (north != 0) | (east != 0)
+            self._latitude.add(codes[usable], north[usable])
+            self._longitude.add(codes[usable], east[usable])
+
+    def finish(self) -> tuple[Places, Mask]:
+        """Every place by code, with "" for an unknown name; and which of them were given far-apart positions."""
+        size = len(self.ids.labels)
+        north, east = (axis.quantiles(size, [0.05, 0.5, 0.95]) for axis in (self._latitude, self._longitude))
+        spread = np.hypot(north[2] - north[0], (east[2] - east[0]) * np.cos(np.radians(north[1])))
+        names, categories = self._commonest(self._names), self._commonest(self._categories)
+        places = Places.of(self.ids.labels, names, north[1], east[1], categories)
+        return places, spread * _KM_IN_A_DEGREE > _FAR_APART_KM
+
+    def _commonest(self, tally: Tally) -> list[str]:
+        keys, counts = tally.take()
+        best = [(0.0, "")] * len(self.ids.labels)
+        for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
+            best[key >> 32] = min(best[key >> 32], (-count, self._texts.labels[key & _LOW_BITS]))
+        return [text for _, text in best]

@@ -1,0 +1,56 @@
+"""Everything counted so far in trips, flows, aggregates and totals."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ipfcore.errors import InputError
+from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.shapes.counts import Counts
+from ipfcore.readers.shapes.gazetteer import Gazetteer
+from ipfcore.readers.source import Source
+from ipfcore.types import Floats, Ints, Mask
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.gazetteer = Gazetteer()
+        self.counts: dict[str, Counts] = defaultdict(Counts)
+        """By kind: truth, aggregate, departures, arrivals, and the row sums and column sums of matrices."""
+        self.spans: dict[str, dict[int, str]] = defaultdict(dict)
+        """By kind, the lengths of period seen, each with a table that has it."""
+        self.users: dict[tuple[str, Source], Mask] = {}
+        """Which codes each table uses, as "origin" or as "destination"."""
+
+    def add(
+        self, source: Source, kind: str, span: int, rows: tuple[Ints | int, Ints, Ints], counts: Floats | None
+    ) -> None:
+        """`rows` holds hours, origins and destinations."""
+        self.spans[kind].setdefault(span, source.name)
+        self.counts[kind].add(*rows, counts)
+        if len(self.counts[kind].hours) > LIMITS.hours:
+            raise InputError(f"{source.name}: more than the limit of {LIMITS.hours:,} different hours.")
+
+    def use(self, source: Source, side: str, codes: Ints) -> None:
+        used = self._padded(self.users.get((side, source), np.zeros(0, bool)))
+        used[codes] = True
+        self.users[side, source] = used
+
+    def used(self, side: str, roles: tuple[str, ...] = ()) -> Mask:
+        """The codes used on one side, by all tables or by those in these roles."""
+        found = self._padded(np.zeros(0, bool))
+        for (own_side, source), codes in self.users.items():
+            if own_side == side and (not roles or source.role in roles):
+                found[: len(codes)] |= codes
+        return found
+
+    def tables(self) -> list[set[int]]:
+        """For each code, the tables that use it."""
+        tables: list[set[int]] = [set() for _ in self.gazetteer.ids.labels]
+        for (_, source), codes in self.users.items():
+            for code in np.flatnonzero(codes).tolist():
+                tables[code].add(id(source))
+        return tables
+
+    def _padded(self, codes: Mask) -> Mask:
+        return np.pad(codes, (0, len(self.gazetteer.ids.labels) - len(codes)))

@@ -1,0 +1,94 @@
+"""The tables in the files handed over, each with its role, before any is read in full."""
+
+from __future__ import annotations
+
+import re
+from contextlib import ExitStack
+from pathlib import PurePosixPath
+
+from ipfcore.errors import InputError
+from ipfcore.readers.files.containers import File, Unpacker, as_member
+from ipfcore.readers.files.decoding import Decoder
+from ipfcore.readers.files.delimited import DelimitedTable
+from ipfcore.readers.files.json_tables import read_json
+from ipfcore.readers.files.parquet import ParquetTable
+from ipfcore.readers.files.table import Member, Table, blaming
+from ipfcore.readers.files.workbook import read_sheets
+from ipfcore.readers.header_words import side_named
+from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.omx import OmxTable
+from ipfcore.readers.options import Choices, FileOptions
+from ipfcore.readers.recognise import ONE_SIDE, recognise
+from ipfcore.readers.source import Source
+
+_DOCUMENT = re.compile(
+    r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$|\.(md|pdf|html?|docx?|rtf|png|jpe?g)$", re.IGNORECASE
+)
+_ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
+
+
+class Survey:
+    def __init__(self, files: tuple[File, ...], choices: Choices, stack: ExitStack, whole: bool) -> None:
+        """Unless `whole`, formats that cannot be streamed are read only as far as a preview needs."""
+        self._choices, self._whole = choices, whole
+        self.files = [as_member(file, stack) for file in files]
+        self.sources: list[Source] = []
+        self.saved: list[Member] = []
+        self.skipped: list[str] = []
+        """Documents found in archives."""
+        for file in self.files:
+            for kind, member in Unpacker(file, stack).leaves(file):
+                with blaming(member.name):
+                    self._add(kind, member, file)
+        choices.require_all_used([source.name for source in self.sources])
+        self._settle_sides()
+
+    def _add(self, kind: str, member: Member, file: Member) -> None:
+        options = self._choices.for_table(member.aliases)
+        in_archive = member.name != file.name
+        if kind == "saved":
+            self.saved.append(member)
+        elif in_archive and (_DOCUMENT.search(member.name) or " " in kind or not member.size):
+            self.skipped.append(member.name)
+        else:
+            try:
+                tables = self._tables(kind, member, options)
+            except InputError:
+                if options.role != "ignore":
+                    raise
+                tables = {"": Table(member.name, [], [])}
+            for sheet, table in tables.items():
+                own = self._choices.for_table([*member.aliases, sheet, table.name], table.headers)
+                self.sources.append(Source(table, member, file, own, recognise(table, own)))
+
+    def _tables(self, kind: str, member: Member, options: FileOptions) -> dict[str, Table]:
+        if kind == "xlsx":
+            return read_sheets(member, self._whole)
+        if kind == "parquet":
+            return {"": ParquetTable(member)}
+        if kind == "omx":
+            return {"": OmxTable(member, options.matrix)}
+        if kind != "text":
+            raise InputError(
+                f"{member.name}: this is {kind}. Use CSV, xlsx, Parquet, OMX or JSON, in a zip or gzip if need be."
+            )
+        decoder = Decoder(member, options.encoding)
+        if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', decoder.start(4096)):
+            return {"": read_json(member.name, decoder.whole(LIMITS.json_bytes))}
+        return {"": DelimitedTable(member, decoder)}
+
+    def _settle_sides(self) -> None:
+        """Tell departures from arrivals by file name, and then by elimination."""
+        for source in self._undecided():
+            if side := side_named(PurePosixPath(source.name).name) or side_named(source.name):
+                source.found.role = _ROLE_OF_SIDE[side]
+                source.found.notes.append(f"taken as {source.role}, going by its name.")
+        sides = [source.role for source in self.sources if source.role in _ROLE_OF_SIDE.values()]
+        undecided = self._undecided()
+        if len(set(sides)) == 1 and len({source.name for source in undecided}) == len(sides):
+            for source in undecided:
+                source.found.role = "arrivals" if sides[0] == "departures" else "departures"
+                source.found.notes.append(f"taken as {source.role}, since another file holds the {sides[0]}.")
+
+    def _undecided(self) -> list[Source]:
+        return [source for source in self.sources if source.role == ONE_SIDE]

@@ -1,0 +1,1 @@
+"""Columns of cells read as labels, numbers and times."""

@@ -1,0 +1,74 @@
+"""Ids and names: text, tidied but never turned into numbers."""
+
+import json
+import re
+import unicodedata
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ipfcore.types import Ints
+
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+_MISSING = frozenset({"", "null", "NULL", "Null", "nan", "NaN", "None", "N/A", "n/a", "#N/A", "\\N", "<NA>"})
+_TOTAL = re.compile(
+    r"((grand|row|column|col) )?(totals?|sum|summe|gesamt|insgesamt|totale|totaal)( general)?:?",
+    re.IGNORECASE,
+)
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same, and "" for the usual ways of writing "missing"."""
+    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    return "" if text in _MISSING else text
+
+
+def is_total(label: str) -> bool:
+    """Whether a label marks a row or column of sums."""
+    return _TOTAL.fullmatch(label) is not None
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    """Any column as strings, with "" for null."""
+    if pa.types.is_floating(cells.type):  # a cast would write long whole numbers with an exponent
+        texts = ["" if value is None else repr(value).removesuffix(".0") for value in cells.to_pylist()]
+        return pa.array(texts, pa.string())
+    try:
+        return pc.fill_null(cells.cast(pa.string()), "")
+    except pa.ArrowException:
+        values = cells.to_pylist(maps_as_pydicts="lossy")
+        return pa.array(
+            ["" if value is None else json.dumps(value, default=str) for value in values], pa.string()
+        )
+
+
+def distinct(cells: pa.Array) -> tuple[pa.Array, Ints]:
+    """The different texts in a column, and which of them each row holds."""
+    encoded = pc.dictionary_encode(cells, null_encoding="encode")
+    return as_text(encoded.dictionary), encoded.indices.to_numpy()
+
+
+class Vocabulary:
+    """Numbers labels in order of appearance. A missing label is -1."""
+
+    def __init__(self) -> None:
+        self.labels: list[str] = []
+        self._by_label: dict[str, int] = {"": -1}
+        self._by_spelling: dict[str, int] = {}
+
+    def code(self, spelling: str) -> int:
+        label = tidy(spelling)
+        if label not in self._by_label:
+            self._by_label[label] = len(self.labels)
+            self.labels.append(label)
+        self._by_spelling[spelling] = self._by_label[label]
+        return self._by_label[label]
+
+    def find(self, label: str) -> int:
+        return self._by_label.get(label, -1)
+
+    def codes(self, cells: pa.Array) -> Ints:
+        texts, which = distinct(cells)
+        seen = self._by_spelling
+        return np.array([seen[t] if t in seen else self.code(t) for t in texts.to_pylist()], np.int64)[which]
