@@ -88,8 +88,8 @@ def _require_flows(sources: list[Source], ledger: Ledger, directory: Directory) 
     add = "Add trips, hourly flows or an aggregate (origin, destination, count)"
     if labels := ledger.gazetteer.ids.labels:
         raise InputError(
-            f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), but nothing that "
-            f"says who travels where. {add}."
+            f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), but "
+            f"nothing that says who travels where. {add}."
         )
     labels = directory.first_names()
     raise InputError(
@@ -107,7 +107,7 @@ def _described_places(ledger: Ledger, directory: Directory, notes: list[str]) ->
         places = directory.fill(places, entries)
         if len(unlisted := places.ids[used & (entries < 0) & ~places.located]):
             notes.append(
-                f"The places file does not list {counted(len(unlisted), 'place')}: {listed(sorted(unlisted))}."
+                f"The places file lacks {counted(len(unlisted), 'place')}: {listed(sorted(unlisted))}."
             )
     if len(moved := places.ids[used & scattered]):
         notes.append(
@@ -143,7 +143,7 @@ def _sides(ledger: Ledger, places: Places, target: Ints, notes: list[str]) -> li
     )
     _compare_places(places, flowing, totalled, notes)
     sends, receives = standing("origin"), standing("destination")
-    if "truth" in ledger.counts and standing("origin", roles=("trips",)).any() or (sends & receives).any():
+    if standing("origin", roles=("trips",)).any() or (sends & receives).any():
         return [in_order(sends | receives)] * 2
     return [in_order(sends), in_order(receives)]
 
@@ -159,8 +159,9 @@ def _compare_places(places: Places, flowing: Mask, totalled: Mask, notes: list[s
     only_flows, only_totals = sorted(places.ids[flowing & ~totalled]), sorted(places.ids[totalled & ~flowing])
     if not (flowing & totalled).any():
         raise InputError(
-            f"The totals and the flows have no place in common: the totals have {listed(only_totals, 3)}, and the "
-            f"flows have {listed(only_flows, 3)}. If one uses names and the other ids, add a places file with both."
+            f"The totals and the flows have no place in common: the totals have {listed(only_totals, 3)}, "
+            f"and the flows have {listed(only_flows, 3)}. If one uses names and the other ids, add a places "
+            "file with both."
         )
     for labels, what in ((only_totals, "totals but no flows"), (only_flows, "flows but no totals")):
         if labels:

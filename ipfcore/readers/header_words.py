@@ -8,19 +8,20 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 _WORDS_BY_MEANING = {
-    "origin": "start started starting begin from origin orig departure depart departed departing dep pickup pu "
-    "checkout entry tapin source src board boarding unlock home residence production row origen retiro salida "
-    "inicio debut origine von abfahrt quelle herkunft ausleihe beginn partenza origem o h",
-    "destination": "end ended ending finish to destination dest dst arrival arrive arrived arriving arr dropoff "
-    "do return returned checkin exit tapout target alight alighting lock work workplace attraction column col "
-    "destino arribo llegada fin arrivee retour nach ziel ende ankunft ruckgabe rueckgabe arrivo d w",
-    "origin count": "departures entries boardings productions origins outflow outflows outgoing outbound starts "
-    "pickups checkouts ons salidas entradas departs entrees montees abfahrten einsteiger",
-    "destination count": "arrivals exits alightings attractions destinations inflow inflows incoming inbound "
-    "ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger",
+    "origin": "start started starting begin from origin orig departure depart departed departing dep "
+    "pickup pu checkout entry tapin source src board boarding unlock home residence production row origen "
+    "retiro salida inicio debut origine von abfahrt quelle herkunft ausleihe beginn partenza origem o h",
+    "destination": "end ended ending finish to destination dest dst arrival arrive arrived arriving arr "
+    "dropoff do return returned checkin exit tapout target alight alighting lock work workplace attraction "
+    "column col destino arribo llegada fin arrivee retour nach ziel ende ankunft ruckgabe rueckgabe arrivo "
+    "d w",
+    "origin count": "departures entries boardings productions origins outflow outflows outgoing outbound "
+    "starts pickups checkouts ons salidas entradas departs entrees montees abfahrten einsteiger",
+    "destination count": "arrivals exits alightings attractions destinations inflow inflows incoming "
+    "inbound ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger",
     "place station": "station stations stn kiosk dock terminal estacion cicloestacion estacao gare bahnhof",
-    "place": "place location loc zone taz area tract airport hub node site region district county city port "
-    "country state municipality geocode cbg poi zona parada arret lieu emplacement haltestelle ort",
+    "place": "place block location loc zone taz area tract airport hub node site region district county city "
+    "port country state municipality geocode cbg poi zona parada arret lieu emplacement haltestelle ort",
     "stop": "stop",
     "id": "id code number no num nr key pk iata icao geoid fips placekey numero codigo clave nummer",
     "name": "name label title nombre nom nome nimi bezeichnung",
@@ -37,15 +38,15 @@ _WORDS_BY_MEANING = {
     "minutes": "minutes minute mins min",
     "hours": "hours hrs",
     "milliseconds": "ms millis milliseconds",
-    "count": "count counts cnt trips rides flow flows ridership riders passengers pax journeys volume demand "
-    "commuters people persons flights visits movements n viajes pasajeros cantidad conteo trajets voyageurs "
-    "deplacements flux anzahl fahrten",
+    "count": "count counts cnt trips rides flow flows ridership riders passengers pax journeys volume "
+    "demand commuters people persons flights visits movements n viajes pasajeros cantidad conteo trajets "
+    "voyageurs deplacements flux anzahl fahrten",
     "count vague": "total totals sum value weight freq frequency magnitude estimated average avg",
     "category": "category",
-    "other": "bike bicycle vehicle user member distance miles km cost fare price amount delay age birth gender "
-    "speed capacity passenger rate type index unnamed",
-    "filler": "trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo complex "
-    "short wgs geo point coord gps transit",
+    "other": "bike bicycle vehicle user member distance miles km cost fare price amount delay age birth "
+    "gender speed capacity passenger rate type index unnamed",
+    "filler": "trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
+    "complex short wgs geo point coord gps transit",
 }
 _MEANINGS = {
     word: frozenset(key.split()) for key, words in _WORDS_BY_MEANING.items() for word in words.split()
@@ -53,6 +54,8 @@ _MEANINGS = {
 _TWO_WORD_VERBS = re.compile(r"\b(pick|drop|check|tap) (up|off|out|in)(s?)\b")
 _WHEN = frozenset({"date", "time", "day"})
 _SIDES = frozenset({"origin", "destination"})
+_WEAK_SIDES = frozenset({"o", "d", "h", "w", "do", "target", "source", "home", "work"})
+"""Words that name a side only when no other word does."""
 
 
 @dataclass(frozen=True)
@@ -90,9 +93,6 @@ class Header:
 
     def has(self, *meanings: str) -> bool:
         return not self.meanings.isdisjoint(meanings)
-
-
-_WEAK_SIDES = frozenset({"o", "d", "h", "w", "do", "target", "source", "home", "work"})
 
 
 def split_words(text: str) -> list[str]:

@@ -95,7 +95,7 @@ def _reopened(survey: Survey) -> Dataset:
 
 
 def _usable(survey: Survey, notes: list[str]) -> list[Source]:
-    """The tables to read. One with no role is an error, unless its archive or workbook holds others that have."""
+    """The tables to read. One with no role is an error, unless its file holds others that have one."""
     wanted = [source for source in survey.sources if source.role != "ignore"]
     usable = [source for source in wanted if source.role]
     for source in wanted:
@@ -136,7 +136,8 @@ def _unrecognised(source: Source) -> InputError:
 def _require_fields(source: Source) -> None:
     if source.role == ONE_SIDE:
         raise AmbiguousError(
-            f"{source.name}: holds counts for each place, but does not say whether they are departures or arrivals.",
+            f"{source.name}: holds counts for each place, but does not say whether they are "
+            "departures or arrivals.",
             f"Say which with --role {source.name}:departures or --role {source.name}:arrivals.",
         )
     role = ROLES[str(source.role)]
@@ -148,7 +149,8 @@ def _require_fields(source: Source) -> None:
         )
     if missing:
         raise AmbiguousError(
-            f"{source.name}: no column was found for {listed(missing)}, among {listed(map(repr, source.table.headers), 12)}.",
+            f"{source.name}: no column was found for {listed(missing)}, among "
+            f"{listed(map(repr, source.table.headers), 12)}.",
             f"Name it with --column {missing[0]}=HEADER.",
         )
 

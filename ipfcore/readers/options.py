@@ -70,7 +70,8 @@ class Choices:
             self._unused_names.discard(alias)
             entry = self._named[alias]
             changes: dict[str, Any] = {key: value for key, value in vars(entry).items() if value is not None}
-            merged = replace(merged, **changes | {"columns": {**merged.columns, **entry.columns}})
+            changes["columns"] = {**merged.columns, **entry.columns}
+            merged = replace(merged, **changes)
         return merged
 
     def require_all_used(self, tables: list[str]) -> None:

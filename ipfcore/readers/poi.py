@@ -1,4 +1,4 @@
-"""POI patterns made into a data set, with the corrections of Chang et al. (2024, appendix on mobility data)."""
+"""POI patterns made into a data set, with the corrections of Chang et al. (ICML 2024)."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -71,7 +71,7 @@ def assemble_pois(name: str, sources: list[Source], notes: list[str]) -> Dataset
     )
     codes = np.flatnonzero(rows >= 0)[np.argsort(rows[rows >= 0])]
     out_of_home = _out_of_home(by_role["social-distancing"], groups[codes], hours[::24])
-    sizes = _sizes(population[0, codes], np.bincount(aggregate.origins, aggregate.counts))
+    sizes = _sizes(population[0, codes], np.bincount(aggregate.origins, aggregate.counts).astype(float))
     departures = _departures(sizes, out_of_home, arrivals.sum(axis=1))
     busy = np.flatnonzero(arrivals.sum(axis=1) > 0)
     if not len(busy):
@@ -139,7 +139,7 @@ def _chosen(places: Places, codes: Ints) -> tuple[Places, Ints]:
 
 
 def _panel_weights(population: Floats, devices: Floats) -> tuple[Floats, Floats]:
-    """People to a device, by week and block group, and by week overall. The latter fills gaps in the former."""
+    """People to a device, by week and block group, and by week overall, which also fills any gaps."""
     known = (population > 0) & (devices > 0)
     people, panel = np.where(known, population, 0), np.where(known, devices, 0)
     overall = np.divide(
@@ -160,7 +160,7 @@ def _account_for_homeless(weeks: list[PoiWeek], columns: Ints, notes: list[str])
 def _visitors_present(
     weeks: list[PoiWeek], columns: Ints, hours: Ints, scale: Floats, shares: Floats
 ) -> sparse.csr_array:
-    """Hours by POIs. With a dwell of d hours, an arrival also counts in the next floor(d), and partly in one more."""
+    """Hours by POIs. With dwell d, an arrival also counts in the next floor(d) hours and part of one more."""
     parts = []
     for week, factor in zip(weeks, scale, strict=True):
         if (column := columns[week.poi]) >= 0:

@@ -19,7 +19,8 @@ ONE_SIDE = "departures or arrivals"
 """The interim role of counts by place whose headers do not say which they are."""
 
 _VENDOR_HEADERS = {
-    "place": "placekey safegraph_place_id id_store census_block_group origin_census_block_group cbg block_group",
+    "place": "placekey safegraph_place_id id_store census_block_group origin_census_block_group "
+    "cbg block_group",
     "date": "date_range_start",
     "hourly_visits": "visits_by_each_hour",
     "homes": "visitor_home_cbgs",
@@ -52,6 +53,8 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
     found = Recognition(options.role, {})
     guessed = _by_position(columns, found) if table.headerless else guess_fields(columns)
     vendor = _vendor_fields(columns)
+    if "population" in vendor and "place" in guessed and _holds_block_groups(guessed["place"]):
+        vendor.setdefault("place", guessed["place"])
     poi_role = options.role or _poi_role({*vendor, *guessed, *chosen}, vendor)
     if poi_role in (*_POI_ROLES, "places"):
         found.role = poi_role
@@ -99,6 +102,10 @@ def _vendor_fields(columns: list[Column]) -> Fields:
         for key in keys.split()[::-1]
         if key in by_key
     }
+
+
+def _holds_block_groups(column: Column) -> bool:
+    return all(re.fullmatch(r"(\d+US)?\d{11,12}(\.0)?", text) for text in column.filled)
 
 
 def _poi_role(names: set[str], vendor: Fields) -> str | None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -53,6 +53,7 @@ class Source:
 
     def batches(self, forgiving: bool = False) -> Iterator[Batch]:
         """Every row. One with the wrong number of cells is refused, or if `forgiving` dropped."""
+        self.table.types = self._plain_types()
         for batch in self.table.batches(list(dict.fromkeys(self.found.columns.values()))):
             if batch.ragged and not forgiving:
                 raise InputError(
@@ -65,6 +66,18 @@ class Source:
             if batch.lines:
                 yield batch
             self.progress(batch.done, f"Reading {self.name}")
+
+    def _plain_types(self) -> dict[str, pa.DataType]:
+        """The times and coordinates whose first rows need no interpreting."""
+        types = {}
+        for name, header in self.found.columns.items():
+            if name in ("start", "end") or name.endswith(("latitude", "longitude")):
+                kind = pa.timestamp("us") if name in ("start", "end") else pa.float64()
+                position = self.table.headers.index(header)
+                with suppress(pa.ArrowException):
+                    pa.array([row[position] or None for row in self.table.sample], pa.string()).cast(kind)
+                    types[header] = kind
+        return types
 
     def drop(self, batch: Batch, kept: Mask, rows: Mask, reason: str) -> None:
         """Take `rows` out of `kept`, counting those not dropped already."""
@@ -106,7 +119,7 @@ class Source:
         return read_times(cells, self._date_order)
 
     def decimal_mark(self, texts: list[str]) -> str:
-        """The mark for these numbers: as chosen, or as the table's numbers prove, or as its format implies."""
+        """The mark for these numbers: as chosen, as the table's numbers prove, or as its format implies."""
         self._mark = self._mark or self.options.decimal or numbers.proven_mark(texts)
         unclear = None if self._mark else next(filter(numbers.reads_either_way, texts), None)
         if unclear and not self._sought_mark:
@@ -116,7 +129,7 @@ class Source:
         if unclear and not self._mark:
             readings = sorted(numbers.read_number(unclear, mark) for mark in ".,")
             raise AmbiguousError(
-                f"{self.name}: '{unclear.strip()}' could mean {readings[0]:g} or {math.floor(readings[1])}, and "
+                f"{self.name}: '{unclear.strip()}' could mean {readings[0]:g} or {readings[1]:.0f}, and "
                 "no other number shows which mark is the decimal one.",
                 "Say which with --decimal point or --decimal comma.",
             )

@@ -70,7 +70,7 @@ class Survey:
             return {"": OmxTable(member, options.matrix)}
         if kind != "text":
             raise InputError(
-                f"{member.name}: this is {kind}. Use CSV, xlsx, Parquet, OMX or JSON, in a zip or gzip if need be."
+                f"{member.name}: this is {kind}. Use CSV, xlsx, Parquet, OMX or JSON, or a zip of them."
             )
         decoder = Decoder(member, options.encoding)
         if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', decoder.start(4096)):

@@ -23,6 +23,8 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _CODE_PAGES += ["cp949", "cp932", "gb18030", "big5"]
 _ENCODING_HINT = "Name the right one with --encoding, such as --encoding cp1252."
 _LINES_IN_A_CELL = 50
+_HANGUL = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xb0-\xc8][\xa1-\xfe])*+")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 class Decoder:
@@ -87,6 +89,11 @@ class Decoder:
         try:
             block.decode()
         except UnicodeDecodeError:
+            text = block.decode(errors="surrogateescape")
+            strays = len(_STRAY_BYTE.findall(text))
+            if len(re.findall("[\u00c0-\u017f]", text)) >= 2 * strays or len(block) - len(text) > 20 * strays:
+                self.guessed = self.guessed or "cp1252"
+                return _STRAY_BYTE.sub(_as_western, text).encode()
             return b"".join(self._legacy_lines(block.splitlines(keepends=True)))
         return block
 
@@ -130,6 +137,10 @@ def _marked_encoding(start: bytes) -> str | None:
     return None
 
 
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+
 def _is_utf8(line: bytes) -> bool:
     return line.decode(errors="ignore").encode() == line
 
@@ -141,6 +152,8 @@ def _code_page(lines: list[bytes]) -> str | None:
     in_long_runs = sum(len(run) for run in runs if len(run) > 2)
     if in_long_runs < 0.25 * sum(map(len, runs)) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", text):
         return "cp1252"
+    if _HANGUL.fullmatch(text):
+        return "cp949"
     from charset_normalizer import from_bytes
 
     cells = b" ".join(cell for cell in re.split(rb'[,;\t"\r\n]', text) if not cell.isascii())

@@ -41,7 +41,7 @@ class DelimitedTable(Table):
         self._delimiter = _delimiter(text)
         reader = self._reader(text)
         numbered = [(row, reader.line_num) for row in islice(reader, SAMPLE_ROWS)]
-        rows = [[] if _is_markup(row) else row for row, _ in numbered]
+        rows: Rows = [[] if _is_markup(row) else row for row, _ in numbered]
         if all(map(is_blank, rows)):
             raise InputError(f"{member.name}: the file is empty.")
         layout = find_layout(rows)
@@ -106,33 +106,40 @@ class DelimitedTable(Table):
         if self._spaced_quotes or not rows or _ends_open(block):
             return None
         spare = [str(position) for position in range(self._width, self._cells)]
-        wanted = [*map(str, positions.values()), *spare]
+        as_text = dict.fromkeys([*map(str, positions.values()), *spare], pa.string())
+        typed = {str(positions[header]): kind for header, kind in self.types.items() if header in positions}
+        table = self._arrow_table(block, as_text | typed)
+        if table is None and typed:
+            table = self._arrow_table(block, as_text)
+        if table is None or table.num_rows != rows:
+            return None
+        if any(pc.max(pc.binary_length(table[name])).as_py() for name in spare):
+            return None
+        columns = {header: _one_array(table[str(position)]) for header, position in positions.items()}
+        return None if self._has_filler(columns, positions) else columns
+
+    def _arrow_table(self, block: bytes, types: dict[str, pa.DataType]) -> pa.Table | None:
+        names = list(map(str, range(self._cells)))
         try:
-            table = arrow_csv.read_csv(
+            return arrow_csv.read_csv(
                 pa.BufferReader(block),
-                arrow_csv.ReadOptions(
-                    column_names=list(map(str, range(self._cells))),
-                    use_threads=False,
-                    block_size=len(block) + 1,
-                ),
-                arrow_csv.ParseOptions(delimiter=self._delimiter, newlines_in_values=True),
+                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+                arrow_csv.ParseOptions(delimiter=self._delimiter),
                 arrow_csv.ConvertOptions(
-                    include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), check_utf8=False
+                    include_columns=list(types), column_types=types, null_values=[""], check_utf8=False
                 ),
             )
         except pa.ArrowException:
             return None
-        if table.num_rows != rows or any(pc.max(pc.binary_length(table[name])).as_py() for name in spare):
-            return None
-        columns = {header: _one_array(table[str(position)]) for header, position in positions.items()}
-        return None if self._has_filler(columns, positions) else columns
 
     def _has_filler(self, columns: dict[str, pa.Array], positions: dict[str, int]) -> bool:
         """Whether some row may be blank or a repeat of the header."""
         suspects = True
         for header, cells in columns.items():
-            written = self.written_headers[positions[header]]
-            filler = pc.or_(pc.equal(pc.binary_length(cells), 0), pc.equal(cells, written))
+            filler = cells.is_null()
+            if pa.types.is_string(cells.type):
+                written = self.written_headers[positions[header]]
+                filler = pc.or_(pc.equal(pc.binary_length(cells), 0), pc.equal(cells, written))
             suspects = pc.and_(suspects, filler)
             if not pc.any(suspects).as_py():
                 return False

@@ -61,6 +61,8 @@ class Table:
         self.headers = _unique(headers)
         self.sample = [fitted(row, len(headers)) for row in sample]
         self.notes: list[str] = []
+        self.types: dict[str, pa.DataType] = {}
+        """Columns that batches may hold in this type and not as text, where that is quicker."""
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         raise NotImplementedError

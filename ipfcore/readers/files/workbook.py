@@ -10,6 +10,7 @@ from ipfcore.errors import InputError
 from ipfcore.readers.files.layout import find_layout
 from ipfcore.readers.files.table import SAMPLE_ROWS, HeldTable, Member, Rows, Table, is_blank
 from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.values.numbers import reads_either_way
 
 _MOST_ROWS = 1 << 20
 
@@ -56,6 +57,7 @@ def _table(name: str, numbered: dict[int, list[str]]) -> Table:
     layout = find_layout([row + [""] * (width - len(row)) for row in rows[:SAMPLE_ROWS]])
     table = HeldTable(name, layout.headers, rows[layout.first_row :], list(numbered)[layout.first_row :])
     table.title, table.headerless = layout.title, layout.headerless
+    table.decimal = None
     return table
 
 
@@ -71,4 +73,6 @@ def _text(cell: Any) -> str:
     if isinstance(value, int | float) and float(value).is_integer():
         padded = re.fullmatch("0+", cell.number_format or "")  # an id shown with its leading zeros
         return str(int(value)).zfill(len(padded[0]) if padded else 0)
+    if isinstance(value, float) and reads_either_way(str(value)):
+        return f"{value}0"  # a true number, which must not be taken for thousands
     return str(value)

@@ -70,7 +70,7 @@ def read_totals(source: Source, ledger: Ledger) -> None:
         places = _places(source, ledger, batch, "place", kept)
         hours = _hours(source, timing, batch, kept)
         counts: dict[str, Floats] = {kind: source.counts(batch, name, kept) for kind, name in fields.items()}
-        source.drop(batch, kept, np.isnan(list(counts.values())).all(axis=0), "no count")
+        source.drop(batch, kept, np.logical_and.reduce(np.isnan(list(counts.values()))), "no count")
         ledger.gazetteer.describe(source, batch, places, kept)
         _note_repeats(source, hours[kept], places[kept])
         for kind, values in counts.items():

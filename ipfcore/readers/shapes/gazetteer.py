@@ -16,7 +16,7 @@ from ipfcore.types import Floats, Ints, Mask
 
 _LOW_BITS = (1 << 32) - 1
 _STEPS_IN_A_DEGREE = 10**7
-_MOST_POSITIONS = 1 << 19
+_MOST_POSITIONS = 1 << 20
 _BUCKETS = 128
 _FAR_APART_KM = 1.0
 _KM_IN_A_DEGREE = 111.2
@@ -30,7 +30,7 @@ class _Axis:
         self._room = _MOST_POSITIONS
 
     def add(self, places: Ints, degrees: Floats) -> None:
-        self._tally.add((places << 32) | np.rint((degrees + 180) * _STEPS_IN_A_DEGREE).astype(np.int64))
+        self._tally.add_by_place(places, np.rint((degrees + 180) * _STEPS_IN_A_DEGREE).astype(np.int64))
         if len(self._tally) > self._room:
             self._thin()
             self._room = max(self._room, 2 * len(self._tally))
@@ -82,7 +82,8 @@ class Gazetteer:
         for field, tally in ((f"{prefix}name", self._names), (f"{prefix}category", self._categories)):
             if source.has(field):
                 texts = self._texts.codes(source.cells(batch, field))
-                tally.add(((codes << 32) | texts)[kept & (texts >= 0)])
+                given = kept & (texts >= 0)
+                tally.add_by_place(codes[given], texts[given])
         if source.has(f"{prefix}latitude") and source.has(f"{prefix}longitude"):
             north, east = (
                 read_degrees(source.cells(batch, prefix + axis)) for axis in ("latitude", "longitude")
@@ -100,7 +101,7 @@ class Gazetteer:
             self._longitude.add(codes[usable], east[usable])
 
     def finish(self) -> tuple[Places, Mask]:
-        """Every place by code, with "" for an unknown name; and which of them were given far-apart positions."""
+        """Every place by code, with "" for an unknown name; and which were given far-apart positions."""
         size = len(self.ids.labels)
         north, east = (axis.quantiles(size, [0.05, 0.5, 0.95]) for axis in (self._latitude, self._longitude))
         spread = np.hypot(north[2] - north[0], (east[2] - east[0]) * np.cos(np.radians(north[1])))

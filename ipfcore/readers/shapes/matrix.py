@@ -60,8 +60,8 @@ def _read_omx(source: Source, table: OmxTable, ledger: Ledger) -> None:
         if len(faults := np.argwhere(~((band >= 0) & (band < _LARGEST_COUNT)))):
             row, column = faults[0]
             raise InputError(
-                f"{source.name}: the cell in row {table.row_ids[first + row]}, column {table.column_ids[column]} "
-                f"is {band[row, column]:g}, which a count cannot be."
+                f"{source.name}: the cell in row {table.row_ids[first + row]}, "
+                f"column {table.column_ids[column]} is {band[row, column]:g}, which a count cannot be."
             )
         here = rows[first : first + len(band)]
         if source.options.rows == "destinations":
@@ -85,7 +85,7 @@ def _cells(source: Source) -> tuple[list[str], list[str], Floats]:
     unlabelled = table.headerless and all(not re.search(r"[^\W\d_eE]", row[0]) for row in table.sample)
     headers = table.headers if unlabelled else table.headers[1:]
     down: list[str] = []
-    bands = [np.empty((0, len(headers)))]
+    bands: list[Floats] = [np.empty((0, len(headers)))]
     for batch in table.batches(table.headers) if headers else ():
         if batch.ragged:
             raise InputError(f"{table.at(batch.ragged[0])}: this row does not have a cell for every column.")
@@ -182,8 +182,8 @@ def _take_targets(
         ledger.use(source, side, places[totals > 0])
         ledger.add(source, kind, 0, (0, places, places), totals)
     source.table.note(
-        f"the totals row and column (adding up to {amount(given[0].sum())}) differ from the matrix's own sums "
-        f"({amount(body.sum())}), so they are the targets unless other totals are given."
+        f"the totals row and column (adding up to {amount(given[0].sum())}) differ from the matrix's own "
+        f"sums ({amount(body.sum())}), so they are the targets unless other totals are given."
     )
 
 

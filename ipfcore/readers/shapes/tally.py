@@ -1,6 +1,9 @@
 """Sums by integer key, in memory that follows the distinct keys and not the rows."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ipfcore.types import Floats, Ints
 
@@ -25,8 +28,18 @@ class Tally:
         else:
             self._weighted.append((keys, weights))
         self._buffered += len(keys)
-        if self._buffered > max(_LEAST_BUFFER, len(self._keys) // 4):
+        if self._buffered > max(_LEAST_BUFFER, len(self._keys) // 2):
             self._flush()
+
+    def add_by_place(self, places: Ints, values: Ints) -> None:
+        """Count keys of `place << 32 | value`. Rows with their place's usual value skip the sort."""
+        usual = np.zeros(places.max(initial=0) + 1, np.int64)
+        usual[places] = values
+        odd = np.flatnonzero(usual[places] != values)
+        repeats = np.bincount(places, minlength=len(usual)) - np.bincount(places[odd], minlength=len(usual))
+        seen = np.flatnonzero(repeats)
+        self.add((seen << 32) | usual[seen], repeats[seen].astype(float))
+        self.add((places[odd] << 32) | values[odd])
 
     def take(self) -> tuple[Ints, Floats]:
         """The sorted keys and their sums. The tally is left empty."""
@@ -50,8 +63,16 @@ class Tally:
         at = np.searchsorted(self._keys, keys)
         new = self._keys[np.minimum(at, len(self._keys) - 1)] != keys
         self._sums[at[~new]] += sums[~new]
-        self._keys = np.insert(self._keys, at[new], keys[new])
-        self._sums = np.insert(self._sums, at[new], sums[new])
+        slots = at[new] + np.arange(np.count_nonzero(new))
+        self._keys = _spliced(self._keys, slots, keys[new])
+        self._sums = _spliced(self._sums, slots, sums[new])
+
+
+def _spliced(old: NDArray[Any], slots: Ints, new: NDArray[Any]) -> NDArray[Any]:
+    result, rest = np.empty(len(old) + len(new), old.dtype), np.ones(len(old) + len(new), bool)
+    result[slots], rest[slots] = new, False
+    result[rest] = old
+    return result
 
 
 def run_starts(values: Ints) -> Ints:

@@ -55,20 +55,27 @@ class Vocabulary:
     def __init__(self) -> None:
         self.labels: list[str] = []
         self._by_label: dict[str, int] = {"": -1}
-        self._by_spelling: dict[str, int] = {}
+        self._spellings = pa.array([], pa.string())
+        self._spelling_codes = np.empty(0, np.int64)
 
     def code(self, spelling: str) -> int:
         label = tidy(spelling)
         if label not in self._by_label:
             self._by_label[label] = len(self.labels)
             self.labels.append(label)
-        self._by_spelling[spelling] = self._by_label[label]
         return self._by_label[label]
 
     def find(self, label: str) -> int:
         return self._by_label.get(label, -1)
 
     def codes(self, cells: pa.Array) -> Ints:
-        texts, which = distinct(cells)
-        seen = self._by_spelling
-        return np.array([seen[t] if t in seen else self.code(t) for t in texts.to_pylist()], np.int64)[which]
+        if not pa.types.is_string(cells.type):
+            texts, which = distinct(cells)
+            return self.codes(texts)[which]
+        found = pc.index_in(cells, self._spellings)
+        if found.null_count:
+            new = pc.unique(cells.filter(found.is_null()))
+            self._spellings = pa.concat_arrays([self._spellings, new])
+            self._spelling_codes = np.append(self._spelling_codes, list(map(self.code, new.to_pylist())))
+            found = pc.index_in(cells, self._spellings)
+        return self._spelling_codes[found.to_numpy()]

@@ -26,8 +26,10 @@ EARLIEST, LATEST = (
 )
 
 SPELLING = (
-    r"(?i)^\s*(?P<date>.*?)(?:(?:^|[\sT_,]+|:)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"\s*(?P<half>[ap])?(?:\.? ?m\.?)?\s*(?P<zone>Z|UTC|GMT)?\s*(?P<offset>[-+]\d\d(?::?\d\d)?)?(?: UTC)?)?\s*$"
+    r"(?i)^\s*(?P<date>.*?)(?:(?:^|[\sT_,]+|:)(?P<hour>\d\d?)[:h](?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?P<half>[ap])?(?:\.? ?m\.?)?"
+    r"\s*(?P<zone>Z|UTC|GMT)?\s*(?P<offset>[-+]\d\d(?::?\d\d)?)?(?: UTC)?)?\s*$"
 )
 BARE_HOUR = r"(?i)^(\S*\d[-/.]\d\S*\d[T ]\s*\d\d?)(\s*[ap]m)?$"
 _EXCEL_EPOCH_DAYS = 25_569

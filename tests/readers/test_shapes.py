@@ -1,0 +1,189 @@
+import json
+
+import pytest
+
+from ipfcore.errors import InputError
+from ipfcore.readers import AmbiguousError, FileOptions, Upload, load, preview
+
+GATES = "Date;Hour;Station;Ridership\n2025-08-01;8;A;{}\n2025-08-01;8;B;{}\n"
+
+
+def test_templates_agree_with_each_other(read, flows, sample):
+    trips = read(sample["trips"])
+    assert flows(read(sample["hourly-flows"])) == flows(trips)
+    assert flows(read(sample["matrix"])) == flows(read(sample["aggregate"]))
+    joined = read(sample["places"], sample["hourly-totals"], sample["aggregate"])
+    assert joined.truth is None and joined.aggregate.span == 0 and not joined.report.notes
+    assert (joined.totals.departures != trips.totals.departures).nnz == 0
+    assert (joined.totals.arrivals != trips.totals.arrivals).nnz == 0
+    assert list(joined.places.names) == ["Harbour", "Market", "Park"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "place,departures,arrivals",
+        "zone,productions,attractions",
+        "id,row_total,column_total",
+        "zone,origin,destination",
+    ],
+)
+def test_a_matrix_with_plain_totals_is_one_period(read, sample, header):
+    dataset = read(sample["matrix"], f"{header}\nC,4,4\nA,8,7\nB,9,10\n")
+    assert dataset.timeless
+    assert [side.tolist() for side in dataset.totals.at(0)] == [[8, 9, 4], [7, 10, 4]]
+
+
+def test_a_rectangular_matrix_takes_totals_from_two_files(read):
+    dataset = read(
+        ",X1,X2,X3\nA,1,2,3\nB,4,5,6\n",
+        "origin,total\nA,10\nB,20\n",
+        "destination,total\nX1,5\nX2,10\nX3,15\n",
+    )
+    assert dataset.shape == (2, 3) and dataset.destinations is not dataset.origins
+    assert [side.tolist() for side in dataset.totals.at(0)] == [[10, 20], [5, 10, 15]]
+
+
+def test_a_title_can_say_that_rows_are_destinations(read, flows):
+    text = 'Exit stations,Entry stations->,,\n,A,B,Exits\nA, - ,"1,200 ","1,200"\nB,5,-,5\nEntries,5,"1,200","1,205"\n,,,\n'
+    assert flows(read(text)) == {("all", "B", "A"): 1200, ("all", "A", "B"): 5}
+    assert flows(read(text, rows="origins"))["all", "A", "B"] == 1200
+
+
+def test_a_totals_row_and_column_that_differ_are_targets(read):
+    dataset = read("zone,1,2,Total\n1,1,2,4\n2,3,4,8\nTotal,5,7,12\n")
+    assert [side.tolist() for side in dataset.totals.at(0)] == [[4, 8], [5, 7]]
+
+
+def test_a_bare_grid_is_read_once_its_role_is_given(read, flows):
+    with pytest.raises(AmbiguousError, match="no header"):
+        read("5,1\n0,2\n")
+    assert flows(read("5,1\n0,2\n", role="matrix")) == {
+        ("all", "1", "1"): 5,
+        ("all", "1", "2"): 1,
+        ("all", "2", "2"): 2,
+    }
+
+
+def test_hourly_flows_need_no_header(read, flows):
+    dataset = read("2024-09-24,8,12TH,16TH,3\n2024-09-24,9,16TH,12TH,4\n")
+    assert flows(dataset) == {("2024-09-24T08", "12TH", "16TH"): 3, ("2024-09-24T09", "16TH", "12TH"): 4}
+
+
+@pytest.mark.parametrize("hour", ["8", "08:00", "8 AM", "8-9", "08:00-08:59", "0800"])
+def test_spellings_of_an_hour_beside_a_date(read, flows, hour):
+    dataset = read(f"date,hour,from,to,trips\n2024-09-24,{hour},A,B,3\n")
+    assert flows(dataset) == {("2024-09-24T08", "A", "B"): 3}
+
+
+def test_a_dated_aggregate_is_daily(read, sample):
+    dataset = read(
+        "date,origin,destination,count\n2024-09-23,A,B,3\n2024-09-24,B,A,1\n", sample["hourly-totals"]
+    )
+    assert (dataset.aggregate.span, len(dataset.aggregate.starts)) == (24, 2)
+
+
+def test_gate_files_take_their_side_from_their_names(read, sample):
+    entries, exits = (
+        Upload("gates.csv", GATES.format(5, 5).encode()),
+        Upload("gates-exits.csv", GATES.format(2, 6).encode()),
+    )
+    dataset = read(exits, entries, sample["trips"])
+    assert [side.sum() for side in dataset.totals.at(dataset.busiest_hour)] == [10, 8]
+    assert dataset.truth.counts.sum() == 14
+    assert any("disagree" in note for note in dataset.report.notes)
+    with pytest.raises(AmbiguousError, match="departures or arrivals"):
+        read(GATES.format(5, 5), GATES.format(2, 6), sample["trips"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "counts"),
+    [
+        ("A;B;1.234,5\nB;A;2", [1234.5, 2]),
+        ("A;B;1.234\nB;A;2,5", [1234, 2.5]),
+        ("A;B;1 234\nB;A;1.5", [1234, 1.5]),
+    ],
+)
+def test_the_decimal_mark_is_taken_from_the_column(read, rows, counts):
+    assert read(f"origin;destination;count\n{rows}\n").aggregate.counts.tolist() == counts
+
+
+def test_an_unclear_decimal_mark_is_asked_about(read):
+    text = "origin;destination;count\nA;B;1.234\n"
+    with pytest.raises(AmbiguousError, match="--decimal"):
+        read(text)
+    assert read(text, decimal=",").aggregate.counts.tolist() == [1234]
+
+
+@pytest.mark.parametrize("count", ["-3", "many", "inf", "#DIV/0!", "1,5"])
+def test_a_bad_count_names_its_line(read, count):
+    with pytest.raises(InputError, match=r"1\.csv, line 4"):
+        read(f"origin,destination,count\nA,B,1\n\nB,A,{count}\n")
+
+
+def test_rows_of_totals_are_dropped(read):
+    dataset = read("origin,destination,count\nA,B,1\nB,A,2\nTotal,,3\n")
+    assert (dataset.aggregate.counts.sum(), dataset.report.dropped) == (3, {"row of totals": 1})
+
+
+def test_several_possible_counts_are_asked_about(read):
+    text = "origin,destination,car,bus\nA,B,1,5\nB,A,2,6\n"
+    with pytest.raises(AmbiguousError, match="'car' and 'bus'"):
+        read(text)
+    assert read(text, columns={"count": "BUS"}).aggregate.counts.tolist() == [5, 6]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("places", r"3 places \(Harbour"), ("hourly-totals", "totals for 3 places")]
+)
+def test_files_that_are_not_enough_say_what_to_add(read, sample, name, message):
+    with pytest.raises(InputError, match=f"{message}.*Add trips"):
+        read(sample[name])
+
+
+def test_totals_by_name_meet_flows_by_id_through_the_places(read, sample):
+    dataset = read(sample["aggregate"], sample["places"], "station,entries,exits\nHarbour,3,1\nMarket,1,3\n")
+    assert (list(dataset.places.ids), dataset.totals.at(0)[0].tolist()) == (["A", "B", "C"], [3, 1, 0])
+
+
+def test_gbfs_is_matched_on_its_short_name(read, sample):
+    stations = [{"station_id": "x1", "short_name": "B", "name": "Market", "lat": 1.5, "lon": 2.5}]
+    places = read(sample["trips"], json.dumps({"data": {"stations": stations}})).places
+    assert (list(places.names), places.latitude[1]) == (["A", "Market", "C"], 1.5)
+
+
+def test_a_geojson_zone_is_placed_at_its_centroid(read, sample):
+    ring = [[0, 0], [1, 0], [2, 0], [2, 4], [0, 4], [0, 0]]
+    zone = {"id": 7, "properties": {"zone_id": "A"}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+    places = read(sample["trips"], json.dumps({"features": [zone]})).places
+    assert (places.longitude[0], places.latitude[0]) == (1, 2)
+
+
+def test_unknown_headers_can_be_previewed_and_assigned(sample):
+    text = "번호,이름,위도,경도\nA,시청 앞 광장,37.5,126.9\nB,서울역 버스 정류장,37.6,127.0\n"
+    files = Upload("seoul.csv", text.encode("cp949")), Upload("trips.csv", sample["trips"].encode())
+    first, second = preview(*files)
+    assert (first.role, first.head.shape, second.columns["start"]) == (None, (2, 4), "start_time")
+    columns = {"place": "번호", "name": "이름", "latitude": "위도", "longitude": "경도"}
+    for options in (FileOptions(columns=columns), {"seoul.csv": FileOptions(columns=columns)}):
+        assert load(*files, options=options).places.names[0] == "시청 앞 광장"
+
+
+def test_a_field_can_be_left_unused(sample):
+    options = FileOptions(columns={"end": ""})
+    assert "end" not in preview(Upload("t.csv", sample["trips"].encode()), options=options)[0].columns
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (FileOptions(role="tirps"), "not a role"),
+        (FileOptions(timezone="Mars/Olympus"), "not a time zone"),
+        (FileOptions(encoding="hex"), "not an encoding"),
+        (FileOptions(columns={"origin": "nowhere"}), "No file has a column"),
+        ({"other.csv": FileOptions()}, "not among the files"),
+    ],
+)
+def test_wrong_options_are_refused(sample, options, message):
+    with pytest.raises(InputError, match=message):
+        load(Upload("t.csv", sample["trips"].encode()), options=options)
