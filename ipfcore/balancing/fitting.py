@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
+from ipfcore.balancing.diagnosis import diagnose_problem
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.newton import Scaler
 from ipfcore.balancing.problem import (
@@ -20,6 +20,7 @@ from ipfcore.balancing.problem import (
     with_values,
 )
 from ipfcore.balancing.scaled import Scaled
+from ipfcore.balancing.shortcut import try_scaling
 from ipfcore.errors import BlockedError, InputError, NotConvergedError
 from ipfcore.types import Floats, Ints
 
@@ -66,7 +67,7 @@ def fit(
     """Scale the seed's rows and columns until it has the given totals.
 
     Takes lists, arrays, SciPy sparse matrices, or pandas objects joined by label. Totals whose sums differ
-    are refused unless `trust` is "rows", "columns" or "mean". Costs one maximum flow and usually under a
+    are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually under a
     hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
 
     >>> fit([[1, 1], [1, 1]], [6, 4], [5, 5]).matrix.toarray().round(6).tolist()
@@ -77,28 +78,38 @@ def fit(
     return fit_problem(make_problem(seed, row_totals, col_totals, trust), tolerance)
 
 
-def fit_problem(problem: Problem, tolerance: float = TOLERANCE, diagnosis: Diagnosis | None = None) -> Fit:
+def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
     block, (m, n) = problem.block, problem.seed.shape
-    logs = np.full(m + n, -np.inf)
-    if not problem.total:
-        return Fit(
-            "converged", 0.0, Scaled(problem.seed, logs[:m], logs[m:]), problem.row_labels, problem.col_labels
-        )
-    diagnosis = diagnosis or diagnose_problem(problem)
+    active = np.concatenate([block.rows, m + block.columns])
+    logs, groups, error = np.full(m + n, -np.inf), None, 0.0
+    if problem.total:
+        logs[active], error, parts = _solve(problem, tolerance)
+        if parts is not None:
+            groups = np.full(m + n, -1, dtype=np.int32)
+            groups[active] = parts
+    _require_convergence(error, tolerance)
+    scaled = Scaled(problem.seed, logs[:m], logs[m:], groups)
+    return Fit(
+        "converged" if groups is None else "boundary", error, scaled, problem.row_labels, problem.col_labels
+    )
+
+
+def _solve(problem: Problem, tolerance: float) -> tuple[Floats, float, Ints | None]:
+    """The block's log factors, the miss and, on the boundary, its groups."""
+    block, total = problem.block, problem.total
+    found, proven = try_scaling(block, tolerance / 2)
+    if found and proven:
+        sums = found.row_sums * total, found.columns * (block.cells.T @ found.rows) * total
+        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
+        return logs, relative_miss(*sums, block.row_totals, block.col_totals), None
+    diagnosis = diagnose_problem(problem)
     if diagnosis.status == "blocked":
         raise BlockedError(diagnosis.explain(), diagnosis)
-    residual, active = diagnosis.residual, np.concatenate([block.rows, m + block.columns])
-    logs[active], error = _scale_sparse(
-        residual.usable, block.row_totals, block.col_totals, residual.groups, tolerance
+    residual, start = diagnosis.residual, found.columns if found else None
+    logs, error = _scale_sparse(
+        residual.usable, block.row_totals, block.col_totals, residual.groups, tolerance, start
     )
-    _require_convergence(error, tolerance)
-    groups = None
-    if diagnosis.forced_zeros:
-        groups = np.full(m + n, -1, dtype=np.int32)
-        groups[active] = residual.groups
-    scaled = Scaled(problem.seed, logs[:m], logs[m:], groups)
-    status: Literal["converged", "boundary"] = "converged" if groups is None else "boundary"
-    return Fit(status, error, scaled, problem.row_labels, problem.col_labels)
+    return logs, error, residual.groups if diagnosis.forced_zeros else None
 
 
 def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
@@ -128,7 +139,12 @@ def _require_convergence(error: float, tolerance: float) -> None:
 
 
 def _scale_sparse(
-    cells: sparse.csr_array, row_totals: Floats, col_totals: Floats, groups: Ints, tolerance: float
+    cells: sparse.csr_array,
+    row_totals: Floats,
+    col_totals: Floats,
+    groups: Ints,
+    tolerance: float,
+    start: Floats | None,
 ) -> tuple[Floats, float]:
     """Log factors, rows then columns, and the miss on the original totals."""
     m, total = len(row_totals), row_totals.sum()
@@ -140,11 +156,12 @@ def _scale_sparse(
     q = col_totals / col_mass[groups[m:]] * weight[groups[m:]]
     logs, current = np.zeros(len(groups)), cells
     if not 1 / _SAFE_RANGE < cells.data.min() <= cells.data.max() < _SAFE_RANGE:
-        logs = _levelling(cells)
+        logs, start = _levelling(cells), None
         current = _absorb(cells, logs)
     for _ in range(_MOST_RESTARTS):
         kernel = Kernel(current)
-        found = Scaler(kernel, p, q).solve(tolerance / 2, _MOST_STEPS)
+        scaler = Scaler(kernel, p, q)
+        found, start = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start)), None
         logs += np.log(np.concatenate([found.rows, found.columns]))
         if found.miss <= tolerance / 2 or not found.is_out_of_range():
             break

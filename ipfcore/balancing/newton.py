@@ -26,13 +26,19 @@ class Scaling:
     miss: float
 
     def is_out_of_range(self) -> bool:
-        return not 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
+        in_range = 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
+        return not (in_range and np.isfinite(self.miss))
 
 
 class Scaler:
-    """One scaling problem. The totals are positive and each add up to 1."""
+    """One scaling problem. The totals are positive and each add up to 1.
 
-    def __init__(self, kernel: Kernel, row_totals: Floats, col_totals: Floats) -> None:
+    A `hopeful` scaler does not know yet whether the factors are finite. It does without the finer
+    preconditioner, and gives up when its steps stop shrinking.
+    """
+
+    def __init__(self, kernel: Kernel, row_totals: Floats, col_totals: Floats, hopeful: bool = False) -> None:
+        self.hopeful = hopeful
         self.kernel, self.row_totals, self.col_totals = kernel, row_totals, col_totals
 
     def _from(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
@@ -40,8 +46,9 @@ class Scaler:
         row_sums = rows * self.kernel.row_sums(columns)
         return Scaling(rows, columns, row_sums, float(np.abs(row_sums - self.row_totals).sum()))
 
-    def start(self) -> Scaling:
-        return self._from(self.row_totals / self.kernel.row_sums(np.ones(len(self.col_totals))))
+    def start(self, columns: Floats | None = None) -> Scaling:
+        columns = np.ones(len(self.col_totals)) if columns is None else columns
+        return self._from(self.row_totals / self.kernel.row_sums(columns))
 
     def sweep(self, now: Scaling) -> Scaling:
         return self._from(now.rows * (self.row_totals / now.row_sums))
@@ -55,10 +62,13 @@ class Scaler:
             before, now = now, self.sweep(now)
             if _sweeps_have_slowed(before, now):
                 break
-        for _ in range(most_steps):
+        for count in range(most_steps):
             if now.miss <= tolerance or now.is_out_of_range():
                 break
-            now = self._advance(now, self._direction(now, tolerance))
+            step = self._direction(now, tolerance)
+            now = self._advance(now, step)
+            if self.hopeful and _is_heading_for_infinity(step, count):
+                break
         return now
 
     def _direction(self, now: Scaling, tolerance: float) -> Floats:
@@ -68,12 +78,14 @@ class Scaler:
         # Damping bounds the step along directions in which the function is almost flat.
         damping = (1e-3 * now.miss + 1e-14) * np.maximum(now.row_sums, self.row_totals)
         own = now.row_sums + damping
-        diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 0.05 * own)
+        diagonal = own
+        if not self.hopeful:
+            diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 0.05 * own)
         residual = self.row_totals - now.row_sums
         goal = max(min(0.1, np.sqrt(now.miss) / 3) * now.miss, tolerance / 3)
         step, search = np.zeros_like(rows), residual / diagonal
         size = residual @ search
-        for _ in range(50 + 2 * len(rows)):
+        for _ in range(40 if self.hopeful else 50 + 2 * len(rows)):
             bent = own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))
             curvature = search @ bent
             if not curvature > 0:
@@ -106,3 +118,8 @@ class Scaler:
 
 def _sweeps_have_slowed(before: Scaling, now: Scaling) -> bool:
     return now.miss > 0.4 * before.miss
+
+
+def _is_heading_for_infinity(step: Floats, count: int) -> bool:
+    """On the boundary every Newton step moves some log factor by about 1; elsewhere steps soon shrink."""
+    return count >= 2 and bool(np.abs(step).max() > 0.5)

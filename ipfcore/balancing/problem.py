@@ -62,6 +62,12 @@ def relative_miss(row_sums: Floats, col_sums: Floats, row_totals: Floats, col_to
     return float(missed / (row_totals.sum() or 1))
 
 
+def is_whole(row_totals: Floats, col_totals: Floats) -> bool:
+    """Whether the totals are whole numbers small enough to add up exactly."""
+    whole = all(np.array_equal(totals, np.rint(totals)) for totals in (row_totals, col_totals))
+    return whole and row_totals.sum() < 2**53
+
+
 def submatrix(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> sparse.csr_array:
     """The given rows and columns, both sorted. The matrix itself if they are all of it."""
     matrix = matrix if len(rows) == matrix.shape[0] else matrix[rows]
@@ -102,14 +108,15 @@ def make_problem(seed: Any, row_totals: Any, col_totals: Any, trust: str | None 
     matrix = _as_matrix(seed)
     rows = _as_totals(row_totals, matrix.shape[0], row_labels, "row")
     columns = _as_totals(col_totals, matrix.shape[1], col_labels, "column")
-    if matrix.nnz and not (matrix.data.min() >= 0 and np.isfinite(matrix.data.max())):
+    smallest = matrix.data.min(initial=1)
+    if not (smallest >= 0 and np.isfinite(matrix.data.max(initial=1))):
         first = int(np.argmin(np.isfinite(matrix.data) & (matrix.data >= 0)))
         row, column = label(row_labels, cell_rows(matrix)[first]), label(col_labels, matrix.indices[first])
         raise InputError(
             f"The seed's cell ({row}, {column}), in row {row} and column {column}, is "
             f"{matrix.data[first]:g}: cells must be finite and not negative."
         )
-    if not matrix.data.all():
+    if not smallest:
         matrix = keep_cells(matrix, matrix.data)
     return Problem(matrix, *reconcile(rows, columns, trust), row_labels, col_labels)
 
@@ -119,8 +126,7 @@ def reconcile(rows: Floats, columns: Floats, trust: str | None) -> tuple[Floats,
     if trust is not None and trust not in TRUSTED_SIDES:
         raise InputError(f"trust must be one of {', '.join(TRUSTED_SIDES)}, not {trust!r}.")
     row_sum, col_sum = float(rows.sum()), float(columns.sum())
-    whole = bool(np.all(rows % 1 == 0) and np.all(columns % 1 == 0)) and row_sum < 2**53
-    if math.isclose(row_sum, col_sum, rel_tol=0 if whole else AGREEMENT):
+    if math.isclose(row_sum, col_sum, rel_tol=0 if is_whole(rows, columns) else AGREEMENT):
         return rows, columns
     if trust is None or not (row_sum and col_sum):
         advice = (

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ipfcore.balancing.maxflow import Flow, max_flow
-from ipfcore.balancing.problem import Block, keep_cells, per_cell, submatrix
+from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell, submatrix
 from ipfcore.types import Floats, Ints, Mask
 
 _ROUNDING = 2e-14  # relative error that sums of floating-point totals may carry
@@ -58,10 +58,9 @@ class Residual:
     def slack(self) -> float:
         """The relative gap that rounding in the totals can explain: none if they are whole numbers."""
         rows, columns = self.block.row_totals, self.block.col_totals
-        total = rows.sum()
-        if total < 2**53 and not (np.any(rows % 1) or np.any(columns % 1)):
+        if is_whole(rows, columns):
             return 0.0
-        return _ROUNDING + 2 * abs(math.fsum(np.concatenate([rows, -columns]))) / total
+        return _ROUNDING + 2 * abs(math.fsum(np.concatenate([rows, -columns]))) / rows.sum()
 
     def _is_real(self, amounts: Floats, own_totals: Floats) -> Mask:
         return amounts > np.minimum(self.slack * self.block.row_totals.sum(), _NEGLIGIBLE * own_totals)

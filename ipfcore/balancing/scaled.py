@@ -30,9 +30,11 @@ class Scaled:
         shape = len(self.log_rows), len(self.log_columns)
         rows, columns = (np.flatnonzero(logs > -np.inf) for logs in (self.log_rows, self.log_columns))
         block = self._sparse_block(rows, columns) if self.is_sparse else self._dense_block(rows, columns)
+        if block.shape == shape:
+            return sparse.csr_array((block.data, block.indices.copy(), block.indptr.copy()), shape=shape)
         lengths = np.zeros(shape[0] + 1, dtype=block.indptr.dtype)
         lengths[rows + 1] = np.diff(block.indptr)
-        indices = columns.astype(block.indices.dtype)[block.indices]
+        indices = columns.astype(block.indices.dtype).take(block.indices)
         return sparse.csr_array((block.data, indices, np.cumsum(lengths, dtype=lengths.dtype)), shape=shape)
 
     @property
@@ -46,7 +48,9 @@ class Scaled:
             cells = keep_cells(cells, per_cell(cells, self.groups[rows]) == of_column[cells.indices])
         log_rows, log_columns = self.log_rows[rows], self.log_columns[columns]
         if np.abs(log_rows).max(initial=0) + np.abs(log_columns).max(initial=0) < 300:
-            values = per_cell(cells, np.exp(log_rows)) * np.exp(log_columns)[cells.indices] * cells.data
+            values = np.exp(log_columns).take(cells.indices)
+            values *= cells.data
+            values *= per_cell(cells, np.exp(log_rows))
         else:
             values = np.exp(np.log(cells.data) + per_cell(cells, log_rows) + log_columns[cells.indices])
         return sparse.csr_array((values, cells.indices, cells.indptr), shape=cells.shape)

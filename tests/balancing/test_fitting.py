@@ -153,7 +153,7 @@ def test_refusals(seed, p, message):
 
 def test_an_unreachable_tolerance_is_its_own_error():
     with pytest.raises(ipfcore.NotConvergedError):
-        ipfcore.fit(*WIKIPEDIA[:3], tolerance=1e-30)
+        ipfcore.fit(np.random.default_rng(0).random((40, 40)), np.arange(40), np.arange(40), tolerance=1e-30)
 
 
 def test_arguments_are_neither_changed_nor_kept():

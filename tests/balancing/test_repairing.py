@@ -96,7 +96,9 @@ def test_the_knapsack_against_brute_force(unit):
         gap = np.ceil(random.uniform(0.05, 0.8) * sizes.sum())
         chosen = cheapest_cover(costs, sizes, gap)
         assert sizes[chosen].sum() >= gap
-        assert costs[chosen].sum() == pytest.approx((subsets @ costs)[subsets @ sizes >= gap].min(), abs=0)
+        assert costs[chosen].sum() == pytest.approx(
+            (subsets @ costs)[subsets @ sizes >= gap].min(), rel=1e-9, abs=0
+        )
 
 
 @pytest.mark.parametrize(

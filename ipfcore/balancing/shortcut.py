@@ -1,0 +1,51 @@
+"""Spares easy problems the maximum flow, which would be half their cost.
+
+A scaled seed that misses the totals by e is itself nearly a maximum flow. If the cells larger than e connect
+all rows and columns, the miss can be passed along them without emptying any, which gives an exact solution
+that is positive on every cell. That is the verdict "converged", with the same certainty as from a flow.
+"""
+
+import numpy as np
+
+from ipfcore.balancing.kernels import Kernel
+from ipfcore.balancing.newton import Scaler, Scaling
+from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell
+from ipfcore.balancing.residual import components
+
+_MOST_STEPS = 8
+_CERTIFIABLE = 1e-9
+_ROUNDING = 1e-13
+
+
+def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
+    """Factors for totals that each add up to 1, and whether they are the proven answer. If they are not,
+    they are still a good start."""
+    cells = block.cells
+    if np.diff(cells.indptr).min() < 2:  # a row with one cell is the usual sign of a boundary or a block
+        return None, False
+    p, q = block.row_totals / block.row_totals.sum(), block.col_totals / block.col_totals.sum()
+    scaler = Scaler(Kernel(cells), p, q, hopeful=True)
+    with np.errstate(all="ignore"):  # an empty column or an extreme seed shows up as factors out of range
+        found = scaler.start()
+        for goal in dict.fromkeys([tolerance, min(tolerance, _CERTIFIABLE)]):
+            found = scaler.solve(goal, _MOST_STEPS, found)
+            if found.is_out_of_range():
+                return None, False
+            if not found.miss <= goal:
+                break
+            if _is_certain(block, found):
+                return found, True
+    return found, False
+
+
+def _is_certain(block: Block, found: Scaling) -> bool:
+    cells, total = block.cells, block.row_totals.sum()
+    margin = 2 * found.miss + abs(block.col_totals.sum() / total - 1) + _ROUNDING
+    # Separate parts whose whole-number sums differ by less than 1 do not differ at all.
+    exact = margin * total < 1 and is_whole(block.row_totals, block.col_totals)
+    if exact and found.rows.min() * found.columns.min() * cells.data.min() > margin:
+        return True
+    large = per_cell(cells, found.rows) * found.columns[cells.indices] * cells.data > margin
+    if large.all():
+        return exact or not components(cells).any()
+    return not components(keep_cells(cells, large)).any()
