@@ -16,3 +16,8 @@ Progress: TypeAlias = Callable[[float, str], None]
 
 def silent(share: float, label: str) -> None:
     """The `Progress` that shows nothing."""
+
+
+def stage(progress: Progress, done: int, stages: int) -> Progress:
+    """Progress through one of several equal stages, reported as progress through them all."""
+    return lambda share, label: progress((done + share) / stages, label)

@@ -2,15 +2,18 @@
 
 import datetime as dt
 import re
+from typing import TypeVar
 
 import numpy as np
 
 from ipfcore.errors import InputError
+from ipfcore.types import Ints
 
 _EPOCH = dt.datetime(1970, 1, 1)
 _HOUR = dt.timedelta(hours=1)
 _SPELLING = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d?)(?::00){0,2})?")
 
+Hours = TypeVar("Hours", int, Ints)
 HourLike = int | str | dt.date | np.datetime64
 
 
@@ -61,6 +64,6 @@ def day_start(hour: int) -> int:
     return hour - hour % 24
 
 
-def weekday(hour: int) -> int:
+def weekday(hour: Hours) -> Hours:
     """Monday is 0."""
     return (hour // 24 + 3) % 7

@@ -129,7 +129,9 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
         totals = pairs["truth"].totals()
     shares = _columns(archive, "visitor_shares", ["share"])[0] if "visitor_shares" in present else None
     _require(shares is None or len(shares) == shape[1], "visitor_shares does not match the destinations")
-    _require(all(word.replace(" ", "").isalpha() for word in manifest["words"].values()), "its nouns are not words")
+    _require(
+        all(word.replace(" ", "").isalpha() for word in manifest["words"].values()), "its nouns are not words"
+    )
     report = manifest["report"]
     return Dataset(
         name=str(manifest["name"]),

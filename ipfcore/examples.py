@@ -1,0 +1,60 @@
+"""The built-in examples, listed once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.examples.city import bike_city
+from ipfcore.datasets.examples.metro import metro_zip
+from ipfcore.datasets.examples.toy import toy
+from ipfcore.datasets.saved import read_saved
+from ipfcore.errors import InputError
+from ipfcore.paths import app_root
+from ipfcore.readers import Upload, load
+
+METRO_FILE = "simulated-poi-metro.zip"
+
+
+def poi_metro(pois: int = 900, neighbourhoods: int = 150, weeks: int = 2, seed: int = 0) -> Dataset:
+    """Simulate a vendor's files, and read them as any user's would be read."""
+    dataset = load(Upload(METRO_FILE, metro_zip(pois, neighbourhoods, weeks, seed)))
+    credit = (
+        f"Simulated by ipfcore from seed {seed}, with a POI vendor's privacy rules. Every place is invented."
+    )
+    return replace(dataset, name="POI metro (simulated)", simulated=True, credit=credit)
+
+
+@dataclass(frozen=True)
+class Example:
+    label: str
+    description: str
+    build: Callable[..., Dataset]
+
+
+EXAMPLES = {
+    "flights": Example(
+        "US flights, March 2001",
+        "A real month of domestic flights, with the true hourly flows to check against.",
+        lambda: read_saved(app_root() / "data" / "flights.ipf", "flights"),
+    ),
+    "bike-city": Example(
+        "Bike city (simulated)", "A month of bike-share trips with commuting peaks and weekends.", bike_city
+    ),
+    "poi-metro": Example(
+        "POI metro (simulated)",
+        "Visits from neighbourhoods to points of interest: no ground truth, and some blocked nights.",
+        poi_metro,
+    ),
+    "toy": Example(
+        "The paper's toy (made up)", "Four origins and three destinations, blocked by one trip.", toy
+    ),
+}
+
+
+def example(name: str = "flights", **size: Any) -> Dataset:
+    """A built-in data set. `bike-city` takes stations, trips, days and seed; `poi-metro` takes pois,
+    neighbourhoods, weeks and seed."""
+    if name not in EXAMPLES:
+        raise InputError(f"'{name}' is not an example. Use {', '.join(EXAMPLES)}.")
+    return EXAMPLES[name].build(**size)
