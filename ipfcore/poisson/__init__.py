@@ -1,0 +1,1 @@
+"""The biproportional Poisson model, of which IPF is the maximum-likelihood fit."""

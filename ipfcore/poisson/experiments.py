@@ -1,0 +1,195 @@
+"""The paper's simulations. Each trial draws its own factors, where the paper fixes one draw for all trials,
+so that the means do not hang on the seed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.balancing.trace import trace
+from ipfcore.errors import InputError
+from ipfcore.poisson.factors import factor_intervals
+from ipfcore.poisson.laplacian import Laplacian, largest_component
+from ipfcore.poisson.simulation import (
+    SIZE,
+    Noise,
+    Trial,
+    exponential,
+    negative_binomial,
+    poisson,
+    regress,
+    simulate,
+)
+from ipfcore.types import Progress, silent, stage
+
+Rows = dict[str, dict[str, Any]]
+DEFAULT_TRIALS = 20
+
+MISSPECIFIED: dict[str, tuple[Noise, float, float]] = {  # the noise, and the paper's error and cosine
+    "poisson": (poisson, 0.995, 0.911),
+    "negative-binomial-0.8": (negative_binomial(0.8), 1.117, 0.892),
+    "negative-binomial-0.5": (negative_binomial(0.5), 1.410, 0.843),
+    "negative-binomial-0.2": (negative_binomial(0.2), 2.226, 0.707),
+    "exponential": (exponential, 1.734, 0.855),
+}
+EXPONENTIAL_NOTE = (
+    "The exponential row does not match the paper, whose values appear only if the aggregate and the counts "
+    "are drawn from one and the same random stream. Here they are independent, as the model says."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Simulated results: a row of figures for each case, and what they show."""
+
+    rows: Rows
+    sentence: str
+    note: str = ""
+    examples: Rows = field(default_factory=dict)
+    """For `regression`, one trial's factors in each case."""
+
+
+@dataclass(frozen=True)
+class _Run:
+    trials: int
+    random: np.random.Generator
+    progress: Progress
+
+    def repeat(self, case: int, cases: int) -> Iterator[int]:
+        for trial in range(self.trials):
+            stage(self.progress, case, cases)(trial / self.trials, "Simulating")
+            yield trial
+
+
+def _spread(name: str, values: list[float]) -> dict[str, float]:
+    """The mean, and the range that holds 95% of trials."""
+    low, high = np.quantile(values, [0.025, 0.975])
+    return {name: float(np.mean(values)), f"{name}_low": float(low), f"{name}_high": float(high)}
+
+
+def _accuracy(trials: Iterator[Trial]) -> dict[str, float]:
+    errors, cosines = zip(*((trial.l2_error, trial.cosine) for trial in trials), strict=True)
+    return _spread("l2_error", list(errors)) | _spread("cosine", list(cosines))
+
+
+def _three_ways(trial: Trial) -> dict[str, Any]:
+    """True, regression and IPF factors on one normalisation, and IPF's intervals."""
+    found: dict[str, list[Any]] = {name: [] for name in ("true", "regression", "ipf", "low", "high")}
+    truths = trial.row_factors, trial.col_factors
+    for side, true, regressed in zip(
+        factor_intervals(trial.fitted), truths, regress(trial.seed, trial.counts), strict=True
+    ):
+        others = [values[side.positions] / values[side.positions].mean() for values in (true, regressed)]
+        for name, values in zip(found, (*others, side.values, *side.interval()), strict=True):
+            found[name].append(values)
+    return {name: np.concatenate(sides) for name, sides in found.items()}
+
+
+def _regression(run: _Run) -> Outcome:
+    rows, examples = {}, {}
+    for case, (name, sparsity) in enumerate({"dense": 0.0, "half-sparse": 0.5}.items()):
+        results = [_three_ways(simulate(run.random, sparsity)) for _ in run.repeat(case, 2)]
+        every = {key: np.concatenate([result[key] for result in results]) for key in results[0]}
+        rows[name] = {
+            "largest_difference": float(np.abs(every["ipf"] - every["regression"]).max()),
+            "coverage": float(np.mean((every["low"] <= every["true"]) & (every["true"] <= every["high"]))),
+        }
+        examples[name] = results[0]
+    sentence = (
+        f"IPF and Poisson regression give the same factors, to {max(row['largest_difference'] for row in rows.values()):.0e}. "
+        f"The 95% intervals hold the true factor {rows['dense']['coverage']:.1%} of the time on a dense network "
+        f"and {rows['half-sparse']['coverage']:.1%} on a half-sparse one."
+    )
+    return Outcome(rows, sentence, examples=examples)
+
+
+def _sparsity(run: _Run) -> Outcome:
+    rows: Rows = {}
+    levels = [tenth / 10 for tenth in range(10)]
+    for case, level in enumerate(levels):
+        steps, limits, errors = [], [], []
+        for _ in run.repeat(case, len(levels)):
+            trial = simulate(run.random, level)
+            steps.append(len(trace(trial.seed, *trial.totals, half_steps=2000)) - 1.0)
+            fiedler = Laplacian(largest_component(sparse.csr_array(trial.seed))[2]).fiedler()
+            limits.append(float(trial.row_factors @ trial.seed @ trial.col_factors) / fiedler**2)
+            errors.append(trial.l2_error)
+        row = (
+            {"sparsity": level}
+            | _spread("iterations", steps)
+            | _spread("bound", limits)
+            | _spread("l2_error", errors)
+        )
+        rows[f"{level:g}"] = row | {
+            "predicted_error": float(rows.get("0", row)["l2_error"] / np.sqrt(1 - level))
+        }
+    dense, sparsest = rows["0"], rows["0.9"]
+    sentence = (
+        f"With 90% of pairs unused, IPF takes {sparsest['iterations'] / dense['iterations']:.1f} times the steps and "
+        f"its error is {sparsest['l2_error'] / dense['l2_error']:.1f} times as large; the theory's "
+        f"1 / √(1 − sparsity) predicts {np.sqrt(10):.1f}."
+    )
+    return Outcome(rows, sentence)
+
+
+def _misspecification(run: _Run) -> Outcome:
+    rows = {}
+    for case, (name, (noise, error, cosine)) in enumerate(MISSPECIFIED.items()):
+        trials = (simulate(run.random, noise=noise) for _ in run.repeat(case, len(MISSPECIFIED)))
+        rows[name] = _accuracy(trials) | {"paper_l2_error": error, "paper_cosine": cosine}
+    sentence = (
+        f"IPF's cosine to the truth is {rows['poisson']['cosine']:.2f} when counts are Poisson, and falls to "
+        f"{rows['negative-binomial-0.2']['cosine']:.2f} when they vary five times as much."
+    )
+    return Outcome(rows, sentence, EXPONENTIAL_NOTE)
+
+
+def _interaction(run: _Run) -> Outcome:
+    cases = [("alpha", value) for value in (-0.5, 0, 0.5, 1, 1.5, 2)] + [
+        ("beta", value) for value in (-2, -1, 0, 1, 2)
+    ]
+    origins, destinations = run.random.random((2, SIZE, 2))
+    apart = np.linalg.norm(origins[:, None] - destinations, axis=2)
+    rows: Rows = {}
+    for case, (term, value) in enumerate(cases):
+        effect = apart**value if term == "alpha" else np.exp(-value * apart)
+        trials = (simulate(run.random, interaction=effect) for _ in run.repeat(case, len(cases)))
+        rows[f"{term}={value:g}"] = {"term": term, "value": value} | _accuracy(trials)
+    worst = min(rows, key=lambda name: rows[name]["cosine"])
+    sentence = (
+        f"A distance effect that IPF knows nothing of lowers its cosine from {rows['alpha=0']['cosine']:.2f} "
+        f"to {rows[worst]['cosine']:.2f} at worst, at {worst.replace('=', ' = ')}."
+    )
+    return Outcome(rows, sentence)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    label: str
+    question: str
+    run: Callable[[_Run], Outcome]
+
+
+EXPERIMENTS = {
+    "regression": Experiment("Regression", "Is IPF really a Poisson regression?", _regression),
+    "sparsity": Experiment("Sparsity", "What happens as more pairs go unused?", _sparsity),
+    "misspecification": Experiment(
+        "Misspecification", "What if the counts are not Poisson?", _misspecification
+    ),
+    "interaction": Experiment(
+        "Interaction", "What if distance matters more in this hour than usual?", _interaction
+    ),
+}
+
+
+def run_experiment(
+    name: str, trials: int = DEFAULT_TRIALS, seed: int = 0, progress: Progress = silent
+) -> Outcome:
+    """Run one of `EXPERIMENTS` on simulated 100 by 100 networks, with `trials` trials in each case."""
+    if name not in EXPERIMENTS:
+        raise InputError(f"'{name}' is not an experiment. Use {', '.join(EXPERIMENTS)}.")
+    if trials < 1 or seed < 0:
+        raise InputError("An experiment needs at least one trial, and a seed of zero or more.")
+    return EXPERIMENTS[name].run(_Run(trials, np.random.default_rng(seed), progress))

@@ -1,0 +1,77 @@
+"""Intervals for an hour's counts, allowing both for the totals being known and for overdispersion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import betainc
+
+from ipfcore.types import Floats
+
+LEVEL = 0.9
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """Before its totals are known, a count with mean m has variance `linear * m + quadratic * m**2`."""
+
+    linear: float = 1.0
+    quadratic: float = 0.0
+
+
+def freedom(flows: Floats, row_totals: Floats, col_totals: Floats) -> Floats:
+    """The share of each count's variance that is left once its own row and column totals are known."""
+    return np.clip(1 - flows / row_totals, 0, 1) * np.clip(1 - flows / col_totals, 0, 1)
+
+
+def fit_dispersion(flows: Floats, free: Floats, counts: Floats) -> Dispersion:
+    """Quasi-likelihood on the squared misses of estimates from other hours."""
+    usable = free > 0.05
+    mean, squares = flows[usable], (counts - flows)[usable] ** 2 / (free * flows)[usable]
+
+    def loss(logs: Floats) -> float:
+        ratio = np.exp(logs[0]) + np.exp(logs[1]) * mean
+        return float(np.mean(squares / ratio + np.log(ratio)))
+
+    if not len(mean):
+        return Dispersion()
+    linear, quadratic = np.exp(minimize(loss, [0.0, -4.0], bounds=[(-3, 8), (-20, 3)]).x)
+    return Dispersion(float(linear), float(quadratic))
+
+
+def count_intervals(
+    flows: Floats, row_totals: Floats, col_totals: Floats, dispersion: Dispersion, level: float = LEVEL
+) -> tuple[Floats, Floats]:
+    """Whole-number bounds for each flow; the totals are those of its own row and column.
+
+    The count is binomial or negative binomial, whichever has the variance wanted. The bounds are mid-p
+    quantiles, since ordinary ones cover small counts far more often than they claim to.
+    """
+    low, high = np.zeros(len(flows)), np.zeros(len(flows))
+    tail = (1 - level) / 2
+    some = flows > tail  # the rest are zero with at least the probability asked for
+    mean, p, q = flows[some], row_totals[some], col_totals[some]
+    ratio = np.maximum((dispersion.linear + dispersion.quadratic * mean) * freedom(mean, p, q), 1e-9)
+    ceiling = np.ceil(np.minimum(p, q) - 1e-6)
+    low[some] = np.minimum(_first_past(tail, mean, ratio, ceiling), np.round(mean))
+    high[some] = np.maximum(_first_past(1 - tail, mean, ratio, ceiling + 1) - 1, np.round(mean))
+    return low, high
+
+
+def _cumulative(count: Floats, mean: Floats, ratio: Floats) -> Floats:
+    """P(X <= count), where X has this mean and a variance of `ratio` times it."""
+    ratio = np.where(np.abs(ratio - 1) < 1e-6, 1 + 1e-6, ratio)
+    size = mean / np.abs(ratio - 1)
+    first = np.where(ratio > 1, size, size - count)
+    inside = betainc(np.maximum(first, 1e-9), np.maximum(count + 1, 1), np.minimum(ratio, 1 / ratio))
+    return np.where(count < 0, 0, np.where(first <= 0, 1, inside))
+
+
+def _first_past(share: float, mean: Floats, ratio: Floats, ceiling: Floats) -> Floats:
+    """The smallest count, up to the ceiling, whose mid-p value is above `share`."""
+    low, high = np.zeros(len(mean)), np.minimum(ceiling, np.ceil(mean + 8 * np.sqrt(mean * ratio)) + 2)
+    while len(open_ := np.flatnonzero(high - low > 1e-12 * high)):
+        middle, known = (low[open_] + high[open_]) // 2, (mean[open_], ratio[open_])
+        past = _cumulative(middle, *known) + _cumulative(middle - 1, *known) > 2 * share
+        high[open_[past]], low[open_[~past]] = middle[past], middle[~past] + 1
+    return low
