@@ -143,7 +143,7 @@ def _sides(ledger: Ledger, places: Places, target: Ints, notes: list[str]) -> li
     )
     _compare_places(places, flowing, totalled, notes)
     sends, receives = standing("origin"), standing("destination")
-    if standing("origin", roles=("trips",)).any() or (sends & receives).any():
+    if "truth" in ledger.counts or (sends & receives).any():
         return [in_order(sends | receives)] * 2
     return [in_order(sends), in_order(receives)]
 

@@ -61,6 +61,7 @@ def guess_fields(columns: list[Column]) -> Fields:
     if place and len(totals) == 2:
         return fields | place | totals
     if origin and destination:
+        origin, destination = _matched(origin, destination), _matched(destination, origin)
         fields |= _prefixed(origin, "origin") | _prefixed(destination, "destination")
     else:
         fields |= origin or destination or place
@@ -75,6 +76,9 @@ def place_fields(columns: list[Column]) -> Fields:
     category = _best([c for c in columns if c.header.has("category")], lambda c: "top" in c.header.words)
     alias = next((c for c in columns if c.header.words == ("short", "name")), None)
     found = _described([label for label in labels if label is not alias], columns)
+    alias = alias or _best(
+        c for c in labels if c.header.has("id") and c.is_unique and c not in found.values()
+    )
     return found | _found(category=category, alias=alias) if found else {}
 
 
@@ -104,6 +108,12 @@ def _end_fields(columns: list[Column], side: str) -> Fields:
         c for c in own if _is_label(c) and (c.header.has("place", "id", "name") or not c.header.unknown)
     ]
     return _described(labels or [c for c in own if _is_label(c) and c.kind == "text"], own)
+
+
+def _matched(end: Fields, other: Fields) -> Fields:
+    """Go by name at this end if the other end has nothing else."""
+    by_name = "name" in end and other["place"].header.has("name") and not end["place"].header.has("name")
+    return end | {"place": end["name"]} if by_name else end
 
 
 def _described(labels: list[Column], columns: list[Column]) -> Fields:
@@ -150,6 +160,7 @@ def _total_fields(columns: list[Column], place: Fields) -> Fields:
 def _count(columns: list[Column]) -> Column | None:
     counts = [c for c in columns if c.header.has("count") and c.kind not in TIME_KINDS]
     counts = [c for c in counts if not c.header.has("id", "duration", "other", "time", *_UNITS)]
+    counts = [c for c in counts if not any(word.startswith("dock") for word in c.header.words)]
     return _best(counts, lambda c: 2 * (c.kind == "number") - 1.5 * c.header.has("vague"))
 
 
@@ -180,7 +191,11 @@ def _is_duration(column: Column) -> bool:
     of_trip = header.has(*_UNITS) and not header.side and bool({"trip", "ride", "time"} & set(header.words))
     elapsed = header.has("time") and bool({"trip", "travel", "elapsed", "journey"} & set(header.words))
     named = header.has("duration") or ((of_trip or (elapsed and not header.side)) and column.kind == "number")
-    return named and column.kind in ("number", "clock")
+    return (
+        named
+        and {"avg", "average", "mean", "median"}.isdisjoint(header.words)
+        and column.kind in ("number", "clock")
+    )
 
 
 def _is_time(column: Column) -> bool:

@@ -45,7 +45,7 @@ _WORDS_BY_MEANING = {
     "category": "category",
     "other": "bike bicycle vehicle user member distance miles km cost fare price amount delay age birth "
     "gender speed capacity passenger rate type index unnamed",
-    "filler": "trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
+    "filler": "per trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
     "complex short wgs geo point coord gps transit",
 }
 _MEANINGS = {

@@ -117,9 +117,8 @@ def _unrecognised(source: Source) -> InputError:
             f"{source.name}: this is not a table: it has no commas, semicolons or tabs between columns."
         )
     if source.found.doubt:
-        return AmbiguousError(
-            f"{source.name}: {source.found.doubt}.", "Choose one with --column count=HEADER."
-        )
+        flags = "count=HEADER" if "origin" in columns else "departures=HEADER and --column arrivals=HEADER"
+        return AmbiguousError(f"{source.name}: {source.found.doubt}.", f"Choose with --column {flags}.")
     seen = f"its columns are {listed(map(repr, source.table.headers), 12)}"
     seen = "it has no header" if source.table.headerless else seen
     found = (

@@ -1,7 +1,9 @@
 """POI patterns made into a data set, with the corrections of Chang et al. (ICML 2024)."""
 
+from __future__ import annotations
+
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -22,66 +24,71 @@ from ipfcore.types import Floats, Ints, Mask
 POI_ROLES = ("patterns", "home-panel", "social-distancing")
 
 
+@dataclass(frozen=True)
+class _Homes:
+    """Weighted visitors by week (a position among the starts), home block group and POI."""
+
+    week: Ints
+    group: Ints
+    poi: Ints
+    visitors: Floats
+
+    @classmethod
+    def of(cls, weeks: list[PoiWeek], starts: Ints, weights: Floats) -> _Homes:
+        sizes = [len(week.homes) for week in weeks]
+        when = np.repeat(np.searchsorted(starts, [week.start for week in weeks]), sizes)
+        group = np.array([code for week in weeks for code in week.homes], int)
+        visitors = np.concatenate([week.visitors for week in weeks]) * weights[when, group]
+        return cls(when, group, np.repeat([week.poi for week in weeks], sizes), visitors)
+
+    def where(self, kept: Mask) -> _Homes:
+        return _Homes(self.week[kept], self.group[kept], self.poi[kept], self.visitors[kept])
+
+
 def assemble_pois(name: str, sources: list[Source], notes: list[str]) -> Dataset:
     by_role = _by_role(sources)
+    names = listed(source.name for source in by_role["patterns"])
     patterns = Patterns()
     for source in by_role["patterns"]:
         patterns.read(source)
-    weeks = list(patterns.weeks.values())
+    if not patterns.groups:
+        raise InputError(f"{names}: no POI has any visitors' homes.")
+    weeks, groups = list(patterns.weeks.values()), pd.Index(list(patterns.groups), dtype=object)
     starts = _week_starts(weeks)
-    groups = pd.Index(list(patterns.groups), dtype=object)
-    population = by_period(
-        read_figures(by_role["block-groups"], ["population"], groups), "population", starts[:1], len(groups)
-    )
-    panel = by_period(
-        read_figures(by_role["home-panel"], ["devices"], groups), "devices", starts, len(groups)
-    )
-    for source in by_role["block-groups"]:
-        source.rows = 0  # it is read once more, for its names and positions
+    population = _figure(by_role["block-groups"], "population", groups, starts[:1])[0]
+    weights, scale = _panel_weights(population, _figure(by_role["home-panel"], "devices", groups, starts))
+
     neighbourhoods, listings = Directory(by_role["block-groups"]), Directory(by_role["places"])
-    homes, is_listed = _described_groups(groups, neighbourhoods if by_role["block-groups"] else listings)
-
-    week = np.repeat(np.searchsorted(starts, [w.start for w in weeks]), [len(w.homes) for w in weeks]).astype(
-        int
-    )
-    poi = np.repeat([w.poi for w in weeks], [len(w.homes) for w in weeks]).astype(int)
-    group = np.array([code for w in weeks for code in w.homes], int)
-    weights, scale = _panel_weights(population, panel)
-    visitors = np.concatenate([np.empty(0), *(w.visitors for w in weeks)]) * weights[week, group]
-    inside = (visitors > 0) & (is_listed[group] if by_role["block-groups"] or is_listed.any() else True)
-    if not inside.any():
-        where = " in the block groups listed" if len(group) else ""
-        raise InputError(
-            f"{listed(source.name for source in by_role['patterns'])}: no POI has visitors' homes{where}."
-        )
-
-    origins, rows = _chosen(homes, group[inside])
-    destinations, columns = _chosen(_described_pois(patterns, listings, neighbourhoods, notes), poi[inside])
-    shape = len(origins), len(destinations)
-    aggregate = PairCounts.of(
-        shape, starts[week[inside]], rows[group[inside]], columns[poi[inside]], visitors[inside], WEEK
-    )
-    everyone = np.bincount(poi, visitors, len(columns))[columns >= 0][np.argsort(columns[columns >= 0])]
-    shares = np.minimum(np.bincount(aggregate.destinations, aggregate.counts) / everyone, 1)
+    described, is_listed = _described_groups(groups, neighbourhoods if by_role["block-groups"] else listings)
+    is_kept = is_listed if by_role["block-groups"] or is_listed.any() else ~is_listed
+    everyone = _Homes.of(weeks, starts, weights)
+    homes = everyone.where((everyone.visitors > 0) & is_kept[everyone.group])
+    if not len(homes.visitors):
+        raise InputError(f"{names}: no POI has visitors who live in the block groups listed.")
+    origins, kept_groups, rows = _chosen(described, homes.group)
+    pois, kept_pois, columns = _chosen(_described_pois(patterns, listings, neighbourhoods, notes), homes.poi)
     _account_for_homeless(weeks, columns, notes)
+    entries = starts[homes.week], rows[homes.group], columns[homes.poi], homes.visitors
+    aggregate = PairCounts.of((len(origins), len(pois)), *entries, span=WEEK)
+    inside, overall = (np.bincount(each.poi, each.visitors)[kept_pois] for each in (homes, everyone))
+    shares = np.minimum(inside / overall, 1)
 
     hours = np.unique(starts[:, None] + np.arange(WEEK))
-    arrivals = _visitors_present(
-        weeks, columns, hours, scale[np.searchsorted(starts, [w.start for w in weeks])], shares
-    )
-    codes = np.flatnonzero(rows >= 0)[np.argsort(rows[rows >= 0])]
-    out_of_home = _out_of_home(by_role["social-distancing"], groups[codes], hours[::24])
-    sizes = _sizes(population[0, codes], np.bincount(aggregate.origins, aggregate.counts).astype(float))
+    arrivals = _visitors_present(weeks, columns, hours, dict(zip(starts, scale, strict=True)), shares)
+    if not len(busy := np.flatnonzero(arrivals.sum(axis=1))):
+        raise InputError(f"{names}: no POI has any visits.")
+    out_of_home = _out_of_home(by_role["social-distancing"], groups[kept_groups], np.unique(hours // 24) * 24)
+    sizes = _sizes(population[kept_groups], np.bincount(aggregate.origins, aggregate.counts).astype(float))
     departures = _departures(sizes, out_of_home, arrivals.sum(axis=1))
-    busy = np.flatnonzero(arrivals.sum(axis=1) > 0)
-    if not len(busy):
-        raise InputError(f"{listed(source.name for source in by_role['patterns'])}: no POI has any visits.")
-    notes += _corrections(any(w.dwell_hours for w in weeks), scale, shares, population[0, codes], out_of_home)
     totals = Totals(hours[busy], sparse.csr_array(departures[busy]), arrivals[busy])
+    dwelling = any(week.dwell_hours for week in weeks)
+    notes += _corrections(dwelling, scale, shares, population[kept_groups], out_of_home)
     words = Words("visit", "neighbourhood", "POI")
-    return Dataset(
-        name, origins, destinations, totals, aggregate=aggregate, visitor_shares=shares, words=words
-    )
+    return Dataset(name, origins, pois, totals, aggregate=aggregate, visitor_shares=shares, words=words)
+
+
+def _figure(sources: list[Source], name: str, groups: pd.Index, starts: Ints) -> Floats:
+    return by_period(read_figures(sources, [name], groups), name, starts, len(groups))
 
 
 def _by_role(sources: list[Source]) -> dict[str | None, list[Source]]:
@@ -101,7 +108,7 @@ def _by_role(sources: list[Source]) -> dict[str | None, list[Source]]:
 
 
 def _week_starts(weeks: list[PoiWeek]) -> Ints:
-    starts = np.unique(np.array([week.start for week in weeks] or [0], np.int64))
+    starts = np.unique(np.array([week.start for week in weeks], np.int64))
     if len(starts) * WEEK > LIMITS.hours:
         raise InputError(f"{weeks[0].source.name}: more than the limit of {LIMITS.hours:,} different hours.")
     return starts
@@ -129,13 +136,13 @@ def _described_pois(
     return replace(pois, latitude=north, longitude=east)
 
 
-def _chosen(places: Places, codes: Ints) -> tuple[Places, Ints]:
-    """The places with these codes, sorted by id, and each code's position among them or -1."""
+def _chosen(places: Places, codes: Ints) -> tuple[Places, Ints, Ints]:
+    """The places with these codes sorted by id, their codes, and each code's position among them or -1."""
     used = np.unique(codes)
     used = used[np.argsort(places.ids[used])]
     position = np.full(len(places), -1)
     position[used] = np.arange(len(used))
-    return with_names(places[used]), position
+    return with_names(places[used]), used, position
 
 
 def _panel_weights(population: Floats, devices: Floats) -> tuple[Floats, Floats]:
@@ -158,17 +165,21 @@ def _account_for_homeless(weeks: list[PoiWeek], columns: Ints, notes: list[str])
 
 
 def _visitors_present(
-    weeks: list[PoiWeek], columns: Ints, hours: Ints, scale: Floats, shares: Floats
+    weeks: list[PoiWeek], columns: Ints, hours: Ints, scale: dict[int, float], shares: Floats
 ) -> sparse.csr_array:
     """Hours by POIs. With dwell d, an arrival also counts in the next floor(d) hours and part of one more."""
     parts = []
-    for week, factor in zip(weeks, scale, strict=True):
+    for week in weeks:
         if (column := columns[week.poi]) >= 0:
             whole, fraction = divmod(min(week.dwell_hours, WEEK - 1), 1)
             present = np.convolve(week.visits, [1.0] * (int(whole) + 1) + [fraction])
             busy = np.flatnonzero(present)
             parts.append(
-                (week.start + busy, np.full(len(busy), column), present[busy] * factor * shares[column])
+                (
+                    week.start + busy,
+                    np.full(len(busy), column),
+                    present[busy] * scale[week.start] * shares[column],
+                )
             )
     hour, poi, count = map(np.concatenate, zip(*parts, strict=True))
     loaded = np.isin(hour, hours)

@@ -75,6 +75,10 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
         _settle_count(fields, columns, found)
     if not found.doubt:
         found.role = found.role or _role(fields, "count" in chosen)
+    if found.role == "aggregate" and {"count", "date", "end_date"} <= set(fields) and "date" not in chosen:
+        found.notes.append(
+            f"its periods run from '{fields.pop('date').name}' to an end date, and were added up."
+        )
     found.columns = _headers_for(found.role, fields)
     if found.role == "trips" and "count" in fields and not fields["count"].header.has("vague"):
         found.notes.append(f"each row counts as one trip; the column '{fields['count'].name}' was not used.")
@@ -186,7 +190,18 @@ def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> 
         fields["count"] = spare[0]
         found.notes.append(f"the column '{spare[0].name}' was taken as the count.")
     elif spare:
-        found.doubt = f"any of {listed(repr(column.name) for column in spare)} could be the count"
+        wanted = "the count" if "origin" in fields else "the departures or the arrivals"
+        found.doubt = f"any of {listed(repr(column.name) for column in spare)} could be {wanted}"
+
+
+def _rows_are_periods(fields: Fields) -> bool:
+    """Whether the count is of trips in a period, and not a figure about one trip such as its fare."""
+    count = fields["count"].header
+    of_one_trip = count.has("vague") or not {"passengers", "pax", "people", "persons"}.isdisjoint(count.words)
+    times = [fields[name] for name in ("start", "end") if name in fields]
+    if of_one_trip and {"end", "duration"} & set(fields):
+        return "duration" not in fields and all(_on_the_hour(time, "00|59") for time in times)
+    return _on_the_hour(times[0], r"\d[05]") or not (count.has("vague") or {"end", "duration"} & set(fields))
 
 
 def _role(fields: Fields, count_was_chosen: bool) -> str | None:
@@ -195,10 +210,7 @@ def _role(fields: Fields, count_was_chosen: bool) -> str | None:
             return "aggregate"
         if "count" not in fields:
             return "trips"
-        timed = {"end", "duration"} & set(fields)
-        periods = _on_the_hour(fields["start"], "00" if timed else r"\d[05]") and "duration" not in fields
-        plainly = not timed and not fields["count"].header.has("vague")
-        return "hourly-flows" if count_was_chosen or periods or plainly else "trips"
+        return "hourly-flows" if count_was_chosen or _rows_are_periods(fields) else "trips"
     if "place" not in fields:
         return None
     sides = [side for side in ("departures", "arrivals") if side in fields]

@@ -53,7 +53,7 @@ class Source:
 
     def batches(self, forgiving: bool = False) -> Iterator[Batch]:
         """Every row. One with the wrong number of cells is refused, or if `forgiving` dropped."""
-        self.table.types = self._plain_types()
+        self.rows, self.table.types = 0, self._plain_types()
         for batch in self.table.batches(list(dict.fromkeys(self.found.columns.values()))):
             if batch.ragged and not forgiving:
                 raise InputError(

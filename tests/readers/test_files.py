@@ -180,6 +180,7 @@ def test_input_past_the_limits_is_refused(read, zipped):
         (nested, "nested"),
         (zipped({f"{n}.csv": "" for n in range(LIMITS.members + 1)}), "2,000 files"),
         (zipped({"bomb.csv": bytes(LIMITS.always_unpacked_bytes + 1)}), "unpacks to more"),
+        (gzip.compress(TEXT.encode() + b"\n" * (LIMITS.always_unpacked_bytes + 1)), "unpacks to more"),
         ("a," * LIMITS.line_bytes, "line is longer"),
         (parquet(pd.DataFrame({"origin": range(LIMITS.places + 1), "destination": 1})), "250,000 places"),
         (parquet(pd.DataFrame({"start": hours, "origin": "A", "destination": "B"})), "different hours"),

@@ -7,7 +7,10 @@ import pytest
 from ipfcore.errors import InputError
 
 ONE, TWO = "060014001001", "060014001002"
-GROUPS = "census_block_group,population,latitude,longitude\n60014001001,1000,37.8,-122.2\n060014001002,3000,37.9,-122.3\n"
+GROUPS = (
+    "census_block_group,population,latitude,longitude\n"
+    "60014001001,1000,37.8,-122.2\n060014001002,3000,37.9,-122.3\n"
+)
 PANEL = f"census_block_group,number_devices_residing\n{ONE},100\n{TWO},100\n"
 DISTANCING = (
     "origin_census_block_group,date_range_start,device_count,completely_home_device_count\n"

@@ -45,13 +45,22 @@ def test_a_rectangular_matrix_takes_totals_from_two_files(read):
 
 
 def test_a_title_can_say_that_rows_are_destinations(read, flows):
-    text = 'Exit stations,Entry stations->,,\n,A,B,Exits\nA, - ,"1,200 ","1,200"\nB,5,-,5\nEntries,5,"1,200","1,205"\n,,,\n'
+    text = 'Exit stations,Entry stations->,,\n,A,B,Exits\nA, - ,"1,200 ","1,200"\nB,5,-,5\n'
+    text += 'Entries,5,"1,200","1,205"\n,,,\n'
     assert flows(read(text)) == {("all", "B", "A"): 1200, ("all", "A", "B"): 5}
     assert flows(read(text, rows="origins"))["all", "A", "B"] == 1200
 
 
-def test_a_totals_row_and_column_that_differ_are_targets(read):
-    dataset = read("zone,1,2,Total\n1,1,2,4\n2,3,4,8\nTotal,5,7,12\n")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "zone,1,2,Total\n1,1,2,4\n2,3,4,8\nTotal,5,7,12\n",
+        "zone,1,2,Oi\n1,1,2,4\n2,3,4,8\nDj,5,7,\n",
+        "zone,1,2,Total,Target\n1,1,2,3,4\n2,3,4,7,8\nTotal,4,6,10,\nTarget,5,7,,\n",
+    ],
+)
+def test_a_totals_row_and_column_that_differ_are_targets(read, text):
+    dataset = read(text)
     assert [side.tolist() for side in dataset.totals.at(0)] == [[4, 8], [5, 7]]
 
 
@@ -74,6 +83,22 @@ def test_hourly_flows_need_no_header(read, flows):
 def test_spellings_of_an_hour_beside_a_date(read, flows, hour):
     dataset = read(f"date,hour,from,to,trips\n2024-09-24,{hour},A,B,3\n")
     assert flows(dataset) == {("2024-09-24T08", "A", "B"): 3}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "period_start,period_end,origin,destination,trips\n2024-09-24 08:15,2024-09-24 08:30,A,B,3\n",
+        "hour,origin,destination,trips,avg_duration\n2024-09-24 08:00,A,B,3,300\n",
+    ],
+)
+def test_counts_by_period_are_not_taken_for_single_trips(read, flows, text):
+    assert flows(read(text)) == {("2024-09-24T08", "A", "B"): 3}
+
+
+@pytest.mark.parametrize("ids", ["stop_id,stop_code", "stop_code,stop_id"])
+def test_either_id_in_a_places_file_can_match(read, sample, ids):
+    assert read(sample["trips"], f"{ids},stop_name\nA,77,Elm\nB,78,Oak\n").places.names[1] == "Oak"
 
 
 def test_a_dated_aggregate_is_daily(read, sample):

@@ -61,11 +61,13 @@ def test_spellings_of_a_time(read, flows, time):
     ("header", "row"),
     [
         (
-            "Duration,Start date,End date,Start station number,Start station,End station number,End station,Bike number",
+            "Duration,Start date,End date,Start station number,Start station,End station number,"
+            "End station,Bike number",
             "600,2024-09-24 08:11:00,2024-09-24 08:21:00,1,Elm St,2,Oak St,W1",
         ),
         (
-            "STARTSTATIONNAME,STARTSTATIONARRONDISSEMENT,ENDSTATIONNAME,ENDSTATIONARRONDISSEMENT,STARTTIMEMS,ENDTIMEMS",
+            "STARTSTATIONNAME,STARTSTATIONARRONDISSEMENT,ENDSTATIONNAME,ENDSTATIONARRONDISSEMENT,"
+            "STARTTIMEMS,ENDTIMEMS",
             "1,Nord,2,Sud,1727165460000,1727166060000",
         ),
         (
@@ -73,28 +75,34 @@ def test_spellings_of_a_time(read, flows, time):
             "2024-09-24 08:11,1,2024-09-24 08:21,2,600,1",
         ),
         (
-            "Trip Id,Trip  Duration,Start Station Id,Start Time,Start Station Name,End Station Id,End Time,Bike Id",
+            "Trip Id,Trip  Duration,Start Station Id,Start Time,Start Station Name,End Station Id,"
+            "End Time,Bike Id",
             "9,600,1,09/24/2024 08:11,Elm St,2,09/24/2024 08:21,7",
         ),
         (
-            "trip_id,duration,start_time,end_time,start_station,start_lat,start_lon,end_station,plan_duration",
+            "trip_id,duration,start_time,end_time,start_station,start_lat,start_lon,end_station,"
+            "plan_duration",
             "9,10,9/24/2024 8:11,9/24/2024 8:21,1,34.0,-118.2,2,30",
         ),
         (
-            "Edad_Usuario,Bici,Ciclo_Estacion_Retiro,Fecha_Retiro,Hora_Retiro,Ciclo_EstacionArribo,Fecha Arribo,Hora_Arribo",
+            "Edad_Usuario,Bici,Ciclo_Estacion_Retiro,Fecha_Retiro,Hora_Retiro,Ciclo_EstacionArribo,"
+            "Fecha Arribo,Hora_Arribo",
             "30,77,1,24/09/2024,7:55:00,2,24/09/2024,8:21:00",
         ),
         (
-            "TripId,CheckoutKioskName,ReturnKioskName,DurationMins,CheckoutDateLocal,ReturnDateLocal,CheckoutTimeLocal,ReturnTimeLocal",
+            "TripId,CheckoutKioskName,ReturnKioskName,DurationMins,CheckoutDateLocal,ReturnDateLocal,"
+            "CheckoutTimeLocal,ReturnTimeLocal",
             "9,1,2,26,2024-09-24,2024-09-24,07:55:00,08:21:00",
         ),
         (
-            "Trip ID,Trip Start Timestamp,Trip End Timestamp,Trip Seconds,Pickup Census Tract,Dropoff Census Tract,"
+            "Trip ID,Trip Start Timestamp,Trip End Timestamp,Trip Seconds,Pickup Census Tract,"
+            "Dropoff Census Tract,"
             "Pickup Community Area,Dropoff Community Area,Trip Total,Pickup Centroid Location",
             "a9,09/24/2024 08:00:00 AM,09/24/2024 08:15:00 AM,900,,,1,2,12.5,POINT (-87.6 41.9)",
         ),
         (
-            "tpep_pickup_datetime,tpep_dropoff_datetime,passenger_count,PULocationID,DOLocationID,total_amount",
+            "tpep_pickup_datetime,tpep_dropoff_datetime,passenger_count,PULocationID,DOLocationID,"
+            "total_amount",
             "2024-09-24 08:11:00,2024-09-24 08:21:00,3,1,2,9.5",
         ),
         ("FL_DATE,ORIGIN,ORIGIN_CITY_NAME,DEST,DEP_TIME,DEP_DELAY,ARR_TIME", "2024-09-24,1,Elm,2,745,-3,905"),
@@ -103,7 +111,8 @@ def test_spellings_of_a_time(read, flows, time):
         ("Startzeit,Endzeit,Startstation,Zielstation", "24.09.2024 08:11,24.09.2024 08:21,1,2"),
         ("starttime,stoptime,from_stop_id,to_stop_id", "2024-09-24 07:55,2024-09-24 08:21,1,2"),
         (
-            "Number,Start date,Start station number,End date,End station number,Total duration,Total duration (ms)",
+            "Number,Start date,Start station number,End date,End station number,Total duration,"
+            "Total duration (ms)",
             "9,2024-09-24 08:11,1,2024-09-24 08:21,2,10m 0s,600000",
         ),
     ],

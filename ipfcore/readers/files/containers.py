@@ -41,6 +41,7 @@ _SIGNATURES = {
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
 }
 _TYPICAL_GZIP_RATIO = 6
+_PROBE_BYTES = 1 << 23
 
 
 def as_member(file: File, stack: ExitStack) -> Member:
@@ -92,6 +93,8 @@ class Unpacker:
                 self._require_shallow(depth)
                 unpacked = partial(_gunzip, member, self._file)
                 inner = replace(member, open=unpacked, size=member.size * _TYPICAL_GZIP_RATIO)
+                with _MeteredGzip(member.open(), self._file) as probe:
+                    probe.refuse_bomb()
                 yield from self.leaves(inner, depth + 1)
             else:
                 yield kind, member
@@ -162,6 +165,11 @@ class _MeteredGzip(gzip.GzipFile):
         if self._unpacked > min(self._file.room, LIMITS.room(self._packed.tell())):
             raise too_large(self._file)
         return data
+
+    def refuse_bomb(self) -> None:
+        """Unpack without parsing for as long as the ratio is implausible, which reaches the limit sooner."""
+        while self.read(_PROBE_BYTES) and self._unpacked > LIMITS.compression_ratio / 4 * self._packed.tell():
+            pass
 
     def close(self) -> None:
         super().close()

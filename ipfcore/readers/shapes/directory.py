@@ -40,6 +40,8 @@ class Directory:
     def entries(self, places: Places) -> Ints:
         """Each place's position in the directory, or -1. Ids are tried first, then names."""
         ranked = sorted(self._keys, key=lambda index: -sum(label in index for label in places.ids))
+        if not ranked[0].keys().isdisjoint(ranked[1].keys() - {""}):
+            ranked[1] = {}  # two numberings that overlap cannot both be in use
         lenient = [{loose(label): entry for label, entry in index.items()} for index in ranked]
         found = np.full(len(places), -1)
         attempts = [(ranked[0], places.ids), (ranked[1], places.ids)]

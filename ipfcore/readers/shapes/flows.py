@@ -4,6 +4,7 @@ import numpy as np
 
 from ipfcore.errors import InputError
 from ipfcore.readers.files.table import Batch
+from ipfcore.readers.shapes.counts import packed
 from ipfcore.readers.shapes.ledger import Ledger
 from ipfcore.readers.shapes.timing import Timing
 from ipfcore.readers.source import RAGGED, Source
@@ -52,6 +53,8 @@ def read_pairs(source: Source, ledger: Ledger) -> None:
         source.drop(batch, kept, np.isnan(counts), "no count")
         kept &= counts > 0
         _record(source, ledger, batch, ends, kept)
+        if source.has("count") and timing.span != 1:
+            _note_repeats(source, packed(hours[kept], ends[0][kept], ends[1][kept]), "pairs")
         kind = "truth" if timing.span == 1 else "aggregate"
         ledger.add(source, kind, timing.span, (hours[kept], ends[0][kept], ends[1][kept]), counts[kept])
 
@@ -72,7 +75,7 @@ def read_totals(source: Source, ledger: Ledger) -> None:
         counts: dict[str, Floats] = {kind: source.counts(batch, name, kept) for kind, name in fields.items()}
         source.drop(batch, kept, np.logical_and.reduce(np.isnan(list(counts.values()))), "no count")
         ledger.gazetteer.describe(source, batch, places, kept)
-        _note_repeats(source, hours[kept], places[kept])
+        _note_repeats(source, packed(hours[kept], places[kept], places[kept]), "places")
         for kind, values in counts.items():
             rows = kept & (values > 0)
             ledger.use(source, _SIDES[kind == "arrivals"], places[rows])
@@ -112,9 +115,9 @@ def _is_blank(source: Source, batch: Batch, field: str) -> Mask:
     return np.array([tidy(text) in ("", "NA") for text in texts.to_pylist()])[which]
 
 
-def _note_repeats(source: Source, hours: Ints, places: Ints) -> None:
-    if len(np.unique((hours << 32) | places)) < len(places):
-        source.table.note("some places have several rows for one period, which were added up.")
+def _note_repeats(source: Source, keys: Ints, what: str) -> None:
+    if len(np.unique(keys)) < len(keys):
+        source.table.note(f"some {what} have several rows for one period, which were added up.")
 
 
 def _account_for_damage(source: Source, reason: str, fault: str) -> None:

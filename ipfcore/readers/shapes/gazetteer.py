@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from ipfcore.datasets.places import Places
@@ -103,7 +105,9 @@ class Gazetteer:
     def finish(self) -> tuple[Places, Mask]:
         """Every place by code, with "" for an unknown name; and which were given far-apart positions."""
         size = len(self.ids.labels)
-        north, east = (axis.quantiles(size, [0.05, 0.5, 0.95]) for axis in (self._latitude, self._longitude))
+        with ThreadPoolExecutor(2) as pool:
+            axes = self._latitude, self._longitude
+            north, east = pool.map(lambda axis: axis.quantiles(size, [0.05, 0.5, 0.95]), axes)
         spread = np.hypot(north[2] - north[0], (east[2] - east[0]) * np.cos(np.radians(north[1])))
         names, categories = self._commonest(self._names), self._commonest(self._categories)
         places = Places.of(self.ids.labels, names, north[1], east[1], categories)

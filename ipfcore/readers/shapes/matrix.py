@@ -18,6 +18,7 @@ from ipfcore.text import amount
 from ipfcore.types import Floats, Ints
 
 _LARGEST_COUNT = 1e100
+_TARGET = re.compile(r"^((row|column|col)[ _])?targets?$|[ _]totals?$", re.IGNORECASE)
 
 
 def read_matrix(source: Source, ledger: Ledger) -> None:
@@ -25,32 +26,23 @@ def read_matrix(source: Source, ledger: Ledger) -> None:
         _read_omx(source, source.table, ledger)
         return
     down, across, cells = _cells(source)
-    sum_row, sum_column = _sums_position(down, across, cells), _sums_position(across, down, cells.T)
-    rows = [
-        at for at, label in enumerate(down) if at != sum_row and (label in across or _has_numbers(cells[at]))
-    ]
-    columns = [
-        at for at, label in enumerate(across) if at != sum_column and (label or _has_numbers(cells[:, at]))
-    ]
-    for reason, count in (
-        ("row of totals", sum_row is not None),
-        ("no count", len(down) - len(rows) - (sum_row is not None)),
-    ):
+    rows, sum_rows = _places_and_totals(down, across, cells)
+    columns, sum_columns = _places_and_totals(across, down, cells.T)
+    for reason, count in (("row of totals", len(sum_rows)), ("no count", len(down) - len(rows + sum_rows))):
         if count:
-            source.drop_lines(reason, int(count), 0)
-    body = np.nan_to_num(cells[np.ix_(rows, columns)])
+            source.drop_lines(reason, count, 0)
+    cells = np.nan_to_num(cells)
+    body = cells[np.ix_(rows, columns)]
     codes = [
         _codes(source, ledger, [down[at] for at in rows], "row"),
         _codes(source, ledger, [across[at] for at in columns], "column"),
     ]
-    given = [
-        None if sum_column is None else np.nan_to_num(cells[rows, sum_column]),
-        None if sum_row is None else np.nan_to_num(cells[sum_row, columns]),
-    ]
+    given = [[cells[rows, at] for at in sum_columns], [cells[at, columns] for at in sum_rows]]
     if _rows_are_destinations(source):
         body, codes, given = body.T, codes[::-1], given[::-1]
     _add(source, ledger, codes[0], codes[1], body)
-    _take_targets(source, ledger, codes, body, given)
+    if any(given):
+        _take_targets(source, ledger, codes, body, given)
 
 
 def _read_omx(source: Source, table: OmxTable, ledger: Ledger) -> None:
@@ -109,22 +101,26 @@ def _cells(source: Source) -> tuple[list[str], list[str], Floats]:
     return [str(number + 1) for number in range(len(down))] if unlabelled else down, across, np.vstack(bands)
 
 
-def _has_numbers(cells: Floats) -> bool:
-    return not np.isnan(cells).all()
+def _places_and_totals(labels: list[str], others: list[str], cells: Floats) -> tuple[list[int], list[int]]:
+    """Which rows of `cells` are places, and which hold totals. Remarks below the matrix are neither."""
+    shared = set(labels) & set(others) - {""}
+    filled = np.flatnonzero(~np.isnan(cells).all(axis=1)).tolist()
+    totals = {at for at in filled if _names_totals(labels[at], labels[at] in shared)}
+    rest = [at for at in filled if at not in totals]
+    if len(rest) > 2 and labels[rest[-1]] not in shared:
+        *above, last = np.nan_to_num(cells[rest])
+        adds_up = len(rest) > 3 and np.allclose(last, np.sum(above, axis=0), rtol=1e-3)
+        borders_a_square = all(labels[at] in shared for at in rest[:-1]) and np.isnan(cells[rest[-1], -1])
+        if adds_up or (not totals and (borders_a_square or not labels[rest[-1]])):
+            totals.add(rest[-1])
+    places = {*filled, *(at for at, label in enumerate(labels) if label in shared)} - totals
+    return sorted(places), sorted(totals)
 
 
-def _sums_position(labels: list[str], others: list[str], cells: Floats) -> int | None:
-    """Which row of `cells` holds totals: one labelled so, or a last one that adds up the rest."""
-    for at, label in enumerate(labels):
-        header = Header.of(label)
-        if is_total(label) or (header.is_known and header.has("count") and label not in others):
-            return at
-    filled = [at for at in range(len(labels)) if _has_numbers(cells[at])]
-    if len(filled) < 3 or (labels[filled[-1]] in others and labels[filled[-1]] not in ("", "All")):
-        return None
-    last, rest = np.nan_to_num(cells[filled[-1]]), np.nansum(cells[filled[:-1]], axis=0)
-    is_sum = np.allclose(last, rest, rtol=1e-3) and (len(filled) > 3 or labels[filled[-1]] in ("", "All"))
-    return filled[-1] if is_sum or (labels[filled[-1]] == "") else None
+def _names_totals(label: str, on_both_sides: bool) -> bool:
+    header = Header.of(label)
+    counts = header.is_known and header.has("count") and len(label) > 2 and not on_both_sides
+    return is_total(label) or counts or _TARGET.search(label) is not None
 
 
 def _codes(source: Source, ledger: Ledger, labels: list[str], line: str) -> Ints:
@@ -158,31 +154,26 @@ def _rows_are_destinations(source: Source) -> bool:
 
 
 def _take_targets(
-    source: Source, ledger: Ledger, codes: list[Ints], body: Floats, given: list[Floats | None]
+    source: Source, ledger: Ledger, codes: list[Ints], body: Floats, given: list[list[Floats]]
 ) -> None:
     """Keep the totals row and column as targets where they are not just the matrix's own sums."""
     sums = [body.sum(axis=1), body.sum(axis=0)]
     differing = [
-        totals is not None and bool((np.abs(totals - own) > _rounding(body, own, terms)).any())
-        for totals, own, terms in zip(given, sums, body.shape[::-1], strict=True)
+        [totals for totals in side if (np.abs(totals - own) > _rounding(body, own, terms)).any()]
+        for side, own, terms in zip(given, sums, body.shape[::-1], strict=True)
     ]
-    if given[0] is None or given[1] is None or not any(differing):
-        if any(totals is not None for totals in given):
-            how = (
-                "differ from its sums, but targets need both a row and a column, so they"
-                if any(differing)
-                else "only repeat its sums and"
-            )
-            source.table.note(f"the matrix's totals {how} were left out.")
+    if not any(differing):
+        source.table.note("the matrix's totals only repeat its sums and were left out.")
         return
-    for kind, side, places, totals in zip(
-        ("row sums", "column sums"), ("origin", "destination"), codes, given, strict=True
-    ):
-        assert totals is not None
-        ledger.use(source, side, places[totals > 0])
-        ledger.add(source, kind, 0, (0, places, places), totals)
+    if not all(given):
+        source.table.note("the matrix's totals were left out, since targets need both a row and a column.")
+        return
+    targets = [(unlike or side)[-1] for unlike, side in zip(differing, given, strict=True)]
+    for at, (kind, side) in enumerate((("row sums", "origin"), ("column sums", "destination"))):
+        ledger.use(source, side, codes[at][targets[at] > 0])
+        ledger.add(source, kind, 0, (0, codes[at], codes[at]), targets[at])
     source.table.note(
-        f"the totals row and column (adding up to {amount(given[0].sum())}) differ from the matrix's own "
+        f"the totals row and column (adding up to {amount(targets[0].sum())}) differ from the matrix's own "
         f"sums ({amount(body.sum())}), so they are the targets unless other totals are given."
     )
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ipfcore.types import Floats, Ints
 
-_LEAST_BUFFER = 1 << 19
+_LEAST_BUFFER = 1 << 22
 
 
 class Tally:
@@ -17,6 +17,7 @@ class Tally:
         self._ones: list[Ints] = []
         self._weighted: list[tuple[Ints, Floats]] = []
         self._buffered = 0
+        self._usual: Ints = np.empty(0, np.int64)
 
     def __len__(self) -> int:
         """The distinct keys as of the last merge."""
@@ -33,13 +34,17 @@ class Tally:
 
     def add_by_place(self, places: Ints, values: Ints) -> None:
         """Count keys of `place << 32 | value`. Rows with their place's usual value skip the sort."""
-        usual = np.zeros(places.max(initial=0) + 1, np.int64)
-        usual[places] = values
+        size = max(len(self._usual), int(places.max(initial=0)) + 1)
+        usual = self._usual = np.pad(self._usual, (0, size - len(self._usual)))
         odd = np.flatnonzero(usual[places] != values)
-        repeats = np.bincount(places, minlength=len(usual)) - np.bincount(places[odd], minlength=len(usual))
-        seen = np.flatnonzero(repeats)
-        self.add((seen << 32) | usual[seen], repeats[seen].astype(float))
-        self.add((places[odd] << 32) | values[odd])
+        odd_places, odd_values = places[odd], values[odd]
+        misses = np.bincount(odd_places, minlength=size)
+        hits = np.bincount(places, minlength=size) - misses
+        seen = np.flatnonzero(hits)
+        self.add((seen << 32) | usual[seen], hits[seen].astype(float))
+        self.add((odd_places << 32) | odd_values)
+        unusual = hits[odd_places] == 0
+        usual[odd_places[unusual]] = odd_values[unusual]
 
     def take(self) -> tuple[Ints, Floats]:
         """The sorted keys and their sums. The tally is left empty."""

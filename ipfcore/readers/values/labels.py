@@ -13,7 +13,7 @@ from ipfcore.types import Ints
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _MISSING = frozenset({"", "null", "NULL", "Null", "nan", "NaN", "None", "N/A", "n/a", "#N/A", "\\N", "<NA>"})
 _TOTAL = re.compile(
-    r"((grand|row|column|col) )?(totals?|sum|summe|gesamt|insgesamt|totale|totaal)( general)?:?",
+    r"((grand|row|column|col) )?(totals?|all|sum|summe|gesamt|insgesamt|totale|totaal)( general)?:?",
     re.IGNORECASE,
 )
 

@@ -26,7 +26,7 @@ EARLIEST, LATEST = (
 )
 
 SPELLING = (
-    r"(?i)^\s*(?P<date>.*?)(?:(?:^|[\sT_,]+|:)(?P<hour>\d\d?)[:h](?P<minute>\d\d)"
+    r"(?i)^\s*(?P<date>.*?)(?:(?:^|[\sT_,]+|:)(?P<hour>\d\d?)[:h.](?P<minute>\d\d)"
     r"(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[ap])?(?:\.? ?m\.?)?"
     r"\s*(?P<zone>Z|UTC|GMT)?\s*(?P<offset>[-+]\d\d(?::?\d\d)?)?(?: UTC)?)?\s*$"
