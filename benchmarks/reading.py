@@ -119,7 +119,8 @@ def measure(contender: str, path: Path, repeats: int) -> tuple[float, float, lis
     seconds, peak, answer = min(run[0] for run in runs), max(run[1] for run in runs), runs[0][2]
     print(
         f"{contender:8} {path.stat().st_size / 1e6:6,.0f} MB file  {answer[0]:11,} trips  "
-        f"{answer[1]:11,} hourly flows  {seconds:6.2f} s  {peak:6,.0f} MB peak",
+        f"{answer[1]:11,} hourly flows  {seconds:6.2f} s  {peak:6,.0f} MB peak  "
+        f"{min(run[3] for run in runs):6.2f} s of CPU",
         flush=True,
     )
     return seconds, peak, answer
@@ -157,9 +158,11 @@ def main() -> None:
         write_trips(Path(arguments.write[1]), int(arguments.write[0]))
     elif arguments.run:
         read = CONTENDERS[arguments.run[0]]()
-        began = time.perf_counter()
+        began, worked = time.perf_counter(), time.process_time()
         answer = read(arguments.run[1])
-        print(json.dumps([time.perf_counter() - began, peak_megabytes(), answer]))
+        print(
+            json.dumps([time.perf_counter() - began, peak_megabytes(), answer, time.process_time() - worked])
+        )
     else:
         compare(arguments.ten_times, arguments.repeats)
 

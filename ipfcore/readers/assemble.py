@@ -30,11 +30,16 @@ _TOTAL_READERS = dict.fromkeys(("totals", "departures", "arrivals"), read_totals
 _FLOW_ROLES, _TOTAL_ROLES = tuple(_FLOW_READERS), tuple(_TOTAL_READERS)
 
 
-def assemble(name: str, sources: list[Source], notes: list[str]) -> Dataset:
+def tallied(sources: list[Source]) -> Ledger:
+    """Read every table of flows or totals."""
     ledger = Ledger()
     for source in sources:
         if reader := (_FLOW_READERS | _TOTAL_READERS).get(str(source.role)):
             reader(source, ledger)
+    return ledger
+
+
+def assemble(name: str, sources: list[Source], ledger: Ledger, notes: list[str]) -> Dataset:
     directory = Directory(source for source in sources if source.role in ("places", "block-groups"))
     _require_flows(sources, ledger, directory)
     places, target = _described_places(ledger, directory, notes)

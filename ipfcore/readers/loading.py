@@ -15,7 +15,7 @@ import pandas as pd
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError
-from ipfcore.readers.assemble import assemble
+from ipfcore.readers.assemble import assemble, tallied
 from ipfcore.readers.files.containers import File, digest
 from ipfcore.readers.files.table import blaming
 from ipfcore.readers.options import AmbiguousError, Choices, FileOptions
@@ -74,13 +74,15 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
             return _reopened(survey)
         notes = [f"Skipped {listed(survey.skipped)}: not a table."] if survey.skipped else []
         sources = _without_repeats(_usable(survey, notes), notes)
-        hashing = ThreadPoolExecutor(1)
-        stack.callback(hashing.shutdown, cancel_futures=True)
-        digests = {file: hashing.submit(digest, file) for file in {source.file for source in sources}}
         _share_progress(sources, progress)
-        build = assemble_pois if any(source.role in POI_ROLES for source in sources) else assemble
         with blaming(listed(dict.fromkeys(source.file.name for source in sources))):
-            dataset = build(_name(sources), sources, notes)
+            ledger = None if any(source.role in POI_ROLES for source in sources) else tallied(sources)
+            hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
+            digests = {file: hashing.submit(digest, file) for file in {source.file for source in sources}}
+            name = _name(sources)
+            dataset = (
+                assemble(name, sources, ledger, notes) if ledger else assemble_pois(name, sources, notes)
+            )
         report = _report(sources, [digests[source.file].result() for source in sources], notes)
     progress(1.0, "Read the files")
     return replace(dataset, report=report)

@@ -168,9 +168,7 @@ def _is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
 def _on_the_hour(column: Column, minutes: str = "00") -> bool:
     """Whether the times mark periods, not the moments at which single trips began."""
     if column.kind == "number":
-        return all(
-            n in range(31) or n % 100 == 0 or abs(n * 24 - round(n * 24)) < 1e-3 for n in column.numbers
-        )
+        return all(n in range(31) or n % 100 == 0 or (n * 24 + 1e-3) % 1 < 2e-3 for n in column.numbers)
     clocks = [re.search(r"\d:(\d\d)(?::(\d\d))?", text) for text in column.filled]
     return all(re.fullmatch(minutes, clock[1]) and clock[2] in (None, "00") for clock in clocks if clock)
 

@@ -147,8 +147,8 @@ class Unpacker:
 
 def too_large(file: Member) -> InputError:
     return InputError(
-        f"{file.name}: unpacks to more than {file.room / 1e6:,.0f} MB, the limit for a file of its size. "
-        "If it is genuine, unpack it or split it first."
+        f"{file.name}: unpacks to more than the limit of {LIMITS.compression_ratio} times its size or "
+        f"{LIMITS.unpacked_bytes / 1e9:.0f} GB. If it is genuine, unpack it or split it first."
     )
 
 

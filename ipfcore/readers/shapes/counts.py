@@ -1,20 +1,18 @@
 """Counts by hour, origin and destination, with the three packed into one integer."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ipfcore.datasets.counts import PairCounts
-from ipfcore.readers.shapes.tally import Tally, run_starts, summed
+from ipfcore.readers.shapes.tally import Tally, run_starts
 from ipfcore.types import Floats, Ints
 
 _PLACE_BITS = 20
 _PLACE_MASK = (1 << _PLACE_BITS) - 1
-_STEP = 1 << 18
-_SORTED_AT_ONCE = 1 << 12
+_STEP = 1 << 16
 
 
 def packed(hours: Ints | int, origins: Ints, destinations: Ints) -> Ints:
@@ -37,11 +35,13 @@ class Counts:
 
     def pairs(self, rows: Ints, columns: Ints, shape: tuple[int, int], span: int) -> PairCounts:
         """The counts with each code replaced by its position. A `span` of 0 adds up all the hours."""
+
+        def repositioned(keys: Ints) -> Ints:
+            hours, origins, destinations = _unpacked(keys)
+            return packed(hours if span else 0, rows[origins], columns[destinations])
+
+        self._tally.rekey(repositioned, 2 * _PLACE_BITS)
         keys, sums = self._tally.take()
-        for part in _parts(len(keys)):
-            hours, origins, destinations = _unpacked(keys[part])
-            keys[part] = packed(hours if span else 0, rows[origins], columns[destinations])
-        keys, sums = _summed_in_place(keys, sums)
         first = run_starts(keys >> 2 * _PLACE_BITS)
         origins, destinations = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
         for part in _parts(len(keys)):
@@ -54,18 +54,6 @@ class Counts:
         keys, sums = self._tally.take()
         hour, place, _ = _unpacked(keys)
         return sparse.csr_array((sums, (np.searchsorted(hours, hour), positions[place])), (len(hours), size))
-
-
-def _summed_in_place(keys: Ints, sums: Floats) -> tuple[Ints, Floats]:
-    """Sort keys whose hours are in order already, a few hours at a time to save time and memory."""
-    edges = np.append(run_starts(keys >> 2 * _PLACE_BITS), len(keys))
-    cuts = np.append(edges[run_starts(edges // _SORTED_AT_ONCE)], len(keys))
-    filled = 0
-    for start, end in pairwise(cuts):
-        part_keys, part_sums = summed(keys[start:end], sums[start:end])
-        own = slice(filled, filled + len(part_keys))
-        keys[own], sums[own], filled = part_keys, part_sums, own.stop
-    return keys[:filled], sums[:filled]
 
 
 def _parts(length: int) -> Iterator[slice]:

@@ -1,5 +1,7 @@
 """Sums by integer key, in memory that follows the distinct keys and not the rows."""
 
+from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.typing import NDArray
 from ipfcore.types import Floats, Ints
 
 _LEAST_BUFFER = 1 << 22
+_STEP = 1 << 14
 
 
 class Tally:
@@ -53,10 +56,28 @@ class Tally:
         self._keys, self._sums = np.empty(0, np.int64), np.empty(0)
         return taken
 
+    def rekey(self, change: Callable[[Ints], Ints], fixed_from: int) -> None:
+        """Replace every key. `change` must keep the order of the bits from `fixed_from` up."""
+        self._ones = list(map(change, self._ones))
+        self._weighted = [(change(keys), weights) for keys, weights in self._weighted]
+        keys, sums = self._keys, self._sums
+        for start in range(0, len(keys), _STEP):
+            keys[start : start + _STEP] = change(keys[start : start + _STEP])
+        edges = np.append(run_starts(keys >> fixed_from), len(keys))
+        filled = 0
+        for start, end in pairwise([*edges[run_starts(edges // _STEP)], len(keys)]):
+            part_keys, part_sums = summed(keys[start:end], sums[start:end])
+            own = slice(filled, filled + len(part_keys))
+            keys[own], sums[own], filled = part_keys, part_sums, own.stop
+        self._keys, self._sums = keys[:filled], sums[:filled]
+
     def _flush(self) -> None:
         if self._ones:
-            keys, counts = np.unique(np.concatenate(self._ones), return_counts=True)
-            self._merge(keys, counts.astype(float))
+            keys = np.concatenate(self._ones)
+            self._ones.clear()
+            keys.sort()
+            first = run_starts(keys)
+            self._merge(keys[first], np.diff(first, append=len(keys)).astype(float))
         if self._weighted:
             self._merge(*summed(*map(np.concatenate, zip(*self._weighted, strict=True))))
         self._ones, self._weighted, self._buffered = [], [], 0
@@ -85,9 +106,17 @@ def run_starts(values: Ints) -> Ints:
     return np.flatnonzero(np.concatenate([np.ones(min(len(values), 1), bool), values[1:] != values[:-1]]))
 
 
+def _sorting_order(keys: Ints) -> Ints:
+    """Where the keys leave room for their positions, a plain sort does the job several times faster."""
+    bits = len(keys).bit_length()
+    if not len(keys) or (int(keys.max()) - int(keys.min())).bit_length() + bits > 63:
+        return np.argsort(keys)
+    return np.sort(((keys - keys.min()) << bits) | np.arange(len(keys))) & ((1 << bits) - 1)
+
+
 def summed(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
     """The sorted distinct keys and the weight of each."""
-    order = np.argsort(keys)
+    order = _sorting_order(keys)
     keys, weights = keys[order], weights[order]
     first = run_starts(keys)
     return (keys, weights) if len(first) == len(keys) else (keys[first], np.add.reduceat(weights, first))
