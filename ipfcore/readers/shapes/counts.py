@@ -23,7 +23,7 @@ class Counts:
     """Counts under the codes that places were given while reading."""
 
     def __init__(self) -> None:
-        self._tally = Tally()
+        self._tally = Tally(in_background=True)
         self.hours: set[int] = set()
 
     def add(self, hours: Ints | int, origins: Ints, destinations: Ints, counts: Floats | None = None) -> None:

@@ -1,6 +1,7 @@
 """Sums by integer key, in memory that follows the distinct keys and not the rows."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +15,11 @@ _STEP = 1 << 14
 
 
 class Tally:
-    def __init__(self) -> None:
+    def __init__(self, in_background: bool = False) -> None:
+        """With `in_background`, a full buffer is merged on another thread while the next one fills."""
+        self._in_background = in_background
+        self._merging: Future[None] | None = None
+        self._room = _LEAST_BUFFER
         self._keys: Ints = np.empty(0, np.int64)
         self._sums: Floats = np.empty(0)
         self._ones: list[Ints] = []
@@ -32,8 +37,8 @@ class Tally:
         else:
             self._weighted.append((keys, weights))
         self._buffered += len(keys)
-        if self._buffered > max(_LEAST_BUFFER, len(self._keys) // 2):
-            self._flush()
+        if self._buffered > self._room:
+            self._flush(self._in_background)
 
     def add_by_place(self, places: Ints, values: Ints) -> None:
         """Count keys of `place << 32 | value`. Rows with their place's usual value skip the sort."""
@@ -58,6 +63,7 @@ class Tally:
 
     def rekey(self, change: Callable[[Ints], Ints], fixed_from: int) -> None:
         """Replace every key. `change` must keep the order of the bits from `fixed_from` up."""
+        self._await_merge()
         self._ones = list(map(change, self._ones))
         self._weighted = [(change(keys), weights) for keys, weights in self._weighted]
         keys, sums = self._keys, self._sums
@@ -71,16 +77,31 @@ class Tally:
             keys[own], sums[own], filled = part_keys, part_sums, own.stop
         self._keys, self._sums = keys[:filled], sums[:filled]
 
-    def _flush(self) -> None:
-        if self._ones:
-            keys = np.concatenate(self._ones)
-            self._ones.clear()
+    def _await_merge(self) -> None:
+        if self._merging:
+            self._merging.result()
+
+    def _flush(self, in_background: bool = False) -> None:
+        self._await_merge()
+        buffers = self._ones, self._weighted
+        self._ones, self._weighted, self._buffered = [], [], 0
+        self._room = max(_LEAST_BUFFER, len(self._keys) // 2)
+        if in_background:
+            pool = ThreadPoolExecutor(1)
+            self._merging = pool.submit(self._absorb, *buffers)
+            pool.shutdown(wait=False)
+        else:
+            self._absorb(*buffers)
+
+    def _absorb(self, ones: list[Ints], weighted: list[tuple[Ints, Floats]]) -> None:
+        if ones:
+            keys = np.concatenate(ones)
+            ones.clear()
             keys.sort()
             first = run_starts(keys)
             self._merge(keys[first], np.diff(first, append=len(keys)).astype(float))
-        if self._weighted:
-            self._merge(*summed(*map(np.concatenate, zip(*self._weighted, strict=True))))
-        self._ones, self._weighted, self._buffered = [], [], 0
+        if weighted:
+            self._merge(*summed(*map(np.concatenate, zip(*weighted, strict=True))))
 
     def _merge(self, keys: Ints, sums: Floats) -> None:
         if not len(self._keys):
