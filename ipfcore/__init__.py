@@ -1,1 +1,62 @@
-"""Who travelled where in each hour, by iterative proportional fitting."""
+"""Who travelled where in each hour, by iterative proportional fitting (Chang et al., ICML 2024).
+
+The names in `__all__` are the public interface; docs/python.md describes them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose
+from ipfcore.balancing.fitting import Fit, fit
+from ipfcore.balancing.repairing import Repair, repair
+from ipfcore.balancing.rounding import round_table
+from ipfcore.balancing.trace import Trace, trace
+from ipfcore.errors import BlockedError, InputError, IpfError, NotConvergedError
+from ipfcore.version import __version__
+
+if TYPE_CHECKING:
+    from ipfcore.datasets.dataset import Dataset
+    from ipfcore.datasets.saved import save
+    from ipfcore.examples import example
+    from ipfcore.inference.estimate import Estimate
+    from ipfcore.inference.evaluation import Evaluation, evaluate
+    from ipfcore.inference.export.compact import read_compact
+    from ipfcore.inference.export.job import export
+    from ipfcore.inference.scores import Scores, score
+    from ipfcore.inference.study import infer
+    from ipfcore.readers import FileOptions, Upload, load
+
+# These need pandas and pyarrow, which the solver does not, so they are imported on first use.
+_ON_DEMAND = {
+    "Dataset": "datasets.dataset",
+    "Estimate": "inference.estimate",
+    "Evaluation": "inference.evaluation",
+    "FileOptions": "readers",
+    "Scores": "inference.scores",
+    "Upload": "readers",
+    "evaluate": "inference.evaluation",
+    "example": "examples",
+    "export": "inference.export.job",
+    "infer": "inference.study",
+    "load": "readers",
+    "read_compact": "inference.export.compact",
+    "save": "datasets.saved",
+    "score": "inference.scores",
+}
+
+__all__ = [
+    "BlockedError", "BlockingSet", "Dataset", "Diagnosis", "Estimate", "Evaluation", "FileOptions", "Fit",
+    "InputError", "IpfError", "NotConvergedError", "Repair", "Scores", "Trace", "Upload", "__version__",
+    "diagnose", "evaluate", "example", "export", "fit", "infer", "load", "read_compact", "repair",
+    "round_table", "save", "score", "trace",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module 'ipfcore' has no attribute {name!r}")
+    return getattr(import_module(f"ipfcore.{_ON_DEMAND[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

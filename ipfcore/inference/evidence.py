@@ -1,0 +1,100 @@
+"""Everything that a method may see. True hourly flows are not here, so no method can read them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.balancing.problem import Problem, reconcile, with_values
+from ipfcore.datasets.counts import Totals
+from ipfcore.datasets.dataset import Dataset, Words
+from ipfcore.datasets.places import Places, distance_km
+from ipfcore.datasets.windows import Coverage, aggregate_counts
+from ipfcore.types import Floats, Ints
+
+T = TypeVar("T")
+TRUST = {"departures": "rows", "arrivals": "columns", "mean": "mean"}
+"""The rules for an hour whose departures and arrivals differ in sum: which sum stands."""
+
+
+@dataclass(frozen=True, eq=False)
+class HourTotals:
+    """One hour's totals with equal sums, and the two sums as they were given."""
+
+    hour: int
+    departures: Floats
+    arrivals: Floats
+    given_departures: float
+    given_arrivals: float
+
+    @classmethod
+    def of(cls, totals: Totals, hour: int, trust: str) -> HourTotals:
+        """An hour with only departures or only arrivals cannot be scaled, and counts as empty."""
+        departures, arrivals = totals.at(hour)
+        sums = float(departures.sum()), float(arrivals.sum())
+        if not all(sums):
+            return cls(hour, departures * 0, arrivals * 0, *sums)
+        return cls(hour, *reconcile(departures, arrivals, TRUST[trust]), *sums)
+
+    @cached_property
+    def total(self) -> float:
+        return float(self.departures.sum())
+
+    @property
+    def disagree(self) -> bool:
+        return abs(self.given_departures - self.given_arrivals) > 1e-9 * self.given_departures
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """One window's aggregate, with the places and the hourly totals."""
+
+    origins: Places
+    destinations: Places
+    counts: sparse.csr_array
+    totals: Totals
+    coverage: Coverage
+    suppress_below: float = 0
+    visitor_shares: Floats | None = None
+    dated: bool = True
+    words: Words = field(default_factory=Words)
+    _models: dict[Any, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> Evidence:
+        counts = aggregate_counts(dataset, coverage, suppress_below)
+        known = dataset.origins, dataset.destinations, counts, dataset.totals, coverage, suppress_below
+        return cls(*known, dataset.visitor_shares, dataset.history.span > 0, dataset.words)
+
+    @cached_property
+    def seed(self) -> sparse.csr_array:
+        """What IPF scales: the counts, or for POI data each origin's share of the POI's visitors."""
+        counts = self.counts
+        if self.visitor_shares is None:
+            return counts
+        shares = np.where(self.visitor_shares > 0, self.visitor_shares, 1)[counts.indices]
+        return with_values(counts, counts.data * shares / counts.sum(axis=0)[counts.indices])
+
+    @property
+    def located(self) -> bool:
+        return bool(self.origins.located.any() and self.destinations.located.any())
+
+    def problem(self, totals: HourTotals) -> Problem:
+        return Problem(self.seed, totals.departures, totals.arrivals)
+
+    def distances(self, rows: Ints | None = None, columns: Ints | None = None) -> Floats:
+        """Kilometres between the given pairs, or between all origins and all destinations."""
+        if rows is None or columns is None:
+            rows, columns = np.arange(len(self.origins))[:, None], np.arange(len(self.destinations))
+        return distance_km(self.origins, rows, self.destinations, columns)
+
+    def model(self, key: Any, build: Callable[[], T]) -> T:
+        """A model fitted to this aggregate, built once for all its hours."""
+        if key not in self._models:
+            self._models[key] = build()
+        return self._models[key]

@@ -1,0 +1,1 @@
+"""Many hours of estimates, written to a file."""

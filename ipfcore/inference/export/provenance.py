@@ -1,0 +1,39 @@
+"""What an export was made from."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.inference.settings import Settings
+from ipfcore.version import __version__
+
+
+def digest(dataset: Dataset) -> str:
+    """A SHA-256 of everything that an estimate or its labels can depend on."""
+    places, totals, history = dataset.places, dataset.totals, dataset.history
+    text = [places.ids.tolist(), places.names.tolist(), dataset.shape, int(history.span)]
+    hashed = hashlib.sha256(json.dumps(text).encode())
+    arrays = [places.latitude, places.longitude, totals.hours, history.starts, history.offsets]
+    arrays += [history.origins, history.destinations, history.counts]
+    for side in (totals.departures, totals.arrivals):
+        arrays += [side.indptr, side.indices, side.data]
+    for array in arrays if dataset.visitor_shares is None else [*arrays, dataset.visitor_shares]:
+        hashed.update(np.ascontiguousarray(array, dtype=float).data)
+    return hashed.hexdigest()
+
+
+def provenance(dataset: Dataset, settings: Settings, **options: Any) -> dict[str, Any]:
+    files = [{"name": record.name, "sha256": record.sha256} for record in dataset.report.files]
+    return {
+        "ipfcore_version": __version__,
+        "dataset": dataset.name,
+        "simulated": dataset.simulated,
+        "credit": dataset.credit,
+        "dataset_sha256": digest(dataset),
+        "inputs": files,
+        "settings": {**asdict(settings), **options},
+    }

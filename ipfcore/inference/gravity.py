@@ -1,0 +1,68 @@
+"""The paper's gravity baseline: a curve d^alpha exp(-beta d) fitted to the aggregate's trips per pair."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import logsumexp
+
+from ipfcore.balancing.problem import cell_rows
+from ipfcore.inference.evidence import Evidence
+from ipfcore.types import Floats
+
+_BANDS = 100
+_FLOOR = 1e-12  # of the curve's peak, so that no pair is impossible
+
+
+@dataclass(frozen=True, eq=False)
+class Gravity:
+    """The curve (d in km), the bands it was fitted to, and its value for every pair."""
+
+    alpha: float
+    beta: float
+    band_km: Floats
+    observed: Floats
+    """Mean trips per pair in each band."""
+    fitted: Floats
+    seed: Floats
+
+
+def fit_gravity(evidence: Evidence) -> Gravity:
+    """Poisson maximum likelihood on distance bands. As in the paper, a round trip counts as half the
+    shortest distance. Pairs without coordinates get the curve's mean."""
+    apart = evidence.distances()
+    known = np.isfinite(apart)
+    shortest = apart[apart > 0].min(initial=np.inf)
+    apart[apart == 0] = shortest / 2 if np.isfinite(shortest) else 1.0
+    apart[~known] = apart[known].max()
+    # Bands widen with distance, so that one far-off place does not squeeze the rest into a single band.
+    band = (np.sqrt(apart / apart.max()) * (_BANDS - 1)).astype(np.int16)
+    band[~known] = _BANDS
+    counts = evidence.counts
+    pairs = np.bincount(band.ravel(), minlength=_BANDS + 1)[:_BANDS]
+    used = np.flatnonzero(pairs)
+    km = np.bincount(band.ravel(), apart.ravel())[used] / pairs[used]
+    trips = np.bincount(band[cell_rows(counts), counts.indices], counts.data, _BANDS + 1)[used]
+    alpha, beta = _fit_curve(km, pairs[used], trips)
+    log_curve = alpha * np.log(km) - beta * km
+    fitted = trips.sum() * np.exp(log_curve - logsumexp(log_curve, b=pairs[used]))
+    seed = alpha * np.log(apart) - beta * apart
+    seed = np.maximum(np.exp(seed - seed.max(), out=seed), _FLOOR)
+    seed[~known] = seed[known].mean()
+    return Gravity(alpha, beta, km, trips / pairs[used], fitted, seed)
+
+
+def _fit_curve(km: Floats, pairs: Floats, trips: Floats) -> tuple[float, float]:
+    if not trips.sum():
+        return 0.0, 0.0
+    share = trips / trips.sum()
+    typical = float(share @ km)
+    features = np.array([np.log(km / typical), -km / typical])
+
+    def loss(theta: Floats) -> tuple[float, Floats]:
+        logs = theta @ features + np.log(pairs)
+        logs -= logsumexp(logs)
+        return -share @ logs, features @ (np.exp(logs) - share)
+
+    alpha, beta = minimize(loss, np.zeros(2), jac=True, bounds=[(-10, 10), (-20, 20)], tol=1e-12).x
+    return float(alpha), float(beta / typical)

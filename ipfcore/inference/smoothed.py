@@ -1,0 +1,192 @@
+"""The `smoothed` seed: the aggregate shrunk towards a model of itself.
+
+A doubly constrained gravity model G is fitted to the aggregate X. Each count is taken as Poisson around a
+prior mean M times a Gamma(k, k) pair effect, and the seed is the posterior mean M (X + k) / (M + k). M is G
+adjusted by how far the return direction and neighbouring pairs run above or below G, and k varies with
+distance and with M. Every weight is chosen by marginal likelihood on the aggregate alone.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import minimize
+from scipy.spatial import KDTree
+from scipy.special import digamma, gammaln
+
+from ipfcore.balancing.problem import cell_rows
+from ipfcore.datasets.places import Places
+from ipfcore.inference.evidence import Evidence
+from ipfcore.types import Floats, Ints, Progress, silent
+
+_BANDS = 20
+_CYCLES = 25
+_PSEUDO_COUNT = 0.5  # Jeffreys' prior: a place or band with no trips is unlikely, not impossible
+_SAMPLE = 60_000  # pairs, of those with trips and of those without, that the weights are fitted on
+_NEIGHBOURS = (3, 12)
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    seed: Floats
+    shape: float
+    """k for the gravity model alone. Small means that pairs differ from it a great deal."""
+    weights: dict[str, float]
+    """The power to which each borrowed ratio is raised in the prior mean."""
+
+
+def fit_smoothed(evidence: Evidence, progress: Progress = silent) -> Smoothed:
+    counts = evidence.counts
+    if not counts.nnz:
+        return Smoothed(np.ones(counts.shape), np.inf, {})
+    progress(0, "Fitting a gravity model to the aggregate")
+    bands = _distance_bands(evidence)
+    gravity = _gravity(counts, bands)
+    observed = counts.toarray()
+    sample, weight = _sample_pairs(counts)
+    seen, offset = observed.ravel()[sample], np.log(gravity.ravel()[sample])
+    ones = np.ones((len(sample), 1))
+    shape = float(np.exp(_fit_prior(seen, weight, offset, ones, ones)[1][0]))
+
+    progress(0.5, "Weighing return trips and nearby places")
+    hints = {name: hint.astype(np.float32) for name, hint in _hints(evidence, observed, gravity, shape)}
+    round_trip, rank = (
+        bands == _BANDS,
+        np.minimum(bands, _BANDS - 1) * ((bands != _BANDS) / np.float32(_BANDS)),
+    )
+    for_mean = list(hints.values())
+    for_shape = [rank, round_trip, np.log(gravity).astype(np.float32)]
+    columns = (
+        np.column_stack([ones, *(term.ravel()[sample] for term in terms)]) for terms in (for_mean, for_shape)
+    )
+    mean_weights, shape_weights = _fit_prior(seen, weight, offset, *columns)
+
+    mean = gravity * _exp_sum(mean_weights, for_mean)
+    k = _exp_sum(shape_weights, for_shape)
+    seed = mean * (observed + k) / (mean + k)
+    return Smoothed(
+        np.maximum(seed, 1e-14 * seed.max()), shape, dict(zip(hints, mean_weights[1:].tolist(), strict=True))
+    )
+
+
+def _exp_sum(weights: Floats, terms: list[Floats]) -> Floats:
+    total = np.float64(weights[0]) + sum(
+        weight * term for weight, term in zip(weights[1:], terms, strict=True)
+    )
+    return np.exp(np.clip(total, -25, 25))
+
+
+def _distance_bands(evidence: Evidence) -> Ints:
+    """Bands that hold equal numbers of used pairs; then one for round trips and one for unknown distances."""
+    apart, counts = evidence.distances(), evidence.counts
+    used = apart[cell_rows(counts), counts.indices]
+    used = used[used > 0]
+    # The last bands are split further, since most unused pairs lie beyond nearly all the used ones.
+    shares = np.append(np.linspace(0, 0.95, _BANDS - 3)[1:], [0.98, 0.995, 1])
+    edges = np.quantile(used, shares) if len(used) else np.zeros(0)
+    bands = np.searchsorted(edges, apart).astype(np.int8)
+    bands[np.isnan(apart)] = _BANDS + 1
+    if evidence.origins is evidence.destinations:
+        np.fill_diagonal(bands, _BANDS)
+    return bands
+
+
+def _gravity(counts: sparse.csr_array, bands: Ints) -> Floats:
+    """a[i] b[j] f[band]: matches the aggregate's sums by origin, by destination and by band."""
+    (m, n), size = counts.shape, _BANDS + 2
+    in_band = np.bincount(bands[cell_rows(counts), counts.indices], counts.data, size)
+    p, q, r = (
+        (sums + _PSEUDO_COUNT * (sums == 0)) for sums in (counts.sum(axis=1), counts.sum(axis=0), in_band)
+    )
+    # Row (i, band) of this matrix marks the destinations that lie in that band from origin i.
+    keys = (np.arange(m, dtype=np.int32)[:, None] * size + bands).ravel()
+    parts = np.ones(m * n), (keys, np.tile(np.arange(n, dtype=np.int32), m))
+    members = sparse.csr_array(parts, shape=(m * size, n))
+    b, f = np.ones(n), np.ones(size)
+    for _ in range(_CYCLES):
+        reach = (members @ b).reshape(m, size)
+        a = p / (reach @ f)
+        f = r / np.maximum(a @ reach, 1e-100)
+        f[~reach.any(axis=0)] = 0
+        b = q / (members.T @ np.outer(a, f).ravel())
+    return a[:, None] * f[bands] * b
+
+
+def _nearby(places: Places, count: int) -> sparse.csr_array:
+    """Marks each place's nearest others."""
+    located = np.flatnonzero(places.located)
+    count = min(count, len(located) - 1)
+    if count < 1:
+        return sparse.csr_array((len(places), len(places)))
+    found = located[KDTree(places.points[located]).query(places.points[located], count + 1)[1]].ravel()
+    own = np.repeat(located, count + 1)
+    return sparse.csr_array(
+        (np.ones(len(own))[own != found], (own[own != found], found[own != found])), shape=(len(places),) * 2
+    )
+
+
+def _hints(evidence: Evidence, observed: Floats, gravity: Floats, k: float) -> Iterator[tuple[str, Floats]]:
+    """Log ratios of trips to gravity on other pairs than a pair's own."""
+    # A pair's evidence about its surroundings saturates: one busy route says little about the next.
+    trust = k / (gravity + k)
+    seen, expected = observed * trust, gravity * trust
+
+    def ratio(left: sparse.csr_array | None, right: sparse.csr_array | None) -> Floats:
+        sums = [table if left is None else left @ table for table in (seen, expected)]
+        sums = [table if right is None else (right @ table.T).T for table in sums]
+        return np.ascontiguousarray(np.log((sums[0] + k) / (sums[1] + k)))
+
+    shared = evidence.origins is evidence.destinations
+    if shared:
+        back = np.log((observed + k) / (gravity + k)).T.copy()
+        np.fill_diagonal(back, 0)
+        yield "return direction", back
+    if evidence.located:
+        for count in _NEIGHBOURS:
+            left, right = _nearby(evidence.origins, count), _nearby(evidence.destinations, count)
+            yield f"{count} nearest origins", ratio(left, None)
+            yield f"{count} nearest destinations", ratio(None, right)
+        yield "both ends nearby", ratio(left, right)
+
+
+def _sample_pairs(counts: sparse.csr_array) -> tuple[Ints, Floats]:
+    """Flat positions of a fixed sample of pairs, and how many pairs each stands for."""
+    used = np.zeros(counts.shape, dtype=bool)
+    used[cell_rows(counts), counts.indices] = True
+    random = np.random.default_rng(0)
+    groups = [np.flatnonzero(used), np.flatnonzero(~used)]
+    drawn = [
+        random.choice(group, _SAMPLE, replace=False) if len(group) > _SAMPLE else group for group in groups
+    ]
+    weights = [
+        np.full(len(some), len(group) / (len(some) or 1)) for some, group in zip(drawn, groups, strict=True)
+    ]
+    return np.concatenate(drawn), np.concatenate(weights)
+
+
+def _fit_prior(
+    seen: Floats, weight: Floats, offset: Floats, for_mean: Floats, for_shape: Floats
+) -> tuple[Floats, Floats]:
+    """Negative binomial regression of the log mean and of log k, with a unit normal prior on the slopes."""
+    split = for_mean.shape[1]
+    slopes = np.ones(split + for_shape.shape[1])
+    slopes[[0, split]] = 0.01
+    scale, some = weight[seen > 0].sum(), np.flatnonzero(seen)
+
+    def loss(theta: Floats) -> tuple[float, Floats]:
+        log_mean, log_k = offset + for_mean @ theta[:split], np.clip(for_shape @ theta[split:], -15, 15)
+        mean, k = np.exp(np.minimum(log_mean, 200)), np.exp(log_k)
+        log_sum = np.log(mean + k)
+        likelihood = k * (log_k - log_sum) + seen * (log_mean - log_sum)
+        by_mean = k * (seen - mean) / (mean + k)
+        by_k = log_k - log_sum + (mean - seen) / (mean + k)
+        likelihood[some] += gammaln(seen[some] + k[some]) - gammaln(k[some]) - gammaln(seen[some] + 1)
+        by_k[some] += digamma(seen[some] + k[some]) - digamma(k[some])
+        gradient = np.append((weight * by_mean) @ for_mean, (weight * by_k * k) @ for_shape)
+        return (slopes @ theta**2 / 2 - weight @ likelihood) / scale, (slopes * theta - gradient) / scale
+
+    theta = minimize(
+        loss, np.zeros(len(slopes)), jac=True, method="L-BFGS-B", options={"ftol": 1e-8, "maxiter": 100}
+    ).x
+    return theta[:split], theta[split:]
