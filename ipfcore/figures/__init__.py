@@ -1,0 +1,1 @@
+"""Results as Plotly figures, pydeck decks and a printable briefing. Nothing here needs Streamlit."""

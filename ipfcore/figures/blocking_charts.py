@@ -1,0 +1,116 @@
+"""The calendar of verdicts, and a repair's shortfall closing."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ipfcore.balancing.repairing import Repair
+from ipfcore.datasets.hours import hour_label, to_datetime
+from ipfcore.figures import palette
+from ipfcore.figures.charts import chart, line
+from ipfcore.text import amount, counted
+
+_STYLES = {
+    "converged": ("circle", palette.translucent(palette.ESTIMATE, 0.55), 6),
+    "boundary": ("circle-open", palette.AGGREGATE, 7),
+    "blocked": ("diamond", palette.BLOCKED, 6),
+    "no aggregate": ("x-thin-open", palette.NEUTRAL, 5),
+    "empty": ("line-ew-open", palette.NEUTRAL, 5),
+}
+
+
+def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int = 450) -> go.Figure:
+    """Each point's `customdata` is its hour. Blocked hours are sized by their shortfall."""
+    traces, worst = [], hours["shortfall"].max() or 1
+    steady = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
+    for status, (symbol, colour, size) in _STYLES.items():
+        rows = hours[hours["status"] == status]
+        if rows.empty:
+            continue
+        tips = [
+            f"{hour_label(row.hour)}: {status}"
+            + f"<br>{amount(row.shortfall)} of {counted(row.total, noun)} cannot be placed"
+            * (status == "blocked")
+            for row in rows.itertuples()
+        ]
+        marker = {
+            "symbol": symbol,
+            "color": colour,
+            "size": (size + 7 * np.sqrt(rows["shortfall"] / worst)).round(1),
+            "opacity": 1,
+            "line": {"width": 0 if "open" not in symbol else 1.2},
+        }
+        traces.append(
+            go.Scatter(
+                x=rows["hour"] // 24,
+                y=rows["hour"] % 24,
+                mode="markers",
+                marker=marker,
+                name=status,
+                text=tips,
+                hoverinfo="text",
+                customdata=[[hour] for hour in rows["hour"].tolist()],
+                **steady,
+            )
+        )
+    days = np.unique(hours["hour"] // 24)
+    ticks = days[:: -(-len(days) // 5)]
+    x = {
+        "tickvals": ticks,
+        "ticktext": [f"{to_datetime(day * 24).day} {to_datetime(day * 24):%b}" for day in ticks],
+        "range": [days[0] - 0.8, days[-1] + 0.8],
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+    }
+    y = {
+        "tickvals": list(range(0, 24, 3)),
+        "ticktext": [f"{hour:02d}:00" for hour in range(0, 24, 3)],
+        "range": [23.8, -0.8],
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+    }
+    figure = chart(
+        traces,
+        "day",
+        "hour",
+        height,
+        xaxis=x,
+        yaxis=y,
+        showlegend=True,
+        legend={"itemsizing": "constant", "itemclick": False},
+    )
+    day, hour = divmod(selected, 24)
+    return figure.add_shape(
+        type="rect",
+        x0=day - 0.62,
+        x1=day + 0.62,
+        y0=hour - 0.58,
+        y1=hour + 0.58,
+        line={"color": palette.NEUTRAL, "width": 2.5},
+    )
+
+
+def shortfall_figure(fixed: Repair, rounds_done: int, noun: str) -> go.Figure:
+    left = [fixed.before.shortfall, *(each.shortfall for each in fixed.rounds)]
+    traces = [
+        line(list(range(len(left))), left, "", palette.BLOCKED, line_shape="hv"),
+        go.Scatter(
+            x=[rounds_done],
+            y=[left[rounds_done]],
+            mode="markers",
+            marker={"size": 12, "color": palette.BLOCKED},
+            name="now",
+        ),
+    ]
+    whole = {"dtick": 1} if len(left) < 12 else {}
+    return chart(
+        traces,
+        "round",
+        f"unplaced {noun}s",
+        190,
+        showlegend=False,
+        xaxis=whole,
+        yaxis={"rangemode": "tozero"},
+    )

@@ -1,0 +1,196 @@
+"""A briefing on one hour: one HTML file with no scripts and no outside requests, laid out for print."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from html import escape
+
+from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.datasets.windows import get_window
+from ipfcore.errors import InputError
+from ipfcore.figures import palette
+from ipfcore.figures.atlas import make_atlas
+from ipfcore.figures.flow_maps import drawn_sentence, flow_scene
+from ipfcore.figures.svg import legend_html, to_svg
+from ipfcore.inference.blocking import edges_table
+from ipfcore.inference.comparison import compare_hour
+from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.intervals import choose_spread, covered
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.picture import Framing, flows_headline, make_picture
+from ipfcore.inference.sentences import FLATTERY, disagreement_sentence, repair_sentence, window_phrase
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from ipfcore.inference.zoning import default_areas
+from ipfcore.text import amount, counted, percent
+from ipfcore.types import Progress, silent
+from ipfcore.version import __version__
+
+_TOP_FLOWS = 10
+_STYLE = """
+body{font:15px/1.45 system-ui,Helvetica,Arial,sans-serif;color:#1e222c;background:#fff;max-width:52rem;margin:2rem auto;padding:0 1rem}
+h1{font-size:1.7rem;margin:0}h2{font-size:1.1rem;margin:1.5rem 0 .4rem;break-after:avoid}p{margin:.4rem 0}
+.lead{font-size:1.15rem}.small{color:#555b68;font-size:.85rem}.flag{border:2px solid;padding:.2rem .6rem;font-weight:600;display:inline-block}
+svg{width:100%;border:1px solid #d8dbe2;border-radius:6px}section,tr{break-inside:avoid}
+table{border-collapse:collapse;width:100%}td,th{padding:.2rem .5rem;border-bottom:1px solid #e3e5ea;text-align:left;overflow-wrap:anywhere}
+.figure{text-align:right;white-space:nowrap}.bar{height:.8rem;print-color-adjust:exact;-webkit-print-color-adjust:exact}
+@page{margin:15mm}@media print{body{margin:0;font-size:12px;max-width:none}}
+"""
+
+
+def _paragraph(text: str, style: str = "") -> str:
+    return f'<p class="{style}">{escape(text)}</p>'
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> str:
+    def cells(tag: str, values: Sequence[str]) -> str:
+        kinds = ("" if at < text_columns else "figure" for at in range(len(values)))
+        return (
+            "<tr>"
+            + "".join(
+                f'<{tag} class="{kind}">{escape(value)}</{tag}>'
+                for kind, value in zip(kinds, values, strict=True)
+            )
+            + "</tr>"
+        )
+
+    return (
+        f"<table>{cells('th', header) if header else ''}{''.join(cells('td', row) for row in rows)}</table>"
+    )
+
+
+def _map(study: Study, hour: int, settings: Settings, framing: Framing) -> str:
+    dataset = study.dataset
+    if not dataset.places.located.any():
+        return _paragraph("There is no map, because the places have no coordinates.", "small")
+    picture = make_picture(study, hour, settings, replace(framing, areas=default_areas(dataset)))
+    scene, caption = flow_scene(dataset, make_atlas(dataset), picture), drawn_sentence(dataset, picture)
+    return (
+        to_svg(scene, f"Map of the estimated flows. {caption}")
+        + legend_html(scene)
+        + _paragraph(caption, "small")
+    )
+
+
+def _top_flows(study: Study, hour: int, settings: Settings, framing: Framing) -> str:
+    table = make_picture(study, hour, settings, framing).table().head(_TOP_FLOWS)
+    shown = {
+        "From": table["origin"],
+        "To": table["destination"],
+        f"Estimated {study.dataset.words.trip}s": table["estimate"].map(amount),
+    }
+    if "low" in table:
+        shown["90% interval"] = table["low"].map(amount) + " to " + table["high"].map(amount)
+    if "truth" in table:
+        shown["Truth"] = table["truth"].map(amount)
+    return _table(list(shown), zip(*shown.values(), strict=True), 2)
+
+
+def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -> str:
+    if study.truth(hour) is None:
+        return _paragraph(
+            "The true flows of this hour are not known, so the estimate's accuracy cannot be measured."
+        )
+    rows = "".join(
+        f'<tr><td>{"<b>" * (own := row.method == settings.method)}{escape(row.label)}{" (this briefing)</b>" * own}</td><td style="width:45%">'
+        f'<div class="bar" style="width:{row.cosine:.0%};background:{palette.METHODS[row.method]}"></div></td><td class="figure">{row.cosine:.3f}</td></tr>'
+        for row in compare_hour(study, hour, settings, progress)
+        .sort_values("cosine", ascending=False)
+        .itertuples()
+    )
+    return (
+        _paragraph("Cosine similarity to this hour's true flows: 1 is a perfect match and 0 is no overlap.")
+        + f"<table>{rows}</table>"
+    )
+
+
+def _repairs(study: Study, hour: int, settings: Settings, estimate: Estimate) -> str:
+    if estimate.repair is None:
+        return _paragraph("None was made.")
+    said = _paragraph(
+        f"{repair_sentence(study.dataset, estimate)} {STRATEGIES[estimate.repair.strategy].explanation}"
+    )
+    if estimate.repair.fill:
+        return said
+    edges = edges_table(study, hour, settings)
+    more = _paragraph(f"The first {_TOP_FLOWS} are listed.", "small") * (len(edges) > _TOP_FLOWS)
+    return (
+        said
+        + _table(
+            ["Added from", "To"],
+            edges[["origin_name", "destination_name"]].head(_TOP_FLOWS).to_numpy().tolist(),
+            2,
+        )
+        + more
+    )
+
+
+def _caveats(
+    study: Study, hour: int, settings: Settings, estimate: Estimate, dispersion: float | None
+) -> str:
+    dataset, truth = study.dataset, study.truth(hour)
+    said = ["These flows are inferred from totals and an aggregate. They were not observed."]
+    if estimate.meets_totals:
+        spread = choose_spread(study, hour, settings, dispersion)
+        held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
+        measured = (
+            f" In this hour they held the truth for {percent(held / tested)} of {counted(tested, 'flow')} estimated at 1 or more."
+            if tested
+            else ""
+        )
+        said.append(f"The intervals rest on {spread.source}.{measured}")
+    if truth is not None and study.evidence(hour, settings).coverage.holds(hour):
+        said.append(FLATTERY)
+    if METHODS[settings.method].beyond_paper:
+        said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
+    said += [*filter(None, [disagreement_sentence(estimate.totals)]), *estimate.notes]
+    said += [
+        f"{counted(rows, 'row')} of the input left out: {reason}."
+        for reason, rows in dataset.report.dropped.items()
+    ]
+    return "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in [*said, *dataset.report.notes]) + "</ul>"
+
+
+def _settings(study: Study, hour: int, settings: Settings) -> str:
+    dataset = study.dataset
+    rows = [
+        ("Method", METHODS[settings.method].label),
+        (
+            "Aggregate",
+            f"{get_window(settings.window).label}: {window_phrase(study.evidence(hour, settings).coverage)}",
+        ),
+        ("Counts suppressed below", amount(settings.suppress_below) if settings.suppress_below else "none"),
+        ("Repair", settings.repair),
+        ("If totals disagree, trust", settings.trust),
+        ("Data", dataset.credit or dataset.name),
+        *((record.name, f"SHA-256 {record.sha256}") for record in dataset.report.files),
+        ("Made with", f"ipfcore {__version__}, after Chang, Koehler, Qu, Leskovec and Ugander (ICML 2024)"),
+    ]
+    return f'<div class="small">{_table([], rows, 2)}</div>'
+
+
+def briefing(
+    study: Study, hour: int, settings: Settings, dispersion: float | None = None, progress: Progress = silent
+) -> str:
+    dataset, estimate = study.dataset, study.estimate(hour, settings, progress)
+    if estimate.status == "empty":
+        raise InputError(
+            f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. The busiest hour is {dataset.hour_code(dataset.busiest_hour)}."
+        )
+    framing = Framing(dispersion=dispersion)
+    sections = {
+        "The largest flows": _top_flows(study, hour, settings, framing),
+        "Accuracy against baselines": _accuracy(study, hour, settings, progress),
+        "Repairs": _repairs(study, hour, settings, estimate),
+        "Caveats": _caveats(study, hour, settings, estimate, dispersion),
+        "Settings": _settings(study, hour, settings),
+    }
+    title = escape(f"Who went where: {dataset.name}")
+    body = [
+        f"<h1>{title}</h1>",
+        _paragraph("Simulated data: nothing here describes real travel.", "flag") * dataset.simulated,
+        _paragraph(flows_headline(dataset, hour, make_picture(study, hour, settings, framing)), "lead"),
+        _map(study, hour, settings, framing),
+        *(f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections.items()),
+    ]
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><link rel="icon" href="data:,"><style>{_STYLE}</style>'
+    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>\n'

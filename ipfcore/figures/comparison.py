@@ -1,0 +1,181 @@
+"""Charts that compare methods with each other and with the truth."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from scipy import sparse
+
+from ipfcore.balancing.problem import cell_rows
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.windows import WINDOWS
+from ipfcore.figures import palette
+from ipfcore.figures.charts import LOG_AXIS, chart, line, safe
+from ipfcore.inference.gravity import Gravity
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.scores import trip_lengths, values_at
+
+MEASURES = {
+    "cosine": ("Cosine", "cosine to the truth (1 is perfect)"),
+    "common_part": ("Common part", "common part of commuters (1 is perfect)"),
+    "rmse": ("RMSE", "RMSE per pair (0 is perfect)"),
+}
+MOST_POINTS = 2500
+_DASHES = {"week": "dash", "day": "dot"}
+
+
+def ranking(table: pd.DataFrame, measure: str, axis: str | None = None) -> go.Figure:
+    """Mean scores as labelled bars, best first. The table has columns label, method and the measure."""
+    means = table.groupby(["label", "method"], sort=False)[measure].mean().reset_index()
+    means = means.sort_values(measure, ascending=measure != "rmse")
+    bars = go.Bar(
+        x=means[measure],
+        y=means["label"],
+        orientation="h",
+        marker_color=[palette.METHODS[method] for method in means["method"]],
+        text=[f"{value:.3f}" for value in means[measure]],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return chart(
+        [bars],
+        axis or f"mean {MEASURES[measure][1]}",
+        "",
+        90 + 27 * len(means),
+        xaxis={"range": [0, 1.15 * means[measure].max()]},
+    )
+
+
+def hourly(scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
+    """Methods on other windows than the chosen one start hidden; the legend shows them."""
+    traces = [
+        line(
+            rows["hour"] % 24,
+            rows[measure],
+            label,
+            palette.METHODS[method],
+            "solid" if own == window else _DASHES.get(own, "longdash"),
+            palette.METHOD_SYMBOLS[method],
+            visible=True if own == window or method == "ipf" else "legendonly",
+        )
+        for (label, method, own), rows in scores.groupby(["label", "method", "window"], sort=False)
+    ]
+    legend = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"}
+    return chart(traces, "hour of the day", MEASURES[measure][1], 400, legend=legend, xaxis={"dtick": 2})
+
+
+def against_truth(dataset: Dataset, estimate: sparse.csr_array, truth: sparse.csr_array) -> go.Figure:
+    """The pairs that are largest in either."""
+    either = estimate.maximum(truth)
+    top = np.argsort(-either.data, kind="stable")[:MOST_POINTS]
+    rows, columns = cell_rows(either)[top], either.indices[top]
+    names = [
+        safe(f"{start} → {end}")
+        for start, end in zip(dataset.origins.labels[rows], dataset.destinations.labels[columns], strict=True)
+    ]
+    reach, noun = float(either.data.max(initial=1)), dataset.words.trip
+    points = go.Scatter(
+        x=values_at(truth, rows, columns),
+        y=values_at(estimate, rows, columns),
+        mode="markers",
+        name="a pair of places",
+        text=names,
+        marker={"color": palette.translucent(palette.ESTIMATE, 0.4), "size": 6},
+        hovertemplate="%{text}<br>truth %{x}, estimate %{y:.2f}<extra></extra>",
+    )
+    return chart(
+        [points, line([0, reach], [0, reach], "exactly right", palette.NEUTRAL, "dash")],
+        f"true {noun}s",
+        f"estimated {noun}s",
+        360,
+    )
+
+
+def lengths(dataset: Dataset, tables: dict[str, sparse.csr_array]) -> go.Figure:
+    """Trip-length distributions of the tables named estimate, truth and aggregate."""
+    styles = {
+        "estimate": (palette.ESTIMATE, "solid"),
+        "truth": (palette.TRUTH, "dash"),
+        "aggregate": (palette.AGGREGATE, "dot"),
+    }
+    found = {name: trip_lengths(dataset, table) for name, table in tables.items()}
+    found = {name: (km, flow) for name, (km, flow) in found.items() if flow.sum()}
+    reach = max(
+        (np.quantile(km, 0.99, weights=flow, method="inverted_cdf") for km, flow in found.values()),
+        default=1.0,
+    )
+    edges = np.linspace(0, reach or 1, 21)
+    traces = [
+        line(
+            (edges[1:] + edges[:-1]) / 2,
+            np.histogram(km, edges, weights=flow)[0] / flow.sum(),
+            f"{name} (mean {np.average(km, weights=flow):,.4g} km)",
+            *styles[name],
+        )
+        for name, (km, flow) in found.items()
+    ]
+    return chart(
+        traces,
+        "straight-line length (km)",
+        f"share of {dataset.words.trip}s",
+        360,
+        yaxis={"tickformat": ".0%"},
+    )
+
+
+def gravity_curve(model: Gravity, noun: str) -> go.Figure:
+    seen = model.observed > 0
+    points = go.Scatter(
+        x=model.band_km[seen],
+        y=model.observed[seen],
+        mode="markers",
+        name="the aggregate",
+        marker={"color": palette.AGGREGATE, "size": 6},
+    )
+    curve = line(
+        model.band_km[seen],
+        model.fitted[seen],
+        f"fitted: α = {model.alpha:.2f}, β = {model.beta:.3g} per km",
+        palette.METHODS["gravity"],
+    )
+    return chart([points, curve], "distance (km)", f"mean {noun}s per pair", yaxis=LOG_AXIS)
+
+
+def _method_name(method: str) -> str:
+    return METHODS[method].label + " (beyond the paper)" * METHODS[method].beyond_paper
+
+
+def by_window(scores: pd.DataFrame) -> go.Figure:
+    traces = [
+        go.Scatter(
+            x=rows["cosine"],
+            y=[WINDOWS[window].label for window in rows["window"]],
+            mode="markers",
+            name=_method_name(method),
+            marker={"color": palette.METHODS[method], "symbol": palette.METHOD_SYMBOLS[method], "size": 12},
+        )
+        for method, rows in scores.groupby(["method", "window"], sort=False)["cosine"]
+        .mean()
+        .reset_index()
+        .groupby("method")
+    ]
+    return chart(traces, f"mean {MEASURES['cosine'][1]}", "window", 360, yaxis={"autorange": "reversed"})
+
+
+def by_threshold(scores: pd.DataFrame) -> go.Figure:
+    traces = [
+        line(
+            [f"{value:,g}" if value else "none" for value in rows["threshold"]],
+            rows["cosine"],
+            _method_name(method),
+            palette.METHODS[method],
+            symbol=palette.METHOD_SYMBOLS[method],
+        )
+        for method, rows in scores.groupby(["method", "threshold"])["cosine"]
+        .mean()
+        .reset_index()
+        .groupby("method")
+    ]
+    return chart(
+        traces, "counts suppressed below", "mean cosine to the truth", 360, xaxis={"type": "category"}
+    )

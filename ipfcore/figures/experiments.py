@@ -1,0 +1,130 @@
+"""Charts of the simulations. Bars and bands hold 95% of trials."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ipfcore.figures import palette
+from ipfcore.figures.charts import LOG_AXIS, chart, error_bars, line
+from ipfcore.poisson.experiments import Outcome
+
+Panels = dict[str, go.Figure]
+_AXES = {
+    "l2_error": "error in the factors (L2)",
+    "cosine": "cosine to the true counts",
+    "iterations": "half-steps to converge",
+    "bound": "error bound (no constants)",
+}
+
+
+def _table(outcome: Outcome) -> pd.DataFrame:
+    return pd.DataFrame.from_dict(outcome.rows, orient="index")
+
+
+def _banded(table: pd.DataFrame, x: str, measure: str, axis: str) -> go.Figure:
+    edge = np.append(table[f"{measure}_high"], table[f"{measure}_low"][::-1])
+    band = go.Scatter(
+        x=np.append(table[x], table[x][::-1]),
+        y=edge,
+        fill="toself",
+        fillcolor=palette.translucent(palette.ESTIMATE, 0.2),
+        mode="none",
+        hoverinfo="skip",
+        showlegend=False,
+    )
+    return chart(
+        [band, line(table[x], table[measure], "simulated", palette.ESTIMATE, symbol="circle")],
+        axis,
+        _AXES[measure],
+        290,
+        showlegend=False,
+    )
+
+
+def _regression(outcome: Outcome) -> Panels:
+    panels = {}
+    for case, found in outcome.examples.items():
+        bars = error_bars(
+            found["ipf"], found["low"], found["high"], palette.translucent(palette.ESTIMATE, 0.35)
+        )
+        traces = [
+            go.Scatter(
+                x=found["regression"],
+                y=found["ipf"],
+                mode="markers",
+                name="IPF, with 95% interval",
+                marker={"color": palette.ESTIMATE, "size": 5},
+                error_y=bars,
+            ),
+            go.Scatter(
+                x=found["regression"],
+                y=found["true"],
+                mode="markers",
+                name="true factor",
+                marker={"color": palette.TRUTH, "symbol": "x", "size": 5},
+            ),
+        ]
+        panels[f"One {case} trial"] = chart(traces, "factor from Poisson regression", "factor", 400)
+    return panels
+
+
+def _sparsity(outcome: Outcome) -> Panels:
+    table = _table(outcome)
+    steps, bound, error = (
+        _banded(table, "sparsity", measure, "share of pairs unused")
+        for measure in ("iterations", "bound", "l2_error")
+    )
+    error.add_trace(
+        line(table["sparsity"], table["predicted_error"], "1 / √(1 − sparsity)", palette.NEUTRAL, "dash")
+    )
+    return {
+        "Iterations": steps,
+        "The paper's bound": bound.update_layout(yaxis=LOG_AXIS),
+        "Error": error.update_layout(showlegend=True),
+    }
+
+
+def _misspecification(outcome: Outcome) -> Panels:
+    table, panels = _table(outcome), {}
+    names = [name.replace("-binomial-", " binomial, γ = ").capitalize() for name in table.index]
+    for title, measure in (("Error in the factors", "l2_error"), ("Match with the counts", "cosine")):
+        bars = error_bars(table[measure], table[f"{measure}_low"], table[f"{measure}_high"], palette.ESTIMATE)
+        traces = [
+            go.Scatter(
+                x=table[measure],
+                y=names,
+                mode="markers",
+                name="simulated here",
+                marker={"color": palette.ESTIMATE, "size": 9},
+                error_x=bars,
+            ),
+            go.Scatter(
+                x=table[f"paper_{measure}"],
+                y=names,
+                mode="markers",
+                name="the paper",
+                marker={"color": palette.NEUTRAL, "symbol": "diamond-open", "size": 14, "line": {"width": 2}},
+            ),
+        ]
+        panels[title] = chart(traces, _AXES[measure], "", yaxis={"autorange": "reversed"})
+    return panels
+
+
+def _interaction(outcome: Outcome) -> Panels:
+    terms = {"alpha": ("α", "α, the power of distance"), "beta": ("β", "β, the decay with distance")}
+    table = _table(outcome)
+    return {
+        f"{title} as {letter} varies": _banded(table[table["term"] == term], "value", measure, axis)
+        for title, measure in (("Match", "cosine"), ("Error", "l2_error"))
+        for term, (letter, axis) in terms.items()
+    }
+
+
+PANELS: dict[str, Callable[[Outcome], Panels]] = {
+    "regression": _regression,
+    "sparsity": _sparsity,
+    "misspecification": _misspecification,
+    "interaction": _interaction,
+}
