@@ -1,0 +1,145 @@
+"""What each command does and prints."""
+
+import argparse
+import json
+from typing import Any
+
+import pandas as pd
+
+from ipfcore.cli.reading import read_inputs
+from ipfcore.cli.terminal import note, progress_bar
+from ipfcore.datasets.saved import save
+from ipfcore.errors import InputError
+from ipfcore.inference.evaluation import evaluate
+from ipfcore.inference.export.job import export
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study, find_hour
+from ipfcore.paths import atomic
+from ipfcore.poisson.experiments import run_experiment
+from ipfcore.text import amount, counted
+
+_MOST_HOURS_LISTED = 24
+
+
+def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("window", "repair", "suppress_below", "trust")}
+
+
+def run_inspect(arguments: argparse.Namespace) -> None:
+    dataset = read_inputs(arguments, quiet=True)
+    summary = dataset.summary()
+    files = [
+        {"name": each.name, "role": each.role, "rows": each.rows, "columns": each.columns}
+        for each in dataset.report.files
+    ]
+    if arguments.json:
+        print(json.dumps({**summary, "files": files}, indent=1))
+        return
+    print(dataset.name)
+    for record in dataset.report.files:
+        columns = ", ".join(f"{field} = {header}" for field, header in record.columns.items())
+        print(
+            f"  {record.name}: {record.role}, {counted(record.rows, 'row')}" + f" ({columns})" * bool(columns)
+        )
+    for key in ("rows", "trips", "places", "origins", "destinations", "located", "hours"):
+        print(f"{key:<13}{amount(summary[key]):>12}")
+    if not dataset.timeless:
+        print(f"from {summary['first_hour']} to {summary['last_hour']}")
+    print("true hourly flows are " + ("known" if summary["ground_truth"] else "not known"))
+    for reason, rows in summary["dropped"].items():
+        print(f"dropped {counted(rows, 'row')}: {reason}")
+    for text in summary["notes"]:
+        print(f"note: {text}")
+
+
+def run_infer(arguments: argparse.Namespace) -> None:
+    dataset = read_inputs(arguments)
+    hours = None
+    if arguments.day:
+        hours = dataset.hours_of_day(find_hour(dataset, arguments.day))
+    elif arguments.hour:
+        hours = [find_hour(dataset, arguments.hour)]
+    elif not (arguments.all_hours or dataset.timeless):
+        raise InputError(f"Choose --hour {dataset.hour_code(dataset.busiest_hour)}, --day or --all-hours.")
+    options = {
+        name: getattr(arguments, name)
+        for name in (
+            "format",
+            "min_flow",
+            "whole_numbers",
+            "seed",
+            "workers",
+            "scheduler",
+            "method",
+            "intervals",
+            "dispersion",
+        )
+    }
+    with progress_bar() as progress:
+        done = export(dataset, arguments.out, hours, progress=progress, **options, **_settings(arguments))
+    remarkable = done.hours[(done.hours["note"] != "") | (done.hours["status"] == "repaired")]
+    for hour in remarkable.head(_MOST_HOURS_LISTED).itertuples():
+        repaired = f"repaired by {hour.repair}: {counted(hour.edges_added, 'edge')} added for a shortfall of {amount(hour.shortfall)}. "
+        note(
+            hour.note
+            if hour.status == "blocked"
+            else f"{hour.hour}: {repaired * bool(hour.repair)}{hour.note}".strip()
+        )
+    if len(remarkable) > _MOST_HOURS_LISTED:
+        note(f"The summary has notes on {len(remarkable) - _MOST_HOURS_LISTED:,} more hours.")
+    print(" ".join(done.sentences()))
+    print(f"Wrote {done.path}; each hour's status, error and repair are in {done.summary_path}.")
+
+
+def run_evaluate(arguments: argparse.Namespace) -> None:
+    dataset = read_inputs(arguments)
+    with progress_bar() as progress:
+        day = arguments.day or dataset.busiest_hour
+        summary = evaluate(dataset, day, arguments.method, progress, **_settings(arguments)).summary()
+    if summary["blocked_hours"]:
+        note(
+            f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, and is scored there after repair."
+        )
+    if arguments.json:
+        print(json.dumps({**summary, "simulated": dataset.simulated}, indent=1))
+        return
+    print(f"{dataset.name}: mean of {counted(summary['hours_scored'], 'hour')}, {arguments.window} window")
+    print(f"{'method':<20}{'cosine':>8}{'common part':>13}{'RMSE':>10}")
+    for method, cosine in summary["mean_cosine"].items():
+        common, rmse = summary["mean_common_part"][method], summary["mean_rmse"][method]
+        print(
+            f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}"
+            + "  beyond the paper" * METHODS[method].beyond_paper
+        )
+
+
+def run_convert(arguments: argparse.Namespace) -> None:
+    save(read_inputs(arguments), arguments.out)
+    print(f"Wrote {arguments.out}.")
+
+
+def run_simulation(arguments: argparse.Namespace) -> None:
+    with progress_bar() as progress:
+        outcome = run_experiment(arguments.name, arguments.trials, arguments.seed, progress)
+    note(f"Simulated: {counted(arguments.trials, 'trial')} in each case, from seed {arguments.seed}.")
+    if arguments.json:
+        print(json.dumps(outcome.rows, indent=1))
+    else:
+        table = pd.DataFrame.from_dict(outcome.rows, orient="index").filter(regex="(?<!_low)(?<!_high)$")
+        print(table.to_string(float_format="{:.4g}".format), outcome.sentence, sep="\n")
+    if outcome.note:
+        note(outcome.note)
+
+
+def run_report(arguments: argparse.Namespace) -> None:
+    from ipfcore.figures.briefing import briefing  # the other commands start faster without the figures
+
+    dataset = read_inputs(arguments)
+    hour = find_hour(dataset, arguments.hour or dataset.busiest_hour)
+    settings = Settings(method=arguments.method, **_settings(arguments))
+    with progress_bar() as progress, atomic(arguments.out) as scratch:
+        scratch.write_text(
+            briefing(Study(dataset), hour, settings, arguments.dispersion, progress), encoding="utf-8"
+        )
+    print(f"Wrote {arguments.out}.")

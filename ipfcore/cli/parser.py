@@ -1,0 +1,150 @@
+"""The commands and their flags."""
+
+import argparse
+
+from ipfcore.cli import commands
+from ipfcore.cli.app import run_app
+from ipfcore.cli.reading import add_inputs
+from ipfcore.datasets.windows import WINDOWS
+from ipfcore.inference.evidence import TRUST
+from ipfcore.inference.export.formats import FORMATS
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.settings import REPAIRS, Settings
+from ipfcore.poisson.experiments import EXPERIMENTS
+from ipfcore.version import __version__
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ipfcore", description="Who travelled where in each hour, by iterative proportional fitting."
+    )
+    parser.add_argument("--version", action="version", version=f"ipfcore {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, run: object, reads: bool = True) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
+        )
+        sub.set_defaults(run=run)
+        if reads:
+            add_inputs(sub)
+        return sub
+
+    _add_app(command("app", "open the dashboard, with any files loaded", run_app))
+    _add_json(command("inspect", "say what the files hold and what was left out", commands.run_inspect))
+    _add_infer(command("infer", "estimate hourly flows and write them to a file", commands.run_infer))
+
+    evaluate = command("evaluate", "score methods against the true flows of one day", commands.run_evaluate)
+    evaluate.add_argument("--day", help="such as 2024-09-24 (default: the day of the busiest hour)")
+    evaluate.add_argument(
+        "--method", action="append", choices=METHODS, help="repeatable (default: all that apply)"
+    )
+    _add_settings(evaluate)
+    _add_json(evaluate)
+
+    convert = command("convert", "save the files as one data set that reopens at once", commands.run_convert)
+    convert.add_argument("--out", required=True, metavar="NAME", help="the file to write, by custom NAME.ipf")
+
+    experiment = command(
+        "experiment", "run one of the paper's simulations", commands.run_simulation, reads=False
+    )
+    experiment.add_argument("name", choices=EXPERIMENTS)
+    experiment.add_argument(
+        "--trials", type=int, default=100, metavar="N", help="in each case (default: %(default)s)"
+    )
+    experiment.add_argument("--seed", type=int, default=0, help="default: %(default)s")
+    _add_json(experiment)
+
+    report = command(
+        "report", "write a briefing on one hour as a self-contained web page", commands.run_report
+    )
+    report.add_argument("--hour", help="such as 2024-09-24T08 (default: the busiest)")
+    report.add_argument("--out", required=True, help="the HTML file to write")
+    _add_method(report)
+    _add_settings(report)
+    _add_dispersion(report)
+    return parser
+
+
+def _add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("estimation")
+    group.add_argument(
+        "--window",
+        default=Settings.window,
+        help=f"{', '.join(WINDOWS)} or FIRST..LAST (default: %(default)s)",
+    )
+    group.add_argument(
+        "--repair",
+        choices=REPAIRS,
+        default=Settings.repair,
+        help="for blocked hours (default: nearest, or shortfall without coordinates); none refuses",
+    )
+    group.add_argument(
+        "--suppress-below", type=float, default=0, metavar="N", help="hide aggregate counts under N"
+    )
+    group.add_argument(
+        "--trust",
+        choices=TRUST,
+        default=Settings.trust,
+        help="the sum that stands when an hour's departures and arrivals disagree (default: %(default)s)",
+    )
+
+
+def _add_method(parser: argparse.ArgumentParser) -> None:
+    ours = " and ".join(name for name, method in METHODS.items() if method.beyond_paper)
+    parser.add_argument(
+        "--method",
+        choices=METHODS,
+        default=Settings.method,
+        help=f"default: %(default)s; {ours} go beyond the paper",
+    )
+
+
+def _add_dispersion(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--dispersion",
+        type=float,
+        metavar="X",
+        help="variance over mean, for intervals (default: learnt from other hours, else 1)",
+    )
+
+
+def _add_app(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, help="default: 8501, or the next free one")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--workshop",
+        action="store_true",
+        help="serve a room: every interface, small uploads, no street basemap",
+    )
+    parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
+    parser.epilog = "Streamlit's own options, such as --server.maxUploadSize=2000, are passed on."
+
+
+def _add_infer(parser: argparse.ArgumentParser) -> None:
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--hour", help="such as 2024-09-24T08")
+    which.add_argument("--day", help="such as 2024-09-24")
+    which.add_argument("--all-hours", action="store_true", help="every hour of the data")
+    _add_method(parser)
+    _add_settings(parser)
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--out", required=True, help="the file to write; a summary goes beside it, in OUT.json"
+    )
+    group.add_argument("--format", choices=FORMATS, help="default: by the file's ending")
+    group.add_argument("--min-flow", type=float, default=0, metavar="X", help="drop flows under X")
+    group.add_argument(
+        "--whole-numbers", action="store_true", help="round at random, keeping whole totals exactly"
+    )
+    group.add_argument("--seed", type=int, default=0, help="for --whole-numbers (default: 0)")
+    group.add_argument(
+        "--intervals", action="store_true", help="add columns low and high: a 90%% interval (CSV, Parquet)"
+    )
+    _add_dispersion(group)
+    group.add_argument("--workers", type=int, metavar="N", help="default: every core, for 48 hours or more")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
