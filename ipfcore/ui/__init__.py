@@ -1,0 +1,1 @@
+"""The dashboard's shell, sidebar, caches and shared widgets. No other package imports Streamlit."""

@@ -1,0 +1,232 @@
+"""Drawing a map with its legend, and the controls that shape a map of flows."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
+import numpy as np
+import pydeck as pdk
+import streamlit as st
+
+from ipfcore.figures.atlas import Atlas
+from ipfcore.figures.deck import to_deck
+from ipfcore.figures.flow_maps import drawn_sentence, flow_scene
+from ipfcore.figures.overview import largest_flows
+from ipfcore.figures.scene import Scene
+from ipfcore.figures.svg import legend_html
+from ipfcore.inference.picture import Framing, Picture, zoning
+from ipfcore.inference.zoning import default_areas
+from ipfcore.ui import sources, state, widgets
+from ipfcore.ui.view import View
+
+FULL, HALF = (1000, 470), (490, 440)
+"""Widths that cameras are fitted to, and heights, in pixels."""
+NO_COORDINATES = "There is no map, because no place has coordinates. Add a places file on the Data page."
+_AREAS = (200, 60, 20)
+_SEARCHABLE = 3000
+
+
+class _Rendered(pdk.Deck):
+    """A deck reduced to its JSON, so that a cached map costs nothing to send again."""
+
+    def __init__(self, deck: pdk.Deck) -> None:
+        self._json, self._tooltip = deck.to_json(), deck._tooltip
+
+    def to_json(self) -> str:
+        return str(self._json)
+
+
+def _basemap_default(view: View) -> bool:
+    atlas = view.atlas
+    return bool(atlas and not atlas.has_land and not view.dataset.simulated and not sources.in_workshop())
+
+
+def draw(
+    view: View,
+    key: str,
+    content: Hashable,
+    make: Callable[[Atlas], Scene],
+    alt: str,
+    size: tuple[int, int] = FULL,
+    on_place: Callable[[int], None] | None = None,
+) -> None:
+    """`content` must tell this scene from any other that is drawn for the same hour and settings."""
+    atlas = view.atlas
+    if atlas is None:
+        st.info(NO_COORDINATES)
+        return
+    basemap = {"on": True, "off": False}.get(state.get("basemap"), _basemap_default(view))
+    resets, clicks = st.session_state.get("_resets", 0), st.session_state.get("_clicks", 0) if on_place else 0
+
+    def render() -> tuple[pdk.Deck, str]:
+        scene = make(atlas)
+        # New layer ids after each click clear Streamlit's own selection, which would dim the other places.
+        return _Rendered(to_deck(scene, *size, basemap, resets, f"-{clicks}")), legend_html(scene)
+
+    def clicked() -> None:
+        st.session_state["_clicks"] = clicks + 1
+        for objects in st.session_state[key]["selection"]["objects"].values():
+            if on_place and objects and isinstance(objects[0].get("place"), int):
+                on_place(objects[0]["place"])
+
+    deck, legend = view.remember(("map", content, size, basemap, resets, clicks), render)
+    with st.container(gap="xsmall"):
+        st.pydeck_chart(deck, height=size[1], key=key, on_select=clicked if on_place else "ignore", alt=alt)
+        st.html(legend)
+
+
+def draw_flows(
+    view: View,
+    key: str,
+    picture: Picture,
+    beside: Picture | None = None,
+    clickable: bool = False,
+    content: Hashable = None,
+) -> None:
+    """The flows as a map, or as bars if no place has coordinates."""
+    dataset, framing = view.dataset, picture.framing
+    caption = drawn_sentence(dataset, picture)
+    if view.atlas is None:
+        widgets.chart(largest_flows(dataset, picture), "The largest flows as bars", key=key)
+        st.caption(NO_COORDINATES)
+        return
+
+    def on_place(zone: int) -> None:
+        zones = picture.zoning
+        members = np.append(zones.of_origin, zones.of_destination + zones.offset)[: len(dataset.places)]
+        if zone == picture.focus:
+            state.forget("place")
+        elif zone in members:
+            state.put(place=_place_code(view, int(np.argmax(members == zone))))
+
+    size = HALF if beside else FULL
+    content = "flows", framing, beside and beside.framing, content
+    draw(
+        view,
+        key,
+        content,
+        lambda atlas: flow_scene(dataset, atlas, picture, beside),
+        f"Map of flows: {framing.view}. {caption}",
+        size,
+        on_place if clickable else None,
+    )
+    st.caption(caption)
+
+
+def _place_code(view: View, place: int) -> str:
+    """A place's id; a destination of another kind than the origins may share one, so it is marked."""
+    dataset = view.dataset
+    return "to:" * (place >= len(dataset.origins)) + str(dataset.places.ids[place])
+
+
+def place_search(view: View) -> int | None:
+    """The chosen place's position. A very long list offers only the busiest, but takes any name that is typed."""
+    dataset = view.dataset
+    labels = dataset.places.labels
+
+    def index() -> tuple[dict[str, int], dict[str, int], list[str]]:
+        volume = np.append(dataset.totals.departures.sum(axis=0), dataset.totals.arrivals.sum(axis=0))[
+            : len(labels)
+        ]
+        offered = sorted(set(labels[np.argsort(-volume, kind="stable")[:_SEARCHABLE]]))
+        return (
+            {_place_code(view, at): at for at in range(len(labels))},
+            {label: at for at, label in enumerate(labels)},
+            offered,
+        )
+
+    by_code, by_label, offered = view.study.remember("place index", index)
+    place = by_code.get(state.get("place"))
+
+    def store(text: str | None) -> None:
+        matches = (at for label, at in by_label.items() if text and text.casefold() in label.casefold())
+        found = by_label.get(text or "", by_code.get(text or "", next(matches, None)))
+        state.put(place="" if found is None else _place_code(view, found))
+
+    long = len(labels) > _SEARCHABLE
+    state.bound(
+        st.selectbox,
+        "Find a place",
+        "place",
+        None if place is None else labels[place],
+        store,
+        options=offered,
+        index=None,
+        placeholder="Search or click a place",
+        label_visibility="collapsed",
+        accept_new_options=long,
+        width=220,
+    )
+    if place is not None:
+        state.link("place", state.get("place"))
+    return place
+
+
+def default_framing(view: View) -> Framing:
+    return Framing(areas=default_areas(view.dataset), dispersion=dispersion())
+
+
+def dispersion() -> float | None:
+    """The visitor's own dispersion for intervals, if they gave one."""
+    value = state.read_number("dispersion", 0, 0, 1e6)
+    state.link("dispersion", f"{value:g}", "0")
+    return value or None
+
+
+def framing_controls(view: View) -> Framing:
+    """The controls that most visitors never need."""
+    dataset, framing = view.dataset, default_framing(view)
+    most = state.number(st.slider, "Flows drawn", "flows", framing.most, 10, 1000, step=10)
+    framing = replace(framing, most=most)
+    if view.atlas:
+        levels = {"0": "No grouping"} | {
+            str(areas): f"{areas} areas"
+            for areas in _AREAS
+            if areas < max(dataset.shape) or areas == framing.areas
+        }
+        framing = replace(
+            framing,
+            areas=int(state.choose(st.selectbox, "Group nearby places", "areas", levels, str(framing.areas))),
+        )
+    if not dataset.destination_offset:
+        grouped = zoning(view.study, framing.areas).grouped
+        framing = replace(
+            framing,
+            round_trips=state.switch(
+                "Flows within an area" if grouped else "Round trips", "loops", not grouped
+            ),
+        )
+    if view.atlas:
+        state.switch(
+            "Street basemap",
+            "basemap",
+            _basemap_default(view),
+            help="Fetched from CARTO, so it needs the internet.",
+        )
+        st.button(
+            "Reset the view",
+            on_click=lambda: st.session_state.update(_resets=st.session_state.get("_resets", 0) + 1),
+        )
+    return framing
+
+
+def category_filter(view: View) -> tuple[str, ...]:
+    """Nothing is drawn for data without categories."""
+    known = view.study.remember(
+        "categories", lambda: sorted(set(view.dataset.destinations.categories) - {""})
+    )
+    if not known:
+        return ()
+    chosen = [name for name in state.get("categories").split("|") if name in known]
+    state.bound(
+        st.multiselect,
+        "Categories",
+        "categories",
+        chosen,
+        lambda new: state.put(categories="|".join(new)),
+        options=known,
+        placeholder=f"All categories of {view.dataset.words.destination}",
+        label_visibility="collapsed",
+        width=260,
+    )
+    state.link("categories", "|".join(chosen), "")
+    return tuple(chosen)

@@ -1,0 +1,52 @@
+"""Stepping and playing through the hours of a day."""
+
+import time
+
+import streamlit as st
+
+from ipfcore.ui import sidebar
+from ipfcore.ui.view import View
+
+_SECONDS_PER_HOUR = 1.2
+
+
+def _step(view: View, hours: int) -> None:
+    """From the hour now chosen, which a quick second click has already moved."""
+    dataset = view.dataset
+    hour = sidebar.read_hour(dataset, "hour", view.hour) + hours
+    sidebar.go_to(int(min(max(hour, dataset.hours[0]), dataset.hours[-1])))
+
+
+def controls(view: View) -> None:
+    playing = st.session_state.get("_playing", False)
+
+    def toggle() -> None:
+        st.session_state["_playing"] = not playing
+        if not playing and view.hour % 24 == 23:
+            _step(view, -23)
+
+    with st.container(horizontal=True, gap="xxsmall", width="content"):
+        st.button("−1 h", key="earlier", on_click=_step, args=(view, -1))
+        st.button(
+            "Pause" if playing else "Play",
+            key="play",
+            on_click=toggle,
+            icon=f":material/{'pause' if playing else 'play_arrow'}:",
+        )
+        st.button("+1 h", key="later", on_click=_step, args=(view, 1))
+
+
+def keep_playing(view: View) -> None:
+    """Call last, so that each hour is on screen for its full time. Playing stops at the end of the day."""
+    if not st.session_state.get("_playing"):
+        return
+    shown = time.monotonic()
+
+    @st.fragment(run_every=_SECONDS_PER_HOUR)
+    def tick() -> None:
+        if st.session_state.get("_playing") and time.monotonic() - shown > 0.7 * _SECONDS_PER_HOUR:
+            st.session_state["_playing"] = view.hour % 24 < 22
+            _step(view, int(view.hour % 24 < 23))
+            st.rerun()
+
+    tick()

@@ -1,0 +1,62 @@
+"""The frame around every page: navigation, the sidebar, and what happens when a page cannot answer."""
+
+import streamlit as st
+
+from ipfcore.errors import BlockedError, IpfError
+from ipfcore.paths import app_root
+from ipfcore.threads import use_one_blas_thread
+from ipfcore.ui import sidebar, state, widgets
+from ipfcore.ui.view import View
+
+PAGES = {
+    "flows": "Flows",
+    "tour": "Tour",
+    "data": "Data",
+    "convergence": "Convergence",
+    "blocking_sets": "Blocking sets",
+    "compare": "Compare",
+    "model_checks": "Model checks",
+    "playground": "Playground",
+    "experiments": "Experiments",
+    "export": "Export",
+}
+_ICON = (  # inline, since a named icon would be fetched from outside
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="#2a86d0"><circle cx="6" cy="23" r="5"/>'
+    '<circle cx="26" cy="17" r="4"/><path d="M6 23Q10 0 26 17" fill="none" stroke="#2a86d0" stroke-width="3"/></svg>'
+)
+# Streamlit has no option for its margins, and they would push the map below the fold on a laptop.
+_MARGINS = "<style>.stMainBlockContainer{padding:4.2rem 2rem 3rem}</style>"
+
+
+def main() -> None:
+    st.session_state["_shell"] = True
+    use_one_blas_thread()
+    folder = app_root() / "pages"
+    pages = [
+        st.Page(folder / f"{name}.py", title=title, default=name == "flows") for name, title in PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(f"{page.title} · ipfcore", _ICON, layout="wide", initial_sidebar_state=270)
+    st.html(_MARGINS)
+    state.begin()
+    with st.sidebar:
+        st.session_state["_view"] = sidebar.draw()
+    try:
+        page.run()
+    except BlockedError as error:
+        st.error(widgets.plain(str(error)))
+        widgets.page_link("blocking_sets", "See the blocking set and its repairs")
+    except widgets.NotApplicable as reason:
+        reason.show()
+    except IpfError as error:
+        st.warning(widgets.plain(str(error)))
+    state.publish()
+
+
+def view() -> View:
+    """The first call in every page. Until navigation has run once, Streamlit serves a link to a page
+    without app.py, so the shell is started from here."""
+    if "_shell" not in st.session_state:
+        main()
+        st.stop()
+    return st.session_state["_view"]

@@ -1,0 +1,188 @@
+"""The controls that every page shares."""
+
+import datetime as dt
+
+import numpy as np
+import streamlit as st
+
+from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code, to_datetime, to_hour
+from ipfcore.datasets.windows import WINDOWS, cover, get_window
+from ipfcore.errors import InputError
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import find_hour
+from ipfcore.ui import sources, state
+from ipfcore.ui.view import View
+
+_RANGE = "range"
+_METHODS = {
+    name: method.label + " (beyond the paper)" * method.beyond_paper for name, method in METHODS.items()
+}
+_TRUST = {
+    "departures": "Scale arrivals to departures",
+    "arrivals": "Scale departures to arrivals",
+    "mean": "Scale both to their mean",
+}
+
+
+def draw() -> View:
+    code = _data_set()
+    study = sources.study(code)
+    dataset = study.dataset
+    if dataset.simulated:
+        st.badge("Simulated data", color="violet", icon=":material/science:")
+    hour = 0 if dataset.timeless else _hour(dataset)
+    window = _window(dataset) if dataset.history.span else Settings.window
+    method = state.choose(
+        st.selectbox,
+        "Method",
+        "method",
+        _METHODS,
+        help=METHODS.get(state.get("method"), METHODS["ipf"]).explanation,
+    )
+    with st.expander("Privacy and repair", expanded=state.get("suppress", "0") != "0"):
+        suppress = state.number(
+            st.number_input,
+            "Suppress counts below",
+            "suppress",
+            0,
+            0,
+            10**12,
+            help="Hides the aggregate's small counts, as a data provider might.",
+        )
+        repair = state.choose(st.selectbox, "Repair for blocked hours", "repair", _repairs(dataset))
+        trust = Settings.trust
+        if study.remember("disagree", lambda: _totals_disagree(dataset)):
+            trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST)
+    return View(code, study, hour, Settings(window, method, repair, suppress, trust))
+
+
+def _totals_disagree(dataset: Dataset) -> bool:
+    return not np.allclose(
+        dataset.totals.departures.sum(axis=1), dataset.totals.arrivals.sum(axis=1), rtol=1e-9, atol=0
+    )
+
+
+def _data_set() -> str:
+    labels = sources.available()
+    code = state.get("data", next(iter(labels)))
+    if code not in labels:
+        st.info(
+            "This link is for a data set that is not loaded here. Uploads stay with the visitor who made them."
+        )
+        sources.select(code := next(iter(labels)))
+    state.bound(
+        st.selectbox, "Data set", "data", code, sources.select, options=list(labels), format_func=labels.get
+    )
+    state.link("data", code)
+    return code
+
+
+def read_hour(dataset: Dataset, name: str, default: int) -> int:
+    try:
+        return find_hour(dataset, state.get(name))
+    except InputError:
+        return default
+
+
+def go_to(hour: int) -> None:
+    state.put(hour=hour_code(hour))
+    state.forget("set", "round")
+
+
+def _hour(dataset: Dataset) -> int:
+    hour = read_hour(dataset, "hour", dataset.busiest_hour)
+    day, clock = day_start(hour), hour % 24
+    days = {day_code(each): day_label(each) for each in np.union1d(dataset.days, [day]).tolist()}
+
+    def change(day: int | None = None, clock: int | None = None) -> None:
+        now = read_hour(dataset, "hour", dataset.busiest_hour)
+        go_to((day_start(now) if day is None else day) + (now % 24 if clock is None else clock))
+
+    state.bound(
+        st.selectbox,
+        "Day",
+        "day",
+        day_code(day),
+        lambda new: change(day=to_hour(new)),
+        options=list(days),
+        format_func=days.get,
+    )
+    state.bound(
+        st.slider,
+        "Hour",
+        "hour",
+        clock,
+        lambda new: change(clock=new),
+        min_value=0,
+        max_value=23,
+        format="%02d:00",
+    )
+    state.link("hour", hour_code(hour))
+    return hour
+
+
+def _window(dataset: Dataset) -> str:
+    labels = {
+        name: window.label
+        for name, window in WINDOWS.items()
+        if name != "same-hour" or dataset.history.span == 1
+    }
+    default = Settings.window if cover(dataset, Settings.window, dataset.busiest_hour).periods else "all"
+    window = state.get("window", default)
+    try:
+        span = None if window in labels else get_window(window).spans(dataset, 0)[0]
+    except (InputError, IndexError):
+        window, span = default, None
+
+    def store(new: str) -> None:
+        starts = dataset.history.starts
+        first = max(starts[0], min(dataset.days[0], starts[-1]))
+        state.put(
+            window=f"{day_code(first)}..{day_code(min(starts[-1], first + 24 * 30))}"
+            if new == _RANGE
+            else new
+        )
+
+    def store_range(dates: tuple[dt.date, ...]) -> None:
+        st.session_state["_half_range"] = dates if len(dates) == 1 else None
+        if len(dates) == 2:
+            state.put(window=f"{dates[0]}..{dates[1]}")
+
+    labels[_RANGE] = "A range of dates"
+    explanation = f"The counts that IPF starts from. Now: {get_window(window).explanation}."
+    state.bound(
+        st.selectbox,
+        "Aggregation window",
+        "window",
+        _RANGE if span else window,
+        store,
+        options=list(labels),
+        format_func=labels.get,
+        help=explanation,
+    )
+    if span:
+        dates = to_datetime(span[0]).date(), to_datetime(span[1] - 1).date()
+        limits = {
+            "min_value": min(dates[0], dt.date(1900, 1, 1)),
+            "max_value": max(dates[1], dt.date(2200, 1, 1)),
+        }
+        state.bound(
+            st.date_input,
+            "First and last day",
+            "dates",
+            st.session_state.get("_half_range") or dates,
+            store_range,
+            format="YYYY-MM-DD",
+            **limits,
+        )
+    state.link("window", window, default)
+    return window
+
+
+def _repairs(dataset: Dataset) -> dict[str, str]:
+    located = dataset.origins.located.any() and dataset.destinations.located.any()
+    labels = {name: each.label for name, each in STRATEGIES.items() if located or name != "nearest"}
+    return {"auto": f"Automatic ({'nearest' if located else 'shortfall'})", **labels, "none": "None: refuse"}

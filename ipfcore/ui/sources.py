@@ -1,0 +1,71 @@
+"""Which data sets a visitor can see, and the only caches in the dashboard.
+
+The examples and the files that the server was started with are shared, each with one bounded cache. An upload
+and all that is worked out from it live in the visitor's own session, and nowhere else.
+"""
+
+import os
+
+import streamlit as st
+
+from ipfcore.cli.app import EXAMPLE_VARIABLE, OPENED_VARIABLE, WORKSHOP_VARIABLE
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.saved import read_saved
+from ipfcore.examples import EXAMPLES, example
+from ipfcore.inference.cache import Cache
+from ipfcore.inference.study import Study
+from ipfcore.ui import state
+
+UPLOAD, OPENED = "upload", "opened"
+_MB = 1_000_000
+
+
+def in_workshop() -> bool:
+    return WORKSHOP_VARIABLE in os.environ
+
+
+@st.cache_resource(max_entries=len(EXAMPLES), show_spinner="Loading the example…")
+def _example(name: str) -> Study:
+    return Study(example(name), memory=200 * _MB)
+
+
+@st.cache_resource(max_entries=1, show_spinner="Opening the files…")
+def _opened(path: str) -> Study:
+    return Study(read_saved(path, "the opened files"), memory=800 * _MB)
+
+
+@st.cache_resource(max_entries=1, show_spinner=False)
+def simulations() -> Cache:
+    """For results that depend on no data set."""
+    return Cache(20 * _MB)
+
+
+def available() -> dict[str, str]:
+    """Labels by code, the default first."""
+    labels = {name: each.label for name, each in EXAMPLES.items()}
+    if first := os.environ.get(EXAMPLE_VARIABLE):
+        labels = {first: labels[first], **labels}
+    if OPENED_VARIABLE in os.environ:
+        labels = {OPENED: study(OPENED).dataset.name, **labels}
+    if "_upload" in st.session_state:
+        labels[UPLOAD] = f"Uploaded: {study(UPLOAD).dataset.name}"
+    return labels
+
+
+def study(code: str) -> Study:
+    if code == UPLOAD:
+        return st.session_state["_upload"]
+    return _opened(os.environ[OPENED_VARIABLE]) if code == OPENED else _example(code)
+
+
+def select(code: str) -> None:
+    """Switch data set, dropping the choices that belonged to the last one."""
+    state.forget(
+        "hour", "versus", "window", "suppress", "place", "categories", "areas", "basemap", "set", "round"
+    )
+    state.put(data=code)
+
+
+def keep_upload(dataset: Dataset) -> None:
+    st.session_state["_upload"] = Study(dataset, memory=(60 if in_workshop() else 800) * _MB)
+    select(UPLOAD)

@@ -1,0 +1,124 @@
+"""A visitor's choices, kept as text under short names and mirrored in the URL.
+
+Widgets only display this state, so anything can change it, and a link holds codes and not labels, which lets
+labels be reworded without breaking links. docs/dashboard.md lists the names.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+_REMEMBERED_URLS = 20
+_LONGEST_VALUE = 2000
+
+
+def _choices() -> dict[str, str]:
+    return st.session_state.setdefault("_choices", {})
+
+
+def begin() -> None:
+    """Take up the URL, unless it is one that this session wrote: the browser's copy can lag behind."""
+    url = st.query_params.to_dict()
+    written = st.session_state.setdefault("_urls", deque(maxlen=_REMEMBERED_URLS))
+    if url and url not in written:
+        _choices().update({name: value[:_LONGEST_VALUE] for name, value in url.items()})
+        written.append(url)
+    st.session_state["_link"] = {}
+
+
+def publish() -> None:
+    """Put the choices that this run used in the URL."""
+    link, written = st.session_state["_link"], st.session_state["_urls"]
+    if link != st.query_params.to_dict():
+        written.append(dict(link))
+        st.query_params.from_dict(link)
+
+
+def get(name: str, default: str = "") -> str:
+    return _choices().get(name, default)
+
+
+def put(**values: object) -> None:
+    _choices().update({name: str(value) for name, value in values.items()})
+
+
+def forget(*names: str) -> None:
+    for name in names:
+        _choices().pop(name, None)
+
+
+def link(name: str, value: str, default: str | None = None) -> None:
+    """Show this value in the URL, unless it is the default."""
+    if value != default:
+        st.session_state["_link"][name] = value
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], None], **options: Any
+) -> None:
+    """Draw a widget that shows `value` and hands any change to `store`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+
+
+def choose(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    labels: Mapping[str, str],
+    default: str | None = None,
+    **options: Any,
+) -> str:
+    """One of the keys of `labels`; by default the first."""
+    default = next(iter(labels)) if default is None else default
+    value = get(name, default) if get(name, default) in labels else default
+    bound(
+        widget,
+        label,
+        name,
+        value,
+        lambda new: put(**{name: new}),
+        options=list(labels),
+        format_func=labels.get,
+        **options,
+    )
+    link(name, value, default)
+    return value
+
+
+def tabs(label: str, name: str, labels: Mapping[str, str], default: str | None = None) -> str:
+    return choose(
+        st.segmented_control, label, name, labels, default, required=True, label_visibility="collapsed"
+    )
+
+
+def read_number(name: str, default: float, low: float, high: float) -> float:
+    try:
+        value = float(get(name))
+    except ValueError:
+        return default
+    return min(max(value, low), high) if math.isfinite(value) else default
+
+
+def number(
+    widget: Callable[..., Any], label: str, name: str, default: Any, low: Any, high: Any, **options: Any
+) -> Any:
+    """A number of the same type as `default`."""
+    value = type(default)(read_number(name, default, low, high))
+    bound(
+        widget, label, name, value, lambda new: put(**{name: new}), min_value=low, max_value=high, **options
+    )
+    link(name, str(value), str(default))
+    return value
+
+
+def switch(label: str, name: str, default: bool, **options: Any) -> bool:
+    words = {True: "on", False: "off"}
+    value = {"on": True, "off": False}.get(get(name), default)
+    bound(st.toggle, label, name, value, lambda new: put(**{name: words[new]}), **options)
+    link(name, words[value], words[default])
+    return value

@@ -1,0 +1,86 @@
+"""Why does this hour have no answer, and what is the least change that gives one?"""
+
+import streamlit as st
+
+from ipfcore.figures.blocking_charts import calendar_figure
+from ipfcore.inference.blocking import calendar, calendar_days, hour_status
+from ipfcore.inference.sentences import when
+from ipfcore.text import amount, counted
+from ipfcore.ui import blocking, shell, sidebar, widgets
+from ipfcore.ui.view import View
+
+EXPLANATION = r"""
+IPF can only rescale pairs that are in the aggregate. A set of origins $S$ **blocks** when it sends more than all
+the destinations $N(S)$ that it is linked to receive: its gap $\sum_{i \in S} p_i - \sum_{j \in N(S)} q_j$ is
+positive. One maximum flow finds such sets, and the **shortfall**: the part of the hour that cannot be placed.
+
+A repair adds links of weight 0.01 until a maximum flow proves that nothing blocks. The paper's ConvIPF mends one
+set at a time, and often links to a destination that is already full. *Nearest* and *Largest shortfall* are not
+in the paper: they look at both ends, and afterwards drop links that later ones made needless. The largest
+eigenvalue governs how fast an epidemic spreads on the network, which is why the paper guards it.
+"""
+
+
+def answer(view: View, status: str, shortfall: float, total: float) -> str:
+    period = when(view.dataset, view.hour)
+    if status == "blocked":
+        return f"{amount(shortfall)} of {counted(total, view.dataset.words.trip)} {period} cannot be placed on any pair in the aggregate."
+    if status in ("empty", "no aggregate"):
+        return (
+            f"There is nothing to block {period}: the {'hour' if status == 'empty' else 'window'} is empty."
+        )
+    return (
+        f"Nothing blocks {period}: the totals can be met"
+        + ", though only with some pairs at zero." * (status == "boundary")
+        + "." * (status != "boundary")
+    )
+
+
+def draw_calendar(view: View) -> None:
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            sidebar.go_to(int(point["x"]) * 24 + int(point["y"]))
+
+    with widgets.working() as progress:
+        hours = calendar(view.study, calendar_days(view.dataset, view.hour), view.settings, progress)
+    blocked = hours[hours["status"] == "blocked"]
+    said = f"{len(blocked):,} of {counted(len(hours), 'hour')} blocked"
+    widgets.section(f"{said}. Click one to see it." if len(blocked) else said)
+    figure, key = (
+        view.remember("calendar", lambda: calendar_figure(hours, view.hour, view.dataset.words.trip)),
+        f"calendar-{view.hour}",
+    )
+    widgets.chart(
+        figure,
+        f"Calendar of verdicts by day and hour: {said}",
+        key=key,
+        on_select=clicked,
+        selection_mode="points",
+    )
+    if len(blocked):
+        worst = int(blocked.loc[blocked["shortfall"].idxmax(), "hour"])
+        st.button(
+            "Go to the most blocked hour", on_click=sidebar.go_to, args=(worst,), disabled=worst == view.hour
+        )
+
+
+def page(view: View) -> None:
+    status, shortfall, total = hour_status(view.study, view.hour, view.settings)
+    widgets.headline(answer(view, status, shortfall, total), view.dataset.simulated)
+    left, right = (None, st.container()) if view.dataset.timeless else st.columns([9, 11], gap="medium")
+    with right:
+        if status == "blocked":
+            blocking.blocking_set(view)
+        else:
+            blocking.why_not_blocked(view, status)
+    if status == "blocked":
+        blocking.rounds(view)
+    if left:  # it can take a while, so the hour itself comes first
+        with left:
+            draw_calendar(view)
+    if status == "blocked":
+        blocking.strategies(view)
+    widgets.how_it_works(EXPLANATION)
+
+
+page(shell.view())

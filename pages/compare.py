@@ -1,0 +1,187 @@
+"""Is it right, and is it better than the simple alternatives?"""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ipfcore.datasets.hours import day_label
+from ipfcore.figures import comparison as charts
+from ipfcore.inference import comparison
+from ipfcore.inference.evaluation import score_hour
+from ipfcore.inference.methods import METHODS, gravity_model
+from ipfcore.inference.picture import make_picture
+from ipfcore.inference.sentences import FLATTERY, when
+from ipfcore.text import counted
+from ipfcore.ui import maps, shell, state, widgets
+from ipfcore.ui.view import View
+
+EXPLANATION = r"""
+For an estimate $A$ and the truth $B$: **cosine** is $A \cdot B / (\lVert A \rVert \lVert B \rVert)$, the paper's
+score. The **common part of commuters** is $2 \sum \min(A, B) / (\sum A + \sum B)$, the share of trips put on the
+right pair. **RMSE** is taken over all pairs. Means are over the day's hours that have trips, and blocked hours are
+scored after repair. The gravity curve is $d^\alpha e^{-\beta d}$.
+
+""" + "\n".join(
+    f"- **{each.label}**{' (beyond the paper)' * each.beyond_paper}. {each.explanation}"
+    for each in METHODS.values()
+)
+PARTS = {"day": "The day's scores", "hour": "This hour against the truth", "windows": "Window and privacy"}
+
+
+def gravity(view: View) -> None:
+    if "gravity" in view.study.methods(view.hour, view.settings) and view.evidence.counts.nnz:
+        widgets.section("The gravity model's distance curve")
+        figure = view.remember(
+            "gravity", lambda: charts.gravity_curve(gravity_model(view.evidence), view.dataset.words.trip)
+        )
+        widgets.chart(figure, "Mean flow per pair against distance, with the fitted gravity curve")
+
+
+def lengths(view: View) -> None:
+    def figure() -> object:
+        tables = {
+            "estimate": view.study.estimate(view.hour, view.settings).matrix,
+            "truth": view.study.truth(view.hour),
+            "aggregate": view.evidence.counts,
+        }
+        return charts.lengths(
+            view.dataset, {name: table for name, table in tables.items() if table is not None}
+        )
+
+    widgets.section("Trip lengths")
+    if view.evidence.located:
+        widgets.chart(
+            view.remember("lengths", figure),
+            "Distribution of trip lengths in the estimate and in what it is compared with",
+        )
+    else:
+        st.info("Trip lengths and the gravity model need coordinates. Add a places file on the Data page.")
+
+
+def the_day(view: View) -> str:
+    with widgets.working() as progress:
+        scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
+    st.markdown(comparison.advice(view.study, view.hour, view.settings, scores))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        measure = state.tabs("Score", "score", {name: label for name, (label, _) in charts.MEASURES.items()})
+        widgets.chart(
+            view.remember(("ranking", measure), lambda: charts.ranking(scores, measure)),
+            "Bar chart of each method's mean score, best first",
+        )
+        st.caption(FLATTERY)
+    with right:
+        gravity(view)
+    widgets.section("Hour by hour")
+    widgets.chart(
+        view.remember(("hourly", measure), lambda: charts.hourly(scores, measure, view.settings.window)),
+        "Each method's score in each hour of the day",
+    )
+    means = scores[scores["window"] == view.settings.window].groupby("method")["cosine"].mean()
+    baseline = means[
+        [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
+    ].idxmax()
+    return (
+        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(view.hour)}, IPF matches the truth with a mean cosine of "
+        f"{means['ipf']:.2f}; the best simple alternative, {METHODS[baseline].label.lower()}, reaches {means[baseline]:.2f}."
+    )
+
+
+def the_hour(view: View) -> str:
+    study, dataset, framing = view.study, view.dataset, maps.default_framing(view)
+    with widgets.working() as progress:
+        pictures = [
+            make_picture(study, view.hour, view.settings, replace(framing, view=name), progress)
+            for name in ("estimate", "truth")
+        ]
+    estimate = study.estimate(view.hour, view.settings)
+    widgets.caution(view, estimate)
+    for column, picture, other in zip(st.columns(2), pictures, pictures[::-1], strict=True):
+        with column:
+            widgets.section(picture.framing.view.title())
+            maps.draw_flows(view, picture.framing.view, picture, other)
+    left, right = st.columns(2)
+    with left:
+        widgets.section("Pair by pair")
+        widgets.chart(
+            view.remember(
+                "scatter", lambda: charts.against_truth(dataset, estimate.matrix, study.truth(view.hour))
+            ),
+            "Scatter plot of estimated against true flows",
+        )
+        st.caption(f"At most the {charts.MOST_POINTS:,} largest pairs are shown.")
+    with right:
+        lengths(view)
+    scores = score_hour(study, view.hour, view.settings)
+    return (
+        f"{METHODS[view.settings.method].label} puts {scores.common_part:.0%} of the {dataset.words.trip}s {when(dataset, view.hour)} "
+        f"on the right pair: cosine {scores.cosine:.2f}, RMSE {scores.rmse:.2g}."
+    )
+
+
+def the_provider(view: View) -> str:
+    with widgets.working() as progress:
+        windows, thresholds = comparison.sensitivity(view.study, view.hour, view.settings, progress)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.section("Which window to publish")
+        widgets.chart(
+            view.remember("windows", lambda: charts.by_window(windows)),
+            "Mean cosine of IPF and Smoothed for each window",
+        )
+    with right:
+        widgets.section("How much to suppress")
+        widgets.chart(
+            view.remember("thresholds", lambda: charts.by_threshold(thresholds)),
+            "Mean cosine of IPF and Smoothed as the threshold rises",
+        )
+    st.caption(
+        f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through {day_label(view.hour)}. {FLATTERY}"
+    )
+    by_window, by_threshold = (
+        table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
+        for table, key in ((windows, "window"), (thresholds, "threshold"))
+    )
+    return (
+        f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; suppressing counts below "
+        f"{by_threshold.index[-1]:,g} takes it from {by_threshold.iloc[0]:.2f} to {by_threshold.iloc[-1]:.2f}."
+    )
+
+
+def without_truth(view: View) -> str:
+    st.markdown(
+        f"Scoring needs trips or hourly flows for this hour; add them on the Data page. {comparison.advice(view.study, view.hour, view.settings)}"
+    )
+    with widgets.working() as progress:
+        agreement = comparison.agreement(view.study, view.hour, view.settings, progress)
+    widgets.caution(view, view.study.estimate(view.hour, view.settings))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.section("How far the other methods agree with IPF")
+        widgets.chart(
+            view.remember(
+                "agreement",
+                lambda: charts.ranking(
+                    agreement, "cosine", "cosine to IPF's estimate (agreement, not accuracy)"
+                ),
+            ),
+            "Bar chart of each method's agreement with IPF",
+        )
+    with right:
+        lengths(view)
+    gravity(view)
+    return "The true flows of this hour are not known, so the methods can be compared with each other but not scored."
+
+
+def page(view: View) -> None:
+    widgets.require_estimable(view)
+    answer, part = st.empty(), without_truth
+    if view.has_truth:
+        part = {"day": the_day, "hour": the_hour, "windows": the_provider}[state.tabs("Part", "part", PARTS)]
+    sentence = part(view)
+    with answer:
+        widgets.headline(sentence, view.dataset.simulated)
+    widgets.how_it_works(EXPLANATION)
+
+
+page(shell.view())

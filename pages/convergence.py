@@ -1,0 +1,55 @@
+"""How does IPF get there?"""
+
+import streamlit as st
+
+from ipfcore.figures.convergence import convergence_figure
+from ipfcore.inference.blocking import hour_status
+from ipfcore.inference.convergence import playback
+from ipfcore.inference.sentences import verdict_sentence
+from ipfcore.text import amount, counted
+from ipfcore.ui import shell, state, widgets
+from ipfcore.ui.view import View
+
+EXPLANATION = r"""
+This is the paper's Algorithm 1. Odd half-steps scale each row to its departures, $a_i = p_i / \sum_j X_{ij} b_j$,
+which upsets the columns. Even ones scale each column to its arrivals, $b_j = q_j / \sum_i a_i X_{ij}$. The total
+miss is $\lVert \text{row sums} - p \rVert_1 + \lVert \text{column sums} - q \rVert_1$.
+
+The verdict comes from a maximum flow, not from watching the steps. **Converged**: finite factors meet the
+totals. **Boundary**: the totals can be met only with some pairs at zero, which scaling approaches ever more
+slowly. **Blocked**: they cannot be met, and the miss never falls below twice the shortfall.
+
+The other pages show the exact limit, found by dropping the pairs that must be zero and taking Newton steps.
+"""
+
+
+def page(view: View) -> None:
+    widgets.require_estimable(view)
+    dataset, study, noun = view.dataset, view.study, view.dataset.words.trip
+    verdict = view.remember(
+        "verdict", lambda: verdict_sentence(dataset, study.diagnose(view.hour, view.settings))
+    )
+    widgets.headline(verdict, dataset.simulated)
+    status, shortfall, _ = hour_status(study, view.hour, view.settings)
+    repaired = False
+    if status == "blocked":
+        with st.container(horizontal=True, vertical_alignment="center"):
+            repaired = state.switch("Show the run after the repair", "repaired", False)
+            widgets.page_link("blocking_sets", "See who is to blame")
+    with widgets.working() as progress:
+        run = playback(study, view.hour, view.settings, repaired, progress)
+    figure = view.remember(
+        ("convergence", repaired),
+        lambda: convergence_figure(dataset, view.atlas, run, 0 if repaired else 2 * shortfall),
+    )
+    said = f"Plain IPF starts {counted(run.errors[0], noun)} off the totals, and is {amount(run.errors[-1])} off after {counted(len(run.errors) - 1, 'half-step')}."
+    if run.cosines is not None:
+        said += f" The match with the truth goes from {run.cosines[0]:.2f} to {run.cosines[-1]:.2f}, and has levelled off by half-step {run.levels_off_at}."
+    widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
+    st.markdown(said)
+    if view.settings.method != "ipf":
+        st.caption("This page always shows IPF, whichever method the sidebar names.")
+    widgets.how_it_works(EXPLANATION)
+
+
+page(shell.view())

@@ -1,0 +1,149 @@
+"""What did I load, and what was left out?"""
+
+import pandas as pd
+import streamlit as st
+
+from ipfcore.datasets.examples.metro import metro_zip
+from ipfcore.datasets.hours import day_label
+from ipfcore.datasets.saved import to_bytes
+from ipfcore.examples import EXAMPLES, METRO_FILE
+from ipfcore.figures.flow_maps import totals_scene
+from ipfcore.figures.overview import timeline
+from ipfcore.readers import ROLES, TEMPLATES
+from ipfcore.text import amount, counted
+from ipfcore.ui import downloads, maps, shell, sources, upload, widgets
+from ipfcore.ui.view import View
+
+
+def answer(view: View) -> str:
+    dataset, words = view.dataset, view.dataset.words
+    summary = view.study.remember("summary", dataset.summary)
+    places = f"between {counted(len(dataset.places), words.origin)}"
+    if dataset.destination_offset:
+        places = f"from {counted(len(dataset.origins), words.origin)} to {counted(len(dataset.destinations), words.destination)}"
+    period = (
+        "in one period"
+        if dataset.timeless
+        else f"from {day_label(dataset.days[0])} to {day_label(dataset.days[-1])}"
+    )
+    dropped = sum(dataset.report.dropped.values())
+    left_out = (
+        f"{amount(dropped)} of {counted(dataset.report.rows, 'row')} left out"
+        if dropped
+        else "nothing left out"
+    )
+    return f"{counted(summary['trips'], words.trip)} {places}, {period}, with {left_out}."
+
+
+def choose_data(view: View) -> None:
+    upload.uploader()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover("Try an example"):
+            for code, example in EXAMPLES.items():
+                st.button(
+                    example.label,
+                    on_click=sources.select,
+                    args=(code,),
+                    disabled=code == view.code,
+                    key=f"example-{code}",
+                )
+                st.caption(example.description)
+        with st.popover("Templates of each shape"):
+            for code, template in TEMPLATES.items():
+                st.download_button(
+                    template.label,
+                    template.text,
+                    template.file_name,
+                    "text/csv",
+                    key=f"template-{code}",
+                    on_click="ignore",
+                    help=template.description,
+                    icon=":material/download:",
+                    type="tertiary",
+                )
+        name = f"{downloads.file_stem(view, 'data-set')}.ipf"
+        st.download_button(
+            "Save this data set",
+            lambda: to_bytes(view.dataset),
+            name,
+            key="save",
+            on_click="ignore",
+            icon=":material/save:",
+            help="One compact file that reopens at once.",
+        )
+        if view.code == "poi-metro":
+            st.download_button(
+                "In the vendor's format",
+                metro_zip,
+                METRO_FILE,
+                key="vendor",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+
+
+def pictures(view: View) -> None:
+    dataset, totals = view.dataset, view.dataset.totals
+    left, right = (None, st.container()) if dataset.timeless else st.columns(2)
+    if left:
+        with left:
+            widgets.section("Over time")
+            widgets.chart(
+                view.study.remember("timeline", lambda: timeline(dataset)),
+                f"Line chart of {dataset.words.trip}s over time",
+            )
+    with right:
+        widgets.section("Places")
+        size = (maps.HALF if left else maps.FULL)[0], 380
+        maps.draw(
+            view,
+            "places",
+            "places",
+            lambda atlas: totals_scene(
+                dataset, atlas, totals.departures.sum(axis=0), totals.arrivals.sum(axis=0)
+            ),
+            "Map of the places, sized by their totals",
+            size,
+        )
+
+
+def what_was_read(view: View) -> None:
+    dataset, report = view.dataset, view.dataset.report
+    widgets.section("What was read")
+    missing = int((~dataset.places.located).sum())
+    facts = [
+        dataset.credit,
+        "The true hourly flows are known, so estimates can be scored."
+        if dataset.truth
+        else "The true hourly flows are not known: everything works but scoring.",
+        *(f"Left out {counted(rows, 'row')}: {reason}." for reason, rows in report.dropped.items()),
+        f"No coordinates for {counted(missing, 'place')}: they are fitted, but not drawn." * bool(missing),
+        *report.notes,
+    ]
+    st.markdown("\n".join(f"- {widgets.plain(fact)}" for fact in facts if fact))
+    if report.files:
+        rows = [
+            (
+                record.name,
+                ROLES[record.role].label if record.role in ROLES else record.role,
+                record.rows,
+                ", ".join(f"{field} = {header}" for field, header in record.columns.items()),
+            )
+            for record in report.files
+        ]
+        st.dataframe(
+            pd.DataFrame(rows, columns=["File", "Read as", "Rows", "Columns used"]),
+            hide_index=True,
+            column_config={"Rows": st.column_config.NumberColumn(format="localized")},
+            alt="The files that were read",
+        )
+
+
+def page(view: View) -> None:
+    widgets.headline(answer(view), view.dataset.simulated)
+    choose_data(view)
+    pictures(view)
+    what_was_read(view)
+
+
+page(shell.view())

@@ -1,0 +1,187 @@
+"""How do I take the numbers away?"""
+
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from ipfcore.datasets.hours import day_label
+from ipfcore.inference.export.formats import FORMATS
+from ipfcore.inference.export.job import Export, export
+from ipfcore.inference.joint import window_hours
+from ipfcore.inference.methods import METHODS
+from ipfcore.text import counted
+from ipfcore.ui import downloads, maps, shell, sources, state, widgets
+from ipfcore.ui.view import View
+
+MOST_FLOWS, MOST_IN_WORKSHOP = 30_000_000, 1_000_000
+"""A download passes through the server's memory. The command line has no such limit."""
+VALUES = {
+    "flows": "Estimated flows",
+    "intervals": "Flows with 90% intervals",
+    "whole": "Whole-number tables, for simulators",
+}
+HEADINGS = {
+    "hour": "Hour",
+    "status": "Status",
+    "total": "Total",
+    "error": "Miss on totals",
+    "repair": "Repair",
+    "edges_added": "Links added",
+    "flows": "Flows written",
+    "note": "Note",
+}
+
+
+def choose_hours(view: View) -> list[int]:
+    dataset = view.dataset
+    if dataset.timeless:
+        return [0]
+    spans = {
+        "day": day_label(view.hour),
+        "hour": "This hour",
+        "window": "The window's hours",
+        "all": "Every hour",
+    }
+    span = state.choose(st.selectbox, "Hours", "span", spans, width=200)
+    choices = {
+        "day": dataset.hours_of_day(view.hour),
+        "hour": [view.hour],
+        "window": window_hours(view.evidence).tolist(),
+        "all": dataset.hours.tolist(),
+    }
+    return choices[span]
+
+
+def choose_output(view: View) -> dict[str, Any]:
+    formats = {name: each.label for name, each in FORMATS.items() if view.atlas or not each.needs_coordinates}
+    options: dict[str, Any] = {"format": state.choose(st.selectbox, "Format", "format", formats, width=250)}
+    if options["format"] == "compact":
+        return options
+    offered = {
+        name: label
+        for name, label in VALUES.items()
+        if name != "intervals" or options["format"] in ("csv", "parquet")
+    }
+    values = state.choose(st.selectbox, "Values", "values", offered, width=280)
+    if values == "whole":
+        return options | {
+            "whole_numbers": True,
+            "seed": state.number(st.number_input, "Seed", "seed", 0, 0, 10**9, width=150),
+        }
+    smallest = state.number(
+        st.number_input, "Drop flows under", "smallest", 0.0, 0.0, 1e12, step=0.01, width=150
+    )
+    return options | {
+        "min_flow": smallest,
+        "intervals": values == "intervals",
+        "dispersion": maps.dispersion(),
+    }
+
+
+def expected_flows(view: View, hours: list[int], options: dict[str, Any]) -> float:
+    """A rough count of the rows, from how many places are active in each hour."""
+    totals, counts = view.dataset.totals, view.evidence.counts
+    chosen, pairs = np.isin(totals.hours, hours), np.prod(counts.shape)
+    active = np.diff(totals.departures.indptr)[chosen] * np.diff(totals.arrivals.indptr)[chosen].astype(float)
+    if options["format"] == "compact":
+        return float(len(hours) * sum(counts.shape))
+    rows = (
+        active
+        if view.settings.method in ("smoothed", "gravity", "no-aggregate")
+        else np.minimum(2 * active / pairs, 1) * counts.nnz
+    )
+    if smallest := options.get("min_flow", 1):
+        rows = np.minimum(rows, totals.volumes[chosen] / smallest)
+    return float(rows.sum()) * (5 if options["format"] == "geojson" else 1)
+
+
+def run(view: View, hours: list[int], options: dict[str, Any]) -> Export:
+    """In a folder of the visitor's own, which goes when their session does."""
+    if "_export_folder" not in st.session_state:
+        st.session_state["_export_folder"] = tempfile.TemporaryDirectory(prefix="ipfcore-")
+    path = Path(st.session_state["_export_folder"].name) / (
+        downloads.file_stem(view, "flows") + FORMATS[options["format"]].suffix
+    )
+    with widgets.working() as progress:
+        return export(
+            view.dataset,
+            path,
+            hours,
+            workers=1 if sources.in_workshop() else None,
+            progress=progress,
+            **options,
+            **asdict(view.settings),
+        )
+
+
+def result(done: Export) -> None:
+    st.success(" ".join(done.sentences()))
+    with st.container(horizontal=True):
+        size = done.path.stat().st_size
+        label = (
+            f"Download {done.path.name} ({size / 1e6:,.1f} MB)"
+            if size > 1e5
+            else f"Download {done.path.name}"
+        )
+        st.download_button(
+            label,
+            done.path.read_bytes,
+            done.path.name,
+            type="primary",
+            on_click="ignore",
+            icon=":material/download:",
+            key="download-export",
+        )
+        st.download_button(
+            "Summary and provenance (JSON)",
+            done.summary_path.read_bytes,
+            done.summary_path.name,
+            on_click="ignore",
+            key="download-summary",
+        )
+    table = done.hours[list(HEADINGS)].rename(columns=HEADINGS)
+    formats = {
+        "Miss on totals": st.column_config.NumberColumn(format="%.0e"),
+        "Total": st.column_config.NumberColumn(format="localized"),
+    }
+    st.dataframe(table, hide_index=True, column_config=formats, alt="Each hour's status, error and repair")
+
+
+def page(view: View) -> None:
+    answer = st.empty()
+    with st.container(horizontal=True):
+        hours, options = choose_hours(view), choose_output(view)
+    with answer:
+        period = "the period" if view.dataset.timeless else counted(len(hours), "hour")
+        widgets.headline(
+            f"Estimate {period} by {METHODS[view.settings.method].label}, and take the flows away.",
+            view.dataset.simulated,
+        )
+    too_large = expected_flows(view, hours, options) > (
+        MOST_IN_WORKSHOP if sources.in_workshop() else MOST_FLOWS
+    )
+    if too_large:
+        st.warning(
+            "That is too much for a browser download. Choose fewer hours, drop small flows or use the compact form; or run `ipfcore infer FILE --all-hours --out flows.parquet`."
+        )
+    job = id(view.dataset), view.settings, hours, options
+    with st.container(horizontal=True):
+        start = st.button("Estimate", type="primary", disabled=too_large)
+        if view.totals.total and view.evidence.coverage.periods:
+            downloads.briefing_button(view)
+    if start:
+        st.session_state.pop("_export", None)
+        st.session_state["_export"] = job, run(view, hours, options)
+    if st.session_state.get("_export", (None,))[0] == job:
+        result(st.session_state["_export"][1])
+    else:
+        st.caption(
+            "The method, window and repair are those in the sidebar. A blocked or empty hour never stops the rest."
+        )
+
+
+page(shell.view())

@@ -1,0 +1,137 @@
+"""Who went where in this hour?"""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ipfcore.datasets.hours import day_start, hour_code
+from ipfcore.inference.picture import VIEWS, Framing, Picture, flows_headline, make_picture
+from ipfcore.inference.sentences import window_phrase
+from ipfcore.ui import downloads, maps, player, shell, sidebar, state, widgets
+from ipfcore.ui.view import View
+
+EXPLANATION = r"""
+The aggregate $X$ says who travels where over the whole window. This hour's departures $p$ and arrivals $q$ say
+how busy each place is now. Iterative proportional fitting (IPF) finds one factor per origin and one per
+destination such that the flows $a_i X_{ij} b_j$ add up to both. It never sees this hour's true flows.
+
+The 90% intervals are for the hour's actual count. *Model checks* says where their width comes from.
+"""
+COLUMNS = {
+    "origin": "From",
+    "destination": "To",
+    "estimate": "Estimate",
+    "low": "90% low",
+    "high": "90% high",
+    "truth": "Truth",
+    "aggregate": "Aggregate",
+}
+
+
+def second_hour(view: View) -> int | None:
+    """The hour to show beside the chosen one; by default the opposite rush hour."""
+    shown = state.get("versus") != ""
+    default = day_start(view.hour) + (8 if view.hour % 24 >= 12 else 17)
+    clock = sidebar.read_hour(view.dataset, "versus", default) % 24
+    state.bound(
+        st.toggle,
+        "Two hours side by side",
+        "two-hours",
+        shown,
+        lambda new: state.put(versus=hour_code(default) if new else ""),
+    )
+    if not shown:
+        return None
+    state.bound(
+        st.slider,
+        "Second hour",
+        "versus",
+        clock,
+        lambda new: state.put(versus=hour_code(day_start(view.hour) + new)),
+        min_value=0,
+        max_value=23,
+        format="%02d:00",
+    )
+    state.link("versus", hour_code(day_start(view.hour) + clock))
+    return day_start(view.hour) + clock
+
+
+def toolbar(view: View) -> tuple[Framing, int | None]:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        offered = {
+            name: label
+            for name, label in VIEWS.items()
+            if view.has_truth or name in ("estimate", "aggregate")
+        }
+        shown = state.tabs("What to show", "view", offered)
+        place, categories, other = maps.place_search(view), maps.category_filter(view), None
+        if not view.dataset.timeless:
+            player.controls(view)
+        with st.popover("Map", icon=":material/tune:"):
+            framing = maps.framing_controls(view)
+            if not view.dataset.timeless:
+                other = second_hour(view)
+    return replace(framing, view=shown, place=place, categories=categories), other
+
+
+def picture_of(view: View, framing: Framing) -> Picture:
+    with widgets.working() as progress:
+        return make_picture(view.study, view.hour, view.settings, framing, progress)
+
+
+def mark(view: View, framing: Framing) -> None:
+    if framing.view in ("estimate", "difference"):
+        widgets.caution(view, view.study.estimate(view.hour, view.settings))
+
+
+def side_by_side(first: View, second: View, framing: Framing) -> None:
+    if not second.has_truth and framing.view in ("truth", "difference"):
+        framing = replace(framing, view="estimate")
+    pictures = picture_of(first, framing), picture_of(second, framing)
+    for column, view, number in zip(st.columns(2), (first, second), (0, 1), strict=True):
+        with column:
+            widgets.section(view.dataset.hour_label(view.hour))
+            maps.draw_flows(
+                view,
+                f"map-{number}",
+                pictures[number],
+                pictures[1 - number],
+                clickable=True,
+                content=(first.hour, second.hour),
+            )
+            mark(view, framing)
+
+
+def numbers(view: View, picture: Picture) -> None:
+    with st.container(horizontal=True):
+        if picture.framing.view in ("estimate", "difference") and view.totals.total:
+            downloads.flows_button(view, view.study.estimate(view.hour, view.settings).meets_totals)
+            downloads.briefing_button(view)
+        listed = state.switch("Table of these flows", "table", False)
+    if listed:
+        table = picture.table().drop(columns="value").rename(columns=COLUMNS).round(2)
+        st.dataframe(table, hide_index=True, alt="The largest flows, by origin and destination")
+
+
+def page(view: View) -> None:
+    if not view.evidence.coverage.periods:
+        widgets.require_estimable(view)
+    answer = st.container(horizontal=True, wrap=False, vertical_alignment="center")
+    framing, other = toolbar(view)
+    picture = picture_of(view, framing)
+    with answer:
+        widgets.headline(flows_headline(view.dataset, view.hour, picture), view.dataset.simulated)
+        widgets.page_link("tour", "Take the tour", icon=":material/explore:")
+    with st.container():  # one slot whether or not there is a caution, so that the map keeps its camera
+        if other is None:
+            mark(view, framing)
+    if other is None:
+        maps.draw_flows(view, "map", picture, clickable=True)
+    else:
+        side_by_side(view, replace(view, hour=other), framing)
+    numbers(view, picture)
+    widgets.how_it_works(f"The aggregate here covers {window_phrase(view.evidence.coverage)}.\n{EXPLANATION}")
+    player.keep_playing(view)
+
+
+page(shell.view())

@@ -1,0 +1,199 @@
+"""How sure is it, and do the assumptions hold?"""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from ipfcore.errors import InputError
+from ipfcore.figures import checks as charts
+from ipfcore.figures.flow_maps import factor_scene
+from ipfcore.inference import verdicts
+from ipfcore.inference.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
+from ipfcore.inference.intervals import choose_spread, covered
+from ipfcore.inference.picture import Framing, make_picture
+from ipfcore.inference.sentences import when
+from ipfcore.text import counted
+from ipfcore.ui import maps, shell, state, widgets
+from ipfcore.ui.view import View
+
+EXPLANATION = r"""
+IPF is the maximum-likelihood fit of the model $Y_{ij} \sim \text{Poisson}(a_i X_{ij} b_j)$, and the Fisher
+information of the log factors is the Laplacian of the fitted network. A **factor** is shown as a multiple of the
+average factor on its side, weighted by the aggregate: 2× means twice the place's usual share, given how busy its
+partners are. About one place in twenty will fall outside its interval by chance.
+
+A **flow's interval** is for the hour's count. Its variance is $(\varphi \mu + c \mu^2)(1 - \mu / p_i)(1 - \mu / q_j)$:
+the last two terms because the totals are known, and $\varphi$ and $c$ from other hours or from you.
+
+The **error bound** is $8 e^{4B} \kappa / \lambda^2$ and the **finite-estimate condition** is
+$\lambda^* \ge 8 \log(m + n)$, with fitted factors standing in for true ones. This page always checks IPF.
+"""
+PARTS = {
+    "places": "Unusual places",
+    "flows": "Flow intervals",
+    "network": "The network",
+    "assumptions": "Assumptions",
+}
+
+
+def card(verdict: verdicts.Verdict) -> None:
+    colour, icon = {True: ("green", "check"), False: ("orange", "warning"), None: ("gray", "info")}[
+        verdict.passed
+    ]
+    st.markdown(
+        f"**{verdict.check}** &nbsp; :{colour}-badge[:material/{icon}: {verdict.word}]\n\n{widgets.plain(verdict.detail)}"
+    )
+
+
+def places(view: View, checks: Checks) -> str:
+    dataset = view.dataset
+    arriving = (
+        state.tabs("Side", "factors", {"departures": "Departures", "arrivals": "Arrivals"}) == "arrivals"
+    )
+    factors = main_factors(checks.destinations if arriving else checks.origins)
+    side, offset, noun = (
+        (dataset.destinations, dataset.destination_offset, dataset.words.destination)
+        if arriving
+        else (dataset.origins, 0, dataset.words.origin)
+    )
+    given = maps.dispersion()
+    dispersion = given or (max(np.nan_to_num(checks.goodness.dispersion), 1) if checks.goodness else 1.0)
+    left, right = st.columns(2)
+    with left:
+        maps.draw(
+            view,
+            "factor-map",
+            ("factors", arriving, dispersion),
+            lambda atlas: factor_scene(dataset, atlas, factors, offset, dispersion),
+            "Map of the places that are busier or quieter than usual",
+            (490, 420),
+        )
+    with right:
+        widgets.chart(
+            view.remember(
+                ("factors", arriving, dispersion),
+                lambda: charts.factor_chart(factors, side.labels, dispersion),
+            ),
+            "The most unusual places' factors, with 95% intervals",
+        )
+    st.caption(
+        "The intervals assume Poisson noise."
+        if dispersion == 1
+        else f"The intervals allow for a dispersion of {dispersion:.2f}, {'as given' if given else 'measured in this hour'}."
+    )
+    low, high = factors.interval(dispersion=dispersion)
+    return (
+        f"Beyond noise, {np.sum(low > 1):,} of {counted(len(low), f'active {noun}')} had a larger share of {'arrivals' if arriving else 'departures'} "
+        f"than usual {when(dataset, view.hour)}, and {np.sum(high < 1):,} a smaller one."
+    )
+
+
+def flows(view: View, checks: Checks) -> str:
+    left, right = st.columns([3, 2], gap="medium")
+    with right:
+        state.number(
+            st.number_input,
+            "Your own dispersion (0 to let the data decide)",
+            "dispersion",
+            0.0,
+            0.0,
+            1e6,
+            step=0.5,
+            help="Variance over mean: 1 is Poisson noise. It also applies to the Flows page and to exports.",
+        )
+        with widgets.working() as progress:
+            spread = choose_spread(view.study, view.hour, view.settings, maps.dispersion(), progress)
+        st.markdown(f"The width rests on {spread.source}.")
+        truth = view.study.truth(view.hour)
+        card(
+            verdicts.untested("Coverage", "It needs this hour's true flows.")
+            if truth is None
+            else verdicts.coverage(*covered(checks.estimate, truth, spread))
+        )
+    table = make_picture(view.study, view.hour, view.settings, Framing(dispersion=maps.dispersion())).table()
+    with left:
+        widgets.chart(
+            view.remember(
+                ("intervals", spread), lambda: charts.interval_chart(table, view.dataset.words.trip)
+            ),
+            "The largest flows with their 90% intervals",
+        )
+    top = table.iloc[0]
+    return f"The largest flow, {top.origin} → {top.destination}, is estimated at {counted(top.estimate, view.dataset.words.trip)}; its 90% interval is {top.low:,.0f} to {top.high:,.0f}."
+
+
+def network(view: View, checks: Checks) -> str:
+    found = verdicts.structure(checks, view.dataset.words.trip)
+    for pair in (found[:2], found[2:]):
+        for column, verdict in zip(st.columns(2, border=True), pair, strict=True):
+            with column:
+                card(verdict)
+    whole = (
+        "is in one piece"
+        if checks.bounds.components == 1
+        else f"falls into {checks.bounds.components:,} pieces"
+    )
+    return f"This hour's network {whole}, and {'meets' if found[1].passed else 'is too thinly linked to meet'} the paper's condition for finite estimates."
+
+
+def stationary(view: View) -> None:
+    known = stationarity_key(view.study, view.hour, view.settings) in view.study.cache
+    slot = st.empty()
+    if not known:
+        with slot.container():
+            card(
+                verdicts.untested(
+                    "Stationarity",
+                    "Do the window's hours add up to the aggregate? This fits every one of them, and needs no truth.",
+                )
+            )
+            if not st.button("Run the test"):
+                return
+    try:
+        with widgets.working() as progress:
+            ratios = stationarity(view.study, view.hour, view.settings, progress)
+    except InputError as error:
+        with slot.container():
+            card(verdicts.untested("Stationarity", str(error)))
+        return
+    with slot.container():
+        card(verdicts.stationary(ratios))
+        widgets.chart(
+            charts.stationarity_chart(ratios), "Histogram of each pair's summed hours over its aggregate"
+        )
+
+
+def assumptions(view: View, checks: Checks) -> str:
+    found = verdicts.assumptions(checks, view.dataset.words.trip)
+    columns = [*st.columns(2, border=True), *st.columns(2, border=True)]
+    for column, verdict in zip(columns, found, strict=False):
+        with column:
+            card(verdict)
+    if checks.by_distance is not None:
+        with columns[2]:
+            widgets.chart(charts.residual_chart(checks.by_distance), "Mean Pearson residual against distance")
+    with columns[3]:
+        stationary(view)
+    if found[0].passed is None:
+        return "Only stationarity can be tested here: the other tests compare the estimate with true flows."
+    return f"This hour passes {sum(bool(each.passed) for each in found)} of the paper's {sum(each.passed is not None for each in found)} tests against the truth; its counts are {found[0].word[0].lower()}{found[0].word[1:]}."
+
+
+def page(view: View) -> None:
+    widgets.require_estimable(view)
+    view = replace(view, settings=replace(view.settings, method="ipf"))
+    answer = st.empty()
+    part = {"places": places, "flows": flows, "network": network, "assumptions": assumptions}[
+        state.tabs("Check", "check", PARTS)
+    ]
+    with widgets.working() as progress:
+        checks = check_hour(view.study, view.hour, view.settings, progress)
+    widgets.caution(view, checks.estimate)
+    sentence = part(view, checks)
+    with answer:
+        widgets.headline(sentence, view.dataset.simulated)
+    widgets.how_it_works(EXPLANATION)
+
+
+page(shell.view())

@@ -1,0 +1,153 @@
+"""What happens on a table small enough to follow by hand?"""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
+from ipfcore.balancing.fitting import fit_problem
+from ipfcore.balancing.problem import AGREEMENT
+from ipfcore.balancing.repairing import Edge, repair_problem
+from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.trace import trace_problem
+from ipfcore.errors import InputError
+from ipfcore.figures.bipartite import bipartite_figure, maximum_flow_table
+from ipfcore.inference.playground import COL_NAMES, ROW_NAMES, Table, arithmetic, edge_name, figure, verdict
+from ipfcore.text import counted, listed
+from ipfcore.types import Floats
+from ipfcore.ui import shell, state, table_editor, widgets
+
+EXPLANATION = """
+The table is the aggregate, and the totals are one hour's departures (rows) and arrivals (columns). IPF multiplies
+each row so that it meets its total, then each column, and repeats. A zero stays zero whatever it is multiplied by.
+
+The **maximum flow** is the most that can be sent from rows to columns along cells that are not zero. If that is
+less than the total, some rows form a **blocking set**, and only a new edge can help. An added edge has weight 0.01.
+The sidebar's data set plays no part here.
+"""
+MOST_STEPS = 200
+SCALE = {"refuse": "Refuse", "rows": "Trust the rows", "columns": "Trust the columns"}
+
+
+def show_table(values: Floats, found: Diagnosis) -> None:
+    problem, (rows, columns) = found.problem, values.shape
+
+    def margin(sums: Floats, totals: Floats) -> list[str]:
+        return [
+            f"**{figure(now)}** ✓"
+            if abs(now - total) <= 1e-6 * total
+            else f"{figure(now)} of {figure(total)}"
+            for now, total in zip(sums, totals, strict=True)
+        ]
+
+    table = pd.DataFrame(
+        [[figure(value) for value in row] for row in values],
+        list(ROW_NAMES[:rows]),
+        list(COL_NAMES[:columns]),
+    )
+    table["Sum"] = margin(values.sum(axis=1), problem.row_totals)
+    table.loc["Sum"] = [*margin(values.sum(axis=0), problem.col_totals), ""]
+    st.table(table, border="horizontal")
+
+
+def steps(found: Diagnosis) -> tuple[Floats, list[str]]:
+    run = trace_problem(found.problem, MOST_STEPS)
+    step = int(state.read_number("step", 0, 0, len(run) - 1))
+    state.link("step", str(step), "0")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Back", disabled=not step, on_click=state.put, kwargs={"step": step - 1})
+        st.button(
+            f"Scale the {'columns' if step % 2 else 'rows'}",
+            type="primary",
+            disabled=step == len(run) - 1,
+            on_click=state.put,
+            kwargs={"step": step + 1},
+        )
+        st.button("10 more", disabled=step == len(run) - 1, on_click=state.put, kwargs={"step": step + 10})
+        st.caption(f"Half-step {step}: total miss {figure(run.errors[step])}", width="content")
+    return run.matrix(step).toarray(), arithmetic(run, step) if step else []
+
+
+def repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
+    names = {table_editor.edge_code(edge): edge_name(edge) for edge in empty}
+    codes = [table_editor.edge_code(edge) for edge in added]
+    state.bound(
+        st.pills,
+        "Add an edge by hand",
+        "added",
+        codes,
+        lambda new: state.put(added=",".join(new)),
+        options=list(names),
+        format_func=names.get,
+        selection_mode="multi",
+    )
+    if state.switch("Show what ConvIPF would choose", "convipf", False):
+        for name in (name for name, each in STRATEGIES.items() if each.from_paper):
+            fixed = repair_problem(before, name)
+            edges = counted(len(fixed.added), "edge") if fixed.fill else listed(map(edge_name, fixed.added))
+            st.markdown(
+                f":small[**{STRATEGIES[name].label}** adds {edges}; the largest eigenvalue rises by {fixed.eigenvalue_change:.2g}.]"
+            )
+
+
+def trusted_side(table: Table) -> str | None:
+    """Asks which side stands if the sums differ. Raises `InputError` until one is chosen."""
+    sums = [sum(side) for side in table.numbers()[1:]]
+    if np.isclose(*sums, rtol=AGREEMENT / 2, atol=0):
+        return None
+    choice = state.tabs("When the totals disagree", "scale", SCALE) if all(sums) else "refuse"
+    if choice == "refuse":
+        raise InputError(
+            f"The row totals add up to {sums[0]:.12g} but the column totals to {sums[1]:.12g}, so no table can meet both."
+        )
+    return choice
+
+
+def work_through(found: Diagnosis, added: list[Edge]) -> None:
+    blocked = found.status == "blocked"
+    modes = {"steps": "Step by step", "flow": "Maximum flow"} | ({} if blocked else {"limit": "The limit"})
+    mode, lines = state.tabs("What to show", "show", modes, "flow" if blocked else "steps"), []
+    if mode == "steps":
+        values, lines = steps(found)
+    else:
+        values = maximum_flow_table(found) if mode == "flow" else fit_problem(found.problem).matrix.toarray()
+    widgets.chart(
+        bipartite_figure(found, values, added, 90 + 45 * max(*values.shape, 3)),
+        f"The table as a graph from rows to columns. {verdict(found)}",
+        key="graph",
+    )
+    if lines:
+        st.markdown("  \n".join(f":small[{widgets.plain(line)}]" for line in lines))
+    show_table(values, found)
+
+
+def page() -> None:
+    answer = st.empty()
+    left, right = st.columns([9, 11], gap="large")
+    with left:
+        table_editor.preset_picker()
+        table = table_editor.editor()
+        try:
+            trust = trusted_side(table)
+            before = diagnose_problem(table.problem([], trust))
+        except InputError as error:
+            answer.error(widgets.plain(str(error)))
+            return
+        empty = [(row, column) for row, column in np.argwhere(before.problem.seed.toarray() == 0).tolist()]
+        added = table_editor.added_edges(empty) if before.status == "blocked" else []
+        if before.status == "blocked":
+            repairs(before, empty, added)
+    found = diagnose_problem(table.problem(added, trust))
+    with answer:
+        widgets.headline(
+            f"Repaired by adding {listed(map(edge_name, added))}. "
+            * (bool(added) and found.status != "blocked")
+            + verdict(found)
+        )
+    with right:
+        work_through(found, added)
+
+
+shell.view()
+page()
+widgets.how_it_works(EXPLANATION)

@@ -1,0 +1,166 @@
+"""Five steps through the idea, on the loaded data and without formulas."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from ipfcore.figures.comparison import ranking
+from ipfcore.figures.flow_maps import totals_scene
+from ipfcore.figures.overview import busiest_origins
+from ipfcore.inference.blocking import find_blocked_case, hour_status
+from ipfcore.inference.comparison import agreement, compare_hour
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.picture import Picture, make_picture
+from ipfcore.inference.sentences import blocking_sentence, when, window_phrase
+from ipfcore.text import amount, counted
+from ipfcore.ui import blocking, downloads, maps, shell, state, widgets
+from ipfcore.ui.view import View
+
+STEPS = {
+    "1": "1. What is known",
+    "2": "2. What is missing",
+    "3": "3. Filling it in",
+    "4": "4. How close",
+    "5": "5. When it cannot",
+}
+
+
+def say(view: View, *sentences: str) -> None:
+    widgets.headline(" ".join(sentences), view.dataset.simulated)
+
+
+def picture(view: View, name: str) -> Picture:
+    with widgets.working() as progress:
+        return make_picture(
+            view.study, view.hour, view.settings, replace(maps.default_framing(view), view=name), progress
+        )
+
+
+def known(view: View) -> None:
+    counts, usual = view.evidence.counts, picture(view, "aggregate")
+    say(
+        view,
+        f"We know the usual pattern: {counted(counts.sum(), view.dataset.words.trip)} on {counted(counts.nnz, 'route')}, from {window_phrase(view.evidence.coverage)}.",
+        "It does not say when they happened.",
+    )
+    maps.draw_flows(view, "tour", usual)
+
+
+def missing(view: View) -> None:
+    dataset, totals = view.dataset, view.totals
+    pairs = np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals)
+    say(
+        view,
+        f"We also know how many left and reached each place {when(dataset, view.hour)}: {counted(totals.total, dataset.words.trip)}.",
+        f"Missing is who went where, among {counted(pairs, 'possible pair')}.",
+    )
+    if view.atlas:
+        maps.draw(
+            view,
+            "tour",
+            "totals",
+            lambda atlas: totals_scene(dataset, atlas, totals.departures, totals.arrivals),
+            "Map of places sized by this hour's totals, with no flows",
+        )
+    else:
+        widgets.chart(busiest_origins(dataset, totals.departures), "The busiest origins in this hour")
+
+
+def filled(view: View) -> None:
+    estimate = picture(view, "estimate")
+    top = estimate.table().iloc[0]
+    say(
+        view,
+        "IPF stretches the usual pattern, place by place, until it matches those counts.",
+        f"Its largest flow is {top.origin} → {top.destination}, with {counted(top.estimate, view.dataset.words.trip)}.",
+    )
+    widgets.caution(view, view.study.estimate(view.hour, view.settings))
+    maps.draw_flows(view, "tour", estimate)
+
+
+def close(view: View) -> None:
+    with widgets.working() as progress:
+        table = (compare_hour if view.has_truth else agreement)(
+            view.study, view.hour, view.settings, progress
+        )
+    if not view.has_truth:
+        say(
+            view,
+            "Nobody recorded this hour's true flows, so the estimate cannot be marked.",
+            f"Other methods agree with it to between {table['cosine'].min():.2f} and {table['cosine'].max():.2f}, where 1 is identical.",
+        )
+        widgets.chart(
+            ranking(table, "cosine", "agreement with IPF (not accuracy)"),
+            "Each other method's agreement with IPF",
+        )
+        return
+    scores = table.set_index("method")["cosine"]
+    rival = scores.drop("ipf").idxmax()
+    say(
+        view,
+        f"Against the true flows, which it was not shown, IPF scores {scores['ipf']:.2f} out of 1.",
+        f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}.",
+    )
+    widgets.chart(
+        ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
+            height=440, font_size=16
+        ),
+        "Each method's match with the true flows",
+    )
+
+
+def cannot(view: View) -> None:
+    lead = "Sometimes the numbers contradict each other, as they do here."
+    if hour_status(view.study, view.hour, view.settings)[0] != "blocked":
+        found = view.remember("blocked case", lambda: find_blocked_case(view.study, view.hour, view.settings))
+        if found is None:
+            say(view, "No hour near this one has totals that contradict the usual pattern.")
+            return
+        hour, settings = found
+        cause = (
+            f"from the {settings.window.replace('-', ' ')}"
+            if settings.window != view.settings.window
+            else f"with counts below {amount(settings.suppress_below)} hidden"
+        )
+        lead = f"With a pattern {cause}, the numbers {when(view.dataset, hour)} contradict each other."
+        view = replace(view, hour=hour, settings=settings)
+    options = [(each, mirror) for mirror in (False, True) for each in blocking.smallest_sets(view, mirror)]
+    chosen, mirror = min(
+        options,
+        key=lambda option: (
+            not (option[0].rows and option[0].columns),
+            len(option[0].rows) + len(option[0].columns),
+        ),
+    )
+    say(view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror))
+    blocking.draw_set(view, chosen, mirror, maps.FULL)
+    with widgets.working() as progress:
+        fixed = view.study.repair(view.hour, view.settings, progress)
+    st.caption(
+        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, and the estimate is then marked as repaired."
+    )
+
+
+def page(view: View) -> None:
+    widgets.require_estimable(view)
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        step = int(state.tabs("Step", "tour", STEPS))
+        if step < len(STEPS):
+            st.button(
+                "Next",
+                type="primary",
+                on_click=state.put,
+                kwargs={"tour": step + 1},
+                icon=":material/arrow_forward:",
+                icon_position="right",
+            )
+        else:
+            downloads.briefing_button(view)
+    repair = "auto" if view.settings.repair == "none" else view.settings.repair
+    (known, missing, filled, close, cannot)[step - 1](
+        replace(view, settings=replace(view.settings, method="ipf", repair=repair))
+    )
+
+
+page(shell.view())
