@@ -10,21 +10,25 @@ from ipfcore.ui import blocking, shell, sidebar, widgets
 from ipfcore.ui.view import View
 
 EXPLANATION = r"""
-IPF can only rescale pairs that are in the aggregate. A set of origins $S$ **blocks** when it sends more than all
-the destinations $N(S)$ that it is linked to receive: its gap $\sum_{i \in S} p_i - \sum_{j \in N(S)} q_j$ is
-positive. One maximum flow finds such sets, and the **shortfall**: the part of the hour that cannot be placed.
+IPF can only rescale pairs that are in the aggregate. A set of origins $S$ **blocks** when it sends more than
+all the destinations $N(S)$ that it is linked to receive: its gap $\sum_{i \in S} p_i - \sum_{j \in N(S)} q_j$
+is positive. One maximum flow finds such sets, and the **shortfall**: the part of the hour that cannot be
+placed.
 
-A repair adds links of weight 0.01 until a maximum flow proves that nothing blocks. The paper's ConvIPF mends one
-set at a time, and often links to a destination that is already full. *Nearest* and *Largest shortfall* are not
-in the paper: they look at both ends, and afterwards drop links that later ones made needless. The largest
-eigenvalue governs how fast an epidemic spreads on the network, which is why the paper guards it.
+A repair adds links of weight 0.01 until a maximum flow proves that nothing blocks. The paper's ConvIPF mends
+one set at a time, and often links to a destination that is already full. *Nearest* and *Largest shortfall*
+are not in the paper: they look at both ends, and afterwards drop links that later ones made needless. The
+largest eigenvalue governs how fast an epidemic spreads on the network, which is why the paper guards it.
 """
 
 
 def answer(view: View, status: str, shortfall: float, total: float) -> str:
     period = when(view.dataset, view.hour)
     if status == "blocked":
-        return f"{amount(shortfall)} of {counted(total, view.dataset.words.trip)} {period} cannot be placed on any pair in the aggregate."
+        return (
+            f"{amount(shortfall)} of {counted(total, view.dataset.words.trip)} {period} cannot be placed "
+            "on any pair in the aggregate."
+        )
     if status in ("empty", "no aggregate"):
         return (
             f"There is nothing to block {period}: the {'hour' if status == 'empty' else 'window'} is empty."

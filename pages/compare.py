@@ -16,10 +16,10 @@ from ipfcore.ui import maps, shell, state, widgets
 from ipfcore.ui.view import View
 
 EXPLANATION = r"""
-For an estimate $A$ and the truth $B$: **cosine** is $A \cdot B / (\lVert A \rVert \lVert B \rVert)$, the paper's
-score. The **common part of commuters** is $2 \sum \min(A, B) / (\sum A + \sum B)$, the share of trips put on the
-right pair. **RMSE** is taken over all pairs. Means are over the day's hours that have trips, and blocked hours are
-scored after repair. The gravity curve is $d^\alpha e^{-\beta d}$.
+For an estimate $A$ and the truth $B$: **cosine** is $A \cdot B / (\lVert A \rVert \lVert B \rVert)$, the
+paper's score. The **common part of commuters** is $2 \sum \min(A, B) / (\sum A + \sum B)$, the share of trips
+put on the right pair. **RMSE** is taken over all pairs. Means are over the day's hours that have trips, and
+blocked hours are scored after repair. The gravity curve is $d^\alpha e^{-\beta d}$.
 
 """ + "\n".join(
     f"- **{each.label}**{' (beyond the paper)' * each.beyond_paper}. {each.explanation}"
@@ -82,8 +82,10 @@ def the_day(view: View) -> str:
         [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
     ].idxmax()
     return (
-        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(view.hour)}, IPF matches the truth with a mean cosine of "
-        f"{means['ipf']:.2f}; the best simple alternative, {METHODS[baseline].label.lower()}, reaches {means[baseline]:.2f}."
+        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(view.hour)}, IPF matches the "
+        "truth with a mean cosine of "
+        f"{means['ipf']:.2f}; the best simple alternative, {METHODS[baseline].label.lower()}, reaches "
+        f"{means[baseline]:.2f}."
     )
 
 
@@ -114,7 +116,8 @@ def the_hour(view: View) -> str:
         lengths(view)
     scores = score_hour(study, view.hour, view.settings)
     return (
-        f"{METHODS[view.settings.method].label} puts {scores.common_part:.0%} of the {dataset.words.trip}s {when(dataset, view.hour)} "
+        f"{METHODS[view.settings.method].label} puts {scores.common_part:.0%} of the "
+        f"{dataset.words.trip}s {when(dataset, view.hour)} "
         f"on the right pair: cosine {scores.cosine:.2f}, RMSE {scores.rmse:.2g}."
     )
 
@@ -136,21 +139,25 @@ def the_provider(view: View) -> str:
             "Mean cosine of IPF and Smoothed as the threshold rises",
         )
     st.caption(
-        f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through {day_label(view.hour)}. {FLATTERY}"
+        f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through "
+        f"{day_label(view.hour)}. {FLATTERY}"
     )
     by_window, by_threshold = (
         table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
         for table, key in ((windows, "window"), (thresholds, "threshold"))
     )
     return (
-        f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; suppressing counts below "
-        f"{by_threshold.index[-1]:,g} takes it from {by_threshold.iloc[0]:.2f} to {by_threshold.iloc[-1]:.2f}."
+        f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; "
+        "suppressing counts below "
+        f"{by_threshold.index[-1]:,g} takes it from {by_threshold.iloc[0]:.2f} to "
+        f"{by_threshold.iloc[-1]:.2f}."
     )
 
 
 def without_truth(view: View) -> str:
     st.markdown(
-        f"Scoring needs trips or hourly flows for this hour; add them on the Data page. {comparison.advice(view.study, view.hour, view.settings)}"
+        "Scoring needs trips or hourly flows for this hour; add them on the Data page. "
+        f"{comparison.advice(view.study, view.hour, view.settings)}"
     )
     with widgets.working() as progress:
         agreement = comparison.agreement(view.study, view.hour, view.settings, progress)
@@ -170,7 +177,10 @@ def without_truth(view: View) -> str:
     with right:
         lengths(view)
     gravity(view)
-    return "The true flows of this hour are not known, so the methods can be compared with each other but not scored."
+    return (
+        "The true flows of this hour are not known, so the methods can be compared with each other but "
+        "not scored."
+    )
 
 
 def page(view: View) -> None:

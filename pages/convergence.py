@@ -11,9 +11,9 @@ from ipfcore.ui import shell, state, widgets
 from ipfcore.ui.view import View
 
 EXPLANATION = r"""
-This is the paper's Algorithm 1. Odd half-steps scale each row to its departures, $a_i = p_i / \sum_j X_{ij} b_j$,
-which upsets the columns. Even ones scale each column to its arrivals, $b_j = q_j / \sum_i a_i X_{ij}$. The total
-miss is $\lVert \text{row sums} - p \rVert_1 + \lVert \text{column sums} - q \rVert_1$.
+This is the paper's Algorithm 1. Odd half-steps scale each row to its departures, $a_i = p_i / \sum_j X_{ij}
+b_j$, which upsets the columns. Even ones scale each column to its arrivals, $b_j = q_j / \sum_i a_i X_{ij}$.
+The total miss is $\lVert \text{row sums} - p \rVert_1 + \lVert \text{column sums} - q \rVert_1$.
 
 The verdict comes from a maximum flow, not from watching the steps. **Converged**: finite factors meet the
 totals. **Boundary**: the totals can be met only with some pairs at zero, which scaling approaches ever more
@@ -42,9 +42,15 @@ def page(view: View) -> None:
         ("convergence", repaired),
         lambda: convergence_figure(dataset, view.atlas, run, 0 if repaired else 2 * shortfall),
     )
-    said = f"Plain IPF starts {counted(run.errors[0], noun)} off the totals, and is {amount(run.errors[-1])} off after {counted(len(run.errors) - 1, 'half-step')}."
+    said = (
+        f"Plain IPF starts {counted(run.errors[0], noun)} off the totals, and is {amount(run.errors[-1])} "
+        f"off after {counted(len(run.errors) - 1, 'half-step')}."
+    )
     if run.cosines is not None:
-        said += f" The match with the truth goes from {run.cosines[0]:.2f} to {run.cosines[-1]:.2f}, and has levelled off by half-step {run.levels_off_at}."
+        said += (
+            f" The match with the truth goes from {run.cosines[0]:.2f} to {run.cosines[-1]:.2f}, and has "
+            f"levelled off by half-step {run.levels_off_at}."
+        )
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
     st.markdown(said)
     if view.settings.method != "ipf":

@@ -20,7 +20,10 @@ def answer(view: View) -> str:
     summary = view.study.remember("summary", dataset.summary)
     places = f"between {counted(len(dataset.places), words.origin)}"
     if dataset.destination_offset:
-        places = f"from {counted(len(dataset.origins), words.origin)} to {counted(len(dataset.destinations), words.destination)}"
+        places = (
+            f"from {counted(len(dataset.origins), words.origin)} to "
+            f"{counted(len(dataset.destinations), words.destination)}"
+        )
     period = (
         "in one period"
         if dataset.timeless

@@ -8,14 +8,15 @@ from ipfcore.poisson.experiments import DEFAULT_TRIALS, EXPERIMENTS, run_experim
 from ipfcore.ui import shell, sources, state, widgets
 
 EXPLANATION = r"""
-Each trial draws 100 row and 100 column factors from Uniform(0, 4), an aggregate from Uniform(0, 1), and counts
-around $a_i X_{ij} b_j$. IPF gets the aggregate and the counts' totals. The **error** is the distance between
-fitted and true factors, each side divided by its mean. Bars and bands hold 95% of trials.
+Each trial draws 100 row and 100 column factors from Uniform(0, 4), an aggregate from Uniform(0, 1), and
+counts around $a_i X_{ij} b_j$. IPF gets the aggregate and the counts' totals. The **error** is the distance
+between fitted and true factors, each side divided by its mean. Bars and bands hold 95% of trials.
 
 - **Regression** fits a Poisson regression to every cell's count, by code that IPF does not share.
-- **Sparsity** sets a share of the aggregate to zero. The error outgrows the theory at the very end, where each
-  place has only about ten links.
-- **Misspecification** keeps the means but changes the noise; a negative binomial's variance is its mean over $\gamma$.
+- **Sparsity** sets a share of the aggregate to zero. The error outgrows the theory at the very end, where
+  each place has only about ten links.
+- **Misspecification** keeps the means but changes the noise; a negative binomial's variance is its mean over
+  $\gamma$.
 - **Interaction** multiplies each mean by $d^\alpha e^{-\beta d}$, for distances $d$ between random points.
 
 The sidebar's data set plays no part here.

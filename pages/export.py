@@ -166,7 +166,8 @@ def page(view: View) -> None:
     )
     if too_large:
         st.warning(
-            "That is too much for a browser download. Choose fewer hours, drop small flows or use the compact form; or run `ipfcore infer FILE --all-hours --out flows.parquet`."
+            "That is too much for a browser download. Choose fewer hours, drop small flows or use the "
+            "compact form; or run `ipfcore infer FILE --all-hours --out flows.parquet`."
         )
     job = id(view.dataset), view.settings, hours, options
     with st.container(horizontal=True):
@@ -180,7 +181,8 @@ def page(view: View) -> None:
         result(st.session_state["_export"][1])
     else:
         st.caption(
-            "The method, window and repair are those in the sidebar. A blocked or empty hour never stops the rest."
+            "The method, window and repair are those in the sidebar. A blocked or empty hour never "
+            "stops the rest."
         )
 
 

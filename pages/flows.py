@@ -11,8 +11,8 @@ from ipfcore.ui import downloads, maps, player, shell, sidebar, state, widgets
 from ipfcore.ui.view import View
 
 EXPLANATION = r"""
-The aggregate $X$ says who travels where over the whole window. This hour's departures $p$ and arrivals $q$ say
-how busy each place is now. Iterative proportional fitting (IPF) finds one factor per origin and one per
+The aggregate $X$ says who travels where over the whole window. This hour's departures $p$ and arrivals $q$
+say how busy each place is now. Iterative proportional fitting (IPF) finds one factor per origin and one per
 destination such that the flows $a_i X_{ij} b_j$ add up to both. It never sees this hour's true flows.
 
 The 90% intervals are for the hour's actual count. *Model checks* says where their width comes from.
@@ -103,7 +103,7 @@ def side_by_side(first: View, second: View, framing: Framing) -> None:
 
 
 def numbers(view: View, picture: Picture) -> None:
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         if picture.framing.view in ("estimate", "difference") and view.totals.total:
             downloads.flows_button(view, view.study.estimate(view.hour, view.settings).meets_totals)
             downloads.briefing_button(view)

@@ -19,12 +19,12 @@ from ipfcore.ui.view import View
 
 EXPLANATION = r"""
 IPF is the maximum-likelihood fit of the model $Y_{ij} \sim \text{Poisson}(a_i X_{ij} b_j)$, and the Fisher
-information of the log factors is the Laplacian of the fitted network. A **factor** is shown as a multiple of the
-average factor on its side, weighted by the aggregate: 2× means twice the place's usual share, given how busy its
-partners are. About one place in twenty will fall outside its interval by chance.
+information of the log factors is the Laplacian of the fitted network. A **factor** is shown as a multiple of
+the average factor on its side, weighted by the aggregate: 2× means twice the place's usual share, given how
+busy its partners are. About one place in twenty will fall outside its interval by chance.
 
-A **flow's interval** is for the hour's count. Its variance is $(\varphi \mu + c \mu^2)(1 - \mu / p_i)(1 - \mu / q_j)$:
-the last two terms because the totals are known, and $\varphi$ and $c$ from other hours or from you.
+A **flow's interval** is for the hour's count. Its variance is $(\varphi \mu + c \mu^2)(1 - \mu / p_i)(1 - \mu
+/ q_j)$: the last two terms because the totals are known, and $\varphi$ and $c$ from other hours or from you.
 
 The **error bound** is $8 e^{4B} \kappa / \lambda^2$ and the **finite-estimate condition** is
 $\lambda^* \ge 8 \log(m + n)$, with fitted factors standing in for true ones. This page always checks IPF.
@@ -42,7 +42,8 @@ def card(verdict: verdicts.Verdict) -> None:
         verdict.passed
     ]
     st.markdown(
-        f"**{verdict.check}** &nbsp; :{colour}-badge[:material/{icon}: {verdict.word}]\n\n{widgets.plain(verdict.detail)}"
+        f"**{verdict.check}** &nbsp; :{colour}-badge[:material/{icon}: "
+        f"{verdict.word}]\n\n{widgets.plain(verdict.detail)}"
     )
 
 
@@ -57,8 +58,9 @@ def places(view: View, checks: Checks) -> str:
         if arriving
         else (dataset.origins, 0, dataset.words.origin)
     )
-    given = maps.dispersion()
-    dispersion = given or (max(np.nan_to_num(checks.goodness.dispersion), 1) if checks.goodness else 1.0)
+    with widgets.working() as progress:
+        spread = choose_spread(view.study, view.hour, view.settings, maps.dispersion(), progress)
+    dispersion = max(spread.dispersion.of_sums(checks.estimate.matrix.data), 1.0)
     left, right = st.columns(2)
     with left:
         maps.draw(
@@ -77,14 +79,18 @@ def places(view: View, checks: Checks) -> str:
             ),
             "The most unusual places' factors, with 95% intervals",
         )
-    st.caption(
-        "The intervals assume Poisson noise."
+    noise = (
+        "assume Poisson noise"
         if dispersion == 1
-        else f"The intervals allow for a dispersion of {dispersion:.2f}, {'as given' if given else 'measured in this hour'}."
+        else f"allow for {dispersion:.2f} times Poisson's variance, from {spread.source}"
+    )
+    st.caption(
+        f"The intervals {noise}. Chance alone would mark about {round(len(factors.values) / 40):,} each way."
     )
     low, high = factors.interval(dispersion=dispersion)
     return (
-        f"Beyond noise, {np.sum(low > 1):,} of {counted(len(low), f'active {noun}')} had a larger share of {'arrivals' if arriving else 'departures'} "
+        f"Beyond noise, {np.sum(low > 1):,} of {counted(len(low), f'active {noun}')} had a larger "
+        f"share of {'arrivals' if arriving else 'departures'} "
         f"than usual {when(dataset, view.hour)}, and {np.sum(high < 1):,} a smaller one."
     )
 
@@ -120,7 +126,11 @@ def flows(view: View, checks: Checks) -> str:
             "The largest flows with their 90% intervals",
         )
     top = table.iloc[0]
-    return f"The largest flow, {top.origin} → {top.destination}, is estimated at {counted(top.estimate, view.dataset.words.trip)}; its 90% interval is {top.low:,.0f} to {top.high:,.0f}."
+    return (
+        f"The largest flow, {top.origin} → {top.destination}, is estimated at "
+        f"{counted(top.estimate, view.dataset.words.trip)}; its 90% interval is {top.low:,.0f} to "
+        f"{top.high:,.0f}."
+    )
 
 
 def network(view: View, checks: Checks) -> str:
@@ -134,7 +144,11 @@ def network(view: View, checks: Checks) -> str:
         if checks.bounds.components == 1
         else f"falls into {checks.bounds.components:,} pieces"
     )
-    return f"This hour's network {whole}, and {'meets' if found[1].passed else 'is too thinly linked to meet'} the paper's condition for finite estimates."
+    return (
+        f"This hour's network {whole}, and "
+        f"{'meets' if found[1].passed else 'is too thinly linked to meet'} the paper's condition for "
+        "finite estimates."
+    )
 
 
 def stationary(view: View) -> None:
@@ -145,7 +159,8 @@ def stationary(view: View) -> None:
             card(
                 verdicts.untested(
                     "Stationarity",
-                    "Do the window's hours add up to the aggregate? This fits every one of them, and needs no truth.",
+                    "Do the window's hours add up to the aggregate? This fits every one of them, and "
+                    "needs no truth.",
                 )
             )
             if not st.button("Run the test"):
@@ -177,7 +192,11 @@ def assumptions(view: View, checks: Checks) -> str:
         stationary(view)
     if found[0].passed is None:
         return "Only stationarity can be tested here: the other tests compare the estimate with true flows."
-    return f"This hour passes {sum(bool(each.passed) for each in found)} of the paper's {sum(each.passed is not None for each in found)} tests against the truth; its counts are {found[0].word[0].lower()}{found[0].word[1:]}."
+    return (
+        f"This hour passes {sum(bool(each.passed) for each in found)} of the paper's "
+        f"{sum(each.passed is not None for each in found)} tests against the truth; its counts are "
+        f"{found[0].word[0].lower()}{found[0].word[1:]}."
+    )
 
 
 def page(view: View) -> None:

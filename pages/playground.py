@@ -1,5 +1,7 @@
 """What happens on a table small enough to follow by hand?"""
 
+import math
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -18,12 +20,13 @@ from ipfcore.types import Floats
 from ipfcore.ui import shell, state, table_editor, widgets
 
 EXPLANATION = """
-The table is the aggregate, and the totals are one hour's departures (rows) and arrivals (columns). IPF multiplies
-each row so that it meets its total, then each column, and repeats. A zero stays zero whatever it is multiplied by.
+The table is the aggregate, and the totals are one hour's departures (rows) and arrivals (columns). IPF
+multiplies each row so that it meets its total, then each column, and repeats. A zero stays zero whatever it
+is multiplied by.
 
-The **maximum flow** is the most that can be sent from rows to columns along cells that are not zero. If that is
-less than the total, some rows form a **blocking set**, and only a new edge can help. An added edge has weight 0.01.
-The sidebar's data set plays no part here.
+The **maximum flow** is the most that can be sent from rows to columns along cells that are not zero. If that
+is less than the total, some rows form a **blocking set**, and only a new edge can help. An added edge has
+weight 0.01. The sidebar's data set plays no part here.
 """
 MOST_STEPS = 200
 SCALE = {"refuse": "Refuse", "rows": "Trust the rows", "columns": "Trust the columns"}
@@ -86,19 +89,21 @@ def repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
             fixed = repair_problem(before, name)
             edges = counted(len(fixed.added), "edge") if fixed.fill else listed(map(edge_name, fixed.added))
             st.markdown(
-                f":small[**{STRATEGIES[name].label}** adds {edges}; the largest eigenvalue rises by {fixed.eigenvalue_change:.2g}.]"
+                f":small[**{STRATEGIES[name].label}** adds {edges}; the largest eigenvalue rises by "
+                f"{fixed.eigenvalue_change:.2g}.]"
             )
 
 
 def trusted_side(table: Table) -> str | None:
     """Asks which side stands if the sums differ. Raises `InputError` until one is chosen."""
     sums = [sum(side) for side in table.numbers()[1:]]
-    if np.isclose(*sums, rtol=AGREEMENT / 2, atol=0):
+    if math.isclose(sums[0], sums[1], rel_tol=AGREEMENT / 2):
         return None
     choice = state.tabs("When the totals disagree", "scale", SCALE) if all(sums) else "refuse"
     if choice == "refuse":
         raise InputError(
-            f"The row totals add up to {sums[0]:.12g} but the column totals to {sums[1]:.12g}, so no table can meet both."
+            f"The row totals add up to {sums[0]:.12g} but the column totals to {sums[1]:.12g}, so no "
+            "table can meet both."
         )
     return choice
 
@@ -106,7 +111,8 @@ def trusted_side(table: Table) -> str | None:
 def work_through(found: Diagnosis, added: list[Edge]) -> None:
     blocked = found.status == "blocked"
     modes = {"steps": "Step by step", "flow": "Maximum flow"} | ({} if blocked else {"limit": "The limit"})
-    mode, lines = state.tabs("What to show", "show", modes, "flow" if blocked else "steps"), []
+    mode = state.tabs("What to show", "show", modes, "flow" if blocked else "steps")
+    lines: list[str] = []
     if mode == "steps":
         values, lines = steps(found)
     else:

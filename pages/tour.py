@@ -8,7 +8,7 @@ import streamlit as st
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.flow_maps import totals_scene
 from ipfcore.figures.overview import busiest_origins
-from ipfcore.inference.blocking import find_blocked_case, hour_status
+from ipfcore.inference.blocking import find_blocked_case, hour_status, readable_set
 from ipfcore.inference.comparison import agreement, compare_hour
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.picture import Picture, make_picture
@@ -41,7 +41,8 @@ def known(view: View) -> None:
     counts, usual = view.evidence.counts, picture(view, "aggregate")
     say(
         view,
-        f"We know the usual pattern: {counted(counts.sum(), view.dataset.words.trip)} on {counted(counts.nnz, 'route')}, from {window_phrase(view.evidence.coverage)}.",
+        f"We know the usual pattern: {counted(counts.sum(), view.dataset.words.trip)} on "
+        f"{counted(counts.nnz, 'route')}, from {window_phrase(view.evidence.coverage)}.",
         "It does not say when they happened.",
     )
     maps.draw_flows(view, "tour", usual)
@@ -49,10 +50,11 @@ def known(view: View) -> None:
 
 def missing(view: View) -> None:
     dataset, totals = view.dataset, view.totals
-    pairs = np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals)
+    pairs = int(np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals))
     say(
         view,
-        f"We also know how many left and reached each place {when(dataset, view.hour)}: {counted(totals.total, dataset.words.trip)}.",
+        f"We also know how many left and reached each place {when(dataset, view.hour)}: "
+        f"{counted(totals.total, dataset.words.trip)}.",
         f"Missing is who went where, among {counted(pairs, 'possible pair')}.",
     )
     if view.atlas:
@@ -73,7 +75,8 @@ def filled(view: View) -> None:
     say(
         view,
         "IPF stretches the usual pattern, place by place, until it matches those counts.",
-        f"Its largest flow is {top.origin} → {top.destination}, with {counted(top.estimate, view.dataset.words.trip)}.",
+        f"Its largest flow is {top.origin} → {top.destination}, with "
+        f"{counted(top.estimate, view.dataset.words.trip)}.",
     )
     widgets.caution(view, view.study.estimate(view.hour, view.settings))
     maps.draw_flows(view, "tour", estimate)
@@ -88,7 +91,8 @@ def close(view: View) -> None:
         say(
             view,
             "Nobody recorded this hour's true flows, so the estimate cannot be marked.",
-            f"Other methods agree with it to between {table['cosine'].min():.2f} and {table['cosine'].max():.2f}, where 1 is identical.",
+            f"Other methods agree with it to between {table['cosine'].min():.2f} and "
+            f"{table['cosine'].max():.2f}, where 1 is identical.",
         )
         widgets.chart(
             ranking(table, "cosine", "agreement with IPF (not accuracy)"),
@@ -104,7 +108,7 @@ def close(view: View) -> None:
     )
     widgets.chart(
         ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
-            height=440, font_size=16
+            height=440, font_size=16, yaxis_tickfont_size=16
         ),
         "Each method's match with the true flows",
     )
@@ -125,20 +129,16 @@ def cannot(view: View) -> None:
         )
         lead = f"With a pattern {cause}, the numbers {when(view.dataset, hour)} contradict each other."
         view = replace(view, hour=hour, settings=settings)
-    options = [(each, mirror) for mirror in (False, True) for each in blocking.smallest_sets(view, mirror)]
-    chosen, mirror = min(
-        options,
-        key=lambda option: (
-            not (option[0].rows and option[0].columns),
-            len(option[0].rows) + len(option[0].columns),
-        ),
+    chosen, mirror = view.remember(
+        "readable set", lambda: readable_set(view.study.diagnose(view.hour, view.settings))
     )
     say(view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror))
     blocking.draw_set(view, chosen, mirror, maps.FULL)
     with widgets.working() as progress:
         fixed = view.study.repair(view.hour, view.settings, progress)
     st.caption(
-        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, and the estimate is then marked as repaired."
+        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, and the "
+        "estimate is then marked as repaired."
     )
 
 

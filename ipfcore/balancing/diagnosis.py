@@ -19,7 +19,8 @@ _MOST_SEARCHES = 200
 class BlockingSet:
     """Positions of rows and of every column they have a cell in. The rows' totals are larger by `gap`.
 
-    In a mirror set it is the other way round: `columns` need `gap` more than `rows`, all that reach them, send.
+    In a mirror set it is the other way round: `columns` need `gap` more than `rows`, all that reach them,
+    send.
     """
 
     rows: tuple[int, ...]
@@ -65,7 +66,8 @@ class Diagnosis:
         return self._sets(self.residual.mirrored.blocked_parts, mirror=True)
 
     def smallest_sets(self, mirror: bool = False) -> tuple[BlockingSet, ...]:
-        """The paper's search from single rows with unplaced flow. Sets may overlap, but are easier to read."""
+        """The paper's search from single rows with unplaced flow. Sets may overlap, but are easier to
+        read."""
         residual = self.residual.mirrored if mirror else self.residual
         stuck = residual.stuck_rows
         degree = np.diff(residual.block.cells.indptr)[stuck]
@@ -82,7 +84,7 @@ class Diagnosis:
         seed = self.problem.seed.T.tocsr() if mirror else self.problem.seed
         positions = self.residual.block.columns if mirror else self.residual.block.rows
         sets = []
-        for members, _, gap in sorted(parts, key=lambda part: (len(part[0]), -part[2])):
+        for members, _, gap in sorted(parts, key=lambda part: (len(part[0]), not len(part[1]), -part[2])):
             own = tuple(positions[members].tolist())
             linked = tuple(np.unique(seed[positions[members]].indices).tolist())
             sets.append(BlockingSet(linked, own, gap) if mirror else BlockingSet(own, linked, gap))

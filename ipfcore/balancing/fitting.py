@@ -67,8 +67,8 @@ def fit(
     """Scale the seed's rows and columns until it has the given totals.
 
     Takes lists, arrays, SciPy sparse matrices, or pandas objects joined by label. Totals whose sums differ
-    are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually under a
-    hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
+    are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually
+    under a hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
 
     >>> fit([[1, 1], [1, 1]], [6, 4], [5, 5]).matrix.toarray().round(6).tolist()
     [[3.0, 3.0], [2.0, 2.0]]
@@ -113,7 +113,8 @@ def _solve(problem: Problem, tolerance: float) -> tuple[Floats, float, Ints | No
 
 
 def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
-    """Fit a seed that has no zeros, and so cannot block: a dense one, or a sparse one with `fill` for zero."""
+    """Fit a seed that has no zeros, and so cannot block: a dense one, or a sparse one with `fill` for
+    zero."""
     rows, columns, total = np.flatnonzero(row_totals), np.flatnonzero(col_totals), row_totals.sum()
     log_rows, log_columns = np.full(len(row_totals), -np.inf), np.full(len(col_totals), -np.inf)
     error = 0.0
@@ -148,13 +149,15 @@ def _scale_sparse(
 ) -> tuple[Floats, float]:
     """Log factors, rows then columns, and the miss on the original totals."""
     m, total = len(row_totals), row_totals.sum()
-    # Each group is a problem of its own. Giving all the same weight solves the small ones as well as the large,
+    # Each group is a problem of its own. Giving all the same weight solves the small ones as well as the
+    # large,
     # and evens out rounding that would leave a group's two sums apart.
     row_mass, col_mass = np.bincount(groups[:m], row_totals), np.bincount(groups[m:], col_totals)
     weight = np.maximum(row_mass / total, 1e-3 / len(row_mass))
     p = row_totals / row_mass[groups[:m]] * weight[groups[:m]]
     q = col_totals / col_mass[groups[m:]] * weight[groups[m:]]
-    logs, current = np.zeros(len(groups)), cells
+    logs: Floats = np.zeros(len(groups))
+    current = cells
     if not 1 / _SAFE_RANGE < cells.data.min() <= cells.data.max() < _SAFE_RANGE:
         logs, start = _levelling(cells), None
         current = _absorb(cells, logs)

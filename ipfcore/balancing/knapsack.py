@@ -9,7 +9,8 @@ _MOST_NODES = 2000  # a count and not a time, so that the answer is the same on 
 
 
 def first_covering(order: Ints, sizes: Floats, gap: float) -> Ints:
-    """The shortest start of `order` whose sizes reach the gap, allowing for rounding; all of it if none does."""
+    """The shortest start of `order` whose sizes reach the gap, allowing for rounding; all of it if none
+    does."""
     return order[: np.searchsorted(np.cumsum(sizes[order]), gap * (1 - 1e-12)) + 1]
 
 

@@ -13,12 +13,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
-from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.problem import cell_rows, is_whole
 from ipfcore.types import Floats, Ints
 
 _CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 _EXHAUSTED = 2.0**-50  # what is left of a total below this share of it is rounding
 _SAMPLED_CELLS = 6
+_MOST_PASSES = 2200  # never reached: each pass gains several of a float's 2,100 binary orders of magnitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,12 @@ def max_flow(
     """
     flow = start or Flow.empty(row_totals, col_totals)
     if start is None and cells.nnz > 3 * _SAMPLED_CELLS * sum(cells.shape):
-        flow = _saturate(_sample(cells, row_totals), flow, row_totals, col_totals)
+        sample = _sample(cells, row_totals)
+        flow = _saturate(sample, flow, row_totals, col_totals, most_passes=1)
+        if flow.unplaced.sum() > 1e-4 * row_totals.sum():
+            flow = _saturate(cells, flow, row_totals, col_totals, most_passes=1)
+        if not is_whole(row_totals, col_totals):
+            flow = _saturate(sample + flow.moved, flow, row_totals, col_totals)
     return _saturate(cells, flow, row_totals, col_totals)
 
 
@@ -64,9 +70,15 @@ def _sample(cells: sparse.csr_array, row_totals: Floats) -> sparse.csr_array:
     return sparse.csr_array((cells.data[chosen], cells.indices[chosen], indptr), shape=cells.shape)
 
 
-def _saturate(cells: sparse.csr_array, flow: Flow, row_totals: Floats, col_totals: Floats) -> Flow:
+def _saturate(
+    cells: sparse.csr_array,
+    flow: Flow,
+    row_totals: Floats,
+    col_totals: Floats,
+    most_passes: int = _MOST_PASSES,
+) -> Flow:
     bound = math.inf  # on what can still be moved
-    while True:
+    for _ in range(most_passes):
         rows = flow.unplaced > _EXHAUSTED * row_totals
         columns = flow.unfilled > _EXHAUSTED * col_totals
         if not (rows.any() and columns.any()):
@@ -79,6 +91,7 @@ def _saturate(cells: sparse.csr_array, flow: Flow, row_totals: Floats, col_total
         # Only the part of each capacity that is finer than the unit was held back.
         held = [np.fmod(values, unit).sum() for values in (flow.unplaced, flow.unfilled, flow.moved.data)]
         bound = sum(held)
+    return flow
 
 
 def _push(cells: sparse.csr_array, flow: Flow, unit: float, cell_limit: int = _CAPACITY) -> Flow:

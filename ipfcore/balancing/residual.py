@@ -90,7 +90,8 @@ class Residual:
         return found[found < m], found[(found >= m) & (found < self.graph.shape[0])] - m
 
     def gap(self, rows: Ints, columns: Ints) -> float:
-        """How far these rows' totals exceed these columns', on the original numbers; 0 if only by rounding."""
+        """How far these rows' totals exceed these columns', on the original numbers; 0 if only by
+        rounding."""
         sent = self.block.row_totals[rows]
         gap = math.fsum(np.concatenate([sent, -self.block.col_totals[columns]]))
         return gap if gap > self.slack * sent.sum() else 0.0

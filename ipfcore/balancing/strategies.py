@@ -40,7 +40,8 @@ class Move:
 
 
 def _search(residual: Residual) -> tuple[Ints, Ints, float]:
-    """The paper's BLOCKING-SET from the first row with unplaced flow: its rows, the columns it lacks, its gap."""
+    """The paper's BLOCKING-SET from the first row with unplaced flow: its rows, the columns it lacks, its
+    gap."""
     for start in residual.stuck_rows:
         rows, reached = residual.reach(np.array([start]))
         if gap := residual.gap(rows, reached):

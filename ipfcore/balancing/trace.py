@@ -1,4 +1,5 @@
-"""The paper's Algorithm 1, half-step by half-step, for display. Verdicts come from `diagnose`, not from here."""
+"""The paper's Algorithm 1, half-step by half-step, for display. Verdicts come from `diagnose`, not from
+here."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,7 +18,8 @@ _FACTOR_RANGE = 1e100
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Step 0 is the seed. Odd steps scale the rows and even steps the columns. Totals of zero get factor 0."""
+    """Step 0 is the seed. Odd steps scale the rows and even steps the columns. Totals of zero get factor
+    0."""
 
     problem: Problem = field(repr=False)
     row_factors: list[Floats] = field(repr=False)
@@ -45,7 +47,8 @@ def trace_problem(
 ) -> Trace:
     kernel = Kernel.filled(problem.seed, fill)
     p, q = problem.row_totals, problem.col_totals
-    rows, columns = [np.ones(len(p))], [np.ones(len(q))]
+    rows: list[Floats] = [np.ones(len(p))]
+    columns: list[Floats] = [np.ones(len(q))]
     across, down = kernel.row_sums(columns[0]), kernel.col_sums(rows[0])
     errors = []
     while True:

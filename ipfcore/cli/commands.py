@@ -80,7 +80,10 @@ def run_infer(arguments: argparse.Namespace) -> None:
         done = export(dataset, arguments.out, hours, progress=progress, **options, **_settings(arguments))
     remarkable = done.hours[(done.hours["note"] != "") | (done.hours["status"] == "repaired")]
     for hour in remarkable.head(_MOST_HOURS_LISTED).itertuples():
-        repaired = f"repaired by {hour.repair}: {counted(hour.edges_added, 'edge')} added for a shortfall of {amount(hour.shortfall)}. "
+        repaired = (
+            f"repaired by {hour.repair}: {counted(hour.edges_added, 'edge')} added for a shortfall of "
+            f"{amount(hour.shortfall)}. "
+        )
         note(
             hour.note
             if hour.status == "blocked"
@@ -99,7 +102,8 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         summary = evaluate(dataset, day, arguments.method, progress, **_settings(arguments)).summary()
     if summary["blocked_hours"]:
         note(
-            f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, and is scored there after repair."
+            f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, and is scored there after "
+            "repair."
         )
     if arguments.json:
         print(json.dumps({**summary, "simulated": dataset.simulated}, indent=1))

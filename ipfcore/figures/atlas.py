@@ -13,11 +13,13 @@ import numpy as np
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import Places
 from ipfcore.paths import app_root
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Mask
 
 _OUTLINE_FROM = 1.5  # degrees: on a smaller map the bundled coastline is too coarse to be true
-_OUTLYING_SHARE = 0.012
+_OUTLYING_SHARE = 0.03
+_WIDEST_GAP = 0.11
 _CURVE = np.linspace(0, 1, 9)[:, None]
+_FEW_PLACES = 30
 _BEND = 0.16
 
 
@@ -43,9 +45,9 @@ class Atlas:
         return np.column_stack([east, mercator(places.latitude)])
 
     def around(self, points: Floats, least: float = 0.25) -> "Atlas":
-        """Zoomed to these points, but showing at least the given share of the whole."""
+        """Zoomed to these points, but showing at least the given share of the whole. Many get the whole."""
         points = points[np.isfinite(points).all(axis=1)]
-        if not len(points):
+        if not 0 < len(points) <= 2 * _FEW_PLACES:
             return self
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         reach = np.maximum(0.62 * np.ptp(points, axis=0), least * (self.high - self.low) / 2)
@@ -102,20 +104,29 @@ def make_atlas(dataset: Dataset) -> Atlas:
     volume = np.zeros(len(places))
     volume[: len(dataset.origins)] += dataset.totals.departures.sum(axis=0)
     volume[dataset.destination_offset :] += dataset.totals.arrivals.sum(axis=0)
-    weights = volume[located] + 1e-9
-    low, high = np.quantile(
-        points, [_OUTLYING_SHARE, 1 - _OUTLYING_SHARE], axis=0, weights=weights, method="inverted_cdf"
-    )
-    spare = 0.12 * np.max(high - low)
-    near = points[np.all((points >= low - spare) & (points <= high + spare), axis=1)]
+    near = points[_connected_to_core(points, volume[located] + 1e-9)]
     low, high = near.min(axis=0), near.max(axis=0)
     size = float(np.max(high - low))
-    margin = np.maximum(0.05 * (high - low), 0.025 * size if size else 0.005)
+    margin = np.maximum(0.05 * (high - low), 0.035 * size if size else 0.005)
     return Atlas(meridian, low - margin, high + margin, size >= _OUTLINE_FROM and not dataset.simulated)
 
 
+def _connected_to_core(points: Floats, weights: Floats) -> Mask:
+    """Leaves out the few places that a wide empty stretch separates from most of the traffic."""
+    shares = [_OUTLYING_SHARE, 1 - _OUTLYING_SHARE]
+    low, high = np.quantile(points, shares, axis=0, weights=weights, method="inverted_cdf")
+    gap = _WIDEST_GAP * np.max(high - low) or np.inf
+    while True:
+        near = np.all((points >= low - gap) & (points <= high + gap), axis=1)
+        wider = points[near].min(axis=0, initial=np.inf), points[near].max(axis=0, initial=-np.inf)
+        if np.all(wider[0] >= low) and np.all(wider[1] <= high):
+            return near if len(points) > _FEW_PLACES else np.ones(len(points), dtype=bool)
+        low, high = np.minimum(low, wider[0]), np.maximum(high, wider[1])
+
+
 def curves(starts: Floats, ends: Floats) -> Floats:
-    """Points along each flow: the short way round the world, bending to the right of its direction of travel."""
+    """Points along each flow: the short way round the world, bending to the right of its direction of
+    travel."""
     step = ends - starts
     step[:, 0] = (step[:, 0] + 180) % 360 - 180
     right = np.column_stack([step[:, 1], -step[:, 0]])

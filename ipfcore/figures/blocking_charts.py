@@ -13,7 +13,7 @@ from ipfcore.text import amount, counted
 _STYLES = {
     "converged": ("circle", palette.translucent(palette.ESTIMATE, 0.55), 6),
     "boundary": ("circle-open", palette.AGGREGATE, 7),
-    "blocked": ("diamond", palette.BLOCKED, 6),
+    "blocked": ("diamond", palette.BLOCKED, 5),
     "no aggregate": ("x-thin-open", palette.NEUTRAL, 5),
     "empty": ("line-ew-open", palette.NEUTRAL, 5),
 }
@@ -36,7 +36,7 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
         marker = {
             "symbol": symbol,
             "color": colour,
-            "size": (size + 7 * np.sqrt(rows["shortfall"] / worst)).round(1),
+            "size": (size + 6 * np.sqrt(rows["shortfall"] / worst)).round(1),
             "opacity": 1,
             "line": {"width": 0 if "open" not in symbol else 1.2},
         }
@@ -102,6 +102,7 @@ def shortfall_figure(fixed: Repair, rounds_done: int, noun: str) -> go.Figure:
             mode="markers",
             marker={"size": 12, "color": palette.BLOCKED},
             name="now",
+            cliponaxis=False,
         ),
     ]
     whole = {"dtick": 1} if len(left) < 12 else {}

@@ -27,11 +27,14 @@ from ipfcore.version import __version__
 
 _TOP_FLOWS = 10
 _STYLE = """
-body{font:15px/1.45 system-ui,Helvetica,Arial,sans-serif;color:#1e222c;background:#fff;max-width:52rem;margin:2rem auto;padding:0 1rem}
-h1{font-size:1.7rem;margin:0}h2{font-size:1.1rem;margin:1.5rem 0 .4rem;break-after:avoid}p{margin:.4rem 0}
-.lead{font-size:1.15rem}.small{color:#555b68;font-size:.85rem}.flag{border:2px solid;padding:.2rem .6rem;font-weight:600;display:inline-block}
-svg{width:100%;border:1px solid #d8dbe2;border-radius:6px}section,tr{break-inside:avoid}
-table{border-collapse:collapse;width:100%}td,th{padding:.2rem .5rem;border-bottom:1px solid #e3e5ea;text-align:left;overflow-wrap:anywhere}
+body{font:15px/1.45
+system-ui,Helvetica,Arial,sans-serif;color:#1e222c;background:#fff;max-width:52rem;margin:2rem auto;padding:0
+1rem} h1{font-size:1.7rem;margin:0}h2{font-size:1.1rem;margin:1.5rem 0 .4rem;break-after:avoid}p{margin:.4rem
+0} .lead{font-size:1.15rem}.small{color:#555b68;font-size:.85rem}.flag{border:2px solid;padding:.2rem
+.6rem;font-weight:600;display:inline-block} svg{width:100%;border:1px solid
+#d8dbe2;border-radius:6px}section,tr{break-inside:avoid}
+table{border-collapse:collapse;width:100%}td,th{padding:.2rem .5rem;border-bottom:1px solid
+#e3e5ea;text-align:left;overflow-wrap:anywhere}
 .figure{text-align:right;white-space:nowrap}.bar{height:.8rem;print-color-adjust:exact;-webkit-print-color-adjust:exact}
 @page{margin:15mm}@media print{body{margin:0;font-size:12px;max-width:none}}
 """
@@ -90,13 +93,22 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
         return _paragraph(
             "The true flows of this hour are not known, so the estimate's accuracy cannot be measured."
         )
-    rows = "".join(
-        f'<tr><td>{"<b>" * (own := row.method == settings.method)}{escape(row.label)}{" (this briefing)</b>" * own}</td><td style="width:45%">'
-        f'<div class="bar" style="width:{row.cosine:.0%};background:{palette.METHODS[row.method]}"></div></td><td class="figure">{row.cosine:.3f}</td></tr>'
-        for row in compare_hour(study, hour, settings, progress)
-        .sort_values("cosine", ascending=False)
-        .itertuples()
-    )
+    rows = ""
+    for row in (
+        compare_hour(study, hour, settings, progress).sort_values("cosine", ascending=False).itertuples()
+    ):
+        name = (
+            f"<b>{escape(row.label)} (this briefing)</b>"
+            if row.method == settings.method
+            else escape(row.label)
+        )
+        bar = (
+            f'<div class="bar" style="width:{row.cosine:.0%};background:{palette.METHODS[row.method]}"></div>'
+        )
+        rows += (
+            f'<tr><td>{name}</td><td style="width:45%">{bar}</td><td '
+            f'class="figure">{row.cosine:.3f}</td></tr>'
+        )
     return (
         _paragraph("Cosine similarity to this hour's true flows: 1 is a perfect match and 0 is no overlap.")
         + f"<table>{rows}</table>"
@@ -133,7 +145,10 @@ def _caveats(
         spread = choose_spread(study, hour, settings, dispersion)
         held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
         measured = (
-            f" In this hour they held the truth for {percent(held / tested)} of {counted(tested, 'flow')} estimated at 1 or more."
+            (
+                f" In this hour they held the truth for {percent(held / tested)} of "
+                f"{counted(tested, 'flow')} estimated at 1 or more."
+            )
             if tested
             else ""
         )
@@ -174,7 +189,8 @@ def briefing(
     dataset, estimate = study.dataset, study.estimate(hour, settings, progress)
     if estimate.status == "empty":
         raise InputError(
-            f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. The busiest hour is {dataset.hour_code(dataset.busiest_hour)}."
+            f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. The busiest hour is "
+            f"{dataset.hour_code(dataset.busiest_hour)}."
         )
     framing = Framing(dispersion=dispersion)
     sections = {
@@ -192,5 +208,9 @@ def briefing(
         _map(study, hour, settings, framing),
         *(f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections.items()),
     ]
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><link rel="icon" href="data:,"><style>{_STYLE}</style>'
+    head = (
+        '<meta charset="utf-8"><meta name="viewport" '
+        f'content="width=device-width"><title>{title}</title><link rel="icon" '
+        f'href="data:,"><style>{_STYLE}</style>'
+    )
     return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>\n'

@@ -138,7 +138,7 @@ def gravity_curve(model: Gravity, noun: str) -> go.Figure:
         f"fitted: α = {model.alpha:.2f}, β = {model.beta:.3g} per km",
         palette.METHODS["gravity"],
     )
-    return chart([points, curve], "distance (km)", f"mean {noun}s per pair", yaxis=LOG_AXIS)
+    return chart([points, curve], "distance (km)", f"mean {noun}s per pair", yaxis={**LOG_AXIS, "dtick": 1})
 
 
 def _method_name(method: str) -> str:

@@ -29,6 +29,7 @@ _ICONS = {
         for k, name in enumerate(SHAPES)
     },
     "get_position": "p",
+    "get_icon": "i",
     "get_size": "s",
     "size_units": _PIXELS,
 }
@@ -84,7 +85,12 @@ class _Painter:
             for path in each.paths
         ]
         arrows = [
-            {"p": self.where(each.arrow), "a": round(each.angle), "s": round(arrow_size(each.width), 1)}
+            {
+                "p": self.where(each.arrow),
+                "i": "arrow",
+                "a": round(each.angle),
+                "s": round(arrow_size(each.width), 1),
+            }
             for each in strokes
         ]
         rings = [
@@ -110,7 +116,6 @@ class _Painter:
                 "IconLayer",
                 arrows,
                 id=f"arrows-{name}",
-                get_icon="['arrow'][0]",
                 get_angle="a",
                 get_color=rgba(lines.colour, min(lines.opacity + 0.25, 1)),
                 **_ICONS,
@@ -145,9 +150,8 @@ class _Painter:
         common = {"id": f"places-{number}{self.tag}", "pickable": bool(dots.tips)}
         colour = rgba(dots.colour, dots.opacity)
         if dots.shape != "circle":
-            return pdk.Layer(
-                "IconLayer", data, get_icon=f"['{dots.shape}'][0]", get_color=colour, **common, **_ICONS
-            )
+            data = [{**row, "i": dots.shape} for row in data]
+            return pdk.Layer("IconLayer", data, get_color=colour, **common, **_ICONS)
         edge = {
             "stroked": bool(dots.tips),
             "get_line_color": [255, 255, 255, 190],

@@ -81,7 +81,7 @@ def _sparsity(outcome: Outcome) -> Panels:
     )
     return {
         "Iterations": steps,
-        "The paper's bound": bound.update_layout(yaxis=LOG_AXIS),
+        "The paper's bound": bound.update_layout(yaxis={**LOG_AXIS, "dtick": 1}),
         "Error": error.update_layout(showlegend=True),
     }
 

@@ -87,7 +87,7 @@ def place_dots(
 ) -> list[Dots]:
     """Places sized by their totals. Destinations of another kind than the origins are squares."""
     words, volume = dataset.words, departures + arrivals
-    radii = scaled_radii(volume, busiest, top=float(np.clip(170 / np.sqrt(len(labels)), 5, 11)))
+    radii = scaled_radii(volume, busiest, top=float(np.clip(140 / np.sqrt(len(labels)), 5, 11)))
 
     def dots(at: Ints, noun: str, measure: str, **style: Any) -> Dots:
         tips = [
@@ -149,7 +149,10 @@ def factor_scene(dataset: Dataset, atlas: Atlas, factors: Factors, offset: int, 
     dots = []
     for legend, colour, shape, chosen in groups:
         tips = [
-            f"{labels[at[k]]}\n{factors.values[k]:.2f} times usual (95% interval: {low[k]:.2f} to {high[k]:.2f})"
+            (
+                f"{labels[at[k]]}\n{factors.values[k]:.2f} times usual (95% interval: {low[k]:.2f} to "
+                f"{high[k]:.2f})"
+            )
             for k in np.flatnonzero(chosen)
         ]
         radii = (
@@ -168,7 +171,13 @@ def drawn_sentence(dataset: Dataset, picture: Picture) -> str:
         return "There are no flows to draw."
     said = f"All {counted(drawn, 'flow')} are drawn." if drawn > 1 else "The one flow is drawn."
     if drawn < picture.pairs:
-        said = f"The {drawn:,} largest of {picture.pairs:,} flows are drawn; they carry {percent(picture.share_drawn)} of {whole}."
+        said = (
+            f"The {drawn:,} largest of {picture.pairs:,} flows are drawn; they carry "
+            f"{percent(picture.share_drawn)} of {whole}."
+        )
     if picture.unlocated:
-        said += f" {amount(picture.unlocated)} of {counted(picture.total, noun)} are not drawn, because a place has no coordinates."
+        said += (
+            f" {amount(picture.unlocated)} of {counted(picture.total, noun)} are not drawn, because a "
+            "place has no coordinates."
+        )
     return said

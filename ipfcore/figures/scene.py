@@ -119,7 +119,8 @@ class Scene:
 
     def labels(self, width: float, height: float, most: int = 10) -> list[tuple[Floats, str]]:
         """The labels that fit without overlapping on a map of this size."""
-        scale, placed = self.view.pixels_per_unit(width, height), []
+        scale = self.view.pixels_per_unit(width, height)
+        placed: list[tuple[Floats, str]] = []
         boxes: list[tuple[Floats, float]] = []
         for at in self.named:
             if len(placed) == most or not self.places.located[at]:
@@ -143,7 +144,7 @@ def _dashes(path: Floats) -> list[Floats]:
 
 
 def arrow_size(width: float) -> float:
-    return 6 + 1.7 * width
+    return 8 + 1.8 * width
 
 
 def scaled_radii(values: Floats, largest: float, top: float, least: float = 1.5) -> Floats:

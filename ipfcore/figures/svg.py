@@ -30,7 +30,10 @@ def to_svg(scene: Scene, description: str, width: int = 900, height: int = 520) 
         return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in pixels(points))
 
     parts = [
-        f'<path d="{path(ring)}Z" fill="{NEUTRAL}" fill-opacity=".09" stroke="{NEUTRAL}" stroke-opacity=".35"/>'
+        (
+            f'<path d="{path(ring)}Z" fill="{NEUTRAL}" fill-opacity=".09" stroke="{NEUTRAL}" '
+            'stroke-opacity=".35"/>'
+        )
         for ring in scene.atlas.land
     ]
     for lines in scene.lines:
@@ -61,11 +64,17 @@ def to_svg(scene: Scene, description: str, width: int = 900, height: int = 520) 
                     dots.shape, pixels(scene.points[dots.at[at]]), dots.radii[at], dots.colour, dots.opacity
                 )
             )
-    halo = 'font-size="12" font-weight="600" text-anchor="middle" fill="#1e222c" stroke="#fff" stroke-width="3" paint-order="stroke"'
+    halo = (
+        'font-size="12" font-weight="600" text-anchor="middle" fill="#1e222c" stroke="#fff" '
+        'stroke-width="3" paint-order="stroke"'
+    )
     for point, text in scene.labels(width, height):
         x, y = pixels(point)
         parts.append(f'<text x="{x:.0f}" y="{y - 15:.0f}" {halo}>{escape(text)}</text>')
-    return f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="{escape(description)}">{"".join(parts)}</svg>'
+    return (
+        f'<svg viewBox="0 0 {width} {height}" role="img" '
+        f'aria-label="{escape(description)}">{"".join(parts)}</svg>'
+    )
 
 
 def legend_html(scene: Scene) -> str:

@@ -1,14 +1,17 @@
 """Blocked hours across a data set, and the repair strategies side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose_problem
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.balancing.repairing import Repair
+from ipfcore.balancing.shortcut import try_scaling
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_start
@@ -21,6 +24,8 @@ from ipfcore.inference.study import Study
 from ipfcore.types import Ints, Progress, silent
 
 _CALENDAR_DAYS = 35
+_READABLE = 14  # places in a blocking set and its reach
+_WORTH_SCALING = 5000  # cells from which scaling gives the verdict sooner than a maximum flow
 
 
 def hour_status(study: Study, hour: int, settings: Settings) -> tuple[str, float, float]:
@@ -32,7 +37,10 @@ def hour_status(study: Study, hour: int, settings: Settings) -> tuple[str, float
             return "empty", 0.0, 0.0
         if not study.evidence(hour, settings).coverage.periods:
             return "no aggregate", 0.0, total
-        found = study.diagnose(hour, settings)
+        problem = study.evidence(hour, settings).problem(study.totals(hour, settings))
+        if problem.block.cells.nnz > _WORTH_SCALING and try_scaling(problem.block, 1e-6)[1]:
+            return "converged", 0.0, total
+        found = diagnose_problem(problem)
         return found.status, found.shortfall, total
 
     return study.remember(("status", hour, settings.window, settings.suppress_below, settings.trust), compute)
@@ -66,27 +74,45 @@ def calendar(
     return study.remember(key, compute, progress)
 
 
-def find_blocked_case(study: Study, hour: int, settings: Settings) -> tuple[int, Settings] | None:
-    """A blocked hour near this one: with an earlier aggregate if there is one, else with small counts hidden."""
-    dataset = study.dataset
-    busy = dataset.totals.hours
+def readable_set(diagnosis: Diagnosis) -> tuple[BlockingSet, bool]:
+    """The blocking set that is easiest to take in, and whether it is a mirror set."""
+    found = [(each, mirror) for mirror in (False, True) for each in diagnosis.smallest_sets(mirror)]
+    return min(found, key=lambda option: _difficulty(option[0]))
+
+
+def _difficulty(found: BlockingSet) -> int:
+    """A set with no links is simple, but shows nothing."""
+    return len(found.rows) + len(found.columns) if found.rows and found.columns else _READABLE + 1
+
+
+def _blocked_cases(study: Study, hour: int, settings: Settings) -> Iterator[tuple[int, Settings]]:
+    """Blocked hours near this one, a few for each cause: an earlier aggregate, then small counts hidden."""
+    busy = study.dataset.totals.hours
     nearby = busy[np.argsort(np.abs(busy - hour), kind="stable")][:48].tolist()
-    if dataset.history.span:
-        for window in ("previous-week", "previous-day"):
-            for each in nearby:
-                if hour_status(study, each, changed := replace(settings, window=window))[0] == "blocked":
-                    return each, changed
     largest = study.evidence(hour, replace(settings, suppress_below=0)).counts.data.max(initial=0)
-    for threshold in (step * 10**power for power in range(12) for step in (2, 5, 10)):
-        for each in nearby[:6]:
-            if (
-                hour_status(study, each, changed := replace(settings, suppress_below=threshold))[0]
-                == "blocked"
-            ):
-                return each, changed
-        if threshold > largest:
+    thresholds = [
+        step * 10**power for power in range(12) for step in (2, 5, 10) if step * 10**power <= 5 * largest
+    ]
+    causes = [
+        (replace(settings, window=name), nearby)
+        for name in ("previous-week", "previous-day")
+        if study.dataset.history.span
+    ]
+    for changed, hours in causes + [
+        (replace(settings, suppress_below=each), nearby[:6]) for each in thresholds
+    ]:
+        blocked = (each for each in hours if hour_status(study, each, changed)[0] == "blocked")
+        yield from ((each, changed) for each in islice(blocked, 5))
+
+
+def find_blocked_case(study: Study, hour: int, settings: Settings) -> tuple[int, Settings] | None:
+    """A blocked hour with the settings that block it, if possible one with a set small enough to follow."""
+    tried = []
+    for case in islice(_blocked_cases(study, hour, settings), 20):
+        tried.append((_difficulty(readable_set(study.diagnose(*case))[0]), case))
+        if tried[-1][0] <= _READABLE:
             break
-    return None
+    return min(tried, key=lambda each: each[0])[1] if tried else None
 
 
 def edge_ends(fixed: Repair) -> tuple[Ints, Ints]:
@@ -126,7 +152,8 @@ def usable_strategies(evidence: Evidence) -> list[str]:
 def strategy_figures(
     study: Study, hour: int, settings: Settings, progress: Progress = silent
 ) -> dict[str, Any]:
-    """One row of the comparison: edges, eigenvalue_change, rounds, km and, with the truth, real and cosine."""
+    """One row of the comparison: edges, eigenvalue_change, rounds, km and, with the truth, real and
+    cosine."""
     settings = replace(settings, method="ipf")
 
     def compute() -> dict[str, Any]:

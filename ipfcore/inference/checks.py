@@ -91,8 +91,8 @@ def _by_distance(km: Floats, residuals: Floats) -> pd.DataFrame | None:
 def stationarity(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Floats:
     """For each pair in the aggregate, its row factor times its column factor, summed over the window's hours.
 
-    The paper's hour-by-hour fit assumes that this is the same for all pairs. It is scaled so that 1 means that
-    the pair's hours add up to its share of the aggregate.
+    The paper's hour-by-hour fit assumes that this is the same for all pairs. It is scaled so that 1 means
+    that the pair's hours add up to its share of the aggregate.
     """
     evidence = study.evidence(hour, settings)
     hours, counts = window_hours(evidence), evidence.counts

@@ -84,7 +84,8 @@ def compare_day(study: Study, hour: int, settings: Settings, progress: Progress 
 def sensitivity(
     study: Study, hour: int, settings: Settings, progress: Progress = silent
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`compare_day`'s columns for IPF and Smoothed: by window, and by threshold. Six hours stand for the day."""
+    """`compare_day`'s columns for IPF and Smoothed: by window, and by threshold. Six hours stand for the
+    day."""
     every, settings = scored_hours(study, hour), _for_scoring(settings)
     hours = every[len(every) // (2 * _SENSITIVITY_HOURS) :: max(len(every) // _SENSITIVITY_HOURS, 1)][
         :_SENSITIVITY_HOURS
@@ -131,17 +132,26 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
     if scores is None:
         usable = study.methods(hour, settings)
         if incomplete and "smoothed" in usable:
-            return f"Smoothed is likely to suit this window: {_REASONS['smoothed']}. On timetabled routes, where no trips means no route, keep IPF."
+            return (
+                f"Smoothed is likely to suit this window: {_REASONS['smoothed']}. On timetabled routes, "
+                "where no trips means no route, keep IPF."
+            )
         if "joint" in usable and evidence.dated and study.dataset.aggregate is None:
             return f"Joint is likely to suit this window: {_REASONS['joint']}."
-        return "IPF is the safe choice here: it keeps the aggregate's sparse network and meets this hour's totals."
+        return (
+            "IPF is the safe choice here: it keeps the aggregate's sparse network and meets this hour's "
+            "totals."
+        )
     means = scores[scores["window"] == settings.window].groupby("method")["cosine"].mean()
     best, plain = means.idxmax(), means["ipf"]
     if means[best] - plain < _TIE:
         said = f"IPF suits this data and window: {_REASONS['ipf']}."
     else:
         reason = _REASONS.get(best, "this aggregate says too little about which pairs are used")
-        said = f"{METHODS[best].label} suits this data and window, at {means[best]:.3f} against IPF's {plain:.3f}: {reason}."
+        said = (
+            f"{METHODS[best].label} suits this data and window, at {means[best]:.3f} against IPF's "
+            f"{plain:.3f}: {reason}."
+        )
     for method in ("smoothed", "joint"):
         if method in means and plain - means[method] >= _TIE:
             why = (

@@ -43,7 +43,7 @@ def fit_gravity(evidence: Evidence) -> Gravity:
     used = np.flatnonzero(pairs)
     km = np.bincount(band.ravel(), apart.ravel())[used] / pairs[used]
     trips = np.bincount(band[cell_rows(counts), counts.indices], counts.data, _BANDS + 1)[used]
-    alpha, beta = _fit_curve(km, pairs[used], trips)
+    alpha, beta = _fit_curve(km, pairs[used].astype(float), trips.astype(float))
     log_curve = alpha * np.log(km) - beta * km
     fitted = trips.sum() * np.exp(log_curve - logsumexp(log_curve, b=pairs[used]))
     seed = alpha * np.log(apart) - beta * apart

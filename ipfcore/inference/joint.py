@@ -44,7 +44,8 @@ def window_hours(evidence: Evidence) -> Ints:
 
 
 def fit_joint(evidence: Evidence, trust: str, progress: Progress = silent) -> Joint:
-    """Cycle over the three sets of totals. An aggregate of another size is first scaled to the totals' sum."""
+    """Cycle over the three sets of totals. An aggregate of another size is first scaled to the totals'
+    sum."""
     hours, counts = window_hours(evidence), evidence.counts
     hourly = [HourTotals.of(evidence.totals, hour, trust) for hour in hours.tolist()]
     departures = np.column_stack([totals.departures for totals in hourly])
@@ -57,7 +58,8 @@ def fit_joint(evidence: Evidence, trust: str, progress: Progress = silent) -> Jo
     before, run, best = (weights, columns), 0, np.inf
     for cycle in range(1, most + 1):
         progress(cycle / most, "Fitting all the window's hours together")
-        # On the boundary plain cycles close the miss like 1 / k. Momentum in the logarithms makes that 1 / k^2.
+        # On the boundary plain cycles close the miss like 1 / k. Momentum in the logarithms makes that 1 /
+        # k^2.
         momentum = run / (run + 3) if cycle <= most - _CLOSING_CYCLES else 0
         before, weights, columns = (
             (weights, columns),

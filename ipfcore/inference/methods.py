@@ -121,8 +121,10 @@ def _joint(task: Task, weights: sparse.csr_array) -> Estimate:
     at = np.searchsorted(joint.hours, task.totals.hour)
     estimate = task.weighted(weights, joint.rows[:, at], joint.columns[:, at], "converged")
     note = (
-        f"Fitted with the window's {len(joint.hours):,} hours together. As shares of all their trips, the misses "
-        f"left are {joint.aggregate_miss:.1e} on the aggregate, {joint.departures_miss:.1e} on departures and "
+        f"Fitted with the window's {len(joint.hours):,} hours together. As shares of all their trips, "
+        "the misses "
+        f"left are {joint.aggregate_miss:.1e} on the aggregate, {joint.departures_miss:.1e} on "
+        "departures and "
         f"{joint.arrivals_miss:.1e} on arrivals."
     )
     if estimate.error > _JOINT_HOUR_MISS:
@@ -236,7 +238,8 @@ def run_task(task: Task) -> Estimate:
         raise InputError(f"The {task.method} method does not apply: {obstacle}.")
     if not evidence.coverage.periods and task.method != "no-aggregate":
         raise InputError(
-            "The window holds no flows, so there is no aggregate to scale. Choose a window that overlaps them: "
+            "The window holds no flows, so there is no aggregate to scale. Choose a window that "
+            "overlaps them: "
             "all always does."
         )
     return method.run(task, method.seed(task))

@@ -117,8 +117,11 @@ def _compose(study: Study, hour: int, settings: Settings, framing: Framing, prog
         framed &= (starts == zone) | (ends == zone)
     located = zones.places.located[starts] & zones.places.located[ends]
     wanted = framed if framing.round_trips else framed & (starts != ends)
-    drawn, hidden = (np.flatnonzero(wanted & group) for group in (located, ~located))
-    top = np.concatenate([group[_largest(sizes[group], framing.most)] for group in (drawn, hidden)])
+    # Misses of each sign get a share of the map, or the many small overestimates would never be seen.
+    signs = (shown.data > 0, shown.data < 0) if view == "difference" else (framed,)
+    most = framing.most // len(signs) ** 2
+    groups = [np.flatnonzero(wanted & sign & place) for sign in signs for place in (located, ~located)]
+    top = np.concatenate([group[_largest(sizes[group], most)] for group in groups])
     top = top[np.argsort(-sizes[top], kind="stable")]
 
     rows, columns = starts[top], shown.indices[top]
@@ -151,7 +154,13 @@ def flows_headline(dataset: Dataset, hour: int, picture: Picture) -> str:
     top = next((picture.flows if between.empty else between).itertuples())
     pair, size = f"{labels[top.start]} → {labels[top.end]}", amount(abs(top.value))
     if view == "difference":
-        return f"The estimate's largest miss{subject} {period} is {pair}: {size} too {'many' if top.value > 0 else 'few'}."
+        return (
+            f"The estimate's largest miss{subject} {period} is {pair}: {size} too "
+            f"{'many' if top.value > 0 else 'few'}."
+        )
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
     scope = " between two places" * (top.Index > 0)
-    return f"{counted(picture.total, noun)}{subject} {period}. The largest {kind}flow{scope} is {pair}, with {size}."
+    return (
+        f"{counted(picture.total, noun)}{subject} {period}. The largest {kind}flow{scope} is {pair}, with "
+        f"{size}."
+    )

@@ -124,8 +124,11 @@ PRESETS = {
     "disagree": ("Totals that disagree", Table.decode("1,1;1,1", "12,8", "9,12")),
 }
 PRESET_NOTES = {
-    "textbook": "From Eddie Hunsinger's notes on IPF, Alaska Department of Labor.",
-    "exact": "The hidden hour is this table with its rows multiplied by 1, 2, 3 and its columns by 1, 1, 2. IPF recovers it exactly.",
+    "textbook": "From an example by Hunsinger, Alaska Department of Labor.",
+    "exact": (
+        "The hidden hour is this table with its rows multiplied by 1, 2, 3 and its columns by 1, 1, 2. "
+        "IPF recovers it exactly."
+    ),
     "boundary": "Column U can only be filled from row A, which leaves A nothing for V.",
     "toy": "From the appendix of Chang et al. (ICML 2024).",
     "disagree": "Gates count entries and exits at different times, so real totals often disagree.",
@@ -163,7 +166,10 @@ def verdict(found: Diagnosis) -> str:
     )
     sent, received = problem.row_totals[list(worst.rows)].sum(), problem.col_totals[list(worst.columns)].sum()
     reach = f"only {columns}, with room for {figure(received)}" if columns else "no column"
-    return f"Blocked: {rows} must send {figure(sent)}, but can reach {reach}. At most {figure(found.max_flow)} of {figure(problem.total)} can be placed."
+    return (
+        f"Blocked: {rows} must send {figure(sent)}, but can reach {reach}. At most "
+        f"{figure(found.max_flow)} of {figure(problem.total)} can be placed."
+    )
 
 
 def arithmetic(run: Trace, step: int) -> list[str]:

@@ -11,7 +11,8 @@ from ipfcore.inference.evidence import Evidence, HourTotals
 from ipfcore.text import amount, counted, listed, percent
 
 FLATTERY = (
-    "An aggregate that contains the hour flatters the score, a day's most of all: the hour's own trips helped "
+    "An aggregate that contains the hour flatters the score, a day's most of all: the hour's own "
+    "trips helped "
     "to build it."
 )
 
@@ -71,8 +72,10 @@ def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) ->
     )
     subject = "The period" if hour_code == "all" else hour_code
     return (
-        f"{subject} is blocked: {amount(diagnosis.shortfall)} of {counted(problem.total, evidence.words.trip)} "
-        f"cannot be placed. Blocking set: {listed(names, most=8)}. {blocking_sentence(evidence.words, problem, found, mirror)}"
+        f"{subject} is blocked: {amount(diagnosis.shortfall)} of "
+        f"{counted(problem.total, evidence.words.trip)} "
+        f"cannot be placed. Blocking set: {listed(names, most=8)}. "
+        f"{blocking_sentence(evidence.words, problem, found, mirror)}"
     )
 
 
@@ -80,7 +83,8 @@ def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
     """Which of the three cases an hour is."""
     if diagnosis.status == "blocked":
         return (
-            f"This hour is blocked: {counted(diagnosis.shortfall, dataset.words.trip)} cannot be placed on any "
+            f"This hour is blocked: {counted(diagnosis.shortfall, dataset.words.trip)} cannot be "
+            "placed on any "
             "pair in the aggregate, so plain IPF swings back and forth for ever."
         )
     if diagnosis.status == "boundary":
@@ -99,7 +103,8 @@ def repair_sentence(dataset: Dataset, estimate: Estimate) -> str | None:
     if fixed is None:
         return None
     return (
-        f"Repaired: {amount(fixed.before.shortfall)} of {counted(estimate.totals.total, dataset.words.trip)} could "
+        f"Repaired: {amount(fixed.before.shortfall)} of "
+        f"{counted(estimate.totals.total, dataset.words.trip)} could "
         f"not be placed on the aggregate's pairs, so the strategy “{STRATEGIES[fixed.strategy].label}” added "
         f"{counted(len(fixed.added), 'link')}."
     )
@@ -113,7 +118,10 @@ def disagreement_sentence(totals: HourTotals) -> str | None:
     if not totals.total:
         return f"{start}: with one side at zero there is nothing to scale, so the hour counts as empty."
     scaled = [
-        f"{name} were scaled {'up' if totals.total > given else 'down'} by {percent(abs(totals.total / given - 1))}"
+        (
+            f"{name} were scaled {'up' if totals.total > given else 'down'} by "
+            f"{percent(abs(totals.total / given - 1))}"
+        )
         for name, given in (("departures", departures), ("arrivals", arrivals))
         if abs(totals.total / given - 1) > 1e-12
     ]

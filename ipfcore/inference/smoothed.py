@@ -6,14 +6,14 @@ adjusted by how far the return direction and neighbouring pairs run above or bel
 distance and with M. Every weight is chosen by marginal likelihood on the aggregate alone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
 from scipy.spatial import KDTree
-from scipy.special import digamma, gammaln
+from scipy.special import betainc, digamma, gammaln
 
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.places import Places
@@ -22,6 +22,7 @@ from ipfcore.types import Floats, Ints, Progress, silent
 
 _BANDS = 20
 _CYCLES = 25
+_IMPUTATIONS = 3
 _PSEUDO_COUNT = 0.5  # Jeffreys' prior: a place or band with no trips is unlikely, not impossible
 _SAMPLE = 60_000  # pairs, of those with trips and of those without, that the weights are fitted on
 _NEIGHBOURS = (3, 12)
@@ -41,26 +42,32 @@ def fit_smoothed(evidence: Evidence, progress: Progress = silent) -> Smoothed:
     if not counts.nnz:
         return Smoothed(np.ones(counts.shape), np.inf, {})
     progress(0, "Fitting a gravity model to the aggregate")
-    bands = _distance_bands(evidence)
-    gravity = _gravity(counts, bands)
-    observed = counts.toarray()
+    bands, observed, censored = _distance_bands(evidence), counts.toarray(), evidence.suppress_below > 1
+    gravity_of = _Gravity(bands)
+    gravity = gravity_of(observed)
     sample, weight = _sample_pairs(counts)
-    seen, offset = observed.ravel()[sample], np.log(gravity.ravel()[sample])
-    ones = np.ones((len(sample), 1))
-    shape = float(np.exp(_fit_prior(seen, weight, offset, ones, ones)[1][0]))
+    seen, ones = observed.ravel()[sample], np.ones((len(sample), 1))
+    shape = float(np.exp(_fit_prior(seen, weight, np.log(gravity.ravel()[sample]), ones, ones)[1][0]))
+    hidden = observed == 0
+    for _ in range(_IMPUTATIONS if censored else 0):
+        shape = _censored_shape(seen, weight, gravity.ravel()[sample], evidence.suppress_below)
+        observed[hidden] = _expected_below(gravity[hidden], shape, evidence.suppress_below)
+        gravity = gravity_of(observed)
 
     progress(0.5, "Weighing return trips and nearby places")
     hints = {name: hint.astype(np.float32) for name, hint in _hints(evidence, observed, gravity, shape)}
-    round_trip, rank = (
-        bands == _BANDS,
-        np.minimum(bands, _BANDS - 1) * ((bands != _BANDS) / np.float32(_BANDS)),
-    )
+    round_trip = bands == _BANDS
+    rank = np.minimum(bands, _BANDS - 1) * (~round_trip / np.float32(_BANDS))
     for_mean = list(hints.values())
-    for_shape = [rank, round_trip, np.log(gravity).astype(np.float32)]
+    for_shape = [] if censored else [rank, round_trip, np.log(gravity).astype(np.float32)]
     columns = (
         np.column_stack([ones, *(term.ravel()[sample] for term in terms)]) for terms in (for_mean, for_shape)
     )
-    mean_weights, shape_weights = _fit_prior(seen, weight, offset, *columns)
+    mean_weights, shape_weights = _fit_prior(
+        observed.ravel()[sample], weight, np.log(gravity.ravel()[sample]), *columns
+    )
+    if censored:  # filled-in counts vary less than real ones, so they cannot set k
+        shape_weights = np.log([shape])
 
     mean = gravity * _exp_sum(mean_weights, for_mean)
     k = _exp_sum(shape_weights, for_shape)
@@ -92,25 +99,63 @@ def _distance_bands(evidence: Evidence) -> Ints:
     return bands
 
 
-def _gravity(counts: sparse.csr_array, bands: Ints) -> Floats:
-    """a[i] b[j] f[band]: matches the aggregate's sums by origin, by destination and by band."""
-    (m, n), size = counts.shape, _BANDS + 2
-    in_band = np.bincount(bands[cell_rows(counts), counts.indices], counts.data, size)
-    p, q, r = (
-        (sums + _PSEUDO_COUNT * (sums == 0)) for sums in (counts.sum(axis=1), counts.sum(axis=0), in_band)
+class _Gravity:
+    """Fits a[i] b[j] f[band] to a table's sums by origin, by destination and by band."""
+
+    def __init__(self, bands: Ints) -> None:
+        (m, n), self._bands = bands.shape, bands
+        # Row (i, band) of this matrix marks the destinations that lie in that band from origin i.
+        keys = (np.arange(m, dtype=np.int32)[:, None] * (_BANDS + 2) + bands).ravel()
+        parts = np.ones(m * n), (keys, np.tile(np.arange(n, dtype=np.int32), m))
+        self._members = sparse.csr_array(parts, shape=(m * (_BANDS + 2), n))
+        self._factors = np.ones(n), np.ones(_BANDS + 2)
+
+    def __call__(self, table: Floats) -> Floats:
+        in_band = np.bincount(self._bands.ravel(), table.ravel(), _BANDS + 2)
+        p, q, r = (
+            sums + _PSEUDO_COUNT * (sums == 0) for sums in (table.sum(axis=1), table.sum(axis=0), in_band)
+        )
+        b, f = self._factors
+        for _ in range(_CYCLES):
+            reach = (self._members @ b).reshape(len(p), -1)
+            a = p / (reach @ f)
+            f = np.divide(r, a @ reach, out=np.zeros(len(r)), where=reach.any(axis=0))
+            b = q / (self._members.T @ np.outer(a, f).ravel())
+        self._factors = b, f
+        return a[:, None] * f[self._bands] * b
+
+
+def _share_below(means: Floats, k: float, threshold: float, shift: int = 0) -> Floats:
+    """P(X < threshold) for a negative binomial; with `shift` 1, the share of its mean that comes from
+    there."""
+    return np.maximum(betainc(k + shift, np.ceil(threshold) - shift, k / (k + means)), 1e-300)
+
+
+def _on_grid(function: Callable[[Floats], Floats], means: Floats) -> Floats:
+    """A smooth function of millions of means, from its values at a few hundred."""
+    logs = np.log(means)
+    grid = np.linspace(logs.min(initial=0), logs.max(initial=0) + 1e-9, 300)
+    return np.interp(logs, grid, function(np.exp(grid)))
+
+
+def _expected_below(means: Floats, k: float, threshold: float) -> Floats:
+    shares = _on_grid(
+        lambda grid: _share_below(grid, k, threshold, 1) / _share_below(grid, k, threshold), means
     )
-    # Row (i, band) of this matrix marks the destinations that lie in that band from origin i.
-    keys = (np.arange(m, dtype=np.int32)[:, None] * size + bands).ravel()
-    parts = np.ones(m * n), (keys, np.tile(np.arange(n, dtype=np.int32), m))
-    members = sparse.csr_array(parts, shape=(m * size, n))
-    b, f = np.ones(n), np.ones(size)
-    for _ in range(_CYCLES):
-        reach = (members @ b).reshape(m, size)
-        a = p / (reach @ f)
-        f = r / np.maximum(a @ reach, 1e-100)
-        f[~reach.any(axis=0)] = 0
-        b = q / (members.T @ np.outer(a, f).ravel())
-    return a[:, None] * f[bands] * b
+    return np.minimum(means * shares, np.ceil(threshold) - 1)
+
+
+def _censored_shape(seen: Floats, weight: Floats, means: Floats, threshold: float) -> float:
+    shown = seen > 0
+    count, mean = seen[shown], means[shown]
+
+    def loss(log_k: float) -> float:
+        k = np.exp(log_k)
+        published = gammaln(count + k) - gammaln(k) + k * np.log(k) - (count + k) * np.log(mean + k)
+        hidden = _on_grid(lambda grid: np.log(_share_below(grid, k, threshold)), means[~shown])
+        return float(-weight[shown] @ published - weight[~shown] @ hidden)
+
+    return float(np.exp(minimize_scalar(loss, bounds=(-8, 8), options={"xatol": 0.01}).x))
 
 
 def _nearby(places: Places, count: int) -> sparse.csr_array:

@@ -29,15 +29,18 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
         "Connected components",
         "One piece",
         True,
-        "Every active origin and destination is linked to every other, so all factors on a side can be compared.",
+        "Every active origin and destination is linked to every other, so all factors on a side can "
+        "be compared.",
     )
     if found.components > 1:
         pieces = Verdict(
             "Connected components",
             f"{found.components:,} pieces",
             False,
-            f"{amount(found.nodes_outside)} of the {amount(found.nodes + found.nodes_outside)} active origins and destinations, with "
-            f"{counted(found.flow_outside, noun)}, are cut off from the main piece. Their flows are determined, but their factors "
+            f"{amount(found.nodes_outside)} of the {amount(found.nodes + found.nodes_outside)} active "
+            "origins and destinations, with "
+            f"{counted(found.flow_outside, noun)}, are cut off from the main piece. Their flows are "
+            "determined, but their factors "
             "cannot be compared with the rest. The figures here are for the main piece.",
         )
     sure = found.fitted_fiedler >= found.finite_threshold
@@ -60,17 +63,18 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
             "Finite-estimate condition",
             "Met" if sure else "Not met",
             sure,
-            f"The fitted network's Fiedler eigenvalue is {found.fitted_fiedler:.3g}. From {found.finite_threshold:.0f} up, hours like "
+            f"The fitted network's Fiedler eigenvalue is {found.fitted_fiedler:.3g}. From "
+            f"{found.finite_threshold:.0f} up, hours like "
             f"this one are all but sure to have finite factors; below that they may or may not. {finite}",
         ),
         Verdict(
             "Error bound",
             "Informative" if useful else "Too loose to use",
             useful or None,
-            f"The aggregate's Fiedler eigenvalue, which measures how well it hangs together, is {found.seed_fiedler:.3g}. The paper's "
-            f"bound on the log factors' squared error is {found.error_scale:.3g} without its constants and {found.error_bound:.2g} with them."
-            + " Rely on the intervals instead."
-            * (not useful),
+            "The aggregate's Fiedler eigenvalue, which measures how well it hangs together, is "
+            f"{found.seed_fiedler:.3g}. The paper's "
+            f"bound on the log factors' squared error is {found.error_scale:.3g} without its constants "
+            f"and {found.error_bound:.2g} with them." + " Rely on the intervals instead." * (not useful),
         ),
         Verdict("Log-likelihood", "At its maximum", True, likelihood),
     ]
@@ -113,7 +117,8 @@ def assumptions(checks: Checks, noun: str) -> list[Verdict]:
             "Goodness of fit",
             "Rejected" if rejected else "Not rejected",
             not rejected,
-            f"Pearson's statistic is {tested.pearson:,.0f} on {tested.degrees_of_freedom:,} degrees of freedom ({p_value}).{outside} "
+            f"Pearson's statistic is {tested.pearson:,.0f} on {tested.degrees_of_freedom:,} degrees of "
+            f"freedom ({p_value}).{outside} "
             "The test is rough when most estimates are below 1.",
         ),
         _distance(checks),
@@ -132,7 +137,8 @@ def _distance(checks: Checks) -> Verdict:
         check,
         "A trend",
         False,
-        f"The estimate runs {'lower' if rise > 0 else 'higher'} on long trips than on short ones, by {abs(rise):.2g} standard deviations on average.",
+        f"The estimate runs {'lower' if rise > 0 else 'higher'} on long trips than on short ones, by "
+        f"{abs(rise):.2g} standard deviations on average.",
     )
 
 
@@ -143,7 +149,8 @@ def stationary(ratios: Floats) -> Verdict:
         "Stationarity",
         "Holds" if close >= 0.8 else "Doubtful",
         close >= 0.8,
-        f"Added up over the window, the hourly estimates come within a quarter of the aggregate for {percent(close)} of pairs; "
+        "Added up over the window, the hourly estimates come within a quarter of the aggregate for "
+        f"{percent(close)} of pairs; "
         f"the middle 90% lie between {low:.2f} and {high:.2f} times it.",
     )
 
@@ -157,5 +164,6 @@ def coverage(held: int, tested: int) -> Verdict:
         "Coverage",
         word,
         word != "Too narrow",
-        f"The 90% intervals hold the true count for {percent(share)} of the {counted(tested, 'flow')} estimated at 1 or more.",
+        f"The 90% intervals hold the true count for {percent(share)} of the {counted(tested, 'flow')} "
+        "estimated at 1 or more.",
     )

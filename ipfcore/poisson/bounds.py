@@ -13,7 +13,8 @@ from ipfcore.poisson.laplacian import Laplacian, largest_component
 
 @dataclass(frozen=True)
 class Bounds:
-    """The figures are for the fitted network's largest component, with fitted factors in place of true ones."""
+    """The figures are for the fitted network's largest component, with fitted factors in place of true
+    ones."""
 
     components: int
     nodes: int

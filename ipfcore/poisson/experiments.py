@@ -98,8 +98,10 @@ def _regression(run: _Run) -> Outcome:
         }
         examples[name] = results[0]
     sentence = (
-        f"IPF and Poisson regression give the same factors, to {max(row['largest_difference'] for row in rows.values()):.0e}. "
-        f"The 95% intervals hold the true factor {rows['dense']['coverage']:.1%} of the time on a dense network "
+        "IPF and Poisson regression give the same factors, to "
+        f"{max(row['largest_difference'] for row in rows.values()):.0e}. "
+        f"The 95% intervals hold the true factor {rows['dense']['coverage']:.1%} of the time on a "
+        "dense network "
         f"and {rows['half-sparse']['coverage']:.1%} on a half-sparse one."
     )
     return Outcome(rows, sentence, examples=examples)
@@ -127,7 +129,8 @@ def _sparsity(run: _Run) -> Outcome:
         }
     dense, sparsest = rows["0"], rows["0.9"]
     sentence = (
-        f"With 90% of pairs unused, IPF takes {sparsest['iterations'] / dense['iterations']:.1f} times the steps and "
+        f"With 90% of pairs unused, IPF takes {sparsest['iterations'] / dense['iterations']:.1f} times "
+        "the steps and "
         f"its error is {sparsest['l2_error'] / dense['l2_error']:.1f} times as large; the theory's "
         f"1 / √(1 − sparsity) predicts {np.sqrt(10):.1f}."
     )

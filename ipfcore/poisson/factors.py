@@ -35,7 +35,8 @@ class Factors:
 def factor_intervals(
     result: Fit, row_weights: Floats | None = None, col_weights: Floats | None = None
 ) -> tuple[Factors, Factors]:
-    """The rows' and the columns' factors. The means that they are divided by are weighted if weights are given.
+    """The rows' and the columns' factors. The means that they are divided by are weighted if weights are
+    given.
 
     Costs a dense solve on the smaller side. Raises `InputError` if that side has over 5,000 places.
     """

@@ -18,6 +18,10 @@ class Dispersion:
     linear: float = 1.0
     quadratic: float = 0.0
 
+    def of_sums(self, flows: Floats) -> float:
+        """Variance over mean for totals made of these flows."""
+        return float(self.linear + self.quadratic * (flows @ flows) / flows.sum())
+
 
 def freedom(flows: Floats, row_totals: Floats, col_totals: Floats) -> Floats:
     """The share of each count's variance that is left once its own row and column totals are known."""

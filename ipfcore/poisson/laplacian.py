@@ -23,7 +23,8 @@ class Laplacian:
         self.shape = m, n = weights.shape
         self.components: Ints = components(weights)
         rows, columns = slice(0, m), slice(m, m + n)
-        self._large, self._small = (rows, columns) if m >= n else (columns, rows)
+        self._large: slice = rows if m >= n else columns
+        self._small: slice = columns if m >= n else rows
         tall = weights if m >= n else weights.T.tocsr()
         self._degree, degree = tall.sum(axis=1), tall.sum(axis=0)
         self._shares = with_values(tall, tall.data / per_cell(tall, self._degree))

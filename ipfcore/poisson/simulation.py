@@ -66,7 +66,8 @@ def simulate(
     interaction: Floats | float = 1.0,
     size: int = SIZE,
 ) -> Trial:
-    """Factors from Uniform(0, 4) and a seed from Uniform(0, 1), with the share `sparsity` of it set to zero."""
+    """Factors from Uniform(0, 4) and a seed from Uniform(0, 1), with the share `sparsity` of it set to
+    zero."""
     rows, columns = random.uniform(0, 4, (2, size))
     seed = random.random((size, size))
     seed.flat[random.choice(seed.size, round(sparsity * seed.size), replace=False)] = 0

@@ -15,11 +15,11 @@ from ipfcore.figures.scene import Scene
 from ipfcore.figures.svg import legend_html
 from ipfcore.inference.picture import Framing, Picture, zoning
 from ipfcore.inference.zoning import default_areas
-from ipfcore.ui import sources, state, widgets
+from ipfcore.ui import screen, sources, state, widgets
 from ipfcore.ui.view import View
 
 FULL, HALF = (1000, 470), (490, 440)
-"""Widths that cameras are fitted to, and heights, in pixels."""
+"""Widths that cameras are fitted to, and heights, in pixels on a laptop."""
 NO_COORDINATES = "There is no map, because no place has coordinates. Add a places file on the Data page."
 _AREAS = (200, 60, 20)
 _SEARCHABLE = 3000
@@ -48,12 +48,14 @@ def draw(
     alt: str,
     size: tuple[int, int] = FULL,
     on_place: Callable[[int], None] | None = None,
+    caption: str = "",
 ) -> None:
     """`content` must tell this scene from any other that is drawn for the same hour and settings."""
     atlas = view.atlas
     if atlas is None:
         st.info(NO_COORDINATES)
         return
+    size = round(size[0] * screen.scale()), round(size[1] * screen.scale())
     basemap = {"on": True, "off": False}.get(state.get("basemap"), _basemap_default(view))
     resets, clicks = st.session_state.get("_resets", 0), st.session_state.get("_clicks", 0) if on_place else 0
 
@@ -69,9 +71,11 @@ def draw(
                 on_place(objects[0]["place"])
 
     deck, legend = view.remember(("map", content, size, basemap, resets, clicks), render)
-    with st.container(gap="xsmall"):
+    with st.container(gap="xxsmall"):
         st.pydeck_chart(deck, height=size[1], key=key, on_select=clicked if on_place else "ignore", alt=alt)
         st.html(legend)
+        if caption:
+            st.markdown(f":small[{widgets.plain(caption)}]")
 
 
 def draw_flows(
@@ -108,8 +112,8 @@ def draw_flows(
         f"Map of flows: {framing.view}. {caption}",
         size,
         on_place if clickable else None,
+        caption,
     )
-    st.caption(caption)
 
 
 def _place_code(view: View, place: int) -> str:
@@ -119,7 +123,8 @@ def _place_code(view: View, place: int) -> str:
 
 
 def place_search(view: View) -> int | None:
-    """The chosen place's position. A very long list offers only the busiest, but takes any name that is typed."""
+    """The chosen place's position. A very long list offers only the busiest, but takes any name that is
+    typed."""
     dataset = view.dataset
     labels = dataset.places.labels
 

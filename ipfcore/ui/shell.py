@@ -5,7 +5,7 @@ import streamlit as st
 from ipfcore.errors import BlockedError, IpfError
 from ipfcore.paths import app_root
 from ipfcore.threads import use_one_blas_thread
-from ipfcore.ui import sidebar, state, widgets
+from ipfcore.ui import screen, sidebar, state, widgets
 from ipfcore.ui.view import View
 
 PAGES = {
@@ -21,11 +21,17 @@ PAGES = {
     "export": "Export",
 }
 _ICON = (  # inline, since a named icon would be fetched from outside
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="#2a86d0"><circle cx="6" cy="23" r="5"/>'
-    '<circle cx="26" cy="17" r="4"/><path d="M6 23Q10 0 26 17" fill="none" stroke="#2a86d0" stroke-width="3"/></svg>'
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="#2a86d0"><circle cx="6" '
+    'cy="23" r="5"/>'
+    '<circle cx="26" cy="17" r="4"/><path d="M6 23Q10 0 26 17" fill="none" stroke="#2a86d0" '
+    'stroke-width="3"/></svg>'
 )
-# Streamlit has no option for its margins, and they would push the map below the fold on a laptop.
-_MARGINS = "<style>.stMainBlockContainer{padding:4.2rem 2rem 3rem}</style>"
+# Streamlit has no option for its margins, which would push the map below the fold on a laptop, nor for a
+# frame around a map that has no basemap.
+_STYLE = """<style>
+.stMainBlockContainer {padding: 4.2rem 2rem 3rem}
+.stDeckGlJsonChart {background: #858b980d; outline: 1px solid #858b9840; border-radius: 0.5rem}
+</style>"""
 
 
 def main() -> None:
@@ -37,10 +43,11 @@ def main() -> None:
     ]
     page = st.navigation(pages, position="top")
     st.set_page_config(f"{page.title} · ipfcore", _ICON, layout="wide", initial_sidebar_state=270)
-    st.html(_MARGINS)
+    st.html(_STYLE)
     state.begin()
     with st.sidebar:
         st.session_state["_view"] = sidebar.draw()
+        screen.watch()
     try:
         page.run()
     except BlockedError as error:

@@ -80,7 +80,9 @@ def _read(files: list[Upload], ids: tuple[str, ...], options: dict[str, FileOpti
 
 
 def _optional(label: str, key: str, labels: dict[Any, str], **options: Any) -> Any:
-    return st.selectbox(label, list(labels), None, labels.get, key=key, placeholder=_AUTOMATIC, **options)
+    return st.selectbox(
+        label, list(labels), None, labels.__getitem__, key=key, placeholder=_AUTOMATIC, **options
+    )
 
 
 def _ask(files: list[Upload], tag: str) -> dict[str, FileOptions]:
@@ -137,8 +139,10 @@ def _ask_about(table: Preview, tag: str) -> FileOptions:
                     rows=rows,
                     matrix=st.text_input("Matrix name (OMX only)", key=f"matrix{tag}", width=200) or None,
                 )
+            if role is None:
+                return FileOptions()
             headers, columns = [str(header) for header in table.head.columns], {}
-            for field in (*ROLES[role].required, *ROLES[role].optional) if role else ():
+            for field in ROLES[role].fields:
                 guess = (
                     table.columns.get(field) if role == table.role or field in ROLES[role].required else None
                 )

@@ -36,7 +36,8 @@ def _rhythms(days: int) -> Floats:
 
 
 def bike_city(stations: int = 300, trips: int = 360_000, days: int = 30, seed: int = 0) -> Dataset:
-    """Simulate a month of trips. `bike_city(PAPER_STATIONS, PAPER_TRIPS)` has the paper's size and sparsity."""
+    """Simulate a month of trips. `bike_city(PAPER_STATIONS, PAPER_TRIPS)` has the paper's size and
+    sparsity."""
     random = np.random.default_rng(seed)
     town = Town(random, radius_km=0.25 * np.sqrt(stations))
     points = town.scatter(stations)

@@ -15,7 +15,9 @@ PAPER_POIS, PAPER_NEIGHBOURHOODS = 9917, 1098
 _FIRST_MONDAY = pd.Timestamp("2020-02-03")
 _PANEL_SHARE = 1 / 7
 _DECAY_KM = 2.6
+_THIN_PANEL_EVERY = 200  # block groups in which few carry a phone that reports: these block at night
 _OUTSIDER_SHARE = 0.06
+_OUTSIDE = "990030000011"  # stands for every home beyond the metro area
 
 
 class _Category(NamedTuple):
@@ -64,7 +66,10 @@ def metro_tables(
     homes, sites = town.scatter(neighbourhoods, crowding=1.0), town.scatter(pois, crowding=6.0)
     ids = [f"99001{number + 1:06d}1" for number in range(neighbourhoods)]  # no state has the code 99
     population = random.integers(700, 2600, neighbourhoods)
-    devices = random.binomial(population, _PANEL_SHARE * random.uniform(0.7, 1.3, neighbourhoods))
+    devices = random.binomial(
+        population, _PANEL_SHARE * np.minimum(random.lognormal(0, 0.3, neighbourhoods), 2)
+    )
+    devices[::_THIN_PANEL_EVERY] = max(min(8500 // neighbourhoods, 60), 4)
     apart = np.linalg.norm(sites[:, None] - homes, axis=2)
     pull = devices * np.exp(-apart / _DECAY_KM) * random.gamma(1.5, size=apart.shape)
     pull /= pull.sum(axis=1, keepdims=True)
@@ -72,7 +77,7 @@ def metro_tables(
         _CATEGORIES[k] for k in random.choice(len(_CATEGORIES), pois, p=[kind.share for kind in _CATEGORIES])
     ]
     profiles = _opening_profiles(random, kinds)
-    popularity = random.lognormal(np.log(7.5 * np.sqrt(neighbourhoods)), 1.0, pois)
+    popularity = random.lognormal(np.log(11 * np.sqrt(neighbourhoods)), 1.0, pois)
     dwell = np.round([kind.dwell_minutes for kind in kinds] * random.uniform(0.7, 1.3, pois))
     latitude, longitude = town.coordinates(sites)
 
@@ -80,7 +85,8 @@ def metro_tables(
     for week in range(weeks):
         start = _stamp(_FIRST_MONDAY + pd.Timedelta(weeks=week))
         visitors = random.poisson(popularity[:, None] * pull)
-        everyone = visitors.sum(axis=1) + random.poisson(_OUTSIDER_SHARE * popularity)
+        visitors = np.column_stack([visitors, random.poisson(_OUTSIDER_SHARE * popularity)])
+        everyone = visitors.sum(axis=1)
         visits = random.multinomial(everyone + random.poisson(0.3 * everyone), profiles)
         columns = {
             "placekey": [f"sim-{number + 1:05d}" for number in range(pois)],
@@ -91,7 +97,7 @@ def metro_tables(
             "date_range_start": start,
             "raw_visitor_counts": everyone,
             "visits_by_each_hour": [json.dumps(row, separators=(",", ":")) for row in visits.tolist()],
-            "visitor_home_cbgs": [_published_homes(ids, row) for row in visitors],
+            "visitor_home_cbgs": [_published_homes([*ids, _OUTSIDE], row) for row in visitors],
             "median_dwell": dwell,
             "poi_cbg": [ids[at] for at in apart.argmin(axis=1)],
         }

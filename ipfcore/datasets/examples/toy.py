@@ -19,7 +19,7 @@ def _line_of_places(noun: str, count: int, longitude: float) -> Places:
 
 
 def toy() -> Dataset:
-    rows, columns = np.nonzero(SEED)
+    rows, columns = np.array(SEED).nonzero()
     departures, arrivals = (sparse.csr_array([side], dtype=float) for side in (ROW_TOTALS, COL_TOTALS))
     return Dataset(
         "The paper's toy (made up)",

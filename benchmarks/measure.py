@@ -1,0 +1,57 @@
+"""Time and peak memory of work done in a fresh process, and the paper-size data sets."""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+
+import ipfcore
+from ipfcore.datasets.examples.city import PAPER_STATIONS, PAPER_TRIPS
+from ipfcore.datasets.examples.metro import PAPER_NEIGHBOURHOODS, PAPER_POIS
+
+
+def paper_city():
+    return ipfcore.example("bike-city", stations=PAPER_STATIONS, trips=PAPER_TRIPS)
+
+
+def paper_metro():
+    return ipfcore.example("poi-metro", pois=PAPER_POIS, neighbourhoods=PAPER_NEIGHBOURHOODS)
+
+
+def memory_mb(pid):
+    """The resident memory of a process and all its children."""
+    total = 0
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        for each in [process, *process.children(recursive=True)]:
+            with suppress(psutil.Error):
+                total += each.memory_info().rss
+    return total / 1e6
+
+
+def fresh(*arguments):
+    """Run Python with these arguments. Returns its output, the seconds and the peak MB, sampled every 20
+    ms."""
+    start, peak = time.perf_counter(), 0.0
+    with subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True
+    ) as process:
+        while process.poll() is None:
+            peak = max(peak, memory_mb(process.pid))
+            time.sleep(0.02)
+        output = process.stdout.read()
+    if process.returncode:
+        raise SystemExit(f"{arguments} failed")
+    return output.strip(), time.perf_counter() - start, peak
+
+
+def best_of(runs, work):
+    """The shortest time of several runs, and the last result."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result

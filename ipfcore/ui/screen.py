@@ -1,0 +1,33 @@
+"""How large the visitor's window is, so that maps can fill a projector as well as a laptop."""
+
+import streamlit as st
+
+_SCALES = (0.7, 1.0, 1.25, 1.55)
+_REPORT = """
+export default function ({ data, setStateValue }) {
+    const report = () => {
+        const room = Math.min((window.innerWidth - 335) / 1000, (window.innerHeight - 240) / 470);
+        const scale = data.scales.findLast((each) => each <= room + 0.08) ?? data.scales[0];
+        if (scale !== data.scale) setStateValue("scale", scale);
+    };
+    report();
+    window.addEventListener("resize", report);
+    return () => window.removeEventListener("resize", report);
+}
+"""
+
+
+def watch() -> None:
+    """Causes a rerun only when the window calls for another scale than the one in use."""
+
+    def store() -> None:
+        if (reported := st.session_state["screen"].get("scale")) in _SCALES:
+            st.session_state["_scale"] = reported
+
+    reporter = st.components.v2.component("screen", js=_REPORT)
+    reporter(key="screen", data={"scale": scale(), "scales": _SCALES}, on_scale_change=store, height=0)
+
+
+def scale() -> float:
+    """1 on a window of 1366 by 768."""
+    return st.session_state.get("_scale", 1.0)
