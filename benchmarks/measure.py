@@ -32,15 +32,15 @@ def memory_mb(pid):
 
 
 def fresh(*arguments):
-    """Run Python with these arguments. Returns its output, the seconds and the peak MB, sampled every 20
-    ms."""
+    """Run Python with these arguments. Returns its output, the seconds and the peak MB, sampled ten times
+    a second."""
     start, peak = time.perf_counter(), 0.0
     with subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True
+        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as process:
         while process.poll() is None:
             peak = max(peak, memory_mb(process.pid))
-            time.sleep(0.02)
+            time.sleep(0.1)
         output = process.stdout.read()
     if process.returncode:
         raise SystemExit(f"{arguments} failed")

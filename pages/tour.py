@@ -45,7 +45,7 @@ def known(view: View) -> None:
         f"{counted(counts.nnz, 'route')}, from {window_phrase(view.evidence.coverage)}.",
         "It does not say when they happened.",
     )
-    maps.draw_flows(view, "tour", usual)
+    maps.draw_flows(view, "stage", usual)
 
 
 def missing(view: View) -> None:
@@ -60,7 +60,7 @@ def missing(view: View) -> None:
     if view.atlas:
         maps.draw(
             view,
-            "tour",
+            "stage",
             "totals",
             lambda atlas: totals_scene(dataset, atlas, totals.departures, totals.arrivals),
             "Map of places sized by this hour's totals, with no flows",
@@ -79,7 +79,7 @@ def filled(view: View) -> None:
         f"{counted(top.estimate, view.dataset.words.trip)}.",
     )
     widgets.caution(view, view.study.estimate(view.hour, view.settings))
-    maps.draw_flows(view, "tour", estimate)
+    maps.draw_flows(view, "stage", estimate)
 
 
 def close(view: View) -> None:

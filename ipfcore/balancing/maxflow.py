@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
-from ipfcore.balancing.problem import cell_rows, is_whole
+from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
 from ipfcore.types import Floats, Ints
 
 _CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
@@ -40,16 +40,20 @@ def max_flow(
 ) -> Flow:
     """A maximum flow, continued from `start` if that is given.
 
-    Most of a large seed's cells are never needed, so a sample of them is tried first.
+    Most of a large seed's cells are never needed, so a sample of them is tried first, and then the
+    sample with all the cells of the rows and columns that it left short.
     """
     flow = start or Flow.empty(row_totals, col_totals)
     if start is None and cells.nnz > 3 * _SAMPLED_CELLS * sum(cells.shape):
         sample = _sample(cells, row_totals)
         flow = _saturate(sample, flow, row_totals, col_totals, most_passes=1)
-        if flow.unplaced.sum() > 1e-4 * row_totals.sum():
-            flow = _saturate(cells, flow, row_totals, col_totals, most_passes=1)
-        if not is_whole(row_totals, col_totals):
-            flow = _saturate(sample + flow.moved, flow, row_totals, col_totals)
+        rows, columns = flow.unplaced > 1e-3 * row_totals, flow.unfilled > 1e-3 * col_totals
+        if rows.any() or columns.any():
+            sample = sample + keep_cells(cells, per_cell(cells, rows) | columns.take(cells.indices))
+            flow = _saturate(sample, flow, row_totals, col_totals, most_passes=1)
+        # What is left is mostly rounding, which the cells already in use can carry.
+        flow = _saturate(flow.moved, flow, row_totals, col_totals)
+        flow = _saturate(sample, flow, row_totals, col_totals)
     return _saturate(cells, flow, row_totals, col_totals)
 
 

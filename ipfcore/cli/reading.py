@@ -2,6 +2,7 @@
 
 import argparse
 from collections import defaultdict
+from pathlib import Path
 from typing import Any
 
 from ipfcore.cli.terminal import note, progress_bar
@@ -66,6 +67,11 @@ def _file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
 def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
     if bool(arguments.files) == bool(arguments.example):
         raise InputError(f"Give either data files or --example NAME ({', '.join(EXAMPLES)}).")
+    out = getattr(arguments, "out", None)
+    if out and Path(out).resolve() in [Path(file).resolve() for file in arguments.files]:
+        raise InputError(
+            f"{out} is one of the input files, and writing would destroy it. Choose another name."
+        )
     if arguments.example:
         dataset = example(arguments.example)
     else:

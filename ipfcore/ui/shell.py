@@ -35,7 +35,6 @@ _STYLE = """<style>
 
 
 def main() -> None:
-    st.session_state["_shell"] = True
     use_one_blas_thread()
     folder = app_root() / "pages"
     pages = [
@@ -46,8 +45,9 @@ def main() -> None:
     st.html(_STYLE)
     state.begin()
     with st.sidebar:
-        st.session_state["_view"] = sidebar.draw()
+        chosen = sidebar.draw()
         screen.watch()
+    st.session_state["_view"] = chosen
     try:
         page.run()
     except BlockedError as error:
@@ -63,7 +63,7 @@ def main() -> None:
 def view() -> View:
     """The first call in every page. Until navigation has run once, Streamlit serves a link to a page
     without app.py, so the shell is started from here."""
-    if "_shell" not in st.session_state:
+    if "_view" not in st.session_state:
         main()
         st.stop()
-    return st.session_state["_view"]
+    return st.session_state.pop("_view")

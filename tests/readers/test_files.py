@@ -145,6 +145,7 @@ def test_block_size_and_row_order_change_nothing(read, flows, monkeypatch):
         ("<!DOCTYPE html><p>Not found</p>", "web page"),
         ('{"data": {"stations": [', "JSON is damaged"),
     ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 60 else "file",
 )
 def test_a_broken_file_says_why(read, content, message):
     with pytest.raises(InputError, match=rf"^1\.csv.*{message}"):

@@ -88,15 +88,15 @@ def export(
     try:
         checkpoint = Checkpoint(out, {**record, "hours": wanted})
         done = {hour for hour in wanted if checkpoint.has(hour)}
-        with _runner(len(wanted) - len(done), workers, scheduler) as runner:
+        with _runner(len(wanted) - len(done), workers, scheduler, checkpoint) as runner:
 
             def parts() -> Iterator[Part]:
                 fresh = _run(dataset, _orders(dataset, wanted, done, chosen, output, progress), runner)
                 for hour in wanted:
                     progress(len(summaries) / len(wanted), f"Estimating {dataset.hour_code(hour)}")
-                    part = checkpoint.read(hour) if hour in done else next(fresh)
                     if hour not in done:
-                        checkpoint.write(hour, part)
+                        next(fresh)
+                    part = checkpoint.read(hour)
                     summaries.append(part.summary)
                     yield part
 
@@ -132,11 +132,13 @@ def _total_failure(summaries: list[HourSummary]) -> HourSummary | None:
     return busy[0] if busy and all(summary.status in ("blocked", "failed") for summary in busy) else None
 
 
-def _runner(hours: int, workers: int | None, scheduler: str | None) -> AbstractContextManager[Runner]:
+def _runner(
+    hours: int, workers: int | None, scheduler: str | None, checkpoint: Checkpoint
+) -> AbstractContextManager[Runner]:
     if scheduler:
-        return on_cluster(scheduler)
+        return on_cluster(scheduler, checkpoint)
     count = min(workers or (loky.cpu_count() if hours >= _WORTH_WORKERS else 1), hours)
-    return on_cores(count) if count > 1 else in_process()
+    return on_cores(count, checkpoint) if count > 1 else in_process(checkpoint)
 
 
 def _orders(
@@ -158,13 +160,13 @@ def _orders(
     return orders
 
 
-def _run(dataset: Dataset, orders: list[tuple[Coverage, Order]], runner: Runner) -> Iterator[Part]:
-    """The parts in order, with a bounded number under way."""
+def _run(dataset: Dataset, orders: list[tuple[Coverage, Order]], runner: Runner) -> Iterator[None]:
+    """Yields as each order is finished, in order, with a bounded number under way."""
     users: dict[Coverage, list[int]] = {}
     for coverage, order in orders:
         users.setdefault(coverage, []).append(order.hour)
     shared: dict[Coverage, Any] = {}
-    waiting: deque[Callable[[], Part]] = deque()
+    waiting: deque[Callable[[], None]] = deque()
     for coverage, order in orders:
         if coverage not in shared:
             evidence = Evidence.of(dataset, coverage, order.settings.suppress_below)

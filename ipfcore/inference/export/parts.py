@@ -69,7 +69,7 @@ class Checkpoint:
     """`NAME.partial` beside the output. What it holds is reused only by a job with the same description."""
 
     def __init__(self, out: Path, job: dict[str, Any]) -> None:
-        self.folder = out.with_name(out.name + ".partial")
+        self.folder = out.with_name(out.name + ".partial").absolute()
         described, marker = json.dumps(job, sort_keys=True), self.folder / _JOB
         if marker.is_file():
             if marker.read_text() == described:

@@ -4,6 +4,7 @@ import os
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -14,7 +15,7 @@ import loky
 
 from ipfcore.errors import InputError, IpfError
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.export.parts import Part
+from ipfcore.inference.export.parts import Checkpoint
 from ipfcore.inference.export.worker import Order, make_part
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -24,15 +25,21 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 class Runner:
     share: Callable[[Evidence], Any]
     """Hands evidence over, returning what stands for it in `start`."""
-    start: Callable[[Any, Order], Callable[[], Part]]
-    """Starts an hour, returning a function that waits for it."""
+    start: Callable[[Any, Order], Callable[[], None]]
+    """Starts an hour, returning a function that waits until its part is in the checkpoint."""
     ahead: int
     """How many hours to keep under way."""
 
 
+def _store(evidence: Evidence, order: Order, checkpoint: Checkpoint) -> None:
+    checkpoint.write(order.hour, make_part(evidence, order))
+
+
 @contextmanager
-def in_process() -> Iterator[Runner]:
-    yield Runner(lambda evidence: evidence, lambda evidence, order: partial(make_part, evidence, order), 1)
+def in_process(checkpoint: Checkpoint) -> Iterator[Runner]:
+    yield Runner(
+        lambda evidence: evidence, lambda evidence, order: partial(_store, evidence, order, checkpoint), 1
+    )
 
 
 @lru_cache(maxsize=1)
@@ -40,12 +47,12 @@ def _shared_evidence(path: str) -> Evidence:
     return pickle.loads(Path(path).read_bytes())  # written by this run, in a folder only its user can reach
 
 
-def _make_part_locally(path: str, order: Order) -> Part:
-    return make_part(_shared_evidence(path), order)
+def _store_locally(path: str, order: Order, checkpoint: Checkpoint) -> None:
+    _store(_shared_evidence(path), order, checkpoint)
 
 
 @contextmanager
-def on_cores(workers: int) -> Iterator[Runner]:
+def on_cores(workers: int, checkpoint: Checkpoint) -> Iterator[Runner]:
     with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
 
         def share(evidence: Evidence) -> str:
@@ -57,7 +64,9 @@ def on_cores(workers: int) -> Iterator[Runner]:
         pool = loky.ProcessPoolExecutor(workers, timeout=60, env=_ONE_THREAD)
         try:
             yield Runner(
-                share, lambda path, order: pool.submit(_make_part_locally, path, order).result, 4 * workers
+                share,
+                lambda path, order: pool.submit(_store_locally, path, order, checkpoint).result,
+                8 * workers,
             )
         except loky.BrokenProcessPool as error:
             raise IpfError(
@@ -68,14 +77,13 @@ def on_cores(workers: int) -> Iterator[Runner]:
 
 
 @contextmanager
-def on_cluster(address: str) -> Iterator[Runner]:
+def on_cluster(address: str, checkpoint: Checkpoint) -> Iterator[Runner]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
             "A cluster needs the cluster extra: pip install '.[cluster]' in the ipfcore folder."
         ) from None
-    from concurrent.futures import CancelledError
 
     try:
         client = Client(address, timeout=10, set_as_default=False)
@@ -86,8 +94,9 @@ def on_cluster(address: str) -> Iterator[Runner]:
         # As a task and not scattered data, so that the scheduler can restore it when a worker dies.
         return client.submit(pickle.loads, pickle.dumps(evidence, protocol=5), pure=False)
 
-    def start(evidence: Any, order: Order) -> Callable[[], Part]:
-        return client.submit(make_part, evidence, order, pure=False).result
+    def start(evidence: Any, order: Order) -> Callable[[], None]:
+        part = client.submit(make_part, evidence, order, pure=False)
+        return lambda: checkpoint.write(order.hour, part.result())
 
     with client:
         try:

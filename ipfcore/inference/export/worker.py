@@ -1,6 +1,7 @@
 """The work on one hour of an export. It runs in this process, a local worker or a cluster's."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +16,7 @@ from ipfcore.inference.export.compact import encode_seed
 from ipfcore.inference.export.formats import FORMATS
 from ipfcore.inference.export.parts import HourFlows, HourSummary, Part
 from ipfcore.inference.intervals import Spread, flow_intervals
+from ipfcore.inference.joint import window_hours
 from ipfcore.inference.methods import METHODS, Task, run_task
 from ipfcore.inference.sentences import blocked_message, disagreement_sentence
 from ipfcore.inference.settings import Settings
@@ -66,8 +68,7 @@ def make_part(evidence: Evidence, order: Order) -> Part:
     summary = HourSummary(order.code, "failed", totals.total)
     seed = b""
     if order.sends_seed:
-        method = METHODS[settings.method]
-        seed = encode_seed(evidence.counts if method.obstacle(evidence, order.hour) else method.seed(task))
+        seed = encode_seed(_window_seed(task))
     try:
         estimate = run_task(task)
         flows, summary = _shape(estimate, output, summary)
@@ -85,6 +86,13 @@ def make_part(evidence: Evidence, order: Order) -> Part:
             seed,
         )
     return Part(summary, b"", order.seed_name, seed)
+
+
+def _window_seed(task: Task) -> Any:
+    """The method's seed, which this hour carries for its window even if it has no estimate itself."""
+    method, hours = METHODS[task.method], [*window_hours(task.evidence)[:1], task.totals.hour]
+    applies = any(not method.obstacle(task.evidence, hour) for hour in hours)
+    return method.seed(task) if applies else task.evidence.counts
 
 
 def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) -> tuple[Floats, ...]:

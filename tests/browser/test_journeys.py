@@ -1,0 +1,162 @@
+import io
+import re
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+from playwright.sync_api import expect
+
+from ipfcore.ui.shell import PAGES
+from tests.samples import AWKWARD, trips_csv
+
+
+def settle(page):
+    expect(page.get_by_test_id("stSidebar")).to_be_visible()
+    page.wait_for_timeout(400)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.locator("[data-stale=true]")).to_have_count(0)
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def says(page, words):
+    expect(page.get_by_test_id("stMain")).to_contain_text(words)
+    settle(page)
+
+
+def turn_to(page, title):
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+    expect(page).to_have_title(f"{title} · ipfcore")
+    settle(page)
+
+
+def select(page, key, label):
+    page.locator(f".st-key-{key}").get_by_role("combobox").click()
+    page.get_by_role("option", name=label, exact=True).click()
+    settle(page)
+
+
+def upload(page, name, data):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
+
+
+def pixels(locator):
+    return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB")).astype(int)
+
+
+def test_a_deep_link_works_as_the_servers_first_request(page):
+    page.goto("/convergence?hour=2001-03-15T17&window=week")
+    says(page, "This hour")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("17:00")
+    expect(page.get_by_test_id("stTopNavLink").filter(has_text="Blocking sets").first).to_be_visible()
+    assert "window=week" in page.url
+
+
+def test_the_main_job(page):
+    page.goto("/data")
+    says(page, "511,502 flights")
+    upload(page, "trips.csv", trips_csv())
+    says(page, "2,340 trips between 14 stations")
+    upload(page, "empty.csv", b"")
+    says(page, "empty.csv")
+    says(page, "2,340 trips between 14 stations")
+
+    turn_to(page, "Flows")
+    select(page, "window", "Week")
+    select(page, "day", "Tue 10 Sep 2024")
+    hour = int(re.search(r"hour=2024-09-10T(\d\d)", page.url)[1]) + 1
+    page.get_by_role("button", name="+1 h").click()
+    says(page, f"from {hour:02d}:00 to {hour + 1:02d}:00 on Tue 10 Sep 2024")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="All this hour's flows").click()
+    assert set(pd.read_csv(download.value.path())["hour"]) == {f"2024-09-10T{hour:02d}"}
+
+    turn_to(page, "Convergence")
+    page.locator(".updatemenu-button").first.click()
+    expect(page.locator(".slider-label").first).to_contain_text(re.compile("Half-step [3-9]"))
+    for title in PAGES.values():
+        turn_to(page, title)
+        expect(page.get_by_test_id("stMain").get_by_role("heading").first).to_be_visible()
+    assert "window=week" in page.url
+
+
+def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
+    page.goto("/?hour=2001-03-28T17")
+    says(page, "from 17:00")
+    stage = page.get_by_test_id("stDeckGlJsonChart")
+    page.wait_for_timeout(1500)
+    image, box = pixels(stage), stage.bounding_box()
+    assert np.mean(image[..., 2] - image[..., 0] > 60) > 0.01  # blue flows
+
+    dots = np.abs(image - [150, 155, 166]).max(axis=2) < 14  # the airports' grey
+    solid = np.lib.stride_tricks.sliding_window_view(dots, (6, 6)).all(axis=(2, 3))
+    y, x = np.argwhere(solid)[-1] + 3 + np.array([box["y"], box["x"]])
+    page.mouse.move(x, y)
+    expect(page.locator(".deck-tooltip")).to_contain_text("Departures")
+    page.mouse.click(x, y, delay=60)
+    expect(page).to_have_url(re.compile("place=[A-Z]{3}"))
+    settle(page)
+
+    page.mouse.move(box["x"] + 30, box["y"] + 300)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 600, box["y"] + 300, steps=4)
+    page.wait_for_timeout(500)
+    page.mouse.up()
+    page.get_by_role("button", name="Play").click()
+    expect(page).to_have_url(re.compile("T(19|2)"))
+    page.get_by_role("button", name="Pause").click()
+    settle(page)
+    west = pixels(stage)[280:460, 20:480]
+    assert np.mean(np.ptp(west, axis=2) > 40) < 0.01 and west.std() < 12  # still the empty Pacific
+
+
+def test_from_a_blocked_hour_to_its_repair(page):
+    page.goto("/blocking_sets")
+    says(page, "cannot block")
+    page.get_by_role("button", name="Show me a blocked hour").click()
+    says(page, "cannot be placed on any pair")
+    says(page, "the hour is repaired")
+    expect(page.get_by_test_id("stTable")).to_contain_text("Fill every zero")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="The added links").click()
+    assert len(pd.read_csv(download.value.path())) >= 1
+
+    before = page.url
+    page.get_by_test_id("stPlotlyChart").first.scroll_into_view_if_needed()
+    marker = page.get_by_test_id("stPlotlyChart").first.locator(".scatterlayer .point").nth(40).bounding_box()
+    page.mouse.move(marker["x"] + marker["width"] / 2, marker["y"] + marker["height"] / 2)
+    page.wait_for_timeout(300)
+    page.mouse.click(marker["x"] + marker["width"] / 2, marker["y"] + marker["height"] / 2, delay=60)
+    says(page, "Nothing blocks")
+    page.goto(before)
+    says(page, "cannot be placed on any pair")
+    turn_to(page, "Flows")
+    says(page, "Repaired")
+
+
+def test_the_playground_from_converging_to_blocked_to_repaired(page):
+    page.goto("/playground")
+    says(page, "Converges")
+    for cell in ("B → U", "B → V"):
+        page.get_by_label(f"Cell {cell}").fill("0")
+        page.keyboard.press("Enter")
+        settle(page)
+    says(page, "Blocked: B must send 15")
+    page.locator(".st-key-added").get_by_text("B → U").click()
+    says(page, "Repaired by adding B → U")
+    page.reload()
+    says(page, "Repaired by adding B → U")
+
+
+def test_awkward_names_are_shown_as_typed(page):
+    page.goto("/data")
+    says(page, "511,502 flights")
+    upload(page, "names.csv", trips_csv(names=AWKWARD, days=1))
+    says(page, "6 stations")
+    turn_to(page, "Flows")
+    heading = page.get_by_test_id("stMain").get_by_role("heading").first
+    for name in AWKWARD:
+        select(page, "place", name)
+        expect(heading).to_contain_text(re.compile(" at " + "\u2060?".join(map(re.escape, name))))
+        expect(heading.locator("a, img, b, .katex")).to_have_count(0)
+    turn_to(page, "Convergence")
+    says(page, "<b>A</b>")

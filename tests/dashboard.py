@@ -1,0 +1,48 @@
+"""Runs the dashboard without a browser, and reads what it shows."""
+
+import re
+from urllib.parse import parse_qsl, urlsplit
+
+from streamlit.testing.v1 import AppTest
+
+from ipfcore.paths import app_root
+
+
+def visit(link="/"):
+    """Open a link as a new visitor's first request."""
+    parts, app = urlsplit(link), AppTest.from_file(app_root() / "app.py", default_timeout=120)
+    app.query_params.update(dict(parse_qsl(parts.query)))
+    if page := parts.path.strip("/"):
+        app.switch_page(f"pages/{page}.py")
+    return rerun(app)
+
+
+def rerun(app):
+    app.run()
+    assert not app.exception, [each.value for each in app.exception]
+    return app
+
+
+def turn_to(app, page):
+    return rerun(app.switch_page(f"pages/{page}.py"))
+
+
+def upload(app, **files):
+    turn_to(app, "data").file_uploader(key="files").set_value(
+        [(f"{name}.csv", data, "text/csv") for name, data in files.items()]
+    )
+    return rerun(app)
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click()
+    return rerun(app)
+
+
+def text(app):
+    """The page's words, as a reader sees them."""
+    kinds = (app.subheader, app.markdown, app.caption, app.error, app.warning, app.info, app.success)
+    shown = [element.value for kind in kinds for element in kind] + [
+        table.value.to_string() for table in app.table
+    ]
+    return re.sub(r"\\(\W|_)|\u2060|\*\*", lambda found: found[1] or "", "\n".join(shown))

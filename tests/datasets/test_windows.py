@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+import ipfcore
+from ipfcore.datasets.hours import to_hour
+from ipfcore.datasets.windows import aggregate_counts, cover
+from tests.samples import crosstab, trips_frame
+
+
+@pytest.mark.parametrize(
+    ("window", "chosen"),
+    [
+        ("day", lambda t: t.dt.day == 10),
+        ("week", lambda t: t.dt.day >= 9),
+        ("month", lambda t: t.dt.month == 9),
+        ("all", lambda t: t.notna()),
+        ("2024-09-03..2024-09-05", lambda t: t.dt.day.between(3, 5)),
+        ("previous-day", lambda t: t.dt.day == 9),
+        ("previous-week", lambda t: t.dt.day.between(3, 9)),
+        ("same-hour", lambda t: (t.dt.hour == 13) & (t.dt.day != 10) & (t.dt.weekday < 5)),
+    ],
+)
+def test_each_window_against_pandas(trips, window, chosen):
+    coverage, expected = cover(trips, window, to_hour("2024-09-10T13")), crosstab(trips_frame(), chosen)
+    np.testing.assert_array_equal(aggregate_counts(trips, coverage).toarray(), expected)
+    np.testing.assert_array_equal(aggregate_counts(trips, coverage, 3).toarray(), expected * (expected >= 3))
+
+
+@pytest.mark.parametrize("window", ["fortnight", "2024-09-05..2024-09-03", "2024-02-30..2024-03-01", "a..b"])
+def test_a_bad_window_is_refused(trips, window):
+    with pytest.raises(ipfcore.InputError):
+        cover(trips, window, 0)
+
+
+def test_a_poi_window_averages_the_weeks_that_it_overlaps():
+    metro = ipfcore.example("poi-metro", pois=40, neighbourhoods=12)
+    first, second = (metro.aggregate.during([week]).toarray() for week in (0, 1))
+    tuesday = to_hour("2020-02-11T09")
+    np.testing.assert_allclose(aggregate_counts(metro, cover(metro, "day", tuesday)).toarray(), second)
+    both = aggregate_counts(metro, cover(metro, "previous-week", tuesday))
+    np.testing.assert_allclose(both.toarray(), (first + second) / 2)
+
+
+def test_stray_dates_are_kept_without_stretching_the_days():
+    frame = trips_frame(days=2)
+    frame.loc[0, ["started_at", "ended_at"]] = np.datetime64("2009-01-01T03:10")
+    dataset = ipfcore.load(ipfcore.Upload("t.csv", frame.to_csv(index=False).encode()))
+    assert (len(dataset.days), len(dataset.hours), dataset.summary()["trips"]) == (2, 49, len(frame))
