@@ -114,13 +114,17 @@ def numbers(view: View, picture: Picture) -> None:
 
 
 def page(view: View) -> None:
-    if not view.evidence.coverage.periods:
+    coverage = view.evidence.coverage
+    if not coverage.periods:
         widgets.require_estimable(view)
     answer = st.container(horizontal=True, wrap=False, vertical_alignment="center")
     framing, other = toolbar(view)
     picture = picture_of(view, framing)
     with answer:
-        widgets.headline(flows_headline(view.dataset, view.hour, picture), view.dataset.simulated)
+        widgets.headline(
+            view.remember(("headline", framing), lambda: flows_headline(view.dataset, view.hour, picture)),
+            view.dataset.simulated,
+        )
         widgets.page_link("tour", "Take the tour", icon=":material/explore:")
     with st.container():  # one slot whether or not there is a caution, so that the map keeps its camera
         if other is None:
@@ -130,7 +134,7 @@ def page(view: View) -> None:
     else:
         side_by_side(view, replace(view, hour=other), framing)
     numbers(view, picture)
-    widgets.how_it_works(f"The aggregate here covers {window_phrase(view.evidence.coverage)}.\n{EXPLANATION}")
+    widgets.how_it_works(f"The aggregate here covers {window_phrase(coverage)}.\n{EXPLANATION}")
     player.keep_playing(view)
 
 

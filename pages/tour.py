@@ -122,12 +122,12 @@ def cannot(view: View) -> None:
             say(view, "No hour near this one has totals that contradict the usual pattern.")
             return
         hour, settings = found
-        cause = (
-            f"from the {settings.window.replace('-', ' ')}"
-            if settings.window != view.settings.window
-            else f"with counts below {amount(settings.suppress_below)} hidden"
-        )
-        lead = f"With a pattern {cause}, the numbers {when(view.dataset, hour)} contradict each other."
+        cause = "With this pattern"
+        if settings.window != view.settings.window:
+            cause = f"With a pattern from the {settings.window.replace('-', ' ')}"
+        elif settings != view.settings:
+            cause = f"With counts below {amount(settings.suppress_below)} hidden"
+        lead = f"{cause}, the numbers {when(view.dataset, hour)} contradict each other."
         view = replace(view, hour=hour, settings=settings)
     chosen, mirror = view.remember(
         "readable set", lambda: readable_set(view.study.diagnose(view.hour, view.settings))

@@ -162,7 +162,7 @@ def _scale_sparse(
         logs, start = _levelling(cells), None
         current = _absorb(cells, logs)
     for _ in range(_MOST_RESTARTS):
-        kernel = Kernel(current)
+        kernel = Kernel.quickest(current)
         scaler = Scaler(kernel, p, q)
         found, start = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start)), None
         logs += np.log(np.concatenate([found.rows, found.columns]))

@@ -9,6 +9,8 @@ from scipy import sparse
 from ipfcore.balancing.problem import with_values
 from ipfcore.types import Floats
 
+_SMALL_TABLE = 30_000
+
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
@@ -16,6 +18,11 @@ class Kernel:
 
     cells: Any
     offset: float = 0.0
+
+    @classmethod
+    def quickest(cls, cells: sparse.csr_array) -> "Kernel":
+        """On a small table the cost of calling a sparse product exceeds that of a dense one."""
+        return cls(cells.toarray() if cells.shape[0] * cells.shape[1] <= _SMALL_TABLE else cells)
 
     @classmethod
     def filled(cls, cells: sparse.csr_array, fill: float) -> "Kernel":

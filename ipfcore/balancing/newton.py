@@ -75,8 +75,11 @@ class Scaler:
         """Preconditioned conjugate gradients on the Newton system, solved no better than is useful."""
         kernel, rows = self.kernel, now.rows
         weights = now.columns * (now.columns / self.col_totals)
-        # Damping bounds the step along directions in which the function is almost flat.
-        damping = (1e-3 * now.miss + 1e-14) * np.maximum(now.row_sums, self.row_totals)
+        # Damping bounds the step along directions in which the function is almost flat, and keeps rows far
+        # smaller than the miss from using up its length.
+        damping = (1e-3 * now.miss + 1e-14) * np.maximum(
+            np.maximum(now.row_sums, self.row_totals), 1 / len(rows)
+        )
         own = now.row_sums + damping
         diagonal = own
         if not self.hopeful:

@@ -13,6 +13,7 @@ from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell
 from ipfcore.balancing.residual import components
 
 _MOST_STEPS = 8
+_TINY = 50
 _CERTIFIABLE = 1e-9
 _ROUNDING = 1e-13
 
@@ -21,10 +22,11 @@ def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
     """Factors for totals that each add up to 1, and whether they are the proven answer. If they are not,
     they are still a good start."""
     cells = block.cells
-    if np.diff(cells.indptr).min() < 2:  # a row with one cell is the usual sign of a boundary or a block
+    # A row with one cell is the usual sign of a boundary or a block, but a tiny table is quick to try.
+    if np.diff(cells.indptr).min() < (1 if cells.nnz <= _TINY else 2):
         return None, False
     p, q = block.row_totals / block.row_totals.sum(), block.col_totals / block.col_totals.sum()
-    scaler = Scaler(Kernel(cells), p, q, hopeful=True)
+    scaler = Scaler(Kernel.quickest(cells), p, q, hopeful=True)
     with np.errstate(all="ignore"):  # an empty column or an extreme seed shows up as factors out of range
         found = scaler.start()
         for goal in dict.fromkeys([tolerance, min(tolerance, _CERTIFIABLE)]):

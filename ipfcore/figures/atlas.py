@@ -17,8 +17,8 @@ from ipfcore.types import Floats, Mask
 
 _OUTLINE_FROM = 1.5  # degrees: on a smaller map the bundled coastline is too coarse to be true
 _OUTLYING_SHARE = 0.03
-_WIDEST_GAP = 0.11
-_CURVE = np.linspace(0, 1, 9)[:, None]
+_WIDEST_GAP = 0.125
+_CURVE = np.linspace(0, 1, 13)[:, None]
 _FEW_PLACES = 30
 _BEND = 0.16
 
@@ -44,13 +44,13 @@ class Atlas:
         east = (places.longitude - self.meridian + 180) % 360 - 180 + self.meridian
         return np.column_stack([east, mercator(places.latitude)])
 
-    def around(self, points: Floats, least: float = 0.25) -> "Atlas":
+    def around(self, points: Floats, least: float = 0.12) -> "Atlas":
         """Zoomed to these points, but showing at least the given share of the whole. Many get the whole."""
         points = points[np.isfinite(points).all(axis=1)]
         if not 0 < len(points) <= 2 * _FEW_PLACES:
             return self
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        reach = np.maximum(0.62 * np.ptp(points, axis=0), least * (self.high - self.low) / 2)
+        reach = np.maximum(0.68 * np.ptp(points, axis=0), least * (self.high - self.low) / 2)
         return Atlas(self.meridian, middle - reach, middle + reach, self.has_land)
 
     def pixels_per_unit(self, width: float, height: float) -> float:
@@ -62,22 +62,24 @@ class Atlas:
         if not self.has_land:
             return []
         size = float(np.max(self.high - self.low))
-        low, high = self.low - 1.2 * size, self.high + 1.2 * size
+        low, high = self.low - max(1.2 * size, 30), self.high + max(1.2 * size, 30)
         rings = []
         for kind, points, ring_low, ring_high in _outline():
-            if kind == "states" and size > 150:
+            if kind == "states" and not 25 < size < 150:
                 continue
             for shift in ([-360, 0], [0, 0], [360, 0]):
                 nearby = np.all(ring_low + shift < high) and np.all(ring_high + shift > low)
                 on_this_copy = abs((ring_low[0] + ring_high[0]) / 2 + shift[0] - self.meridian) <= 180
-                if nearby and on_this_copy and np.max(ring_high - ring_low) > size / 120:
+                in_view = np.all(ring_low + shift < self.high) and np.all(ring_high + shift > self.low)
+                visible = np.max(ring_high - ring_low) > max(size, 20) / (120 if in_view else 12)
+                if nearby and on_this_copy and visible:
                     rings.append(self._thinned(points + shift, size))
         return [ring for ring in rings if len(ring) > 3]
 
     def _thinned(self, ring: Floats, size: float) -> Floats:
         """Keeps one point in each cell of a grid that is coarser outside the view."""
         outside = np.any((ring < self.low - size / 20) | (ring > self.high + size / 20), axis=1)
-        cells = np.floor(ring / np.where(outside, size / 45, size / 170)[:, None])
+        cells = np.floor(ring / np.where(outside, max(size, 30) / 28, size / 150)[:, None])
         keep = np.append(True, np.diff(cells, axis=0).any(axis=1))
         keep[-1] = True
         return ring[keep]
@@ -107,7 +109,9 @@ def make_atlas(dataset: Dataset) -> Atlas:
     near = points[_connected_to_core(points, volume[located] + 1e-9)]
     low, high = near.min(axis=0), near.max(axis=0)
     size = float(np.max(high - low))
-    margin = np.maximum(0.05 * (high - low), 0.035 * size if size else 0.005)
+    margin = np.maximum(
+        (0.05 if len(near) > _FEW_PLACES else 0.17) * (high - low), 0.035 * size if size else 0.005
+    )
     return Atlas(meridian, low - margin, high + margin, size >= _OUTLINE_FROM and not dataset.simulated)
 
 

@@ -13,6 +13,7 @@ from ipfcore.figures.charts import LOG_AXIS, chart, line, safe
 from ipfcore.inference.gravity import Gravity
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.scores import trip_lengths, values_at
+from ipfcore.text import amount
 
 MEASURES = {
     "cosine": ("Cosine", "cosine to the truth (1 is perfect)"),
@@ -109,7 +110,7 @@ def lengths(dataset: Dataset, tables: dict[str, sparse.csr_array]) -> go.Figure:
         line(
             (edges[1:] + edges[:-1]) / 2,
             np.histogram(km, edges, weights=flow)[0] / flow.sum(),
-            f"{name} (mean {np.average(km, weights=flow):,.4g} km)",
+            f"{name} (mean {amount(np.average(km, weights=flow))} km)",
             *styles[name],
         )
         for name, (km, flow) in found.items()

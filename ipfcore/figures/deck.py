@@ -1,14 +1,14 @@
 """A scene as a pydeck deck."""
 
 import base64
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pydeck as pdk
 from pydeck.bindings.json_tools import serialize
 
-from ipfcore.figures.atlas import to_degrees
+from ipfcore.figures.atlas import Atlas, to_degrees
 from ipfcore.figures.palette import NEUTRAL, rgba
 from ipfcore.figures.scene import SHAPES, Dots, Lines, Scene, arrow_size
 from ipfcore.types import Floats
@@ -51,9 +51,14 @@ def _text(value: str) -> str:
     return "\u200b" + value if value.startswith("@@") else value
 
 
+@lru_cache(maxsize=8)
+def _land_rows(atlas: Atlas) -> list[dict[str, Any]]:
+    return [{"p": to_degrees(ring).round(2).tolist()} for ring in atlas.land]
+
+
 class _Painter:
-    def __init__(self, scene: Scene, tag: str) -> None:
-        self.scene, self.tag = scene, tag
+    def __init__(self, scene: Scene, tag: str, scale: float) -> None:
+        self.scene, self.tag, self.scale = scene, tag, scale
 
     @cached_property
     def _decimals(self) -> int:
@@ -65,7 +70,7 @@ class _Painter:
         return to_degrees(points).round(self._decimals).tolist()
 
     def land(self) -> list[pdk.Layer]:
-        rings = [{"p": to_degrees(ring).round(2).tolist()} for ring in self.scene.atlas.land]
+        rings = _land_rows(self.scene.view)
         style = {
             "get_fill_color": rgba(NEUTRAL, 0.09),
             "get_line_color": rgba(NEUTRAL, 0.3),
@@ -105,6 +110,7 @@ class _Painter:
                 id=f"flows-{name}",
                 get_path="p",
                 get_width="w",
+                width_scale=self.scale,
                 width_units=_PIXELS,
                 get_color=colour,
                 cap_rounded=not lines.dashed,
@@ -118,6 +124,7 @@ class _Painter:
                 id=f"arrows-{name}",
                 get_angle="a",
                 get_color=rgba(lines.colour, min(lines.opacity + 0.25, 1)),
+                size_scale=self.scale,
                 **_ICONS,
             ),
             pdk.Layer(
@@ -127,6 +134,7 @@ class _Painter:
                 get_position="p",
                 get_radius="r",
                 radius_units=_PIXELS,
+                radius_scale=self.scale,
                 filled=False,
                 stroked=True,
                 get_line_width="w",
@@ -151,7 +159,7 @@ class _Painter:
         colour = rgba(dots.colour, dots.opacity)
         if dots.shape != "circle":
             data = [{**row, "i": dots.shape} for row in data]
-            return pdk.Layer("IconLayer", data, get_color=colour, **common, **_ICONS)
+            return pdk.Layer("IconLayer", data, get_color=colour, **common, size_scale=self.scale, **_ICONS)
         edge = {
             "stroked": bool(dots.tips),
             "get_line_color": [255, 255, 255, 190],
@@ -164,6 +172,7 @@ class _Painter:
             get_position="p",
             get_radius="s",
             radius_units=_PIXELS,
+            radius_scale=self.scale,
             get_fill_color=colour,
             **edge,
             **common,
@@ -179,8 +188,8 @@ class _Painter:
             id="labels",
             get_position="p",
             get_text="n",
-            get_size=12,
-            get_pixel_offset=[0, -20],
+            get_size=round(12 * self.scale),
+            get_pixel_offset=[0, round(-20 * self.scale)],
             get_color=[30, 34, 44],
             background=True,
             get_background_color=[255, 255, 255, 205],
@@ -193,17 +202,24 @@ class _Painter:
 
 
 def to_deck(
-    scene: Scene, width: int = 940, height: int = 500, basemap: bool = False, resets: int = 0, tag: str = ""
+    scene: Scene,
+    width: int = 940,
+    height: int = 500,
+    basemap: bool = False,
+    resets: int = 0,
+    tag: str = "",
+    scale: float = 1.0,
 ) -> pdk.Deck:
     """The camera fits a map of the given size, and moves back there when `resets` changes. A clicked place's
-    position is in its `place` field. Without `basemap` nothing is fetched."""
-    painter, view = _Painter(scene, tag), scene.view
+    position is in its `place` field. `scale` enlarges the map and its marks for a big screen. Without
+    `basemap` nothing is fetched."""
+    painter, view = _Painter(scene, tag, scale**0.75), scene.view
     layers = [] if basemap else painter.land()
     layers += [painter.dots(dots, number) for number, dots in enumerate(scene.dots) if not dots.tips]
     layers += [layer for number, lines in enumerate(scene.lines) for layer in painter.lines(lines, number)]
     layers += [painter.dots(dots, number) for number, dots in enumerate(scene.dots) if dots.tips]
     east, north = to_degrees((view.low + view.high) / 2).tolist()
-    zoom = float(np.log2(view.pixels_per_unit(width, height) * 360 / 512))
+    zoom = float(np.log2(view.pixels_per_unit(width, height) * scale * 360 / 512))
     # Streamlit applies only the fields that changed, so every field is made to differ between cameras.
     nudge = (resets + abs(east + north + zoom) % 1) * 1e-9
     camera = pdk.ViewState(

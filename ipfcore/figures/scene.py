@@ -91,11 +91,11 @@ class Scene:
         shown = np.flatnonzero(located[lines.starts] & located[lines.ends] & (lines.starts != lines.ends))
         shown = shown[np.argsort(lines.widths[shown], kind="stable")]
         paths = curves(self.points[lines.starts[shown]], self.points[lines.ends[shown]])
-        heading = paths[:, 6] - paths[:, 4]
+        heading = paths[:, 8] - paths[:, 6]
         angles = np.degrees(np.arctan2(heading[:, 1], heading[:, 0]))
         return [
             Stroke(
-                _dashes(path) if lines.dashed else [path], path[5], angle, lines.widths[at], lines.tips[at]
+                _dashes(path) if lines.dashed else [path], path[7], angle, lines.widths[at], lines.tips[at]
             )
             for path, angle, at in zip(paths, angles.tolist(), shown.tolist(), strict=True)
         ]

@@ -34,7 +34,7 @@ def to_svg(scene: Scene, description: str, width: int = 900, height: int = 520) 
             f'<path d="{path(ring)}Z" fill="{NEUTRAL}" fill-opacity=".09" stroke="{NEUTRAL}" '
             'stroke-opacity=".35"/>'
         )
-        for ring in scene.atlas.land
+        for ring in view.land
     ]
     for lines in scene.lines:
         pen = f'fill="none" stroke="{lines.colour}" opacity="{lines.opacity}" stroke-linejoin="round"'
@@ -82,7 +82,7 @@ def legend_html(scene: Scene) -> str:
     for lines in scene.lines:
         loops = lines.starts == lines.ends
         if lines.legend and not loops.all():
-            entries.append(("╍╍➤" if lines.dashed else "━━➤", lines.colour, lines.legend))
+            entries.append(("- - ➤" if lines.dashed else "━━➤", lines.colour, lines.legend))
         if lines.legend and loops.any():
             entries.append(("◯", lines.colour, lines.legend if loops.all() else "ends where it starts"))
     entries += [

@@ -86,21 +86,19 @@ def _difficulty(found: BlockingSet) -> int:
 
 
 def _blocked_cases(study: Study, hour: int, settings: Settings) -> Iterator[tuple[int, Settings]]:
-    """Blocked hours near this one, a few for each cause: an earlier aggregate, then small counts hidden."""
+    """Blocked hours near this one, a few for each cause: as things are, an earlier aggregate, then small
+    counts hidden."""
     busy = study.dataset.totals.hours
     nearby = busy[np.argsort(np.abs(busy - hour), kind="stable")][:48].tolist()
     largest = study.evidence(hour, replace(settings, suppress_below=0)).counts.data.max(initial=0)
     thresholds = [
         step * 10**power for power in range(12) for step in (2, 5, 10) if step * 10**power <= 5 * largest
     ]
-    causes = [
-        (replace(settings, window=name), nearby)
-        for name in ("previous-week", "previous-day")
-        if study.dataset.history.span
-    ]
-    for changed, hours in causes + [
-        (replace(settings, suppress_below=each), nearby[:6]) for each in thresholds
-    ]:
+    causes = [(settings, nearby)]
+    if study.dataset.history.span:
+        causes += [(replace(settings, window=name), nearby) for name in ("previous-week", "previous-day")]
+    causes += [(replace(settings, suppress_below=each), nearby[:6]) for each in thresholds]
+    for changed, hours in causes:
         blocked = (each for each in hours if hour_status(study, each, changed)[0] == "blocked")
         yield from ((each, changed) for each in islice(blocked, 5))
 

@@ -18,6 +18,8 @@ _OVERHEAD = 100  # bytes, roughly, in a small Python object
 def weigh(value: Any, seen: set[int] | None = None) -> int:
     """The bytes that keeping a value holds on to, apart from the data set itself."""
     seen = set() if seen is None else seen
+    if isinstance(value, int | float):
+        return 32
     if id(value) in seen or isinstance(value, Dataset | Places | Totals | type):
         return 0
     seen.add(id(value))

@@ -15,6 +15,7 @@ from ipfcore.types import Progress, silent, stage
 
 PAPER_WINDOWS = ("month", "week", "day")
 _TIE = 0.005
+_UNSEEN_SHARE = 0.02
 _SENSITIVITY_HOURS = 6
 _REASONS = {
     "joint": "the aggregate is the sum of hours whose totals are all known, and only Joint uses that",
@@ -128,7 +129,10 @@ def sensitivity(
 def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | None = None) -> str:
     """Which method suits this data and window, and why. With scores they decide; without, the window does."""
     evidence = study.evidence(hour, settings)
-    incomplete = settings.suppress_below > 1 or (evidence.dated and not evidence.coverage.holds(hour))
+    # The share of trips on pairs seen just once estimates the share that will be on pairs never seen.
+    counts = evidence.counts.data
+    thin = np.sum(counts == 1) > _UNSEEN_SHARE * counts.sum()
+    incomplete = settings.suppress_below > 1 or (thin and not evidence.coverage.holds(hour))
     if scores is None:
         usable = study.methods(hour, settings)
         if incomplete and "smoothed" in usable:

@@ -74,7 +74,7 @@ def _areas(places: Places, volume: Floats, count: int) -> tuple[Places, Ints]:
     busiest = np.lexsort((-volume, members))[np.cumsum(sizes) - sizes]
     x, y, z = (np.bincount(members, axis) for axis in places.points.T)
     names = [
-        name if size == 1 else f"{name} and {size - 1:,} nearby"
+        name if size == 1 else f"{name} area"
         for name, size in zip(places.labels[busiest], sizes, strict=True)
     ]
     north, east = np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

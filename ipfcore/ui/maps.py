@@ -55,14 +55,14 @@ def draw(
     if atlas is None:
         st.info(NO_COORDINATES)
         return
-    size = round(size[0] * screen.scale()), round(size[1] * screen.scale())
+    scale = screen.scale()
     basemap = {"on": True, "off": False}.get(state.get("basemap"), _basemap_default(view))
     resets, clicks = st.session_state.get("_resets", 0), st.session_state.get("_clicks", 0) if on_place else 0
 
     def render() -> tuple[pdk.Deck, str]:
         scene = make(atlas)
         # New layer ids after each click clear Streamlit's own selection, which would dim the other places.
-        return _Rendered(to_deck(scene, *size, basemap, resets, f"-{clicks}")), legend_html(scene)
+        return _Rendered(to_deck(scene, *size, basemap, resets, f"-{clicks}", scale)), legend_html(scene)
 
     def clicked() -> None:
         st.session_state["_clicks"] = clicks + 1
@@ -70,9 +70,11 @@ def draw(
             if on_place and objects and isinstance(objects[0].get("place"), int):
                 on_place(objects[0]["place"])
 
-    deck, legend = view.remember(("map", content, size, basemap, resets, clicks), render)
+    deck, legend = view.remember(("map", content, size, scale, basemap, resets, clicks), render)
     with st.container(gap="xxsmall"):
-        st.pydeck_chart(deck, height=size[1], key=key, on_select=clicked if on_place else "ignore", alt=alt)
+        st.pydeck_chart(
+            deck, height=round(size[1] * scale), key=key, on_select=clicked if on_place else "ignore", alt=alt
+        )
         st.html(legend)
         if caption:
             st.markdown(f":small[{widgets.plain(caption)}]")

@@ -12,7 +12,7 @@ from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
-from ipfcore.inference.study import find_hour
+from ipfcore.inference.study import Study, find_hour
 from ipfcore.ui import sources, state
 from ipfcore.ui.view import View
 
@@ -34,7 +34,7 @@ def draw() -> View:
     if dataset.simulated:
         st.badge("Simulated data", color="violet", icon=":material/science:")
     hour = 0 if dataset.timeless else _hour(dataset)
-    window = _window(dataset) if dataset.history.span else Settings.window
+    window = _window(study) if dataset.history.span else Settings.window
     method = state.choose(
         st.selectbox,
         "Method",
@@ -125,13 +125,17 @@ def _hour(dataset: Dataset) -> int:
     return hour
 
 
-def _window(dataset: Dataset) -> str:
+def _window(study: Study) -> str:
+    dataset = study.dataset
     labels = {
         name: window.label
         for name, window in WINDOWS.items()
         if name != "same-hour" or dataset.history.span == 1
     }
-    default = Settings.window if cover(dataset, Settings.window, dataset.busiest_hour).periods else "all"
+    default = study.remember(
+        "default window",
+        lambda: Settings.window if cover(dataset, Settings.window, dataset.busiest_hour).periods else "all",
+    )
     window = state.get("window", default)
     try:
         span = None if window in labels else get_window(window).spans(dataset, 0)[0]

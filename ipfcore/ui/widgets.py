@@ -14,7 +14,7 @@ from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.sentences import cautions, disagreement_sentence, when
 from ipfcore.paths import app_root
 from ipfcore.types import Progress
-from ipfcore.ui import sidebar, state
+from ipfcore.ui import screen, sidebar, state
 from ipfcore.ui.view import View
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
@@ -38,7 +38,8 @@ def section(title: str) -> None:
 
 
 def chart(figure: go.Figure, alt: str, **options: Any) -> Any:
-    return st.plotly_chart(figure, alt=alt, config={"displayModeBar": False}, **options)
+    height = round(figure.layout.height * max(screen.scale(), 1) ** 0.7)
+    return st.plotly_chart(figure, height=height, alt=alt, config={"displayModeBar": False}, **options)
 
 
 def page_link(name: str, label: str, **options: Any) -> None:

@@ -83,13 +83,13 @@ def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
     page.goto("/?hour=2001-03-28T17")
     says(page, "from 17:00")
     stage = page.get_by_test_id("stDeckGlJsonChart")
-    page.wait_for_timeout(1500)
+    page.wait_for_timeout(3000)
     image, box = pixels(stage), stage.bounding_box()
     assert np.mean(image[..., 2] - image[..., 0] > 60) > 0.01  # blue flows
 
-    dots = np.abs(image - [150, 155, 166]).max(axis=2) < 14  # the airports' grey
-    solid = np.lib.stride_tricks.sliding_window_view(dots, (6, 6)).all(axis=(2, 3))
-    y, x = np.argwhere(solid)[-1] + 3 + np.array([box["y"], box["x"]])
+    dots = np.abs(image - [145, 151, 164]).max(axis=2) < 20  # the airports' grey
+    solid = np.lib.stride_tricks.sliding_window_view(dots, (5, 5)).all(axis=(2, 3))
+    y, x = np.argwhere(solid)[-1] + 2 + np.array([box["y"], box["x"]])
     page.mouse.move(x, y)
     expect(page.locator(".deck-tooltip")).to_contain_text("Departures")
     page.mouse.click(x, y, delay=60)
