@@ -35,8 +35,8 @@ def answer(view: View, status: str, shortfall: float, total: float) -> str:
         )
     return (
         f"Nothing blocks {period}: the totals can be met"
-        + ", though only with some pairs at zero." * (status == "boundary")
-        + "." * (status != "boundary")
+        + (", though only with some pairs at zero." if status == "boundary" else "")
+        + ("." if status != "boundary" else "")
     )
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 from ipfcore.datasets.hours import day_label
 from ipfcore.figures import comparison as charts
 from ipfcore.inference import comparison
+from ipfcore.inference.blocking import hour_status
 from ipfcore.inference.evaluation import score_hour
 from ipfcore.inference.methods import METHODS, gravity_model
 from ipfcore.inference.picture import make_picture
@@ -21,10 +22,7 @@ paper's score. The **common part of commuters** is $2 \sum \min(A, B) / (\sum A 
 put on the right pair. **RMSE** is taken over all pairs. Means are over the day's hours that have trips, and
 blocked hours are scored after repair. The gravity curve is $d^\alpha e^{-\beta d}$.
 
-""" + "\n".join(
-    f"- **{each.label}**{' (beyond the paper)' * each.beyond_paper}. {each.explanation}"
-    for each in METHODS.values()
-)
+""" + "\n".join(f"- **{each.full_label}**. {each.explanation}" for each in METHODS.values())
 PARTS = {"day": "The day's scores", "hour": "This hour against the truth", "windows": "Window and privacy"}
 
 
@@ -70,6 +68,12 @@ def the_day(view: View) -> str:
             "Bar chart of each method's mean score, best first",
         )
         st.caption(FLATTERY)
+        hours = scores["hour"].unique().tolist()
+        if blocked := sum(hour_status(view.study, hour, view.settings)[0] == "blocked" for hour in hours):
+            widgets.repaired(
+                f"With this window IPF is blocked in {blocked} of these hours, and is scored there "
+                "after repair."
+            )
     with right:
         gravity(view)
     widgets.section("Hour by hour")

@@ -120,7 +120,11 @@ def what_was_read(view: View) -> None:
         if dataset.truth
         else "The true hourly flows are not known: everything works but scoring.",
         *(f"Left out {counted(rows, 'row')}: {reason}." for reason, rows in report.dropped.items()),
-        f"No coordinates for {counted(missing, 'place')}: they are fitted, but not drawn." * bool(missing),
+        (
+            f"No coordinates for {counted(missing, 'place')}: they are fitted, but not drawn."
+            if missing
+            else ""
+        ),
         *report.notes,
     ]
     st.markdown("\n".join(f"- {widgets.plain(fact)}" for fact in facts if fact))

@@ -23,8 +23,10 @@ information of the log factors is the Laplacian of the fitted network. A **facto
 the average factor on its side, weighted by the aggregate: 2× means twice the place's usual share, given how
 busy its partners are. About one place in twenty will fall outside its interval by chance.
 
-A **flow's interval** is for the hour's count. Its variance is $(\varphi \mu + c \mu^2)(1 - \mu / p_i)(1 - \mu
-/ q_j)$: the last two terms because the totals are known, and $\varphi$ and $c$ from other hours or from you.
+A **flow's interval** is for the hour's count. Its variance is
+$(\varphi \mu + c \mu^2)(1 - \mu / p_i)(1 - \mu / q_j) + s \mu$: it narrows because the totals are known, and
+$s$ allows for pairs that the aggregate lacks. The three constants come from other hours, or $\varphi$ alone
+from you.
 
 The **error bound** is $8 e^{4B} \kappa / \lambda^2$ and the **finite-estimate condition** is
 $\lambda^* \ge 8 \log(m + n)$, with fitted factors standing in for true ones. This page always checks IPF.

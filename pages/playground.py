@@ -146,8 +146,11 @@ def page() -> None:
     found = diagnose_problem(table.problem(added, trust))
     with answer:
         widgets.headline(
-            f"Repaired by adding {listed(map(edge_name, added))}. "
-            * (bool(added) and found.status != "blocked")
+            (
+                f"Repaired by adding {listed(map(edge_name, added))}. "
+                if bool(added) and found.status != "blocked"
+                else ""
+            )
             + verdict(found)
         )
     with right:

@@ -106,6 +106,7 @@ def close(view: View) -> None:
         f"Against the true flows, which it was not shown, IPF scores {scores['ipf']:.2f} out of 1.",
         f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}.",
     )
+    widgets.caution(view, view.study.estimate(view.hour, view.settings))
     widgets.chart(
         ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
             height=440, font_size=16, yaxis_tickfont_size=16

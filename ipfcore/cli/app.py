@@ -62,7 +62,7 @@ def run_app(arguments: argparse.Namespace) -> None:
             note(f"Serving the room at http://{name}:{arguments.port or 8501} (or this laptop's IP address).")
             note(
                 "There is no login: anyone on this network can open it"
-                + ", and the files given" * bool(arguments.files)
+                + (", and the files given" if arguments.files else "")
                 + "."
             )
         sys.argv = ["streamlit", "run", str(app_root() / "app.py"), *streamlit_options(arguments)]

@@ -40,7 +40,8 @@ def run_inspect(arguments: argparse.Namespace) -> None:
     for record in dataset.report.files:
         columns = ", ".join(f"{field} = {header}" for field, header in record.columns.items())
         print(
-            f"  {record.name}: {record.role}, {counted(record.rows, 'row')}" + f" ({columns})" * bool(columns)
+            f"  {record.name}: {record.role}, {counted(record.rows, 'row')}"
+            + (f" ({columns})" if columns else "")
         )
     for key in ("rows", "trips", "places", "origins", "destinations", "located", "hours"):
         print(f"{key:<13}{amount(summary[key]):>12}")
@@ -87,7 +88,7 @@ def run_infer(arguments: argparse.Namespace) -> None:
         note(
             hour.note
             if hour.status == "blocked"
-            else f"{hour.hour}: {repaired * bool(hour.repair)}{hour.note}".strip()
+            else f"{hour.hour}: {repaired if hour.repair else ''}{hour.note}".strip()
         )
     if len(remarkable) > _MOST_HOURS_LISTED:
         note(f"The summary has notes on {len(remarkable) - _MOST_HOURS_LISTED:,} more hours.")
@@ -114,7 +115,7 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         common, rmse = summary["mean_common_part"][method], summary["mean_rmse"][method]
         print(
             f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}"
-            + "  beyond the paper" * METHODS[method].beyond_paper
+            + ("  beyond the paper" if METHODS[method].beyond_paper else "")
         )
 
 

@@ -80,6 +80,8 @@ def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
     if not quiet:
         for reason, rows in dataset.report.dropped.items():
             note(f"Dropped {rows:,} of {dataset.report.rows:,} rows: {reason}.")
-        for text in (*dataset.report.notes, *["These data are simulated."] * dataset.simulated):
+        for text in dataset.report.notes:
             note(text)
+        if dataset.simulated:
+            note("These data are simulated.")
     return dataset

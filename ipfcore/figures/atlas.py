@@ -57,8 +57,8 @@ class Atlas:
         return float(np.min([width, height] / (self.high - self.low)))
 
     @cached_property
-    def land(self) -> list[Floats]:
-        """Rings of land near the view, with no more detail than can be seen."""
+    def land(self) -> list[tuple[Floats, bool]]:
+        """Rings near the view, with no more detail than can be seen, and whether each is filled."""
         if not self.has_land:
             return []
         size = float(np.max(self.high - self.low))
@@ -73,8 +73,8 @@ class Atlas:
                 in_view = np.all(ring_low + shift < self.high) and np.all(ring_high + shift > self.low)
                 visible = np.max(ring_high - ring_low) > max(size, 20) / (120 if in_view else 12)
                 if nearby and on_this_copy and visible:
-                    rings.append(self._thinned(points + shift, size))
-        return [ring for ring in rings if len(ring) > 3]
+                    rings.append((self._thinned(points + shift, size), kind == "countries"))
+        return [(ring, filled) for ring, filled in rings if len(ring) > 3]
 
     def _thinned(self, ring: Floats, size: float) -> Floats:
         """Keeps one point in each cell of a grid that is coarser outside the view."""

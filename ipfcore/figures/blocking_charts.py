@@ -29,8 +29,11 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
             continue
         tips = [
             f"{hour_label(row.hour)}: {status}"
-            + f"<br>{amount(row.shortfall)} of {counted(row.total, noun)} cannot be placed"
-            * (status == "blocked")
+            + (
+                f"<br>{amount(row.shortfall)} of {counted(row.total, noun)} cannot be placed"
+                if status == "blocked"
+                else ""
+            )
             for row in rows.itertuples()
         ]
         marker = {

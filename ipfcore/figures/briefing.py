@@ -36,7 +36,7 @@ system-ui,Helvetica,Arial,sans-serif;color:#1e222c;background:#fff;max-width:52r
 table{border-collapse:collapse;width:100%}td,th{padding:.2rem .5rem;border-bottom:1px solid
 #e3e5ea;text-align:left;overflow-wrap:anywhere}
 .figure{text-align:right;white-space:nowrap}.bar{height:.8rem;print-color-adjust:exact;-webkit-print-color-adjust:exact}
-@page{margin:15mm}@media print{body{margin:0;font-size:12px;max-width:none}}
+@page{margin:15mm}@media print{html{font-size:12px}body{margin:0;font-size:11px;max-width:none}}
 """
 
 
@@ -119,7 +119,8 @@ def _repairs(study: Study, hour: int, settings: Settings, estimate: Estimate) ->
     if estimate.repair is None:
         return _paragraph("None was made.")
     said = _paragraph(
-        f"{repair_sentence(study.dataset, estimate)} {STRATEGIES[estimate.repair.strategy].explanation}"
+        f"Repaired: {repair_sentence(study.dataset, estimate)} "
+        f"{STRATEGIES[estimate.repair.strategy].explanation}"
     )
     if estimate.repair.fill:
         return said

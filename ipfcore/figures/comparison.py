@@ -143,7 +143,7 @@ def gravity_curve(model: Gravity, noun: str) -> go.Figure:
 
 
 def _method_name(method: str) -> str:
-    return METHODS[method].label + " (beyond the paper)" * METHODS[method].beyond_paper
+    return METHODS[method].label + (" (beyond the paper)" if METHODS[method].beyond_paper else "")
 
 
 def by_window(scores: pd.DataFrame) -> go.Figure:

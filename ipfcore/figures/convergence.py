@@ -81,7 +81,9 @@ def _map_panel(board: _Board, dataset: Dataset, atlas: Atlas, run: Playback, dom
         {**hidden, "range": y_range, "scaleanchor": "x"},
     )
     if atlas.land:
-        x, y = np.concatenate([np.vstack([ring, [np.nan] * 2]) for ring in atlas.land]).T.astype(np.float32)
+        x, y = np.concatenate([np.vstack([ring, [np.nan] * 2]) for ring, _ in atlas.land]).T.astype(
+            np.float32
+        )
         board.add(
             go.Scatter(
                 x=x,

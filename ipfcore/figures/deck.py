@@ -53,7 +53,10 @@ def _text(value: str) -> str:
 
 @lru_cache(maxsize=8)
 def _land_rows(atlas: Atlas) -> list[dict[str, Any]]:
-    return [{"p": to_degrees(ring).round(2).tolist()} for ring in atlas.land]
+    return [
+        {"p": to_degrees(ring).round(2).tolist(), "c": rgba(NEUTRAL, 0.14 * filled)}
+        for ring, filled in atlas.land
+    ]
 
 
 class _Painter:
@@ -72,7 +75,7 @@ class _Painter:
     def land(self) -> list[pdk.Layer]:
         rings = _land_rows(self.scene.view)
         style = {
-            "get_fill_color": rgba(NEUTRAL, 0.09),
+            "get_fill_color": "c",
             "get_line_color": rgba(NEUTRAL, 0.3),
             "get_line_width": 1,
         }

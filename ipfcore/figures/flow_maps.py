@@ -104,7 +104,7 @@ def place_dots(
             for k in at.tolist()
         ]
         return Dots(
-            f"{noun}s{' grouped into areas' * grouped}, sized by {measure}",
+            f"{noun}s{' grouped into areas' if grouped else ''}, sized by {measure}",
             at=at,
             radii=radii[at],
             tips=tips,

@@ -31,10 +31,10 @@ def to_svg(scene: Scene, description: str, width: int = 900, height: int = 520) 
 
     parts = [
         (
-            f'<path d="{path(ring)}Z" fill="{NEUTRAL}" fill-opacity=".09" stroke="{NEUTRAL}" '
+            f'<path d="{path(ring)}Z" fill="{NEUTRAL}" fill-opacity="{0.13 * filled}" stroke="{NEUTRAL}" '
             'stroke-opacity=".35"/>'
         )
-        for ring in view.land
+        for ring, filled in view.land
     ]
     for lines in scene.lines:
         pen = f'fill="none" stroke="{lines.colour}" opacity="{lines.opacity}" stroke-linejoin="round"'

@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,30 +13,51 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import Places
 
 T = TypeVar("T")
-_OVERHEAD = 100  # bytes, roughly, in a small Python object
+_OVERHEAD, _KEY_OVERHEAD, _FRAME_OVERHEAD = 100, 500, 5000  # rough bytes in Python's own objects
+_FIGURE_OVERHEAD = 8  # a Plotly figure's size as a multiple of its JSON's
+_LARGE_ARRAY = 10_000
+_SAMPLE = 30
 
 
-def weigh(value: Any, seen: set[int] | None = None) -> int:
-    """The bytes that keeping a value holds on to, apart from the data set itself."""
-    seen = set() if seen is None else seen
+@dataclass(frozen=True, eq=False)
+class _Entry:
+    value: Any
+    own: int
+    """Bytes, leaving out `arrays`."""
+    arrays: dict[int, int]
+    """The bytes of its large arrays by identity: many estimates share one seed, which must count once."""
+
+    @classmethod
+    def of(cls, value: Any) -> "_Entry":
+        arrays: dict[int, int] = {}
+        return cls(value, _weigh(value, set(), arrays), arrays)
+
+
+def _weigh(value: Any, seen: set[int], arrays: dict[int, int] | None) -> int:
+    """The bytes that keeping a value holds on to, apart from the data set itself and what goes in
+    `arrays`."""
     if isinstance(value, int | float):
         return 32
     if id(value) in seen or isinstance(value, Dataset | Places | Totals | type):
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
-        return _OVERHEAD + value.nbytes
+        if arrays is None or value.nbytes < _LARGE_ARRAY:
+            return _OVERHEAD + value.nbytes
+        arrays[id(value)] = value.nbytes
+        return _OVERHEAD
     if isinstance(value, str | bytes):
         return _OVERHEAD + len(value)
     if hasattr(value, "memory_usage"):
-        return _OVERHEAD + int(np.sum(value.memory_usage()))
+        return _FRAME_OVERHEAD + int(np.sum(value.memory_usage()))
     if hasattr(value, "to_plotly_json"):
-        return weigh(value.to_json())
-    if isinstance(value, list | tuple):
-        sample = value[:: len(value) // 30 + 1]
-        return _OVERHEAD + sum(weigh(item, seen) for item in sample) * len(value) // (len(sample) or 1)
-    parts = value if isinstance(value, dict) else getattr(value, "__dict__", {})
-    return _OVERHEAD + sum(weigh(part, seen) for part in list(parts.values()))
+        return _FIGURE_OVERHEAD * len(value.to_json())
+    if isinstance(value, list | tuple) and len(value) > _SAMPLE:
+        sample = value[:: len(value) // _SAMPLE]
+        return sum(_weigh(item, seen, None) for item in sample) * len(value) // len(sample)
+    if not isinstance(value, list | tuple):
+        value = list((value if isinstance(value, dict) else getattr(value, "__dict__", {})).values())
+    return _OVERHEAD + sum(_weigh(part, seen, arrays) for part in value)
 
 
 class Cache:
@@ -44,7 +66,8 @@ class Cache:
     def __init__(self, budget: int) -> None:
         self.budget = budget
         self.weight = 0
-        self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._values: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._holders: dict[tuple[int, int], int] = {}
         self._working: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
 
@@ -68,7 +91,7 @@ class Cache:
                 elif running is None:
                     self._working[key] = threading.Event()
             if entry:
-                return self._store(key, entry[0]) if grows else entry[0]
+                return self._store(key, entry.value) if grows else entry.value
             if running is None:
                 try:
                     return self._store(key, compute())
@@ -79,10 +102,20 @@ class Cache:
                 waiting()
 
     def _store(self, key: Hashable, value: T) -> T:
-        weight = weigh(value)
+        entry = _Entry.of(value)
         with self._lock:
-            self.weight += weight - self._values.pop(key, (None, 0))[1]
-            self._values[key] = value, weight
+            if key in self._values:
+                self._count(self._values.pop(key), -1)
+            self._values[key] = entry
+            self._count(entry, 1)
             while self.weight > self.budget and len(self._values) > 1:
-                self.weight -= self._values.popitem(last=False)[1][1]
+                self._count(self._values.popitem(last=False)[1], -1)
         return value
+
+    def _count(self, entry: _Entry, change: int) -> None:
+        self.weight += change * (entry.own + _KEY_OVERHEAD)
+        for array in entry.arrays.items():
+            before = self._holders.pop(array, 0)
+            if before + change:
+                self._holders[array] = before + change
+            self.weight += array[1] * (bool(before + change) - bool(before))

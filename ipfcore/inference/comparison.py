@@ -52,7 +52,7 @@ def contender_label(method: str, window: str) -> str:
     label = METHODS[method].label
     if method in ("ipf", "scaled"):
         return f"{label}, {get_window(window).label.lower() if window in WINDOWS else 'date range'}"
-    return label + " (beyond the paper)" * METHODS[method].beyond_paper
+    return label + (" (beyond the paper)" if METHODS[method].beyond_paper else "")
 
 
 def _score_all(study: Study, hours: list[int], entries: list[Settings], progress: Progress) -> pd.DataFrame:

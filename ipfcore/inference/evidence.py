@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -64,6 +65,13 @@ class Evidence:
     dated: bool = True
     words: Words = field(default_factory=Words)
     _models: dict[Any, Any] = field(default_factory=dict, repr=False)
+    _building: threading.Lock = field(default_factory=threading.Lock, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_building"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _building=threading.Lock())
 
     @classmethod
     def of(cls, dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> Evidence:
@@ -96,5 +104,7 @@ class Evidence:
     def model(self, key: Any, build: Callable[[], T]) -> T:
         """A model fitted to this aggregate, built once for all its hours."""
         if key not in self._models:
-            self._models[key] = build()
+            with self._building:
+                if key not in self._models:
+                    self._models[key] = build()
         return self._models[key]

@@ -30,7 +30,8 @@ class Spread:
 
 
 ASSUMED = Spread(
-    Dispersion(), "plain Poisson noise, assumed because no other hours have true flows to learn from"
+    Dispersion(),
+    "plain Poisson noise, since too few true flows are known to learn from; real counts often vary more",
 )
 
 
@@ -65,7 +66,7 @@ def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress
             samples.append((cells.data, free, values_at(study.truth(other), rows, cells.indices)))
             if len(samples) > 1 and sum(len(sample[0]) for sample in samples) > _ENOUGH_FLOWS:
                 break
-        if sum(np.sum(sample[1] > 0.05) for sample in samples) < _FEWEST_FLOWS:
+        if sum(len(sample[0]) for sample in samples) < _FEWEST_FLOWS:
             return ASSUMED
         dispersion = fit_dispersion(*map(np.concatenate, zip(*samples, strict=True)))
         return Spread(

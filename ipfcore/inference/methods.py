@@ -172,6 +172,10 @@ class Method:
     """Why the method does not apply, as a clause, or None if it does."""
     beyond_paper: bool = False
 
+    @property
+    def full_label(self) -> str:
+        return f"{self.label} (beyond the paper)" if self.beyond_paper else self.label
+
 
 METHODS = {
     "ipf": Method(

@@ -159,7 +159,7 @@ def flows_headline(dataset: Dataset, hour: int, picture: Picture) -> str:
             f"{'many' if top.value > 0 else 'few'}."
         )
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
-    scope = " between two places" * (top.Index > 0)
+    scope = " between two places" if top.Index > 0 else ""
     return (
         f"{counted(picture.total, noun)}{subject} {period}. The largest {kind}flow{scope} is {pair}, with "
         f"{size}."

@@ -103,7 +103,7 @@ def repair_sentence(dataset: Dataset, estimate: Estimate) -> str | None:
     if fixed is None:
         return None
     return (
-        f"Repaired: {amount(fixed.before.shortfall)} of "
+        f"{amount(fixed.before.shortfall)} of "
         f"{counted(estimate.totals.total, dataset.words.trip)} could "
         f"not be placed on the aggregate's pairs, so the strategy “{STRATEGIES[fixed.strategy].label}” added "
         f"{counted(len(fixed.added), 'link')}."
@@ -126,9 +126,3 @@ def disagreement_sentence(totals: HourTotals) -> str | None:
         if abs(totals.total / given - 1) > 1e-12
     ]
     return f"{start}, so {' and '.join(scaled)}."
-
-
-def cautions(dataset: Dataset, estimate: Estimate) -> list[str]:
-    """What anyone who uses this estimate must be told."""
-    found = [repair_sentence(dataset, estimate), disagreement_sentence(estimate.totals), *estimate.notes]
-    return [sentence for sentence in found if sentence]

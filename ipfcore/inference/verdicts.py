@@ -74,7 +74,8 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
             "The aggregate's Fiedler eigenvalue, which measures how well it hangs together, is "
             f"{found.seed_fiedler:.3g}. The paper's "
             f"bound on the log factors' squared error is {found.error_scale:.3g} without its constants "
-            f"and {found.error_bound:.2g} with them." + " Rely on the intervals instead." * (not useful),
+            f"and {found.error_bound:.2g} with them."
+            + (" Rely on the intervals instead." if not useful else ""),
         ),
         Verdict("Log-likelihood", "At its maximum", True, likelihood),
     ]
@@ -96,8 +97,10 @@ def assumptions(checks: Checks, noun: str) -> list[Verdict]:
     ratio = tested.dispersion
     word = "Overdispersed" if ratio > 1.25 else "Underdispersed" if ratio < 0.8 else "Close to Poisson"
     rejected = tested.p_value < 0.05 or checks.impossible > 0
-    outside = f" {counted(checks.impossible, noun)} used pairs that the model rules out." * (
-        checks.impossible > 0
+    outside = (
+        f" {counted(checks.impossible, noun)} used pairs that the model rules out."
+        if checks.impossible > 0
+        else ""
     )
     p_value = (
         "p < 0.001"

@@ -9,6 +9,7 @@ from scipy.special import betainc
 from ipfcore.types import Floats
 
 LEVEL = 0.9
+_LEAST_RATIO = 0.01  # keeps flows that the totals fix exactly from deciding the fit
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,13 @@ class Dispersion:
 
     linear: float = 1.0
     quadratic: float = 0.0
+    missing: float = 0.0
+    """Variance per trip that knowing the totals does not remove: trips go to pairs that the aggregate
+    lacks."""
+
+    def ratio(self, flows: Floats, free: Floats) -> Floats:
+        """Variance over mean, given each flow's `freedom`."""
+        return (self.linear + self.quadratic * flows) * free + self.missing
 
     def of_sums(self, flows: Floats) -> float:
         """Variance over mean for totals made of these flows."""
@@ -30,17 +38,14 @@ def freedom(flows: Floats, row_totals: Floats, col_totals: Floats) -> Floats:
 
 def fit_dispersion(flows: Floats, free: Floats, counts: Floats) -> Dispersion:
     """Quasi-likelihood on the squared misses of estimates from other hours."""
-    usable = free > 0.05
-    mean, squares = flows[usable], (counts - flows)[usable] ** 2 / (free * flows)[usable]
+    squares = (counts - flows) ** 2 / flows
 
     def loss(logs: Floats) -> float:
-        ratio = np.exp(logs[0]) + np.exp(logs[1]) * mean
+        ratio = Dispersion(*np.exp(logs)).ratio(flows, free) + _LEAST_RATIO
         return float(np.mean(squares / ratio + np.log(ratio)))
 
-    if not len(mean):
-        return Dispersion()
-    linear, quadratic = np.exp(minimize(loss, [0.0, -4.0], bounds=[(-3, 8), (-20, 3)]).x)
-    return Dispersion(float(linear), float(quadratic))
+    found = minimize(loss, [0.0, -3.0, -3.0], bounds=[(-3, 8), (-20, 3), (-20, 5)], tol=1e-6)
+    return Dispersion(*np.exp(found.x).tolist())
 
 
 def count_intervals(
@@ -55,7 +60,7 @@ def count_intervals(
     tail = (1 - level) / 2
     some = flows > tail  # the rest are zero with at least the probability asked for
     mean, p, q = flows[some], row_totals[some], col_totals[some]
-    ratio = np.maximum((dispersion.linear + dispersion.quadratic * mean) * freedom(mean, p, q), 1e-9)
+    ratio = np.maximum(dispersion.ratio(mean, freedom(mean, p, q)), 1e-9)
     ceiling = np.ceil(np.minimum(p, q) - 1e-6)
     low[some] = np.minimum(_first_past(tail, mean, ratio, ceiling), np.round(mean))
     high[some] = np.maximum(_first_past(1 - tail, mean, ratio, ceiling + 1) - 1, np.round(mean))

@@ -142,7 +142,7 @@ def rounds(view: View) -> None:
         )
     strategy, count = STRATEGIES[fixed.strategy], len(fixed.rounds)
     dropped = sum(len(each.added) for each in fixed.rounds) - len(fixed.added)
-    needless = f", after dropping {amount(dropped)} that proved needless" * bool(dropped)
+    needless = f", after dropping {amount(dropped)} that proved needless" if dropped else ""
     widgets.headline(f"“{strategy.label}” repairs it with {counted(len(fixed.added), 'new link')}{needless}.")
     st.caption(f"{strategy.explanation} The sidebar has other strategies, under Privacy and repair.")
     left, right = st.columns([11, 9], gap="medium")

@@ -13,7 +13,7 @@ from ipfcore.ui.view import View
 
 
 def file_stem(view: View, what: str) -> str:
-    return "simulated-" * view.dataset.simulated + what
+    return ("simulated-" if view.dataset.simulated else "") + what
 
 
 def flows_csv(view: View, intervals: bool, dispersion: float | None) -> bytes:

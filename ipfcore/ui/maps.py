@@ -121,7 +121,7 @@ def draw_flows(
 def _place_code(view: View, place: int) -> str:
     """A place's id; a destination of another kind than the origins may share one, so it is marked."""
     dataset = view.dataset
-    return "to:" * (place >= len(dataset.origins)) + str(dataset.places.ids[place])
+    return ("to:" if place >= len(dataset.origins) else "") + str(dataset.places.ids[place])
 
 
 def place_search(view: View) -> int | None:

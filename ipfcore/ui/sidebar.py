@@ -18,7 +18,8 @@ from ipfcore.ui.view import View
 
 _RANGE = "range"
 _METHODS = {
-    name: method.label + " (beyond the paper)" * method.beyond_paper for name, method in METHODS.items()
+    name: method.label + (" (beyond the paper)" if method.beyond_paper else "")
+    for name, method in METHODS.items()
 }
 _TRUST = {
     "departures": "Scale arrivals to departures",

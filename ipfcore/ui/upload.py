@@ -146,7 +146,7 @@ def _ask_about(table: Preview, tag: str) -> FileOptions:
                 guess = (
                     table.columns.get(field) if role == table.role or field in ROLES[role].required else None
                 )
-                label = field.replace("_", " ").capitalize() + " *" * (field in ROLES[role].required)
+                label = field.replace("_", " ").capitalize() + (" *" if field in ROLES[role].required else "")
                 index = headers.index(guess) if guess in headers else None
                 header = st.selectbox(
                     label, headers, index, key=f"{field}{role}{tag}", placeholder=_UNUSED, width=180

@@ -11,7 +11,7 @@ import streamlit as st
 
 from ipfcore.datasets.hours import day_label
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.sentences import cautions, disagreement_sentence, when
+from ipfcore.inference.sentences import disagreement_sentence, repair_sentence, when
 from ipfcore.paths import app_root
 from ipfcore.types import Progress
 from ipfcore.ui import screen, sidebar, state
@@ -30,7 +30,7 @@ def plain(text: str) -> str:
 
 def headline(sentence: str, simulated: bool = False) -> None:
     """A page's answer."""
-    st.subheader(":violet-badge[Simulated] " * simulated + plain(sentence), anchor=False)
+    st.subheader((":violet-badge[Simulated] " if simulated else "") + plain(sentence), anchor=False)
 
 
 def section(title: str) -> None:
@@ -69,15 +69,16 @@ def working() -> Iterator[Progress]:
         slot.empty()
 
 
+def repaired(sentence: str) -> None:
+    st.markdown(f":orange-badge[:material/build: Repaired] :small[{plain(sentence)}]")
+
+
 def caution(view: View, estimate: Estimate) -> None:
     """Marks an estimate that was repaired or rescaled."""
-    for sentence in cautions(view.dataset, estimate):
-        badge = (
-            ":orange-badge[:material/build: Repaired] "
-            if sentence.startswith("Repaired: ")
-            else ":gray-badge[Note] "
-        )
-        st.markdown(badge + f":small[{plain(sentence.removeprefix('Repaired: '))}]")
+    if sentence := repair_sentence(view.dataset, estimate):
+        repaired(sentence)
+    for note in filter(None, [disagreement_sentence(estimate.totals), *estimate.notes]):
+        st.markdown(f":gray-badge[Note] :small[{plain(note)}]")
 
 
 class NotApplicable(Exception):

@@ -15,6 +15,15 @@ def test_the_least_recently_used_values_go_first():
     assert cache.weight <= cache.budget
 
 
+def test_an_array_that_values_share_counts_once_and_until_the_last_goes():
+    cache, shared = Cache(1_500_000), np.zeros(125_000)
+    for key in "abc":
+        cache.get(key, lambda: [shared])
+    assert all(key in cache for key in "abc") and cache.weight > shared.nbytes
+    cache.get("d", shared.copy)
+    assert [key in cache for key in "abcd"] == [False, False, False, True]
+
+
 def test_many_threads_cause_one_computation():
     cache, calls = Cache(1000), []
 

@@ -91,4 +91,4 @@ def test_dispersion_is_recovered():
     found = fit_dispersion(
         means, np.ones(len(means)), random.poisson(means * random.gamma(10, 0.1, len(means)))
     )
-    assert (found.linear, found.quadratic) == pytest.approx((1, 0.1), rel=0.12)
+    assert (found.linear + found.missing, found.quadratic) == pytest.approx((1, 0.1), rel=0.12)
