@@ -30,7 +30,7 @@ def main():
     arguments = parser.parse_args()
     use_one_blas_thread()
     study = Study(ipfcore.load(*arguments.files))
-    hours = [hour for day in arguments.days for hour in scored_hours(study, to_hour(day))]
+    hours = [hour for day in arguments.days for hour in scored_hours(study, to_hour(day), Settings())]
     rows = {}
     for name, case in CASES.items():
         plain = Settings(**case)

@@ -146,6 +146,7 @@ def the_provider(view: View) -> str:
         f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through "
         f"{day_label(view.hour)}. {FLATTERY}"
     )
+    widgets.repaired("Wherever a window or a threshold blocks IPF, it is scored after repair.")
     by_window, by_threshold = (
         table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
         for table, key in ((windows, "window"), (thresholds, "threshold"))

@@ -53,36 +53,23 @@ def choose_data(view: View) -> None:
                 st.caption(example.description)
         with st.popover("Templates of each shape"):
             for code, template in TEMPLATES.items():
-                st.download_button(
+                downloads.button(
                     template.label,
-                    template.text,
                     template.file_name,
-                    "text/csv",
+                    template.text.encode,
                     key=f"template-{code}",
-                    on_click="ignore",
                     help=template.description,
-                    icon=":material/download:",
                     type="tertiary",
                 )
-        name = f"{downloads.file_stem(view, 'data-set')}.ipf"
-        st.download_button(
+        downloads.button(
             "Save this data set",
+            downloads.file_name(view, "data-set.ipf"),
             lambda: to_bytes(view.dataset),
-            name,
-            key="save",
-            on_click="ignore",
             icon=":material/save:",
             help="One compact file that reopens at once.",
         )
         if view.code == "poi-metro":
-            st.download_button(
-                "In the vendor's format",
-                metro_zip,
-                METRO_FILE,
-                key="vendor",
-                on_click="ignore",
-                icon=":material/download:",
-            )
+            downloads.button("In the vendor's format", METRO_FILE, metro_zip)
 
 
 def pictures(view: View) -> None:

@@ -84,16 +84,16 @@ def choose_output(view: View) -> dict[str, Any]:
 
 def expected_flows(view: View, hours: list[int], options: dict[str, Any]) -> float:
     """A rough count of the rows, from how many places are active in each hour."""
-    totals, counts = view.dataset.totals, view.evidence.counts
-    chosen, pairs = np.isin(totals.hours, hours), np.prod(counts.shape)
-    active = np.diff(totals.departures.indptr)[chosen] * np.diff(totals.arrivals.indptr)[chosen].astype(float)
+    dataset, settings = view.dataset, view.settings
     if options["format"] == "compact":
-        return float(len(hours) * sum(counts.shape))
-    rows = (
-        active
-        if view.settings.method in ("smoothed", "gravity", "no-aggregate")
-        else np.minimum(2 * active / pairs, 1) * counts.nnz
-    )
+        return float(len(hours) * sum(dataset.shape))
+    totals, chosen = dataset.totals, np.isin(dataset.totals.hours, hours)
+    rows = np.diff(totals.departures.indptr)[chosen] * np.diff(totals.arrivals.indptr)[chosen].astype(float)
+    if settings.method not in ("smoothed", "gravity", "no-aggregate") and settings.repair != "fill-zeros":
+        samples = view.hour, dataset.busiest_hour, int(dataset.days[-1]) + dataset.busiest_hour % 24
+        cells = max(view.study.evidence(hour, settings).counts.nnz for hour in samples)
+        balanced = settings.method in ("ipf", "joint")
+        rows = np.minimum(2 * rows / np.prod(dataset.shape) if balanced else rows, 1) * cells
     if smallest := options.get("min_flow", 1):
         rows = np.minimum(rows, totals.volumes[chosen] / smallest)
     return float(rows.sum()) * (5 if options["format"] == "geojson" else 1)
@@ -103,9 +103,8 @@ def run(view: View, hours: list[int], options: dict[str, Any]) -> Export:
     """In a folder of the visitor's own, which goes when their session does."""
     if "_export_folder" not in st.session_state:
         st.session_state["_export_folder"] = tempfile.TemporaryDirectory(prefix="ipfcore-")
-    path = Path(st.session_state["_export_folder"].name) / (
-        downloads.file_stem(view, "flows") + FORMATS[options["format"]].suffix
-    )
+    name = downloads.file_name(view, "flows" + FORMATS[options["format"]].suffix)
+    path = Path(st.session_state["_export_folder"].name) / name
     with widgets.working() as progress:
         return export(
             view.dataset,
@@ -127,21 +126,9 @@ def result(done: Export) -> None:
             if size > 1e5
             else f"Download {done.path.name}"
         )
-        st.download_button(
-            label,
-            done.path.read_bytes,
-            done.path.name,
-            type="primary",
-            on_click="ignore",
-            icon=":material/download:",
-            key="download-export",
-        )
-        st.download_button(
-            "Summary and provenance (JSON)",
-            done.summary_path.read_bytes,
-            done.summary_path.name,
-            on_click="ignore",
-            key="download-summary",
+        downloads.button(label, done.path.name, done.path.read_bytes, type="primary")
+        downloads.button(
+            "Summary and provenance (JSON)", done.summary_path.name, done.summary_path.read_bytes
         )
     table = done.hours[list(HEADINGS)].rename(columns=HEADINGS)
     formats = {
@@ -172,8 +159,7 @@ def page(view: View) -> None:
     job = id(view.dataset), view.settings, hours, options
     with st.container(horizontal=True):
         start = st.button("Estimate", type="primary", disabled=too_large)
-        if view.totals.total and view.evidence.coverage.periods:
-            downloads.briefing_button(view)
+        downloads.briefing_button(view)
     if start:
         st.session_state.pop("_export", None)
         st.session_state["_export"] = job, run(view, hours, options)

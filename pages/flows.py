@@ -105,7 +105,7 @@ def side_by_side(first: View, second: View, framing: Framing) -> None:
 def numbers(view: View, picture: Picture) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if picture.framing.view in ("estimate", "difference") and view.totals.total:
-            downloads.flows_button(view, view.study.estimate(view.hour, view.settings).meets_totals)
+            downloads.flows_buttons(view, view.study.estimate(view.hour, view.settings).meets_totals)
             downloads.briefing_button(view)
         listed = state.switch("Table of these flows", "table", False)
     if listed:

@@ -145,6 +145,7 @@ def cannot(view: View) -> None:
 
 def page(view: View) -> None:
     widgets.require_estimable(view)
+    view = replace(view, settings=view.settings.with_repaired_ipf())
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         step = int(state.tabs("Step", "tour", STEPS))
         if step < len(STEPS):
@@ -158,10 +159,7 @@ def page(view: View) -> None:
             )
         else:
             downloads.briefing_button(view)
-    repair = "auto" if view.settings.repair == "none" else view.settings.repair
-    (known, missing, filled, close, cannot)[step - 1](
-        replace(view, settings=replace(view.settings, method="ipf", repair=repair))
-    )
+    (known, missing, filled, close, cannot)[step - 1](view)
 
 
 page(shell.view())

@@ -101,6 +101,8 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
     with progress_bar() as progress:
         day = arguments.day or dataset.busiest_hour
         summary = evaluate(dataset, day, arguments.method, progress, **_settings(arguments)).summary()
+    if summary["hours_skipped"]:
+        note(f"Left out {counted(summary['hours_skipped'], 'hour')} with no totals or an empty window.")
     if summary["blocked_hours"]:
         note(
             f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, and is scored there after "

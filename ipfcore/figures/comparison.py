@@ -142,17 +142,13 @@ def gravity_curve(model: Gravity, noun: str) -> go.Figure:
     return chart([points, curve], "distance (km)", f"mean {noun}s per pair", yaxis={**LOG_AXIS, "dtick": 1})
 
 
-def _method_name(method: str) -> str:
-    return METHODS[method].label + (" (beyond the paper)" if METHODS[method].beyond_paper else "")
-
-
 def by_window(scores: pd.DataFrame) -> go.Figure:
     traces = [
         go.Scatter(
             x=rows["cosine"],
             y=[WINDOWS[window].label for window in rows["window"]],
             mode="markers",
-            name=_method_name(method),
+            name=METHODS[method].full_label,
             marker={"color": palette.METHODS[method], "symbol": palette.METHOD_SYMBOLS[method], "size": 12},
         )
         for method, rows in scores.groupby(["method", "window"], sort=False)["cosine"]
@@ -168,7 +164,7 @@ def by_threshold(scores: pd.DataFrame) -> go.Figure:
         line(
             [f"{value:,g}" if value else "none" for value in rows["threshold"]],
             rows["cosine"],
-            _method_name(method),
+            METHODS[method].full_label,
             palette.METHODS[method],
             symbol=palette.METHOD_SYMBOLS[method],
         )

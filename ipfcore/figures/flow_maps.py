@@ -166,15 +166,19 @@ def factor_scene(dataset: Dataset, atlas: Atlas, factors: Factors, offset: int, 
 def drawn_sentence(dataset: Dataset, picture: Picture) -> str:
     """What share of the flows a map shows."""
     drawn, noun = len(picture.drawn), dataset.words.trip
-    whole = "the difference" if picture.framing.view == "difference" else f"the {noun}s"
     if not picture.pairs:
         return "There are no flows to draw."
     said = f"All {counted(drawn, 'flow')} are drawn." if drawn > 1 else "The one flow is drawn."
     if drawn < picture.pairs:
         said = (
             f"The {drawn:,} largest of {picture.pairs:,} flows are drawn; they carry "
-            f"{percent(picture.share_drawn)} of {whole}."
+            f"{percent(picture.share_drawn)} of the {noun}s."
         )
+        if picture.framing.view == "difference":
+            said = (
+                f"The largest misses each way are drawn, {drawn:,} of {picture.pairs:,}; they are "
+                f"{percent(picture.share_drawn)} of the difference."
+            )
     if picture.unlocated:
         said += (
             f" {amount(picture.unlocated)} of {counted(picture.total, noun)} are not drawn, because a "

@@ -39,7 +39,7 @@ def contenders(study: Study, hour: int, settings: Settings) -> list[Settings]:
         if study.dataset.history.span == 1
         else [settings.window]
     )
-    hours = scored_hours(study, hour)
+    hours = scored_hours(study, hour, settings)
     every = [
         replace(settings, window=window, method=method)
         for window in windows
@@ -52,7 +52,7 @@ def contender_label(method: str, window: str) -> str:
     label = METHODS[method].label
     if method in ("ipf", "scaled"):
         return f"{label}, {get_window(window).label.lower() if window in WINDOWS else 'date range'}"
-    return label + (" (beyond the paper)" if METHODS[method].beyond_paper else "")
+    return METHODS[method].full_label
 
 
 def _score_all(study: Study, hours: list[int], entries: list[Settings], progress: Progress) -> pd.DataFrame:
@@ -68,13 +68,9 @@ def _score_all(study: Study, hours: list[int], entries: list[Settings], progress
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def _for_scoring(settings: Settings) -> Settings:
-    return replace(settings, method="ipf", repair="auto" if settings.repair == "none" else settings.repair)
-
-
 def compare_day(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
     """Columns hour, cosine, common_part, rmse, method, window, threshold and label."""
-    hours, settings = scored_hours(study, hour), _for_scoring(settings)
+    hours, settings = scored_hours(study, hour, settings), settings.with_repaired_ipf()
     return study.remember(
         ("comparison", hours[0], settings),
         lambda: _score_all(study, hours, contenders(study, hour, settings), progress),
@@ -87,7 +83,7 @@ def sensitivity(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`compare_day`'s columns for IPF and Smoothed: by window, and by threshold. Six hours stand for the
     day."""
-    every, settings = scored_hours(study, hour), _for_scoring(settings)
+    every, settings = scored_hours(study, hour, settings), settings.with_repaired_ipf()
     hours = every[len(every) // (2 * _SENSITIVITY_HOURS) :: max(len(every) // _SENSITIVITY_HOURS, 1)][
         :_SENSITIVITY_HOURS
     ]
@@ -175,13 +171,13 @@ def compare_hour(study: Study, hour: int, settings: Settings, progress: Progress
         if name == settings.method or not METHODS[name].beyond_paper
     ]
     return _score_all(
-        study, [hour], [replace(_for_scoring(settings), method=name) for name in methods], progress
+        study, [hour], [replace(settings.with_repaired_ipf(), method=name) for name in methods], progress
     )
 
 
 def agreement(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
     """For data with no truth: each other method's cosine to IPF. Columns label, method and cosine."""
-    settings = _for_scoring(settings)
+    settings = settings.with_repaired_ipf()
 
     def compute() -> pd.DataFrame:
         plain, methods = study.estimate(hour, settings, progress).matrix, study.methods(hour, settings)[1:]

@@ -21,6 +21,8 @@ class Evaluation:
     """One row per hour and method: hour, method, cosine, common_part, rmse."""
     blocked_hours: int
     shortfall: float
+    hours_skipped: int
+    """Hours with true flows but no totals, or an empty window."""
 
     @property
     def hours_scored(self) -> int:
@@ -32,13 +34,23 @@ class Evaluation:
     def summary(self) -> dict[str, Any]:
         """The figures that `ipfcore evaluate` prints."""
         means = {f"mean_{measure}": self.mean(measure) for measure in ("cosine", "common_part", "rmse")}
-        counts = {"hours_scored": self.hours_scored, "blocked_hours": self.blocked_hours}
+        counts = {
+            "hours_scored": self.hours_scored,
+            "hours_skipped": self.hours_skipped,
+            "blocked_hours": self.blocked_hours,
+        }
         return {**counts, "shortfall": self.shortfall, **means}
 
 
-def scored_hours(study: Study, hour: int) -> list[int]:
-    """The hours of this hour's day that have true flows."""
-    return [each for each in study.dataset.hours_of_day(hour) if study.dataset.has_truth(each)]
+def scored_hours(study: Study, hour: int, settings: Settings) -> list[int]:
+    """The hours of this hour's day that have true flows, totals and an aggregate."""
+    return [
+        each
+        for each in study.dataset.hours_of_day(hour)
+        if study.dataset.has_truth(each)
+        and study.totals(each, settings).total
+        and study.evidence(each, settings).coverage.periods
+    ]
 
 
 def score_hour(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Scores:
@@ -74,9 +86,17 @@ def evaluate(
         )
     study, chosen = Study(dataset), Settings(**settings)
     first = find_hour(dataset, day)
-    hours = scored_hours(study, first)
-    if not hours:
+    hours, known = (
+        scored_hours(study, first, chosen),
+        sum(map(dataset.has_truth, dataset.hours_of_day(first))),
+    )
+    if not known:
         raise InputError(f"There are no true flows on {day_code(first)} to score against.")
+    if not hours:
+        raise InputError(
+            f"No hour of {day_code(first)} can be scored: the {chosen.window} window holds no flows, "
+            "or there are no totals."
+        )
     if not methods:
         applying = [study.methods(hour, chosen) for hour in hours]
         methods = [method for method in applying[0] if all(method in each for each in applying)]
@@ -89,4 +109,6 @@ def evaluate(
     table = pd.concat(tables, ignore_index=True)[["hour", "method", "cosine", "common_part", "rmse"]]
     shortfalls = [study.diagnose(hour, chosen).shortfall for hour in hours]
     table["hour"] = table["hour"].map(dataset.hour_code)
-    return Evaluation(table, sum(shortfall > 0 for shortfall in shortfalls), sum(shortfalls))
+    return Evaluation(
+        table, sum(shortfall > 0 for shortfall in shortfalls), sum(shortfalls), known - len(hours)
+    )

@@ -240,7 +240,7 @@ def run_task(task: Task) -> Estimate:
         return task.weighted(evidence.seed, totals.departures, totals.arrivals, "empty")
     if obstacle := method.obstacle(evidence, totals.hour):
         raise InputError(f"The {task.method} method does not apply: {obstacle}.")
-    if not evidence.coverage.periods and task.method != "no-aggregate":
+    if not evidence.coverage.periods:
         raise InputError(
             "The window holds no flows, so there is no aggregate to scale. Choose a window that "
             "overlaps them: "

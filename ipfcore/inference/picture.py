@@ -119,7 +119,7 @@ def _compose(study: Study, hour: int, settings: Settings, framing: Framing, prog
     wanted = framed if framing.round_trips else framed & (starts != ends)
     # Misses of each sign get a share of the map, or the many small overestimates would never be seen.
     signs = (shown.data > 0, shown.data < 0) if view == "difference" else (framed,)
-    most = framing.most // len(signs) ** 2
+    most = framing.most // len(signs)
     groups = [np.flatnonzero(wanted & sign & place) for sign in signs for place in (located, ~located)]
     top = np.concatenate([group[_largest(sizes[group], most)] for group in groups])
     top = top[np.argsort(-sizes[top], kind="stable")]

@@ -32,7 +32,7 @@ def window_phrase(coverage: Coverage) -> str:
     if (
         len(spans) > 1
         and len({start % 24 for start, _ in spans}) == 1
-        and len(spans) == len(coverage.periods)
+        and all(end - start == 1 for start, end in spans)
     ):
         return f"this hour on {len(spans)} other days"
     first, last = day_label(spans[0][0]), day_label(spans[-1][1] - 1)

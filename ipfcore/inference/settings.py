@@ -1,7 +1,7 @@
 """The choices that turn a data set and an hour into an estimate."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.windows import get_window
@@ -30,3 +30,7 @@ class Settings:
                 )
         if not 0 <= self.suppress_below < math.inf:
             raise InputError(f"The suppression threshold must be zero or more, not {self.suppress_below}.")
+
+    def with_repaired_ipf(self) -> "Settings":
+        """For views that are about IPF and must have an estimate, whatever was chosen."""
+        return replace(self, method="ipf", repair="auto" if self.repair == "none" else self.repair)

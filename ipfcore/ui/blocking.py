@@ -39,7 +39,11 @@ def go_to_blocked_case(view: View) -> None:
 
 
 def why_not_blocked(view: View, status: str) -> None:
-    own = view.has_truth and view.dataset.aggregate is None and view.evidence.coverage.holds(view.hour)
+    truth, totals = view.study.truth(view.hour), view.totals
+    meets = (
+        truth is not None and view.evidence.problem(totals).miss(truth.sum(axis=1), truth.sum(axis=0)) < 1e-9
+    )
+    own = meets and view.dataset.aggregate is None and view.evidence.coverage.holds(view.hour)
     with st.container(border=True):
         if own and view.settings.suppress_below <= 1:
             st.markdown(
@@ -169,15 +173,9 @@ def rounds(view: View) -> None:
         )
         widgets.chart(figure, "IPF's error stays on its floor before the repair, and keeps falling after it")
     if len(fixed.added) <= _MOST_EDGES_DOWNLOADED:
-        name = f"{downloads.file_stem(view, 'edges')}-{fixed.strategy}.csv"
-        st.download_button(
-            "The added links (CSV)",
-            lambda: to_csv(edges_table(view.study, view.hour, view.settings)),
-            name,
-            "text/csv",
-            key="download-edges",
-            on_click="ignore",
-            icon=":material/download:",
+        name = downloads.file_name(view, f"edges-{fixed.strategy}.csv")
+        downloads.button(
+            "The added links (CSV)", name, lambda: to_csv(edges_table(view.study, view.hour, view.settings))
         )
 
 

@@ -1,62 +1,73 @@
 """Buttons that build their file only when they are clicked."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
+from ipfcore.errors import IpfError
 from ipfcore.figures.briefing import briefing
 from ipfcore.inference.export.job import export
-from ipfcore.ui import maps
+from ipfcore.ui import maps, widgets
 from ipfcore.ui.view import View
 
 
-def file_stem(view: View, what: str) -> str:
-    return ("simulated-" if view.dataset.simulated else "") + what
+def file_name(view: View, name: str) -> str:
+    return f"simulated-{name}" if view.dataset.simulated else name
 
 
-def flows_csv(view: View, intervals: bool, dispersion: float | None) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
-        path = Path(folder) / "flows.csv"
-        export(
-            view.dataset,
-            path,
-            [view.hour],
-            intervals=intervals,
-            dispersion=dispersion,
-            **asdict(view.settings),
-        )
-        return path.read_bytes()
+def button(label: str, name: str, build: Callable[[], bytes | str], **options: Any) -> None:
+    st.download_button(label, build, name, on_click="ignore", **{"icon": ":material/download:", **options})
 
 
-def flows_button(view: View, intervals: bool) -> None:
-    dispersion, name = (
-        maps.dispersion(),
-        f"{file_stem(view, 'flows')}-{view.dataset.hour_code(view.hour)}.csv",
-    )
-    st.download_button(
-        "All this hour's flows (CSV)",
-        lambda: flows_csv(view, intervals, dispersion),
-        name,
-        "text/csv",
-        key="download-flows",
-        on_click="ignore",
-        icon=":material/download:",
+def flows_buttons(view: View, intervals: bool) -> None:
+    """The hour's flows, and the record of how they were made."""
+    dispersion, name = maps.dispersion(), file_name(view, f"flows-{view.dataset.hour_code(view.hour)}.csv")
+
+    def exported(wanted: str) -> bytes:
+        with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
+            export(
+                view.dataset,
+                Path(folder) / name,
+                [view.hour],
+                intervals=intervals,
+                dispersion=dispersion,
+                **asdict(view.settings),
+            )
+            return (Path(folder) / wanted).read_bytes()
+
+    button("All this hour's flows (CSV)", name, lambda: exported(name))
+    button(
+        "How they were made (JSON)",
+        f"{name}.json",
+        lambda: exported(f"{name}.json"),
+        help="The settings, any repair, the inputs' hashes and the version.",
     )
 
 
 def briefing_button(view: View) -> None:
+    """Disabled, with the reason, where the hour has no estimate."""
     dispersion, name = (
         maps.dispersion(),
-        f"{file_stem(view, 'briefing')}-{view.dataset.hour_code(view.hour)}.html",
+        file_name(view, f"briefing-{view.dataset.hour_code(view.hour)}.html"),
     )
-    st.download_button(
+    try:
+        with widgets.working() as progress:
+            obstacle = (
+                None
+                if view.study.estimate(view.hour, view.settings, progress).totals.total
+                else "This hour is empty."
+            )
+    except IpfError as error:
+        obstacle = widgets.plain(str(error))
+    button(
         "Briefing (HTML)",
-        lambda: briefing(view.study, view.hour, view.settings, dispersion),
         name,
-        "text/html",
-        key="download-briefing",
-        on_click="ignore",
+        lambda: briefing(view.study, view.hour, view.settings, dispersion),
         icon=":material/description:",
+        disabled=bool(obstacle),
+        help=obstacle,
     )

@@ -22,8 +22,7 @@ def controls(view: View) -> None:
 
     def toggle() -> None:
         st.session_state["_playing"] = not playing
-        if not playing and view.hour % 24 == 23:
-            _step(view, -23)
+        _step(view, -23 if not playing and view.hour % 24 == 23 else 0)
 
     with st.container(horizontal=True, gap="xxsmall", width="content"):
         st.button("−1 h", key="earlier", on_click=_step, args=(view, -1))

@@ -17,10 +17,7 @@ from ipfcore.ui import sources, state
 from ipfcore.ui.view import View
 
 _RANGE = "range"
-_METHODS = {
-    name: method.label + (" (beyond the paper)" if method.beyond_paper else "")
-    for name, method in METHODS.items()
-}
+_METHODS = {name: method.full_label for name, method in METHODS.items()}
 _TRUST = {
     "departures": "Scale arrivals to departures",
     "arrivals": "Scale departures to arrivals",

@@ -5,13 +5,11 @@ labels be reworded without breaking links. docs/dashboard.md lists the names.
 """
 
 import math
-from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
 
-_REMEMBERED_URLS = 20
 _LONGEST_VALUE = 2000
 
 
@@ -20,21 +18,28 @@ def _choices() -> dict[str, str]:
 
 
 def begin() -> None:
-    """Take up the URL, unless it is one that this session wrote: the browser's copy can lag behind."""
-    url = st.query_params.to_dict()
-    written = st.session_state.setdefault("_urls", deque(maxlen=_REMEMBERED_URLS))
-    if url and url not in written:
-        _choices().update({name: value[:_LONGEST_VALUE] for name, value in url.items()})
-        written.append(url)
+    """Take up a URL that the visitor has gone to, by a link or the Back button.
+
+    The browser's copy of the URL lags behind quick clicks, so it counts for nothing while a change made here
+    has yet to be published.
+    """
+    url, published = st.query_params.to_dict(), st.session_state.get("_published", {})
+    if url and url != published and not st.session_state.get("_changed"):
+        forget(*published)
+        put(**{name: value[:_LONGEST_VALUE] for name, value in url.items()})
     st.session_state["_link"] = {}
 
 
 def publish() -> None:
     """Put the choices that this run used in the URL."""
-    link, written = st.session_state["_link"], st.session_state["_urls"]
+    link = st.session_state["_link"]
     if link != st.query_params.to_dict():
-        written.append(dict(link))
         st.query_params.from_dict(link)
+    st.session_state.update(_published=link, _changed=False)
+
+
+def has(name: str) -> bool:
+    return name in _choices()
 
 
 def get(name: str, default: str = "") -> str:
@@ -43,11 +48,13 @@ def get(name: str, default: str = "") -> str:
 
 def put(**values: object) -> None:
     _choices().update({name: str(value) for name, value in values.items()})
+    st.session_state["_changed"] = True
 
 
 def forget(*names: str) -> None:
     for name in names:
         _choices().pop(name, None)
+    st.session_state["_changed"] = True
 
 
 def link(name: str, value: str, default: str | None = None) -> None:

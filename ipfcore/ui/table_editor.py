@@ -20,7 +20,7 @@ _OWN = "own"
 
 
 def current() -> Table:
-    if state.get("cells"):
+    if state.has("cells"):
         return Table.decode(state.get("cells"), state.get("rows"), state.get("columns"))
     return PRESETS.get(state.get("preset"), PRESETS["textbook"])[1]
 

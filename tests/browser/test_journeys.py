@@ -160,3 +160,17 @@ def test_awkward_names_are_shown_as_typed(page):
         expect(heading.locator("a, img, b, .katex")).to_have_count(0)
     turn_to(page, "Convergence")
     says(page, "<b>A</b>")
+
+
+def test_the_back_button_restores_the_view(page):
+    page.goto("/?hour=2001-03-15T17")
+    says(page, "from 17:00")
+    page.get_by_role("button", name="+1 h").click()
+    says(page, "from 18:00")
+    turn_to(page, "Convergence")
+    select(page, "window", "Week")
+    while "convergence" in page.url:
+        page.go_back()
+        settle(page)
+    says(page, "from 18:00")
+    expect(page).to_have_url(re.compile(r"/\?data=flights&hour=2001-03-15T18$"))

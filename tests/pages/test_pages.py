@@ -164,3 +164,23 @@ def test_stationarity_runs_on_request():
 def test_each_experiment_is_drawn_and_labelled(name):
     app = visit(f"/experiments?experiment={name}&trials=2")
     assert "Simulated" in app.subheader[0].value and len(app.get("plotly_chart")) >= 2
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        {"window": "same-hour"},
+        {"suppress": "9999", "repair": "fill-zeros"},
+        {"method": "scaled", "suppress": "9999"},
+        {"method": "joint", "window": "day"},
+    ],
+    ids=lambda choices: "-".join(choices.values()),
+)
+def test_every_page_copes_with_awkward_settings(choices):
+    lone = b"2024-09-03 03:00:00,2024-09-03 03:10:00,Station 1,S01,Station 2,S02,,,,\n"
+    app = upload(visit(), trips=trips_csv(days=3) + lone)
+    app.session_state["_choices"].update(hour="2024-09-03T13", **choices)
+    for page in DATA_PAGES:
+        for part in PARTS.get(page, [{}]):
+            app.session_state["_choices"].update(part)
+            assert turn_to(app, page).subheader or app.warning, (page, part)
