@@ -110,7 +110,7 @@ def lengths(dataset: Dataset, tables: dict[str, sparse.csr_array]) -> go.Figure:
         line(
             (edges[1:] + edges[:-1]) / 2,
             np.histogram(km, edges, weights=flow)[0] / flow.sum(),
-            f"{name} (mean {amount(np.average(km, weights=flow))} km)",
+            f"{name} (mean {amount(km @ flow / flow.sum())} km)",
             *styles[name],
         )
         for name, (km, flow) in found.items()

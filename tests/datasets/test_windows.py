@@ -17,7 +17,7 @@ from tests.samples import crosstab, trips_frame
         ("2024-09-03..2024-09-05", lambda t: t.dt.day.between(3, 5)),
         ("previous-day", lambda t: t.dt.day == 9),
         ("previous-week", lambda t: t.dt.day.between(3, 9)),
-        ("same-hour", lambda t: (t.dt.hour == 13) & (t.dt.day != 10) & (t.dt.weekday < 5)),
+        ("same-hour", lambda t: (t.dt.hour == 13) & (t.dt.day != 10) & (t.dt.day_of_week < 5)),
     ],
 )
 def test_each_window_against_pandas(trips, window, chosen):
