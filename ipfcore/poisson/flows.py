@@ -28,7 +28,7 @@ class Dispersion:
 
     def of_sums(self, flows: Floats) -> float:
         """Variance over mean for totals made of these flows."""
-        return float(self.linear + self.quadratic * (flows @ flows) / flows.sum())
+        return float(self.linear + self.missing + self.quadratic * (flows @ flows) / flows.sum())
 
 
 def freedom(flows: Floats, row_totals: Floats, col_totals: Floats) -> Floats:

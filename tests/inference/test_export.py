@@ -145,6 +145,13 @@ def test_an_interrupted_run_keeps_the_old_output_and_resumes(trips, tmp_path, su
     assert out.read_bytes() == expected
 
 
+def test_a_missing_extra_is_named_and_leaves_nothing_behind(trips, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(ipfcore.InputError, match="omx extra"):
+        ipfcore.export(trips, tmp_path / "flows.omx", DAY)
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_run_with_other_settings_starts_afresh(trips, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         ipfcore.export(trips, tmp_path / "flows.csv", DAY, progress=interrupt)

@@ -88,7 +88,7 @@ def export(
     try:
         checkpoint = Checkpoint(out, {**record, "hours": wanted})
         done = {hour for hour in wanted if checkpoint.has(hour)}
-        with _runner(len(wanted) - len(done), workers, scheduler, checkpoint) as runner:
+        with checkpoint, _runner(len(wanted) - len(done), workers, scheduler, checkpoint) as runner:
 
             def parts() -> Iterator[Part]:
                 fresh = _run(dataset, _orders(dataset, wanted, done, chosen, output, progress), runner)

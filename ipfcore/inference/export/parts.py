@@ -82,6 +82,14 @@ class Checkpoint:
         self.folder.mkdir(exist_ok=True)
         marker.write_text(described)
 
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, error: type[BaseException] | None, *details: object) -> None:
+        """A run that fails before its first hour has nothing to resume."""
+        if error and not any(self.folder.glob("*.part")):
+            self.remove()
+
     def _path(self, hour: int) -> Path:
         return self.folder / f"{hour}.part"
 
