@@ -8,7 +8,7 @@ run: $(VENV)/.run
 	$(BIN)/ipfcore app $(FILES)
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

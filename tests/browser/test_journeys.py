@@ -83,9 +83,15 @@ def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
     page.goto("/?hour=2001-03-28T17")
     says(page, "from 17:00")
     stage = page.get_by_test_id("stDeckGlJsonChart")
-    page.wait_for_timeout(3000)
+    for _ in range(60):  # the map's script loads after the page is complete
+        page.wait_for_timeout(1000)
+        image = pixels(stage)
+        if np.mean(image[..., 2] - image[..., 0] > 60) > 0.01:  # blue flows
+            break
+    else:
+        raise AssertionError("No flows were drawn.")
+    page.wait_for_timeout(1000)
     image, box = pixels(stage), stage.bounding_box()
-    assert np.mean(image[..., 2] - image[..., 0] > 60) > 0.01  # blue flows
 
     dots = np.abs(image - [145, 151, 164]).max(axis=2) < 20  # the airports' grey
     solid = np.lib.stride_tricks.sliding_window_view(dots, (5, 5)).all(axis=(2, 3))
