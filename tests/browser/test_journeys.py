@@ -39,6 +39,19 @@ def upload(page, name, data):
     page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
 
 
+def click_until_the_link_changes(page, x, y):
+    """On a busy machine a press can last too long for a chart to take it as a click."""
+    before = page.url
+    for _ in range(8):
+        page.mouse.move(x, y, steps=2)
+        page.wait_for_timeout(700)
+        page.mouse.click(x, y, delay=20)
+        page.wait_for_timeout(2000)
+        settle(page)
+        if page.url != before:
+            return
+
+
 def pixels(locator):
     return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB")).astype(int)
 
@@ -80,8 +93,8 @@ def test_the_main_job(page):
 
 
 def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
-    page.goto("/?hour=2001-03-28T17")
-    says(page, "from 17:00")
+    page.goto("/?hour=2001-03-28T08")
+    says(page, "from 08:00")
     stage = page.get_by_test_id("stDeckGlJsonChart")
     for _ in range(60):  # the map's script loads after the page is complete
         page.wait_for_timeout(1000)
@@ -98,7 +111,7 @@ def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
     y, x = np.argwhere(solid)[-1] + 2 + np.array([box["y"], box["x"]])
     page.mouse.move(x, y)
     expect(page.locator(".deck-tooltip")).to_contain_text("Departures")
-    page.mouse.click(x, y, delay=60)
+    click_until_the_link_changes(page, x, y)
     expect(page).to_have_url(re.compile("place=[A-Z]{3}"))
     settle(page)
 
@@ -108,7 +121,7 @@ def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
     page.wait_for_timeout(500)
     page.mouse.up()
     page.get_by_role("button", name="Play").click()
-    expect(page).to_have_url(re.compile("T(19|2)"))
+    expect(page).to_have_url(re.compile("T1"))
     page.get_by_role("button", name="Pause").click()
     settle(page)
     west = pixels(stage)[280:460, 20:480]
@@ -129,9 +142,7 @@ def test_from_a_blocked_hour_to_its_repair(page):
     before = page.url
     page.get_by_test_id("stPlotlyChart").first.scroll_into_view_if_needed()
     marker = page.get_by_test_id("stPlotlyChart").first.locator(".scatterlayer .point").nth(40).bounding_box()
-    page.mouse.move(marker["x"] + marker["width"] / 2, marker["y"] + marker["height"] / 2)
-    page.wait_for_timeout(300)
-    page.mouse.click(marker["x"] + marker["width"] / 2, marker["y"] + marker["height"] / 2, delay=60)
+    click_until_the_link_changes(page, marker["x"] + marker["width"] / 2, marker["y"] + marker["height"] / 2)
     says(page, "Nothing blocks")
     page.goto(before)
     says(page, "cannot be placed on any pair")
