@@ -32,12 +32,13 @@ def hour_status(study: Study, hour: int, settings: Settings) -> tuple[str, float
     """The verdict, or "empty" or "no aggregate"; the shortfall; and the total."""
 
     def compute() -> tuple[str, float, float]:
-        total = study.totals(hour, settings).total
-        if not total:
+        totals = study.totals(hour, settings)
+        if not (total := totals.total):
             return "empty", 0.0, 0.0
-        if not study.evidence(hour, settings).coverage.periods:
+        evidence = study.evidence(hour, settings)
+        if not evidence.coverage.periods:
             return "no aggregate", 0.0, total
-        problem = study.evidence(hour, settings).problem(study.totals(hour, settings))
+        problem = evidence.problem(totals)
         if problem.block.cells.nnz > _WORTH_SCALING and try_scaling(problem.block, 1e-6)[1]:
             return "converged", 0.0, total
         found = diagnose_problem(problem)

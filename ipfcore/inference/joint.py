@@ -31,7 +31,6 @@ class Joint:
     departures_miss: float
     arrivals_miss: float
     aggregate_miss: float
-    cycles: int
 
 
 def window_hours(evidence: Evidence) -> Ints:
@@ -81,7 +80,7 @@ def fit_joint(evidence: Evidence, trust: str, progress: Progress = silent) -> Jo
         np.abs(weights * products.pair_sums(rows, columns) - pairs).sum(),
     ]
     first, second, third = (float(miss / total) for miss in misses)
-    return Joint(hours, with_values(counts, weights), rows, columns, first, second, third, cycle)
+    return Joint(hours, with_values(counts, weights), rows, columns, first, second, third)
 
 
 def _ahead(now: Floats, before: Floats, momentum: float) -> Floats:

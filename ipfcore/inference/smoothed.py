@@ -33,14 +33,12 @@ class Smoothed:
     seed: Floats
     shape: float
     """k for the gravity model alone. Small means that pairs differ from it a great deal."""
-    weights: dict[str, float]
-    """The power to which each borrowed ratio is raised in the prior mean."""
 
 
 def fit_smoothed(evidence: Evidence, progress: Progress = silent) -> Smoothed:
     counts = evidence.counts
     if not counts.nnz:
-        return Smoothed(np.ones(counts.shape), np.inf, {})
+        return Smoothed(np.ones(counts.shape), np.inf)
     progress(0, "Fitting a gravity model to the aggregate")
     bands, observed, censored = _distance_bands(evidence), counts.toarray(), evidence.suppress_below > 1
     gravity_of = _Gravity(bands)
@@ -72,9 +70,7 @@ def fit_smoothed(evidence: Evidence, progress: Progress = silent) -> Smoothed:
     mean = gravity * _exp_sum(mean_weights, for_mean)
     k = _exp_sum(shape_weights, for_shape)
     seed = mean * (observed + k) / (mean + k)
-    return Smoothed(
-        np.maximum(seed, 1e-14 * seed.max()), shape, dict(zip(hints, mean_weights[1:].tolist(), strict=True))
-    )
+    return Smoothed(np.maximum(seed, 1e-14 * seed.max()), shape)
 
 
 def _exp_sum(weights: Floats, terms: list[Floats]) -> Floats:

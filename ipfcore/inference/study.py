@@ -1,13 +1,12 @@
 """A data set with a bounded memory of the work done on it."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from scipy import sparse
 
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
-from ipfcore.balancing.repairing import Repair, repair_problem
+from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike, to_hour
 from ipfcore.datasets.windows import cover
@@ -15,7 +14,7 @@ from ipfcore.errors import BlockedError, InputError
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals
-from ipfcore.inference.methods import METHODS, Task, repair_strategy, run_task
+from ipfcore.inference.methods import METHODS, Task, run_task
 from ipfcore.inference.sentences import blocked_message
 from ipfcore.inference.settings import Settings
 from ipfcore.types import Progress, silent
@@ -65,19 +64,11 @@ class Study:
         return diagnose_problem(self.evidence(hour, settings).problem(self.totals(hour, settings)))
 
     def repair(self, hour: int, settings: Settings, progress: Progress = silent) -> Repair:
-        """The hour's repair for IPF; with repair "none", what "auto" would do."""
-        evidence = self.evidence(hour, settings)
-        strategy = repair_strategy(evidence, "auto" if settings.repair == "none" else settings.repair)
-        if evidence.coverage.periods and settings.repair != "none":
-            done = self.estimate(hour, replace(settings, method="ipf"), progress).repair
-            if done:
-                return done
-        points = evidence.origins.points, evidence.destinations.points
-        return self.remember(
-            ("repair", hour, replace(settings, method="ipf", repair=strategy)),
-            lambda: repair_problem(self.diagnose(hour, settings), strategy, *points, progress=progress),
-            progress,
-        )
+        """A blocked hour's repair for IPF; with repair "none", what "auto" would do."""
+        fixed = self.estimate(hour, settings.with_repaired_ipf(), progress).repair
+        if fixed is None:
+            raise InputError(f"{self.dataset.hour_code(hour)} is not blocked, so it has no repair.")
+        return fixed
 
     def methods(self, hour: int, settings: Settings) -> list[str]:
         """The methods that apply to this hour and window."""

@@ -13,7 +13,7 @@ from ipfcore.figures.flow_maps import drawn_sentence, flow_scene
 from ipfcore.figures.overview import largest_flows
 from ipfcore.figures.scene import Scene
 from ipfcore.figures.svg import legend_html
-from ipfcore.inference.picture import Framing, Picture, zoning
+from ipfcore.inference.picture import Framing, Picture
 from ipfcore.inference.zoning import default_areas
 from ipfcore.ui import screen, sources, state, widgets
 from ipfcore.ui.view import View
@@ -56,7 +56,7 @@ def draw(
         st.info(NO_COORDINATES)
         return
     scale = screen.scale()
-    basemap = {"on": True, "off": False}.get(state.get("basemap"), _basemap_default(view))
+    basemap = state.read_switch("basemap", _basemap_default(view))
     resets, clicks = st.session_state.get("_resets", 0), st.session_state.get("_clicks", 0) if on_place else 0
 
     def render() -> tuple[pdk.Deck, str]:
@@ -195,7 +195,7 @@ def framing_controls(view: View) -> Framing:
             areas=int(state.choose(st.selectbox, "Group nearby places", "areas", levels, str(framing.areas))),
         )
     if not dataset.destination_offset:
-        grouped = zoning(view.study, framing.areas).grouped
+        grouped = framing.areas > 0
         framing = replace(
             framing,
             round_trips=state.switch(

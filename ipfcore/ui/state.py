@@ -123,9 +123,13 @@ def number(
     return value
 
 
+def read_switch(name: str, default: bool) -> bool:
+    return {"on": True, "off": False}.get(get(name), default)
+
+
 def switch(label: str, name: str, default: bool, **options: Any) -> bool:
     words = {True: "on", False: "off"}
-    value = {"on": True, "off": False}.get(get(name), default)
+    value = read_switch(name, default)
     bound(st.toggle, label, name, value, lambda new: put(**{name: words[new]}), **options)
     link(name, words[value], words[default])
     return value
