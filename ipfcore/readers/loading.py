@@ -19,7 +19,7 @@ from ipfcore.readers.assemble import assemble, tallied
 from ipfcore.readers.files.containers import File, digest
 from ipfcore.readers.files.table import blaming
 from ipfcore.readers.options import AmbiguousError, Choices, FileOptions
-from ipfcore.readers.poi import POI_ROLES, assemble_pois
+from ipfcore.readers.poi.assemble import POI_ROLES, assemble_pois
 from ipfcore.readers.recognise import ONE_SIDE
 from ipfcore.readers.roles import ROLES
 from ipfcore.readers.source import Source

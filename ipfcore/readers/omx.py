@@ -9,7 +9,7 @@ import numpy as np
 from ipfcore.errors import InputError
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.options import AmbiguousError
+from ipfcore.readers.options import AmbiguousError, FileOptions
 from ipfcore.text import listed
 from ipfcore.types import Floats
 
@@ -20,14 +20,14 @@ _CORNER = 8
 class OmxTable(Table):
     """One matrix of the file. The sample is its top left corner, or the list of matrices to choose from."""
 
-    def __init__(self, member: Member, matrix: str | None) -> None:
+    def __init__(self, member: Member, options: FileOptions) -> None:
         self._member = member
         with _opened(member) as file:
             found = _arrays(member.name, file, "data")
             self.matrices = [name for name, array in found.items() if array.ndim == 2]
             if not self.matrices:
                 raise InputError(f"{member.name}: this HDF5 file holds no OMX matrix.")
-            self._chosen = matrix or (self.matrices[0] if len(self.matrices) == 1 else None)
+            self._chosen = options.matrix or (self.matrices[0] if len(self.matrices) == 1 else None)
             if self._chosen not in self.matrices:
                 super().__init__(member.name, ["matrix"], [[name] for name in self.matrices])
                 return

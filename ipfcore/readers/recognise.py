@@ -11,27 +11,13 @@ from ipfcore.readers.files.table import Table
 from ipfcore.readers.header_words import Header
 from ipfcore.readers.omx import OmxTable
 from ipfcore.readers.options import FileOptions, header_key
+from ipfcore.readers.poi.columns import VENDOR_ROLES, holds_block_groups, vendor_fields, vendor_role
 from ipfcore.readers.roles import ROLES
 from ipfcore.readers.values.labels import is_total, tidy
 from ipfcore.text import listed
 
 ONE_SIDE = "departures or arrivals"
 """The interim role of counts by place whose headers do not say which they are."""
-
-_VENDOR_HEADERS = {
-    "place": "placekey safegraph_place_id id_store census_block_group origin_census_block_group "
-    "cbg block_group",
-    "date": "date_range_start",
-    "hourly_visits": "visits_by_each_hour",
-    "homes": "visitor_home_cbgs",
-    "dwell": "median_dwell",
-    "block_group": "poi_cbg",
-    "category": "top_category",
-    "devices": "number_devices_residing device_count",
-    "devices_at_home": "completely_home_device_count",
-    "population": "population total_population pop b01003e1 b01001e1 b01003_001e",
-}
-_POI_ROLES = ("patterns", "block-groups", "home-panel", "social-distancing")
 
 
 @dataclass
@@ -52,11 +38,11 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
     free = [column for column in columns if column.name not in chosen.values()]
     found = Recognition(options.role, {})
     guessed = _by_position(columns, found) if table.headerless else guess_fields(columns)
-    vendor = _vendor_fields(columns)
-    if "population" in vendor and "place" in guessed and _holds_block_groups(guessed["place"]):
+    vendor = vendor_fields(columns)
+    if "population" in vendor and "place" in guessed and holds_block_groups(guessed["place"]):
         vendor.setdefault("place", guessed["place"])
-    poi_role = options.role or _poi_role({*vendor, *guessed, *chosen}, vendor)
-    if poi_role in (*_POI_ROLES, "places"):
+    poi_role = options.role or vendor_role({*vendor, *guessed, *chosen}, vendor)
+    if poi_role in (*VENDOR_ROLES, "places"):
         found.role = poi_role
         details = {name: c for name, c in place_fields(free).items() if c not in vendor.values()}
         guessed = guessed | details | vendor
@@ -71,7 +57,7 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
             )
         elif name == "hour":
             fields.pop("start", None)
-    if "count" not in chosen and found.role not in ("trips", "places", "matrix", "ignore", *_POI_ROLES):
+    if "count" not in chosen and found.role not in ("trips", "places", "matrix", "ignore", *VENDOR_ROLES):
         _settle_count(fields, columns, found)
     if not found.doubt:
         found.role = found.role or _role(fields, "count" in chosen)
@@ -96,31 +82,6 @@ def _chosen_columns(table: Table, options: FileOptions) -> dict[str, str]:
         name: header if header in table.headers else spelled[header_key(header)]
         for name, header in options.columns.items()
     }
-
-
-def _vendor_fields(columns: list[Column]) -> Fields:
-    by_key = {header_key(column.name).replace(" ", "_"): column for column in columns}
-    return {
-        name: by_key[key]
-        for name, keys in _VENDOR_HEADERS.items()
-        for key in keys.split()[::-1]
-        if key in by_key
-    }
-
-
-def _holds_block_groups(column: Column) -> bool:
-    return all(re.fullmatch(r"(\d+US)?\d{11,12}(\.0)?", text) for text in column.filled)
-
-
-def _poi_role(names: set[str], vendor: Fields) -> str | None:
-    if {"homes", "hourly_visits"} & names:
-        return "patterns"
-    if "devices" in names and "place" in vendor:
-        return "social-distancing" if "devices_at_home" in names else "home-panel"
-    if "place" not in vendor or names & {"start", "count", "origin", "departures", "arrivals"}:
-        return None
-    is_poi = re.search("key|place|store", vendor["place"].name, re.IGNORECASE)
-    return "places" if is_poi else "block-groups"
 
 
 def _by_position(columns: list[Column], found: Recognition) -> Fields:

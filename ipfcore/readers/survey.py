@@ -67,7 +67,7 @@ class Survey:
         if kind == "parquet":
             return {"": ParquetTable(member)}
         if kind == "omx":
-            return {"": OmxTable(member, options.matrix)}
+            return {"": OmxTable(member, options)}
         if kind != "text":
             raise InputError(
                 f"{member.name}: this is {kind}. Use CSV, xlsx, Parquet, OMX or JSON, or a zip of them."

@@ -9,7 +9,7 @@ import numpy as np
 from ipfcore.errors import InputError
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.shapes.companions import block_group_id
+from ipfcore.readers.poi.companions import block_group_id
 from ipfcore.readers.shapes.gazetteer import Gazetteer
 from ipfcore.readers.source import Source
 from ipfcore.readers.values.labels import as_text, tidy

@@ -14,9 +14,9 @@ from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.shapes.companions import block_group_id, by_period, read_figures
+from ipfcore.readers.poi.companions import block_group_id, by_period, read_figures
+from ipfcore.readers.poi.patterns import WEEK, Patterns, PoiWeek
 from ipfcore.readers.shapes.directory import Directory, with_names
-from ipfcore.readers.shapes.patterns import WEEK, Patterns, PoiWeek
 from ipfcore.readers.source import Source
 from ipfcore.text import amount, counted, listed
 from ipfcore.types import Floats, Ints, Mask

@@ -1,0 +1,1 @@
+"""POI patterns and the files that accompany them."""
