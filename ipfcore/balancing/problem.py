@@ -30,6 +30,7 @@ class Block:
     cells: sparse.csr_array
     row_totals: Floats
     col_totals: Floats
+    precision: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,8 @@ class Problem:
     col_totals: Floats
     row_labels: Any = None
     col_labels: Any = None
+    precision: float = 0.0
+    """The relative rounding error that the totals may carry as given, if more than float64's."""
 
     @cached_property
     def total(self) -> float:
@@ -50,7 +53,7 @@ class Problem:
     def block(self) -> Block:
         rows, columns = np.flatnonzero(self.row_totals), np.flatnonzero(self.col_totals)
         cells = submatrix(self.seed, rows, columns)
-        return Block(rows, columns, cells, self.row_totals[rows], self.col_totals[columns])
+        return Block(rows, columns, cells, self.row_totals[rows], self.col_totals[columns], self.precision)
 
     def miss(self, row_sums: Floats, col_sums: Floats) -> float:
         """The L1 miss on both sets of totals, as a share of the total."""
@@ -97,6 +100,7 @@ def keep_cells(matrix: sparse.csr_array, keep: Any) -> sparse.csr_array:
 
 def make_problem(seed: Any, row_totals: Any, col_totals: Any, trust: str | None = None) -> Problem:
     """Check users' input. Totals are joined to a labelled seed by label. Nothing given is changed."""
+    precision = max(_precision(row_totals), _precision(col_totals))
     row_labels = col_labels = None
     if _is_pandas(seed, "DataFrame"):
         row_labels, col_labels = seed.index, seed.columns
@@ -118,16 +122,20 @@ def make_problem(seed: Any, row_totals: Any, col_totals: Any, trust: str | None 
         )
     if not smallest:
         matrix = keep_cells(matrix, matrix.data)
-    return Problem(matrix, *reconcile(rows, columns, trust), row_labels, col_labels)
+    return Problem(matrix, *reconcile(rows, columns, trust, precision), row_labels, col_labels, precision)
 
 
-def reconcile(rows: Floats, columns: Floats, trust: str | None) -> tuple[Floats, Floats]:
+def reconcile(
+    rows: Floats, columns: Floats, trust: str | None, precision: float = 0.0
+) -> tuple[Floats, Floats]:
     """Totals with equal sums: the side that is not trusted is scaled to the one that is."""
     if trust is not None and trust not in TRUSTED_SIDES:
         raise InputError(f"trust must be one of {', '.join(TRUSTED_SIDES)}, not {trust!r}.")
     row_sum, col_sum = float(rows.sum()), float(columns.sum())
     if math.isclose(row_sum, col_sum, rel_tol=0 if is_whole(rows, columns) else AGREEMENT):
         return rows, columns
+    if trust is None and math.isclose(row_sum, col_sum, rel_tol=2 * precision):
+        trust = "mean"
     if trust is None or not (row_sum and col_sum):
         advice = (
             ' Pass trust="rows" or trust="columns" to scale the other side.' if row_sum and col_sum else ""
@@ -178,6 +186,17 @@ def _as_numbers(values: Any, name: str) -> Floats:
         return np.array(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers, in a regular shape: {error}") from error
+
+
+def _precision(totals: Any) -> float:
+    """The machine epsilon of the narrowest float type among the totals, or 0 if that is float64."""
+    if isinstance(totals, dict):
+        totals = list(totals.values())
+    if isinstance(totals, list | tuple):
+        return max(map(_precision, totals), default=0.0)
+    kinds = totals.dtypes if _is_pandas(totals, "DataFrame") else [getattr(totals, "dtype", None)]
+    kinds = [getattr(kind, "numpy_dtype", kind) for kind in kinds]
+    return max((float(np.finfo(kind).eps) for kind in kinds if kind in (np.float32, np.float16)), default=0.0)
 
 
 def _as_matrix(seed: Any) -> sparse.csr_array:
