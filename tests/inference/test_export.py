@@ -72,6 +72,7 @@ def test_omx_is_written_and_read_back(trips, tmp_path):
     assert set(again.origins.ids) <= set(trips.origins.ids)
 
 
+@pytest.mark.filterwarnings("ignore:The window has no effect")
 @pytest.mark.parametrize(
     "settings",
     [

@@ -20,9 +20,11 @@ from ipfcore.datasets.windows import Coverage, cover
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.export.formats import FORMATS, choose_format
+from ipfcore.inference.export.lock import only_writer
 from ipfcore.inference.export.parts import Checkpoint, HourSummary, Part
 from ipfcore.inference.export.provenance import provenance
 from ipfcore.inference.export.runners import Runner, in_process, on_cluster, on_cores
+from ipfcore.inference.export.unused import check_output, check_settings
 from ipfcore.inference.export.worker import Order, Output
 from ipfcore.inference.intervals import choose_spread
 from ipfcore.inference.settings import Settings
@@ -77,42 +79,58 @@ def export(
     """Estimate these hours, by default all, and write them to `path`, with a summary in `path`.json.
 
     A blocked or empty hour never stops the rest; only if no hour has an estimate is that hour's error raised.
-    An interrupted run resumes when it is repeated. The other keywords are those of `Settings`.
+    An interrupted run resumes when it is repeated, and a path that another export is writing is refused.
+    The other keywords are those of `Settings`.
     """
     out, chosen = Path(path), Settings(**settings)
     output = Output(choose_format(out, format), min_flow, whole_numbers, seed, intervals, dispersion)
     wanted = dataset.hours.tolist() if hours is None else sorted({find_hour(dataset, hour) for hour in hours})
     _check(dataset, out, wanted, output, workers)
-    record = provenance(dataset, chosen, **asdict(output))
-    summaries: list[HourSummary] = []
+    check_settings(dataset, chosen, [chosen.method])
+    check_output(output, workers, scheduler)
     try:
-        checkpoint = Checkpoint(out, {**record, "hours": wanted})
-        done = {hour for hour in wanted if checkpoint.has(hour)}
-        with checkpoint, _runner(len(wanted) - len(done), workers, scheduler, checkpoint) as runner:
-
-            def parts() -> Iterator[Part]:
-                fresh = _run(dataset, _orders(dataset, wanted, done, chosen, output, progress), runner)
-                for hour in wanted:
-                    progress(len(summaries) / len(wanted), f"Estimating {dataset.hour_code(hour)}")
-                    if hour not in done:
-                        next(fresh)
-                    part = checkpoint.read(hour)
-                    summaries.append(part.summary)
-                    yield part
-
-            scratch = checkpoint.folder / "output"
-            FORMATS[output.format].write(scratch, parts(), dataset, record)
-        result = Export(out, out.with_name(out.name + ".json"), pd.DataFrame(summaries), len(done))
-        failure = _total_failure(summaries)
-        if not failure:
-            with atomic(result.summary_path) as summary:
-                summary.write_text(json.dumps({**record, "hours": list(map(asdict, summaries))}, indent=1))
-                scratch.replace(out)
-        checkpoint.remove()
+        with only_writer(out):
+            return _write(dataset, out, wanted, chosen, output, workers, scheduler, progress)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror or error}.") from error
-    if failure:
+
+
+def _write(
+    dataset: Dataset,
+    out: Path,
+    hours: list[int],
+    settings: Settings,
+    output: Output,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> Export:
+    record = provenance(dataset, settings, **asdict(output))
+    summaries: list[HourSummary] = []
+    checkpoint = Checkpoint(out, {**record, "hours": hours})
+    done = {hour for hour in hours if checkpoint.has(hour)}
+    with checkpoint, _runner(len(hours) - len(done), workers, scheduler, checkpoint) as runner:
+
+        def parts() -> Iterator[Part]:
+            fresh = _run(dataset, _orders(dataset, hours, done, settings, output, progress), runner)
+            for hour in hours:
+                progress(len(summaries) / len(hours), f"Estimating {dataset.hour_code(hour)}")
+                if hour not in done:
+                    next(fresh)
+                part = checkpoint.read(hour)
+                summaries.append(part.summary)
+                yield part
+
+        scratch = checkpoint.folder / "output"
+        FORMATS[output.format].write(scratch, parts(), dataset, record)
+    if failure := _total_failure(summaries):
+        checkpoint.remove()
         raise (BlockedError if failure.status == "blocked" else InputError)(failure.note)
+    result = Export(out, out.with_name(out.name + ".json"), pd.DataFrame(summaries), len(done))
+    with atomic(result.summary_path) as summary:
+        summary.write_text(json.dumps({**record, "hours": list(map(asdict, summaries))}, indent=1))
+        scratch.replace(out)
+    checkpoint.remove()
     return result
 
 

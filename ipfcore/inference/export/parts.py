@@ -65,14 +65,25 @@ def unpack(payload: bytes) -> pa.Table:
     return pa.ipc.open_stream(payload).read_all()
 
 
+def write_part(path: Path, part: Part) -> None:
+    sizes = len(part.payload), len(part.seed)
+    head = {"summary": asdict(part.summary), "seed": part.seed_name, "bytes": sizes}
+    with path.open("wb") as file:
+        file.writelines([json.dumps(head).encode() + b"\n", part.payload, part.seed])
+
+
 class Checkpoint:
-    """`NAME.partial` beside the output. What it holds is reused only by a job with the same description."""
+    """`NAME.partial` beside the output. What it holds is reused only by a job with the same description.
+
+    Only the process that holds the output's lock may add parts to it.
+    """
 
     def __init__(self, out: Path, job: dict[str, Any]) -> None:
         self.folder = out.with_name(out.name + ".partial").absolute()
         described, marker = json.dumps(job, sort_keys=True), self.folder / _JOB
         if marker.is_file():
             if marker.read_text() == described:
+                self._remove_subfolders()
                 return
             self.remove()
         elif self.folder.exists() and any(self.folder.iterdir()):
@@ -110,10 +121,22 @@ class Checkpoint:
             )
 
     def write(self, hour: int, part: Part) -> None:
-        with self._path(hour).open("wb") as file:
-            sizes = len(part.payload), len(part.seed)
-            head = {"summary": asdict(part.summary), "seed": part.seed_name, "bytes": sizes}
-            file.writelines([json.dumps(head).encode() + b"\n", part.payload, part.seed])
+        write_part(self._path(hour), part)
+
+    def take(self, hour: int, path: Path) -> None:
+        """Moves in a part that a worker wrote to a subfolder."""
+        path.replace(self._path(hour))
+
+    def _remove_subfolders(self) -> None:
+        """A killed run's workers outlive it, and go on writing to their subfolder while it is there."""
+        for path in self.folder.iterdir():
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
 
     def remove(self) -> None:
+        """The description goes last, so that a folder left half removed is still known to be ours."""
+        self._remove_subfolders()
+        for path in self.folder.iterdir():
+            if path.is_file() and path.name != _JOB:
+                path.unlink()
         shutil.rmtree(self.folder)

@@ -4,8 +4,7 @@ import os
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
@@ -13,9 +12,10 @@ from typing import Any
 
 import loky
 
-from ipfcore.errors import InputError, IpfError
+from ipfcore.errors import IpfError
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.export.parts import Checkpoint
+from ipfcore.inference.export.cluster import connect
+from ipfcore.inference.export.parts import Checkpoint, write_part
 from ipfcore.inference.export.worker import Order, make_part
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -47,62 +47,66 @@ def _shared_evidence(path: str) -> Evidence:
     return pickle.loads(Path(path).read_bytes())  # written by this run, in a folder only its user can reach
 
 
-def _store_locally(path: str, order: Order, checkpoint: Checkpoint) -> None:
-    _store(_shared_evidence(path), order, checkpoint)
+def _write_locally(evidence_path: str, order: Order, part_path: Path) -> None:
+    write_part(part_path, make_part(_shared_evidence(evidence_path), order))
+
+
+@contextmanager
+def _blaming(cause: str) -> Iterator[None]:
+    """Keeps an `OSError` that has nothing to do with the output from being reported as the output's."""
+    try:
+        yield
+    except OSError as error:
+        raise IpfError(f"{cause}: {error.strerror or error}. Run again with one worker to resume.") from error
 
 
 @contextmanager
 def on_cores(workers: int, checkpoint: Checkpoint) -> Iterator[Runner]:
-    with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
+    unwritable, unstarted = "The temporary folder cannot be written", "Worker processes cannot be started"
 
-        def share(evidence: Evidence) -> str:
-            descriptor, path = tempfile.mkstemp(dir=folder)
+    def share(evidence: Evidence) -> str:
+        with _blaming(unwritable):
+            descriptor, path = tempfile.mkstemp(dir=private)
             with os.fdopen(descriptor, "wb") as file:
                 pickle.dump(evidence, file, protocol=5)
-            return path
+        return path
 
-        pool = loky.ProcessPoolExecutor(workers, timeout=60, env=_ONE_THREAD)
+    def start(evidence_path: str, order: Order) -> Callable[[], None]:
+        path = Path(written) / str(order.hour)
+        with _blaming(unstarted):
+            future = pool.submit(_write_locally, evidence_path, order, path)
+
+        def finish() -> None:
+            future.result()
+            checkpoint.take(order.hour, path)
+
+        return finish
+
+    with ExitStack() as stack:
+        written = stack.enter_context(tempfile.TemporaryDirectory(dir=checkpoint.folder))
+        with _blaming(unwritable):
+            private = stack.enter_context(tempfile.TemporaryDirectory(prefix="ipfcore-"))
+        with _blaming(unstarted):
+            pool = loky.ProcessPoolExecutor(workers, timeout=60, env=_ONE_THREAD)
+        stack.callback(pool.shutdown, kill_workers=True)
         try:
-            yield Runner(
-                share,
-                lambda path, order: pool.submit(_store_locally, path, order, checkpoint).result,
-                8 * workers,
-            )
-        except loky.BrokenProcessPool as error:
+            yield Runner(share, start, 8 * workers)
+        except (loky.BrokenProcessPool, MemoryError) as error:
             raise IpfError(
                 "A worker process died, perhaps for want of memory. Run again to resume."
             ) from error
-        finally:
-            pool.shutdown(kill_workers=True)
 
 
 @contextmanager
 def on_cluster(address: str, checkpoint: Checkpoint) -> Iterator[Runner]:
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise InputError(
-            "A cluster needs the cluster extra: pip install '.[cluster]' in the ipfcore folder."
-        ) from None
+    with connect(address) as cluster:
 
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
+        def share(evidence: Evidence) -> Any:
+            # As a task and not scattered data, so that the scheduler can restore it when a worker dies.
+            return cluster.submit(pickle.loads, pickle.dumps(evidence, protocol=5))
 
-    def share(evidence: Evidence) -> Any:
-        # As a task and not scattered data, so that the scheduler can restore it when a worker dies.
-        return client.submit(pickle.loads, pickle.dumps(evidence, protocol=5), pure=False)
+        def start(evidence: Any, order: Order) -> Callable[[], None]:
+            part = cluster.submit(make_part, evidence, order)
+            return lambda: checkpoint.write(order.hour, cluster.result(part))
 
-    def start(evidence: Any, order: Order) -> Callable[[], None]:
-        part = client.submit(make_part, evidence, order, pure=False)
-        return lambda: checkpoint.write(order.hour, part.result())
-
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-            yield Runner(share, start, 4 * max(sum(client.nthreads().values()), 2))
-        except (KilledWorker, CancelledError, TimeoutError) as error:
-            raise IpfError(
-                f"The cluster at {address} could not finish ({error}). Run again to resume."
-            ) from error
+        yield Runner(share, start, 4 * max(cluster.threads(), 2))

@@ -1,0 +1,37 @@
+"""Warns of choices that were accepted but cannot change the result."""
+
+import warnings
+from collections.abc import Collection
+
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.inference.export.worker import Output
+from ipfcore.inference.settings import Settings
+from ipfcore.text import listed
+
+_REPAIRED = {"ipf", "joint"}
+
+
+def warn_unused(choice: str, reason: str) -> None:
+    warnings.warn(f"{choice} has no effect: {reason}.", stacklevel=4)  # at the public function's caller
+
+
+def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str]) -> None:
+    blind = set(methods) == {"no-aggregate"}
+    if settings.window not in (Settings.window, "all"):
+        if blind:
+            warn_unused("The window", "the no-aggregate method uses no aggregate")
+        elif not dataset.history.span:
+            warn_unused("The window", "the aggregate has no dates, so all of it is used")
+    if settings.suppress_below and blind:
+        warn_unused("The suppression threshold", "the no-aggregate method uses no aggregate")
+    if settings.repair not in ("auto", "none") and _REPAIRED.isdisjoint(methods):
+        warn_unused("The repair", f"no hour is repaired under {listed(methods)}")
+
+
+def check_output(output: Output, workers: int | None, scheduler: str | None) -> None:
+    if output.seed and not output.whole_numbers:
+        warn_unused("The random seed", "it is used only for whole-number tables")
+    if output.dispersion is not None and not output.intervals:
+        warn_unused("The dispersion", "it is used only for intervals, which were not asked for")
+    if workers is not None and scheduler:
+        warn_unused("The number of workers", "a cluster uses all of its own")
