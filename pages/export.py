@@ -78,7 +78,7 @@ def choose_output(view: View) -> dict[str, Any]:
     return options | {
         "min_flow": smallest,
         "intervals": values == "intervals",
-        "dispersion": maps.dispersion(),
+        "dispersion": maps.dispersion() if values == "intervals" else None,
     }
 
 

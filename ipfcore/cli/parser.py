@@ -1,10 +1,15 @@
 """The commands and their flags."""
 
 import argparse
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from ipfcore.cli import commands
 from ipfcore.cli.app import run_app
 from ipfcore.cli.reading import add_inputs
+from ipfcore.cli.terminal import note
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.inference.evidence import TRUST
 from ipfcore.inference.export.formats import FORMATS
@@ -12,6 +17,35 @@ from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import REPAIRS, Settings
 from ipfcore.poisson.experiments import EXPERIMENTS
 from ipfcore.version import __version__
+
+Run = Callable[[argparse.Namespace], None]
+
+
+class _LastValue(argparse.Action):
+    """Stores a flag's value, and says so when that replaces an earlier one."""
+
+    def __call__(self, parser: Any, arguments: Any, value: Any, flag: str | None = None) -> None:
+        given = vars(arguments).setdefault("given", {})
+        if flag and given.setdefault(flag, value) != value:
+            note(f"{flag} takes one value, so the earlier {given[flag]} has no effect.")
+            given[flag] = value
+        setattr(arguments, self.dest, value)
+
+
+def _run_with_notes(run: Run, arguments: argparse.Namespace) -> None:
+    """Runs a command, and notes each flag that has no effect."""
+    if not getattr(arguments, "files", True):
+        reading = argparse.ArgumentParser()
+        add_inputs(reading)
+        if any(getattr(arguments, name) for name in vars(reading.parse_args([])) if name != "example"):
+            note("The reading flags have no effect: no files were given.")
+    if run is run_app:  # a server's warnings belong in its log
+        run(arguments)
+        return
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", ".* has no effect: ")
+        warnings.showwarning = lambda message, *where, **more: note(str(message))
+        run(arguments)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -21,11 +55,12 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ipfcore {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, purpose: str, run: object, reads: bool = True) -> argparse.ArgumentParser:
+    def command(name: str, purpose: str, run: Run, reads: bool = True) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(
             name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
         )
-        sub.set_defaults(run=run)
+        sub.register("action", None, _LastValue)
+        sub.set_defaults(run=partial(_run_with_notes, run))
         if reads:
             add_inputs(sub)
         return sub

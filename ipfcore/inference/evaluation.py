@@ -9,6 +9,7 @@ import pandas as pd
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.errors import InputError
+from ipfcore.inference.export.unused import check_settings
 from ipfcore.inference.scores import Scores, score
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
@@ -79,7 +80,12 @@ def evaluate(
     progress: Progress = silent,
     **settings: Any,
 ) -> Evaluation:
-    """Score one day's hours that have trips. By default every method that applies is scored."""
+    """Score one day's hours that have trips, by `methods`, by the one `method`, or by all that apply."""
+    methods = [methods] if isinstance(methods, str) else methods
+    if "method" in settings:
+        if methods and set(methods) != {settings["method"]}:
+            raise InputError("Give either method or methods, not both.")
+        methods = [settings["method"]]
     if dataset.truth is None:
         raise InputError(
             f"{dataset.name} has no true hourly flows to score against. Scoring needs trips or hourly flows."
@@ -100,6 +106,7 @@ def evaluate(
     if not methods:
         applying = [study.methods(hour, chosen) for hour in hours]
         methods = [method for method in applying[0] if all(method in each for each in applying)]
+    check_settings(dataset, chosen, methods)
     tables = [
         score_hours(study, hours, replace(chosen, method=method), stage(progress, done, len(methods))).assign(
             method=method

@@ -34,7 +34,7 @@ def flows_buttons(view: View, intervals: bool) -> None:
                 Path(folder) / name,
                 [view.hour],
                 intervals=intervals,
-                dispersion=dispersion,
+                dispersion=dispersion if intervals else None,
                 **asdict(view.settings),
             )
             return (Path(folder) / wanted).read_bytes()

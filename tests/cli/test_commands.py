@@ -117,3 +117,21 @@ def test_only_a_workshop_listens_beyond_loopback():
 
     assert options("a.csv", "--server.port", "9000", "b.csv") == ["--server.port", "9000"]
     assert "--server.address=0.0.0.0" in options("--workshop")
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("infer --example toy --out x.csv --seed 3", "The random seed has no effect"),
+        ("infer --example toy --out x.csv --method scaled --method ipf", "the earlier scaled has no effect"),
+        ("inspect --example toy --timezone Europe/Oslo", "The reading flags have no effect"),
+        ("evaluate trips.csv --method scaled --repair shortfall", "The repair has no effect"),
+    ],
+)
+def test_a_flag_without_effect_gets_a_note(run, line, said):
+    notes = run(line).err
+    assert said in notes and "Warning" not in notes
+
+
+def test_flags_that_count_get_no_such_note(run):
+    assert "no effect" not in run("infer --example toy --out x.csv --whole-numbers --seed 3").err
