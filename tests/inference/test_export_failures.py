@@ -95,7 +95,11 @@ def test_workers_that_cannot_start_are_not_blamed_on_the_output(three_hours, tmp
 def test_a_lost_cluster_gives_one_error_and_the_run_resumes(city, tmp_path, monkeypatch, caplog, lost, cause):
     from distributed import Client
 
-    monkeypatch.setattr(cluster, "_LATER_WAIT", 0.5)
+    def kill(share, label):
+        if share:
+            processes[lost].kill()
+            monkeypatch.setattr(cluster, "_LATER_WAIT", 0.5)
+
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address, out = f"tcp://127.0.0.1:{port}", tmp_path / "flows.csv"
@@ -109,8 +113,6 @@ def test_a_lost_cluster_gives_one_error_and_the_run_resumes(city, tmp_path, monk
             stack.callback(processes[role].kill)
         Client(address, timeout=60, set_as_default=False).close()
         with pytest.raises(ipfcore.IpfError, match=f"cluster at {address} could not finish .{cause}.*resume"):
-            ipfcore.export(
-                city, out, scheduler=address, progress=lambda share, _: share and processes[lost].kill()
-            )
+            ipfcore.export(city, out, scheduler=address, progress=kill)
     assert not [record for record in caplog.records if record.exc_info]
     assert ipfcore.export(city, out, workers=1).resumed >= 1
