@@ -60,6 +60,8 @@ def the_day(view: View) -> str:
     with widgets.working() as progress:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
     st.markdown(comparison.advice(view.study, view.hour, view.settings, scores))
+    if caveat := comparison.flattery(view.study, view.hour, view.settings):
+        st.caption(caveat)
     left, right = st.columns([3, 2], gap="medium")
     with left:
         measure = state.tabs("Score", "score", {name: label for name, (label, _) in charts.MEASURES.items()})
@@ -102,6 +104,8 @@ def the_hour(view: View) -> str:
         ]
     estimate = study.estimate(view.hour, view.settings)
     widgets.caution(view, estimate)
+    if caveat := comparison.flattery(study, view.hour, view.settings):
+        st.caption(caveat)
     for column, picture, other in zip(st.columns(2), pictures, pictures[::-1], strict=True):
         with column:
             widgets.section(picture.framing.view.title())

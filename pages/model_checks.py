@@ -10,6 +10,7 @@ from ipfcore.figures import checks as charts
 from ipfcore.figures.flow_maps import factor_scene
 from ipfcore.inference import verdicts
 from ipfcore.inference.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
+from ipfcore.inference.comparison import flattery
 from ipfcore.inference.intervals import choose_spread, covered
 from ipfcore.inference.picture import Framing, make_picture
 from ipfcore.inference.sentences import when
@@ -211,6 +212,8 @@ def page(view: View) -> None:
     with widgets.working() as progress:
         checks = check_hour(view.study, view.hour, view.settings, progress)
     widgets.caution(view, checks.estimate)
+    if part in (flows, assumptions) and (caveat := flattery(view.study, view.hour, view.settings)):
+        st.caption(caveat)
     sentence = part(view, checks)
     with answer:
         widgets.headline(sentence, view.dataset.simulated)

@@ -9,7 +9,7 @@ from ipfcore.figures.comparison import ranking
 from ipfcore.figures.flow_maps import totals_scene
 from ipfcore.figures.overview import busiest_origins
 from ipfcore.inference.blocking import find_blocked_case, hour_status, readable_set
-from ipfcore.inference.comparison import agreement, compare_hour
+from ipfcore.inference.comparison import agreement, compare_hour, flattery
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.picture import Picture, make_picture
 from ipfcore.inference.sentences import blocking_sentence, when, window_phrase
@@ -101,10 +101,13 @@ def close(view: View) -> None:
         return
     scores = table.set_index("method")["cosine"]
     rival = scores.drop("ipf").idxmax()
+    caveat = flattery(view.study, view.hour, view.settings)
+    unseen = "" if caveat else "which it was not shown, "
     say(
         view,
-        f"Against the true flows, which it was not shown, IPF scores {scores['ipf']:.2f} out of 1.",
+        f"Against the true flows, {unseen}IPF scores {scores['ipf']:.2f} out of 1.",
         f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}.",
+        caveat or "",
     )
     widgets.caution(view, view.study.estimate(view.hour, view.settings))
     widgets.chart(

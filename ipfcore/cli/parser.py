@@ -154,7 +154,7 @@ def _add_app(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workshop",
         action="store_true",
-        help="serve a room: every interface, small uploads, no street basemap",
+        help="serve a room: every interface, small uploads and small exports",
     )
     parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
     parser.epilog = "Streamlit's own options, such as --server.maxUploadSize=2000, are passed on."

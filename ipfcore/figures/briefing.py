@@ -12,12 +12,13 @@ from ipfcore.figures.atlas import make_atlas
 from ipfcore.figures.flow_maps import drawn_sentence, flow_scene
 from ipfcore.figures.svg import legend_html, to_svg
 from ipfcore.inference.blocking import edges_table
-from ipfcore.inference.comparison import compare_hour
+from ipfcore.inference.comparison import compare_hour, flattery
 from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.export.unused import check_dispersion, check_settings
 from ipfcore.inference.intervals import choose_spread, covered
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.picture import Framing, flows_headline, make_picture
-from ipfcore.inference.sentences import FLATTERY, disagreement_sentence, repair_sentence, window_phrase
+from ipfcore.inference.sentences import disagreement_sentence, repair_sentence, window_phrase
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.inference.zoning import default_areas
@@ -93,7 +94,7 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
         return _paragraph(
             "The true flows of this hour are not known, so the estimate's accuracy cannot be measured."
         )
-    rows = ""
+    rows, caveat = "", flattery(study, hour, settings)
     for row in (
         compare_hour(study, hour, settings, progress).sort_values("cosine", ascending=False).itertuples()
     ):
@@ -112,6 +113,7 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
     return (
         _paragraph("Cosine similarity to this hour's true flows: 1 is a perfect match and 0 is no overlap.")
         + f"<table>{rows}</table>"
+        + (_paragraph(caveat) if caveat else "")
     )
 
 
@@ -154,8 +156,6 @@ def _caveats(
             else ""
         )
         said.append(f"The intervals rest on {spread.source}.{measured}")
-    if truth is not None and study.evidence(hour, settings).coverage.holds(hour):
-        said.append(FLATTERY)
     if METHODS[settings.method].beyond_paper:
         said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
     said += [*filter(None, [disagreement_sentence(estimate.totals)]), *estimate.notes]
@@ -193,6 +193,8 @@ def briefing(
             f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. The busiest hour is "
             f"{dataset.hour_code(dataset.busiest_hour)}."
         )
+    check_settings(dataset, settings, METHODS if dataset.has_truth(hour) else [settings.method])
+    check_dispersion(dispersion, estimate.meets_totals)
     framing = Framing(dispersion=dispersion)
     sections = {
         "The largest flows": _top_flows(study, hour, settings, framing),

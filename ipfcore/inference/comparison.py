@@ -163,6 +163,20 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
     return said
 
 
+def flattery(study: Study, hour: int, settings: Settings) -> str | None:
+    """What must be said beside a comparison with this hour's truth; None if the aggregate leaves it out."""
+    evidence, truth = study.evidence(hour, settings), study.truth(hour)
+    if truth is None or (evidence.dated and not evidence.coverage.holds(hour)):
+        return None
+    if abs(evidence.counts - truth).sum() <= 1e-9 * truth.sum():
+        return (
+            "The aggregate here is exactly this hour's true flows, so the match says nothing about accuracy."
+        )
+    if evidence.dated:
+        return "The aggregate includes this hour's true flows, which flatters the match."
+    return "The aggregate has no dates: if it includes this hour's true flows, that flatters the match."
+
+
 def compare_hour(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
     """`compare_day`'s columns for one hour: the chosen method, IPF and the paper's baselines."""
     methods = [

@@ -15,8 +15,8 @@ from ipfcore.inference.sentences import when
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.inference.zoning import Zoning, make_zoning
-from ipfcore.text import amount, counted
-from ipfcore.types import Floats, Ints, Progress, silent
+from ipfcore.text import amount, counted, listed
+from ipfcore.types import Floats, Ints, Mask, Progress, silent
 
 VIEWS = {"estimate": "Estimate", "truth": "Truth", "difference": "Difference", "aggregate": "Aggregate"}
 _NO_DIFFERENCE = 1e-6
@@ -37,6 +37,17 @@ class Framing:
     dispersion: float | None = None
 
 
+@dataclass(frozen=True)
+class Leader:
+    """The flow that a headline names: the largest between two places, whether or not it is drawn."""
+
+    start: int
+    end: int
+    value: float
+    under_a_round_trip: bool
+    """Whether a round trip is larger, even one that is hidden."""
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     framing: Framing
@@ -52,6 +63,7 @@ class Picture:
     departures: Floats
     arrivals: Floats
     """Both by the zoning's places."""
+    leader: Leader | None
 
     @property
     def drawn(self) -> pd.DataFrame:
@@ -140,27 +152,46 @@ def _compose(study: Study, hour: int, settings: Settings, framing: Framing, prog
     departures = np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0]))
     arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
     totals = float(sizes[framed].sum()), float(sizes[framed & ~located].sum())
-    return Picture(framing, zones, pd.DataFrame(flows), int(framed.sum()), *totals, departures, arrivals)
+    leader = _leader(starts, ends, shown.data, framed, wanted)
+    return Picture(
+        framing, zones, pd.DataFrame(flows), int(framed.sum()), *totals, departures, arrivals, leader
+    )
+
+
+def _leader(starts: Ints, ends: Ints, values: Floats, framed: Mask, wanted: Mask) -> Leader | None:
+    """Round trips lead only where they are wanted and there is nothing else."""
+    between = framed & (starts != ends)
+    candidates = np.flatnonzero(between if between.any() else wanted)
+    if not len(candidates):
+        return None
+    sizes = np.abs(values)
+    top = candidates[np.argmax(sizes[candidates])]
+    return Leader(
+        int(starts[top]), int(ends[top]), float(values[top]), bool(sizes[framed].max() > sizes[top])
+    )
 
 
 def flows_headline(dataset: Dataset, hour: int, picture: Picture) -> str:
-    """The map's answer in one sentence."""
-    view, noun, labels = picture.framing.view, dataset.words.trip, picture.zoning.places.labels
-    period = "in the aggregate" if view == "aggregate" else when(dataset, hour)
+    """The map's answer, with every filter that it depends on."""
+    framing, labels, top = picture.framing, picture.zoning.places.labels, picture.leader
+    view, between = framing.view, f" between two {'areas' if picture.zoning.grouped else 'places'}"
     subject = "" if picture.focus is None else f" at {labels[picture.focus]}"
-    if picture.flows.empty:
-        return f"There is no {'difference' if view == 'difference' else 'flow'} to show{subject} {period}."
-    between = picture.flows[picture.flows["start"] != picture.flows["end"]]
-    top = next((picture.flows if between.empty else between).itertuples())
+    if framing.categories:
+        noun = "category" if len(framing.categories) == 1 else "categories"
+        subject += f" in the {noun} {listed(framing.categories, most=3)}"
+    subject += " in the aggregate" if view == "aggregate" else f" {when(dataset, hour)}"
+    if top is None:
+        scope = between if picture.pairs else ""
+        return f"There is no {'difference' if view == 'difference' else 'flow'}{scope} to show{subject}."
     pair, size = f"{labels[top.start]} → {labels[top.end]}", amount(abs(top.value))
+    scope = between if top.under_a_round_trip else ""
     if view == "difference":
         return (
-            f"The estimate's largest miss{subject} {period} is {pair}: {size} too "
-            f"{'many' if top.value > 0 else 'few'}."
+            f"The estimate's largest miss{scope}{subject} is {pair}: "
+            f"{size} too {'many' if top.value > 0 else 'few'}."
         )
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
-    scope = " between two places" if top.Index > 0 else ""
     return (
-        f"{counted(picture.total, noun)}{subject} {period}. The largest {kind}flow{scope} is {pair}, with "
-        f"{size}."
+        f"{counted(picture.total, dataset.words.trip)}{subject}. "
+        f"The largest {kind}flow{scope} is {pair}, with {size}."
     )

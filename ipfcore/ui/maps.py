@@ -15,7 +15,7 @@ from ipfcore.figures.scene import Scene
 from ipfcore.figures.svg import legend_html
 from ipfcore.inference.picture import Framing, Picture
 from ipfcore.inference.zoning import default_areas
-from ipfcore.ui import screen, sources, state, widgets
+from ipfcore.ui import screen, state, widgets
 from ipfcore.ui.view import View
 
 FULL, HALF = (1000, 470), (490, 440)
@@ -35,11 +35,6 @@ class _Rendered(pdk.Deck):
         return str(self._json)
 
 
-def _basemap_default(view: View) -> bool:
-    atlas = view.atlas
-    return bool(atlas and not atlas.has_land and not view.dataset.simulated and not sources.in_workshop())
-
-
 def draw(
     view: View,
     key: str,
@@ -56,7 +51,7 @@ def draw(
         st.info(NO_COORDINATES)
         return
     scale = screen.scale()
-    basemap = state.read_switch("basemap", _basemap_default(view))
+    basemap = state.read_switch("basemap", False)
     resets, clicks = st.session_state.get("_resets", 0), st.session_state.get("_clicks", 0) if on_place else 0
 
     def render() -> tuple[pdk.Deck, str]:
@@ -206,8 +201,11 @@ def framing_controls(view: View) -> Framing:
         state.switch(
             "Street basemap",
             "basemap",
-            _basemap_default(view),
-            help="Fetched from CARTO, so it needs the internet.",
+            False,
+            help=(
+                "Fetched from CARTO, which learns your IP address and the area that you view. "
+                "CARTO limits free use and may require a key."
+            ),
         )
         st.button(
             "Reset the view",

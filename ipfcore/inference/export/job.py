@@ -24,7 +24,7 @@ from ipfcore.inference.export.lock import only_writer
 from ipfcore.inference.export.parts import Checkpoint, HourSummary, Part
 from ipfcore.inference.export.provenance import provenance
 from ipfcore.inference.export.runners import Runner, in_process, on_cluster, on_cores
-from ipfcore.inference.export.unused import check_output, check_settings
+from ipfcore.inference.export.unused import check_dispersion, check_output, check_settings
 from ipfcore.inference.export.worker import Order, Output
 from ipfcore.inference.intervals import choose_spread
 from ipfcore.inference.settings import Settings
@@ -87,6 +87,7 @@ def export(
     wanted = dataset.hours.tolist() if hours is None else sorted({find_hour(dataset, hour) for hour in hours})
     _check(dataset, out, wanted, output, workers)
     check_settings(dataset, chosen, [chosen.method])
+    check_dispersion(dispersion, intervals)
     check_output(output, workers, scheduler)
     try:
         with only_writer(out):

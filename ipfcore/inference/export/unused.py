@@ -11,7 +11,7 @@ from ipfcore.text import listed
 _REPAIRED = {"ipf", "joint"}
 
 
-def warn_unused(choice: str, reason: str) -> None:
+def _warn(choice: str, reason: str) -> None:
     warnings.warn(f"{choice} has no effect: {reason}.", stacklevel=4)  # at the public function's caller
 
 
@@ -19,19 +19,22 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
     blind = set(methods) == {"no-aggregate"}
     if settings.window not in (Settings.window, "all"):
         if blind:
-            warn_unused("The window", "the no-aggregate method uses no aggregate")
+            _warn("The window", "the no-aggregate method uses no aggregate")
         elif not dataset.history.span:
-            warn_unused("The window", "the aggregate has no dates, so all of it is used")
+            _warn("The window", "the aggregate has no dates, so all of it is used")
     if settings.suppress_below and blind:
-        warn_unused("The suppression threshold", "the no-aggregate method uses no aggregate")
+        _warn("The suppression threshold", "the no-aggregate method uses no aggregate")
     if settings.repair not in ("auto", "none") and _REPAIRED.isdisjoint(methods):
-        warn_unused("The repair", f"no hour is repaired under {listed(methods)}")
+        _warn("The repair", f"no hour is repaired under {listed(methods)}")
+
+
+def check_dispersion(dispersion: float | None, intervals: bool) -> None:
+    if dispersion is not None and not intervals:
+        _warn("The dispersion", "it is used only for intervals, and none are given")
 
 
 def check_output(output: Output, workers: int | None, scheduler: str | None) -> None:
     if output.seed and not output.whole_numbers:
-        warn_unused("The random seed", "it is used only for whole-number tables")
-    if output.dispersion is not None and not output.intervals:
-        warn_unused("The dispersion", "it is used only for intervals, which were not asked for")
+        _warn("The random seed", "it is used only for whole-number tables")
     if workers is not None and scheduler:
-        warn_unused("The number of workers", "a cluster uses all of its own")
+        _warn("The number of workers", "a cluster uses all of its own")

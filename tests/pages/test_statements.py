@@ -1,0 +1,86 @@
+"""Sentences that must stay true whatever is hidden, filtered or known."""
+
+from dataclasses import replace
+from html import unescape
+
+import numpy as np
+import pytest
+
+from ipfcore.figures.briefing import briefing
+from ipfcore.inference.picture import Framing, flows_headline, make_picture
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from tests.dashboard import text, turn_to, upload, visit
+
+HEADER = "hour,origin,destination,count\n"
+MONDAY = "2024-05-06 08:00,A,A,9\n2024-05-06 08:00,A,B,2\n2024-05-06 08:00,B,A,1\n"
+TUESDAY = "2024-05-07 08:00,A,A,1\n2024-05-07 08:00,A,B,1\n2024-05-07 08:00,B,A,1\n"
+
+
+def headline(dataset, **framing):
+    hour = dataset.busiest_hour
+    return flows_headline(dataset, hour, make_picture(Study(dataset), hour, Settings(), Framing(**framing)))
+
+
+@pytest.mark.parametrize("view", ["estimate", "truth", "aggregate"])
+@pytest.mark.parametrize(
+    "framing", [{}, {"round_trips": False}, {"round_trips": False, "place": 0}, {"most": 1}]
+)
+def test_the_largest_flow_is_between_two_places_when_a_round_trip_is_larger(read_texts, view, framing):
+    said = headline(read_texts(flows=HEADER + MONDAY), view=view, **framing)
+    assert said.startswith("12 trips") and said.endswith("flow between two places is A → B, with 2.")
+
+
+def test_a_hidden_round_trip_counts_only_where_it_is_framed(read_texts):
+    said = headline(read_texts(flows=HEADER + MONDAY), round_trips=False, place=1)
+    assert said.startswith("3 trips at B") and said.endswith("estimated flow is A → B, with 2.")
+
+
+def test_hidden_round_trips_are_not_called_no_flow(read_texts):
+    dataset = read_texts(flows=HEADER + "2024-05-06 08:00,A,A,9\n")
+    assert headline(dataset, round_trips=False).startswith("There is no flow between two places to show")
+    assert headline(dataset).endswith("flow is A → A, with 9.")
+
+
+def test_the_largest_miss_allows_for_round_trips(read_texts):
+    """The estimate is 3 everywhere, so A → A is missed by 6 and every other pair by 3."""
+    rows = "".join(f"2024-05-06 08:00,{place},{place},9\n" for place in "ABC")
+    dataset = read_texts(flows=HEADER + rows)
+    hour, settings = dataset.busiest_hour, Settings(method="no-aggregate")
+    picture = make_picture(Study(dataset), hour, settings, Framing(view="difference"))
+    said = flows_headline(dataset, hour, picture)
+    assert "largest miss between two places" in said and said.endswith("3 too many.")
+
+
+def test_a_category_filter_is_named(read_texts):
+    dataset = read_texts(flows=HEADER + MONDAY)
+    places = replace(dataset.origins, categories=np.array(["Home", "Cafe"], dtype=object))
+    said = headline(replace(dataset, origins=places, destinations=places), categories=("Cafe",))
+    assert said.startswith("2 trips in the category Cafe from 08:00")
+
+
+@pytest.mark.parametrize(
+    ("rows", "window", "said"),
+    [
+        (MONDAY, "month", "exactly this hour's true flows"),
+        (MONDAY + TUESDAY, "month", "includes this hour's true flows"),
+        (MONDAY + TUESDAY, "same-hour", None),
+    ],
+)
+def test_a_score_says_whether_the_aggregate_holds_the_truth(read_texts, rows, window, said):
+    app = upload(visit(), flows=(HEADER + rows).encode())
+    app.session_state["_choices"].update(window=window, tour="4", part="hour", check="flows")
+    dataset = read_texts(flows=HEADER + rows)
+    shown = [text(turn_to(app, page)) for page in ("tour", "compare", "model_checks")]
+    shown.append(unescape(briefing(Study(dataset), dataset.busiest_hour, Settings(window))))
+    assert ("which it was not shown" in shown[0]) == (said is None)
+    for each in shown:
+        assert said in each if said else "flatters" not in each
+
+
+def test_the_basemap_is_off_until_it_is_asked_for():
+    places = b"id,lat,lon\nA,40.71,-74.05\nB,40.72,-74.04\n"
+    app = turn_to(upload(visit(), flows=(HEADER + MONDAY).encode(), places=places), "flows")
+    assert "carto" not in app.get("deck_gl_json_chart")[0].proto.json
+    app.toggle(key="basemap").set_value(True).run()
+    assert "carto" in app.get("deck_gl_json_chart")[0].proto.json
