@@ -39,6 +39,8 @@ class DelimitedTable(Table):
         self._size, self._decoder = member.size, decoder
         text = _opening_text(member.name, decoder)
         self._delimiter = _delimiter(text)
+        self._quotes = _Quotes(self._delimiter)
+        text = self._quotes.doubled(text.encode()).decode()
         reader = self._reader(text)
         numbered = [(row, reader.line_num) for row in islice(reader, SAMPLE_ROWS)]
         rows: Rows = [[] if _is_markup(row) else row for row, _ in numbered]
@@ -65,12 +67,14 @@ class DelimitedTable(Table):
                     block, line = b"".join(re.split(rb"\r\n?|\n", block, maxsplit=1)[1:]), line + 1
                 lines = range(line, line + count(block, "\n"))
                 line = lines.stop
-                if block:
+                if block := self._quotes.doubled(block):
                     pending.append(pool.submit(self._parse, block, lines, positions, seen / self._size))
                 if len(pending) > _THREADS:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+        if self._quotes.are_escaped:
+            self.note("a backslash before a quotation mark was read as an escape, as Spark writes it.")
         if self._decoder.guessed:
             self.note(
                 f"the text is not UTF-8 and was read as {self._decoder.guessed}. "
@@ -164,6 +168,54 @@ class DelimitedTable(Table):
         return cell.endswith(_AFTER_THE_END) or (
             "\n" in cell and cell.count(self._delimiter) >= self._width - 1
         )
+
+
+class _Quotes:
+    """Rewrites quotes escaped with a backslash as doubled ones, once a row can be read in no other way."""
+
+    def __init__(self, delimiter: str) -> None:
+        self.are_escaped = False
+        mark = re.escape(delimiter.encode())
+        bare = rb'[^"\r\n%b]*+' % mark
+        quoted = rb'"(?:[^"\\]++|\\.)*+"'
+        bare_escaped = rb'(?:[^"\\\r\n%b]++|\\["\\]?+)*+' % mark
+        self._doubled_row, self._escaped_row = (
+            re.compile(rb"(?:%b)(?:%b(?:%b))*+(?:\r?\n|\Z)" % (cell, mark, cell), re.DOTALL)
+            for cell in (rb' *+"(?:[^"]++|"")*+"|' + bare, quoted + b"|" + bare_escaped)
+        )
+        self._escaped_cell = re.compile(quoted + b"|" + bare_escaped, re.DOTALL)
+
+    def doubled(self, block: bytes) -> bytes:
+        """The same rows on the same lines."""
+        if b"\\" not in block or not (self.are_escaped or b'\\"' in block):
+            return block
+        self.are_escaped = self.are_escaped or any(
+            is_escaped for _, is_escaped in self._rows(block, self._doubled_row, self._escaped_row)
+        )
+        if not self.are_escaped:
+            return block
+        return b"".join(
+            self._escaped_cell.sub(_doubled_cell, row) if is_escaped and b"\\" in row else row
+            for row, is_escaped in self._rows(block, self._escaped_row, self._doubled_row)
+        )
+
+    def _rows(
+        self, block: bytes, first: re.Pattern[bytes], second: re.Pattern[bytes]
+    ) -> Iterator[tuple[bytes, bool]]:
+        """Each row as the first pattern that fits reads it, or else each line; and whether it has escapes."""
+        start = 0
+        while start < len(block):
+            row = first.match(block, start) or second.match(block, start)
+            end = row.end() if row else block.find(b"\n", start) + 1 or len(block)
+            yield block[start:end], row is not None and row.re is self._escaped_row
+            start = end
+
+
+def _doubled_cell(cell: re.Match[bytes]) -> bytes:
+    if b"\\" not in cell[0]:
+        return cell[0]
+    text = cell[0][1:-1] if cell[0].startswith(b'"') else cell[0]
+    return b'"%b"' % b"\\".join(part.replace(b'\\"', b'""') for part in text.split(b"\\\\"))
 
 
 def _one_array(column: pa.ChunkedArray) -> pa.Array:
