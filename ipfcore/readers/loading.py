@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -16,15 +16,17 @@ from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError
 from ipfcore.readers.assemble import assemble, tallied
-from ipfcore.readers.files.containers import File, digest
+from ipfcore.readers.files.containers import File, digest, handed_over
 from ipfcore.readers.files.table import blaming
 from ipfcore.readers.options import AmbiguousError, Choices, FileOptions
-from ipfcore.readers.poi.assemble import POI_ROLES, assemble_pois
+from ipfcore.readers.poi.assemble import assemble_pois
+from ipfcore.readers.poi.columns import POI_ROLES
+from ipfcore.readers.poi.delivery import unused_beside_patterns
 from ipfcore.readers.recognise import ONE_SIDE
 from ipfcore.readers.roles import ROLES
 from ipfcore.readers.source import Source
 from ipfcore.readers.survey import Survey
-from ipfcore.text import listed
+from ipfcore.text import counted, listed
 from ipfcore.types import Progress, silent
 
 Options = FileOptions | Mapping[str, FileOptions] | None
@@ -32,6 +34,7 @@ Options = FileOptions | Mapping[str, FileOptions] | None
 _PREVIEW_ROWS = 8
 _DESCRIBING_ROLES = ("places", "block-groups", "home-panel", "social-distancing")
 _LONGEST_NAME = 60
+_MOST_NAMES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +51,21 @@ class Preview:
 def preview(*files: File, options: Options = None) -> list[Preview]:
     """Each table's first rows and guessed role, without reading the rest. A saved data set has no tables."""
     with ExitStack() as stack:
+        sources = Survey(files, Choices(options), stack, whole=False).sources
+        unused = unused_beside_patterns(sources)
         return [
             Preview(
                 source.name,
                 pd.DataFrame(source.table.sample[:_PREVIEW_ROWS], columns=source.table.headers, dtype=str),
-                source.role if source.role in ROLES else None,
+                "ignore" if source in unused else source.role if source.role in ROLES else None,
                 source.found.columns,
             )
-            for source in Survey(files, Choices(options), stack, whole=False).sources
+            for source in sources
         ]
 
 
 def load(*files: File, options: Options = None, progress: Progress = silent) -> Dataset:
-    """Read paths or `Upload`s, in any order, as one data set.
+    """Read files, folders or `Upload`s, in any order, as one data set.
 
     `options` is one `FileOptions` for every table, or a mapping from table name, file name or path (or "*"
     for all) to the options for it. Raises `InputError` for anything that cannot be used, and its subclass
@@ -72,10 +77,10 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
         survey = Survey(files, Choices(options), stack, whole=True)
         if survey.saved:
             return _reopened(survey)
-        notes = [f"Skipped {listed(survey.skipped)}: not a table."] if survey.skipped else []
+        notes = [f"Skipped {_listed_briefly(survey.skipped)}: not a table."] if survey.skipped else []
         sources = _without_repeats(_usable(survey, notes), notes)
         _share_progress(sources, progress)
-        with blaming(listed(dict.fromkeys(source.file.name for source in sources))):
+        with blaming(listed(dict.fromkeys(handed_over(source.file) for source in sources))):
             ledger = None if any(source.role in POI_ROLES for source in sources) else tallied(sources)
             hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
             digests = {file: hashing.submit(digest, file) for file in {source.file for source in sources}}
@@ -97,19 +102,42 @@ def _reopened(survey: Survey) -> Dataset:
 
 
 def _usable(survey: Survey, notes: list[str]) -> list[Source]:
-    """The tables to read. One with no role is an error, unless its file holds others that have one."""
-    wanted = [source for source in survey.sources if source.role != "ignore"]
+    """The tables to read. One with no role is an error, unless it came with others that have one."""
+    if unused := unused_beside_patterns(survey.sources):
+        notes.append(f"Not used with the POI patterns: {_listed_briefly([each.name for each in unused])}.")
+    wanted = [source for source in survey.sources if source.role != "ignore" and source not in unused]
     usable = [source for source in wanted if source.role]
+    unrecognised = []
     for source in wanted:
         if source.role:
             _require_fields(source)
-        elif source.found.doubt or not any(other.file is source.file for other in usable):
+        elif source.found.doubt or not any(_came_together(source, other) for other in usable):
             raise _unrecognised(source)
         else:
-            notes.append(f"Skipped {source.name}: its columns were not recognised.")
+            unrecognised.append(source.name)
+    if unrecognised:
+        whose = "its" if len(unrecognised) == 1 else "their"
+        notes.append(f"Skipped {_listed_briefly(unrecognised)}: {whose} columns were not recognised.")
     if not usable:
-        raise InputError(f"{listed(file.name for file in survey.files)}: there is no table to read.")
+        raise InputError(
+            f"{listed(dict.fromkeys(map(handed_over, survey.files)))}: there is no table to read."
+        )
     return usable
+
+
+def _came_together(source: Source, other: Source) -> bool:
+    return source.file is other.file or source.file.name != handed_over(source.file) == handed_over(
+        other.file
+    )
+
+
+def _listed_briefly(names: list[str]) -> str:
+    """File names, with those that recur in several folders given once."""
+    alike = defaultdict(list)
+    for name in names:
+        alike[name.rpartition("/")[2]].append(name)
+    entries = (each[0] if len(each) == 1 else f"{last} ({len(each):,} files)" for last, each in alike.items())
+    return listed(entries, _MOST_NAMES)
 
 
 def _unrecognised(source: Source) -> InputError:
@@ -158,12 +186,16 @@ def _require_fields(source: Source) -> None:
 
 def _without_repeats(sources: list[Source], notes: list[str]) -> list[Source]:
     kept: list[Source] = []
+    repeats = []
     for source in sources:
         if twin := next((other for other in kept if _is_copy(source, other)), None):
             same = "was given twice" if twin.name == source.name else f"is a copy of {twin.name}"
-            notes.append(f"{source.name} {same}, so it was read once.")
+            repeats.append(f"{source.name} {same}, so it was read once.")
         else:
             kept.append(source)
+    notes += repeats[:_MOST_NAMES]
+    if more := len(repeats[_MOST_NAMES:]):
+        notes.append(f"Left out {counted(more, 'more copy', 'more copies')} of tables that were read.")
     return kept
 
 
@@ -197,9 +229,25 @@ def _name(sources: list[Source]) -> str:
         source for source in counting if source.role not in ("totals", "departures", "arrivals")
     ] or counting
     stems = sorted(
-        {re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", source.file.name)[:_LONGEST_NAME] for source in flows}
+        {re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", handed_over(source.file))[:_LONGEST_NAME] for source in flows}
     )
     return listed(stems, 1 if len(stems) > 2 else 2) or "Uploaded data"
+
+
+def _table_notes(sources: list[Source]) -> list[str]:
+    """Each table's notes. One that more than a few tables share is given once, naming them."""
+    found = [(source.name, note) for source in sources for note in source.table.notes]
+    tables = defaultdict(list)
+    for name, note in found:
+        tables[note.removeprefix(name)].append(name)
+    notes = []
+    for name, note in found:
+        names = tables[text := note.removeprefix(name)]
+        if len(names) <= _MOST_NAMES:
+            notes.append(note)
+        elif (shared := listed(names, 2) + text) not in notes:
+            notes.append(shared)
+    return notes
 
 
 def _report(sources: list[Source], digests: list[str], notes: list[str]) -> Report:
@@ -212,5 +260,5 @@ def _report(sources: list[Source], digests: list[str], notes: list[str]) -> Repo
         FileRecord(source.name, str(source.role), source.rows, sha256, source.found.columns)
         for source, sha256 in zip(sources, digests, strict=True)
     ]
-    all_notes = [*(note for source in sources for note in source.table.notes), *notes]
+    all_notes = [*_table_notes(sources), *notes]
     return Report(sum(source.rows for source in counting), dict(dropped), tuple(all_notes), tuple(records))

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import PurePosixPath
 
 from ipfcore.errors import InputError
-from ipfcore.readers.files.containers import File, Unpacker, as_member
+from ipfcore.readers.files.containers import File, Unpacker, as_members, handed_over
 from ipfcore.readers.files.decoding import Decoder
 from ipfcore.readers.files.delimited import DelimitedTable
 from ipfcore.readers.files.json_tables import read_json
@@ -24,6 +24,14 @@ from ipfcore.readers.source import Source
 _DOCUMENT = re.compile(
     r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$|\.(md|pdf|html?|docx?|rtf|png|jpe?g)$", re.IGNORECASE
 )
+_BY_PRODUCT = re.compile(
+    r"(^|/)(_SUCCESS|_(started|committed)_\w+|_(common_)?metadata|\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*)$"
+    r"|\.crc$|/(_temporary|\.ipynb_checkpoints|\.git)/"
+)
+"""What Spark, notebooks and file managers leave among the data."""
+_NAMED_AS_DATA = re.compile(
+    r"pattern|part|\.([ct]sv|gz|zip|bz2|xz|zst|7z|parquet|xlsx?|geojson)$", re.IGNORECASE
+)
 _ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
 
 
@@ -31,31 +39,45 @@ class Survey:
     def __init__(self, files: tuple[File, ...], choices: Choices, stack: ExitStack, whole: bool) -> None:
         """Unless `whole`, formats that cannot be streamed are read only as far as a preview needs."""
         self._choices, self._whole = choices, whole
-        self.files = [as_member(file, stack) for file in files]
+        self.files = [member for file in files for member in as_members(file, stack)]
         self.sources: list[Source] = []
         self.saved: list[Member] = []
         self.skipped: list[str] = []
-        """Documents found in archives."""
+        """Documents, empty files and by-products."""
+        self._unreadable: dict[str, InputError] = {}
+        """Other files that hold no table. They are skipped beside POI patterns, and otherwise refused."""
         for file in self.files:
+            if _BY_PRODUCT.search(file.name):
+                self.skipped.append(file.name)
+                continue
             for kind, member in Unpacker(file, stack).leaves(file):
                 with blaming(member.name):
                     self._add(kind, member, file)
+        if self._unreadable and not any(source.role == "patterns" for source in self.sources):
+            raise next(iter(self._unreadable.values()))
+        self.skipped += self._unreadable
         choices.require_all_used([source.name for source in self.sources])
         self._settle_sides()
 
     def _add(self, kind: str, member: Member, file: Member) -> None:
         options = self._choices.for_table(member.aliases)
-        in_archive = member.name != file.name
+        is_within = member.name != handed_over(file)
+        is_no_table = _DOCUMENT.search(member.name) or _is_empty(member)
+        # A CSV that is packed in a way that cannot be read is refused, and not skipped.
+        is_foreign = " " in kind and ".csv" not in PurePosixPath(member.name).suffixes
         if kind == "saved":
             self.saved.append(member)
-        elif in_archive and (_DOCUMENT.search(member.name) or " " in kind or not member.size):
+        elif is_within and (is_no_table or is_foreign or _BY_PRODUCT.search(member.name)):
             self.skipped.append(member.name)
         else:
             try:
                 tables = self._tables(kind, member, options)
-            except InputError:
+            except InputError as error:
                 if options.role != "ignore":
-                    raise
+                    if not is_no_table and _NAMED_AS_DATA.search(PurePosixPath(member.name).name):
+                        raise
+                    self._unreadable[member.name] = error
+                    return
                 tables = {"": Table(member.name, [], [])}
             for sheet, table in tables.items():
                 own = self._choices.for_table([*member.aliases, sheet, table.name], table.headers)
@@ -92,3 +114,8 @@ class Survey:
 
     def _undecided(self) -> list[Source]:
         return [source for source in self.sources if source.role == ONE_SIDE]
+
+
+def _is_empty(member: Member) -> bool:
+    with member.open() as stream:
+        return not stream.read(1)

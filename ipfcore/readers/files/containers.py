@@ -1,4 +1,4 @@
-"""Paths, uploads, zips and gzips, unpacked within the limits. Formats are told by content, not by name."""
+"""Paths, folders, uploads, zips and gzips, unpacked within the limits. Formats are told by content."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -44,21 +45,62 @@ _TYPICAL_GZIP_RATIO = 6
 _PROBE_BYTES = 1 << 23
 
 
-def as_member(file: File, stack: ExitStack) -> Member:
-    """A file as it was handed over."""
+@dataclass(frozen=True)
+class _InFolder(Member):
+    folder: str
+
+
+def as_members(file: File, stack: ExitStack) -> list[Member]:
+    """A file as it was handed over, or each of the files under a folder."""
+    if isinstance(file, Upload) or not os.path.isdir(file):
+        return [_as_member(file, stack)]
+    root = Path(file)
+    folder = Path(os.path.abspath(root)).name or str(root)
+    paths = list(islice(_walk(root, set()), LIMITS.members + 1))
+    if len(paths) > LIMITS.members:
+        raise InputError(f"{root}: holds more than the limit of {LIMITS.members:,} files.")
+    if not paths:
+        raise InputError(f"{root}: the folder holds no files.")
+    members: list[Member] = []
+    for path in paths:
+        member, within = _as_member(path, stack), path.relative_to(root).as_posix()
+        name = f"{folder}/{within}"
+        aliases = (folder, str(root), os.fspath(file), *member.aliases, within, name)
+        members.append(_InFolder(name, aliases, member.open, member.size, member.room, folder))
+    return members
+
+
+def handed_over(file: Member) -> str:
+    """The name of what the user gave: the file, or the folder that it was found in."""
+    return file.folder if isinstance(file, _InFolder) else file.name
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """The files at any depth, in order, without hidden ones. A folder reached twice by links is read once."""
+    if folder.resolve() in seen:
+        return
+    seen.add(folder.resolve())
+    try:
+        paths = sorted(path for path in folder.iterdir() if not _is_hidden(path.name))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be opened: {error.strerror}.") from error
+    for path in paths:
+        if path.is_dir():
+            yield from _walk(path, seen)
+        elif path.is_file() or not path.exists():  # a broken link is refused when it is opened
+            yield path
+
+
+def _as_member(file: File, stack: ExitStack) -> Member:
     if isinstance(file, Upload):
         size = len(file.data)
         return Member(file.name, (file.name,), partial(io.BytesIO, file.data), size, LIMITS.room(size))
     path = Path(file)
     try:
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Name the files in it.")
         with path.open("rb") as stream:
             stored = path if path.is_file() else _spool(stream, stack)
         size = stored.stat().st_size
     except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f"{path}: cannot be opened: {getattr(error, 'strerror', error)}.") from error
     aliases = (path.name, str(path), os.fspath(file))
     return Member(path.name, aliases, partial(_open, stored), size, LIMITS.room(size))
@@ -194,4 +236,8 @@ def _spool(stream: IO[bytes], stack: ExitStack) -> Path:
 
 def _is_clutter(entry: zipfile.ZipInfo) -> bool:
     path = PurePosixPath(entry.filename)
-    return entry.is_dir() or "__MACOSX" in path.parts or path.name.startswith((".", "~$"))
+    return entry.is_dir() or "__MACOSX" in path.parts or _is_hidden(path.name)
+
+
+def _is_hidden(name: str) -> bool:
+    return name == "__MACOSX" or name.startswith((".", "~$"))

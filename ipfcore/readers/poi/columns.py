@@ -5,9 +5,15 @@ import re
 from ipfcore.readers.columns import Column, Fields
 from ipfcore.readers.options import header_key
 
+POI_KEYS = ("placekey", "safegraph_place_id")
 _VENDOR_HEADERS = {
-    "place": "placekey safegraph_place_id id_store census_block_group origin_census_block_group "
-    "cbg block_group",
+    "place": f"{' '.join(POI_KEYS)} id_store census_block_group origin_census_block_group cbg block_group",
+    "old_id": "safegraph_place_id",
+    "store_id": "id_store",
+    "parent": "parent_placekey parent_safegraph_place_id",
+    "old_parent": "parent_safegraph_place_id",
+    "polygon": "polygon_wkt",
+    "polygon_class": "polygon_class",
     "date": "date_range_start",
     "hourly_visits": "visits_by_each_hour",
     "homes": "visitor_home_cbgs",
@@ -18,17 +24,23 @@ _VENDOR_HEADERS = {
     "devices_at_home": "completely_home_device_count",
     "population": "population total_population pop b01003e1 b01001e1 b01003_001e",
 }
-VENDOR_ROLES = ("patterns", "block-groups", "home-panel", "social-distancing")
+POI_ROLES = ("patterns", "home-panel", "social-distancing")
+"""The roles that make a data set one of POIs."""
+VENDOR_ROLES = (*POI_ROLES, "block-groups")
+
+
+def vendor_key(header: str) -> str:
+    return header_key(header).replace(" ", "_")
 
 
 def vendor_fields(columns: list[Column]) -> Fields:
-    by_key = {header_key(column.name).replace(" ", "_"): column for column in columns}
-    return {
-        name: by_key[key]
-        for name, keys in _VENDOR_HEADERS.items()
-        for key in keys.split()[::-1]
-        if key in by_key
-    }
+    """Each field's first column that no earlier field has taken."""
+    free = {vendor_key(column.name): column for column in columns}
+    fields = {}
+    for name, keys in _VENDOR_HEADERS.items():
+        if key := next(filter(free.__contains__, keys.split()), None):
+            fields[name] = free.pop(key)
+    return fields
 
 
 def holds_block_groups(column: Column) -> bool:

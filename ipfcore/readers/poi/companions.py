@@ -1,24 +1,46 @@
-"""What accompanies POI patterns: populations, the panel's devices, and the share of people at home."""
+"""What accompanies POI patterns: block groups, the panel's devices, and the share of people at home."""
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from ipfcore.datasets.places import Places
+from ipfcore.readers.files.table import Batch
+from ipfcore.readers.shapes.gazetteer import Gazetteer
 from ipfcore.readers.source import Source
-from ipfcore.readers.values.labels import as_text, tidy
+from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.readers.values.times import DAY
-from ipfcore.types import Floats, Ints
+from ipfcore.text import counted
+from ipfcore.types import Floats, Ints, Mask
+
+_BLOCK_GROUP = re.compile(r"(?:1500000US|15000US)?(\d{11,12})(?:\.0+)?")
 
 
-@lru_cache(maxsize=1 << 16)
 def block_group_id(text: str) -> str:
     """The 12-digit id, mended if it was once held as a number."""
+    if len(text) == 12 and text.isdigit():
+        return text
     label = tidy(text)
-    digits = re.fullmatch(r"(?:1500000US|15000US)?(\d{11,12})(?:\.0+)?", label)
+    digits = _BLOCK_GROUP.fullmatch(label)
     return digits[1].zfill(12) if digits else label
+
+
+def described_groups(sources: Iterable[Source], wanted: pd.Index) -> tuple[Places, Mask]:
+    """The wanted block groups with their names and centres, and which of them the files list."""
+    gazetteer, is_listed = Gazetteer(), np.zeros(len(wanted), bool)
+    codes = gazetteer.ids.codes(pa.array(map(str, range(len(wanted))), pa.string()))
+    for source in sources:
+        for batch in source.batches():
+            groups = _positions(source, batch, wanted)
+            is_listed[groups[groups >= 0]] = True
+            gazetteer.describe(source, batch, groups, groups >= 0)
+    places = gazetteer.finish()[0][codes]
+    return Places.of(
+        wanted.tolist(), places.names, places.latitude, places.longitude, places.categories
+    ), is_listed
 
 
 def read_figures(sources: Iterable[Source], names: list[str], wanted: pd.Index) -> pd.DataFrame:
@@ -26,10 +48,9 @@ def read_figures(sources: Iterable[Source], names: list[str], wanted: pd.Index) 
     frames = [pd.DataFrame({name: np.empty(0, np.int64) for name in ["group", "hour", *names]})]
     for source in sources:
         for batch in source.batches() if all(map(source.has, names)) else ():
-            ids = list(map(block_group_id, as_text(source.cells(batch, "place")).to_pylist()))
-            groups = wanted.get_indexer(ids)
+            groups = _positions(source, batch, wanted)
             kept = groups >= 0
-            hours: Ints = np.zeros(len(ids), np.int64)
+            hours: Ints = np.zeros(len(groups), np.int64)
             if source.has("date"):
                 days = source.times(batch, "date")
                 source.refuse(batch, "date", kept & ~days.known, "is not a date")
@@ -46,3 +67,30 @@ def by_period(figures: pd.DataFrame, name: str, starts: Ints, groups: int) -> Fl
     table = figures.groupby(["hour", "group"])[name].mean().unstack().reindex(columns=range(groups))
     values = table.reindex(starts).to_numpy(float)
     return np.where(np.isnan(values), table.mean().to_numpy(float), values)
+
+
+def periods_lacking(figures: pd.DataFrame, starts: Ints) -> int:
+    """How many of the periods a dated file does not cover."""
+    return int(np.isin(starts, figures["hour"], invert=True).sum()) if figures["hour"].all() else 0
+
+
+def out_of_home(sources: list[Source], groups: pd.Index, days: Ints, notes: list[str]) -> Floats | None:
+    """Days by block groups: the share of devices that left home."""
+    figures = read_figures(sources, ["devices", "devices_at_home"], groups)
+    figures = figures[figures["devices"] > 0]
+    if figures.empty:
+        return None
+    figures = figures.assign(out=(1 - figures["devices_at_home"] / figures["devices"]).clip(0, 1))
+    gaps = [
+        (periods_lacking(figures, days), "day"),
+        (len(groups) - figures["group"].nunique(), "block group"),
+    ]
+    if lacking := " and ".join(counted(*gap) for gap in gaps if gap[0]):
+        notes.append(f"The social-distancing metrics lack {lacking}, so averages stand in.")
+    return np.nan_to_num(by_period(figures, "out", days, len(groups)), nan=figures["out"].mean())
+
+
+def _positions(source: Source, batch: Batch, wanted: pd.Index) -> Ints:
+    """Each row's block group as a position in `wanted`, or -1."""
+    spellings, which = distinct(source.cells(batch, "place"))
+    return wanted.get_indexer(list(map(block_group_id, spellings.to_pylist())))[which]

@@ -1,114 +1,136 @@
 """SafeGraph and Advan Weekly Patterns: one row for each POI and week."""
 
-import json
-from dataclasses import dataclass, field
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from ipfcore.errors import InputError
+from ipfcore.readers.columns import Column
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.poi.cells import read_homes, read_visits
+from ipfcore.readers.poi.columns import POI_KEYS, vendor_key
 from ipfcore.readers.poi.companions import block_group_id
+from ipfcore.readers.poi.sites import Sites, labels, texts
 from ipfcore.readers.shapes.gazetteer import Gazetteer
 from ipfcore.readers.source import Source
-from ipfcore.readers.values.labels import as_text, tidy
 from ipfcore.readers.values.times import DAY
-from ipfcore.types import Floats
-
-WEEK = 168
-_LARGEST_COUNT = 1e15
+from ipfcore.text import counted, listed
+from ipfcore.types import Floats, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PoiWeek:
     poi: int
     start: int
     visits: Floats
-    """Arrivals in each hour of the week."""
+    """For each hour of the week, arrivals; or if `is_plus`, people present."""
     dwell_hours: float
-    homes: list[int]
+    """NaN if unknown."""
+    homes: Ints
     visitors: Floats
+    is_plus: bool
+    """Whether it is a row of Patterns+, whose counts are scaled to the population already."""
     source: Source
     line: int
 
+    def drop(self, reason: str) -> None:
+        self.source.drop_lines(reason, 1, self.line)
 
-@dataclass
+    def counts(self) -> bytes:
+        """Equal for rows that have the same visits and the same homes."""
+        order = np.argsort(self.homes)
+        return b"".join(each.tobytes() for each in (self.visits, self.homes[order], self.visitors[order]))
+
+
 class Patterns:
-    gazetteer: Gazetteer = field(default_factory=Gazetteer)
-    weeks: dict[tuple[int, int], PoiWeek] = field(default_factory=dict)
-    groups: dict[str, int] = field(default_factory=dict)
-    """The code of each home block group."""
-    poi_groups: dict[int, str] = field(default_factory=dict)
-    """The block group that each POI stands in."""
+    """The rows of all the patterns files that have a POI and hourly visits, each POI and week once."""
 
-    def read(self, source: Source) -> None:
-        for batch in source.batches():
-            kept = np.ones(len(batch.lines), bool)
-            pois = self.gazetteer.codes(source, batch, "place")
-            source.drop(batch, kept, pois < 0, "no POI")
-            days = source.times(batch, "date")
-            source.refuse(batch, "date", kept & ~days.known, "is not a date")
-            minutes = source.counts(batch, "dwell", kept) if source.has("dwell") else np.zeros(len(kept))
-            hourly, homes, own = (
-                _texts(source, batch, name) for name in ("hourly_visits", "homes", "block_group")
+    def __init__(self, sources: list[Source], notes: list[str]) -> None:
+        self.sites = Sites()
+        self.groups: dict[str, int] = {}
+        """The code of each home block group."""
+        self.poi_groups: dict[int, str] = {}
+        """The block group that each POI stands in."""
+        self._gazetteer = Gazetteer()
+        self._weeks: dict[tuple[int, int], PoiWeek] = {}
+        self._spellings: dict[str, int] = {}
+        self._conflicts: list[str] = []
+        for source in sources:
+            for batch in source.batches():
+                self._read(source, batch)
+        self.weeks = list(self._weeks.values())
+        self.pois, _ = self._gazetteer.finish()
+        if self._conflicts:
+            notes.append(
+                f"A POI and week is repeated with different counts in {counted(len(self._conflicts), 'row')} "
+                f"(the first is {self._conflicts[0]}). The row read first was kept."
             )
-            for row in np.flatnonzero(kept).tolist():
-                key, line = (int(pois[row]), int(days.clock[row] // DAY * 24)), batch.lines[row]
-                if key in self.weeks:
-                    source.drop_lines("repeated POI and week", 1, line)
-                    continue
-                visits = _visits(source, line, hourly[row])
-                labels, visitors = _homes(source, line, homes[row])
-                codes = [self.groups.setdefault(block_group_id(label), len(self.groups)) for label in labels]
-                dwell = 0.0 if np.isnan(minutes[row]) else minutes[row] / 60
-                self.weeks[key] = PoiWeek(*key, visits, dwell, codes, visitors, source, line)
-                self.poi_groups[key[0]] = block_group_id(own[row])
-            self.gazetteer.describe(source, batch, pois, kept)
-            if len(self.groups) > LIMITS.places:
-                raise InputError(f"{source.name}: more than the limit of {LIMITS.places:,} block groups.")
+
+    def named(self, pois: Iterable[int]) -> str:
+        """How many POIs these are, with the names of the first few."""
+        names = [self.pois.names[poi] or self.pois.ids[poi] for poi in dict.fromkeys(pois)]
+        return f"{counted(len(names), 'POI')} ({listed(names, 3)})"
+
+    def _read(self, source: Source, batch: Batch) -> None:
+        ids, is_plus = _identities(source, batch)
+        pois = self._gazetteer.ids.codes(pa.array(ids, pa.string()))
+        self._require_few(source, len(self._gazetteer.ids.labels), "POIs")
+        kept = np.ones(len(ids), bool)
+        source.drop(batch, kept, pois < 0, "no POI")
+        days = source.times(batch, "date")
+        source.refuse(batch, "date", kept & ~days.known, "is not a date")
+        starts = (days.clock // DAY * 24).tolist()
+        minutes = source.counts(batch, "dwell", kept) if source.has("dwell") else np.full(len(ids), np.nan)
+        hourly, homes, own = (
+            texts(source, batch, name) for name in ("hourly_visits", "homes", "block_group")
+        )
+        self.sites.record(source, batch, ids, starts)
+        for row in np.flatnonzero(kept).tolist():
+            poi, line = int(pois[row]), batch.lines[row]
+            if (visits := read_visits(source, line, hourly[row])) is None:
+                source.drop_lines("hourly visits unknown", 1, line)
+                continue
+            groups, visitors = read_homes(source, line, homes[row])
+            codes = np.array([self._group_code(label) for label in groups], np.int64)
+            self._require_few(source, len(self.groups), "home block groups")
+            dwell = minutes[row] / 60
+            self._add(PoiWeek(poi, starts[row], visits, dwell, codes, visitors, is_plus[row], source, line))
+            if group := block_group_id(own[row]):
+                self.poi_groups[poi] = group
+        self._gazetteer.describe(source, batch, pois, kept)
+
+    def _add(self, week: PoiWeek) -> None:
+        first = self._weeks.setdefault((week.poi, week.start), week)
+        if first is not week:
+            week.drop("repeated POI and week")
+            if first.counts() != week.counts():
+                self._conflicts.append(week.source.table.at(week.line))
+
+    def _group_code(self, spelling: str) -> int:
+        if spelling not in self._spellings:
+            self._spellings[spelling] = self.groups.setdefault(block_group_id(spelling), len(self.groups))
+        return self._spellings[spelling]
+
+    @staticmethod
+    def _require_few(source: Source, count: int, what: str) -> None:
+        if count > LIMITS.places:
+            raise InputError(
+                f"{source.name}: more than the limit of {LIMITS.places:,} {what}. "
+                "Keep only the POIs of the area studied."
+            )
 
 
-def _texts(source: Source, batch: Batch, name: str) -> list[str]:
-    return as_text(source.cells(batch, name)).to_pylist() if source.has(name) else [""] * len(batch.lines)
-
-
-def _fault(source: Source, line: int, name: str, fault: str) -> InputError:
-    return InputError(f"{source.table.at(line)}: '{source.found.columns[name]}' {fault}.")
-
-
-def _parsed(source: Source, line: int, name: str, text: str) -> Any:
-    if len(text) < 20 and tidy(text) in ("", "NA"):
-        return None
-    try:
-        value = json.loads(text)
-        return json.loads(value) if isinstance(value, str) else value  # some exports quote it twice
-    except (ValueError, RecursionError) as error:
-        raise _fault(
-            source, line, name, f"is not valid JSON: {getattr(error, 'msg', 'it cannot be read')}"
-        ) from error
-
-
-def _counts(source: Source, line: int, name: str, values: list[Any]) -> Floats:
-    if not (set(map(type, values)) <= {int, float} and max(values, default=0) < _LARGEST_COUNT):
-        raise _fault(source, line, name, "holds something that is not a count")
-    if min(values, default=0) < 0 or np.isnan(counts := np.array(values, float)).any():
-        raise _fault(source, line, name, "holds a negative or missing count")
-    return counts
-
-
-def _visits(source: Source, line: int, text: str) -> Floats:
-    values = _parsed(source, line, "hourly_visits", text)
-    if values is None:
-        return np.zeros(WEEK)
-    if not isinstance(values, list) or len(values) != WEEK:
-        size = f"has {len(values)} values" if isinstance(values, list) else "is not a list"
-        raise _fault(source, line, "hourly_visits", f"{size}, where a week has {WEEK} hours")
-    return _counts(source, line, "hourly_visits", values)
-
-
-def _homes(source: Source, line: int, text: str) -> tuple[list[str], Floats]:
-    homes = _parsed(source, line, "homes", text)
-    if homes is not None and not isinstance(homes, dict):
-        raise _fault(source, line, "homes", "is not a JSON object of block groups and visitors")
-    return list(homes or {}), _counts(source, line, "homes", list((homes or {}).values()))
+def _identities(source: Source, batch: Batch) -> tuple[list[str], list[bool]]:
+    """Each row's POI, and whether the row is of Patterns+, which has an id_store and no placekey."""
+    places, old_ids, stores = (labels(source, batch, name) for name in ("place", "old_id", "store_id"))
+    keys = [place or old_id for place, old_id in zip(places, old_ids, strict=True)]
+    ids = [key or store for key, store in zip(keys, stores, strict=True)]
+    if vendor_key(source.found.columns["place"]) in POI_KEYS:
+        return ids, [not key for key in keys]
+    filled = {vendor_key(column.name) for column in Column.all_of(source.table) if any(column.cells)}
+    return ids, ["id_store" in filled and filled.isdisjoint(POI_KEYS)] * len(ids)

@@ -1,0 +1,115 @@
+"""How each hour's visitors are shared among the home block groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.errors import InputError
+from ipfcore.readers.poi.area import has_usual_rate, is_frequent
+from ipfcore.readers.poi.patterns import PoiWeek
+from ipfcore.text import counted, listed, percent
+from ipfcore.types import Floats, Ints, Mask
+
+MOST_TOTALS = 200_000_000
+"""Home block groups times hours with visits. Each takes 12 bytes."""
+_NOTABLE_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Senders:
+    """Block groups in the study area send in proportion to population, and the others to their visitors."""
+
+    visitors: sparse.csr_array
+    """Block groups by POIs, in a usual week."""
+    population: Floats
+    is_near: Mask
+
+    def sizes(self, pois: Mask) -> tuple[Floats, Mask]:
+        """What each block group sends to these POIs, in proportion; and for which its population set that."""
+        visitors = self.visitors @ pois.astype(float)
+        local = has_usual_rate(visitors, self.population, self.is_near & is_frequent(self.visitors))
+        if local.any():
+            visitors[local] = self.population[local] * visitors[local].sum() / self.population[local].sum()
+        return visitors, local
+
+    def notes(self, by_population: Mask) -> list[str]:
+        return self._exceptions(by_population) + self._disagreement()
+
+    def _disagreement(self) -> list[str]:
+        """A warning if populations take the totals far from the homes that the patterns show."""
+        sizes, _ = self.sizes(np.ones(self.visitors.shape[1], bool))
+        moved = np.abs(sizes - self.visitors.sum(axis=1)).sum() / (2 * sizes.sum())
+        if moved < _NOTABLE_SHARE:
+            return []
+        return [
+            f"Populations give {percent(moved)} of the visits to other block groups than the patterns do. "
+            "That suits data with most of an area's POIs. For a few POIs, leave the populations out."
+        ]
+
+    def _exceptions(self, by_population: Mask) -> list[str]:
+        """Why the other block groups' totals do not follow their populations."""
+        if by_population.all() or np.isnan(self.population).all():
+            return []
+        left, reasons = ~by_population, []
+        for holds, reason in (
+            (~(self.population > 0), "with no population"),
+            (~self.is_near, "far from the POIs"),
+            (~is_frequent(self.visitors), "seen at few POIs"),
+            (left, "with very few or very many visitors for their population"),
+        ):
+            if count := int((left & holds).sum()):
+                reasons.append(f"{count:,} {reason}")
+            left = left & ~holds
+        sent = self.visitors.sum(axis=1)
+        return [
+            f"Totals follow visitors, not population, for {counted((~by_population).sum(), 'block group')} "
+            f"with {percent(sent[~by_population].sum() / sent.sum())} of the visitors: {listed(reasons)}."
+        ]
+
+
+def counted_pois(
+    weeks: list[PoiWeek], columns: Ints, hours: Ints, arrivals: sparse.csr_array
+) -> Iterator[Mask]:
+    """For each hour, the POIs whose homes have a part in it: those with visits in the hour or its week."""
+    starts = np.unique([week.start for week in weeks])
+    visited = np.zeros((len(starts), arrivals.shape[1]), bool)
+    for week in weeks:
+        visited[np.searchsorted(starts, week.start), columns[week.poi]] = week.visits.any()
+    for row, week_number in enumerate(np.searchsorted(starts, hours, "right") - 1):
+        pois = visited[week_number].copy()
+        pois[arrivals.indices[arrivals.indptr[row] : arrivals.indptr[row + 1]]] = True
+        yield pois
+
+
+def require_room(names: str, groups: int, hours: int) -> None:
+    if groups * hours > MOST_TOTALS:
+        raise InputError(
+            f"{names}: {groups:,} home block groups over {hours:,} hours is more than the limit of "
+            f"{MOST_TOTALS:,} hourly totals. Load fewer weeks, or add a file of the block groups to keep."
+        )
+
+
+def hourly_departures(
+    senders: Senders, pois: Iterator[Mask], out_of_home: Iterator[Floats | float], volumes: Floats
+) -> tuple[sparse.csr_array, Mask]:
+    """Hours by block groups, summing to `volumes`; and which block groups always follow population."""
+    groups = len(senders.population)
+    data, indices = np.empty(len(volumes) * groups), np.empty(len(volumes) * groups, np.int32)
+    offsets = np.zeros(len(volumes) + 1, np.int32)
+    ever, always, last = np.zeros(groups, bool), np.ones(groups, bool), None
+    for row, (volume, counting, out) in enumerate(zip(volumes, pois, out_of_home, strict=True)):
+        if last is None or not np.array_equal(counting, last):
+            (sizes, local), last = senders.sizes(counting), counting
+            ever |= local
+            always &= local | (sizes == 0)
+        weights = sizes * out if (sizes * out).any() else sizes
+        sending = np.flatnonzero(weights)
+        offsets[row + 1] = offsets[row] + len(sending)
+        run = slice(offsets[row], offsets[row + 1])
+        data[run], indices[run] = weights[sending] / weights.sum() * volume, sending
+    table = sparse.csr_array((data[: offsets[-1]], indices[: offsets[-1]], offsets), (len(volumes), groups))
+    return table, ever & always
