@@ -126,9 +126,9 @@ def _usable(survey: Survey, notes: list[str]) -> list[Source]:
 
 
 def _came_together(source: Source, other: Source) -> bool:
-    return source.file is other.file or source.file.name != handed_over(source.file) == handed_over(
-        other.file
-    )
+    """Whether two tables are in one file or one folder."""
+    given = handed_over(source.file)
+    return source.file is other.file or (given != source.file.name and given == handed_over(other.file))
 
 
 def _listed_briefly(names: list[str]) -> str:

@@ -137,6 +137,7 @@ def test_a_parent_is_dropped_and_a_child_without_one_stays(read, key):
     dataset = read(table(*(row(poi, n, key=key, **{f"parent_{key}": parent}) for poi, n, parent in inside)))
     assert received(dataset) == {"shoes": 30, "books": 20, "kiosk": 5}
     assert (dataset.report.rows, dataset.report.dropped) == (4, {"contains other POIs": 1})
+    assert "the parent of 1 POI (kiosk)" in notes(dataset)
     assert "had 100 visits; the rows kept inside have 50" in notes(dataset)
 
 
@@ -227,7 +228,8 @@ def test_a_poi_sets_no_totals_in_a_week_without_visits(read, companions, first_w
     gym = row("gym", 0, {B: 30}, **first_week), row("gym", 30, {B: 30}, 11)
     dataset = read(table(*cafe, *gym), *companions)
     assert (sent(dataset), sent(dataset, NEXT_NOON)) == ({A: 10}, {A: 10, B: 30})
-    assert ipfcore.infer(dataset, NOON, repair="none").matrix.toarray().tolist() == [[10, 0], [0, 0]]
+    estimate = ipfcore.infer(dataset, NOON)
+    assert estimate.repair is None and estimate.matrix.toarray().ravel() == pytest.approx([10, 0, 0, 0])
 
 
 def test_a_week_without_homes_does_not_dilute_the_others(read):

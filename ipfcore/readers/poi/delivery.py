@@ -32,10 +32,8 @@ def _holds_weeks(source: Source) -> bool:
 
 
 def _is_unused(source: Source) -> bool:
-    if source.role == "places" and vendor_key(source.found.columns.get("place", "")) in (
-        *POI_KEYS,
-        "id_store",
-    ):
+    key = vendor_key(source.found.columns.get("place", ""))
+    if source.role == "places" and key in (*POI_KEYS, "id_store"):
         return False
     if not _SUMMARY_HEADERS.isdisjoint(map(vendor_key, source.table.headers)):
         return True

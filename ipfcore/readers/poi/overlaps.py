@@ -17,6 +17,9 @@ def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) 
         for week in weeks
         if (ancestors := patterns.sites.ancestors(ids[week.poi], week.start)) and week.visits.any()
     }
+    known = set(ids)
+    if orphans := [week.poi for week, keys in above.items() if known.isdisjoint(poi for poi, _ in keys)]:
+        notes.append(f"No row was found for the parent of {patterns.named(orphans)}, so none was left out.")
     containing = set().union(*above.values())
     parents = {
         (ids[week.poi], week.start): week for week in weeks if (ids[week.poi], week.start) in containing
@@ -46,9 +49,8 @@ def with_polygons_divided(weeks: list[PoiWeek], patterns: Patterns, notes: list[
         by_polygon = defaultdict(list)
         for week in alike:
             polygon = patterns.sites.polygon(patterns.pois.ids[week.poi], week.start)
-            by_polygon[
-                polygon, patterns.poi_groups.get(week.poi) if polygon in (SHARED, "") else None
-            ].append(week)
+            group = patterns.poi_groups.get(week.poi) if polygon in (SHARED, "") else None
+            by_polygon[polygon, group].append(week)
         for (polygon, _), rows in by_polygon.items():
             if len(rows) > 1 and not polygon:
                 doubtful += rows
