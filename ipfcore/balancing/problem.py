@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,8 +11,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.checking import as_numbers, as_table, check_totals, precision_of
+from ipfcore.balancing.labels import (
+    Match,
+    align,
+    other_order,
+    read_labels,
+    refuse_swapped_axes,
+    shares_labels,
+)
+from ipfcore.balancing.labels import label as label
 from ipfcore.errors import InputError
-from ipfcore.text import listed
 from ipfcore.types import Floats, Ints
 
 AGREEMENT = 1e-10
@@ -100,42 +109,32 @@ def keep_cells(matrix: sparse.csr_array, keep: Any) -> sparse.csr_array:
 
 def make_problem(seed: Any, row_totals: Any, col_totals: Any, trust: str | None = None) -> Problem:
     """Check users' input. Totals are joined to a labelled seed by label. Nothing given is changed."""
-    precision = max(_precision(row_totals), _precision(col_totals))
-    row_labels = col_labels = None
-    if _is_pandas(seed, "DataFrame"):
-        row_labels, col_labels = seed.index, seed.columns
-        row_totals, col_totals = _join(row_totals, row_labels, "row"), _join(col_totals, col_labels, "column")
-    else:
-        row_labels, col_labels = (
-            t.index if _is_pandas(t, "Series") else None for t in (row_totals, col_totals)
-        )
-    matrix = _as_matrix(seed)
-    rows = _as_totals(row_totals, matrix.shape[0], row_labels, "row")
-    columns = _as_totals(col_totals, matrix.shape[1], col_labels, "column")
-    smallest = matrix.data.min(initial=1)
-    if not (smallest >= 0 and np.isfinite(matrix.data.max(initial=1))):
-        first = int(np.argmin(np.isfinite(matrix.data) & (matrix.data >= 0)))
-        row, column = label(row_labels, cell_rows(matrix)[first]), label(col_labels, matrix.indices[first])
-        raise InputError(
-            f"The seed's cell ({row}, {column}), in row {row} and column {column}, is "
-            f"{matrix.data[first]:g}: cells must be finite and not negative."
-        )
-    if not smallest:
-        matrix = keep_cells(matrix, matrix.data)
-    return Problem(matrix, *reconcile(rows, columns, trust, precision), row_labels, col_labels, precision)
+    table = read_labels(seed)
+    matrix = as_table(table, "The seed", copy=True)
+    rows = _read_side(row_totals, matrix.shape[0], table.labels[0], "row")
+    columns = _read_side(col_totals, matrix.shape[1], table.labels[1], "column")
+    refuse_swapped_axes((rows.name, columns.name), table.names, "the totals", "the seed")
+    if all(labels is None for labels in table.labels):
+        _refuse_doubtful_order(matrix, rows.labels, columns.labels)
+    precision = max(rows.precision, columns.precision)
+    if (
+        trust is None
+        and precision
+        and math.isclose(rows.totals.sum(), columns.totals.sum(), rel_tol=2 * precision)
+    ):
+        trust = _more_exact(rows, columns)
+    return Problem(
+        matrix, *reconcile(rows.totals, columns.totals, trust), rows.labels, columns.labels, precision
+    )
 
 
-def reconcile(
-    rows: Floats, columns: Floats, trust: str | None, precision: float = 0.0
-) -> tuple[Floats, Floats]:
+def reconcile(rows: Floats, columns: Floats, trust: str | None) -> tuple[Floats, Floats]:
     """Totals with equal sums: the side that is not trusted is scaled to the one that is."""
     if trust is not None and trust not in TRUSTED_SIDES:
         raise InputError(f"trust must be one of {', '.join(TRUSTED_SIDES)}, not {trust!r}.")
     row_sum, col_sum = float(rows.sum()), float(columns.sum())
     if math.isclose(row_sum, col_sum, rel_tol=0 if is_whole(rows, columns) else AGREEMENT):
         return rows, columns
-    if trust is None and math.isclose(row_sum, col_sum, rel_tol=2 * precision):
-        trust = "mean"
     if trust is None or not (row_sum and col_sum):
         advice = (
             ' Pass trust="rows" or trust="columns" to scale the other side.' if row_sum and col_sum else ""
@@ -144,86 +143,63 @@ def reconcile(
             f"The row totals add up to {row_sum:.15g} but the column totals to {col_sum:.15g}.{advice}"
         )
     target = {"rows": row_sum, "columns": col_sum, "mean": (row_sum + col_sum) / 2}[trust]
-    return rows * (target / row_sum), columns * (target / col_sum)
+    return _scale(rows, row_sum, target), _scale(columns, col_sum, target)
 
 
-def label(labels: Any, position: Any) -> Any:
-    return int(position) if labels is None else labels[position]
+def _scale(totals: Floats, own_sum: float, target: float) -> Floats:
+    ratio = target / own_sum
+    return totals * ratio if 1e-300 < ratio < 1e300 else totals / own_sum * target
 
 
-def _is_pandas(value: Any, kind: str) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(value, getattr(pandas, kind))
+@dataclass(frozen=True, eq=False)
+class _Side:
+    """One set of totals in the seed's order, with the seed's labels or else its own."""
+
+    totals: Floats
+    labels: Any
+    name: Any
+    precision: float
 
 
-def _join(totals: Any, labels: Any, side: str) -> Any:
-    if isinstance(totals, dict):
-        totals = sys.modules["pandas"].Series(totals)
-    if _is_pandas(totals, "DataFrame") and totals.shape[1] == 1:
-        totals = totals.iloc[:, 0]
-    if not _is_pandas(totals, "Series"):
-        return totals
-    for index, where in ((labels, f"seed's {side}s"), (totals.index, f"{side} totals")):
-        if index.has_duplicates:
-            raise InputError(f"The {where} list {listed(index[index.duplicated()].unique())} more than once.")
-    missing, unknown = labels[~labels.isin(totals.index)], totals.index[~totals.index.isin(labels)]
-    faults = []
-    if len(missing):
-        faults.append(f"{listed(missing)} {'has' if len(missing) == 1 else 'have'} no total")
-    if len(unknown):
-        faults.append(f"{listed(unknown)} {'is' if len(unknown) == 1 else 'are'} not in the seed")
-    if faults:
-        raise InputError(f"The {side} labels do not match: {'; '.join(faults)}.")
-    return totals.reindex(labels)
-
-
-def _as_numbers(values: Any, name: str) -> Floats:
-    try:
-        if _is_pandas(values, "DataFrame") or _is_pandas(values, "Series"):
-            return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
-        if np.iscomplexobj(values):
-            raise TypeError("complex numbers cannot be counts")
-        return np.array(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must hold only numbers, in a regular shape: {error}") from error
-
-
-def _precision(totals: Any) -> float:
-    """The machine epsilon of the narrowest float type among the totals, or 0 if that is float64."""
-    if isinstance(totals, dict):
-        totals = list(totals.values())
-    if isinstance(totals, list | tuple):
-        return max(map(_precision, totals), default=0.0)
-    kinds = totals.dtypes if _is_pandas(totals, "DataFrame") else [getattr(totals, "dtype", None)]
-    kinds = [getattr(kind, "numpy_dtype", kind) for kind in kinds]
-    return max((float(np.finfo(kind).eps) for kind in kinds if kind in (np.float32, np.float16)), default=0.0)
-
-
-def _as_matrix(seed: Any) -> sparse.csr_array:
-    if not sparse.issparse(seed):
-        seed = _as_numbers(seed, "The seed")
-    if seed.ndim != 2 or np.iscomplexobj(seed):
+def _read_side(given: Any, size: int, wanted: Any, side: str) -> _Side:
+    if wanted is None and isinstance(given, Mapping):
         raise InputError(
-            f"The seed must be a table of real numbers with rows and columns, not {seed.ndim}-D."
+            f"The {side} totals are a dict, but the seed has no labels to match them to. "
+            "Label the seed, or pass the totals as a list in the seed's order."
         )
-    matrix = sparse.csr_array(seed, dtype=float, copy=True)
-    matrix.sum_duplicates()
-    return matrix
-
-
-def _as_totals(values: Any, size: int, labels: Any, side: str) -> Floats:
-    totals = _as_numbers(values, f"The {side} totals")
+    table = read_labels(given, allows_dict=True)
+    totals, axis = as_numbers(table.values, f"The {side} totals"), 0
+    if totals.shape == (1, 1):
+        axis = int(shares_labels(table.labels[1], wanted) and not shares_labels(table.labels[0], wanted))
+    elif totals.ndim == 2 and len(totals) == 1:
+        axis = 1
     if totals.ndim == 2 and 1 in totals.shape:
         totals = totals.ravel()
-    if totals.shape != (size,):
-        raise InputError(f"The seed has {size} {side}s, but the {side} totals have shape {totals.shape}.")
-    good = np.isfinite(totals) & (totals >= 0)
-    if not good.all():
-        first = np.argmin(good)
-        raise InputError(
-            f"The total of {side} {label(labels, first)} is {totals[first]:g}: "
-            "totals must be finite and not negative."
-        )
-    if totals.max(initial=0) > 1e300:
-        raise InputError(f"The {side} totals are too large to add up: divide them by a common factor.")
-    return totals
+    if totals.ndim == 1:
+        totals = totals[align(table.labels[axis], wanted, Match(side, "total", "the seed", strict=not axis))]
+    labels = table.labels[axis] if wanted is None else wanted
+    check_totals(totals, size, labels, side)
+    return _Side(totals, labels, table.names[axis], precision_of(table.values))
+
+
+def _refuse_doubtful_order(seed: sparse.csr_array, row_labels: Any, col_labels: Any) -> None:
+    """Totals go with an unlabelled seed by position, unless their labels suggest an order that matters."""
+    doubts = [
+        (0, other_order(row_labels), "The row totals are labelled with positions, out of order"),
+        (1, other_order(col_labels), "The column totals are labelled with positions, out of order"),
+    ]
+    if row_labels is not None:
+        order = other_order(col_labels, row_labels)
+        doubts.append((1, order, "The row and column totals list the same labels in different orders"))
+    for axis, order, doubt in doubts:
+        if order is not None and (seed != (seed[:, order] if axis else seed[order])).nnz:
+            raise InputError(
+                f"{doubt}, and the seed has no labels to match them to. "
+                "Label the seed, or pass the totals as arrays in the seed's order."
+            )
+
+
+def _more_exact(rows: _Side, columns: _Side) -> str:
+    """The side to trust when the sums differ only by rounding: the wider type, or else the whole numbers."""
+    of_rows, of_columns = ((side.precision, (side.totals % 1).any()) for side in (rows, columns))
+    return "mean" if of_rows == of_columns else "rows" if of_rows < of_columns else "columns"

@@ -1,75 +1,110 @@
 """Random whole-number tables that keep whole-number totals exactly and are right on average.
 
-Cells are first put on a grid of 2^-16. Then, one binary digit at a time, the cells that have that digit form
-closed alternating paths, and each path moves up or down by the toss of a coin.
+The cells' fractions are first put on a fine grid, at random. Then, one binary digit at a time, the cells that
+have that digit form closed alternating paths, and each path moves up or down by the toss of a coin. That
+takes every sum up or down. A sum that was only nearly whole rarely goes the wrong way, and is then put right
+by a maximum flow.
 """
 
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, maximum_flow
 
-from ipfcore.balancing.maxflow import unit_flow
+from ipfcore.balancing.checking import as_table, precision_of
+from ipfcore.balancing.labels import read_labels
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
 from ipfcore.errors import InputError, NotConvergedError
 from ipfcore.types import Floats, Ints
 
-_DIGITS = 16
+_DIGITS = 24
+_RELATIVE_MISS = 2e-9
+_ABSOLUTE_MISS = 2e-3
+"""A sum counts as whole if it misses by less than both of these, as a fit's sums do."""
+_FLOAT_ERROR = 4 * 2.0**-52
+_CELL_SIZES = (1e6, 1e3, 1.0, 1e-3, 0.0)
+"""Corrections try the largest cells first, whose averages they change least in proportion."""
+_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 
 
 def round_table(matrix: Any, seed: Any = 0) -> sparse.csr_array:
     """Round each cell up or down at random. Sums that are whole stay exact; others go up or down too.
 
     `seed` is anything that `numpy.random.default_rng` takes. Costs a few passes over the cells for each of
-    16 binary digits.
+    24 binary digits. Raises `InputError`.
 
     >>> round_table([[0.5, 0.5], [0.5, 0.5]]).sum(axis=0).tolist()
     [1, 1]
     """
-    table = sparse.csr_array(matrix, dtype=float)
-    if not np.all((table.data >= 0) & (table.data < 2**36)):
-        raise InputError("Only cells from 0 to 2^36 can be rounded to whole numbers.")
-    m, n = table.shape
-    closed = _with_whole_sums(table)
-    units, digits = _on_grid(closed)
-    random = np.random.default_rng(seed)
-    by_column = np.argsort(closed.indices, kind="stable")
-    for _ in range(digits):
+    given = read_labels(matrix)
+    table = as_table(given, "The table")
+    fractions, steps = _draw(table, seed)
+    sums = _sums(table, fractions)
+    # A cell that is already whole says nothing of how exact the rest of its sum is.
+    sizes = _sums(table, table.data * (fractions > 0))
+    relative = max(_RELATIVE_MISS, precision_of(given.values))
+    of_a_fit = np.minimum(relative * sizes, np.maximum(_ABSOLUTE_MISS, _FLOAT_ERROR * sizes))
+    # Many nearly whole sums can miss by a whole number between them, and then cannot all be kept.
+    for allowed in (of_a_fit, 1e-12 * sums, 0):
+        targets = np.where(np.abs(sums - np.rint(sums)) <= allowed, np.rint(sums), sums)
+        if (corrected := _correct(table, steps, targets, 0)) is not None:
+            return _whole_table(table, corrected)
+    return _whole_table(table, steps)
+
+
+def round_to_totals(matrix: Any, row_totals: Floats, col_totals: Floats, seed: Any = 0) -> sparse.csr_array:
+    """Round a fitted table as `round_table` does, but to these totals rather than to its own sums.
+
+    Where the table misses a total by more than rounding can make up, cells move by more than 1.
+    """
+    table = as_table(read_labels(matrix), "The table")
+    _, steps = _draw(table, seed)
+    targets = np.concatenate([row_totals, col_totals]) - _sums(table, np.floor(table.data))
+    for leeway in (np.floor(2 * _RELATIVE_MISS * table.data), _CAPACITY):
+        if (corrected := _correct(table, steps, targets, leeway)) is not None:
+            return _whole_table(table, corrected)
+    raise NotConvergedError("No whole-number table with these flows has the totals.")
+
+
+def _sums(table: sparse.csr_array, values: Any) -> Any:
+    """Row sums and then column sums, with these values in the table's cells."""
+    cells = with_values(table, values)
+    return np.concatenate([cells.sum(axis=1), cells.sum(axis=0)])
+
+
+def _whole_table(table: sparse.csr_array, steps: Ints) -> sparse.csr_array:
+    counts = table.data.astype(np.int64) + steps
+    return keep_cells(with_values(table, counts), counts)
+
+
+def _draw(table: sparse.csr_array, seed: Any) -> tuple[Floats, Ints]:
+    """Each cell's fraction, and its step above its whole part: 1 with that probability, or else 0."""
+    if table.data.max(initial=0) >= 2**53:
+        raise InputError("Only cells below 2^53 can be rounded to whole numbers.")
+    (m, n), random = table.shape, np.random.default_rng(seed)
+    fractions = table.data - np.floor(table.data)
+    rest, whole = np.modf(fractions * 2**_DIGITS)
+    units = whole.astype(np.int64) + (random.random(table.nnz) < rest)
+    # One more column and row make every sum whole.
+    lacking = -_sums(table, units) % 2**_DIGITS
+    units = np.concatenate([units, lacking, [-lacking[:m].sum() % 2**_DIGITS]])
+    rows = np.concatenate([cell_rows(table), np.arange(m), np.full(n + 1, m)])
+    columns = np.concatenate([table.indices, np.full(m, n), np.arange(n + 1)])
+    used = np.flatnonzero(units)
+    by_row = used[np.argsort(rows[used], kind="stable")]
+    units[by_row] = _round_units(units[by_row], np.argsort(columns[by_row], kind="stable"), random)
+    return fractions, units[: table.nnz]
+
+
+def _round_units(units: Ints, by_column: Ints, random: np.random.Generator) -> Ints:
+    """Cells on the grid, listed row by row, as 0 or 1 with the same whole sums."""
+    units = units.astype(np.int32)
+    for _ in range(_DIGITS):
         odd = (units & 1).astype(bool)
         units[odd] += _alternating_signs((np.cumsum(odd) - 1)[by_column[odd[by_column]]], random)
         units >>= 1
-    return keep_cells(with_values(closed, units), units)[:m, :n]
-
-
-def _top_up(sums: Floats) -> Floats:
-    """What each sum lacks to be whole, taking a miss within the solver's tolerance as none."""
-    allowed = min(max(2e-9 * sums.sum(), 1e-9), 0.05)
-    return np.where(np.abs(sums - np.round(sums)) <= allowed, 0, np.ceil(sums) - sums)
-
-
-def _with_whole_sums(table: sparse.csr_array) -> sparse.csr_array:
-    """The table with one more column and row that make every sum whole."""
-    wider = sparse.hstack([table, sparse.csr_array(_top_up(table.sum(axis=1))[:, None])], format="csr")
-    return sparse.vstack([wider, sparse.csr_array(_top_up(wider.sum(axis=0))[None, :])], format="csr")
-
-
-def _on_grid(table: sparse.csr_array) -> tuple[Ints, int]:
-    """Cells in whole units of 2^-digits with exactly the whole sums, on the finest grid that allows it."""
-    row_totals, col_totals = np.round(table.sum(axis=1)), np.round(table.sum(axis=0))
-    rows = cell_rows(table)
-    for digits in range(_DIGITS, -1, -4):
-        units = np.floor(table.data * 2**digits)
-        row_rest = row_totals * 2**digits - np.bincount(rows, units, table.shape[0])
-        col_rest = col_totals * 2**digits - np.bincount(table.indices, units, table.shape[1])
-        if min(row_rest.min(), col_rest.min()) < 0:
-            continue
-        fractional = keep_cells(table, table.data % 1 > 0)
-        flow = unit_flow(fractional, row_rest, col_rest)
-        if not (flow.unplaced.any() or flow.unfilled.any()):
-            extra = flow.moved[rows, table.indices] if table.nnz else 0
-            return (units + extra).astype(np.int64), digits
-    raise NotConvergedError("The table's sums are too far from whole numbers to be kept exactly.")
+    return units
 
 
 def _alternating_signs(by_column: Ints, random: np.random.Generator) -> Ints:
@@ -89,3 +124,41 @@ def _alternating_signs(by_column: Ints, random: np.random.Generator) -> Ints:
     count, cycle = connected_components(steps, connection="strong")
     rank = random.permutation(count)[cycle]
     return np.where(rank > rank[row_partner], 1, -1)
+
+
+def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Any) -> Ints | None:
+    """Steps whose sums are the targets rounded up or down, or None if there are no such steps.
+
+    A cell may end `leeway` beyond the whole numbers on each side of it.
+    """
+    (m, n), cells = table.shape, table.nnz
+    sums = _sums(table, steps)
+    wanted = np.clip(sums, np.floor(targets), np.ceil(targets))
+    if np.array_equal(sums, wanted):
+        return steps
+    # Flow runs from one extra node to each row, along the cells, and from each column back to that node.
+    tails = np.concatenate([cell_rows(table), np.full(m, m + n), m + np.arange(n)])
+    heads = np.concatenate([m + table.indices, np.arange(m), np.full(n, m + n)])
+    whole = np.floor(table.data)
+    lowest = np.concatenate([-np.minimum(leeway, whole), np.floor(targets)])
+    highest = np.concatenate([(table.data > whole) + leeway, np.ceil(targets)])
+    flows = np.concatenate([steps, wanted])
+    for size in _CELL_SIZES:
+        excess = np.bincount(heads, flows, m + n + 1) - np.bincount(tails, flows, m + n + 1)
+        free = np.flatnonzero(np.append(table.data >= size, np.ones(m + n, dtype=bool)))
+        up, down = (highest - flows)[free], (flows - lowest)[free]
+        flows[free] += _send(excess, tails[free], heads[free], up, down)
+        if np.array_equal(_sums(table, flows[:cells]), flows[cells:]):
+            return flows[:cells].astype(np.int64)
+    return None
+
+
+def _send(excess: Any, tails: Ints, heads: Ints, forwards: Floats, backwards: Floats) -> Ints:
+    """The change on each edge that moves the most from nodes with an excess to nodes that are short."""
+    nodes, source, sink = np.arange(len(excess)), len(excess), len(excess) + 1
+    starts = np.concatenate([tails, heads, np.full(len(nodes), source), nodes])
+    ends = np.concatenate([heads, tails, nodes, np.full(len(nodes), sink)])
+    room = np.clip(np.concatenate([forwards, backwards, excess, -excess]), 0, _CAPACITY).astype(np.int32)
+    edges = starts[room > 0].astype(np.int32), ends[room > 0].astype(np.int32)
+    graph = sparse.csr_array((room[room > 0], edges), shape=(sink + 1, sink + 1))
+    return sparse.csr_array(maximum_flow(graph, source, sink).flow)[tails, heads]

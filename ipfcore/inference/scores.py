@@ -1,11 +1,15 @@
 """How close an estimate is to the truth."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+import sys
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.checking import as_numbers, as_table
+from ipfcore.balancing.labels import Labelled, Match, align, read_labels, refuse_swapped_axes
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import distance_km
@@ -27,24 +31,68 @@ def values_at(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> Floats:
 
 
 def score(estimate: Any, truth: Any) -> Scores:
-    """Compare two tables of one shape, sparse or dense.
+    """Compare two tables of one shape, sparse or dense: by label if both have labels. Raises `InputError`.
 
     >>> score([[2, 1, 1]], [[4, 0, 2]]).common_part
     0.6
     """
-    guess, true = (
-        sparse.csr_array(table if sparse.issparse(table) else np.atleast_2d(table), dtype=float)
-        for table in (estimate, truth)
+    guess, true = _paired(estimate, truth)
+    shared = values_at(guess, cell_rows(true), true.indices)
+    own, other = _Size.of(guess.data), _Size.of(true.data)
+    product = float((shared / own.unit) @ (true.data / other.unit))
+    cosine = min(product / (math.sqrt(own.squares * other.squares) or 1), 1.0)
+    unit = max(own.unit, other.unit)
+    a, b = own.unit / unit, other.unit / unit
+    common_part = 2 * (np.minimum(shared, true.data) / unit).sum() / ((own.sum * a + other.sum * b) or 1)
+    squares = own.squares * a * a + other.squares * b * b
+    missed = squares - 2 * product * a * b
+    if missed <= 1e-3 * squares:  # too few digits survive the subtraction
+        difference = _Size.of(np.abs((guess - true).data))
+        missed, unit = difference.squares, difference.unit
+    return Scores(cosine, float(common_part), math.sqrt(missed / (math.prod(true.shape) or 1)) * unit)
+
+
+class _Size(NamedTuple):
+    """The sum of some values and of their squares, in a unit that keeps both inside a float's range."""
+
+    unit: float
+    sum: float
+    squares: float
+
+    @classmethod
+    def of(cls, values: Floats) -> "_Size":
+        with np.errstate(over="ignore", under="ignore"):
+            squares = float(values @ values)
+        if 1e-100 < squares < 1e100:
+            return cls(1.0, float(values.sum()), squares)
+        unit = float(values.max(initial=sys.float_info.min))
+        values = values / unit
+        return cls(unit, float(values.sum()), float(values @ values))
+
+
+def _paired(estimate: Any, truth: Any) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Both tables, checked, with the estimate in the truth's order."""
+    first, second = _with_rows(estimate, "The estimate"), _with_rows(truth, "The truth")
+    guess, true = as_table(first, "The estimate"), as_table(second, "The truth")
+    refuse_swapped_axes(first.names, second.names, "the estimate", "the truth")
+    rows, columns = (
+        align(first.labels[axis], second.labels[axis], Match(side, "estimate", "the truth"))
+        for axis, side in enumerate(("row", "column"))
     )
     if guess.shape != true.shape:
         raise InputError(f"The estimate has shape {guess.shape}, but the truth has {true.shape}.")
-    shared = values_at(guess, cell_rows(true), true.indices)
-    product, own, other = shared @ true.data, guess.data @ guess.data, true.data @ true.data
-    return Scores(
-        float(product / (np.sqrt(own * other) or 1)),
-        float(2 * np.minimum(shared, true.data).sum() / ((guess.data.sum() + true.data.sum()) or 1)),
-        float(np.sqrt(max(own + other - 2 * product, 0) / (true.shape[0] * true.shape[1]))),
-    )
+    if not (isinstance(rows, slice) and isinstance(columns, slice)):
+        guess = guess[rows][:, columns].sorted_indices()
+    return guess, true
+
+
+def _with_rows(given: Any, name: str) -> Labelled:
+    """A list of values is read as a table of one row."""
+    table = read_labels(given)
+    values = table.values if sparse.issparse(table.values) else as_numbers(table.values, name)
+    if values.ndim < 2:
+        return Labelled(values.reshape(1, -1), (None, table.labels[0]))
+    return replace(table, values=values)
 
 
 def trip_lengths(dataset: Dataset, flows: sparse.csr_array) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ipfcore.balancing.fitting import TOLERANCE, fit
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
-from ipfcore.balancing.rounding import round_table
+from ipfcore.balancing.rounding import round_table, round_to_totals
 from ipfcore.errors import BlockedError, InputError, IpfError
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals
@@ -105,6 +105,15 @@ def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) 
     return flow_intervals(estimate, cell_rows(flows), flows.indices, flows.data, spread)
 
 
+def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sparse.csr_array:
+    if not estimate.meets_totals:
+        return round_table(flows, seed)
+    totals = estimate.totals.departures, estimate.totals.arrivals
+    if estimate.error > TOLERANCE:
+        flows = fit(flows, *totals).matrix
+    return round_to_totals(flows, *totals, seed)
+
+
 def _shape(estimate: Estimate, output: Output, summary: HourSummary) -> tuple[sparse.csr_array, HourSummary]:
     """The flows as they are to be written, and the summary with what that cost."""
     totals, fixed = estimate.totals, estimate.repair
@@ -118,9 +127,7 @@ def _shape(estimate: Estimate, output: Output, summary: HourSummary) -> tuple[sp
         return sparse.csr_array((0, 0)), summary
     flows = estimate.matrix
     if output.whole_numbers and flows.nnz:
-        if estimate.meets_totals and estimate.error > TOLERANCE:
-            flows = fit(flows, totals.departures, totals.arrivals).matrix
-        flows = round_table(flows, seed=[output.seed, estimate.hour % 2**32])
+        flows = _rounded(estimate, flows, [output.seed, estimate.hour % 2**32])
     whole = flows.data.sum() or 1
     if output.min_flow:
         small = flows.data < output.min_flow

@@ -1,0 +1,91 @@
+"""Users' tables and totals as checked floats. Nothing given is changed."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.balancing.labels import Labelled, is_pandas, label
+from ipfcore.errors import InputError
+from ipfcore.types import Floats
+
+
+def as_numbers(values: Any, name: str) -> Floats:
+    """A float copy, with NaN for whatever is missing or masked."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("complex numbers cannot be counts")
+        if is_pandas(values, "DataFrame", "Series"):
+            return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        return np.array(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must hold only numbers, in a regular shape: {error}") from error
+
+
+def as_table(table: Labelled, name: str, copy: bool = False) -> sparse.csr_array:
+    """A float CSR array of positive, finite cells, in order and each stored once.
+
+    Without `copy` it may share the argument's arrays, so do not edit it.
+    """
+    values = table.values if sparse.issparse(table.values) else as_numbers(table.values, name)
+    if values.ndim != 2 or np.iscomplexobj(values):
+        raise InputError(
+            f"{name} must be a table of real numbers with rows and columns, not {values.ndim}-D."
+        )
+    matrix = _canonical(values, copy) if sparse.issparse(values) else sparse.csr_array(values)
+    smallest = matrix.data.min(initial=1)
+    if not (smallest >= 0 and np.isfinite(matrix.data.max(initial=1))):
+        first = _first_bad(matrix.data)
+        row = label(table.labels[0], np.searchsorted(matrix.indptr, first, side="right") - 1)
+        column = label(table.labels[1], matrix.indices[first])
+        raise InputError(
+            f"{name}'s cell ({row}, {column}), in row {row} and column {column}, is {matrix.data[first]:g}: "
+            "cells must be finite and not negative."
+        )
+    if not smallest:
+        matrix = matrix.copy()
+        matrix.eliminate_zeros()
+    return matrix
+
+
+def check_totals(totals: Floats, size: int, labels: Any, side: str) -> None:
+    if totals.shape != (size,):
+        raise InputError(f"The seed has {size} {side}s, but the {side} totals have shape {totals.shape}.")
+    if not np.all(np.isfinite(totals) & (totals >= 0)):
+        first = _first_bad(totals)
+        raise InputError(
+            f"The total of {side} {label(labels, first)} is {totals[first]:g}: "
+            "totals must be finite and not negative."
+        )
+    if totals.max(initial=0) > 1e300:
+        raise InputError(f"The {side} totals are too large to add up: divide them by a common factor.")
+
+
+def precision_of(values: Any) -> float:
+    """The machine epsilon of the narrowest float type among the values, or 0 if none is below float64."""
+    if is_pandas(values, "DataFrame"):
+        values = [values.iloc[:, at] for at in range(values.shape[1])]
+    if isinstance(values, list | tuple):
+        return max((precision_of(part) for part in values if type(part) not in (float, int)), default=0.0)
+    array = values if sparse.issparse(values) else np.asarray(values)
+    if array.dtype == object and array.ndim:
+        return precision_of(list(array.flat))
+    return float(np.finfo(array.dtype).eps) if array.dtype.kind == "f" and array.dtype.itemsize < 8 else 0.0
+
+
+def _first_bad(values: Floats) -> int:
+    return int(np.argmin(np.isfinite(values) & (values >= 0)))
+
+
+def _canonical(table: Any, copy: bool) -> sparse.csr_array:
+    """Widens the values first, since SciPy's own conversions add repeated cells in their narrow type."""
+    if table.format == "csr":
+        parts = table.data.astype(float, copy=False), table.indices, table.indptr
+        matrix = sparse.csr_array(parts, shape=table.shape)
+        if copy or not matrix.has_canonical_format:
+            matrix = matrix.copy()
+    else:
+        cells = table.tocoo()
+        matrix = sparse.csr_array((cells.data.astype(float), cells.coords), shape=table.shape)
+    matrix.sum_duplicates()
+    return matrix

@@ -1,0 +1,187 @@
+"""Reads the labels of pandas objects, dicts and xarray objects, and matches them to each other.
+
+Labels are pandas indexes, so pandas is imported only once some input turns out to have labels.
+"""
+
+import sys
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ipfcore.errors import InputError
+from ipfcore.text import listed
+from ipfcore.types import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """Values as they were given, and the labels and name of their first two axes: None where there are
+    none."""
+
+    values: Any
+    labels: tuple[Any, Any] = (None, None)
+    names: tuple[Any, Any] = (None, None)
+
+
+@dataclass(frozen=True)
+class Match:
+    """One use of `align`: the words for its messages, and what it lets pass."""
+
+    side: str
+    item: str
+    """What each wanted label should have, such as "total"."""
+    source: str
+    """Where the wanted labels come from, such as "the seed"."""
+    strict: bool = False
+    """Never fall back on position."""
+    allows_extra: bool = False
+
+
+def is_pandas(value: Any, *kinds: str) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
+
+
+def label(labels: Any, position: Any) -> Any:
+    return int(position) if labels is None else labels[position]
+
+
+def read_labels(value: Any, allows_dict: bool = False) -> Labelled:
+    """A dict labels its first axis only, so it cannot stand for a table: its keys could be either side."""
+    if is_pandas(value, "DataFrame"):
+        return Labelled(value, (value.index, value.columns), (value.index.name, value.columns.name))
+    if is_pandas(value, "Series"):
+        return Labelled(value, (value.index, None), (value.index.name, None))
+    if allows_dict and isinstance(value, Mapping):
+        inner = read_labels(list(value.values()))
+        return Labelled(inner.values, (_as_index(value), inner.labels[1]))
+    if hasattr(value, "dims"):
+        first, second = [*value.dims, None, None][:2]
+        labels = _coordinate(value, first), _coordinate(value, second)
+        return Labelled(getattr(value, "values", value), labels, (first, second))
+    if isinstance(value, list | tuple) and value and _is_labelled_row(value[0]):
+        return _stack(value)
+    return Labelled(value)
+
+
+def align(labels: Any, wanted: Any, match: Match) -> Ints | slice:
+    """Where in `labels` each wanted label is. Raises `InputError` if they do not match one to one.
+
+    Position stands if either side has no labels. Unless the match is strict, it also stands if both list the
+    same labels in the same order, or if one has only pandas' default numbers and the other none of those.
+    """
+    if labels is None or wanted is None:
+        return slice(None)
+    own, other = _keys(labels, _level_order(labels, wanted, match)), _keys(wanted)
+    if not match.strict:
+        numbered = _is_default(labels) or _is_default(wanted)
+        if own == other or (numbered and set(own).isdisjoint(other)):
+            return slice(None)
+    for keys, where in (
+        (other, f"{match.side} labels of {match.source}"),
+        (own, f"{match.side} {match.item}s"),
+    ):
+        if repeated := [key for key, count in Counter(keys).items() if count > 1]:
+            raise InputError(f"The {where} list {listed(repeated)} more than once.")
+    position, known = {key: at for at, key in enumerate(own)}, set(other)
+    missing, unknown = [key for key in other if key not in position], [key for key in own if key not in known]
+    if missing or (unknown and not match.allows_extra):
+        raise InputError(_mismatch(missing, unknown, match))
+    return np.array([position[key] for key in other], dtype=np.intp)
+
+
+def other_order(labels: Any, reference: Any = None) -> Ints | None:
+    """If the labels are those of `reference`, by default 0, 1, 2 and on, in another order: that order."""
+    if labels is None:
+        return None
+    own = _keys(labels)
+    other = list(range(len(own))) if reference is None else _keys(reference)
+    if own == other or not len(own) == len(other) == len(set(own)) or set(own) != set(other):
+        return None
+    position = {key: at for at, key in enumerate(own)}
+    return np.array([position[key] for key in other])
+
+
+def shares_labels(labels: Any, others: Any) -> bool:
+    return labels is not None and others is not None and not set(_keys(labels)).isdisjoint(_keys(others))
+
+
+def refuse_swapped_axes(names: tuple[Any, Any], wanted: tuple[Any, Any], what: str, source: str) -> None:
+    if None not in names and names != wanted and names == wanted[::-1]:
+        raise InputError(
+            f"Rows and columns are {wanted[0]} and {wanted[1]} in {source}, but the reverse in {what}. "
+            "Swap them, or rename the axes."
+        )
+
+
+def _as_index(labels: Any) -> Any:
+    import pandas as pd
+
+    return labels if isinstance(labels, pd.Index) else pd.Index(list(labels), tupleize_cols=False)
+
+
+def _coordinate(array: Any, dimension: Any) -> Any:
+    for found in (getattr(array, "indexes", {}), getattr(array, "coords", {})):
+        if dimension in found:
+            labels = found[dimension]
+            return _as_index(labels if is_pandas(labels, "Index") else getattr(labels, "values", labels))
+    return None
+
+
+def _is_labelled_row(value: Any) -> bool:
+    return is_pandas(value, "Series") or len(getattr(value, "dims", ())) == 1
+
+
+def _stack(rows: Any) -> Labelled:
+    """A list of labelled rows, each put in the order of the first."""
+    parts, match = [read_labels(row) for row in rows], Match("column", "value", "the first row")
+    columns = parts[0].labels[0]
+    values = [np.atleast_1d(part.values)[align(part.labels[0], columns, match)] for part in parts]
+    return Labelled(values, (None, columns))
+
+
+def _is_default(labels: Any) -> bool:
+    return is_pandas(labels, "RangeIndex") and list(labels) == list(range(len(labels)))
+
+
+def _level_order(labels: Any, wanted: Any, match: Match) -> list[int] | None:
+    """The levels of `labels` in the wanted order, if their names say that it is another."""
+    own, other = list(labels.names), list(wanted.names)
+    moved = any(
+        name is not None and name in other and name != there for name, there in zip(own, other, strict=False)
+    )
+    if len(own) != len(other) or not moved:
+        return None
+    if set(own) != set(other) or len(set(own)) < len(own):
+        raise InputError(
+            f"The {match.side} labels do not match: their levels are {listed(own)}, "
+            f"but {listed(other)} in {match.source}."
+        )
+    return [own.index(name) for name in other]
+
+
+def _keys(labels: Any, levels: list[int] | None = None) -> list[Any]:
+    """Labels as plain values that are equal when they mean the same. Every missing label is None."""
+    import pandas as pd
+
+    def plain(key: Any) -> Any:
+        if isinstance(key, tuple):
+            return plain(key[0]) if len(key) == 1 else tuple(map(plain, key))
+        return None if key is pd.NA or key != key else key
+
+    keys = labels.tolist()
+    return [plain(tuple(key[level] for level in levels) if levels else key) for key in keys]
+
+
+def _mismatch(missing: list[Any], unknown: list[Any], match: Match) -> str:
+    if set(map(str, missing)) & set(map(str, unknown)):  # such as 1 and "1"
+        missing, unknown = list(map(repr, missing)), list(map(repr, unknown))
+    faults = []
+    if missing:
+        faults.append(f"{listed(missing)} {'has' if len(missing) == 1 else 'have'} no {match.item}")
+    if unknown:
+        faults.append(f"{listed(unknown)} {'is' if len(unknown) == 1 else 'are'} not in {match.source}")
+    return f"The {match.side} labels do not match: {'; '.join(faults)}."
