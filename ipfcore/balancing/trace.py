@@ -2,18 +2,82 @@
 here."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.diagnosis import diagnose_problem
 from ipfcore.balancing.kernels import Kernel
-from ipfcore.balancing.problem import Problem, make_problem
-from ipfcore.balancing.scaled import Scaled, logarithm
+from ipfcore.balancing.problem import Problem, cell_rows, keep_cells, make_problem, with_values
 from ipfcore.errors import InputError
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Ints
 
-_FACTOR_RANGE = 1e100
+# All three are powers of two.
+_MOST_GROWTH = 332
+_SAFE_EXPONENT = 450
+_FLOAT_EXPONENT = 1020
+
+
+class _Split(NamedTuple):
+    """The numbers `fractions * 2**exponents`, which may lie outside a float's range."""
+
+    fractions: Floats
+    exponents: Ints
+
+    @classmethod
+    def of(cls, values: Any, exponents: Any = 0) -> "_Split":
+        fractions, own = np.frexp(values)
+        return cls(fractions, (own + exponents) * (fractions != 0))
+
+    def at(self, positions: Ints) -> "_Split":
+        return _Split(self.fractions[positions], self.exponents[positions])
+
+    def times(self, other: "_Split") -> "_Split":
+        return _Split(self.fractions * other.fractions, self.exponents + other.exponents)
+
+    def over(self, other: "_Split") -> "_Split":
+        """Zero where `other` is."""
+        ratios = self.fractions / np.where(other.fractions > 0, other.fractions, np.inf)
+        return _Split.of(ratios, self.exponents - other.exponents)
+
+    def floats(self, shift: Any = 0) -> Floats:
+        with np.errstate(over="ignore", under="ignore"):
+            return np.ldexp(self.fractions, self.exponents + shift)
+
+
+@dataclass(frozen=True, eq=False)
+class _Seed:
+    """A seed's products with factors of any size."""
+
+    given: sparse.csr_array
+    fill: float
+
+    @cached_property
+    def cells(self) -> sparse.csr_array:
+        if not self.fill:
+            return self.given
+        values = self.given.toarray()
+        return sparse.csr_array(np.where(values > 0, values, self.fill))
+
+    @cached_property
+    def _kernel(self) -> Kernel | None:
+        """None if the cells are too large or too small for plain products."""
+        ends = [self.given.data.min(initial=1), self.given.data.max(initial=1), self.fill or 1]
+        return Kernel.filled(self.given, self.fill) if np.abs(np.log2(ends)).max() < _SAFE_EXPONENT else None
+
+    def sums(self, weights: _Split, axis: int) -> _Split:
+        """Row sums (axis 1) with a weight for each column, or column sums (axis 0) with one for each row."""
+        if self._kernel and np.abs(weights.exponents).max(initial=0) < _SAFE_EXPONENT:
+            return _Split.of((self._kernel.row_sums if axis else self._kernel.col_sums)(weights.floats()))
+        ends, size = (cell_rows(self.cells), self.cells.indices), self.cells.shape[1 - axis]
+        terms = _Split.of(self.cells.data).times(weights.at(ends[axis]))
+        used = np.flatnonzero(terms.fractions)
+        terms, owners = terms.at(used), ends[1 - axis][used]
+        largest = np.full(size, terms.exponents.min(initial=0))
+        np.maximum.at(largest, owners, terms.exponents)
+        return _Split.of(np.bincount(owners, terms.floats(-largest[owners]), size), largest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +86,8 @@ class Trace:
     0."""
 
     problem: Problem = field(repr=False)
-    row_factors: list[Floats] = field(repr=False)
-    col_factors: list[Floats] = field(repr=False)
+    _seed: _Seed = field(repr=False)
+    _factors: list[tuple[_Split, _Split]] = field(repr=False)
     errors: Floats
     """The L1 miss on rows plus columns after each step, in the totals' units."""
     fill: float = 0.0
@@ -31,40 +95,70 @@ class Trace:
     def __len__(self) -> int:
         return len(self.errors)
 
+    @cached_property
+    def row_factors(self) -> list[Floats]:
+        """For each step. Where they would not fit a float, the column factors take part of their size."""
+        return [rows.floats(-_shift(rows, columns)) for rows, columns in self._factors]
+
+    @cached_property
+    def col_factors(self) -> list[Floats]:
+        return [columns.floats(_shift(rows, columns)) for rows, columns in self._factors]
+
     def matrix(self, step: int) -> sparse.csr_array:
-        logs = logarithm(self.row_factors[step]), logarithm(self.col_factors[step])
-        return Scaled(self.problem.seed, *logs, fill=self.fill).build()
+        (rows, columns), cells = self._factors[step], self._seed.cells
+        values = (
+            _Split.of(cells.data).times(rows.at(cell_rows(cells))).times(columns.at(cells.indices)).floats()
+        )
+        return keep_cells(with_values(cells, values), values)
 
     def sums(self, step: int) -> tuple[Floats, Floats]:
         """Row and column sums after a step."""
-        kernel = Kernel.filled(self.problem.seed, self.fill)
-        rows, columns = self.row_factors[step], self.col_factors[step]
-        return rows * kernel.row_sums(columns), columns * kernel.col_sums(rows)
+        rows, columns = self._factors[step]
+        across, down = self._seed.sums(columns, axis=1), self._seed.sums(rows, axis=0)
+        return rows.times(across).floats(), columns.times(down).floats()
+
+
+def _shift(rows: _Split, columns: _Split) -> int:
+    """The power of two to move from row factors to column factors: none, if floats can hold both."""
+    exponents = np.concatenate(
+        [rows.exponents[rows.fractions > 0], -columns.exponents[columns.fractions > 0]]
+    )
+    if np.abs(exponents).max(initial=0) < _FLOAT_EXPONENT:
+        return 0
+    return int(exponents.max() + exponents.min()) // 2
+
+
+def _have_run_away(factors: list[tuple[_Split, _Split]]) -> bool:
+    """Whether a factor has grown 1e100 times since the first sweep, which takes up the input's scale."""
+    return len(factors) > 3 and any(
+        (now.exponents - first.exponents).max(initial=0) > _MOST_GROWTH
+        for now, first in zip(factors[-1], factors[2], strict=True)
+    )
 
 
 def trace_problem(
     problem: Problem, half_steps: int = 200, tolerance: float = 1e-9, fill: float = 0.0
 ) -> Trace:
-    kernel = Kernel.filled(problem.seed, fill)
-    p, q = problem.row_totals, problem.col_totals
-    rows: list[Floats] = [np.ones(len(p))]
-    columns: list[Floats] = [np.ones(len(q))]
-    across, down = kernel.row_sums(columns[0]), kernel.col_sums(rows[0])
-    errors = []
+    seed, p, q = _Seed(problem.seed, fill), problem.row_totals, problem.col_totals
+    is_blocked = cache(lambda: not fill and diagnose_problem(problem).status == "blocked")
+    row_totals, col_totals = _Split.of(p), _Split.of(q)
+    rows, columns = _Split.of(np.ones(len(p))), _Split.of(np.ones(len(q)))
+    across, down = seed.sums(columns, axis=1), seed.sums(rows, axis=0)
+    factors, errors = [], []
     while True:
-        errors.append(np.abs(rows[-1] * across - p).sum() + np.abs(columns[-1] * down - q).sum())
+        factors.append((rows, columns))
+        row_sums, col_sums = rows.times(across).floats(), columns.times(down).floats()
+        errors.append(np.abs(row_sums - p).sum() + np.abs(col_sums - q).sum())
         # A blocked problem's factors grow without bound, long after its error has stopped moving.
-        diverged = max(rows[-1].max(initial=0), columns[-1].max(initial=0)) > _FACTOR_RANGE
+        diverged = _have_run_away(factors) and is_blocked()
         if len(errors) > half_steps or errors[-1] <= tolerance * problem.total or diverged:
-            return Trace(problem, rows, columns, np.array(errors), fill)
+            return Trace(problem, seed, factors, np.array(errors), fill)
         if len(errors) % 2:
-            rows.append(np.divide(p, across, out=np.zeros(len(p)), where=across > 0))
-            columns.append(columns[-1])
-            down = kernel.col_sums(rows[-1])
+            rows = row_totals.over(across)
+            down = seed.sums(rows, axis=0)
         else:
-            columns.append(np.divide(q, down, out=np.zeros(len(q)), where=down > 0))
-            rows.append(rows[-1])
-            across = kernel.row_sums(columns[-1])
+            columns = col_totals.over(down)
+            across = seed.sums(columns, axis=1)
 
 
 def trace(
