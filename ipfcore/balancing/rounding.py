@@ -20,8 +20,9 @@ from ipfcore.types import Floats, Ints
 
 _DIGITS = 24
 _RELATIVE_MISS = 2e-9
-_ABSOLUTE_MISS = 2e-3
-"""A sum counts as whole if it misses by less than both of these, as a fit's sums do."""
+_TIGHT_MISS = 2e-3
+_LOOSE_MISS = 0.1
+"""Allowed only where one side's sums are all whole and the other's all nearly so."""
 _FLOAT_ERROR = 4 * 2.0**-52
 _CELL_SIZES = (1e6, 1e3, 1.0, 1e-3, 0.0)
 """Corrections try the largest cells first, whose averages they change least in proportion."""
@@ -41,10 +42,7 @@ def round_table(matrix: Any, seed: Any = 0) -> sparse.csr_array:
     table = as_table(given, "The table")
     fractions, steps = _draw(table, seed)
     sums = _sums(table, fractions)
-    # A cell that is already whole says nothing of how exact the rest of its sum is.
-    sizes = _sums(table, table.data * (fractions > 0))
-    relative = max(_RELATIVE_MISS, precision_of(given.values))
-    of_a_fit = np.minimum(relative * sizes, np.maximum(_ABSOLUTE_MISS, _FLOAT_ERROR * sizes))
+    of_a_fit = _allowed_misses(table, sums, max(_RELATIVE_MISS, precision_of(given.values)))
     # Many nearly whole sums can miss by a whole number between them, and then cannot all be kept.
     for allowed in (of_a_fit, 1e-12 * sums, 0):
         targets = np.where(np.abs(sums - np.rint(sums)) <= allowed, np.rint(sums), sums)
@@ -71,6 +69,18 @@ def _sums(table: sparse.csr_array, values: Any) -> Any:
     """Row sums and then column sums, with these values in the table's cells."""
     cells = with_values(table, values)
     return np.concatenate([cells.sum(axis=1), cells.sum(axis=0)])
+
+
+def _allowed_misses(table: sparse.csr_array, sums: Floats, tolerance: float) -> Floats:
+    """How far each sum may be from a whole number and still count as one that a fit aimed at."""
+    # A cell that is already whole says nothing of how exact the rest of its sum is.
+    sizes = _sums(table, table.data * (table.data > np.floor(table.data)))
+    loose = np.minimum(tolerance * sizes, _LOOSE_MISS)
+    tight = np.minimum(tolerance * sizes, np.maximum(_TIGHT_MISS, _FLOAT_ERROR * sizes))
+    misses, m = np.abs(sums - np.rint(sums)), table.shape[0]
+    whole = misses <= tight
+    is_a_fit = min(table.shape) > 1 and (misses <= loose).all() and (whole[:m].all() or whole[m:].all())
+    return loose if is_a_fit else tight
 
 
 def _whole_table(table: sparse.csr_array, steps: Ints) -> sparse.csr_array:

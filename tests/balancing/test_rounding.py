@@ -106,3 +106,11 @@ def test_an_export_of_large_totals_has_exactly_those_totals(tmp_path):
 def test_an_empty_table_stays_empty(shape):
     table = ipfcore.round_table(np.zeros(shape))
     assert (table.shape, table.nnz) == (shape, 0)
+
+
+def test_a_table_that_meets_one_side_and_nearly_the_other_is_taken_for_a_fit():
+    block = [[3e7 + 0.54, 3e7 + 0.54], [3e7 + 0.46, 3e7 + 0.46]]
+    table = ipfcore.round_table(sparse.kron(sparse.eye_array(200), block))
+    assert (table.sum(axis=1) == 6e7 + 1).all() and (table.sum(axis=0) == 6e7 + 1).all()
+    apart = ipfcore.round_table(sparse.diags_array(np.full(5000, 3e7 + 0.04)))
+    assert (apart.diagonal() - 3e7).mean() == pytest.approx(0.04, abs=0.01)
