@@ -30,7 +30,8 @@ $s$ allows for pairs that the aggregate lacks. The three constants come from oth
 from you.
 
 The **error bound** is $8 e^{4B} \kappa / \lambda^2$ and the **finite-estimate condition** is
-$\lambda^* \ge 8 \log(m + n)$, with fitted factors standing in for true ones. This page always checks IPF.
+$\lambda^* \ge 8 \log(m + n)$, with fitted factors standing in for true ones. If the model holds, meeting
+it gives finite factors with a chance of at least $1 - 2 / \sqrt{m + n}$. This page always checks IPF.
 """
 PARTS = {
     "places": "Unusual places",
@@ -142,16 +143,12 @@ def network(view: View, checks: Checks) -> str:
         for column, verdict in zip(st.columns(2, border=True), pair, strict=True):
             with column:
                 card(verdict)
-    whole = (
-        "is in one piece"
-        if checks.bounds.components == 1
-        else f"falls into {checks.bounds.components:,} pieces"
-    )
-    return (
-        f"This hour's network {whole}, and "
-        f"{'meets' if found[1].passed else 'is too thinly linked to meet'} the paper's condition for "
-        "finite estimates."
-    )
+    pieces = checks.bounds.components
+    whole = "is in one piece, and" if pieces == 1 else f"falls into {pieces:,} pieces, and the main one"
+    outcome = {True: "meets", False: "is too thinly linked to meet", None: "is too small for"}[
+        found[1].passed
+    ]
+    return f"This hour's network {whole} {outcome} the paper's condition for finite estimates."
 
 
 def stationary(view: View) -> None:

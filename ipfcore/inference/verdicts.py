@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipfcore.inference.checks import Checks
+from ipfcore.poisson.bounds import Bounds
 from ipfcore.text import amount, counted, percent
 from ipfcore.types import Floats
 
@@ -20,6 +21,26 @@ class Verdict:
 
 def untested(check: str, reason: str) -> Verdict:
     return Verdict(check, "Not tested", None, reason)
+
+
+def finite_estimates(found: Bounds, boundary: bool) -> Verdict:
+    check, met = "Finite-estimate condition", found.meets_threshold
+    measured = f"The fitted network's Fiedler eigenvalue is {found.fitted_fiedler:.3g}."
+    own = (
+        "This hour is on the boundary, where some factors are infinite."
+        if boundary
+        else "This hour's own factors are finite."
+    )
+    if not found.finite_chance:
+        nothing = "With 4 or fewer origins and destinations in all, the paper's theorem promises nothing."
+        return Verdict(check, "No guarantee", None, f"{measured} {nothing} {own}")
+    chance = int(100 * found.finite_chance + 1e-9)  # a lower bound is rounded down
+    promise = (
+        f"From {found.finite_threshold:.3g} up, the chance of finite factors is at least {chance}%, "
+        "if the Poisson model holds and the true factors are like the fitted ones. "
+        "Below that, the paper's theorem promises nothing."
+    )
+    return Verdict(check, "Met" if met else "Not met", met, f"{measured} {promise} {own}")
 
 
 def structure(checks: Checks, noun: str) -> list[Verdict]:
@@ -43,12 +64,6 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
             "determined, but their factors "
             "cannot be compared with the rest. The figures here are for the main piece.",
         )
-    sure = found.fitted_fiedler >= found.finite_threshold
-    finite = (
-        "This hour's own factors are finite."
-        if checks.estimate.scaled.groups is None
-        else "This hour is on the boundary, where some factors are infinite."
-    )
     useful = found.error_bound < found.nodes
     likelihood = (
         f"The part that the factors affect is {checks.log_likelihood:,.1f}, and no other factors give more."
@@ -59,14 +74,7 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
         )
     return [
         pieces,
-        Verdict(
-            "Finite-estimate condition",
-            "Met" if sure else "Not met",
-            sure,
-            f"The fitted network's Fiedler eigenvalue is {found.fitted_fiedler:.3g}. From "
-            f"{found.finite_threshold:.0f} up, hours like "
-            f"this one are all but sure to have finite factors; below that they may or may not. {finite}",
-        ),
+        finite_estimates(found, checks.estimate.scaled.groups is not None),
         Verdict(
             "Error bound",
             "Informative" if useful else "Too loose to use",

@@ -38,8 +38,17 @@ class Bounds:
 
     @property
     def finite_threshold(self) -> float:
-        """A fitted Fiedler eigenvalue this large makes finite estimates all but certain."""
+        """From this Fiedler eigenvalue up, estimates are finite with at least `finite_chance`."""
         return float(8 * np.log(self.nodes))
+
+    @property
+    def meets_threshold(self) -> bool:
+        return self.fitted_fiedler >= self.finite_threshold
+
+    @property
+    def finite_chance(self) -> float:
+        """1 - 2 / sqrt(m + n), if the model holds and the true factors meet the threshold."""
+        return max(float(1 - 2 / np.sqrt(self.nodes)), 0.0)
 
 
 def bounds(result: Fit, seed: sparse.csr_array) -> Bounds:
