@@ -1,8 +1,7 @@
 """How do I take the numbers away?"""
 
-import tempfile
+import weakref
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -100,15 +99,11 @@ def expected_flows(view: View, hours: list[int], options: dict[str, Any]) -> flo
 
 
 def run(view: View, hours: list[int], options: dict[str, Any]) -> Export:
-    """In a folder of the visitor's own, which goes when their session does."""
-    if "_export_folder" not in st.session_state:
-        st.session_state["_export_folder"] = tempfile.TemporaryDirectory(prefix="ipfcore-")
     name = downloads.file_name(view, "flows" + FORMATS[options["format"]].suffix)
-    path = Path(st.session_state["_export_folder"].name) / name
-    with widgets.working() as progress:
+    with sources.own_folder() as folder, widgets.working() as progress:
         return export(
             view.dataset,
-            path,
+            folder / name,
             hours,
             workers=1 if sources.in_workshop() else None,
             progress=progress,
@@ -156,15 +151,18 @@ def page(view: View) -> None:
             "That is too much for a browser download. Choose fewer hours, drop small flows or use the "
             "compact form; or run `ipfcore infer FILE --all-hours --out flows.parquet`."
         )
-    job = id(view.dataset), view.settings, hours, options
+    job = weakref.ref(view.dataset), view.settings, hours, options
     with st.container(horizontal=True):
         start = st.button("Estimate", type="primary", disabled=too_large)
         downloads.briefing_button(view)
     if start:
         st.session_state.pop("_export", None)
         st.session_state["_export"] = job, run(view, hours, options)
-    if st.session_state.get("_export", (None,))[0] == job:
-        result(st.session_state["_export"][1])
+    last_job, done = st.session_state.get("_export", (None, None))
+    if last_job == job and done.path.exists():
+        result(done)
+    elif last_job == job:
+        st.info("The file was removed when the connection dropped. Press Estimate to make it again.")
     else:
         st.caption(
             "The method, window and repair are those in the sidebar. A blocked or empty hour never "

@@ -1,12 +1,14 @@
 """Starts the dashboard through Streamlit's own command, so that the bundled configuration applies."""
 
 import argparse
+import ipaddress
 import os
 import re
 import runpy
 import socket
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 from ipfcore.cli.reading import read_inputs
@@ -18,6 +20,7 @@ OPENED_VARIABLE = "IPFCORE_OPENED"
 EXAMPLE_VARIABLE = "IPFCORE_EXAMPLE"
 WORKSHOP_VARIABLE = "IPFCORE_WORKSHOP"
 _WORKSHOP_UPLOAD_MB = 25
+_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 
 def take_streamlit_options(words: list[str]) -> list[str]:
@@ -28,6 +31,33 @@ def take_streamlit_options(words: list[str]) -> list[str]:
         taken += words[run]
         del words[run]
     return taken
+
+
+def _chosen(options: list[str], name: str) -> str | None:
+    """A Streamlit option's last value in `options`, or else in the environment."""
+    words = [part for word in options for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    values = [value for flag, value in pairwise(words) if flag == f"--{name}"]
+    variable = "STREAMLIT_" + re.sub(r"\.|(?=[A-Z])", "_", name).upper()
+    return values[-1] if values else os.environ.get(variable)
+
+
+def _is_loopback(address: str) -> bool:
+    try:
+        found = socket.getaddrinfo(address, None)
+    except (OSError, UnicodeError):
+        return False
+    return all(ipaddress.ip_address(each[4][0]).is_loopback for each in found)
+
+
+def _allowed_hosts(options: list[str]) -> list[str]:
+    """The host names to accept, where the bundled list will not do. A network may use any name."""
+    address, public = _chosen(options, "server.address"), _chosen(options, "browser.serverAddress")
+    if _chosen(options, "server.allowedHosts") is not None:
+        return []
+    if address is not None and not _is_loopback(address):
+        return ["*"]
+    others = [name for name in (address, public) if name and name not in _LOOPBACK_NAMES]
+    return list(dict.fromkeys([*_LOOPBACK_NAMES, *others])) if others else []
 
 
 def streamlit_options(arguments: argparse.Namespace) -> list[str]:
@@ -45,10 +75,15 @@ def streamlit_options(arguments: argparse.Namespace) -> list[str]:
         options.append(f"--server.port={port}")
     if arguments.no_browser:
         options.append("--server.headless=true")
-    return options + arguments.for_streamlit
+    options += arguments.for_streamlit
+    for flag, given, name in (("--host", arguments.host, "address"), ("--port", arguments.port, "port")):
+        if given and _chosen(options, f"server.{name}") != str(given):
+            note(f"{flag} has no effect: --server.{name} replaces it.")
+    return options + [f"--server.allowedHosts={name}" for name in _allowed_hosts(options)]
 
 
 def run_app(arguments: argparse.Namespace) -> None:
+    options = streamlit_options(arguments)
     with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
         if arguments.files:
             opened = Path(folder) / "opened.ipf"
@@ -59,11 +94,12 @@ def run_app(arguments: argparse.Namespace) -> None:
         if arguments.workshop:
             os.environ[WORKSHOP_VARIABLE] = "1"
             name = arguments.host or f"{socket.gethostname().partition('.')[0]}.local"
-            note(f"Serving the room at http://{name}:{arguments.port or 8501} (or this laptop's IP address).")
+            port = _chosen(options, "server.port")
+            note(f"Serving the room at http://{name}:{port} (or this laptop's IP address).")
             note(
                 "There is no login: anyone on this network can open it"
                 + (", and the files given" if arguments.files else "")
                 + "."
             )
-        sys.argv = ["streamlit", "run", str(app_root() / "app.py"), *streamlit_options(arguments)]
+        sys.argv = ["streamlit", "run", str(app_root() / "app.py"), *options]
         runpy.run_module("streamlit", run_name="__main__")

@@ -5,6 +5,11 @@ and all that is worked out from it live in the visitor's own session, and nowher
 """
 
 import os
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import streamlit as st
 
@@ -38,6 +43,34 @@ def _opened(path: str) -> Study:
 def simulations() -> Cache:
     """For results that depend on no data set."""
     return Cache(20 * _MB)
+
+
+class _Folder:
+    def __init__(self) -> None:
+        self.temporary = tempfile.TemporaryDirectory(prefix="ipfcore-", ignore_cleanup_errors=True)
+        self.in_use = threading.Lock()
+
+    def remove(self) -> None:
+        """In a thread, since the server must not wait for an export under way to stop."""
+
+        def when_free() -> None:
+            with self.in_use:
+                self.temporary.cleanup()
+
+        threading.Thread(target=when_free, daemon=True).start()
+
+
+@st.cache_resource(scope="session", on_release=_Folder.remove, show_spinner=False)
+def _folder() -> _Folder:
+    return _Folder()
+
+
+@contextmanager
+def own_folder() -> Iterator[Path]:
+    """The visitor's folder, removed when they disconnect. It waits for an interrupted run to let go."""
+    folder = _folder()
+    with folder.in_use:
+        yield Path(folder.temporary.name)
 
 
 def available() -> dict[str, str]:

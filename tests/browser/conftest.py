@@ -27,11 +27,17 @@ def chromium():
 
 
 @pytest.fixture(scope="module")
-def server(chromium, tmp_path_factory):
+def server_temp(tmp_path_factory):
+    return tmp_path_factory.mktemp("temp")
+
+
+@pytest.fixture(scope="module")
+def server(chromium, server_temp, tmp_path_factory):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "ipfcore", "app", "--no-browser", "--port", str(port)]
-    with subprocess.Popen(command, cwd=tmp_path_factory.mktemp("elsewhere")) as process:
+    environment = {**os.environ, "TMPDIR": str(server_temp)}
+    with subprocess.Popen(command, cwd=tmp_path_factory.mktemp("elsewhere"), env=environment) as process:
         try:
             for _ in range(300):
                 with socket.socket() as probe:
@@ -45,12 +51,11 @@ def server(chromium, tmp_path_factory):
 
 @pytest.fixture
 def page(chromium, server):
-    """Fails the test on a script error, or on any outside request but the street basemap's."""
+    """Fails the test on a script error, or on any outside request."""
     context, faults = chromium.new_context(base_url=server, viewport={"width": 1366, "height": 768}), []
 
     def block(route):
-        if "cartocdn.com" not in route.request.url:
-            faults.append(route.request.url)
+        faults.append(route.request.url)
         route.abort()
 
     context.route(re.compile(r"https?://(?!127\.0\.0\.1)"), block)

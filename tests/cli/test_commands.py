@@ -107,14 +107,33 @@ def test_bad_input_gets_one_message_and_leaves_no_file(run, tmp_path, line, mess
     assert [path.name for path in tmp_path.iterdir()] == ["trips.csv"]
 
 
-def test_only_a_workshop_listens_beyond_loopback():
-    def options(*words):
-        words = ["app", *words]
-        passed = take_streamlit_options(words)
-        arguments = build_parser().parse_args(words)
-        arguments.for_streamlit = passed
-        return streamlit_options(arguments)
+def options(*words):
+    words = ["app", *words]
+    passed = take_streamlit_options(words)
+    arguments = build_parser().parse_args(words)
+    arguments.for_streamlit = passed
+    return streamlit_options(arguments)
 
+
+@pytest.mark.parametrize(
+    ("line", "names"),
+    [
+        ("", []),
+        ("--host 127.0.0.1", []),
+        ("--workshop --host ::1", []),
+        ("--host 127.0.0.2", ["localhost", "127.0.0.1", "::1", "127.0.0.2"]),
+        ("--workshop", ["*"]),
+        ("--host 192.0.2.7", ["*"]),
+        ("--server.address 0.0.0.0", ["*"]),
+        ("--workshop --server.allowedHosts=room.example", ["room.example"]),
+    ],
+)
+def test_the_bundled_host_names_are_widened_only_where_needed(line, names):
+    given = [each.partition("=")[2] for each in options(*line.split()) if "allowedHosts" in each]
+    assert given == names
+
+
+def test_only_a_workshop_listens_beyond_loopback():
     assert options("a.csv", "--server.port", "9000", "b.csv") == ["--server.port", "9000"]
     assert "--server.address=0.0.0.0" in options("--workshop")
 

@@ -154,6 +154,12 @@ def test_the_export_page_runs_a_day():
     assert "24 hours" in app.success[0].value and app.dataframe[0].value["Total"].sum() == 260
 
 
+def test_an_export_that_has_gone_is_not_offered():
+    app = press(visit("/export?data=toy"), "Estimate")
+    app.session_state["_export"][1].path.unlink()
+    assert "Press Estimate to make it again" in text(rerun(app)) and not app.success
+
+
 def test_stationarity_runs_on_request():
     app = upload(visit(), aggregate=template("aggregate"), totals=template("hourly-totals"))
     app.session_state["_choices"].update(check="assumptions")
