@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ipfcore.errors import InputError
+from ipfcore.readers.files.code_pages import code_page, readings
 from ipfcore.readers.files.table import Member
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.options import AmbiguousError
@@ -19,11 +20,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"]
-_CODE_PAGES += ["cp949", "cp932", "gb18030", "big5"]
 _ENCODING_HINT = "Name the right one with --encoding, such as --encoding cp1252."
 _LINES_IN_A_CELL = 50
-_HANGUL = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xb0-\xc8][\xa1-\xfe])*+")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -102,9 +100,12 @@ class Decoder:
         invalid = {line: None for line in foreign if not _is_utf8(line)}
         # A line in a legacy code page is now and then valid UTF-8 by chance; many such lines mean a mixture.
         recoded = invalid if len(invalid) < 0.8 * len(foreign) else foreign
-        self.guessed = self.guessed or _code_page(list(invalid)[:500])
+        evidence = b"".join(list(invalid)[:500])
+        self.guessed = self.guessed or code_page(evidence)
         if self.guessed is None:
-            raise AmbiguousError(f"{self._member.name}: the text's encoding is not known.", _ENCODING_HINT)
+            problem = f"{self._member.name}: the text is not UTF-8, and its encoding is not certain."
+            hint = f"Name the right one with --encoding {self._member.name}:ENCODING."
+            raise AmbiguousError(problem + readings(evidence), hint)
         for line in lines:
             yield line.decode(self.guessed, "replace").encode() if line in recoded else line
 
@@ -143,19 +144,3 @@ def _as_western(stray: re.Match[str]) -> str:
 
 def _is_utf8(line: bytes) -> bool:
     return line.decode(errors="ignore").encode() == line
-
-
-def _code_page(lines: list[bytes]) -> str | None:
-    """Western text has its accents singly among plain letters; other scripts come in runs."""
-    text = b"".join(lines)
-    runs = re.findall(rb"[\x80-\xff]+", text)
-    in_long_runs = sum(len(run) for run in runs if len(run) > 2)
-    if in_long_runs < 0.25 * sum(map(len, runs)) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", text):
-        return "cp1252"
-    if _HANGUL.fullmatch(text):
-        return "cp949"
-    from charset_normalizer import from_bytes
-
-    cells = b" ".join(cell for cell in re.split(rb'[,;\t"\r\n]', text) if not cell.isascii())
-    best = from_bytes(cells, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None
