@@ -80,6 +80,12 @@ class Places:
         return pd.DataFrame(dict(zip(names, self._columns, strict=True)))
 
 
+def wrapped(longitude: ArrayLike) -> Floats:
+    """Longitudes that run past the date line, brought back to between -180 and 180."""
+    east = np.asarray(longitude, dtype=float)
+    return np.where(np.abs(east) > 180, np.round((east + 180) % 360 - 180, 10), east)
+
+
 def distance_km(origins: Places, rows: Ints, destinations: Places, columns: Ints) -> Floats:
     """Great-circle distances, NaN where a place has no coordinates. `rows` and `columns` broadcast."""
     squared = sum((origins.points[rows, k] - destinations.points[columns, k]) ** 2 for k in range(3))

@@ -3,9 +3,8 @@
 import json
 from typing import Any
 
-import numpy as np
-
 from ipfcore.errors import InputError
+from ipfcore.readers.files.geometry import centre
 from ipfcore.readers.files.table import HeldTable, Table
 from ipfcore.readers.limits import LIMITS
 
@@ -41,35 +40,10 @@ def _records(document: Any) -> list[dict[str, Any]]:
 
 
 def _feature_record(feature: dict[str, Any]) -> dict[str, Any]:
-    longitude, latitude = _centre(feature.get("geometry") or {})
+    longitude, latitude = centre(feature.get("geometry") or {})
     record = {"latitude": latitude, "longitude": longitude}
     record |= {key: value for key, value in (feature.get("properties") or {}).items() if key not in record}
     return record | ({"feature id": feature["id"]} if "id" in feature else {})
-
-
-def _centre(geometry: dict[str, Any]) -> tuple[float | None, float | None]:
-    """A point itself, or the centroid of a zone's largest part."""
-    match geometry:
-        case {"type": "Point", "coordinates": [x, y, *_]} | {
-            "type": "MultiPoint",
-            "coordinates": [[x, y, *_], *_],
-        }:
-            return float(x), float(y)
-        case {"type": "Polygon", "coordinates": [ring, *_]}:
-            return _area_and_centroid(ring)[1:]
-        case {"type": "MultiPolygon", "coordinates": [_, *_] as parts}:
-            return max(_area_and_centroid(part[0]) for part in parts)[1:]
-    return None, None
-
-
-def _area_and_centroid(ring: list[list[Any]]) -> tuple[float, float, float]:
-    points = np.array([point[:2] for point in ring], dtype=float)
-    here = points - points[0]
-    following = np.roll(here, -1, axis=0)
-    cross = here[:, 0] * following[:, 1] - following[:, 0] * here[:, 1]
-    area = cross.sum()
-    x, y = points[0] + (cross @ (here + following) / (3 * area) if area else here.mean(axis=0))
-    return abs(float(area)), float(x), float(y)
 
 
 def _text(value: Any) -> str:

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ipfcore.datasets.places import Places
+from ipfcore.datasets.places import Places, wrapped
 from ipfcore.errors import InputError
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.limits import LIMITS
@@ -27,7 +27,8 @@ _KM_IN_A_DEGREE = 111.2
 class _Axis:
     """A histogram of one coordinate for each place. Once large, it keeps only each place's quantiles."""
 
-    def __init__(self) -> None:
+    def __init__(self, circular: bool = False) -> None:
+        self._circular = circular
         self._tally = Tally()
         self._room = _MOST_POSITIONS
 
@@ -38,12 +39,17 @@ class _Axis:
             self._room = max(self._room, 2 * len(self._tally))
 
     def quantiles(self, size: int, shares: list[float]) -> Floats:
-        """One row a share and one column a place, NaN for places with no position."""
+        """One row a share and one column a place, NaN for places with no position.
+
+        On a circular axis, a place that straddles the date line has quantiles past 180.
+        """
         keys, weights = self._tally.take()
         result = np.full((len(shares), size), np.nan)
         if len(keys):
             first = run_starts(keys >> 32)
             steps = (keys & _LOW_BITS) - 180 * _STEPS_IN_A_DEGREE
+            if self._circular:
+                steps, weights = _across_the_date_line(steps, weights, first)
             running, total = np.cumsum(weights), np.add.reduceat(weights, first)
             targets = running[first] - weights[first] + np.outer(shares, total)
             below, above = np.searchsorted(running, targets), np.searchsorted(running, targets, "right")
@@ -63,12 +69,23 @@ class _Axis:
         self._tally.add(*self._tally.take())
 
 
+def _across_the_date_line(steps: Ints, weights: Floats, first: Ints) -> tuple[Ints, Floats]:
+    """Count on past 180 for each place whose longitudes, sorted from `first`, lie closer together so."""
+    turn, ends = 360 * _STEPS_IN_A_DEGREE, np.append(first[1:], len(steps))
+    for place in np.flatnonzero(steps[ends - 1] - steps[first] > turn // 2):
+        own = slice(first[place], ends[place])
+        west = int(np.argmax(np.diff(steps[own], prepend=steps[own][-1] - turn)))  # after the widest gap
+        steps[own][:west] += turn
+        steps[own], weights[own] = np.roll(steps[own], -west), np.roll(weights[own], -west)
+    return steps, weights
+
+
 class Gazetteer:
     def __init__(self) -> None:
         self.ids = Vocabulary()
         self._texts = Vocabulary()
         self._names, self._categories = Tally(), Tally()
-        self._latitude, self._longitude = _Axis(), _Axis()
+        self._latitude, self._longitude = _Axis(), _Axis(circular=True)
 
     def codes(self, source: Source, batch: Batch, field: str) -> Ints:
         codes = self.ids.codes(source.cells(batch, field))
@@ -110,7 +127,7 @@ class Gazetteer:
             north, east = pool.map(lambda axis: axis.quantiles(size, [0.05, 0.5, 0.95]), axes)
         spread = np.hypot(north[2] - north[0], (east[2] - east[0]) * np.cos(np.radians(north[1])))
         names, categories = self._commonest(self._names), self._commonest(self._categories)
-        places = Places.of(self.ids.labels, names, north[1], east[1], categories)
+        places = Places.of(self.ids.labels, names, north[1], wrapped(east[1]), categories)
         return places, spread * _KM_IN_A_DEGREE > _FAR_APART_KM
 
     def _commonest(self, tally: Tally) -> list[str]:
