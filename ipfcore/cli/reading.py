@@ -10,6 +10,7 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import InputError
 from ipfcore.examples import EXAMPLES, example
 from ipfcore.readers import ROLES, FileOptions, load
+from ipfcore.readers.options import DURATION_UNITS
 
 # flag: the field of FileOptions, what the help shows, and the values allowed with their meanings
 _FLAGS: dict[str, tuple[str, str, dict[str, str] | None]] = {
@@ -28,6 +29,17 @@ _FLAGS: dict[str, tuple[str, str, dict[str, str] | None]] = {
         {each: each for each in ("origins", "destinations")},
     ),
     "--matrix": ("matrix", "which matrix of an OMX file", None),
+    "--lookup": ("lookup", "which lookup of an OMX file holds the zones: NAME, ROWS,COLUMNS or none", None),
+    "--duration-unit": (
+        "duration_unit",
+        "the unit of durations, or of the 12 in 12:30",
+        {unit: unit for unit in DURATION_UNITS},
+    ),
+    "--sum-rows": (
+        "sum_rows",
+        "what to do with a place or hour that equals the sum of the others",
+        {each: each for each in ("drop", "keep")},
+    ),
 }
 
 

@@ -11,11 +11,14 @@ from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.readers.header_words import Header
+from ipfcore.readers.shapes.count_tables import read_pairs, read_totals
 from ipfcore.readers.shapes.directory import Directory, with_names
-from ipfcore.readers.shapes.flows import read_pairs, read_totals, read_trips
+from ipfcore.readers.shapes.id_matching import match_id_column
 from ipfcore.readers.shapes.ledger import Ledger
 from ipfcore.readers.shapes.matrix import read_matrix
 from ipfcore.readers.shapes.merging import merged_codes
+from ipfcore.readers.shapes.sum_rows import settle_sums
+from ipfcore.readers.shapes.trips import read_trips
 from ipfcore.readers.source import Source
 from ipfcore.text import amount, counted, listed, percent
 from ipfcore.types import Ints, Mask
@@ -40,9 +43,15 @@ def tallied(sources: list[Source]) -> Ledger:
 
 
 def assemble(name: str, sources: list[Source], ledger: Ledger, notes: list[str]) -> Dataset:
+    places, scattered = ledger.gazetteer.finish()
+    for source in sources:
+        if source.role == "places":
+            match_id_column(source, places.ids)
     directory = Directory(source for source in sources if source.role in ("places", "block-groups"))
+    if ledger.waiting and any(source.role in _FLOW_ROLES for source in sources):
+        settle_sums(ledger.waiting, places, ledger.used("origin") | ledger.used("destination"), directory)
     _require_flows(sources, ledger, directory)
-    places, target = _described_places(ledger, directory, notes)
+    places, target = _described_places(places, scattered, ledger, directory, notes)
     (origins, rows), (destinations, columns) = _sides(ledger, places, target, notes)
     shape = len(origins), len(destinations)
 
@@ -102,9 +111,10 @@ def _require_flows(sources: list[Source], ledger: Ledger, directory: Directory) 
     )
 
 
-def _described_places(ledger: Ledger, directory: Directory, notes: list[str]) -> tuple[Places, Ints]:
+def _described_places(
+    places: Places, scattered: Mask, ledger: Ledger, directory: Directory, notes: list[str]
+) -> tuple[Places, Ints]:
     """Every code's place, and the code that stands for it once spellings are merged."""
-    places, scattered = ledger.gazetteer.finish()
     used = ledger.used("origin") | ledger.used("destination")
     if len(directory.places):
         entries = directory.entries(places)

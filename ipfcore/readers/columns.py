@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.header_words import Header
+from ipfcore.readers.values.durations import is_spelled
 from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
 from ipfcore.readers.values.labels import tidy
 from ipfcore.readers.values.numbers import read_number
@@ -42,6 +45,11 @@ class Column:
     @cached_property
     def numbers(self) -> list[float]:
         return [read_number(text, ".") for text in self.filled]
+
+    @cached_property
+    def is_money(self) -> bool:
+        signs = (unicodedata.category(sign) for text in self.filled[:20] for sign in text)
+        return self.header.has("money") or "Sc" in signs
 
     @property
     def is_unique(self) -> bool:
@@ -149,6 +157,8 @@ def _total_fields(columns: list[Column], place: Fields) -> Fields:
         header = column.header
         if header.side != side or header.has("place", "id", "name") or column.kind not in ("number", "empty"):
             return False
+        if column.is_money:
+            return False
         return header.has("count") or (beside_place and len(header.words) == 1)
 
     departures, arrivals = (
@@ -158,14 +168,15 @@ def _total_fields(columns: list[Column], place: Fields) -> Fields:
 
 
 def _count(columns: list[Column]) -> Column | None:
-    counts = [c for c in columns if c.header.has("count") and c.kind not in TIME_KINDS]
+    counts = [c for c in columns if c.header.has("count") and c.kind not in TIME_KINDS and not c.is_money]
     counts = [c for c in counts if not c.header.has("id", "duration", "other", "time", *_UNITS)]
     counts = [c for c in counts if not any(word.startswith("dock") for word in c.header.words)]
     return _best(counts, lambda c: 2 * (c.kind == "number") - 1.5 * c.header.has("vague"))
 
 
 def _time_fields(columns: list[Column]) -> Fields:
-    lengths = [c for c in columns if _is_duration(c)]
+    starts = any(c.kind == "stamp" or (c.kind == "clock" and c.header.side == "origin") for c in columns)
+    lengths = [c for c in columns if _is_duration(c, starts)]
     times = [c for c in columns if c not in lengths and _is_time(c)]
     start, date = _moment([c for c in times if c.header.side == "origin"])
     any_start, any_date = _moment([c for c in times if not c.header.side])
@@ -183,19 +194,25 @@ def _time_fields(columns: list[Column]) -> Fields:
     if len(parts) == 3 and fields.get("date", parts["day"]) is parts["day"]:
         fields = {name: column for name, column in fields.items() if name != "date"} | parts
         fields = fields if not start or start.kind != "stamp" else _found(start=start, end=end)
-    return fields | _found(duration=_best(lengths))
-
-
-def _is_duration(column: Column) -> bool:
-    header = column.header
-    of_trip = header.has(*_UNITS) and not header.side and bool({"trip", "ride", "time"} & set(header.words))
-    elapsed = header.has("time") and bool({"trip", "travel", "elapsed", "journey"} & set(header.words))
-    named = header.has("duration") or ((of_trip or (elapsed and not header.side)) and column.kind == "number")
-    return (
-        named
-        and {"avg", "average", "mean", "median"}.isdisjoint(header.words)
-        and column.kind in ("number", "clock")
+    return fields | _found(
+        duration=_best(lengths, lambda c: 2 * c.header.has("duration") + 0.5 * (c.kind != "text"))
     )
+
+
+def _is_duration(column: Column, beside_start: bool) -> bool:
+    """Unless `beside_start`, a "trip time" of 08:15 is when the trip began."""
+    header, words = column.header, set(column.header.words)
+    if words & {"avg", "average", "mean", "median"}:
+        return False
+    of_trip = header.has(*_UNITS) and not header.side and bool({"trip", "ride", "time"} & words)
+    elapsed = (
+        header.has("time") and not header.side and bool({"trip", "travel", "elapsed", "journey"} & words)
+    )
+    if column.kind == "number":
+        return header.has("duration") or of_trip or elapsed
+    lasts = words & {"elapsed", "length", "travel"} or re.search(r"(?i)(?<![:\w])mm?:ss", column.name)
+    named = header.has("duration") or (beside_start and not header.side and (lasts or of_trip))
+    return bool(named) and 2 * sum(map(is_spelled, column.filled[:25])) > len(column.filled[:25])
 
 
 def _is_time(column: Column) -> bool:
@@ -207,10 +224,25 @@ def _is_time(column: Column) -> bool:
     return column.kind != "empty" and not header.unknown > (1 if header.side or header.has("date") else 0)
 
 
+def _holds_only_days(stamps: Column) -> bool:
+    """Whether each time is midnight, or, under a header such as "date", a local midnight written in UTC."""
+    if stamps.header.has("time"):
+        return False
+    clocks = {text[11:] for text in stamps.filled}
+    in_utc = all(re.fullmatch(r"\d\d:[03]0:00[.0]*Z", clock) for clock in clocks)
+    if in_utc and len(clocks) < 3 and stamps.header.has("date", "day"):
+        return True
+    return all(
+        re.search(r"[ T](0?0:00[:.0]*|12:00[:0]* ?AM)(Z|[-+][\d:]+)?$", text) for text in stamps.filled
+    )
+
+
 def _moment(columns: list[Column]) -> tuple[Column | None, Column | None]:
     """The column with the time, and the one with the date if that is apart."""
     if stamp := _best((c for c in columns if c.kind == "stamp"), lambda c: -0.5 * ("utc" in c.header.words)):
-        return stamp, None
+        named = [c for c in columns if c.header.has("time") and not c.header.has("count")]
+        clock = _best(c for c in named if c.kind == "clock" or (c.kind == "number" and c.header.has("hour")))
+        return (clock, stamp) if clock and _holds_only_days(stamp) else (stamp, None)
     dates = [c for c in columns if c.kind == "date" or (c.kind != "clock" and not c.header.has("time"))]
     clock = _best((c for c in columns if c not in dates), lambda c: c.kind == "clock")
     date = _best(dates, lambda c: 2 * (c.kind == "date") + c.header.has("date"))

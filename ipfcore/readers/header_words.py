@@ -43,6 +43,11 @@ _WORDS_BY_MEANING = {
     "voyageurs deplacements flux anzahl fahrten",
     "count vague": "total totals sum value weight freq frequency magnitude estimated average avg",
     "category": "category",
+    "money": "paid pay payment payments revenue revenues fares costs prices fee fees charge charges charged "
+    "tip tips toll tolls tax taxes sales spend spent spending income earnings profit billed bill cash money "
+    "usd eur gbp cad aud chf jpy cny inr krw brl mxn sek nok dkk pln dollar dollars euro euros cents pounds "
+    "pence yen rupees pesos importe precio tarifa costo coste monto pagado ingresos prix montant tarif cout "
+    "recette recettes preis betrag umsatz kosten einnahmen entgelt prezzo importo preco receita",
     "other": "bike bicycle vehicle user member distance miles km cost fare price amount delay age birth "
     "gender speed capacity passenger rate type index unnamed",
     "filler": "per trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
@@ -75,6 +80,10 @@ class Header:
             meanings.add("destination" if ends else "place")
         if meanings >= _SIDES and (plain := [word for word in words if word not in _WEAK_SIDES]) != words:
             meanings -= _SIDES - {meaning for word in plain for meaning in _MEANINGS.get(word, ())}
+        if "money" in meanings and _counts_despite_money(words):
+            meanings.remove("money")
+        if any(unicodedata.category(character) == "Sc" for character in text[:200]):
+            meanings.add("money")
         return Header(tuple(words), frozenset(meanings), sum(word not in _MEANINGS for word in words))
 
     @property
@@ -93,6 +102,13 @@ class Header:
 
     def has(self, *meanings: str) -> bool:
         return not self.meanings.isdisjoint(meanings)
+
+
+def _counts_despite_money(words: list[str]) -> bool:
+    """Whether the header reads like "revenue passengers" or "trips paid", and not like "trips revenue"."""
+    nouns = [_MEANINGS.get(word, frozenset()) for word in words if word != "paid"]
+    nouns = [noun for noun in nouns if noun & {"money", "count"} and "vague" not in noun]
+    return bool(nouns) and "count" in nouns[-1] and "per" not in words
 
 
 def split_words(text: str) -> list[str]:

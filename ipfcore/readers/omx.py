@@ -9,9 +9,10 @@ import numpy as np
 from ipfcore.errors import InputError
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.omx_lookups import read_zones
 from ipfcore.readers.options import AmbiguousError, FileOptions
 from ipfcore.text import listed
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Mask
 
 _BAND_CELLS = 1 << 20
 _CORNER = 8
@@ -33,7 +34,8 @@ class OmxTable(Table):
                 return
             array = found[self._chosen]
             _require_modest(member.name, array)
-            self.row_ids, self.column_ids = _ids(_arrays(member.name, file, "lookup"), array.shape)
+            self.zones = read_zones(_arrays(member.name, file, "lookup"), array.shape, options)
+            self.row_ids, self.column_ids = self.zones.ids
             corner = zip(self.row_ids, array[:_CORNER, :_CORNER].astype(float), strict=False)
             sample = [[label, *(f"{value:g}" for value in row)] for label, row in corner]
             super().__init__(member.name, [str(self._chosen), *self.column_ids[:_CORNER]], sample)
@@ -45,19 +47,22 @@ class OmxTable(Table):
                 f"{self.name}: {wrong}holds the matrices {listed(self.matrices, 20)}.",
                 "Choose one with --matrix NAME.",
             )
+        if self.zones.doubt:
+            raise AmbiguousError(f"{self.name}: {self.zones.doubt}.", "Choose with --lookup NAME.")
         return self._chosen
 
-    def bands(self) -> Iterator[tuple[int, Floats]]:
-        """Runs of whole rows, each with the position of its first. Cells marked as missing are zero."""
+    def bands(self) -> Iterator[tuple[int, Floats, Mask]]:
+        """Runs of whole rows: the position of the first, the cells, and which are missing and so zero."""
         with _opened(self._member) as file:
             array = file["data"][self.require_choice()]
             missing = np.ravel(array.attrs.get("NA", []))
             step = max(1, _BAND_CELLS // array.shape[1], array.chunks[0] if array.chunks else 1)
             for first in range(0, array.shape[0], step):
                 band = array[first : first + step].astype(float)
+                blank = np.zeros(band.shape, bool)
                 if len(missing) and missing.dtype.kind in "iuf":
-                    band[np.isnan(band) if np.isnan(missing[0]) else band == missing[0]] = 0
-                yield first, band
+                    blank = np.isnan(band) if np.isnan(missing[0]) else band == missing[0]
+                yield first, np.where(blank, 0, band), blank
 
 
 @contextmanager
@@ -98,23 +103,3 @@ def _require_modest(name: str, array: Any) -> None:
     ):
         size = " by ".join(f"{side:,}" for side in array.shape)
         raise InputError(f"{name}: the matrix is {size}, past the limit of {LIMITS.cells:,} cells.")
-
-
-def _ids(lookups: dict[str, Any], shape: tuple[int, int]) -> tuple[list[str], list[str]]:
-    """Each axis takes the lookup named for it, or else one of its length, or else numbers from 1."""
-
-    def axis(own: str, size: int) -> list[str]:
-        for name in sorted(lookups, key=lambda name: (name != own, lookups[name].dtype.kind not in "iu")):
-            if lookups[name].shape == (size,) and lookups[name].dtype.itemsize <= 1024:
-                ids = [_text(value) for value in lookups[name][:].tolist()]
-                if len(set(ids)) == size:
-                    return ids
-        return [str(number) for number in range(1, size + 1)]
-
-    return axis("origin", shape[0]), axis("destination", shape[1])
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bytes):
-        return value.decode(errors="replace")
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

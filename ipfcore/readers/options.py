@@ -12,6 +12,8 @@ from ipfcore.errors import InputError
 from ipfcore.readers.roles import FIELDS, ROLES
 from ipfcore.text import listed
 
+DURATION_UNITS = ("milliseconds", "seconds", "minutes", "hours")
+
 
 @dataclass(frozen=True)
 class Upload:
@@ -38,6 +40,12 @@ class FileOptions:
     """What the rows of a matrix are: "origins" or "destinations"."""
     matrix: str | None = None
     """Which matrix of an OMX file to read."""
+    lookup: str | None = None
+    """Which lookup of an OMX file holds the zones: a name, "ROWS,COLUMNS" for two, or "none"."""
+    duration_unit: str | None = None
+    """One of `DURATION_UNITS`. For durations such as 12:30, the unit of the first part."""
+    sum_rows: str | None = None
+    """Either "drop" or "keep", for a place or hour whose counts equal the sum of the others."""
 
 
 class AmbiguousError(InputError):
@@ -95,6 +103,8 @@ def _check(options: FileOptions) -> None:
         ("date order", options.date_order, ("day-first", "month-first")),
         ("decimal mark", options.decimal, (".", ",")),
         ("meaning for matrix rows", options.rows, ("origins", "destinations")),
+        ("unit for durations", options.duration_unit, DURATION_UNITS),
+        ("choice for rows of sums", options.sum_rows, ("drop", "keep")),
         *(("field", name, FIELDS) for name in options.columns),
     ]
     for what, value, choices in allowed:

@@ -13,7 +13,8 @@ from ipfcore.readers.omx import OmxTable
 from ipfcore.readers.options import FileOptions, header_key
 from ipfcore.readers.poi.columns import VENDOR_ROLES, holds_block_groups, vendor_fields, vendor_role
 from ipfcore.readers.roles import ROLES
-from ipfcore.readers.values.labels import is_total, tidy
+from ipfcore.readers.values.labels import tidy
+from ipfcore.readers.values.sum_words import is_total
 from ipfcore.text import listed
 
 ONE_SIDE = "departures or arrivals"
@@ -61,6 +62,8 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
         _settle_count(fields, columns, found)
     if not found.doubt:
         found.role = found.role or _role(fields, "count" in chosen)
+    if "count" in fields and "count" not in chosen and not options.role:
+        _question_vague_count(fields, found)
     if found.role == "aggregate" and {"count", "date", "end_date"} <= set(fields) and "date" not in chosen:
         found.notes.append(
             f"its periods run from '{fields.pop('date').name}' to an end date, and were added up."
@@ -144,6 +147,7 @@ def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> 
         return
     spare = [c for c in columns if c not in fields.values() and c.kind == "number" and c.header.words]
     spare = [c for c in spare if not c.header.has("other", "latitude", "longitude", "year", "month", "day")]
+    spare = [c for c in spare if not c.is_money]
     spare = [c for c in spare if not c.header.has("id") or c.header.words[0] in ("number", "num", "no")]
     if len(spare) == 1:
         fields["count"] = spare[0]
@@ -151,6 +155,30 @@ def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> 
     elif spare:
         wanted = "the count" if "origin" in fields else "the departures or the arrivals"
         found.doubt = f"any of {listed(repr(column.name) for column in spare)} could be {wanted}"
+
+
+def _question_vague_count(fields: Fields, found: Recognition) -> None:
+    """A "total" or a "value" may be a fare. Ask where rows look like trips, and note it where it is odd."""
+    count = fields["count"]
+    words = set(count.header.words)
+    definite = any(Header.of(word).has("count") and not Header.of(word).has("vague") for word in words)
+    if definite or not words & {"total", "totals", "sum", "value"} or found.role in (None, "trips", "places"):
+        return
+    fractions = any(re.search(r"[.,](?!0+$)\d\d?$", text) for text in count.filled)
+    of_one_trip = bool(words & {"trip", "ride", "rental"})
+    time = fields.get("start")
+    by_period = time and {"hour", "hr", "hod", "stunde", "period", "interval"} & set(time.header.words)
+    if found.role == "hourly-flows" and time and not by_period:
+        signs = [fractions, of_one_trip, count.header.unknown, not _on_the_hour(time)]
+        if sum(map(bool, signs)) > 1:
+            found.role = None
+            found.doubt = (
+                f"'{count.name}' could be a count of trips, or a figure about one trip such as its fare. "
+                "If each row is one trip, set the role to trips; if not, name the count"
+            )
+            return
+    if fractions or of_one_trip or count.header.unknown:
+        found.notes.append(f"the column '{count.name}' was taken as the count.")
 
 
 def _rows_are_periods(fields: Fields) -> bool:

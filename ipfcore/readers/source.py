@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -22,6 +22,7 @@ _DATED_FIELDS = ("start", "end", "hour", "date", "end_date")
 _NUMBER_FIELDS = ("count", "departures", "arrivals", "duration", "dwell", "population", "devices")
 _LARGEST_COUNT = 1e100
 RAGGED = "wrong number of cells"
+SUM_ROW = "row of totals"
 
 
 @dataclass(eq=False)
@@ -51,10 +52,13 @@ class Source:
     def has(self, name: str) -> bool:
         return name in self.found.columns
 
-    def batches(self, forgiving: bool = False) -> Iterator[Batch]:
-        """Every row. One with the wrong number of cells is refused, or if `forgiving` dropped."""
+    def batches(self, forgiving: bool = False, extra: Sequence[str] = ()) -> Iterator[Batch]:
+        """Every row. One with the wrong number of cells is refused, or if `forgiving` dropped.
+
+        The columns are those of the fields, and any `extra` headers.
+        """
         self.rows, self.table.types = 0, self._plain_types()
-        for batch in self.table.batches(list(dict.fromkeys(self.found.columns.values()))):
+        for batch in self.table.batches(list(dict.fromkeys([*self.found.columns.values(), *extra]))):
             if batch.ragged and not forgiving:
                 raise InputError(
                     f"{self.table.at(batch.ragged[0])}: this row does not have the header's "
@@ -108,9 +112,19 @@ class Source:
     def counts(self, batch: Batch, name: str, kept: Mask) -> Floats:
         """Counts, NaN where blank. Anything else in a kept row that is not a count is refused."""
         values = self.numbers(batch, name)
+        if batch.copies:
+            values = np.where(self.merged(batch, self.found.columns[name]), np.nan, values)
         self.refuse(batch, name, kept & (np.abs(values) > _LARGEST_COUNT), "is not a number")
         self.refuse(batch, name, kept & (values < 0), "is negative, which a count cannot be")
         return values
+
+    def merged(self, batch: Batch, header: str) -> Mask:
+        """The rows whose count belongs to a merged cell that began earlier, and must not count again."""
+        rows = batch.copies.get(header, np.zeros(len(batch.lines), bool))
+        if rows.any():
+            where = f"{self.table.line_word} {batch.lines[int(np.argmax(rows))]} under '{header}'"
+            self.table.note(f"a merged count reaches into {where}. Each counts once, in its first cell.")
+        return rows
 
     def times(self, batch: Batch, name: str) -> Times:
         return self.read_times(self.cells(batch, name))

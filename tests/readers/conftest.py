@@ -48,3 +48,9 @@ def zipped():
 def sample():
     """The text of each template."""
     return {name: template.text for name, template in TEMPLATES.items()}
+
+
+@pytest.fixture
+def notes():
+    """A data set's notes as one text."""
+    return lambda dataset: "\n".join(dataset.report.notes)

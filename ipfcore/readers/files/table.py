@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
 import pyarrow as pa
 
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
+from ipfcore.types import Mask
 
 SAMPLE_ROWS = 500
 Rows = list[list[str]]
@@ -41,6 +42,8 @@ class Batch:
     """The share of the table read so far."""
     ragged: Sequence[int] = ()
     """Lines left out because they have too many or too few cells."""
+    copies: dict[str, Mask] = field(default_factory=dict)
+    """By header, the rows whose cell only repeats a merged cell's value."""
 
 
 class Table:

@@ -8,7 +8,8 @@ import numpy as np
 from ipfcore.datasets.places import Places
 from ipfcore.readers.shapes.gazetteer import Gazetteer
 from ipfcore.readers.source import Source
-from ipfcore.readers.values.labels import as_text, is_total, tidy
+from ipfcore.readers.values.labels import as_text, tidy
+from ipfcore.readers.values.sum_words import is_total
 from ipfcore.types import Ints
 
 

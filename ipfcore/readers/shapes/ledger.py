@@ -8,7 +8,9 @@ from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.shapes.counts import Counts
 from ipfcore.readers.shapes.gazetteer import Gazetteer
+from ipfcore.readers.shapes.sum_rows import Pending
 from ipfcore.readers.source import Source
+from ipfcore.readers.values.sum_words import hints_at_total
 from ipfcore.types import Floats, Ints, Mask
 
 
@@ -21,6 +23,17 @@ class Ledger:
         """By kind, the lengths of period seen, each with a table that has it."""
         self.users: dict[tuple[str, Source], Mask] = {}
         """Which codes each table uses, as "origin" or as "destination"."""
+        self.waiting: list[Pending] = []
+        """Tables that may hold rows of sums, which the other tables can help to tell."""
+
+    def offer(self, table: Pending) -> None:
+        """Count a table's rows now, or keep it waiting if it holds totals or may hold sums."""
+        labels = self.gazetteer.ids.labels
+        hinted = any(hints_at_total(labels[code]) for code in np.flatnonzero(table.places(len(labels))))
+        if table.suspects or hinted or len(table.rows.ends) == 1:
+            self.waiting.append(table)
+        else:
+            table.commit([])
 
     def add(
         self, source: Source, kind: str, span: int, rows: tuple[Ints | int, Ints, Ints], counts: Floats | None

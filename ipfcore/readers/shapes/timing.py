@@ -3,26 +3,34 @@
 import re
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from ipfcore.datasets.hours import day_label, to_hour
 from ipfcore.errors import InputError
 from ipfcore.readers.files.table import Batch
-from ipfcore.readers.header_words import Header
+from ipfcore.readers.shapes.lengths import trip_seconds
 from ipfcore.readers.source import Source
 from ipfcore.readers.values.kinds import kind_of
-from ipfcore.readers.values.labels import as_text, tidy
+from ipfcore.readers.values.labels import as_text, distinct, tidy
 from ipfcore.readers.values.numbers import read_degrees, read_number
-from ipfcore.readers.values.times import DAY, HOUR, LATEST, SECOND, UNKNOWN, Times, in_zone, read_times_of_day
-from ipfcore.types import Floats, Ints, Mask
+from ipfcore.readers.values.times import (
+    DAY,
+    HOUR,
+    LATEST,
+    MINUTES_IN_A_DAY,
+    SECOND,
+    UNKNOWN,
+    Times,
+    in_zone,
+    minutes_covered,
+    read_times_of_day,
+)
+from ipfcore.types import Ints, Mask
 
 NOMINAL_DAY = to_hour("2001-01-01")
 """Where hours with no date are put."""
 
 _LONGEST_TRIP = 366 * DAY
-_UNITS = {"milliseconds": SECOND // 1000, "seconds": SECOND, "minutes": 60 * SECOND, "hours": HOUR}
-_MOST_TYPICAL_MINUTES = 90
 
 
 class Timing:
@@ -60,10 +68,26 @@ class Timing:
         moments = self._local(np.where(start.known, moments, 0), offset) if self.span == 1 else moments
         return moments // (self.span * HOUR) * self.span, start.known
 
+    def periods(self, batch: Batch, hours: Ints) -> tuple[Ints, Ints]:
+        """Each row's minute of the day as written, and how many minutes its label covers."""
+        starts, widths = hours % 24 * 60, np.full(len(hours), 60)
+        cells = self._source.cells(batch, self.field) if self.span == 1 else None
+        if self._of_day.get(self.field):
+            since = read_times_of_day(cells, self._packed[self.field])
+            starts = np.where(since == UNKNOWN, 0, since // (60 * SECOND))
+            texts, which = distinct(cells)
+            h_style = any(re.fullmatch(r"(?i)(?!24)\d\d? ?h\w*", text) for text in self._samples[self.field])
+            widths = np.array([minutes_covered(tidy(text), h_style) for text in texts.to_pylist()])[which]
+        elif cells is not None and pa.types.is_string(cells.type):
+            texts, which = distinct(cells)
+            whole_day = [text.endswith(("00:00-24:00", "00:00-23:59")) for text in texts.to_pylist()]
+            widths = np.where(whole_day, MINUTES_IN_A_DAY, 60)[which]
+        return starts.astype(np.int16), widths.astype(np.int16)
+
     def _local(self, moments: Ints, offset: Ints | None) -> Ints:
         zone, table = self._source.options.timezone, self._source.table
         if offset is None:
-            if zone:
+            if zone and f"{table.name}: times were converted to {zone}." not in table.notes:
                 table.note(f"the times carry no UTC offset, so they were not converted to {zone}.")
             return moments
         given = offset != UNKNOWN
@@ -84,7 +108,12 @@ class Timing:
     def _days(self, batch: Batch, name: str) -> Times:
         source = self._source
         if source.has(name):
-            return source.times(batch, name)
+            days = source.times(batch, name)
+            instants = days.known & (days.offset == 0) & (days.clock % DAY != 0)
+            if not instants.any():
+                return days
+            local = self._local(np.where(instants, days.clock, 0), np.zeros_like(days.clock))
+            return Times(np.where(instants, local, days.clock))  # local midnights, written in UTC
         if self._dated:
             year, month, day = (read_degrees(source.cells(batch, part)) for part in ("year", "month", "day"))
             valid = (year > 0) & (year < 1e4) & (month > 0) & (month < 13) & (day > 0) & (day < 32)
@@ -104,28 +133,14 @@ class Timing:
             return end
         if not self._source.has("duration"):
             return None
-        length = self._lengths(batch)
+        length = trip_seconds(self._source, batch, self._samples["duration"]) * SECOND
         usable = start.known & (length >= 0) & (length < _LONGEST_TRIP)
-        ends = start.clock + np.where(usable, length, 0).astype(np.int64)
+        ends = start.clock + np.where(usable, length, 0).round().astype(np.int64)
         return Times(np.where(usable & (ends < LATEST), ends, UNKNOWN), start.offset)
 
     def _note_unreadable_ends(self, batch: Batch, rows: Mask) -> None:
         if rows.any() and any(map(tidy, as_text(self._source.cells(batch, "end").filter(rows)).to_pylist())):
             self._source.table.note("trips whose end time could not be read are in the hour of their start.")
-
-    def _lengths(self, batch: Batch) -> Floats:
-        source, sample = self._source, self._samples["duration"]
-        if any(":" in text for text in sample):
-            texts = pd.Series(as_text(source.cells(batch, "duration")).to_pylist(), dtype=object).str.strip()
-            spans = pd.to_timedelta(texts.where(texts.str.count(":") != 1, texts + ":00"), errors="coerce")
-            return spans.dt.total_seconds().to_numpy() * SECOND
-        name = source.found.columns["duration"]
-        unit = next((unit for unit in _UNITS if Header.of(name).has(unit)), None)
-        if unit is None:
-            sizes = sorted(size for text in sample if (size := read_number(text, ".")) > 0) or [0]
-            unit = "seconds" if sizes[len(sizes) // 2] > _MOST_TYPICAL_MINUTES else "minutes"
-            source.table.note(f"'{name}' was taken to be in {unit}, going by its size.")
-        return np.clip(source.numbers(batch, "duration"), -1, 1e12) * _UNITS[unit]
 
     def _is_time_of_day(self, name: str) -> bool:
         sample = self._samples[name]

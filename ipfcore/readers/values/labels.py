@@ -1,8 +1,12 @@
 """Ids and names: text, tidied but never turned into numbers."""
 
+import datetime as dt
 import json
 import re
 import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +16,6 @@ from ipfcore.types import Ints
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _MISSING = frozenset({"", "null", "NULL", "Null", "nan", "NaN", "None", "N/A", "n/a", "#N/A", "\\N", "<NA>"})
-_TOTAL = re.compile(
-    r"((grand|row|column|col) )?(totals?|all|sum|summe|gesamt|insgesamt|totale|totaal)( general)?:?",
-    re.IGNORECASE,
-)
 
 
 def tidy(text: str) -> str:
@@ -24,16 +24,39 @@ def tidy(text: str) -> str:
     return "" if text in _MISSING else text
 
 
-def is_total(label: str) -> bool:
-    """Whether a label marks a row or column of sums."""
-    return _TOTAL.fullmatch(label) is not None
+def _float_text(value: float) -> str:
+    """A cast would write long whole numbers with an exponent."""
+    return repr(value).removesuffix(".0")
+
+
+def _decimal_text(value: Decimal) -> str:
+    """Without the zeros that only fill the scale. Two places are kept for ids such as 5980.10."""
+    whole, _, fraction = f"{value:f}".partition(".")
+    digits = fraction.rstrip("0")
+    return f"{whole}.{fraction if len(fraction) == 2 else digits}" if digits else whole
+
+
+def duration_text(value: dt.timedelta) -> str:
+    """Hours, minutes and seconds, such as 26:05:00."""
+    minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+    return f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+
+
+_WRITERS: list[tuple[Callable[[pa.DataType], bool], Callable[[Any], str]]] = [
+    (pa.types.is_floating, _float_text),
+    (pa.types.is_decimal, _decimal_text),
+    (pa.types.is_duration, duration_text),
+]
 
 
 def as_text(cells: pa.Array) -> pa.Array:
     """Any column as strings, with "" for null."""
-    if pa.types.is_floating(cells.type):  # a cast would write long whole numbers with an exponent
-        texts = ["" if value is None else repr(value).removesuffix(".0") for value in cells.to_pylist()]
-        return pa.array(texts, pa.string())
+    if pa.types.is_float32(cells.type):  # widened directly, 5980.1 would gain digits
+        cells = cells.cast(pa.string()).cast(pa.float64())
+    for is_kind, write in _WRITERS:
+        if is_kind(cells.type):
+            values = cells.to_pylist()
+            return pa.array(["" if value is None else write(value) for value in values], pa.string())
     try:
         return pc.fill_null(cells.cast(pa.string()), "")
     except pa.ArrowException:

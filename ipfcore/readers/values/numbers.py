@@ -101,5 +101,7 @@ def _plainly_written(texts: pa.Array) -> Floats | None:
 
 
 def _typed(cells: pa.Array) -> Floats:
+    if pa.types.is_decimal(cells.type):  # a direct cast can miss the nearest float
+        cells = cells.cast(pa.string())
     values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     return np.where(np.isinf(values), UNREADABLE, values)

@@ -20,6 +20,7 @@ from ipfcore.types import Floats, Ints, Mask
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
+MINUTES_IN_A_DAY = 24 * 60
 UNKNOWN = np.iinfo(np.int64).min
 EARLIEST, LATEST = (
     int(np.datetime64(str(year), "us").astype(np.int64)) for year in (FIRST_YEAR, LAST_YEAR + 1)
@@ -79,6 +80,20 @@ def read_times_of_day(cells: pa.Array, packed: bool) -> Ints:
         zero_copy_only=False
     )
     return np.where(timed, since, UNKNOWN)[which]
+
+
+def minutes_covered(text: str, h_style: bool) -> int:
+    """The length of a period such as "7-10", "0-23" or "24h", or else 60. `h_style` hours read "8h"."""
+    if re.fullmatch(r"(?i)24 ?(h|hrs?|hours?)", text):
+        return 60 if h_style else MINUTES_IN_A_DAY
+    match = re.fullmatch(r"(\d\d?)(?:[:h.]?(\d\d))?[^-–]*?(?:-|–|to)\s*(\d\d?)(?::(\d\d))?", text)
+    if not match or (match[1], match[3]) == ("12", "1"):
+        return 60
+    start, end = (60 * int(match[at]) + int(match[at + 1] or 0) for at in (1, 3))
+    if end == start and not match[4]:  # "8-8" is one hour, but "04:00-04:00" is a service day
+        return 60
+    minutes = 5 * round(((end - start) % MINUTES_IN_A_DAY or MINUTES_IN_A_DAY) / 5)
+    return MINUTES_IN_A_DAY if minutes >= 23 * 60 else minutes
 
 
 def date_parts(cells: pa.Array) -> list[str]:

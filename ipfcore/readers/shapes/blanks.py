@@ -1,0 +1,24 @@
+"""Blank counts, which may mean none or may mean unknown."""
+
+from dataclasses import dataclass
+
+from ipfcore.readers.files.table import Table
+from ipfcore.text import counted
+
+
+@dataclass
+class Blanks:
+    count: int = 0
+    first: str = ""
+    """Where the first one is, such as "line 3 under 'departures'"."""
+
+    def add(self, count: int, where: str) -> None:
+        self.count, self.first = self.count + count, self.first or where
+
+    def report(self, table: Table) -> None:
+        if self.count:
+            table.note(
+                f"{counted(self.count, 'count is', 'counts are')} blank, "
+                f"{'the first ' * (self.count > 1)}in {self.first}. "
+                "A blank adds nothing, so the results are too low if it stands for an unknown number."
+            )
