@@ -9,21 +9,14 @@ import streamlit as st
 
 from ipfcore.errors import InputError
 from ipfcore.readers import ROLES, AmbiguousError, FileOptions, Preview, Upload, load, preview
+from ipfcore.readers.files.code_pages import CODE_PAGES
+from ipfcore.readers.options import DURATION_UNITS
 from ipfcore.ui import sources, widgets
 
 _AUTOMATIC, _UNUSED = "Automatic", "Do not use"
-_ENCODINGS = (
-    "utf-8",
-    "utf-16",
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp949",
-    "cp932",
-    "gb18030",
-    "big5",
-    "mac-roman",
-)
+_ENCODINGS = {"utf-8": "utf-8", "utf-16": "utf-16"} | {
+    name: f"{name} ({script})" for name, script in CODE_PAGES.items()
+}
 _MOST_TABLES = 12
 
 
@@ -102,15 +95,35 @@ def _ask(files: list[Upload], tag: str) -> dict[str, FileOptions]:
             decimal=_optional(
                 "Decimal mark", f"decimal{tag}", {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
             ),
-            encoding=_optional("Text encoding", f"encoding{tag}", {name: name for name in _ENCODINGS}),
+            encoding=_optional("Text encoding", f"encoding{tag}", _ENCODINGS),
+            sum_rows=_optional(
+                "Rows of sums",
+                f"sums{tag}",
+                {"drop": "Drop them", "keep": "Keep them"},
+                help="A place or hour whose counts equal the sum of the others.",
+            ),
         )
+    # The encoding is for the files that need one. It would garble any beside them that are in UTF-8.
+    in_utf8 = {
+        file.name: FileOptions(encoding="utf-8") for file in files if shared.encoding and _is_utf8(file)
+    }
+    in_utf8 = in_utf8 if len(in_utf8) < len(files) else {}
     try:
-        tables = preview(*files, options=replace(FileOptions(), encoding=shared.encoding))
+        tables = preview(*files, options={"*": FileOptions(encoding=shared.encoding)} | in_utf8)
     except InputError:
         tables = []  # the message above already says why
-    return {"*": shared} | {
-        table.name: _ask_about(table, f"{tag}-{number}") for number, table in enumerate(tables[:_MOST_TABLES])
-    }
+    options = {"*": shared} | in_utf8
+    for number, table in enumerate(tables[:_MOST_TABLES]):
+        encoding = "utf-8" if table.name in in_utf8 else None
+        options[table.name] = replace(_ask_about(table, f"{tag}-{number}"), encoding=encoding)
+    return options
+
+
+def _is_utf8(file: Upload) -> bool:
+    try:
+        return file.data.isascii() or bool(file.data.decode())
+    except UnicodeDecodeError:
+        return False
 
 
 def _ask_about(table: Preview, tag: str) -> FileOptions:
@@ -138,18 +151,38 @@ def _ask_about(table: Preview, tag: str) -> FileOptions:
                     role,
                     rows=rows,
                     matrix=st.text_input("Matrix name (OMX only)", key=f"matrix{tag}", width=200) or None,
+                    lookup=st.text_input(
+                        "Zone lookup (OMX only)",
+                        key=f"lookup{tag}",
+                        width=200,
+                        help="One name, or two with a comma between: the rows' and the columns'.",
+                    )
+                    or None,
                 )
             if role is None:
                 return FileOptions()
-            headers, columns = [str(header) for header in table.head.columns], {}
-            for field in ROLES[role].fields:
-                guess = (
-                    table.columns.get(field) if role == table.role or field in ROLES[role].required else None
-                )
-                label = field.replace("_", " ").capitalize() + (" *" if field in ROLES[role].required else "")
-                index = headers.index(guess) if guess in headers else None
-                header = st.selectbox(
-                    label, headers, index, key=f"{field}{role}{tag}", placeholder=_UNUSED, width=180
-                )
-                columns[field] = header or ""
-    return FileOptions(role, columns)
+            columns = _ask_columns(table, role, tag)
+            units = {unit: unit.capitalize() for unit in DURATION_UNITS}
+            unit = (
+                _optional("Duration in", f"unit{tag}", units, width=180) if columns.get("duration") else None
+            )
+    return FileOptions(role, columns, duration_unit=unit)
+
+
+def _ask_columns(table: Preview, role: str, tag: str) -> dict[str, str]:
+    headers, columns = [str(header) for header in table.head.columns], {}
+    for field in ROLES[role].fields:
+        required = field in ROLES[role].required
+        guess = table.columns.get(field) if role == table.role or required else None
+        matched = guess and (role, field) == ("places", "place")  # with the counts' ids, once they are read
+        header = st.selectbox(
+            field.replace("_", " ").capitalize() + (" *" if required else ""),
+            headers,
+            headers.index(guess) if guess in headers and not matched else None,
+            key=f"{field}{role}{tag}",
+            placeholder=_AUTOMATIC if matched else _UNUSED,
+            width=180,
+        )
+        if header or not matched:
+            columns[field] = header or ""
+    return columns
