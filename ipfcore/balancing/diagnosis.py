@@ -1,15 +1,18 @@
 """Whether a problem has an answer and, if not, who is to blame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from heapq import nlargest
 from typing import Any, Literal
 
 import numpy as np
+from scipy import sparse
 
-from ipfcore.balancing.problem import Problem, label, make_problem
-from ipfcore.balancing.residual import Residual
+from ipfcore.balancing.problem import TOLERANCE, Problem, cell_rows, label, make_problem, with_values
+from ipfcore.balancing.residual import Residual, split_by
+from ipfcore.balancing.tolerance import within_rounding
 from ipfcore.text import listed
-from ipfcore.types import Ints
 
 Verdict = Literal["converged", "boundary", "blocked"]
 _MOST_SEARCHES = 200
@@ -34,6 +37,7 @@ class Diagnosis:
 
     problem: Problem = field(repr=False)
     residual: Residual = field(repr=False)
+    tolerance: float = TOLERANCE
 
     @property
     def shortfall(self) -> float:
@@ -58,17 +62,17 @@ class Diagnosis:
     @cached_property
     def blocking_sets(self) -> tuple[BlockingSet, ...]:
         """Sets that share no row, fewest rows first. Their gaps add up to the shortfall."""
-        return self._sets(self.residual.blocked_parts, mirror=False)
+        return self._separate_sets(mirror=False)
 
     @cached_property
     def mirror_sets(self) -> tuple[BlockingSet, ...]:
         """The same from the other end: columns that cannot be supplied."""
-        return self._sets(self.residual.mirrored.blocked_parts, mirror=True)
+        return self._separate_sets(mirror=True)
 
     def smallest_sets(self, mirror: bool = False) -> tuple[BlockingSet, ...]:
         """The paper's search from single rows with unplaced flow. Sets may overlap, but are easier to
         read."""
-        residual = self.residual.mirrored if mirror else self.residual
+        residual = self._from_end(mirror)
         stuck = residual.stuck_rows
         degree = np.diff(residual.block.cells.indptr)[stuck]
         found = {}
@@ -76,25 +80,41 @@ class Diagnosis:
             rows, columns = residual.reach(np.array([row]))
             if rows.tobytes() not in found and (gap := residual.gap(rows, columns)):
                 found[rows.tobytes()] = rows, columns, gap
-        return self._sets(list(found.values()) or residual.blocked_parts, mirror)
+        if not found:
+            return self._separate_sets(mirror)
+        parts = sorted(found.values(), key=lambda part: (len(part[0]), not len(part[1]), -part[2]))
+        return self._sets([part[0] for part in parts], [part[2] for part in parts], mirror)
 
-    def _sets(self, parts: list[tuple[Ints, Ints, float]], mirror: bool) -> tuple[BlockingSet, ...]:
-        if not parts:
+    def _from_end(self, mirror: bool) -> Residual:
+        return self.residual.mirrored if mirror else self.residual
+
+    def _separate_sets(self, mirror: bool) -> tuple[BlockingSet, ...]:
+        parts = self._from_end(mirror).blocked_parts
+        members = split_by(np.arange(len(parts.of_row)), parts.of_row, len(parts))
+        rows, columns = parts.sizes()
+        order = np.lexsort((-parts.gaps, columns == 0, rows))
+        return self._sets([members[part] for part in order], parts.gaps[order].tolist(), mirror)
+
+    def _sets(self, members: Sequence[Any], gaps: list[float], mirror: bool) -> tuple[BlockingSet, ...]:
+        """Sets of the block's rows, in the problem's positions and with all that they have a cell in."""
+        if not members:
             return ()
         seed = self.problem.seed.T.tocsr() if mirror else self.problem.seed
-        positions = self.residual.block.columns if mirror else self.residual.block.rows
-        sets = []
-        for members, _, gap in sorted(parts, key=lambda part: (len(part[0]), not len(part[1]), -part[2])):
-            own = tuple(positions[members].tolist())
-            linked = tuple(np.unique(seed[positions[members]].indices).tolist())
-            sets.append(BlockingSet(linked, own, gap) if mirror else BlockingSet(own, linked, gap))
-        return tuple(sets)
+        positions = self._from_end(mirror).block.rows[np.concatenate(members)]
+        starts = np.cumsum([0, *map(len, members)])
+        chosen = sparse.csr_array((np.ones(len(positions)), positions, starts), (len(members), seed.shape[0]))
+        reached = chosen @ with_values(seed, np.ones(seed.nnz))
+        reached.sort_indices()
+        own, linked = (
+            map(tuple, split_by(table.indices, cell_rows(table), len(members))) for table in (chosen, reached)
+        )
+        return tuple(map(BlockingSet, *((linked, own) if mirror else (own, linked)), gaps))
 
     def __repr__(self) -> str:
         return f"Diagnosis(status={self.status!r}, max_flow={self.max_flow:g}, shortfall={self.shortfall:g})"
 
     def explain(self) -> str:
-        """The verdict in words, naming the smallest blocking set at each end."""
+        """The verdict in words, naming the blocking set with the largest gap at each end."""
         if self.status != "blocked":
             return f"The totals can be met; {self.forced_zeros:,} of the seed's cells must be zero for that."
         problem = self.problem
@@ -106,24 +126,29 @@ class Diagnosis:
             return f"{side}{'s' * (len(positions) > 1)} {listed(label(labels, at) for at in positions)}"
 
         sentences = [f"Blocked: at most {self.max_flow:.12g} of {problem.total:.12g} can be placed."]
-        for found in self.blocking_sets[:1]:
+        sets, mirror_sets = self.blocking_sets, self.mirror_sets
+        if len(sets) > 1:
+            sentences.append(f"There are {len(sets):,} blocking sets; the largest gaps follow.")
+        for found in nlargest(1, sets, key=lambda each: each.gap):
             rows, columns = named("row", found.rows), named("column", found.columns)
             sentences.append(f"From {rows} the seed reaches {columns}: short by {found.gap:.6g}.")
-        for found in self.mirror_sets[:1]:
+        for found in nlargest(1, mirror_sets, key=lambda each: each.gap):
             rows, columns = named("row", found.rows), named("column", found.columns)
             sentences.append(f"Into {columns} the seed leads from {rows}: short by {found.gap:.6g}.")
         return " ".join(sentences)
 
 
-def diagnose_problem(problem: Problem) -> Diagnosis:
-    return Diagnosis(problem, Residual.of(problem.block))
+def diagnose_problem(problem: Problem, tolerance: float = TOLERANCE) -> Diagnosis:
+    return Diagnosis(problem, within_rounding(Residual.of(problem.block), tolerance), tolerance)
 
 
-def diagnose(seed: Any, row_totals: Any, col_totals: Any, *, trust: str | None = None) -> Diagnosis:
+def diagnose(
+    seed: Any, row_totals: Any, col_totals: Any, *, tolerance: float = TOLERANCE, trust: str | None = None
+) -> Diagnosis:
     """Decide by maximum flow whether the totals can be met. Takes what `fit` takes; raises `InputError`.
 
     >>> found = diagnose([[5, 0], [2, 3]], [7, 3], [4, 6])
     >>> found.status, found.shortfall, found.blocking_sets
     ('blocked', 3.0, (BlockingSet(rows=(0,), columns=(0,), gap=3.0),))
     """
-    return diagnose_problem(make_problem(seed, row_totals, col_totals, trust))
+    return diagnose_problem(make_problem(seed, row_totals, col_totals, trust, tolerance), tolerance)

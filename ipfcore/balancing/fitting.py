@@ -1,31 +1,40 @@
 """IPF's exact limit."""
 
-from dataclasses import dataclass, field
+import warnings
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.diagnosis import diagnose_problem
-from ipfcore.balancing.kernels import Kernel
-from ipfcore.balancing.newton import Scaler
+from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
+from ipfcore.balancing.kernels import Kernel, filled_table
+from ipfcore.balancing.newton import Scaler, Scaling
 from ipfcore.balancing.problem import (
+    TOLERANCE,
+    Block,
     Problem,
     cell_rows,
+    is_whole,
     make_problem,
     per_cell,
     relative_miss,
     submatrix,
     with_values,
 )
+from ipfcore.balancing.residual import components
 from ipfcore.balancing.scaled import Scaled
 from ipfcore.balancing.shortcut import try_scaling
-from ipfcore.errors import BlockedError, InputError, NotConvergedError
+from ipfcore.errors import BlockedError, NotConvergedError
 from ipfcore.types import Floats, Ints
 
-TOLERANCE = 1e-9
 _MOST_STEPS = 300
+_FINER_STEPS = 6
+_FEW_ROWS = 200
+_WHOLE_MISS = 1e-3
+_FINEST = 1e-14  # of a total: sums of floats are no better
+_LARGEST_LOG = 700
 _MOST_RESTARTS = 100
 _SAFE_RANGE = 1e40
 
@@ -48,11 +57,28 @@ class Fit:
     @property
     def row_factors(self) -> Floats:
         """The paper's d0. On the boundary they hold for the cells that stay positive."""
-        return np.exp(self.scaled.log_rows)
+        return self._factors[: len(self.scaled.log_rows)].copy()
 
     @property
     def col_factors(self) -> Floats:
-        return np.exp(self.scaled.log_columns)
+        return self._factors[len(self.scaled.log_rows) :].copy()
+
+    @cached_property
+    def _factors(self) -> Floats:
+        """Rows, then columns. Only their products are fixed, so where one side would leave a float's range
+        each connected part shares the size between its two."""
+        logs = np.concatenate([self.scaled.log_rows, self.scaled.log_columns])
+        used = np.isfinite(logs)
+        if np.abs(logs[used]).max(initial=0) > _LARGEST_LOG:
+            part, sign = components(self.matrix), np.repeat([1, -1], self.matrix.shape)
+            high, low = np.full((2, part.max() + 1), [[-np.inf], [np.inf]])
+            np.maximum.at(high, part[used], (sign * logs)[used])
+            np.minimum.at(low, part[used], (sign * logs)[used])
+            logs[used] -= sign[used] * (high[part[used]] + low[part[used]]) / 2
+        if np.abs(logs[used]).max(initial=0) > _LARGEST_LOG:
+            warnings.warn("Some factors are past a float's range, and read 0 or infinity.", stacklevel=4)
+        with np.errstate(over="ignore"):
+            return np.exp(logs)
 
     def to_frame(self) -> Any:
         """The matrix as a dense pandas DataFrame with the input's labels."""
@@ -66,6 +92,7 @@ def fit(
 ) -> Fit:
     """Scale the seed's rows and columns until it has the given totals.
 
+    Each total is met to within `tolerance` of its own size.
     Takes lists, arrays, SciPy sparse matrices, or pandas objects joined by label. Totals whose sums differ
     are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually
     under a hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
@@ -73,43 +100,47 @@ def fit(
     >>> fit([[1, 1], [1, 1]], [6, 4], [5, 5]).matrix.toarray().round(6).tolist()
     [[3.0, 3.0], [2.0, 2.0]]
     """
-    if not 0 < tolerance < 1:
-        raise InputError(f"The tolerance must lie between 0 and 1, not {tolerance}.")
-    return fit_problem(make_problem(seed, row_totals, col_totals, trust), tolerance)
+    return fit_problem(make_problem(seed, row_totals, col_totals, trust, tolerance), tolerance)
 
 
 def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
+    block, total = problem.block, problem.total
+    if not total:
+        return _result(problem, np.zeros(0), 0.0)
+    found, proven = try_scaling(block, _goal(block, tolerance))
+    if found and proven:
+        sums = found.row_sums * total, found.columns * (block.cells.T @ found.rows) * total
+        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
+        return _result(problem, logs, _checked_miss(block, *sums, tolerance))
+    return fit_diagnosed(diagnose_problem(problem, tolerance), found.columns if found else None)
+
+
+def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
+    """`start` is a guess at the block's column factors."""
+    problem, residual, tolerance = diagnosis.problem, diagnosis.residual, diagnosis.tolerance
+    if not problem.total:
+        return fit_problem(problem)
+    if residual.is_blocked:
+        raise BlockedError(diagnosis.explain(), diagnosis)
+    logs, row_sums, col_sums = _scale_sparse(
+        replace(residual.block, cells=residual.usable), residual.groups, tolerance, start
+    )
+    groups = residual.groups if diagnosis.forced_zeros else None
+    return _result(problem, logs, _checked_miss(problem.block, row_sums, col_sums, tolerance), groups)
+
+
+def _result(problem: Problem, block_logs: Floats, error: float, block_groups: Ints | None = None) -> Fit:
     block, (m, n) = problem.block, problem.seed.shape
     active = np.concatenate([block.rows, m + block.columns])
-    logs, groups, error = np.full(m + n, -np.inf), None, 0.0
-    if problem.total:
-        logs[active], error, parts = _solve(problem, tolerance)
-        if parts is not None:
-            groups = np.full(m + n, -1, dtype=np.int32)
-            groups[active] = parts
-    _require_convergence(error, tolerance)
+    logs, groups = np.full(m + n, -np.inf), None
+    logs[active] = block_logs
+    if block_groups is not None:
+        groups = np.full(m + n, -1, dtype=np.int32)
+        groups[active] = block_groups
     scaled = Scaled(problem.seed, logs[:m], logs[m:], groups)
     return Fit(
         "converged" if groups is None else "boundary", error, scaled, problem.row_labels, problem.col_labels
     )
-
-
-def _solve(problem: Problem, tolerance: float) -> tuple[Floats, float, Ints | None]:
-    """The block's log factors, the miss and, on the boundary, its groups."""
-    block, total = problem.block, problem.total
-    found, proven = try_scaling(block, tolerance / 2)
-    if found and proven:
-        sums = found.row_sums * total, found.columns * (block.cells.T @ found.rows) * total
-        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
-        return logs, relative_miss(*sums, block.row_totals, block.col_totals), None
-    diagnosis = diagnose_problem(problem)
-    if diagnosis.status == "blocked":
-        raise BlockedError(diagnosis.explain(), diagnosis)
-    residual, start = diagnosis.residual, found.columns if found else None
-    logs, error = _scale_sparse(
-        residual.usable, block.row_totals, block.col_totals, residual.groups, tolerance, start
-    )
-    return logs, error, residual.groups if diagnosis.forced_zeros else None
 
 
 def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
@@ -117,40 +148,67 @@ def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float 
     zero."""
     rows, columns, total = np.flatnonzero(row_totals), np.flatnonzero(col_totals), row_totals.sum()
     log_rows, log_columns = np.full(len(row_totals), -np.inf), np.full(len(col_totals), -np.inf)
-    error = 0.0
-    if total:
-        kernel = (
-            Kernel.filled(submatrix(seed, rows, columns), fill)
-            if fill
-            else Kernel(seed[np.ix_(rows, columns)])
-        )
-        p, q = row_totals[rows] / total, col_totals[columns] / total
-        found = Scaler(kernel, p, q / q.sum()).solve(TOLERANCE / 4, _MOST_STEPS)
-        error = relative_miss(found.row_sums, found.columns * kernel.col_sums(found.rows), p, q)
-        log_rows[rows], log_columns[columns] = np.log(found.rows) + np.log(total), np.log(found.columns)
-    _require_convergence(error, TOLERANCE)
+    if not total:
+        return Fit("converged", 0.0, Scaled(seed, log_rows, log_columns, fill=fill))
+    cells = submatrix(seed, rows, columns) if fill else seed[np.ix_(rows, columns)]
+    block = Block(rows, columns, cells, row_totals[rows], col_totals[columns] * (total / col_totals.sum()))
+    kernel = Kernel.filled(cells, fill) if fill else Kernel(cells)
+    with np.errstate(all="ignore"):  # an extreme seed shows up as factors out of range
+        found = _solve(Scaler(kernel, block.row_totals / total, block.col_totals / total), block, TOLERANCE)
+    if found.worst <= TOLERANCE / 2:
+        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
+        sums = [found.row_sums * total, found.columns * kernel.col_sums(found.rows) * total]
+    else:
+        every = replace(block, cells=sparse.csr_array(filled_table(cells, fill) if fill else cells))
+        logs, *sums = _scale_sparse(every, np.zeros(len(rows) + len(columns), dtype=int), TOLERANCE)
+    log_rows[rows], log_columns[columns] = logs[: len(rows)], logs[len(rows) :]
+    error = _checked_miss(block, sums[0], sums[1], TOLERANCE)
     return Fit("converged", error, Scaled(seed, log_rows, log_columns, fill=fill))
 
 
-def _require_convergence(error: float, tolerance: float) -> None:
-    if not error <= tolerance:
+def _goal(block: Block, tolerance: float) -> float:
+    """Half the tolerance; less if whole totals are so large that it would miss them by a visible amount."""
+    largest = block.row_totals.max()
+    if (
+        largest * tolerance > _WHOLE_MISS
+        and tolerance <= TOLERANCE
+        and is_whole(block.row_totals, block.col_totals)
+    ):
+        return min(max(_WHOLE_MISS / largest, _FINEST), tolerance / 2)
+    return tolerance / 2
+
+
+def _solve(scaler: Scaler, block: Block, tolerance: float, start: Floats | None = None) -> Scaling:
+    found = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start))
+    if _goal(block, tolerance) < found.worst <= tolerance / 2:
+        finer = scaler.solve(_goal(block, tolerance), _FINER_STEPS, found)
+        return finer if finer.worst < found.worst else found
+    return found
+
+
+def _checked_miss(block: Block, row_sums: Floats, col_sums: Floats, tolerance: float) -> float:
+    """The L1 miss as a share of the total. Raises unless every total is met relative to its own size."""
+    sums, totals = np.concatenate([row_sums, col_sums]), np.concatenate([block.row_totals, block.col_totals])
+    worst = (np.abs(sums - totals) / totals).max()
+    apart = abs(block.col_totals.sum() / block.row_totals.sum() - 1)
+    if not worst <= tolerance + 2 * block.precision + apart:
         raise NotConvergedError(
-            f"The totals are still missed by {error:.2g}; the tolerance is {tolerance:g}."
+            f"A total is still missed by {worst:.2g} of its size; the tolerance is {tolerance:g}."
         )
+    return relative_miss(row_sums, col_sums, block.row_totals, block.col_totals)
 
 
 def _scale_sparse(
-    cells: sparse.csr_array,
-    row_totals: Floats,
-    col_totals: Floats,
-    groups: Ints,
-    tolerance: float,
-    start: Floats | None,
-) -> tuple[Floats, float]:
-    """Log factors, rows then columns, and the miss on the original totals."""
+    block: Block, groups: Ints, tolerance: float, start: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Log factors, rows then columns, and the row and column sums that they give."""
+    cells, row_totals, col_totals = block.cells, block.row_totals, block.col_totals
     m, total = len(row_totals), row_totals.sum()
-    # Each group is a problem of its own. Giving all the same weight solves the small ones as well as the
-    # large,
+    if m > 2 * len(col_totals) + _FEW_ROWS:  # Newton's steps are taken on the rows, so they should be few
+        flipped = Block(block.columns, block.rows, cells.T.tocsr(), col_totals, row_totals)
+        columns_first, col_sums, row_sums = _scale_sparse(flipped, np.roll(groups, -m), tolerance)
+        return np.roll(columns_first, m), row_sums, col_sums
+    # Each group is a problem of its own. Giving all a like weight solves the small ones as well as the large,
     # and evens out rounding that would leave a group's two sums apart.
     row_mass, col_mass = np.bincount(groups[:m], row_totals), np.bincount(groups[m:], col_totals)
     weight = np.maximum(row_mass / total, 1e-3 / len(row_mass))
@@ -163,19 +221,15 @@ def _scale_sparse(
         current = _absorb(cells, logs)
     for _ in range(_MOST_RESTARTS):
         kernel = Kernel.quickest(current)
-        scaler = Scaler(kernel, p, q)
-        found, start = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start)), None
+        found, start = _solve(Scaler(kernel, p, q), block, tolerance, start), None
         logs += np.log(np.concatenate([found.rows, found.columns]))
-        if found.miss <= tolerance / 2 or not found.is_out_of_range():
+        if found.worst <= tolerance / 2 or not found.is_out_of_range():
             break
         current = _absorb(cells, logs)
     back = row_mass / weight
-    col_sums = found.columns * kernel.col_sums(found.rows)
-    error = relative_miss(
-        found.row_sums * back[groups[:m]], col_sums * back[groups[m:]], row_totals, col_totals
-    )
     logs[:m] += np.log(back)[groups[:m]]
-    return logs, error
+    col_sums = found.columns * kernel.col_sums(found.rows)
+    return logs, found.row_sums * back[groups[:m]], col_sums * back[groups[m:]]
 
 
 def _absorb(cells: sparse.csr_array, logs: Floats) -> sparse.csr_array:

@@ -10,6 +10,14 @@ from ipfcore.balancing.problem import with_values
 from ipfcore.types import Floats
 
 _SMALL_TABLE = 30_000
+_CANCELLING = 1e-4  # a cell under this share of the fill loses too many digits when held as their difference
+
+
+def filled_table(cells: sparse.csr_array, fill: float) -> Floats:
+    """The dense table with `fill` in place of each zero."""
+    table = cells.toarray()
+    table[table == 0] = fill
+    return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +35,8 @@ class Kernel:
     @classmethod
     def filled(cls, cells: sparse.csr_array, fill: float) -> "Kernel":
         """The sparse seed with `fill` in place of each zero."""
+        if 0 < cells.data.min(initial=fill) < _CANCELLING * fill:
+            return cls(filled_table(cells, fill))
         return cls(with_values(cells, cells.data - fill), fill)
 
     @cached_property

@@ -57,11 +57,6 @@ def max_flow(
     return _saturate(cells, flow, row_totals, col_totals)
 
 
-def unit_flow(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
-    """A maximum flow of whole-number totals in which no cell carries more than 1."""
-    return _push(cells, Flow.empty(row_totals, col_totals), unit=1.0, cell_limit=1)
-
-
 def _sample(cells: sparse.csr_array, row_totals: Floats) -> sparse.csr_array:
     """Evenly spaced cells of each row, more of them where the row's total is large."""
     degree = np.diff(cells.indptr)
@@ -98,7 +93,7 @@ def _saturate(
     return flow
 
 
-def _push(cells: sparse.csr_array, flow: Flow, unit: float, cell_limit: int = _CAPACITY) -> Flow:
+def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     """Add the most whole units that the residual graph can take."""
     m, n = cells.shape
     source, sink = m + n, m + n + 1
@@ -110,7 +105,7 @@ def _push(cells: sparse.csr_array, flow: Flow, unit: float, cell_limit: int = _C
     ends = back.indptr[1:]  # each column's edges run back to rows, and last to the sink
     indices = [cells.indices + m, np.insert(back.indices, ends, sink), np.arange(m)]
     capacity = [
-        np.full(cells.nnz, cell_limit, dtype=np.int32),
+        np.full(cells.nnz, _CAPACITY, dtype=np.int32),
         np.insert(units(back.data), ends, units(flow.unfilled)),
         units(flow.unplaced),
     ]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipfcore.balancing.kernels import Kernel
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Mask
 
 _LONGEST_STEP = 4.0  # in any one log factor
 _FACTOR_RANGE = 1e50
@@ -24,6 +24,9 @@ class Scaling:
     columns: Floats
     row_sums: Floats
     miss: float
+    """On all the row totals together."""
+    worst: float
+    """The largest miss on a row total, as a share of that total."""
 
     def is_out_of_range(self) -> bool:
         in_range = 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
@@ -44,7 +47,8 @@ class Scaler:
     def _from(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
         columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
         row_sums = rows * self.kernel.row_sums(columns)
-        return Scaling(rows, columns, row_sums, float(np.abs(row_sums - self.row_totals).sum()))
+        missed = np.abs(row_sums - self.row_totals)
+        return Scaling(rows, columns, row_sums, float(missed.sum()), float((missed / self.row_totals).max()))
 
     def start(self, columns: Floats | None = None) -> Scaling:
         columns = np.ones(len(self.col_totals)) if columns is None else columns
@@ -54,16 +58,17 @@ class Scaler:
         return self._from(now.rows * (self.row_totals / now.row_sums))
 
     def solve(self, tolerance: float, most_steps: int, now: Scaling | None = None) -> Scaling:
-        """Stops at the tolerance, after `most_steps` Newton steps, or when factors near overflow."""
+        """Stops when each total is met to the tolerance, after `most_steps` Newton steps, or when factors
+        near overflow."""
         now = now or self.start()
         for _ in range(_MOST_SWEEPS):
-            if now.miss <= tolerance or now.is_out_of_range():
+            if now.worst <= tolerance or now.is_out_of_range():
                 return now
             before, now = now, self.sweep(now)
             if _sweeps_have_slowed(before, now):
                 break
         for count in range(most_steps):
-            if now.miss <= tolerance or now.is_out_of_range():
+            if now.worst <= tolerance or now.is_out_of_range():
                 break
             step = self._direction(now, tolerance)
             now = self._advance(now, step)
@@ -71,31 +76,41 @@ class Scaler:
                 break
         return now
 
+    def _moving(self, now: Scaling, tolerance: float) -> Mask:
+        """The rows that a step may change. Those large enough to absorb all that is still missed are held,
+        since their rounding would drown the small rows' miss."""
+        missed = np.abs(self.row_totals - now.row_sums)
+        allowed = tolerance * self.row_totals
+        return allowed < 100 * missed.sum(where=missed > allowed)
+
     def _direction(self, now: Scaling, tolerance: float) -> Floats:
         """Preconditioned conjugate gradients on the Newton system, solved no better than is useful."""
-        kernel, rows = self.kernel, now.rows
+        kernel, rows, moving = self.kernel, now.rows, self._moving(now, tolerance)
+        residual = (self.row_totals - now.row_sums) * moving
+        mass, missed = self.row_totals @ moving, np.abs(residual).sum()
         weights = now.columns * (now.columns / self.col_totals)
         # Damping bounds the step along directions in which the function is almost flat, and keeps rows far
         # smaller than the miss from using up its length.
-        damping = (1e-3 * now.miss + 1e-14) * np.maximum(
-            np.maximum(now.row_sums, self.row_totals), 1 / len(rows)
+        damping = (1e-3 * missed / mass + 1e-14) * np.maximum(
+            np.maximum(now.row_sums, self.row_totals), mass / len(rows)
         )
         own = now.row_sums + damping
         diagonal = own
         if not self.hopeful:
-            diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 0.05 * own)
-        residual = self.row_totals - now.row_sums
-        goal = max(min(0.1, np.sqrt(now.miss) / 3) * now.miss, tolerance / 3)
+            diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 1e-9 * own)
+        goal = min(0.1, np.sqrt(missed / mass) / 3) * missed
+        enough = tolerance / 3 * self.row_totals
         step, search = np.zeros_like(rows), residual / diagonal
         size = residual @ search
         for _ in range(40 if self.hopeful else 50 + 2 * len(rows)):
-            bent = own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))
+            bent = (own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))) * moving
             curvature = search @ bent
             if not curvature > 0:
                 break
             step += size / curvature * search
             residual -= size / curvature * bent
-            if np.abs(residual).sum() <= goal or np.abs(step).max() > 10 * _LONGEST_STEP:
+            left = np.abs(residual)
+            if left.sum() <= goal or (left <= enough).all() or np.abs(step).max() > 10 * _LONGEST_STEP:
                 break
             scaled = residual / diagonal
             size, previous = residual @ scaled, size

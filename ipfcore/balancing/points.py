@@ -1,6 +1,7 @@
 """Users' coordinates for the nearest repair, checked and put in the problem's order."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -35,10 +36,16 @@ def _one_side(given: Any, size: int, wanted: Any, side: str) -> tuple[Floats, An
         raise InputError(_NEEDED)
     table = read_labels(given, allows_dict=True)
     points = np.atleast_1d(as_numbers(table.values, f"The coordinates of the {side}s"))
-    if wanted is None and (isinstance(given, Mapping) or other_order(table.labels[0]) is not None):
+    if wanted is None and isinstance(given, Mapping):
         raise InputError(
             f"The {side} points have labels, but the seed has none to match them to. "
             "Label the seed, or pass the points as an array in the seed's order."
+        )
+    if wanted is None and other_order(table.labels[0]) is not None:
+        warnings.warn(
+            f"The {side} points are labelled with positions, out of order, but the seed has no labels, "
+            "so they were matched to it by position.",
+            stacklevel=4,
         )
     match = Match(side, "point", "the seed", strict=isinstance(given, Mapping), allows_extra=True)
     points = points[align(table.labels[0], wanted, match)]

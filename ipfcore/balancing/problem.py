@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +24,9 @@ from ipfcore.balancing.labels import (
 from ipfcore.balancing.labels import label as label
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints
+
+TOLERANCE = 1e-9
+"""Each total is met to within this share of its own size."""
 
 AGREEMENT = 1e-10
 """Sums this close, relative to their size, differ only by rounding."""
@@ -107,21 +111,22 @@ def keep_cells(matrix: sparse.csr_array, keep: Any) -> sparse.csr_array:
     return sparse.csr_array((matrix.data[kept], matrix.indices[kept], indptr), shape=matrix.shape)
 
 
-def make_problem(seed: Any, row_totals: Any, col_totals: Any, trust: str | None = None) -> Problem:
+def make_problem(
+    seed: Any, row_totals: Any, col_totals: Any, trust: str | None = None, tolerance: float = TOLERANCE
+) -> Problem:
     """Check users' input. Totals are joined to a labelled seed by label. Nothing given is changed."""
+    if not 0 < tolerance < 1:
+        raise InputError(f"The tolerance must lie between 0 and 1, not {tolerance}.")
     table = read_labels(seed)
     matrix = as_table(table, "The seed", copy=True)
     rows = _read_side(row_totals, matrix.shape[0], table.labels[0], "row")
     columns = _read_side(col_totals, matrix.shape[1], table.labels[1], "column")
     refuse_swapped_axes((rows.name, columns.name), table.names, "the totals", "the seed")
     if all(labels is None for labels in table.labels):
-        _refuse_doubtful_order(matrix, rows.labels, columns.labels)
+        _warn_of_doubtful_order(matrix, rows.labels, columns.labels)
     precision = max(rows.precision, columns.precision)
-    if (
-        trust is None
-        and precision
-        and math.isclose(rows.totals.sum(), columns.totals.sum(), rel_tol=2 * precision)
-    ):
+    rounding = max(2 * precision, 0 if is_whole(rows.totals, columns.totals) else tolerance / 2)
+    if trust is None and math.isclose(rows.totals.sum(), columns.totals.sum(), rel_tol=rounding):
         trust = _more_exact(rows, columns)
     return Problem(
         matrix, *reconcile(rows.totals, columns.totals, trust), rows.labels, columns.labels, precision
@@ -182,8 +187,8 @@ def _read_side(given: Any, size: int, wanted: Any, side: str) -> _Side:
     return _Side(totals, labels, table.names[axis], precision_of(table.values))
 
 
-def _refuse_doubtful_order(seed: sparse.csr_array, row_labels: Any, col_labels: Any) -> None:
-    """Totals go with an unlabelled seed by position, unless their labels suggest an order that matters."""
+def _warn_of_doubtful_order(seed: sparse.csr_array, row_labels: Any, col_labels: Any) -> None:
+    """Totals go with an unlabelled seed by position, though their labels may suggest another order."""
     doubts = [
         (0, other_order(row_labels), "The row totals are labelled with positions, out of order"),
         (1, other_order(col_labels), "The column totals are labelled with positions, out of order"),
@@ -193,10 +198,12 @@ def _refuse_doubtful_order(seed: sparse.csr_array, row_labels: Any, col_labels: 
         doubts.append((1, order, "The row and column totals list the same labels in different orders"))
     for axis, order, doubt in doubts:
         if order is not None and (seed != (seed[:, order] if axis else seed[order])).nnz:
-            raise InputError(
-                f"{doubt}, and the seed has no labels to match them to. "
-                "Label the seed, or pass the totals as arrays in the seed's order."
+            warnings.warn(
+                f"{doubt}, but the seed has no labels, so they were matched to it by position. "
+                "Label the seed, or pass the totals as arrays in the seed's order.",
+                stacklevel=4,
             )
+            return
 
 
 def _more_exact(rows: _Side, columns: _Side) -> str:

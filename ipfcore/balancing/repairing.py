@@ -1,6 +1,8 @@
-"""Adds edges to a blocked seed, round by round, until maximum flow proves that the totals can be met."""
+"""Adds edges to a blocked seed until maximum flow proves that the totals can be met."""
 
 import bisect
+import math
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,19 +11,28 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose_problem
-from ipfcore.balancing.fitting import Fit, fit_positive, fit_problem
-from ipfcore.balancing.kernels import Kernel
-from ipfcore.balancing.maxflow import Flow
-from ipfcore.balancing.problem import Problem, make_problem, with_values
+from ipfcore.balancing.augmenting import Edge
+from ipfcore.balancing.convipf import ConvIpf, Rule
+from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
+from ipfcore.balancing.fitting import Fit, fit_diagnosed, fit_positive
+from ipfcore.balancing.kernels import Kernel, filled_table
+from ipfcore.balancing.long_repairs import announce
+from ipfcore.balancing.pairing import Pairing
+from ipfcore.balancing.points import as_points
+from ipfcore.balancing.problem import TOLERANCE, Block, Problem, is_whole, make_problem, with_values
+from ipfcore.balancing.pruning import needed_edges
 from ipfcore.balancing.residual import Residual
+from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replayed
 from ipfcore.balancing.spectrum import eigenvalue_change, leading
-from ipfcore.balancing.strategies import STRATEGIES, Context, Strategy
+from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.tolerance import rounding_share
+from ipfcore.balancing.units import without_unit
 from ipfcore.errors import InputError, NotConvergedError
-from ipfcore.types import Floats, Ints, Progress, silent
+from ipfcore.types import Floats, Ints, Progress, silent, stage
 
 EDGE_WEIGHT = 0.01
-Edge = tuple[int, int]
+_MOST_PASSES = 5
+_MOST_PRUNED = 1000  # edges: trying each costs a search that may cover the whole seed
 
 
 class ZeroCells(Sequence[Edge]):
@@ -52,55 +63,42 @@ class ZeroCells(Sequence[Edge]):
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
-    """One blocking set, the edges added for it, and the whole problem's shortfall afterwards."""
-
-    rows: Ints
-    gap: float
-    added: Sequence[Edge]
-    shortfall: float
-    columns: Ints
-    """The columns with positive totals that the rows could reach before this round."""
-
-    @property
-    def blocking_set(self) -> BlockingSet:
-        return BlockingSet(tuple(self.rows.tolist()), tuple(self.columns.tolist()), self.gap)
-
-
-@dataclass(frozen=True, eq=False)
 class Repair:
     """A seed whose totals can be met, and how it was reached. A seed that was not blocked is left alone."""
 
     strategy: str
     added: Sequence[Edge]
-    """The edges in the repaired seed. Edges of `rounds` that proved needless are not among them."""
-    rounds: tuple[Round, ...] = field(repr=False)
+    """The edges in the repaired seed."""
     before: Diagnosis = field(repr=False)
     weight: float = field(repr=False)
+    _after: Diagnosis = field(repr=False)
+    """The closing check; with zero filling, which needs none, `before` again."""
+    _rounds: tuple[Round, ...] | None = field(default=None, repr=False)
+
+    @cached_property
+    def rounds(self) -> tuple[Round, ...]:
+        return replayed(self.before, self.added) if self._rounds is None else self._rounds
 
     @property
     def fill(self) -> float:
         """The weight given to every zero, if that was the repair; otherwise 0."""
         return self.weight if isinstance(self.added, ZeroCells) else 0.0
 
-    @cached_property
+    @property
     def problem(self) -> Problem:
         """The problem with the added edges; with zero filling, the original one, to be read with `fill`."""
-        problem = self.before.problem
-        return problem if self.fill else replace(problem, seed=problem.seed + self._edges)
+        return self._after.problem
 
     @cached_property
     def _edges(self) -> sparse.csr_array:
-        return _edge_matrix(self.added, self.before.problem.seed.shape, self.weight)
+        return edge_matrix(self.added, self.before.problem.seed.shape, self.weight)
 
     @cached_property
     def seed(self) -> sparse.csr_array:
         """The repaired seed. After zero filling this builds every cell, which `fit()` never does."""
         if not self.fill:
             return self.problem.seed.copy()
-        cells = self.problem.seed.toarray()
-        cells[cells == 0] = self.fill
-        return sparse.csr_array(cells)
+        return sparse.csr_array(filled_table(self.problem.seed, self.fill))
 
     @cached_property
     def eigenvalue_change(self) -> float:
@@ -120,14 +118,17 @@ class Repair:
         """IPF's limit on the repaired seed, with the input's labels."""
         problem = self.problem
         if not self.fill:
-            return fit_problem(problem)
+            return fit_diagnosed(self._after)
         result = fit_positive(problem.seed, problem.row_totals, problem.col_totals, self.fill)
         return replace(result, row_labels=problem.row_labels, col_labels=problem.col_labels)
 
-
-def _edge_matrix(edges: Sequence[Edge], shape: tuple[int, int], weight: float) -> sparse.csr_array:
-    rows, columns = np.array(edges, dtype=np.int32).reshape(-1, 2).T
-    return sparse.csr_array((np.full(len(edges), weight), (rows, columns)), shape=shape)
+    def share_on_added(self, result: Fit) -> float:
+        """The share of the total that this repair's fit puts on the added edges."""
+        seed, total = self.before.problem.seed, self.problem.total or 1
+        if self.fill:
+            on_seed = replace(result.scaled, seed=seed, fill=0.0).build().sum()
+            return max(1 - float(on_seed) / total, 0.0)
+        return float(replace(result.scaled, seed=self._edges).build().sum()) / total
 
 
 def repair(
@@ -139,40 +140,28 @@ def repair(
     row_points: Any = None,
     col_points: Any = None,
     weight: float = EDGE_WEIGHT,
+    tolerance: float = TOLERANCE,
     trust: str | None = None,
     progress: Progress = silent,
 ) -> Repair:
-    """Add edges of the given weight until the totals can be met. Each round costs one maximum flow.
+    """Add edges of the given weight until the totals can be met.
 
-    `nearest` needs a point for each row and column, in units in which straight-line distance makes sense
-    (NaN where unknown). Raises `InputError`.
+    `shortfall` and `nearest` cost a few maximum flows at any size. ConvIPF mends one blocking set at a time,
+    and warns first if that will be long. `nearest` needs a point for each row and column, in units in which
+    straight-line distance makes sense (NaN where unknown). Raises `InputError`.
 
     >>> repair([[5, 0], [2, 3]], [7, 3], [4, 6]).added
     [(0, 1)]
     """
-    problem = make_problem(seed, row_totals, col_totals, trust)
+    problem = make_problem(seed, row_totals, col_totals, trust, tolerance)
     if not 0 < weight < np.inf:
         raise InputError(f"The weight of new edges must be positive and finite, not {weight}.")
     if strategy == "nearest":
-        row_points, col_points = _as_points(row_points, col_points, problem.seed.shape)
-    return repair_problem(diagnose_problem(problem), strategy, row_points, col_points, weight, progress)
-
-
-def _as_points(row_points: Any, col_points: Any, shape: tuple[int, int]) -> tuple[Floats, Floats]:
-    try:
-        rows, columns = np.array(row_points, dtype=float, ndmin=1), np.array(col_points, dtype=float, ndmin=1)
-        if (
-            row_points is not None
-            and (len(rows), len(columns)) == shape
-            and rows.shape[1:] == columns.shape[1:]
-        ):
-            return rows.reshape(shape[0], -1), columns.reshape(shape[1], -1)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(
-        "The nearest strategy needs coordinates: row_points and col_points, with one point for each row and "
-        "column. Without them, use shortfall."
-    )
+        row_points, col_points = as_points(row_points, col_points, problem)
+    elif row_points is not None or col_points is not None:
+        warnings.warn("Giving points has no effect: only the nearest strategy uses them.", stacklevel=2)
+    before = diagnose_problem(problem, tolerance)
+    return repair_problem(before, strategy, row_points, col_points, weight, progress)
 
 
 def repair_problem(
@@ -185,78 +174,83 @@ def repair_problem(
 ) -> Repair:
     if strategy not in STRATEGIES:
         raise InputError(f"'{strategy}' is not a repair strategy. Use {', '.join(STRATEGIES)}.")
-    if before.status != "blocked":
-        return Repair(strategy, [], (), before, weight)
-    chosen, seed, block = STRATEGIES[strategy], before.problem.seed, before.residual.block
-    if chosen.choose is None:
-        zeros = ZeroCells(seed)
-        rows, columns = before.residual.reach(before.residual.stuck_rows)
-        only = Round(block.rows[rows], before.shortfall, zeros, 0.0, block.columns[columns])
-        return Repair(strategy, zeros, (only,), before, weight)
-
-    rounds: list[Round] = []
+    if not before.residual.is_blocked:
+        return Repair(strategy, [], before, weight, before, ())
+    if strategy == "fill-zeros":
+        return _fill_zeros(before, weight)
+    rule, problem, log = STRATEGIES[strategy].rule, before.problem, RoundLog()
+    progress = announce(before, strategy) or progress
+    points = (row_points, col_points) if strategy == "nearest" else (None, None)
     added: list[Edge] = []
-    context = Context(lambda: seed + _edge_matrix(added, seed.shape, weight), row_points, col_points)
-    residual = before.residual
-    share = 1.0 if chosen.from_paper else 0.7
-    while residual.is_blocked:
-        progress(share * (1 - residual.shortfall / before.shortfall), f"Repairing: round {len(rounds) + 1}")
-        residual, done = _play_round(residual, chosen, context)
-        rounds.append(done)
-        added += done.added
-    if not chosen.from_paper:
-        added = _needed_edges(residual, added, progress)
-    fixed = Repair(strategy, added, tuple(rounds), before, weight)
-    if Residual.of(fixed.problem.block).is_blocked:
-        raise NotConvergedError("The repaired seed failed its closing check by maximum flow.")
-    return fixed
-
-
-def _play_round(residual: Residual, strategy: Strategy, context: Context) -> tuple[Residual, Round]:
-    assert strategy.choose is not None
-    block = residual.block
-    if residual.blocked_parts:
-        move = strategy.choose(residual, context)
-        row, columns, rows, gap = move.row, move.columns, move.blocking, move.gap
-    else:  # only columns too small to register in any row's gap are left
-        columns, rows, gap = residual.mirrored.blocked_parts[0]
-        outside = np.setdiff1d(np.arange(len(block.rows)), rows)
-        row, columns = int(outside[np.argmax(block.row_totals[outside])]), columns[:1]
-    edges = [(row, column) for column in columns.tolist()]
-    cells = block.cells + _edge_matrix(edges, block.cells.shape, 1.0)
-    if cells.nnz == block.cells.nnz:
-        raise NotConvergedError(
-            "The repair found no edge to add: the totals span too many orders of magnitude."
-        )
-    after = Residual.of(replace(block, cells=cells), residual.flow)
-    reached = np.flatnonzero(np.bincount(block.cells[rows].indices))
-    added = [(int(block.rows[row]), column) for column in block.columns[columns].tolist()]
-    members = block.rows[rows].astype(np.int32), block.columns[reached].astype(np.int32)
-    return after, Round(members[0], gap, added, after.shortfall, members[1])
-
-
-def _needed_edges(residual: Residual, added: list[Edge], progress: Progress) -> list[Edge]:
-    """Try the repaired block without each added edge in turn, keeping those it cannot do without."""
-    needed = []
-    for done, edge in enumerate(added):
-        progress(0.7 + 0.3 * done / len(added), "Dropping needless edges")
-        block = residual.block
-        row, column = int(np.searchsorted(block.rows, edge[0])), int(np.searchsorted(block.columns, edge[1]))
-        if block.cells.indptr[row + 1] - block.cells.indptr[row] == 1:
-            needed.append(edge)
-            continue
-        cells, moved = block.cells.copy(), residual.flow.moved.copy()
-        unplaced, unfilled = residual.flow.unplaced.copy(), residual.flow.unfilled.copy()
-        if amount := moved[row, column]:
-            unplaced[row] += amount
-            unfilled[column] += amount
-            moved[row, column] = 0
-            moved.eliminate_zeros()
-        cells[row, column] = 0
-        cells.eliminate_zeros()
-        without = Residual.of(replace(block, cells=cells), Flow(moved, unplaced, unfilled))
-        if without.is_blocked:
-            needed.append(edge)
+    after = before
+    for attempt in range(_MOST_PASSES):
+        # Gaps too small to survive the change of unit are left to a later pass, on the numbers as given.
+        residual, unit = (after.residual, 1.0) if attempt else _unit_free(before)
+        if rule and attempt < 2:
+            added += _run_convipf(
+                ConvIpf(residual, after.problem.seed, weight), rule, after, unit, log, progress
+            )
         else:
-            residual = without
-    return needed
+            paired = _pair_off(residual, *points, progress)
+            log.rounds += replayed(after, paired) if rule else ()
+            added += paired
+        seed = problem.seed + edge_matrix(added, problem.seed.shape, weight)
+        after = diagnose_problem(replace(problem, seed=seed), before.tolerance)
+        if not after.residual.is_blocked:
+            return Repair(strategy, added, before, weight, after, tuple(log.rounds) if rule else None)
+    raise NotConvergedError("The repair found no edge to add: the totals span too many orders of magnitude.")
+
+
+def _fill_zeros(before: Diagnosis, weight: float) -> Repair:
+    residual, zeros, log = before.residual, ZeroCells(before.problem.seed), RoundLog()
+    rows, columns = residual.reach(residual.stuck_rows)
+    log.add(residual.block.rows[rows], residual.block.columns[columns], before.shortfall, zeros, 0.0)
+    return Repair("fill-zeros", zeros, before, weight, before, tuple(log.rounds))
+
+
+def _unit_free(before: Diagnosis) -> tuple[Residual, float]:
+    """A maximum flow that does not depend on the totals' unit, and the size of its own unit in theirs."""
+    block, unit = without_unit(before.residual.block)
+    allowed = (
+        0.0
+        if is_whole(block.row_totals, block.col_totals)
+        else rounding_share(block.precision, max(before.tolerance, TOLERANCE))
+    )
+    return Residual.of(block, allowed=allowed), unit
+
+
+def _pair_off(
+    residual: Residual, row_points: Floats | None, col_points: Floats | None, progress: Progress
+) -> list[Edge]:
+    if not residual.is_blocked:
+        return []
+    block = residual.block
+    pairing = Pairing(residual, stage(progress, 0, 2))
+    if row_points is not None and col_points is not None:
+        pairing.by_distance(row_points[block.rows], col_points[block.columns])
+    pairing.by_size()
+    edges = pairing.edges
+    if len(edges) <= _MOST_PRUNED:
+        edges = needed_edges(pairing.linked(), edges, stage(progress, 1, 2))
+    return _in_problem(block, edges)
+
+
+def _run_convipf(
+    run: ConvIpf, rule: Rule, before: Diagnosis, unit: float, log: RoundLog, progress: Progress
+) -> list[Edge]:
+    block, left, added = before.residual.block, before.shortfall, []
+    for step in run.steps(rule):
+        left -= step.sent * unit
+        left = left if left > before.residual.slack * before.problem.total else 0.0
+        gap = math.fsum([*block.row_totals[step.rows].tolist(), *(-block.col_totals[step.columns]).tolist()])
+        edges = _in_problem(block, step.edges)
+        log.add(block.rows[step.rows], block.columns[step.columns], gap, edges, left)
+        progress(1 - left / before.shortfall, f"Repairing: round {len(log.rounds):,}")
+        added += edges
+    return added
+
+
+def _in_problem(block: Block, edges: list[Edge]) -> list[Edge]:
+    """A block's edges in the whole problem's positions."""
+    rows, columns = np.array(edges, dtype=np.int64).reshape(-1, 2).T
+    return list(zip(block.rows[rows].tolist(), block.columns[columns].tolist(), strict=True))

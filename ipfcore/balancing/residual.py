@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +22,8 @@ from ipfcore.types import Floats, Ints, Mask
 
 _ROUNDING = 2e-14  # relative error that sums of floating-point totals may carry
 _NEGLIGIBLE = 1e-4  # a residue is never more than this share of its own row's or column's total
+_UNEVEN = 1e-10
+_CANCELLING = 1e-3  # a gap under this share of its set's total is added up again, exactly
 
 
 def bipartite(forward: sparse.csr_array, back: sparse.csr_array | None = None) -> sparse.csr_array:
@@ -36,34 +40,77 @@ def components(cells: sparse.csr_array) -> Ints:
     return connected_components(bipartite(cells), directed=False)[1]
 
 
+def _touching(cells: sparse.csr_array, rows: Mask, columns: Mask) -> sparse.csr_array:
+    return keep_cells(cells, per_cell(cells, rows) | columns[cells.indices])
+
+
+def split_by(values: Any, groups: Ints, count: int) -> list[list[Any]]:
+    """The values of each group from 0 to `count` - 1, in their own order. Those of group -1 are left out."""
+    order = np.argsort(groups, kind="stable")
+    listed, ends = values[order].tolist(), np.searchsorted(groups[order], np.arange(count + 1)).tolist()
+    return [listed[start:end] for start, end in pairwise(ends)]
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Blocking sets that share no row or column."""
+
+    of_row: Ints
+    """The set that each row is in, or -1."""
+    of_column: Ints
+    gaps: Floats
+
+    def __len__(self) -> int:
+        return len(self.gaps)
+
+    def members(self, part: int) -> tuple[Ints, Ints, float]:
+        """The set's rows, columns and gap."""
+        rows, columns = (np.flatnonzero(side == part) for side in (self.of_row, self.of_column))
+        return rows, columns, float(self.gaps[part])
+
+    def sizes(self) -> tuple[Ints, Ints]:
+        """How many rows and how many columns each set has."""
+        rows, columns = (
+            np.bincount(side[side >= 0], minlength=len(self)) for side in (self.of_row, self.of_column)
+        )
+        return rows, columns
+
+
 @dataclass(frozen=True, eq=False)
 class Residual:
     """A block with a maximum flow on it. Positions are the block's own."""
 
     block: Block
     flow: Flow
+    allowed: float = 0.0
+    """A gap under this share of a set's own total does not count."""
 
     @classmethod
-    def of(cls, block: Block, start: Flow | None = None) -> Residual:
-        return cls(block, max_flow(block.cells, block.row_totals, block.col_totals, start))
+    def of(cls, block: Block, start: Flow | None = None, allowed: float = 0.0) -> Residual:
+        return cls(block, max_flow(block.cells, block.row_totals, block.col_totals, start), allowed)
 
     @cached_property
     def mirrored(self) -> Residual:
         """The same with rows and columns swapped."""
         block, flow = self.block, self.flow
         swapped = Block(block.columns, block.rows, block.cells.T.tocsr(), block.col_totals, block.row_totals)
-        return Residual(swapped, Flow(flow.moved.T.tocsr(), flow.unfilled, flow.unplaced))
+        return Residual(swapped, Flow(flow.moved.T.tocsr(), flow.unfilled, flow.unplaced), self.allowed)
 
     @cached_property
     def slack(self) -> float:
-        """The relative gap that rounding in the totals can explain: none if they are whole numbers."""
+        """The relative gap that is allowed, or that floating point can explain."""
         rows, columns = self.block.row_totals, self.block.col_totals
         if is_whole(rows, columns):
-            return 0.0
-        return _ROUNDING + 2 * abs(math.fsum(np.concatenate([rows, -columns]))) / rows.sum()
+            return self.allowed
+        apart = abs(math.fsum(np.concatenate([rows, -columns]).tolist())) / rows.sum()
+        return max(self.allowed, _ROUNDING + 2 * apart)
+
+    def residue(self, own_totals: Floats) -> Floats:
+        """The most that rounding can leave at rows or columns with these totals."""
+        return np.minimum(self.slack * self.block.row_totals.sum(), _NEGLIGIBLE * own_totals)
 
     def _is_real(self, amounts: Floats, own_totals: Floats) -> Mask:
-        return amounts > np.minimum(self.slack * self.block.row_totals.sum(), _NEGLIGIBLE * own_totals)
+        return amounts > self.residue(own_totals)
 
     @cached_property
     def carrying(self) -> sparse.csr_array:
@@ -93,29 +140,33 @@ class Residual:
         """How far these rows' totals exceed these columns', on the original numbers; 0 if only by
         rounding."""
         sent = self.block.row_totals[rows]
-        gap = math.fsum(np.concatenate([sent, -self.block.col_totals[columns]]))
+        gap = math.fsum(np.concatenate([sent, -self.block.col_totals[columns]]).tolist())
         return gap if gap > self.slack * sent.sum() else 0.0
 
     @cached_property
-    def blocked_parts(self) -> list[tuple[Ints, Ints, float]]:
-        """Rows, columns and gap of each separate part that rows with unplaced flow can reach."""
-        short = np.flatnonzero(self.flow.unplaced > self.slack * self.block.row_totals)
+    def blocked_parts(self) -> Parts:
+        """The separate parts that rows with unplaced flow can reach."""
+        block = self.block
+        of_row, of_column = (np.full(size, -1) for size in block.cells.shape)
+        short = np.flatnonzero(self.flow.unplaced > self.slack * block.row_totals)
         if not len(short):
-            return []
+            return Parts(of_row, of_column, np.zeros(0))
         rows, columns = self.reach(short)
-        part = components(submatrix(self.block.cells, rows, columns))
-        order = np.argsort(part, kind="stable")
-        parts = []
-        for nodes in np.split(order, np.flatnonzero(np.diff(part[order])) + 1):
-            members = rows[nodes[nodes < len(rows)]], columns[nodes[nodes >= len(rows)] - len(rows)]
-            if gap := self.gap(*members):
-                parts.append((*members, gap))
-        return parts
+        part = components(submatrix(block.cells, rows, columns))
+        signed = np.concatenate([block.row_totals[rows], -block.col_totals[columns]])
+        gaps, sent = np.bincount(part, signed), np.bincount(part, np.maximum(signed, 0))
+        if len(close := np.flatnonzero(gaps < _CANCELLING * sent)):
+            terms = split_by(signed, part, len(gaps))
+            gaps[close] = [math.fsum(terms[each]) for each in close]
+        real = gaps > self.slack * sent
+        number = np.where(real, np.cumsum(real) - 1, -1)[part]
+        of_row[rows], of_column[columns] = number[: len(rows)], number[len(rows) :]
+        return Parts(of_row, of_column, gaps[real].astype(float))
 
     @cached_property
     def stuck_rows(self) -> Ints:
         """Rows of the blocked parts that have flow unplaced, leaving out those with only a residue."""
-        rows = np.sort(np.concatenate([np.zeros(0, dtype=int), *(part[0] for part in self.blocked_parts)]))
+        rows = np.flatnonzero(self.blocked_parts.of_row >= 0)
         real = self._is_real(self.flow.unplaced[rows], self.block.row_totals[rows])
         return rows[real] if real.any() else rows[self.flow.unplaced[rows] > 0]
 
@@ -131,18 +182,29 @@ class Residual:
     def shortfall(self) -> float:
         if not self.is_blocked:
             return 0.0
-        return math.fsum(part[2] for part in self.blocked_parts or self.mirrored.blocked_parts)
+        return math.fsum((self.blocked_parts or self.mirrored.blocked_parts).gaps.tolist())
 
     @cached_property
     def groups(self) -> Ints:
         """Strong components of a block that is not blocked. A cell joining two is zero in every solution."""
-        cells, carrying, graph = self.block.cells, self.carrying, self.graph
-        idle_rows = np.diff(carrying.indptr) == 0
-        idle_columns = np.bincount(carrying.indices, minlength=cells.shape[1]) == 0
+        block, cells, moved, m = self.block, self.block.cells, self.flow.moved, len(self.block.rows)
+        back, graph = self.carrying, self.graph
+        idle_rows = np.diff(back.indptr) == 0
+        idle_columns = np.bincount(back.indices, minlength=cells.shape[1]) == 0
         if idle_rows.any() or idle_columns.any():  # totals so small that they were lost in others' rounding
-            theirs = keep_cells(cells, per_cell(cells, idle_rows) | idle_columns[cells.indices])
-            graph = bipartite(cells, (carrying + theirs).T.tocsr())
-        return connected_components(graph, connection="strong")[1]
+            back = back + _touching(cells, idle_rows, idle_columns)
+            graph = bipartite(cells, back.T.tocsr())
+        signed = np.concatenate([block.row_totals, -block.col_totals])
+        while True:
+            count, group = connected_components(graph, connection="strong")
+            if count == 1 or not self.slack:
+                return group
+            # A flow that looked like a residue is real if its group does not add up without it.
+            uneven = np.abs(np.bincount(group, signed)) > _UNEVEN * np.bincount(group, np.abs(signed))
+            more = back + _touching(moved, uneven[group[:m]], uneven[group[m:]])
+            if more.nnz == back.nnz:
+                return group
+            back, graph = more, bipartite(cells, more.T.tocsr())
 
     @cached_property
     def usable(self) -> sparse.csr_array:

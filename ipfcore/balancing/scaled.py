@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.kernels import filled_table
 from ipfcore.balancing.problem import keep_cells, per_cell, submatrix
 from ipfcore.types import Floats, Ints
 
@@ -47,7 +48,7 @@ class Scaled:
             of_column = self.groups[len(self.log_rows) + columns]
             cells = keep_cells(cells, per_cell(cells, self.groups[rows]) == of_column[cells.indices])
         log_rows, log_columns = self.log_rows[rows], self.log_columns[columns]
-        if np.abs(log_rows).max(initial=0) + np.abs(log_columns).max(initial=0) < 300:
+        if _can_multiply(cells.data, log_rows, log_columns):
             values = np.exp(log_columns).take(cells.indices)
             values *= cells.data
             values *= per_cell(cells, np.exp(log_rows))
@@ -57,17 +58,26 @@ class Scaled:
 
     def _dense_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
         if self.fill:
-            values = submatrix(self.seed, rows, columns).toarray()
-            values[values == 0] = self.fill
+            values = filled_table(submatrix(self.seed, rows, columns), self.fill)
         else:
             values = self.seed[np.ix_(rows, columns)].astype(float, copy=False)
-        values *= np.exp(self.log_rows[rows])[:, None]
-        values *= np.exp(self.log_columns[columns])
+        log_rows, log_columns = self.log_rows[rows], self.log_columns[columns]
+        if _can_multiply(values, log_rows, log_columns):
+            values *= np.exp(log_rows)[:, None]
+            values *= np.exp(log_columns)
+        else:
+            values = np.exp(logarithm(values) + log_rows[:, None] + log_columns)
         indices = np.tile(np.arange(len(columns), dtype=np.int32), len(rows))
         indptr = np.arange(len(rows) + 1, dtype=np.int32) * len(columns)
         return sparse.csr_array((values.ravel(), indices, indptr), shape=values.shape)
 
 
+def _can_multiply(values: Floats, log_rows: Floats, log_columns: Floats) -> bool:
+    """Whether cells and factors are so far inside a float's range that no partial product leaves it."""
+    small_logs = np.abs(log_rows).max(initial=0) + np.abs(log_columns).max(initial=0) < 300
+    return bool(small_logs and 1e-150 < values.min(initial=1) <= values.max(initial=1) < 1e150)
+
+
 def logarithm(factors: Floats) -> Floats:
     """Minus infinity for a factor of zero."""
-    return np.log(factors, out=np.full(len(factors), -np.inf), where=factors > 0)
+    return np.log(factors, out=np.full(factors.shape, -np.inf), where=factors > 0)

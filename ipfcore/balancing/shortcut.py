@@ -33,7 +33,7 @@ def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
             found = scaler.solve(goal, _MOST_STEPS, found)
             if found.is_out_of_range():
                 return None, False
-            if not found.miss <= goal:
+            if not found.worst <= goal:
                 break
             if _is_certain(block, found):
                 return found, True

@@ -32,7 +32,8 @@ def test_a_column_that_nothing_reaches_is_named():
     ],
 )
 def test_shortfalls_are_as_exact_as_the_input(seed, p, q, shortfall):
-    assert ipfcore.diagnose(seed, p, q).shortfall == pytest.approx(shortfall, rel=1e-6, abs=0)
+    found = ipfcore.diagnose(seed, p, q, tolerance=1e-14)
+    assert found.shortfall == pytest.approx(shortfall, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("scale", [1, 1 / 7, 1e13 / 3])

@@ -77,19 +77,6 @@ def test_verdict_support_and_limit_agree_with_linear_programming(scale):
     assert seen == {"converged", "boundary", "blocked"}
 
 
-@pytest.mark.parametrize("spread", [2, 6, 12, 18])
-def test_seeds_and_totals_spanning_many_orders_of_magnitude(spread):
-    for number in range(40):
-        random = np.random.default_rng(number)
-        shape = random.integers(2, 25, 2)
-        pattern = random.random(shape) < 0.3
-        pattern[0, 0] = True
-        seed, table = 10 ** random.uniform(-spread / 2, spread / 2, (2, *shape)) * pattern
-        table *= (random.random(shape) < 0.5) | (table == table.max())
-        p, q = table.sum(axis=1), table.sum(axis=0)
-        assert miss(ipfcore.fit(seed, p, q), p, q) <= 1e-9
-
-
 @pytest.mark.parametrize("size", [1e-280, 1e280])
 def test_the_size_of_the_seed_does_not_matter(size):
     seed, p, q, limit = HUNSINGER

@@ -122,8 +122,6 @@ def test_an_unlabelled_seed_takes_the_labels_of_its_totals():
     ("seed", "p", "q", "message"),
     [
         (UNEVEN, {"A": 8, "B": 2}, [5, 5], "dict"),
-        (UNEVEN, pd.Series({1: 8, 0: 2}), [5, 5], "positions, out of order"),
-        (UNEVEN, pd.Series({"A": 8, "B": 2}), pd.Series({"B": 6, "A": 4}), "different orders"),
         ({"A": [1, 2], "B": [3, 4]}, [5, 5], [5, 5], "only numbers"),
     ],
 )
@@ -177,10 +175,34 @@ def test_coordinates_are_joined_by_name():
         (PLAIN, np.ones((3, 2)), "needs coordinates"),
         (PLAIN, [0, 9, np.inf], "finite"),
         (PLAIN, {"A": 0, "B": 9, "C": 5}, "seed has none"),
-        (PLAIN, pd.Series({1: 9, 0: 0, 2: 5}), "seed has none"),
         (LABELLED, {"A": 0, "B": 9, "D": 5}, "C has no point"),
     ],
 )
 def test_unusable_points_are_refused(problem, points, message):
     with pytest.raises(ipfcore.InputError, match=message):
         as_points(points, [0, 10], problem)
+
+
+@pytest.mark.parametrize(
+    ("seed", "p", "q", "message"),
+    [
+        (UNEVEN, pd.Series({1: 8, 0: 2}), [5, 5], "positions, out of order"),
+        (UNEVEN, pd.Series({"A": 8, "B": 2}), pd.Series({"B": 6, "A": 4}), "different orders"),
+    ],
+)
+def test_an_unlabelled_seed_goes_by_position_and_warns_if_that_is_in_doubt(seed, p, q, message):
+    with pytest.warns(UserWarning, match=message):
+        assert ipfcore.fit(seed, p, q).matrix.sum(axis=1) == pytest.approx([8, 2])
+
+
+def test_the_nearest_repair_takes_points_by_label():
+    seed = pd.DataFrame([[1, 0], [1, 0], [0, 1]], index=list("ABC"))
+    points = pd.DataFrame({"x": [9, 0, 5]}, index=list("BAC"))
+    fixed = ipfcore.repair(seed, [2, 2, 1], [3, 2], "nearest", row_points=points, col_points=[0, 10])
+    assert fixed.added == [(1, 1)]
+
+
+def test_points_numbered_out_of_order_go_by_position_with_a_warning():
+    with pytest.warns(UserWarning, match="by position"):
+        rows, _ = as_points(pd.Series({1: 9, 0: 0, 2: 5}), [0, 10], PLAIN)
+    assert rows.ravel().tolist() == [9, 0, 5]

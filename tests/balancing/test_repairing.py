@@ -50,7 +50,9 @@ def test_every_repair_passes_an_independent_max_flow(strategy, scale):
         random = np.random.default_rng(number)
         points = {"row_points": random.random((len(p), 2)), "col_points": random.random((len(q), 2))}
         points["row_points"][0] = np.nan
-        fixed = ipfcore.repair(seed, p * scale, q * scale, strategy, **points)
+        fixed = ipfcore.repair(
+            seed, p * scale, q * scale, strategy, **(points if strategy == "nearest" else {})
+        )
         repaired = fixed.seed.toarray()
         assert lp_max_flow(repaired, p, q) == pytest.approx(p.sum())
         assert sorted(fixed.added) == [tuple(cell) for cell in np.argwhere(repaired != seed)]

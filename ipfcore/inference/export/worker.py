@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.fitting import TOLERANCE, fit
-from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
+from ipfcore.balancing.fitting import fit
+from ipfcore.balancing.problem import TOLERANCE, cell_rows, keep_cells, per_cell
 from ipfcore.balancing.rounding import round_table, round_to_totals
 from ipfcore.errors import BlockedError, InputError, IpfError
 from ipfcore.inference.estimate import Estimate

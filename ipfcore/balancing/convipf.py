@@ -1,0 +1,84 @@
+"""The paper's ConvIPF: find a blocking set, add edges that unblock it, and repeat.
+
+The flow is carried from round to round, so a round costs a search of its own set and no maximum flow.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.balancing.augmenting import Edge, Network
+from ipfcore.balancing.kernels import Kernel
+from ipfcore.balancing.knapsack import cheapest_cover, first_covering
+from ipfcore.balancing.residual import Residual
+from ipfcore.balancing.spectrum import Leading, leading
+from ipfcore.types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A blocking set, the edges added for it, and the flow that they let through; block positions."""
+
+    rows: Ints
+    columns: Ints
+    edges: list[Edge]
+    sent: float
+
+
+class ConvIpf:
+    """One run. Its `fewest_edges`, `smallest_row` and `least_eigenvalue` are the three rules for a round."""
+
+    def __init__(self, residual: Residual, seed: sparse.csr_array, weight: float) -> None:
+        """`seed` is the whole problem's, to which edges of this weight are added."""
+        self._residual, self._block, self._network = residual, residual.block, Network(residual)
+        self._largest_first = np.argsort(-self._block.col_totals, kind="stable")
+        self._seed, self._weight = seed, weight
+        self._vectors: Leading | None = None
+
+    def steps(self, rule: "Rule") -> Iterator[Step]:
+        block, network, rows = self._block, self._network, self._network.rows
+        for start in np.flatnonzero(self._residual.blocked_parts.of_row >= 0).tolist():
+            while rows.spare[start] > rows.residue[start]:
+                members, reached = rows.reach(network.columns, [start])
+                total = block.row_totals[members].sum()
+                gap = total * (1 - self._residual.slack) - block.col_totals[reached].sum()
+                outside = np.ones(len(block.columns), dtype=bool)
+                outside[reached] = False
+                if gap <= 0 or not outside.any():
+                    break
+                row, columns = rule(self, members, self._largest_first[outside[self._largest_first]], gap)
+                sent = sum(network.add(row, columns.tolist()))
+                yield Step(members, reached, [(row, column) for column in columns.tolist()], sent)
+
+    def fewest_edges(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        return self._largest_columns(np.argmax, rows, others, gap)
+
+    def smallest_row(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        return self._largest_columns(np.argmin, rows, others, gap)
+
+    def _largest_columns(
+        self, pick: Callable[[Floats], np.intp], rows: Ints, others: Ints, gap: float
+    ) -> tuple[int, Ints]:
+        block = self._block
+        return int(rows[pick(block.row_totals[rows])]), first_covering(others, block.col_totals, gap)
+
+    def least_eigenvalue(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        block, others = self._block, np.sort(others)
+        self._vectors = vectors = leading(
+            Kernel(self._seed), self._vectors.columns if self._vectors else None
+        )
+        row = int(rows[np.argmin(vectors.rows[block.rows[rows]])])
+        columns = others[
+            cheapest_cover(vectors.columns[block.columns[others]], block.col_totals[others], gap)
+        ]
+        at = np.full(len(columns), block.rows[row]), block.columns[columns]
+        self._seed = self._seed + sparse.csr_array(
+            (np.full(len(columns), self._weight), at), shape=self._seed.shape
+        )
+        return row, columns
+
+
+Rule = Callable[[ConvIpf, Ints, Ints, float], tuple[int, Ints]]
+"""From a blocking set's rows, the columns outside its reach (largest first) and its gap: the edges' ends."""

@@ -1,0 +1,72 @@
+"""Tells, before it starts, that a repair will be long.
+
+Any estimate may need a repair, however deep in a page or a command. So the dashboard and the command line
+set a listener around all their work, rather than passing one down.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from ipfcore.balancing.convipf import ConvIpf
+from ipfcore.balancing.diagnosis import Diagnosis
+from ipfcore.balancing.strategies import QUICK, STRATEGIES
+from ipfcore.text import counted
+from ipfcore.types import Progress
+
+_LONG = 1e7  # cells visited: about ten seconds
+_EIGENVALUE_ROUND = 20_000  # the knapsack's fixed cost, in the same unit
+
+
+@dataclass(frozen=True)
+class LongRepair:
+    strategy: str
+    stuck: int
+    """How many rows have flow unplaced."""
+
+    def __str__(self) -> str:
+        return (
+            f"The {self.strategy} repair will be slow here, from about a minute to several hours: "
+            f"it mends one blocking set at a time, and flow is stuck at {counted(self.stuck, 'origin')}. "
+            f"The {QUICK} repair takes seconds."
+        )
+
+
+Listener = Callable[[LongRepair], Progress | None]
+"""Hears of a long repair before it starts, and may raise to stop it or return what shows its progress."""
+
+
+def _warn(repair: LongRepair) -> None:
+    warnings.warn(str(repair), stacklevel=5)
+
+
+_listener: ContextVar[Listener] = ContextVar("listener", default=_warn)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def foresee(before: Diagnosis, strategy: str) -> LongRepair | None:
+    """Goes by counts and not by time, so the answer is the same on every machine."""
+    rule, residual = STRATEGIES[strategy].rule, before.residual
+    if rule is None or not residual.is_blocked:
+        return None
+    stuck = len(residual.stuck_rows)
+    each_round = len(residual.block.rows) + residual.block.cells.nnz / 4
+    if rule is ConvIpf.least_eigenvalue:
+        each_round += _EIGENVALUE_ROUND + before.problem.seed.nnz / 4
+    return LongRepair(strategy, stuck) if stuck * each_round > _LONG else None
+
+
+def announce(before: Diagnosis, strategy: str) -> Progress | None:
+    """Tell the listener if the repair will be long, and return its way of showing progress."""
+    long = foresee(before, strategy)
+    return _listener.get()(long) if long else None
