@@ -17,8 +17,10 @@ placed.
 
 A repair adds links of weight 0.01 until a maximum flow proves that nothing blocks. The paper's ConvIPF mends
 one set at a time, and often links to a destination that is already full. *Nearest* and *Largest shortfall*
-are not in the paper: they look at both ends, and afterwards drop links that later ones made needless. The
-largest eigenvalue governs how fast an epidemic spreads on the network, which is why the paper guards it.
+are not in the paper: they look at both ends, and choose all their links from one maximum flow. Up to 40 links
+are shown one to a round, and more in six large rounds.
+
+The largest eigenvalue governs how fast an epidemic spreads on the network, which is why the paper guards it.
 """
 
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from ipfcore.figures.convergence import convergence_figure
 from ipfcore.inference.blocking import hour_status
+from ipfcore.inference.comparison import flattery
 from ipfcore.inference.convergence import playback
 from ipfcore.inference.sentences import verdict_sentence
 from ipfcore.text import amount, counted
@@ -38,6 +39,8 @@ def page(view: View) -> None:
             widgets.page_link("blocking_sets", "See who is to blame")
     with widgets.working() as progress:
         run = playback(study, view.hour, view.settings, repaired, progress)
+    if repaired:
+        widgets.warning(study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
     figure = view.remember(
         ("convergence", repaired),
         lambda: convergence_figure(dataset, view.atlas, run, 0 if repaired else 2 * shortfall),
@@ -53,6 +56,8 @@ def page(view: View) -> None:
         )
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
     st.markdown(said)
+    if caveat := flattery(study, view.hour, view.settings):
+        st.caption(caveat)
     if view.settings.method != "ipf":
         st.caption("This page always shows IPF, whichever method the sidebar names.")
     widgets.how_it_works(EXPLANATION)

@@ -13,7 +13,7 @@ from ipfcore.inference.export.job import Export, export
 from ipfcore.inference.joint import window_hours
 from ipfcore.inference.methods import METHODS
 from ipfcore.text import counted
-from ipfcore.ui import downloads, maps, shell, sources, state, widgets
+from ipfcore.ui import downloads, long_repairs, maps, shell, sources, state, widgets
 from ipfcore.ui.view import View
 
 MOST_FLOWS, MOST_IN_WORKSHOP = 30_000_000, 1_000_000
@@ -30,6 +30,7 @@ HEADINGS = {
     "error": "Miss on totals",
     "repair": "Repair",
     "edges_added": "Links added",
+    "added_share": "On added links",
     "flows": "Flows written",
     "note": "Note",
 }
@@ -114,6 +115,7 @@ def run(view: View, hours: list[int], options: dict[str, Any]) -> Export:
 
 def result(done: Export) -> None:
     st.success(" ".join(done.sentences()))
+    widgets.warning(done.warning)
     with st.container(horizontal=True):
         size = done.path.stat().st_size
         label = (
@@ -128,6 +130,7 @@ def result(done: Export) -> None:
     table = done.hours[list(HEADINGS)].rename(columns=HEADINGS)
     formats = {
         "Miss on totals": st.column_config.NumberColumn(format="%.0e"),
+        "On added links": st.column_config.NumberColumn(format="percent"),
         "Total": st.column_config.NumberColumn(format="localized"),
     }
     st.dataframe(table, hide_index=True, column_config=formats, alt="Each hour's status, error and repair")
@@ -155,7 +158,7 @@ def page(view: View) -> None:
     with st.container(horizontal=True):
         start = st.button("Estimate", type="primary", disabled=too_large)
         downloads.briefing_button(view)
-    if start:
+    if start or long_repairs.granted():
         st.session_state.pop("_export", None)
         st.session_state["_export"] = job, run(view, hours, options)
     last_job, done = st.session_state.get("_export", (None, None))

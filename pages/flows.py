@@ -13,7 +13,8 @@ from ipfcore.ui.view import View
 EXPLANATION = r"""
 The aggregate $X$ says who travels where over the whole window. This hour's departures $p$ and arrivals $q$
 say how busy each place is now. Iterative proportional fitting (IPF) finds one factor per origin and one per
-destination such that the flows $a_i X_{ij} b_j$ add up to both. It never sees this hour's true flows.
+destination such that the flows $a_i X_{ij} b_j$ add up to both. It sees this hour's true flows only as part
+of the aggregate, if the window holds the hour.
 
 The 90% intervals are for the hour's actual count. *Model checks* says where their width comes from.
 """

@@ -67,14 +67,17 @@ def places(view: View, checks: Checks) -> str:
     dispersion = max(spread.dispersion.of_sums(checks.estimate.matrix.data), 1.0)
     left, right = st.columns(2)
     with left:
-        maps.draw(
-            view,
-            "factor-map",
-            ("factors", arriving, dispersion),
-            lambda atlas: factor_scene(dataset, atlas, factors, offset, dispersion),
-            "Map of the places that are busier or quieter than usual",
-            (490, 420),
-        )
+        if view.atlas and not side.located.any():
+            st.info(maps.one_end_unplaced(view))
+        else:
+            maps.draw(
+                view,
+                "factor-map",
+                ("factors", arriving, dispersion),
+                lambda atlas: factor_scene(dataset, atlas, factors, offset, dispersion),
+                "Map of the places that are busier or quieter than usual",
+                (490, 420),
+            )
     with right:
         widgets.chart(
             view.remember(
@@ -91,6 +94,11 @@ def places(view: View, checks: Checks) -> str:
     st.caption(
         f"The intervals {noise}. Chance alone would mark about {round(len(factors.values) / 40):,} each way."
     )
+    if checks.estimate.warning:
+        return (
+            f"Unusual {noun}s cannot be told apart {when(dataset, view.hour)}: "
+            "the links that the repair added distort these factors."
+        )
     low, high = factors.interval(dispersion=dispersion)
     return (
         f"Beyond noise, {np.sum(low > 1):,} of {counted(len(low), f'active {noun}')} had a larger "

@@ -144,6 +144,7 @@ def cannot(view: View) -> None:
         f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, and the "
         "estimate is then marked as repaired."
     )
+    widgets.warning(view.study.estimate(view.hour, view.settings).warning)
 
 
 def page(view: View) -> None:

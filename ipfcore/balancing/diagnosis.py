@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from heapq import nlargest
 from typing import Any, Literal
 
 import numpy as np
@@ -85,6 +84,17 @@ class Diagnosis:
         parts = sorted(found.values(), key=lambda part: (len(part[0]), not len(part[1]), -part[2]))
         return self._sets([part[0] for part in parts], [part[2] for part in parts], mirror)
 
+    def set_count(self, mirror: bool = False) -> int:
+        """How many `blocking_sets` or `mirror_sets` there are, without building them."""
+        return len(self._from_end(mirror).blocked_parts)
+
+    def largest_sets(self, most: int, mirror: bool = False) -> tuple[BlockingSet, ...]:
+        """Up to `most` of the `blocking_sets` or `mirror_sets`, largest gap first."""
+        parts = self._from_end(mirror).blocked_parts
+        order = np.argsort(-parts.gaps, kind="stable")[:most]
+        members = [np.flatnonzero(parts.of_row == part) for part in order]
+        return self._sets(members, parts.gaps[order].tolist(), mirror)
+
     def _from_end(self, mirror: bool) -> Residual:
         return self.residual.mirrored if mirror else self.residual
 
@@ -126,13 +136,12 @@ class Diagnosis:
             return f"{side}{'s' * (len(positions) > 1)} {listed(label(labels, at) for at in positions)}"
 
         sentences = [f"Blocked: at most {self.max_flow:.12g} of {problem.total:.12g} can be placed."]
-        sets, mirror_sets = self.blocking_sets, self.mirror_sets
-        if len(sets) > 1:
-            sentences.append(f"There are {len(sets):,} blocking sets; the largest gaps follow.")
-        for found in nlargest(1, sets, key=lambda each: each.gap):
+        if self.set_count() > 1:
+            sentences.append(f"There are {self.set_count():,} blocking sets; the largest gaps follow.")
+        for found in self.largest_sets(1):
             rows, columns = named("row", found.rows), named("column", found.columns)
             sentences.append(f"From {rows} the seed reaches {columns}: short by {found.gap:.6g}.")
-        for found in nlargest(1, mirror_sets, key=lambda each: each.gap):
+        for found in self.largest_sets(1, mirror=True):
             rows, columns = named("row", found.rows), named("column", found.columns)
             sentences.append(f"Into {columns} the seed leads from {rows}: short by {found.gap:.6g}.")
         return " ".join(sentences)

@@ -26,11 +26,14 @@ class LongRepair:
     stuck: int
     """How many rows have flow unplaced."""
 
+    @property
+    def reason(self) -> str:
+        return f"It mends one blocking set at a time, and flow is stuck at {counted(self.stuck, 'origin')}."
+
     def __str__(self) -> str:
         return (
-            f"The {self.strategy} repair will be slow here, from about a minute to several hours: "
-            f"it mends one blocking set at a time, and flow is stuck at {counted(self.stuck, 'origin')}. "
-            f"The {QUICK} repair takes seconds."
+            f"The {self.strategy} repair will be slow here, from a minute to several hours for each hour. "
+            f"{self.reason} The {QUICK} repair takes seconds."
         )
 
 
@@ -66,7 +69,6 @@ def foresee(before: Diagnosis, strategy: str) -> LongRepair | None:
     return LongRepair(strategy, stuck) if stuck * each_round > _LONG else None
 
 
-def announce(before: Diagnosis, strategy: str) -> Progress | None:
-    """Tell the listener if the repair will be long, and return its way of showing progress."""
-    long = foresee(before, strategy)
+def announce(long: LongRepair | None) -> Progress | None:
+    """Tell the listener, if there is something to tell, and return its way of showing progress."""
     return _listener.get()(long) if long else None

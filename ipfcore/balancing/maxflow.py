@@ -19,6 +19,7 @@ from ipfcore.types import Floats, Ints
 _CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 _EXHAUSTED = 2.0**-50  # what is left of a total below this share of it is rounding
 _SAMPLED_CELLS = 6
+_MANY_ROWS = 1000
 _MOST_PASSES = 2200  # never reached: each pass gains several of a float's 2,100 binary orders of magnitude
 
 
@@ -96,18 +97,53 @@ def _saturate(
 def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     """Add the most whole units that the residual graph can take."""
     m, n = cells.shape
+    is_thin = m > _MANY_ROWS and np.count_nonzero(np.diff(cells.indptr) <= 1) > m / 3
+    row, column, change = (_pooled_changes if is_thin else _changes)(cells, flow, unit)
+    return Flow(
+        flow.moved + sparse.csr_array((change * unit, (row, column)), shape=(m, n)),
+        flow.unplaced - np.bincount(row, change, m) * unit,
+        flow.unfilled - np.bincount(column, change, n) * unit,
+    )
+
+
+def _units(values: Floats, unit: float) -> Ints:
+    return (np.minimum(values, _CAPACITY * unit) / unit).astype(np.int32)
+
+
+def _pooled_changes(cells: sparse.csr_array, flow: Flow, unit: float) -> tuple[Ints, Ints, Floats]:
+    """`_changes`, with the rows that have one cell pooled into a row for each column, then served in turn."""
+    n, degree = cells.shape[1], np.diff(cells.indptr)
+    kept, single = np.flatnonzero(degree > 1), np.flatnonzero(degree == 1)
+    single = single[np.argsort(cells.indices[cells.indptr[single]], kind="stable")]
+    only, offered = cells.indices[cells.indptr[single]], _units(flow.unplaced[single], unit).astype(float)
+    pools = np.bincount(only, offered, n)
+    row, column, change = _changes(
+        sparse.vstack([cells[kept], sparse.eye_array(n, format="csr")], format="csr"),
+        Flow(
+            sparse.vstack([flow.moved[kept], sparse.csr_array((n, n))], format="csr"),
+            np.concatenate([flow.unplaced[kept], np.minimum(pools, _CAPACITY) * unit]),
+            flow.unfilled,
+        ),
+        unit,
+    )
+    own = row < len(kept)
+    taken = np.bincount(column[~own], change[~own], n)
+    ahead = np.cumsum(offered) - offered - (np.cumsum(pools) - pools)[only]
+    served = np.clip(taken[only] - ahead, 0, offered)
+    return np.append(kept[row[own]], single), np.append(column[own], only), np.append(change[own], served)
+
+
+def _changes(cells: sparse.csr_array, flow: Flow, unit: float) -> tuple[Ints, Ints, Floats]:
+    """The row, the column and the change in units of each cell whose flow changes."""
+    m, n = cells.shape
     source, sink = m + n, m + n + 1
-
-    def units(values: Floats) -> Ints:
-        return (np.minimum(values, _CAPACITY * unit) / unit).astype(np.int32)
-
     back = flow.moved.T.tocsr()
     ends = back.indptr[1:]  # each column's edges run back to rows, and last to the sink
     indices = [cells.indices + m, np.insert(back.indices, ends, sink), np.arange(m)]
     capacity = [
         np.full(cells.nnz, _CAPACITY, dtype=np.int32),
-        np.insert(units(back.data), ends, units(flow.unfilled)),
-        units(flow.unplaced),
+        np.insert(_units(back.data, unit), ends, _units(flow.unfilled, unit)),
+        _units(flow.unplaced, unit),
     ]
     last = cells.nnz + back.nnz + n + m
     indptr = [cells.indptr, cells.nnz + ends + np.arange(1, n + 1), [last, last]]
@@ -119,10 +155,4 @@ def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     pushed.eliminate_zeros()
     row, column = cell_rows(pushed), pushed.indices
     on_cell = (row < m) & (column < source)
-    row, column, change = row[on_cell], column[on_cell] - m, pushed.data[on_cell].astype(float)
-    moved = flow.moved + sparse.csr_array((change * unit, (row, column)), shape=(m, n))
-    return Flow(
-        moved,
-        flow.unplaced - np.bincount(row, change, m) * unit,
-        flow.unfilled - np.bincount(column, change, n) * unit,
-    )
+    return row[on_cell], column[on_cell] - m, pushed.data[on_cell].astype(float)

@@ -16,7 +16,7 @@ from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.fitting import Fit, fit_diagnosed, fit_positive
 from ipfcore.balancing.kernels import Kernel, filled_table
-from ipfcore.balancing.long_repairs import announce
+from ipfcore.balancing.long_repairs import announce, foresee
 from ipfcore.balancing.pairing import Pairing
 from ipfcore.balancing.points import as_points
 from ipfcore.balancing.problem import TOLERANCE, Block, Problem, is_whole, make_problem, with_values
@@ -179,7 +179,7 @@ def repair_problem(
     if strategy == "fill-zeros":
         return _fill_zeros(before, weight)
     rule, problem, log = STRATEGIES[strategy].rule, before.problem, RoundLog()
-    progress = announce(before, strategy) or progress
+    progress = announce(foresee(before, strategy)) or progress
     points = (row_points, col_points) if strategy == "nearest" else (None, None)
     added: list[Edge] = []
     after = before

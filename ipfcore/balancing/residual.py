@@ -63,11 +63,6 @@ class Parts:
     def __len__(self) -> int:
         return len(self.gaps)
 
-    def members(self, part: int) -> tuple[Ints, Ints, float]:
-        """The set's rows, columns and gap."""
-        rows, columns = (np.flatnonzero(side == part) for side in (self.of_row, self.of_column))
-        return rows, columns, float(self.gaps[part])
-
     def sizes(self) -> tuple[Ints, Ints]:
         """How many rows and how many columns each set has."""
         rows, columns = (

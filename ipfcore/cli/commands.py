@@ -9,17 +9,19 @@ import pandas as pd
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.saved import save
+from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
 from ipfcore.inference.evaluation import evaluate
 from ipfcore.inference.export.job import export
 from ipfcore.inference.methods import METHODS
+from ipfcore.inference.sentences import FLATTERY
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
 from ipfcore.text import amount, counted
 
-_MOST_HOURS_LISTED = 24
+_MOST_HOURS_LISTED, _FEW_HOURS = 24, 3
 
 
 def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -79,8 +81,21 @@ def run_infer(arguments: argparse.Namespace) -> None:
     }
     with progress_bar() as progress:
         done = export(dataset, arguments.out, hours, progress=progress, **options, **_settings(arguments))
-    remarkable = done.hours[(done.hours["note"] != "") | (done.hours["status"] == "repaired")]
-    for hour in remarkable.head(_MOST_HOURS_LISTED).itertuples():
+    _note_hours(done.hours)
+    if done.warning:
+        note(f"Warning: {done.warning}")
+    print(" ".join(done.sentences()))
+    print(f"Wrote {done.path}; each hour's status, error and repair are in {done.summary_path}.")
+
+
+def _note_hours(hours: pd.DataFrame) -> None:
+    """Each hour that was blocked, repaired or rescaled. Of many, a count and those with most unplaced."""
+    remarkable = hours[(hours["note"] != "") | (hours["status"] == "repaired")]
+    if len(remarkable) > _MOST_HOURS_LISTED:
+        largest = " These have the largest shortfalls:" if remarkable["shortfall"].any() else " The first:"
+        note(f"The summary has notes on {len(remarkable):,} hours.{largest}")
+        remarkable = remarkable.nlargest(_FEW_HOURS, "shortfall")
+    for hour in remarkable.itertuples():
         repaired = (
             f"repaired by {hour.repair}: {counted(hour.edges_added, 'edge')} added for a shortfall of "
             f"{amount(hour.shortfall)}. "
@@ -90,10 +105,6 @@ def run_infer(arguments: argparse.Namespace) -> None:
             if hour.status == "blocked"
             else f"{hour.hour}: {repaired if hour.repair else ''}{hour.note}".strip()
         )
-    if len(remarkable) > _MOST_HOURS_LISTED:
-        note(f"The summary has notes on {len(remarkable) - _MOST_HOURS_LISTED:,} more hours.")
-    print(" ".join(done.sentences()))
-    print(f"Wrote {done.path}; each hour's status, error and repair are in {done.summary_path}.")
 
 
 def run_evaluate(arguments: argparse.Namespace) -> None:
@@ -108,6 +119,9 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
             f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, and is scored there after "
             "repair."
         )
+    first = find_hour(dataset, day)
+    if dataset.aggregate is None and cover(dataset, arguments.window, first).holds(first):
+        note(FLATTERY)
     if arguments.json:
         print(json.dumps({**summary, "simulated": dataset.simulated}, indent=1))
         return

@@ -45,7 +45,7 @@ _FLAGS: dict[str, tuple[str, str, dict[str, str] | None]] = {
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="data files, in any order, or one saved data set"
+        "files", nargs="*", metavar="FILE", help="data files or folders, in any order, or one saved data set"
     )
     parser.add_argument("--example", choices=EXAMPLES, help="use a built-in example in place of files")
     group = parser.add_argument_group(
@@ -80,7 +80,12 @@ def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
     if bool(arguments.files) == bool(arguments.example):
         raise InputError(f"Give either data files or --example NAME ({', '.join(EXAMPLES)}).")
     out = getattr(arguments, "out", None)
-    if out and Path(out).resolve() in [Path(file).resolve() for file in arguments.files]:
+    inputs = [Path(file).resolve() for file in arguments.files]
+    if out and any(each in Path(out).resolve().parents for each in inputs):
+        raise InputError(
+            f"{out} is inside an input folder, where it would be read as data. Write it elsewhere."
+        )
+    if out and Path(out).resolve() in inputs:
         raise InputError(
             f"{out} is one of the input files, and writing would destroy it. Choose another name."
         )

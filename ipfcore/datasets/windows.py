@@ -101,11 +101,10 @@ def cover(dataset: Dataset, window: str, hour: int) -> Coverage:
     return Coverage(tuple(periods), tuple(spans))
 
 
-def aggregate_counts(dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> sparse.csr_array:
-    """The window's counts (for POI data their weekly mean), without those below `suppress_below`."""
+def aggregate_counts(dataset: Dataset, coverage: Coverage) -> sparse.csr_array:
+    """The window's counts (for POI data their weekly mean)."""
     counts = dataset.history.during(coverage.periods)
     if dataset.visitor_shares is not None and coverage.periods:
         counts.data /= len(coverage.periods)
-    counts.data[counts.data < suppress_below] = 0
     counts.eliminate_zeros()
     return counts

@@ -10,6 +10,7 @@ from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, line
 from ipfcore.text import amount, counted
 
+_MOST_POINTS = 1000
 _STYLES = {
     "converged": ("circle", palette.translucent(palette.ESTIMATE, 0.55), 6),
     "boundary": ("circle-open", palette.AGGREGATE, 7),
@@ -97,8 +98,9 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
 
 def shortfall_figure(fixed: Repair, rounds_done: int, noun: str) -> go.Figure:
     left = [fixed.before.shortfall, *(each.shortfall for each in fixed.rounds)]
+    shown = np.unique(np.linspace(0, len(left) - 1, _MOST_POINTS).round().astype(int))
     traces = [
-        line(list(range(len(left))), left, "", palette.BLOCKED, line_shape="hv"),
+        line(shown.tolist(), np.take(left, shown).tolist(), "", palette.BLOCKED, line_shape="hv"),
         go.Scatter(
             x=[rounds_done],
             y=[left[rounds_done]],

@@ -1,6 +1,7 @@
 """Maps of a blocking set, and of a repair round by round."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,17 +16,26 @@ from ipfcore.text import counted
 from ipfcore.types import Floats, Ints
 
 MOST_LINKS = 120
-MOST_EDGES = 400
+MOST_EDGES = 120
+_FEW_EDGES = 20
+_MOST_DOTS = 3000
+
+
+def _sample(items: Any, most: int = MOST_EDGES) -> Any:
+    """Evenly spaced items of a sequence or array."""
+    return items[:: -(-len(items) // most) or 1]
 
 
 def _backdrop(dataset: Dataset) -> Dots:
-    count = len(dataset.places)
-    return Dots("", palette.NEUTRAL, np.arange(count), np.full(count, 1.8), opacity=0.4)
+    shown = _sample(np.flatnonzero(dataset.places.located), _MOST_DOTS)
+    return Dots("", palette.NEUTRAL, shown, np.full(len(shown), 1.8), opacity=0.4)
 
 
 def _marked(
     dataset: Dataset, legend: str, colour: str, shape: Shape, at: Ints, verb: str, totals: Floats
 ) -> Dots:
+    if len(at) > _MOST_DOTS:
+        legend, at, totals = f"{legend} (a sample)", _sample(at, _MOST_DOTS), _sample(totals, _MOST_DOTS)
     tips = [
         f"{dataset.places.labels[k]}\n{verb} {counted(total, dataset.words.trip)} in this hour"
         for k, total in zip(at, totals, strict=True)
@@ -122,11 +132,10 @@ def repair_scene(dataset: Dataset, atlas: Atlas, fixed: Repair, rounds_done: int
             )
         )
     if rounds_done and not fixed.fill:
-        earlier = [edge for each in fixed.rounds[: rounds_done - 1] for edge in each.added][-MOST_EDGES:]
-        lines.append(_links(dataset, "added earlier (thin)", palette.ADDED, earlier, 1.6, True))
-        lines.append(
-            _links(dataset, "added in this round", palette.ADDED, latest.added[:MOST_EDGES], 4.5, True)
-        )
+        earlier = [edge for each in fixed.rounds[: rounds_done - 1] for edge in each.added]
+        bold = 4.5 if len(latest.added) <= _FEW_EDGES else 2.4
+        lines.append(_links(dataset, "added earlier (thin)", palette.ADDED, _sample(earlier), 1.2, True))
+        lines.append(_links(dataset, "added in this round", palette.ADDED, _sample(latest.added), bold, True))
         ends = np.unique(lines[-1].ends)
         dots.append(
             _marked(

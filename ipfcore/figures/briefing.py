@@ -14,13 +14,13 @@ from ipfcore.figures.svg import legend_html, to_svg
 from ipfcore.inference.blocking import edges_table
 from ipfcore.inference.comparison import compare_hour, flattery
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.export.unused import check_dispersion, check_settings
 from ipfcore.inference.intervals import choose_spread, covered
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.picture import Framing, flows_headline, make_picture
 from ipfcore.inference.sentences import disagreement_sentence, repair_sentence, window_phrase
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
+from ipfcore.inference.unused import check_dispersion, check_settings
 from ipfcore.inference.zoning import default_areas
 from ipfcore.text import amount, counted, percent
 from ipfcore.types import Progress, silent

@@ -48,8 +48,13 @@ def factor_chart(factors: Factors, labels: Any, dispersion: float) -> go.Figure:
     span = np.log10(
         [max(min(low.min(), 0.5), values.min() / 30), min(max(high.max(), 2), values.max() * 30)]
     ) + np.array([-0.1, 0.1])
-    ticks = [0.001, 0.01, 0.1, 0.3, 1, 3, 10, 100, 1000]
-    axis = {"type": "log", "range": span, "tickvals": ticks, "ticktext": [f"{tick:g}×" for tick in ticks]}
+    ticks = [0.001, 0.01, 0.1, 0.3, 1, 3, 10, 100, 1000] if np.ptp(span) < 5 else [1e-6, 0.001, 1, 1000]
+    axis = {
+        "type": "log",
+        "range": span,
+        "tickvals": ticks,
+        "ticktext": [f"{np.format_float_positional(tick, trim='-')}×" for tick in ticks],
+    }
     figure = chart(
         traces, "times the usual level, with 95% interval", "", 450, xaxis=axis, yaxis=named_axis(list(names))
     )

@@ -170,15 +170,19 @@ def drawn_sentence(dataset: Dataset, picture: Picture) -> str:
         return "There are no flows to draw."
     said = f"All {counted(drawn, 'flow')} are drawn." if drawn > 1 else "The one flow is drawn."
     if drawn < picture.pairs:
+        # A flow that is hidden or has no position may be larger than those drawn.
+        which = f"{drawn:,}" if picture.unlocated or picture.hides_round_trips else f"The {drawn:,} largest"
         said = (
-            f"The {drawn:,} largest of {picture.pairs:,} flows are drawn; they carry "
-            f"{percent(picture.share_drawn)} of the {noun}s."
+            f"{which} of {picture.pairs:,} flows are drawn; "
+            f"they carry {percent(picture.share_drawn)} of the {noun}s."
         )
         if picture.framing.view == "difference":
             said = (
                 f"The largest misses each way are drawn, {drawn:,} of {picture.pairs:,}; they are "
                 f"{percent(picture.share_drawn)} of the difference."
             )
+    if picture.hides_round_trips:
+        said += f" {'Flows within an area' if picture.zoning.grouped else 'Round trips'} are hidden."
     if picture.unlocated:
         said += (
             f" {amount(picture.unlocated)} of {counted(picture.total, noun)} are not drawn, because a "

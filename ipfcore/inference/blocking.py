@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose_problem
-from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.problem import Problem, cell_rows
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.shortcut import try_scaling
 from ipfcore.balancing.strategies import STRATEGIES
-from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.hours import day_start
 from ipfcore.inference.evaluation import score_hour
-from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.methods import MOST_DENSE_PAIRS
+from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence
 from ipfcore.inference.scores import values_at
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Ints, Progress, silent
 
 _CALENDAR_DAYS = 35
+_MOST_LISTED = 100
 _READABLE = 14  # places in a blocking set and its reach
 _WORTH_SCALING = 5000  # cells from which scaling gives the verdict sooner than a maximum flow
 
@@ -140,10 +140,45 @@ def edges_table(study: Study, hour: int, settings: Settings) -> pd.DataFrame:
     return table if truth is None else table.assign(true_flow=values_at(truth, rows, columns))
 
 
-def usable_strategies(evidence: Evidence) -> list[str]:
+def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int) -> pd.DataFrame:
+    """Of the edges added in the first rounds, those that carry most. Headings are for show."""
+    dataset, estimate = study.dataset, study.estimate(hour, settings.with_repaired_ipf())
+    count = sum(len(each.added) for each in study.repair(hour, settings).rounds[:rounds_done])
+    rows, columns = (ends[:count] for ends in edge_ends(study.repair(hour, settings)))
+    flows = values_at(estimate.matrix, rows, columns)
+    top = np.argsort(-flows, kind="stable")[:_MOST_LISTED]
+    return pd.DataFrame(
+        {
+            "From": dataset.origins.labels[rows[top]],
+            "To": dataset.destinations.labels[columns[top]],
+            f"Estimated {dataset.words.trip}s": flows[top].round(2),
+        }
+    )
+
+
+def sets_table(words: Words, problem: Problem, sets: Sequence[BlockingSet]) -> pd.DataFrame:
+    """The sets' sizes and sums, numbered from 1. Headings are for show."""
+    rows = [
+        (
+            len(each.rows),
+            problem.row_totals[list(each.rows)].sum(),
+            len(each.columns),
+            problem.col_totals[list(each.columns)].sum(),
+            each.gap,
+        )
+        for each in sets
+    ]
+    origins, destinations = (f"{noun[0].upper()}{noun[1:]}s" for noun in (words.origin, words.destination))
+    if origins == destinations:
+        origins, destinations = "Origins", "Destinations"
+    table = pd.DataFrame(rows, range(1, len(rows) + 1), [origins, "Sent", destinations, "Received", "Gap"])
+    return table.round(1).rename_axis("Set")
+
+
+def usable_strategies(dataset: Dataset) -> list[str]:
     unusable = {
-        "nearest": not evidence.located,
-        "fill-zeros": np.prod(evidence.counts.shape) > MOST_DENSE_PAIRS,
+        "nearest": not (dataset.origins.located.any() and dataset.destinations.located.any()),
+        "fill-zeros": np.prod(dataset.shape) > MOST_DENSE_PAIRS,
     }
     return [name for name in STRATEGIES if not unusable.get(name)]
 
@@ -151,7 +186,7 @@ def usable_strategies(evidence: Evidence) -> list[str]:
 def strategy_figures(
     study: Study, hour: int, settings: Settings, progress: Progress = silent
 ) -> dict[str, Any]:
-    """One row of the comparison: edges, eigenvalue_change, rounds, km and, with the truth, real and
+    """One row of the comparison: edges, eigenvalue_change, share, rounds, km and, with the truth, real and
     cosine."""
     settings = replace(settings, method="ipf")
 
@@ -160,6 +195,7 @@ def strategy_figures(
         row: dict[str, Any] = {
             "edges": len(fixed.added),
             "eigenvalue_change": fixed.eigenvalue_change,
+            "share": study.estimate(hour, settings).added_share,
             "rounds": len(fixed.rounds),
         }
         if evidence.located:

@@ -31,6 +31,10 @@ class Estimate:
     destinations: Places = field(repr=False)
     repair: Repair | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
+    added_share: float = 0.0
+    """The share of the hour that travels on edges which the repair added."""
+    warning: str = ""
+    """Set where that share is large: the likely cause and what to try. It is also the first of `notes`."""
 
     @property
     def hour(self) -> int:

@@ -9,10 +9,10 @@ import pandas as pd
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.errors import InputError
-from ipfcore.inference.export.unused import check_settings
 from ipfcore.inference.scores import Scores, score
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
+from ipfcore.inference.unused import check_settings
 from ipfcore.types import Progress, silent, stage
 
 

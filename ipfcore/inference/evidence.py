@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.problem import Problem, reconcile, with_values
+from ipfcore.balancing.problem import Problem, keep_cells, reconcile, with_values
 from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places, distance_km
@@ -19,6 +19,7 @@ from ipfcore.datasets.windows import Coverage, aggregate_counts
 from ipfcore.types import Floats, Ints
 
 T = TypeVar("T")
+MOST_DENSE_PAIRS = 30_000_000
 TRUST = {"departures": "rows", "arrivals": "columns", "mean": "mean"}
 """The rules for an hour whose departures and arrivals differ in sum: which sum stands."""
 
@@ -64,6 +65,8 @@ class Evidence:
     visitor_shares: Floats | None = None
     dated: bool = True
     words: Words = field(default_factory=Words)
+    hidden_share: float = 0.0
+    """The part of the aggregate that suppression took away."""
     _models: dict[Any, Any] = field(default_factory=dict, repr=False)
     _building: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
@@ -75,9 +78,13 @@ class Evidence:
 
     @classmethod
     def of(cls, dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> Evidence:
-        counts = aggregate_counts(dataset, coverage, suppress_below)
+        counts = aggregate_counts(dataset, coverage)
+        whole = counts.sum()
+        if suppress_below:
+            counts = keep_cells(counts, counts.data >= suppress_below)
+        hidden = float(1 - counts.sum() / whole) if whole else 0.0
         known = dataset.origins, dataset.destinations, counts, dataset.totals, coverage, suppress_below
-        return cls(*known, dataset.visitor_shares, dataset.history.span > 0, dataset.words)
+        return cls(*known, dataset.visitor_shares, dataset.history.span > 0, dataset.words, hidden)
 
     @cached_property
     def seed(self) -> sparse.csr_array:
@@ -91,6 +98,11 @@ class Evidence:
     @property
     def located(self) -> bool:
         return bool(self.origins.located.any() and self.destinations.located.any())
+
+    @property
+    def fits_densely(self) -> bool:
+        """Whether a flow can be held for every pair."""
+        return len(self.origins) * len(self.destinations) <= MOST_DENSE_PAIRS
 
     def problem(self, totals: HourTotals) -> Problem:
         return Problem(self.seed, totals.departures, totals.arrivals)

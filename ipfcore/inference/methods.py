@@ -13,16 +13,16 @@ from ipfcore.balancing.problem import Problem, relative_miss
 from ipfcore.balancing.repairing import Repair, repair_problem
 from ipfcore.balancing.scaled import Scaled, logarithm
 from ipfcore.errors import BlockedError, InputError
+from ipfcore.inference.added_links import added_warning
 from ipfcore.inference.estimate import Estimate, Status
-from ipfcore.inference.evidence import Evidence, HourTotals
+from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence, HourTotals
 from ipfcore.inference.gravity import Gravity, fit_gravity
 from ipfcore.inference.joint import Joint, fit_joint, window_hours
 from ipfcore.inference.smoothed import Smoothed, fit_smoothed
 from ipfcore.types import Floats, Progress, silent
 
-MOST_DENSE_PAIRS = 30_000_000
 _MOST_JOINT_FACTORS = 40_000_000
-_JOINT_HOUR_MISS = 0.01
+_JOINT_HOUR_MISS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,10 @@ def _balance(task: Task, seed: sparse.csr_array) -> Estimate:
     points = evidence.origins.points, evidence.destinations.points
     fixed = repair_problem(diagnosis, repair_strategy(evidence, task.repair), *points, progress=task.progress)
     fit = fixed.fit()
-    return task.result(fit.scaled, "repaired", fit.error, fixed)
+    share = fixed.share_on_added(fit)
+    warning = added_warning(evidence, task.totals.hour, diagnosis, share)
+    estimate = task.result(fit.scaled, "repaired", fit.error, fixed)
+    return replace(estimate, added_share=share, warning=warning, notes=(warning,) if warning else ())
 
 
 def _dense(task: Task, seed: Floats) -> Estimate:
@@ -119,23 +122,23 @@ def _scaled(task: Task, counts: sparse.csr_array) -> Estimate:
 def _joint(task: Task, weights: sparse.csr_array) -> Estimate:
     joint = joint_model(task.evidence, task.trust, task.progress)
     at = np.searchsorted(joint.hours, task.totals.hour)
-    estimate = task.weighted(weights, joint.rows[:, at], joint.columns[:, at], "converged")
+    together = task.weighted(weights, joint.rows[:, at], joint.columns[:, at], "converged")
     note = (
-        f"Fitted with the window's {len(joint.hours):,} hours together. As shares of all their trips, "
-        "the misses "
-        f"left are {joint.aggregate_miss:.1e} on the aggregate, {joint.departures_miss:.1e} on "
-        "departures and "
-        f"{joint.arrivals_miss:.1e} on arrivals."
+        f"Fitted with the window's {len(joint.hours):,} hours together, which left misses of "
+        f"{joint.aggregate_miss:.1e} on the aggregate, {joint.departures_miss:.1e} on departures and "
+        f"{joint.arrivals_miss:.1e} on arrivals, as shares of all their trips. "
     )
-    if estimate.error > _JOINT_HOUR_MISS:
-        estimate = _balance(task, weights)
-        note += " The three disagree in this hour, so it was refitted to its own totals, which take priority."
-    return replace(estimate, notes=(note,))
+    if together.error > _JOINT_HOUR_MISS:
+        note += "The three disagree in this hour, so it was refitted to its own totals, which take priority."
+    else:
+        note += "This hour was then scaled to meet its own totals exactly."
+    estimate = _balance(task, weights)
+    return replace(estimate, notes=(*estimate.notes, note))
 
 
 def _too_dense(evidence: Evidence, hour: int) -> str | None:
-    pairs = len(evidence.origins) * len(evidence.destinations)
-    if pairs > MOST_DENSE_PAIRS:
+    if not evidence.fits_densely:
+        pairs = len(evidence.origins) * len(evidence.destinations)
         return f"it gives every pair a flow, and {pairs:,} pairs is over the limit of {MOST_DENSE_PAIRS:,}"
     return None
 

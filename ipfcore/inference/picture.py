@@ -64,6 +64,7 @@ class Picture:
     arrivals: Floats
     """Both by the zoning's places."""
     leader: Leader | None
+    hides_round_trips: bool
 
     @property
     def drawn(self) -> pd.DataFrame:
@@ -153,8 +154,9 @@ def _compose(study: Study, hour: int, settings: Settings, framing: Framing, prog
     arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
     totals = float(sizes[framed].sum()), float(sizes[framed & ~located].sum())
     leader = _leader(starts, ends, shown.data, framed, wanted)
+    hides = bool((framed & ~wanted).any())
     return Picture(
-        framing, zones, pd.DataFrame(flows), int(framed.sum()), *totals, departures, arrivals, leader
+        framing, zones, pd.DataFrame(flows), int(framed.sum()), *totals, departures, arrivals, leader, hides
     )
 
 

@@ -10,6 +10,8 @@ from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals
 from ipfcore.text import amount, counted, listed, percent
 
+MANY_SETS = 40
+"""Past this many blocking sets, a summary comes first and only the largest are named."""
 FLATTERY = (
     "An aggregate that contains the hour flatters the score, a day's most of all: the hour's own "
     "trips helped "
@@ -60,11 +62,31 @@ def blocking_sentence(words: Words, problem: Problem, found: BlockingSet, mirror
     return f"{subject} {did}, but the only {only} that {they} {link} in the aggregate {answer}{ending}"
 
 
+def sets_summary(words: Words, diagnosis: Diagnosis, mirror: bool = False) -> str:
+    """How many separate sets there are, and where the shortfall lies among them."""
+    residual = diagnosis.residual.mirrored if mirror else diagnosis.residual
+    parts = residual.blocked_parts
+    own, other = (words.destination, words.origin) if mirror else (words.origin, words.destination)
+    said = f"There are {len(parts):,} separate blocking sets."
+    alone, shortfall = parts.sizes()[1] == 0, parts.gaps.sum()
+    if alone.any():
+        said += (
+            f" {alone.sum():,} of them {'is' if alone.sum() == 1 else 'are'} a single {own} with no link to "
+            f"any {other} that is active now, and hold {percent(parts.gaps[alone].sum() / shortfall)} of the "
+            "shortfall."
+        )
+    return f"{said} The largest set holds {percent(parts.gaps.max() / shortfall)}."
+
+
 def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) -> str:
-    """A refusal that names the smallest blocking set."""
-    problem = diagnosis.problem
-    mirror = not diagnosis.blocking_sets
-    found = diagnosis.smallest_sets(mirror)[0]
+    """A refusal that names the smallest blocking set or, if there are many, sums them up and names the
+    largest."""
+    problem, words = diagnosis.problem, evidence.words
+    mirror = not diagnosis.set_count()
+    if diagnosis.set_count(mirror) > MANY_SETS:
+        found, lead = diagnosis.largest_sets(1, mirror)[0], f"{sets_summary(words, diagnosis, mirror)} In it:"
+    else:
+        found, lead = diagnosis.smallest_sets(mirror)[0], "Blocking set:"
     places, members = (evidence.destinations, found.columns) if mirror else (evidence.origins, found.rows)
     names = (
         places.ids[at] if places.ids[at] == places.names[at] else f"{places.names[at]} ({places.ids[at]})"
@@ -72,10 +94,9 @@ def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) ->
     )
     subject = "The period" if hour_code == "all" else hour_code
     return (
-        f"{subject} is blocked: {amount(diagnosis.shortfall)} of "
-        f"{counted(problem.total, evidence.words.trip)} "
-        f"cannot be placed. Blocking set: {listed(names, most=8)}. "
-        f"{blocking_sentence(evidence.words, problem, found, mirror)}"
+        f"{subject} is blocked: {amount(diagnosis.shortfall)} of {counted(problem.total, words.trip)} "
+        f"cannot be placed. {lead} {listed(names, most=8)}. "
+        f"{blocking_sentence(words, problem, found, mirror)}"
     )
 
 

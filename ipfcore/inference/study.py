@@ -1,5 +1,6 @@
 """A data set with a bounded memory of the work done on it."""
 
+import warnings
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
@@ -17,6 +18,7 @@ from ipfcore.inference.evidence import Evidence, HourTotals
 from ipfcore.inference.methods import METHODS, Task, run_task
 from ipfcore.inference.sentences import blocked_message
 from ipfcore.inference.settings import Settings
+from ipfcore.inference.unused import check_settings
 from ipfcore.types import Progress, silent
 
 T = TypeVar("T")
@@ -79,6 +81,8 @@ class Study:
 def find_hour(dataset: Dataset, value: HourLike | None) -> int:
     """The hour that a user named, which must be one of the data set's. A single period needs no name."""
     if dataset.timeless:
+        if value not in (None, 0, "all", ""):
+            warnings.warn("The hour has no effect: the data is for one period, with no times.", stacklevel=3)
         return 0
     if value is None:
         raise InputError(f"Name an hour, such as {dataset.hour_code(dataset.busiest_hour)}.")
@@ -91,4 +95,6 @@ def find_hour(dataset: Dataset, value: HourLike | None) -> int:
 
 def infer(dataset: Dataset, hour: HourLike | None = None, **settings: Any) -> Estimate:
     """Estimate one hour's flows. The keywords are those of `Settings`."""
-    return Study(dataset).estimate(find_hour(dataset, hour), Settings(**settings))
+    chosen = Settings(**settings)
+    check_settings(dataset, chosen, [chosen.method])
+    return Study(dataset).estimate(find_hour(dataset, hour), chosen)

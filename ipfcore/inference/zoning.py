@@ -43,7 +43,8 @@ class Zoning:
 
 
 def default_areas(dataset: Dataset) -> int:
-    return DEFAULT_AREAS if len(dataset.places) > CROWDED else 0
+    drawable = dataset.origins.located.any() and dataset.destinations.located.any()
+    return DEFAULT_AREAS if drawable and len(dataset.places) > CROWDED else 0
 
 
 def make_zoning(dataset: Dataset, areas: int = 0) -> Zoning:

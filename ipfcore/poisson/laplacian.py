@@ -11,6 +11,7 @@ from ipfcore.types import Floats, Ints
 
 MOST_ON_SMALLER_SIDE = 5000
 _BLOCK_CELLS = 4_000_000
+_THIN = 0.02  # sparse products beat dense ones under this share of cells
 
 
 class Laplacian:
@@ -34,9 +35,13 @@ class Laplacian:
         part = self.components[self._small]
         reduced = np.outer(degree, degree / np.bincount(part, degree)[part])
         reduced[part[:, None] != part] = 0  # this term pins each component's free constant
-        for run in self._runs:
-            block = tall[run].toarray() / np.sqrt(self._degree[run, None])
-            reduced -= block.T @ block
+        self._is_thin = tall.nnz < _THIN * m * n
+        if self._is_thin:
+            reduced -= (tall.T @ self._shares).toarray()
+        else:
+            for run in self._runs:
+                block = tall[run].toarray() / np.sqrt(self._degree[run, None])
+                reduced -= block.T @ block
         reduced[np.diag_indices_from(reduced)] += degree * (1 + 1e-13)
         factor = linalg.cho_factor(reduced, overwrite_a=True, check_finite=False)
         self._inverse = linalg.cho_solve(factor, np.eye(len(degree)), overwrite_b=True, check_finite=False)
@@ -50,10 +55,16 @@ class Laplacian:
     def diagonal(self) -> Floats:
         answer = np.empty(sum(self.shape))
         answer[self._small] = self._inverse.diagonal()
-        blocks = (self._shares[run].toarray() for run in self._runs)
-        through = [np.einsum("ij,ij->i", block @ self._inverse, block) for block in blocks]
+        through = [self._through(self._shares[run]) for run in self._runs]
         answer[self._large] = 1 / self._degree + np.concatenate(through)
         return answer
+
+    def _through(self, shares: sparse.csr_array) -> Floats:
+        """s . inverse . s, for each row s."""
+        if self._is_thin:
+            return shares.multiply(shares @ self._inverse.T).sum(axis=1)
+        block = shares.toarray()
+        return np.einsum("ij,ij->i", block @ self._inverse, block)
 
     def fiedler(self) -> float:
         """The second smallest eigenvalue: 0 if the network is in pieces."""

@@ -148,6 +148,8 @@ def _unrecognised(source: Source) -> InputError:
         )
     if source.found.doubt:
         flags = "count=HEADER" if "origin" in columns else "departures=HEADER and --column arrivals=HEADER"
+        if {"origin", "start"} <= set(columns):
+            flags += ", or count each row as one trip with --role trips"
         return AmbiguousError(f"{source.name}: {source.found.doubt}.", f"Choose with --column {flags}.")
     seen = f"its columns are {listed(map(repr, source.table.headers), 12)}"
     seen = "it has no header" if source.table.headerless else seen

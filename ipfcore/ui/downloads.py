@@ -11,7 +11,7 @@ import streamlit as st
 from ipfcore.errors import IpfError
 from ipfcore.figures.briefing import briefing
 from ipfcore.inference.export.job import export
-from ipfcore.ui import maps, widgets
+from ipfcore.ui import long_repairs, maps, widgets
 from ipfcore.ui.view import View
 
 
@@ -55,7 +55,7 @@ def briefing_button(view: View) -> None:
         file_name(view, f"briefing-{view.dataset.hour_code(view.hour)}.html"),
     )
     try:
-        with widgets.working() as progress:
+        with long_repairs.never(), widgets.working() as progress:
             obstacle = (
                 None
                 if view.study.estimate(view.hour, view.settings, progress).totals.total

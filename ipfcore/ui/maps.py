@@ -75,6 +75,13 @@ def draw(
             st.markdown(f":small[{widgets.plain(caption)}]")
 
 
+def one_end_unplaced(view: View) -> str:
+    """Why links cannot be drawn, though some places have coordinates."""
+    dataset = view.dataset
+    noun = dataset.words.destination if dataset.origins.located.any() else dataset.words.origin
+    return f"There is no map, because no {noun} has coordinates. Add their positions on the Data page."
+
+
 def draw_flows(
     view: View,
     key: str,
@@ -83,12 +90,12 @@ def draw_flows(
     clickable: bool = False,
     content: Hashable = None,
 ) -> None:
-    """The flows as a map, or as bars if no place has coordinates."""
+    """The flows as a map, or as bars if one end of every flow lacks coordinates."""
     dataset, framing = view.dataset, picture.framing
     caption = drawn_sentence(dataset, picture)
-    if view.atlas is None:
+    if not view.evidence.located:
         widgets.chart(largest_flows(dataset, picture), "The largest flows as bars", key=key)
-        st.caption(NO_COORDINATES)
+        st.caption(one_end_unplaced(view) if view.atlas else NO_COORDINATES)
         return
 
     def on_place(zone: int) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from ipfcore.errors import BlockedError, IpfError
 from ipfcore.paths import app_root
 from ipfcore.threads import use_one_blas_thread
-from ipfcore.ui import screen, sidebar, state, widgets
+from ipfcore.ui import long_repairs, screen, sidebar, state, widgets
 from ipfcore.ui.view import View
 
 PAGES = {
@@ -49,11 +49,12 @@ def main() -> None:
         screen.watch()
     st.session_state["_view"] = chosen
     try:
-        page.run()
+        with long_repairs.only_when_asked():
+            page.run()
     except BlockedError as error:
         st.error(widgets.plain(str(error)))
         widgets.page_link("blocking_sets", "See the blocking set and its repairs")
-    except widgets.NotApplicable as reason:
+    except (widgets.NotApplicable, long_repairs.NotAskedFor) as reason:
         reason.show()
     except IpfError as error:
         st.warning(widgets.plain(str(error)))

@@ -10,6 +10,7 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code, to_datetime, to_hour
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
+from ipfcore.inference.blocking import usable_strategies
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
@@ -186,6 +187,9 @@ def _window(study: Study) -> str:
 
 
 def _repairs(dataset: Dataset) -> dict[str, str]:
-    located = dataset.origins.located.any() and dataset.destinations.located.any()
-    labels = {name: each.label for name, each in STRATEGIES.items() if located or name != "nearest"}
-    return {"auto": f"Automatic ({'nearest' if located else 'shortfall'})", **labels, "none": "None: refuse"}
+    labels = {name: STRATEGIES[name].label for name in usable_strategies(dataset)}
+    return {
+        "auto": f"Automatic ({'nearest' if 'nearest' in labels else 'shortfall'})",
+        **labels,
+        "none": "None: refuse",
+    }

@@ -73,12 +73,21 @@ def repaired(sentence: str) -> None:
     st.markdown(f":orange-badge[:material/build: Repaired] :small[{plain(sentence)}]")
 
 
+def warning(text: str) -> None:
+    """Nothing is drawn for no text. The first sentence stands out."""
+    if text:
+        first, _, rest = text.partition(". ")
+        st.warning(f"**{plain(first)}.** :small[{plain(rest)}]")
+
+
 def caution(view: View, estimate: Estimate) -> None:
     """Marks an estimate that was repaired or rescaled."""
     if sentence := repair_sentence(view.dataset, estimate):
         repaired(sentence)
-    for note in filter(None, [disagreement_sentence(estimate.totals), *estimate.notes]):
-        st.markdown(f":gray-badge[Note] :small[{plain(note)}]")
+    warning(estimate.warning)
+    for note in [disagreement_sentence(estimate.totals), *estimate.notes]:
+        if note and note != estimate.warning:
+            st.markdown(f":gray-badge[Note] :small[{plain(note)}]")
 
 
 class NotApplicable(Exception):

@@ -50,7 +50,7 @@ def test_thousands_of_edges_take_a_few_maximum_flows(strategy, spread, uneven, f
     np.testing.assert_allclose(flows.sum(axis=1), p, rtol=1e-9)
     np.testing.assert_allclose(flows.sum(axis=0), q, rtol=1e-9)
     assert flows.multiply(fixed.seed > 0).sum() == pytest.approx(q.sum())
-    # No edge carries more than its row's total, so a set needs at least its largest rows until its gap is met.
+    # No edge carries more than its row's total, which bounds how few can close a set's gap.
     fewest = sum(
         np.searchsorted(np.cumsum(np.sort(p[list(each.rows)])[::-1]), each.gap * (1 - 1e-9)) + 1
         for each in fixed.before.blocking_sets

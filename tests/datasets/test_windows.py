@@ -4,6 +4,7 @@ import pytest
 import ipfcore
 from ipfcore.datasets.hours import to_hour
 from ipfcore.datasets.windows import aggregate_counts, cover
+from ipfcore.inference.evidence import Evidence
 from tests.samples import crosstab, trips_frame
 
 
@@ -23,7 +24,9 @@ from tests.samples import crosstab, trips_frame
 def test_each_window_against_pandas(trips, window, chosen):
     coverage, expected = cover(trips, window, to_hour("2024-09-10T13")), crosstab(trips_frame(), chosen)
     np.testing.assert_array_equal(aggregate_counts(trips, coverage).toarray(), expected)
-    np.testing.assert_array_equal(aggregate_counts(trips, coverage, 3).toarray(), expected * (expected >= 3))
+    np.testing.assert_array_equal(
+        Evidence.of(trips, coverage, 3).counts.toarray(), expected * (expected >= 3)
+    )
 
 
 @pytest.mark.parametrize("window", ["fortnight", "2024-09-05..2024-09-03", "2024-02-30..2024-03-01", "a..b"])

@@ -13,26 +13,30 @@ import loky
 import numpy as np
 import pandas as pd
 
+from ipfcore.balancing.long_repairs import LongRepair, announce, foresee, listening
+from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike
 from ipfcore.datasets.windows import Coverage, cover
 from ipfcore.errors import BlockedError, InputError
+from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.export.formats import FORMATS, choose_format
 from ipfcore.inference.export.lock import only_writer
 from ipfcore.inference.export.parts import Checkpoint, HourSummary, Part
 from ipfcore.inference.export.provenance import provenance
 from ipfcore.inference.export.runners import Runner, in_process, on_cluster, on_cores
-from ipfcore.inference.export.unused import check_dispersion, check_output, check_settings
 from ipfcore.inference.export.worker import Order, Output
 from ipfcore.inference.intervals import choose_spread
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
+from ipfcore.inference.unused import REPAIRED_METHODS, check_dispersion, check_output, check_settings
 from ipfcore.paths import atomic
 from ipfcore.text import counted, percent
-from ipfcore.types import Progress, silent
+from ipfcore.types import Progress, silent, stage
 
+_HOURS_FORESEEN = 24
 _WORTH_WORKERS = 48  # hours: starting workers takes longer than estimating fewer
 
 
@@ -58,6 +62,22 @@ class Export:
             if share := (hours[column] @ hours["total"]) / (hours["total"].sum() or 1):
                 said.append(f"Flows {reason} were dropped: {percent(share)} of the total.")
         return said
+
+    @property
+    def warning(self) -> str:
+        """Said once for all the hours of which much travels on added links; empty if there are none."""
+        warned = self.hours[self.hours["warning"] != ""]
+        if warned.empty:
+            return ""
+        worst = warned.loc[warned["added_share"].idxmax()]
+        if len(self.hours) == 1:
+            return str(worst["warning"])
+        overall = (self.hours["added_share"] @ self.hours["total"]) / self.hours["total"].sum()
+        return (
+            f"In {len(warned):,} of {len(self.hours):,} hours, "
+            f"over {percent(WORRYING_SHARE)} of the flow is on added links ({percent(overall)} in all). "
+            f"In the worst, {worst['hour']}, {worst['warning']}"
+        )
 
 
 def export(
@@ -88,7 +108,10 @@ def export(
     _check(dataset, out, wanted, output, workers)
     check_settings(dataset, chosen, [chosen.method])
     check_dispersion(dispersion, intervals)
-    check_output(output, workers, scheduler)
+    check_output(seed, whole_numbers, workers, scheduler)
+    if long := _long_repair(dataset, wanted, chosen):
+        progress = announce(long) or progress
+        workers = workers or 1  # only a repair in this process can show its progress
     try:
         with only_writer(out):
             return _write(dataset, out, wanted, chosen, output, workers, scheduler, progress)
@@ -110,7 +133,15 @@ def _write(
     summaries: list[HourSummary] = []
     checkpoint = Checkpoint(out, {**record, "hours": hours})
     done = {hour for hour in hours if checkpoint.has(hour)}
-    with checkpoint, _runner(len(hours) - len(done), workers, scheduler, checkpoint) as runner:
+
+    def within_hour(long: LongRepair) -> Progress:
+        return stage(progress, len(summaries), len(hours))
+
+    with (
+        checkpoint,
+        _runner(len(hours) - len(done), workers, scheduler, checkpoint) as runner,
+        listening(within_hour),
+    ):
 
         def parts() -> Iterator[Part]:
             fresh = _run(dataset, _orders(dataset, hours, done, settings, output, progress), runner)
@@ -128,8 +159,9 @@ def _write(
         checkpoint.remove()
         raise (BlockedError if failure.status == "blocked" else InputError)(failure.note)
     result = Export(out, out.with_name(out.name + ".json"), pd.DataFrame(summaries), len(done))
+    outcome = {"warning": result.warning, "hours": list(map(asdict, summaries))}
     with atomic(result.summary_path) as summary:
-        summary.write_text(json.dumps({**record, "hours": list(map(asdict, summaries))}, indent=1))
+        summary.write_text(json.dumps({**record, **outcome}, indent=1))
         scratch.replace(out)
     checkpoint.remove()
     return result
@@ -144,6 +176,16 @@ def _check(dataset: Dataset, out: Path, hours: list[int], output: Output, worker
         raise InputError(f"{out}: cannot be written: it is not an ordinary file.")
     if FORMATS[output.format].needs_coordinates and not dataset.places.located.any():
         raise InputError(f"The {output.format} format needs coordinates. Add a places file.")
+
+
+def _long_repair(dataset: Dataset, hours: list[int], settings: Settings) -> LongRepair | None:
+    """The first long repair among a few hours spread through the export."""
+    strategy = STRATEGIES.get(settings.repair)
+    if not (strategy and strategy.rule and settings.method in REPAIRED_METHODS):
+        return None
+    study, tried = Study(dataset), hours[:: -(-len(hours) // _HOURS_FORESEEN) | 1]
+    found = (foresee(study.diagnose(hour, settings), settings.repair) for hour in tried)
+    return next(filter(None, found), None)
 
 
 def _total_failure(summaries: list[HourSummary]) -> HourSummary | None:

@@ -32,6 +32,10 @@ class HourSummary:
     undrawn_share: float = 0.0
     """The share left out of a map format for want of coordinates."""
     note: str = ""
+    added_share: float = 0.0
+    """The share of the hour's total that travels on added edges."""
+    warning: str = ""
+    """Where that share is large: the likely cause and what to try."""
 
 
 @dataclass(frozen=True, eq=False)

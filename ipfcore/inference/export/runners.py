@@ -16,7 +16,7 @@ from ipfcore.errors import IpfError
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.export.cluster import connect
 from ipfcore.inference.export.parts import Checkpoint, write_part
-from ipfcore.inference.export.worker import Order, make_part
+from ipfcore.inference.export.worker import Order, make_part, make_part_quietly
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -48,7 +48,7 @@ def _shared_evidence(path: str) -> Evidence:
 
 
 def _write_locally(evidence_path: str, order: Order, part_path: Path) -> None:
-    write_part(part_path, make_part(_shared_evidence(evidence_path), order))
+    write_part(part_path, make_part_quietly(_shared_evidence(evidence_path), order))
 
 
 @contextmanager
@@ -106,7 +106,7 @@ def on_cluster(address: str, checkpoint: Checkpoint) -> Iterator[Runner]:
             return cluster.submit(pickle.loads, pickle.dumps(evidence, protocol=5))
 
         def start(evidence: Any, order: Order) -> Callable[[], None]:
-            part = cluster.submit(make_part, evidence, order)
+            part = cluster.submit(make_part_quietly, evidence, order)
             return lambda: checkpoint.write(order.hour, cluster.result(part))
 
         yield Runner(share, start, 4 * max(cluster.threads(), 2))

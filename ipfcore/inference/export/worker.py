@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.fitting import fit
+from ipfcore.balancing.long_repairs import listening
 from ipfcore.balancing.problem import TOLERANCE, cell_rows, keep_cells, per_cell
 from ipfcore.balancing.rounding import round_table, round_to_totals
 from ipfcore.errors import BlockedError, InputError, IpfError
@@ -88,6 +89,12 @@ def make_part(evidence: Evidence, order: Order) -> Part:
     return Part(summary, b"", order.seed_name, seed)
 
 
+def make_part_quietly(evidence: Evidence, order: Order) -> Part:
+    """For another process: the one that started the export has already said if repairs will be long."""
+    with listening(lambda long: None):
+        return make_part(evidence, order)
+
+
 def _window_seed(task: Task) -> Any:
     """The method's seed, which this hour carries for its window even if it has no estimate itself."""
     method, hours = METHODS[task.method], [*window_hours(task.evidence)[:1], task.totals.hour]
@@ -117,11 +124,18 @@ def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sp
 def _shape(estimate: Estimate, output: Output, summary: HourSummary) -> tuple[sparse.csr_array, HourSummary]:
     """The flows as they are to be written, and the summary with what that cost."""
     totals, fixed = estimate.totals, estimate.repair
-    notes = filter(None, [disagreement_sentence(totals), *estimate.notes])
+    notes = (
+        note for note in [disagreement_sentence(totals), *estimate.notes] if note and note != estimate.warning
+    )
     summary = replace(summary, status=estimate.status, error=estimate.error, note=" ".join(notes))
     if fixed:
         summary = replace(
-            summary, shortfall=fixed.before.shortfall, repair=fixed.strategy, edges_added=len(fixed.added)
+            summary,
+            shortfall=fixed.before.shortfall,
+            repair=fixed.strategy,
+            edges_added=len(fixed.added),
+            added_share=estimate.added_share,
+            warning=estimate.warning,
         )
     if output.format == "compact":
         return sparse.csr_array((0, 0)), summary

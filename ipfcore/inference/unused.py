@@ -4,11 +4,10 @@ import warnings
 from collections.abc import Collection
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.inference.export.worker import Output
 from ipfcore.inference.settings import Settings
 from ipfcore.text import listed
 
-_REPAIRED = {"ipf", "joint"}
+REPAIRED_METHODS = {"ipf", "joint"}
 
 
 def _warn(choice: str, reason: str) -> None:
@@ -24,7 +23,7 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
             _warn("The window", "the aggregate has no dates, so all of it is used")
     if settings.suppress_below and blind:
         _warn("The suppression threshold", "the no-aggregate method uses no aggregate")
-    if settings.repair not in ("auto", "none") and _REPAIRED.isdisjoint(methods):
+    if settings.repair not in ("auto", "none") and REPAIRED_METHODS.isdisjoint(methods):
         _warn("The repair", f"no hour is repaired under {listed(methods)}")
 
 
@@ -33,8 +32,8 @@ def check_dispersion(dispersion: float | None, intervals: bool) -> None:
         _warn("The dispersion", "it is used only for intervals, and none are given")
 
 
-def check_output(output: Output, workers: int | None, scheduler: str | None) -> None:
-    if output.seed and not output.whole_numbers:
+def check_output(seed: int, whole_numbers: bool, workers: int | None, scheduler: str | None) -> None:
+    if seed and not whole_numbers:
         _warn("The random seed", "it is used only for whole-number tables")
     if workers is not None and scheduler:
         _warn("The number of workers", "a cluster uses all of its own")
