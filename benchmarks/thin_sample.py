@@ -14,15 +14,20 @@ _HOMES_FOR_EACH_POI = 30
 _HEADERS = "placekey location_name latitude longitude date_range_start visits_by_each_hour visitor_home_cbgs"
 
 
-def write_thin_sample(path, pois=POIS, seed=0):
+def thin_pois(pois, seed=0):
+    """Each POI's home block groups, its visits in each hour of the week, and its position."""
     random, groups = np.random.default_rng(seed), _HOMES_FOR_EACH_POI * pois
+    for _ in range(pois):
+        homes = random.choice(groups, min(int(np.ceil(random.lognormal(2, 1.1))), groups), replace=False)
+        visits = random.poisson(len(homes) / 10 * random.exponential(size=168))
+        yield homes, visits, random.normal([37.5, -77.5], 0.15).round(5).tolist()
+
+
+def write_thin_sample(path, pois=POIS, seed=0):
     with open(path, "w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(_HEADERS.split())
-        for poi in range(pois):
-            homes = random.choice(groups, min(int(np.ceil(random.lognormal(2, 1.1))), groups), replace=False)
-            visits = random.poisson(len(homes) / 10 * random.exponential(size=168))
-            position = (random.normal([37.5, -77.5], 0.15)).round(5).tolist()
+        for poi, (homes, visits, position) in enumerate(thin_pois(pois, seed)):
             visitors = {f"5199{home:08d}": 4 for home in homes.tolist()}
             start = "2024-03-04T00:00:00-05:00"
             cells = [json.dumps(each, separators=(",", ":")) for each in (visits.tolist(), visitors)]

@@ -53,6 +53,10 @@ class Side:
         self.links = _OnDemand(lambda node: cells.indices[cell_ends[node] : cell_ends[node + 1]].tolist())
         self.carried = _OnDemand(carried)
         self._carries = np.diff(moved.indptr) > 0
+        self.is_idle: list[bool] = (~self._carries).tolist()
+        """Nodes that have never had flow."""
+        self.is_leaf: list[bool] = (np.diff(cells.indptr) == 1).tolist()
+        """Nodes with one cell, through which no search can go on. They are most of a thin sample."""
         self.spare: list[float] = spare.tolist()
         self.residue: list[float] = residue.tolist()
         """Spare up to this much is rounding, and is worth no edge."""
@@ -66,6 +70,7 @@ class Side:
         own, theirs = self.carried[node], other.carried[partner]
         if (amount := own.get(partner, 0.0) + change) > 0:
             own[partner] = theirs[node] = amount
+            self.is_idle[node] = other.is_idle[partner] = False
         else:
             del own[partner], theirs[node]
 
@@ -83,7 +88,7 @@ class Side:
     def gather(self, other: Side, node: int, wanted: float) -> bool:
         """Bring spare to a node that has none, by having others take over its flow. False if none can."""
         spare, exhausted = self.spare, self.exhausted
-        if node in exhausted or not self.carried[node]:
+        if self.is_idle[node] or node in exhausted:
             exhausted.add(node)
             return False
         trail: Trail = {node: None}
@@ -109,10 +114,11 @@ class Side:
         """The nodes with spare that could take over flow from those on the trail, nearest first. Only cells
         that carry more than `least` are followed."""
         spare, exhausted, links = self.spare, self.exhausted, other.links
+        is_leaf, is_dead_end = self.is_leaf, other.is_leaf
         queue, crossed, floor = list(trail), set(), min(self.budget - _SHORT_SEARCH, 0)
         for here in queue:
             for partner, amount in list(self.carried[here].items()):
-                if partner in crossed or amount <= least:
+                if is_dead_end[partner] or partner in crossed or amount <= least:
                     continue
                 if self.budget < floor:
                     return
@@ -121,7 +127,8 @@ class Side:
                 for there in links[partner]:
                     if there not in trail and there not in exhausted:
                         trail[there] = here, partner
-                        queue.append(there)
+                        if not is_leaf[there]:
+                            queue.append(there)
                         if spare[there] > 0:
                             yield there
 
@@ -182,6 +189,7 @@ class Network:
         """Record a new edge, with the flow that was sent on it."""
         self.rows.links[row].append(column)
         self.columns.links[column].append(row)
+        self.rows.is_leaf[row] = self.columns.is_leaf[column] = False
         if amount > 0:
             self.rows.carry(self.columns, row, column, amount)
 

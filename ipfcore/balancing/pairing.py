@@ -5,7 +5,8 @@ them up. So one maximum flow serves for all the edges.
 """
 
 from collections.abc import Iterator
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
+from itertools import chain
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -20,6 +21,7 @@ _FEW_STUCK = 50
 _BUDGET = 50_000
 _GOOD_PASS = 0.25  # a pass that places less of what is left than this has looked too narrowly
 _REPORT_EVERY = 2000
+_END = (0.0, -1)  # sorts after every node with spare
 
 
 class Pairing:
@@ -28,8 +30,9 @@ class Pairing:
     def __init__(self, residual: Residual, progress: Progress) -> None:
         self._network = Network(residual)
         self._is_small = len(residual.stuck_rows) <= _FEW_STUCK
-        if not self._is_small:  # a long search saves one edge at best
-            self._network.rows.budget = self._network.columns.budget = _BUDGET + residual.block.cells.nnz
+        if not self._is_small:  # a long search saves one edge at best, and less where there are few cycles
+            cycles = max(residual.block.cells.nnz - sum(residual.block.cells.shape), 0)
+            self._network.rows.budget = self._network.columns.budget = _BUDGET + cycles
         self._linked: list[Edge] = []
         self._sent: dict[Edge, float] = {}
         """Edges not yet in the network, where they would lead searches from one end into the other."""
@@ -133,15 +136,17 @@ def _without(nodes: Ints, done: set[int]) -> Ints:
 
 def _most_spare(side: Side, nodes: Ints) -> Iterator[int]:
     """The node with the most spare, again and again, as the spare is used up."""
-    spare = side.spare
-    heap = [(-spare[node], node) for node in nodes.tolist() if spare[node] > 0]
-    heapify(heap)
-    while heap:
-        listed, node = heappop(heap)
-        if -listed <= spare[node]:
-            yield node
-        if spare[node] > 0:
-            heappush(heap, (-spare[node], node))
+    spare, listed = side.spare, np.take(side.spare, nodes)
+    order = np.argsort(-listed, kind="stable")[: np.count_nonzero(listed > 0)]
+    again: list[tuple[float, int]] = []  # a heap of the few that one edge did not use up
+    for entry in chain(zip((-listed[order]).tolist(), nodes[order].tolist(), strict=True), [_END]):
+        heappush(again, entry)
+        while again and again[0] <= entry and again[0] is not _END:
+            had, node = heappop(again)
+            if -had <= spare[node]:
+                yield node
+            if spare[node] > 0:
+                heappush(again, (-spare[node], node))
 
 
 def _close_pairs(here: Floats, there: Floats, groups: int) -> tuple[Ints, Ints]:

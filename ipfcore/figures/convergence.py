@@ -325,4 +325,6 @@ def before_and_after(before: Floats, after: Floats, floor: float, noun: str) -> 
         line([0, max(len(before), len(after))], [floor] * 2, "its floor", palette.NEUTRAL, "dot"),
         line(np.arange(len(after)), _floored(after), "after the repair", palette.ADDED, "dash"),
     ]
-    return chart(traces, "half-step of plain IPF", f"total miss ({noun}s)", 240, yaxis=LOG_AXIS)
+    decades = np.ptp(np.log10(np.concatenate([_floored(before), _floored(after)])))
+    axis = {**LOG_AXIS, "dtick": int(decades // 5) + 1}
+    return chart(traces, "half-step of plain IPF", f"total miss ({noun}s)", 240, yaxis=axis)

@@ -131,6 +131,8 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
     incomplete = settings.suppress_below > 1 or (thin and not evidence.coverage.holds(hour))
     if scores is None:
         usable = study.methods(hour, settings)
+        if warning := study.estimate(hour, settings.with_repaired_ipf()).warning:
+            return f"IPF is doubtful here: {warning}"
         if incomplete and "smoothed" in usable:
             return (
                 f"Smoothed is likely to suit this window: {_REASONS['smoothed']}. On timetabled routes, "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -76,7 +77,7 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
     with ExitStack() as stack:
         survey = Survey(files, Choices(options), stack, whole=True)
         if survey.saved:
-            return _reopened(survey)
+            return _reopened(survey, options)
         notes = [f"Skipped {_listed_briefly(survey.skipped)}: not a table."] if survey.skipped else []
         sources = _without_repeats(_usable(survey, notes), notes)
         _share_progress(sources, progress)
@@ -93,10 +94,12 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
     return replace(dataset, report=report)
 
 
-def _reopened(survey: Survey) -> Dataset:
+def _reopened(survey: Survey, options: Options) -> Dataset:
     member = survey.saved[0]
     if len(survey.saved) > 1 or any(source.role != "ignore" for source in survey.sources):
         raise InputError(f"{member.name}: a saved data set is complete, so open it without other files.")
+    if options and not survey.sources and options != FileOptions():
+        warnings.warn("The reading options have no effect: a saved data set is already read.", stacklevel=3)
     with blaming(member.name), member.open() as stream:
         return read_saved(stream, member.name)
 

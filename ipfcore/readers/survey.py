@@ -96,7 +96,9 @@ class Survey:
             )
         decoder = Decoder(member, options.encoding)
         if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', decoder.start(4096)):
-            return {"": read_json(member.name, decoder.whole(LIMITS.json_bytes))}
+            table = read_json(member.name, decoder.whole(LIMITS.json_bytes))
+            decoder.note_guess(table)
+            return {"": table}
         return {"": DelimitedTable(member, decoder)}
 
     def _settle_sides(self) -> None:

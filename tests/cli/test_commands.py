@@ -149,7 +149,7 @@ def test_only_a_workshop_listens_beyond_loopback():
 )
 def test_a_flag_without_effect_gets_a_note(run, line, said):
     notes = run(line).err
-    assert said in notes and "Warning" not in notes
+    assert said in notes and "UserWarning" not in notes
 
 
 def test_flags_that_count_get_no_such_note(run):

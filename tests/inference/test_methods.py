@@ -86,9 +86,9 @@ def test_joint_hours_add_up_to_the_aggregate_and_say_by_how_much_they_miss(trips
     study, settings = Study(trips), Settings("day", "joint")
     estimates = [study.estimate(hour, settings) for hour in trips.hours_of_day(to_hour(HOUR))]
     day = crosstab(trips_frame(), lambda t: t.dt.day == 10)
-    np.testing.assert_allclose(sum(each.matrix for each in estimates).toarray(), day, atol=1e-6)
-    assert max(each.error for each in estimates) < 1e-4
-    assert "misses left" in estimates[13].notes[0]
+    np.testing.assert_allclose(sum(each.matrix for each in estimates).toarray(), day, atol=1e-5)
+    assert max(each.error for each in estimates) <= 1e-9
+    assert "left misses" in estimates[13].notes[0]
 
 
 def test_a_blocked_hour_is_repaired_and_marked_or_refused_by_name(trips):

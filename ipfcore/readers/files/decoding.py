@@ -10,7 +10,7 @@ import numpy as np
 
 from ipfcore.errors import InputError
 from ipfcore.readers.files.code_pages import code_page, readings
-from ipfcore.readers.files.table import Member
+from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.options import AmbiguousError
 
@@ -60,6 +60,13 @@ class Decoder:
             if len(data) > limit:
                 raise InputError(f"{self._member.name}: larger than the limit of {limit / 1e6:.0f} MB.")
         return self._as_utf8(bytes(data)).decode()
+
+    def note_guess(self, table: Table) -> None:
+        """Call once the text has been read."""
+        if self.guessed:
+            table.note(
+                f"the text is not UTF-8 and was read as {self.guessed}. If names look wrong, set the encoding."
+            )
 
     def _chunks(self, size: int) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self._declared)() if self._declared else None

@@ -75,11 +75,7 @@ class DelimitedTable(Table):
                 yield pending.popleft().result()
         if self._quotes.are_escaped:
             self.note("a backslash before a quotation mark was read as an escape, as Spark writes it.")
-        if self._decoder.guessed:
-            self.note(
-                f"the text is not UTF-8 and was read as {self._decoder.guessed}. "
-                "If names look wrong, set the encoding."
-            )
+        self._decoder.note_guess(self)
 
     def _reader(self, text: str) -> Any:
         return csv.reader(io.StringIO(text, newline=""), delimiter=self._delimiter, skipinitialspace=True)
