@@ -15,7 +15,10 @@ def thin_hour(pois, hour=12):
     """
     homes, visits, col_points = zip(*thin_pois(pois), strict=True)
     sizes = np.array([len(each) for each in homes])
-    rows, columns = np.unique(np.concatenate(homes), return_inverse=True)[1], np.repeat(np.arange(pois), sizes)
+    rows, columns = (
+        np.unique(np.concatenate(homes), return_inverse=True)[1],
+        np.repeat(np.arange(pois), sizes),
+    )
     seed = sparse.csr_array((1 / sizes[columns], (rows, columns)))
     q = np.array([each[hour] for each in visits], dtype=float)
     p = np.bincount(rows) * q.sum() / len(rows)
@@ -42,7 +45,10 @@ def main():
         seconds = timings(pois)
         for name, taken in seconds.items():
             growth = f", {taken / smaller[name]:.1f} times a tenth of the POIs" if smaller else ""
-            print(f"  {name:<10}{taken:7.3f} s, {taken / seconds['diagnosis']:.1f} diagnoses{growth}", flush=True)
+            print(
+                f"  {name:<10}{taken:7.3f} s, {taken / seconds['diagnosis']:.1f} diagnoses{growth}",
+                flush=True,
+            )
         smaller = seconds
 
 

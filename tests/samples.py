@@ -1,7 +1,14 @@
 """Small files of the project's own making."""
 
+import tempfile
+from functools import cache
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+from scipy import sparse
+
+from benchmarks.thin_sample import write_thin_sample
 
 AWKWARD = ["@@=x(", "<b>A</b>", "![a](b)", "$x$", "=1+1", ":smile: www.example.com -> x"]
 
@@ -44,3 +51,24 @@ def crosstab(frame, chosen=lambda middle: middle.notna()):
     rows = frame[chosen(frame["started_at"] + (frame["ended_at"] - frame["started_at"]) / 2)]
     table = pd.crosstab(rows["start_station_id"], rows["end_station_id"])
     return table.reindex(index=ids, columns=ids, fill_value=0).to_numpy(dtype=float)
+
+
+def thin_problem(pois, uneven=False):
+    """Most homes are seen at one POI only, and half the POIs have no visit."""
+    random = np.random.default_rng(0)
+    sizes = np.ceil(random.lognormal(2, 1.1, pois)).astype(int)
+    homes = np.unique(random.integers(30 * pois, size=sizes.sum()), return_inverse=True)[1]
+    seed = sparse.csr_array((np.full(len(homes), 4.0), (homes, np.repeat(np.arange(pois), sizes))))
+    q = random.poisson(sizes / 10 * random.exponential(size=pois)).astype(float)
+    p = seed.sum(axis=1) * (random.lognormal(0, 0.5, seed.shape[0]) if uneven else 1)
+    return seed, p * q.sum() / p.sum(), q
+
+
+THIN_HOUR = "2024-03-04T12"
+
+
+@cache
+def thin_patterns(pois=500):
+    with tempfile.TemporaryDirectory() as folder:
+        write_thin_sample(path := Path(folder) / "patterns.csv", pois)
+        return path.read_bytes()

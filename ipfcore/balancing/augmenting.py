@@ -6,6 +6,7 @@ columns are treated alike, as two `Side`s. Positions are the block's own.
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Generic, TypeVar
@@ -20,6 +21,7 @@ from ipfcore.types import Floats, Ints
 
 _SHORT_SEARCH = 200  # cells
 _SMALL = 2.0**-27  # of the total: twice the unit of a maximum flow's first pass
+_FEW = 1e-3  # so small a share of needless edges is not worth a search of the whole seed
 T = TypeVar("T")
 Edge = tuple[int, int]
 Trail = dict[int, tuple[int, int] | None]
@@ -43,8 +45,9 @@ class Side:
     def __init__(
         self, cells: sparse.csr_array, moved: sparse.csr_array, spare: Floats, residue: Floats
     ) -> None:
-        cell_ends, flow_ends = cells.indptr.tolist(), moved.indptr.tolist()
-        partners, amounts = moved.indices.tolist(), moved.data.tolist()
+        # Searches jump about, and a large seed's nodes fit the processor's cache only in packed arrays.
+        cell_ends, flow_ends = cells.indptr.data, moved.indptr.data
+        partners, amounts = moved.indices.data, moved.data.data
 
         def carried(node: int) -> dict[int, float]:
             start, end = flow_ends[node], flow_ends[node + 1]
@@ -52,15 +55,14 @@ class Side:
 
         self.links = _OnDemand(lambda node: cells.indices[cell_ends[node] : cell_ends[node + 1]].tolist())
         self.carried = _OnDemand(carried)
-        self._carries = np.diff(moved.indptr) > 0
-        self.is_idle: list[bool] = (~self._carries).tolist()
+        self.is_idle = bytearray(np.diff(moved.indptr) == 0)
         """Nodes that have never had flow."""
-        self.is_leaf: list[bool] = (np.diff(cells.indptr) == 1).tolist()
+        self.is_leaf = bytearray(np.diff(cells.indptr) == 1)
         """Nodes with one cell, through which no search can go on. They are most of a thin sample."""
-        self.spare: list[float] = spare.tolist()
-        self.residue: list[float] = residue.tolist()
+        self.spare = array("d", spare.astype(float).tobytes())
+        self.residue = array("d", residue.astype(float).tobytes())
         """Spare up to this much is rounding, and is worth no edge."""
-        self.exhausted: set[int] = set()
+        self.exhausted = bytearray(len(spare))
         """Nodes to which no spare can be brought. Linking an edge may make it out of date."""
         self.budget = np.inf
         """Cells left to look at. Past that, a search that is not short gives up."""
@@ -88,8 +90,8 @@ class Side:
     def gather(self, other: Side, node: int, wanted: float) -> bool:
         """Bring spare to a node that has none, by having others take over its flow. False if none can."""
         spare, exhausted = self.spare, self.exhausted
-        if self.is_idle[node] or node in exhausted:
-            exhausted.add(node)
+        if self.is_idle[node] or exhausted[node]:
+            exhausted[node] = True
             return False
         trail: Trail = {node: None}
         for source in self._search(other, trail):
@@ -99,13 +101,16 @@ class Side:
             if amount == limit or spare[source] > 0 or spare[node] >= wanted:
                 break
         if not spare[node] > 0:
-            exhausted.update(trail)
+            for reached in trail:
+                exhausted[reached] = True
         return spare[node] > 0
 
     def concentrate(self, other: Side, small: float) -> None:
         """Move amounts of spare that are no more than `small` to nodes that have more."""
-        holders = np.flatnonzero(np.greater(self.spare, small) & self._carries).tolist()
-        trail: Trail = dict.fromkeys(holders)
+        has_more = np.greater(self.spare, small)
+        if np.count_nonzero(self.spare) <= (1 + _FEW) * has_more.sum():
+            return
+        trail: Trail = dict.fromkeys(np.flatnonzero(has_more & np.equal(self.is_idle, 0)).tolist())
         for source in self._search(other, trail, small):
             if self.spare[source] <= min(small, self._limit(trail, source)):
                 self._hand_over(other, trail, source, self.spare[source])
@@ -125,7 +130,7 @@ class Side:
                 crossed.add(partner)
                 self.budget -= len(links[partner])
                 for there in links[partner]:
-                    if there not in trail and there not in exhausted:
+                    if not exhausted[there] and there not in trail:
                         trail[there] = here, partner
                         if not is_leaf[there]:
                             queue.append(there)
@@ -207,8 +212,7 @@ class Network:
         for column, amount in zip(columns, amounts, strict=True):
             self.link(row, column, amount)
         # Through the new edges, stuck flow may now reach further, or more places may reach room.
-        if row not in self.rows.exhausted:
-            self.rows.exhausted.clear()
-        if not self.columns.exhausted.issuperset(columns):
-            self.columns.exhausted.clear()
+        for side, ends in ((self.rows, [row]), (self.columns, columns)):
+            if not all(side.exhausted[end] for end in ends):
+                side.exhausted[:] = bytes(len(side.exhausted))
         return amounts

@@ -13,13 +13,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
-from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
+from ipfcore.balancing.leaves import settle_leaves
+from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell, submatrix, with_values
 from ipfcore.types import Floats, Ints
 
 _CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 _EXHAUSTED = 2.0**-50  # what is left of a total below this share of it is rounding
 _SAMPLED_CELLS = 6
-_MANY_ROWS = 1000
+_MANY_LEAVES = 1000
 _MOST_PASSES = 2200  # never reached: each pass gains several of a float's 2,100 binary orders of magnitude
 
 
@@ -39,13 +40,42 @@ class Flow:
 def max_flow(
     cells: sparse.csr_array, row_totals: Floats, col_totals: Floats, start: Flow | None = None
 ) -> Flow:
-    """A maximum flow, continued from `start` if that is given.
+    """A maximum flow. It is continued from `start` if that is given and would save time."""
+    if _is_thin(cells):
+        return _leaves_first(cells, row_totals, col_totals)
+    if start:
+        return _saturate(cells, start, row_totals, col_totals)
+    return _sample_first(cells, row_totals, col_totals)
 
-    Most of a large seed's cells are never needed, so a sample of them is tried first, and then the
-    sample with all the cells of the rows and columns that it left short.
-    """
-    flow = start or Flow.empty(row_totals, col_totals)
-    if start is None and cells.nnz > 3 * _SAMPLED_CELLS * sum(cells.shape):
+
+def _is_thin(cells: sparse.csr_array) -> bool:
+    """Whether many rows and columns have one cell at most."""
+    nodes = sum(cells.shape)
+    if nodes <= _MANY_LEAVES or cells.nnz > 3 * _SAMPLED_CELLS * nodes:
+        return False
+    degrees = np.concatenate([np.diff(cells.indptr), np.bincount(cells.indices, minlength=cells.shape[1])])
+    return bool(np.count_nonzero(degrees <= 1) > max(_MANY_LEAVES, nodes / 3))
+
+
+def _leaves_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
+    settled = settle_leaves(cells, row_totals, col_totals, _EXHAUSTED)
+    moved = keep_cells(with_values(cells, settled.amounts), settled.amounts > 0)
+    unplaced, unfilled, rest = settled.unplaced, settled.unfilled, keep_cells(cells, settled.is_open)
+    if rest.nnz:
+        rows, columns = np.flatnonzero(np.diff(rest.indptr)), np.flatnonzero(np.bincount(rest.indices))
+        start = Flow.empty(unplaced[rows], unfilled[columns])
+        flow = _saturate(submatrix(rest, rows, columns), start, row_totals[rows], col_totals[columns])
+        unplaced[rows], unfilled[columns] = flow.unplaced, flow.unfilled
+        at = rows[cell_rows(flow.moved)], columns[flow.moved.indices]
+        moved = moved + sparse.csr_array((flow.moved.data, at), shape=cells.shape)
+    return Flow(moved, unplaced, unfilled)
+
+
+def _sample_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
+    """Most of a large seed's cells are never needed, so a sample of them is tried first, and then the
+    sample with all the cells of the rows and columns that it left short."""
+    flow = Flow.empty(row_totals, col_totals)
+    if cells.nnz > 3 * _SAMPLED_CELLS * sum(cells.shape):
         sample = _sample(cells, row_totals)
         flow = _saturate(sample, flow, row_totals, col_totals, most_passes=1)
         rows, columns = flow.unplaced > 1e-3 * row_totals, flow.unfilled > 1e-3 * col_totals
@@ -97,53 +127,18 @@ def _saturate(
 def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     """Add the most whole units that the residual graph can take."""
     m, n = cells.shape
-    is_thin = m > _MANY_ROWS and np.count_nonzero(np.diff(cells.indptr) <= 1) > m / 3
-    row, column, change = (_pooled_changes if is_thin else _changes)(cells, flow, unit)
-    return Flow(
-        flow.moved + sparse.csr_array((change * unit, (row, column)), shape=(m, n)),
-        flow.unplaced - np.bincount(row, change, m) * unit,
-        flow.unfilled - np.bincount(column, change, n) * unit,
-    )
-
-
-def _units(values: Floats, unit: float) -> Ints:
-    return (np.minimum(values, _CAPACITY * unit) / unit).astype(np.int32)
-
-
-def _pooled_changes(cells: sparse.csr_array, flow: Flow, unit: float) -> tuple[Ints, Ints, Floats]:
-    """`_changes`, with the rows that have one cell pooled into a row for each column, then served in turn."""
-    n, degree = cells.shape[1], np.diff(cells.indptr)
-    kept, single = np.flatnonzero(degree > 1), np.flatnonzero(degree == 1)
-    single = single[np.argsort(cells.indices[cells.indptr[single]], kind="stable")]
-    only, offered = cells.indices[cells.indptr[single]], _units(flow.unplaced[single], unit).astype(float)
-    pools = np.bincount(only, offered, n)
-    row, column, change = _changes(
-        sparse.vstack([cells[kept], sparse.eye_array(n, format="csr")], format="csr"),
-        Flow(
-            sparse.vstack([flow.moved[kept], sparse.csr_array((n, n))], format="csr"),
-            np.concatenate([flow.unplaced[kept], np.minimum(pools, _CAPACITY) * unit]),
-            flow.unfilled,
-        ),
-        unit,
-    )
-    own = row < len(kept)
-    taken = np.bincount(column[~own], change[~own], n)
-    ahead = np.cumsum(offered) - offered - (np.cumsum(pools) - pools)[only]
-    served = np.clip(taken[only] - ahead, 0, offered)
-    return np.append(kept[row[own]], single), np.append(column[own], only), np.append(change[own], served)
-
-
-def _changes(cells: sparse.csr_array, flow: Flow, unit: float) -> tuple[Ints, Ints, Floats]:
-    """The row, the column and the change in units of each cell whose flow changes."""
-    m, n = cells.shape
     source, sink = m + n, m + n + 1
+
+    def units(values: Floats) -> Ints:
+        return (np.minimum(values, _CAPACITY * unit) / unit).astype(np.int32)
+
     back = flow.moved.T.tocsr()
     ends = back.indptr[1:]  # each column's edges run back to rows, and last to the sink
     indices = [cells.indices + m, np.insert(back.indices, ends, sink), np.arange(m)]
     capacity = [
         np.full(cells.nnz, _CAPACITY, dtype=np.int32),
-        np.insert(_units(back.data, unit), ends, _units(flow.unfilled, unit)),
-        _units(flow.unplaced, unit),
+        np.insert(units(back.data), ends, units(flow.unfilled)),
+        units(flow.unplaced),
     ]
     last = cells.nnz + back.nnz + n + m
     indptr = [cells.indptr, cells.nnz + ends + np.arange(1, n + 1), [last, last]]
@@ -155,4 +150,10 @@ def _changes(cells: sparse.csr_array, flow: Flow, unit: float) -> tuple[Ints, In
     pushed.eliminate_zeros()
     row, column = cell_rows(pushed), pushed.indices
     on_cell = (row < m) & (column < source)
-    return row[on_cell], column[on_cell] - m, pushed.data[on_cell].astype(float)
+    row, column, change = row[on_cell], column[on_cell] - m, pushed.data[on_cell].astype(float)
+    moved = flow.moved + sparse.csr_array((change * unit, (row, column)), shape=(m, n))
+    return Flow(
+        moved,
+        flow.unplaced - np.bincount(row, change, m) * unit,
+        flow.unfilled - np.bincount(column, change, n) * unit,
+    )

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from ipfcore.balancing.augmenting import Edge, Network, Side
 from ipfcore.balancing.residual import Residual
-from ipfcore.types import Floats, Ints, Progress
+from ipfcore.types import Floats, Ints, Mask, Progress
 
 _ALL_PAIRS = 250_000  # up to this many candidates, every pair is one
 _NEIGHBOURS = 4
@@ -21,6 +21,7 @@ _FEW_STUCK = 50
 _BUDGET = 50_000
 _GOOD_PASS = 0.25  # a pass that places less of what is left than this has looked too narrowly
 _REPORT_EVERY = 2000
+_BATCH = 2000
 _END = (0.0, -1)  # sorts after every node with spare
 
 
@@ -100,15 +101,16 @@ class Pairing:
         """
         rows, columns = _located(self._rows, row_points), _located(self._columns, col_points)
         done_rows, done_columns, groups = self._network.rows.exhausted, self._network.columns.exhausted, 1
+        row_marks, column_marks = np.frombuffer(done_rows, bool), np.frombuffer(done_columns, bool)
         while len(rows) and len(columns) and not self._is_done:
             before = len(rows), len(columns)
             starts, ends = _close_pairs(row_points[rows], col_points[columns], groups)
-            for row, column in zip(rows[starts].tolist(), columns[ends].tolist(), strict=True):
-                if row not in done_rows and column not in done_columns:
+            for row, column in _unmarked(rows[starts], columns[ends], row_marks, column_marks):
+                if not (done_rows[row] or done_columns[column]):
                     self._join(row, column)
                     if self._is_done:
                         return
-            rows, columns = _without(rows, done_rows), _without(columns, done_columns)
+            rows, columns = rows[~row_marks[rows]], columns[~column_marks[columns]]
             if min(len(rows) / before[0], len(columns) / before[1]) > 1 - _GOOD_PASS:
                 groups *= 4
 
@@ -130,8 +132,12 @@ def _with_spare(side: Side) -> list[int]:
     return np.flatnonzero(np.greater(side.spare, side.residue)).tolist()
 
 
-def _without(nodes: Ints, done: set[int]) -> Ints:
-    return nodes[~np.isin(nodes, np.fromiter(done, int, len(done)))]
+def _unmarked(rows: Ints, columns: Ints, row_marks: Mask, column_marks: Mask) -> Iterator[Edge]:
+    """The pairs in order, passing over most of those with an end that has been marked by then."""
+    for start in range(0, len(rows), _BATCH):
+        here, there = rows[start : start + _BATCH], columns[start : start + _BATCH]
+        wanted = ~(row_marks[here] | column_marks[there])
+        yield from zip(here[wanted].tolist(), there[wanted].tolist(), strict=True)
 
 
 def _most_spare(side: Side, nodes: Ints) -> Iterator[int]:

@@ -13,7 +13,7 @@ _ARRIVALS_ONLY = "the method “Arrivals only” (destinations-only)"
 
 def added_warning(evidence: Evidence, hour: int, before: Diagnosis, share: float) -> str:
     """What happened, the likely cause and what to try; nothing if the share is small."""
-    if share <= WORRYING_SHARE:
+    if round(share, 6) <= WORRYING_SHARE:
         return ""
     cause, remedy = _cause_and_remedy(evidence, hour, before)
     return (

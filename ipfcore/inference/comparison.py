@@ -11,6 +11,7 @@ from ipfcore.inference.methods import METHODS
 from ipfcore.inference.scores import score
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
+from ipfcore.text import percent
 from ipfcore.types import Progress, silent, stage
 
 PAPER_WINDOWS = ("month", "week", "day")
@@ -131,12 +132,15 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
     incomplete = settings.suppress_below > 1 or (thin and not evidence.coverage.holds(hour))
     if scores is None:
         usable = study.methods(hour, settings)
-        if warning := study.estimate(hour, settings.with_repaired_ipf()).warning:
-            return f"IPF is doubtful here: {warning}"
         if incomplete and "smoothed" in usable:
             return (
                 f"Smoothed is likely to suit this window: {_REASONS['smoothed']}. On timetabled routes, "
                 "where no trips means no route, keep IPF."
+            )
+        if (estimate := study.estimate(hour, settings.with_repaired_ipf())).warning:
+            return (
+                f"IPF is doubtful here: it meets the totals only by putting {percent(estimate.added_share)} "
+                "of the hour on links that the aggregate lacks."
             )
         if "joint" in usable and evidence.dated and study.dataset.aggregate is None:
             return f"Joint is likely to suit this window: {_REASONS['joint']}."

@@ -8,19 +8,9 @@ import ipfcore
 from ipfcore.balancing import maxflow
 from ipfcore.balancing.long_repairs import listening
 from tests.oracles import lp_max_flow, random_problem
+from tests.samples import thin_problem
 
 CONVIPF = ["convipf-edges", "convipf-edges-smallest", "convipf-eigenvalue"]
-
-
-def thin_problem(pois, uneven=False):
-    """Most homes are seen at one POI only, and half the POIs have no visit."""
-    random = np.random.default_rng(0)
-    sizes = np.ceil(random.lognormal(2, 1.1, pois)).astype(int)
-    homes = np.unique(random.integers(30 * pois, size=sizes.sum()), return_inverse=True)[1]
-    seed = sparse.csr_array((np.full(len(homes), 4.0), (homes, np.repeat(np.arange(pois), sizes))))
-    q = random.poisson(sizes / 10 * random.exponential(size=pois)).astype(float)
-    p = seed.sum(axis=1) * (random.lognormal(0, 0.5, seed.shape[0]) if uneven else 1)
-    return seed, p * q.sum() / p.sum(), q
 
 
 def points_for(strategy, p, q, spread=1):

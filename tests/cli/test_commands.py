@@ -154,3 +154,14 @@ def test_a_flag_without_effect_gets_a_note(run, line, said):
 
 def test_flags_that_count_get_no_such_note(run):
     assert "no effect" not in run("infer --example toy --out x.csv --whole-numbers --seed 3").err
+
+
+def test_output_is_not_written_into_an_input_folder(run, tmp_path):
+    assert "inside an input folder" in run("infer . --all-hours --out flows.csv", status=2).err
+    assert [path.name for path in tmp_path.iterdir()] == ["trips.csv"]
+
+
+def test_reading_flags_get_a_note_with_a_saved_data_set(run):
+    run("convert trips.csv --out saved")
+    assert "reading options have no effect" in run("inspect saved --timezone Europe/Oslo").err
+    assert "no effect" not in run("inspect saved").err

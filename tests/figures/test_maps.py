@@ -97,3 +97,11 @@ def test_awkward_names_stay_text_in_the_deck_and_the_briefing():
     assert not re.search(r"<script|src=|url\(|https?:", page)
     for part in ("<svg", "90% interval", "Gravity", "Repaired:", "Caveats", "SHA-256"):
         assert part in page
+
+
+def test_the_flows_drawn_are_not_called_the_largest_when_a_larger_one_is_hidden(read_texts):
+    dataset = read_texts(
+        flows="origin,destination,count\nA,A,9\nA,B,2\nB,A,1\n", places="id,lat,lon\nA,51,1\nB,51.1,1\n"
+    )
+    said = drawn_sentence(dataset, draw(dataset, round_trips=False)[0])
+    assert said == "2 of 3 flows are drawn; they carry 25% of the trips. Round trips are hidden."

@@ -133,3 +133,14 @@ def test_hours_without_totals_or_an_aggregate_are_not_scored(read_texts):
     )
     scored = ipfcore.evaluate(dataset, "2024-09-02", ["ipf"], window="same-hour")
     assert (scored.hours_scored, scored.hours_skipped, scored.mean()["ipf"]) == (1, 2, pytest.approx(1))
+
+
+def test_joint_meets_an_hours_totals_when_the_aggregate_disagrees(read_texts):
+    hours = "08:00,A,101,100", "08:00,B,99,100", "09:00,A,100,100", "09:00,B,100,100"
+    dataset = read_texts(
+        pairs="origin,destination,count\nA,A,1\nA,B,1\nB,A,1\nB,B,1\n",
+        totals="hour,place,departures,arrivals\n" + "".join(f"2024-05-06 {row}\n" for row in hours),
+    )
+    estimate = ipfcore.infer(dataset, "2024-05-06T08", method="joint")
+    np.testing.assert_allclose(estimate.matrix.toarray(), [[50.5, 50.5], [49.5, 49.5]], rtol=1e-8)
+    assert "refitted to its own totals" in estimate.notes[0]

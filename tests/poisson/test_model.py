@@ -92,3 +92,17 @@ def test_dispersion_is_recovered():
         means, np.ones(len(means)), random.poisson(means * random.gamma(10, 0.1, len(means)))
     )
     assert (found.linear + found.missing, found.quadratic) == pytest.approx((1, 0.1), rel=0.12)
+
+
+def test_a_thin_networks_variances_agree_with_the_pseudoinverse():
+    random = np.random.default_rng(0)
+    rows = np.tile(np.arange(400), 2)
+    weights = sparse.csr_array((random.uniform(0.5, 2, 800), (rows, random.permutation(800) % 150)))
+    adjacency = sparse.block_array([[None, weights], [weights.T, None]]).toarray()
+    laplacian, dense = Laplacian(weights), linalg.pinvh(np.diag(adjacency.sum(axis=0)) - adjacency)
+    # The inverse is defined up to a constant, so the variances compared are those of differences from node 0.
+    first = laplacian.solve(np.eye(550)[0])
+    assert laplacian._is_thin and not laplacian.components.any()
+    np.testing.assert_allclose(
+        laplacian.diagonal() + first[0] - 2 * first, dense.diagonal() + dense[0, 0] - 2 * dense[0], atol=1e-8
+    )

@@ -1,5 +1,6 @@
 import pytest
 
+import ipfcore
 from ipfcore.readers import AmbiguousError
 
 
@@ -45,3 +46,13 @@ def test_short_text_is_asked_about_with_its_readings(read, names, encoding):
 )
 def test_text_that_shows_its_code_page_is_read(read, names, encoding):
     assert set(read(pairs(names.split(), encoding)).places.ids) == set(names.split())
+
+
+def test_a_guess_is_noted_for_json_too():
+    stations = '{"data": {"stations": [{"station_id": "A", "name": "Zürich Genève", "lat": 47, "lon": 8}]}}'
+    dataset = ipfcore.load(
+        ipfcore.Upload("pairs.csv", pairs(["A", "B"], "ascii")),
+        ipfcore.Upload("stations.json", stations.encode("cp1252")),
+    )
+    assert "Zürich Genève" in dataset.places.names
+    assert any("stations.json" in note and "cp1252" in note for note in dataset.report.notes)

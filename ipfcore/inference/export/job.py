@@ -74,7 +74,7 @@ class Export:
             return str(worst["warning"])
         overall = (self.hours["added_share"] @ self.hours["total"]) / self.hours["total"].sum()
         return (
-            f"In {len(warned):,} of {len(self.hours):,} hours, "
+            f"In {len(warned):,} of {counted((self.hours['total'] > 0).sum(), 'hour')} with counts, "
             f"over {percent(WORRYING_SHARE)} of the flow is on added links ({percent(overall)} in all). "
             f"In the worst, {worst['hour']}, {worst['warning']}"
         )

@@ -65,7 +65,8 @@ class Decoder:
         """Call once the text has been read."""
         if self.guessed:
             table.note(
-                f"the text is not UTF-8 and was read as {self.guessed}. If names look wrong, set the encoding."
+                f"the text is not UTF-8 and was read as {self.guessed}. "
+                "If names look wrong, set the encoding."
             )
 
     def _chunks(self, size: int) -> Iterator[bytes]:
