@@ -1,5 +1,4 @@
-"""Diagnosis against NetworkX, and each repair's cost, at the paper's POI size: python -m
-benchmarks.blocking"""
+"""Diagnosis against NetworkX, and each repair's cost on the metro: python -m benchmarks.blocking"""
 
 import sys
 import tempfile
