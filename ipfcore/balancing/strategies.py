@@ -15,7 +15,7 @@ class Strategy:
     rule: Rule | None = None
     """For ConvIPF: which edges a round adds."""
     from_paper: bool = True
-    """The paper's strategies keep every edge; ours drop those that later edges made needless."""
+    """Whether the paper has it. Its strategies keep every edge that they add."""
 
 
 STRATEGIES = {
