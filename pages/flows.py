@@ -19,6 +19,7 @@ of the aggregate, if the window holds the hour.
 The 90% intervals are for the hour's actual count. *Model checks* says where their width comes from.
 """
 COLUMNS = {
+    "added": "Added by the repair",
     "origin": "From",
     "destination": "To",
     "estimate": "Estimate",

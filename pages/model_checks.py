@@ -96,8 +96,8 @@ def places(view: View, checks: Checks) -> str:
     )
     if checks.estimate.warning:
         return (
-            f"Unusual {noun}s cannot be told apart {when(dataset, view.hour)}: "
-            "the links that the repair added distort these factors."
+            f"Do not rely on which {noun}s look unusual {when(dataset, view.hour)}: "
+            "the links that the repair added distort their factors."
         )
     low, high = factors.interval(dispersion=dispersion)
     return (
@@ -138,6 +138,11 @@ def flows(view: View, checks: Checks) -> str:
             "The largest flows with their 90% intervals",
         )
     top = table.iloc[0]
+    if top.get("added"):
+        return (
+            f"The largest flow, {top.origin} → {top.destination}, is on a link that the repair added. "
+            "Its interval does not allow for that guess."
+        )
     return (
         f"The largest flow, {top.origin} → {top.destination}, is estimated at "
         f"{counted(top.estimate, view.dataset.words.trip)}; its 90% interval is {top.low:,.0f} to "

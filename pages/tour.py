@@ -41,7 +41,7 @@ def known(view: View) -> None:
     counts, usual = view.evidence.counts, picture(view, "aggregate")
     say(
         view,
-        f"We know the usual pattern: {counted(counts.sum(), view.dataset.words.trip)} on "
+        f"We know the usual pattern: {counted(counts.sum(), view.dataset.words.unit('aggregate'))} on "
         f"{counted(counts.nnz, 'route')}, from {window_phrase(view.evidence.coverage)}.",
         "It does not say when they happened.",
     )

@@ -25,6 +25,10 @@ class Words:
     origin: str = "place"
     destination: str = "place"
 
+    def unit(self, table: str) -> str:
+        """What the table named counts. A POI aggregate holds each visitor once, however often they came."""
+        return "visitor" if (table, self.trip) == ("aggregate", "visit") else self.trip
+
 
 @dataclass(frozen=True)
 class FileRecord:

@@ -1,7 +1,6 @@
 """Maps of a blocking set, and of a repair round by round."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,36 +10,33 @@ from ipfcore.balancing.repairing import Edge, Repair
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.atlas import Atlas
-from ipfcore.figures.scene import Dots, Lines, Scene, Shape
+from ipfcore.figures.scene import Dots, Lines, Scene, Shape, evenly_spaced
 from ipfcore.text import counted
 from ipfcore.types import Floats, Ints
 
 MOST_LINKS = 120
 MOST_EDGES = 120
 _FEW_EDGES = 20
-_MOST_DOTS = 3000
-
-
-def _sample(items: Any, most: int = MOST_EDGES) -> Any:
-    """Evenly spaced items of a sequence or array."""
-    return items[:: -(-len(items) // most) or 1]
+_MOST_BEHIND = 3000
+_MOST_MARKED, _SAMPLE_MARKED = 1000, 200
 
 
 def _backdrop(dataset: Dataset) -> Dots:
-    shown = _sample(np.flatnonzero(dataset.places.located), _MOST_DOTS)
+    shown = evenly_spaced(np.flatnonzero(dataset.places.located), _MOST_BEHIND)
     return Dots("", palette.NEUTRAL, shown, np.full(len(shown), 1.8), opacity=0.4)
 
 
 def _marked(
     dataset: Dataset, legend: str, colour: str, shape: Shape, at: Ints, verb: str, totals: Floats
 ) -> Dots:
-    if len(at) > _MOST_DOTS:
-        legend, at, totals = f"{legend} (a sample)", _sample(at, _MOST_DOTS), _sample(totals, _MOST_DOTS)
+    radius = float(np.clip(34 / np.sqrt(len(at) or 1), 3, 8))
+    if len(at) > _MOST_MARKED:
+        legend += " (a sample)"
+        at, totals = evenly_spaced(at, _SAMPLE_MARKED), evenly_spaced(totals, _SAMPLE_MARKED)
     tips = [
         f"{dataset.places.labels[k]}\n{verb} {counted(total, dataset.words.trip)} in this hour"
         for k, total in zip(at, totals, strict=True)
     ]
-    radius = float(np.clip(34 / np.sqrt(len(at) or 1), 3, 8))
     return Dots(legend, colour, at, np.where(totals > 0, radius, radius / 2), tips, shape)
 
 
@@ -87,14 +83,10 @@ def blocking_scene(
     ]
     named = [at for side in (own, others) for at in side[0][np.argsort(-side[2], kind="stable")][:8].tolist()]
     camera = atlas.around(atlas.project(dataset.places)[np.append(own[0], others[0])])
-    return Scene(
-        atlas,
-        dataset.places,
-        [_links(dataset, legend, palette.AGGREGATE, edges, 1.5, False)],
-        dots,
-        named,
-        camera,
-    )
+    if len(own[0]) > _MOST_MARKED:  # links and names would belong to places that are not drawn
+        return Scene(atlas, dataset.places, dots=dots, camera=camera)
+    links = _links(dataset, legend, palette.AGGREGATE, edges, 1.5, False)
+    return Scene(atlas, dataset.places, [links], dots, named, camera)
 
 
 def repair_scene(dataset: Dataset, atlas: Atlas, fixed: Repair, rounds_done: int) -> Scene:
@@ -134,8 +126,21 @@ def repair_scene(dataset: Dataset, atlas: Atlas, fixed: Repair, rounds_done: int
     if rounds_done and not fixed.fill:
         earlier = [edge for each in fixed.rounds[: rounds_done - 1] for edge in each.added]
         bold = 4.5 if len(latest.added) <= _FEW_EDGES else 2.4
-        lines.append(_links(dataset, "added earlier (thin)", palette.ADDED, _sample(earlier), 1.2, True))
-        lines.append(_links(dataset, "added in this round", palette.ADDED, _sample(latest.added), bold, True))
+        lines.append(
+            _links(
+                dataset, "added earlier (thin)", palette.ADDED, evenly_spaced(earlier, MOST_EDGES), 1.2, True
+            )
+        )
+        lines.append(
+            _links(
+                dataset,
+                "added in this round",
+                palette.ADDED,
+                evenly_spaced(latest.added, MOST_EDGES),
+                bold,
+                True,
+            )
+        )
         ends = np.unique(lines[-1].ends)
         dots.append(
             _marked(

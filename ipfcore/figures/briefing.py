@@ -64,8 +64,9 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 
 def _map(study: Study, hour: int, settings: Settings, framing: Framing) -> str:
     dataset = study.dataset
-    if not dataset.places.located.any():
-        return _paragraph("There is no map, because the places have no coordinates.", "small")
+    if not study.evidence(hour, settings).located:
+        noun = dataset.words.destination if dataset.origins.located.any() else dataset.words.origin
+        return _paragraph(f"There is no map, because no {noun} has coordinates.", "small")
     picture = make_picture(study, hour, settings, replace(framing, areas=default_areas(dataset)))
     scene, caption = flow_scene(dataset, make_atlas(dataset), picture), drawn_sentence(dataset, picture)
     return (
@@ -86,6 +87,8 @@ def _top_flows(study: Study, hour: int, settings: Settings, framing: Framing) ->
         shown["90% interval"] = table["low"].map(amount) + " to " + table["high"].map(amount)
     if "truth" in table:
         shown["Truth"] = table["truth"].map(amount)
+    if "added" in table and table["added"].any():
+        shown["Link"] = table["added"].map({True: "added: a guess", False: "in the aggregate"})
     return _table(list(shown), zip(*shown.values(), strict=True), 2)
 
 
@@ -158,7 +161,8 @@ def _caveats(
         said.append(f"The intervals rest on {spread.source}.{measured}")
     if METHODS[settings.method].beyond_paper:
         said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
-    said += [*filter(None, [disagreement_sentence(estimate.totals)]), *estimate.notes]
+    notes = disagreement_sentence(estimate.totals), *estimate.notes
+    said += [note for note in notes if note and note != estimate.warning]
     said += [
         f"{counted(rows, 'row')} of the input left out: {reason}."
         for reason, rows in dataset.report.dropped.items()
@@ -208,6 +212,7 @@ def briefing(
         f"<h1>{title}</h1>",
         _paragraph("Simulated data: nothing here describes real travel.", "flag") * dataset.simulated,
         _paragraph(flows_headline(dataset, hour, make_picture(study, hour, settings, framing)), "lead"),
+        _paragraph(estimate.warning, "flag") if estimate.warning else "",
         _map(study, hour, settings, framing),
         *(f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections.items()),
     ]

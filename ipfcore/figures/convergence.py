@@ -27,6 +27,13 @@ def _floored(errors: Floats) -> Floats:
     return np.maximum(errors, 1e-11 * errors.max() or 1e-12)
 
 
+def _log_axis(decades: float) -> dict[str, Any]:
+    """A few ticks, each written in full: Plotly's own are bare digits between the powers of ten."""
+    if decades > 2.5:
+        return {**LOG_AXIS, "dtick": int(decades // 5) + 1}
+    return {"type": "log", "dtick": "D2", "tickformat": ",~g"}
+
+
 class _Board:
     """Collects fixed traces, and moving ones with their value in each frame."""
 
@@ -226,7 +233,7 @@ def convergence_figure(dataset: Dataset, atlas: Atlas | None, run: Playback, flo
     _curve_panel(
         board,
         "Total miss (L1 error)",
-        {**LOG_AXIS, "title": f"{noun}s", "range": span},
+        {**_log_axis(np.ptp(span)), "title": f"{noun}s", "range": span},
         np.arange(len(errors)),
         errors,
         run,
@@ -325,6 +332,5 @@ def before_and_after(before: Floats, after: Floats, floor: float, noun: str) -> 
         line([0, max(len(before), len(after))], [floor] * 2, "its floor", palette.NEUTRAL, "dot"),
         line(np.arange(len(after)), _floored(after), "after the repair", palette.ADDED, "dash"),
     ]
-    decades = np.ptp(np.log10(np.concatenate([_floored(before), _floored(after)])))
-    axis = {**LOG_AXIS, "dtick": int(decades // 5) + 1}
+    axis = _log_axis(np.ptp(np.log10(np.concatenate([_floored(before), _floored(after)]))))
     return chart(traces, "half-step of plain IPF", f"total miss ({noun}s)", 240, yaxis=axis)

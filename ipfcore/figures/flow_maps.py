@@ -4,27 +4,30 @@ from typing import Any
 
 import numpy as np
 
-from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.figures import palette
 from ipfcore.figures.atlas import Atlas
-from ipfcore.figures.scene import Dots, Lines, Scene, scaled_radii
+from ipfcore.figures.scene import Dots, Lines, Scene, evenly_spaced, scaled_radii
 from ipfcore.inference.picture import Picture
 from ipfcore.poisson.factors import Factors
 from ipfcore.text import amount, counted, percent
 from ipfcore.types import Floats, Ints
 
 _WIDEST = 8.0
+_MOST_USUAL, _MOST_UNUSUAL = 2500, 10_000
 _COLOURS = {"estimate": palette.ESTIMATE, "truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
 _ADJECTIVES = {"estimate": "estimated", "truth": "true", "aggregate": "aggregate"}
 
 
-def _tip(row: Any, labels: Any, noun: str) -> str:
+def _tip(row: Any, labels: Any, words: Words) -> str:
     lines = [f"{labels[row.start]} → {labels[row.end]}"]
     if hasattr(row, "estimate"):
         interval = f" (90% interval: {row.low:,.0f} to {row.high:,.0f})" if hasattr(row, "low") else ""
-        lines.append(f"Estimate: {counted(row.estimate, noun)}{interval}")
+        lines.append(f"Estimate: {counted(row.estimate, words.trip)}{interval}")
+    if getattr(row, "added", False):
+        lines.append("A guess: the repair added this link")
     lines += [
-        f"{name.title()}: {counted(getattr(row, name), noun)}"
+        f"{name.title()}: {counted(getattr(row, name), words.unit(name))}"
         for name in ("truth", "aggregate")
         if hasattr(row, name)
     ]
@@ -37,7 +40,7 @@ def largest_flow(*pictures: Picture) -> float:
 
 def flow_scene(dataset: Dataset, atlas: Atlas, picture: Picture, beside: Picture | None = None) -> Scene:
     """Widths are in proportion to the flows. With `beside`, both maps use one scale."""
-    zones, view, noun = picture.zoning, picture.framing.view, dataset.words.trip
+    zones, view = picture.zoning, picture.framing.view
     both = (picture, beside or picture)
     drawn, largest = picture.drawn, largest_flow(*both)
     values = drawn["value"].to_numpy()
@@ -45,7 +48,7 @@ def flow_scene(dataset: Dataset, atlas: Atlas, picture: Picture, beside: Picture
     typical = np.mean(np.concatenate([np.abs(each.drawn["value"]) for each in both])) if largest else 1
     unit = min(_WIDEST / (largest or 1), (2.6 if len(values) > 30 else 4.5) / typical)
     widths = np.maximum(np.abs(values) * unit, 0.7)
-    tips = [_tip(row, zones.places.labels, noun) for row in drawn.itertuples()]
+    tips = [_tip(row, zones.places.labels, dataset.words) for row in drawn.itertuples()]
     starts, ends = drawn["start"].to_numpy(), drawn["end"].to_numpy()
 
     def lines(legend: str, colour: str, chosen: Any, dashed: bool = False) -> Lines:
@@ -59,7 +62,7 @@ def flow_scene(dataset: Dataset, atlas: Atlas, picture: Picture, beside: Picture
             lines("estimate too low", palette.TRUTH, values < 0, dashed=True),
         ]
     else:
-        layers = [lines(f"{_ADJECTIVES[view]} {noun}s", _COLOURS[view], values > 0)]
+        layers = [lines(f"{_ADJECTIVES[view]} {dataset.words.unit(view)}s", _COLOURS[view], values > 0)]
     busiest = max(float((each.departures + each.arrivals).max()) for each in both)
     dots = place_dots(
         dataset,
@@ -147,16 +150,18 @@ def factor_scene(dataset: Dataset, atlas: Atlas, factors: Factors, offset: int, 
         ("busier than usual", palette.BUSIER, "up", low > 1),
     ]
     dots = []
-    for legend, colour, shape, chosen in groups:
+    for legend, colour, shape, every in groups:
+        chosen = evenly_spaced(np.flatnonzero(every), _MOST_USUAL if shape == "circle" else _MOST_UNUSUAL)
+        legend += " (a sample)" * bool(len(chosen) < every.sum())
         tips = [
             (
                 f"{labels[at[k]]}\n{factors.values[k]:.2f} times usual (95% interval: {low[k]:.2f} to "
                 f"{high[k]:.2f})"
             )
-            for k in np.flatnonzero(chosen)
+            for k in chosen
         ]
         radii = (
-            np.full(chosen.sum(), 3.0) if shape == "circle" else np.clip(3.5 + 2.5 * strength[chosen], 4, 9)
+            np.full(len(chosen), 3.0) if shape == "circle" else np.clip(3.5 + 2.5 * strength[chosen], 4, 9)
         )
         dots.append(Dots(legend, colour, at[chosen], radii, tips, shape, 0.55 if shape == "circle" else 0.9))
     clear = np.flatnonzero(low > 1)
@@ -165,7 +170,7 @@ def factor_scene(dataset: Dataset, atlas: Atlas, factors: Factors, offset: int, 
 
 def drawn_sentence(dataset: Dataset, picture: Picture) -> str:
     """What share of the flows a map shows."""
-    drawn, noun = len(picture.drawn), dataset.words.trip
+    drawn, noun = len(picture.drawn), dataset.words.unit(picture.framing.view)
     if not picture.pairs:
         return "There are no flows to draw."
     said = f"All {counted(drawn, 'flow')} are drawn." if drawn > 1 else "The one flow is drawn."

@@ -52,7 +52,11 @@ def largest_flows(dataset: Dataset, picture: Picture) -> go.Figure:
     colour = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}.get(view, palette.ESTIMATE)
     measure = "estimate less truth" if view == "difference" else view
     names = [f"{row.origin} → {row.destination}" for row in top.itertuples()]
-    return _bars(names, top["value"].to_numpy(), colour, f"{dataset.words.trip}s ({measure})", 60)
+    if "added" in top:
+        names = [
+            f"(added) {name}" if added else name for name, added in zip(names, top["added"], strict=True)
+        ]
+    return _bars(names, top["value"].to_numpy(), colour, f"{dataset.words.unit(view)}s ({measure})", 68)
 
 
 def busiest_origins(dataset: Dataset, departures: Floats) -> go.Figure:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -150,3 +150,8 @@ def arrow_size(width: float) -> float:
 def scaled_radii(values: Floats, largest: float, top: float, least: float = 1.5) -> Floats:
     """Areas in proportion to the values, with `top` pixels for `largest`."""
     return np.maximum(top * np.sqrt(np.abs(values) / (largest or 1)), least)
+
+
+def evenly_spaced(items: Any, most: int) -> Any:
+    """A sample of a sequence or array, for when there are too many to draw."""
+    return items[:: -(-len(items) // most) or 1]

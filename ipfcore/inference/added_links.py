@@ -40,7 +40,7 @@ def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple
         return (
             f"the sample is thin ({sample if alone > _MOSTLY else 'few pairs are seen'}), yet each "
             f"{words.origin} must send its share in every hour, even when its {words.destination}s are quiet",
-            "more weeks with the window set to all, a block-group file that lists only the study area, "
+            "loading more weeks (and using all of them), a block-group file that lists only the study area, "
             f"or {_ARRIVALS_ONLY}, which keeps to each POI's known visitors",
         )
     problem = before.problem

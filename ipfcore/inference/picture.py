@@ -1,6 +1,6 @@
 """The flows that one map shows: which are drawn, what share they carry, and what is known of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -46,6 +46,7 @@ class Leader:
     value: float
     under_a_round_trip: bool
     """Whether a round trip is larger, even one that is hidden."""
+    is_added: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Picture:
     zoning: Zoning
     flows: pd.DataFrame
     """The largest flows, drawable or not: start and end (positions in the zoning's places), value, drawn and,
-    as far as they are known, estimate, low, high and truth."""
+    as far as they are known, estimate, low, high and truth. After a repair, added marks its links."""
     pairs: int
     total: float
     """Of all the flows framed, in size."""
@@ -154,6 +155,10 @@ def _compose(study: Study, hour: int, settings: Settings, framing: Framing, prog
     arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
     totals = float(sizes[framed].sum()), float(sizes[framed & ~located].sum())
     leader = _leader(starts, ends, shown.data, framed, wanted)
+    if leader and view == "estimate" and not zones.grouped and study.estimate(hour, settings).repair:
+        known = study.evidence(hour, settings).counts
+        flows["added"] = values_at(known, rows, columns) == 0
+        leader = replace(leader, is_added=not known[leader.start, leader.end - zones.offset])
     hides = bool((framed & ~wanted).any())
     return Picture(
         framing, zones, pd.DataFrame(flows), int(framed.sum()), *totals, departures, arrivals, leader, hides
@@ -193,7 +198,8 @@ def flows_headline(dataset: Dataset, hour: int, picture: Picture) -> str:
             f"{size} too {'many' if top.value > 0 else 'few'}."
         )
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
+    caveat = ", on a link that the repair added" if top.is_added else ""
     return (
-        f"{counted(picture.total, dataset.words.trip)}{subject}. "
-        f"The largest {kind}flow{scope} is {pair}, with {size}."
+        f"{counted(picture.total, dataset.words.unit(view))}{subject}. "
+        f"The largest {kind}flow{scope} is {pair}, with {size}{caveat}."
     )

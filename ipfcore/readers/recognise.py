@@ -20,6 +20,8 @@ from ipfcore.text import listed
 ONE_SIDE = "departures or arrivals"
 """The interim role of counts by place whose headers do not say which they are."""
 
+_ROWS_TO_SHOW_PERIODS = 6  # fewer trips than this may all start on round minutes by chance
+
 
 @dataclass
 class Recognition:
@@ -169,7 +171,10 @@ def _question_vague_count(fields: Fields, found: Recognition) -> None:
     time = fields.get("start")
     by_period = time and {"hour", "hr", "hod", "stunde", "period", "interval"} & set(time.header.words)
     if found.role == "hourly-flows" and time and not by_period:
-        signs = [fractions, of_one_trip, count.header.unknown, not _on_the_hour(time)]
+        has_cents = any(re.search(r"[.,]\d\d$", text) for text in count.filled)
+        off_the_hour = not _on_the_hour(time)
+        by_chance = off_the_hour and len(time.filled) < _ROWS_TO_SHOW_PERIODS
+        signs = [fractions or has_cents, of_one_trip, count.header.unknown, off_the_hour, by_chance]
         if sum(map(bool, signs)) > 1:
             found.role = None
             found.doubt = (
@@ -177,7 +182,7 @@ def _question_vague_count(fields: Fields, found: Recognition) -> None:
                 "If each row is one trip, set the role to trips; if not, name the count"
             )
             return
-    if fractions or of_one_trip or count.header.unknown:
+    if fractions or of_one_trip or count.header.unknown or (time and not _on_the_hour(time)):
         found.notes.append(f"the column '{count.name}' was taken as the count.")
 
 

@@ -133,12 +133,15 @@ def blocking_set(view: View) -> None:
         summary.markdown(f"{offered.summary} The {len(offered.sets)} largest are listed.")
     problem, chosen = view.evidence.problem(view.totals), offered.sets[at]
     st.markdown(blocking_sentence(dataset.words, problem, chosen, mirror))
-    if view.evidence.located or not offered.summary:
+    has_map = view.evidence.located or not offered.summary
+    if has_map:
         draw_set(view, chosen, mirror, (1000 if dataset.timeless else 540, 370))
-    else:
+    if offered.summary:
         table = sets_table(dataset.words, problem, offered.sets)
         formats = dict.fromkeys(table.columns, st.column_config.NumberColumn(format="localized"))
-        st.dataframe(table, height=250, column_config=formats, alt="The blocking sets with the largest gaps")
+        (st.expander("Table of the largest sets") if has_map else st).dataframe(
+            table, height=250, column_config=formats, alt="The blocking sets with the largest gaps"
+        )
     st.caption(widgets.plain(f"In the set: {listed(members[at], most=10 if len(members[at]) <= 50 else 4)}."))
 
 

@@ -51,7 +51,10 @@ def draw() -> View:
             10**12,
             help="Hides the aggregate's small counts, as a data provider might.",
         )
-        repair = state.choose(st.selectbox, "Repair for blocked hours", "repair", _repairs(dataset))
+        repairs = _repairs(dataset)
+        repair = state.choose(st.selectbox, "Repair for blocked hours", "repair", repairs)
+        if "fill-zeros" not in repairs:
+            st.caption("There are too many pairs here to fill every zero.")
         trust = Settings.trust
         if study.remember("disagree", lambda: _totals_disagree(dataset)):
             trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST)

@@ -6,11 +6,13 @@ from html import unescape
 import numpy as np
 import pytest
 
+import ipfcore
 from ipfcore.figures.briefing import briefing
 from ipfcore.inference.picture import Framing, flows_headline, make_picture
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from tests.dashboard import text, turn_to, upload, visit
+from tests.samples import thin_patterns
 
 HEADER = "hour,origin,destination,count\n"
 MONDAY = "2024-05-06 08:00,A,A,9\n2024-05-06 08:00,A,B,2\n2024-05-06 08:00,B,A,1\n"
@@ -84,3 +86,18 @@ def test_the_basemap_is_off_until_it_is_asked_for():
     assert "carto" not in app.get("deck_gl_json_chart")[0].proto.json
     app.toggle(key="basemap").set_value(True).run()
     assert "carto" in app.get("deck_gl_json_chart")[0].proto.json
+
+
+def test_a_poi_aggregate_is_counted_in_visitors():
+    dataset = ipfcore.load(ipfcore.Upload("patterns.csv", thin_patterns(20)))
+    assert " visitors in the aggregate" in headline(dataset, view="aggregate")
+    assert " visits from " in headline(dataset)
+
+
+def test_a_briefing_warns_first_and_marks_a_flow_on_an_added_link(read_texts):
+    dataset = read_texts(
+        pairs="origin,destination,count\nA,A,5\nB,B,5\n", totals="place,departures,arrivals\nA,9,1\nB,1,9\n"
+    )
+    assert headline(dataset).endswith("A → B, with 8, on a link that the repair added.")
+    top, _, rest = unescape(briefing(Study(dataset), 0, Settings())).partition("<section>")
+    assert "80% of these trips travel on links" in top and rest.count("added: a guess") == 1

@@ -45,6 +45,8 @@ def test_a_currency_sign_marks_money(read):
         ("Trip Total", 12, 7),
         ("total", "12.50", "7.25"),
         ("total_zaplaceno", 12, 7),
+        ("total", "12.00", "7.00"),
+        ("total", 12, 7),
     ],
 )
 def test_a_total_that_may_be_a_fare_is_asked_about(read, column):
@@ -55,9 +57,15 @@ def test_a_total_that_may_be_a_fare_is_asked_about(read, column):
     assert read(text, columns={"count": column[0]}).summary()["trips"] == float(column[1]) + float(column[2])
 
 
-@pytest.mark.parametrize("header", ["total", "revenue_passengers", "paid trips", "trips_paid"])
+@pytest.mark.parametrize("header", ["revenue_passengers", "paid trips", "trips_paid"])
 def test_counts_of_paying_riders_are_counts(read, header):
     assert read(FARES.format(header, 12, 7)).summary()["trips"] == 19
+
+
+def test_a_total_for_each_quarter_hour_is_a_count_and_is_noted(read):
+    rows = "".join(f"A,B,2024-05-06 0{hour}:{minute},3\n" for hour in (8, 9) for minute in ("00", 15, 30, 45))
+    dataset = read("origin,destination,start_time,total\n" + rows)
+    assert dataset.summary()["trips"] == 24 and "'total' was taken as the count" in dataset.report.notes[0]
 
 
 @pytest.mark.parametrize(

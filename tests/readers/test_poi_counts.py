@@ -128,7 +128,15 @@ def test_other_rows_beside_patterns_plus_keep_their_corrections(read, one_file):
 
 
 def test_a_row_with_a_placekey_is_not_patterns_plus(read):
-    assert read(table(row("cafe", id_store="7", median_dwell=60))).totals.volumes.sum() == 20
+    dataset = read(table(row("cafe", id_store="7", median_dwell=60)))
+    assert dataset.totals.volumes.sum() == 20 and "If they are Patterns+" in notes(dataset)
+
+
+@pytest.mark.parametrize("dropped", ["", "id_store"])
+def test_patterns_plus_is_known_by_its_columns_when_a_placekey_was_joined_on(read, dropped):
+    works = WORKS | {"placekey": "zzz@1", "footprint_id": 901}
+    works.pop(dropped, None)
+    assert read(table(works)).totals.volumes.sum() == 800
 
 
 @pytest.mark.parametrize("key", ["placekey", "safegraph_place_id"])
@@ -138,7 +146,7 @@ def test_a_parent_is_dropped_and_a_child_without_one_stays(read, key):
     assert received(dataset) == {"shoes": 30, "books": 20, "kiosk": 5}
     assert (dataset.report.rows, dataset.report.dropped) == (4, {"contains other POIs": 1})
     assert "the parent of 1 POI (kiosk)" in notes(dataset)
-    assert "had 100 visits; the rows kept inside have 50" in notes(dataset)
+    assert "had 100 visits; the rows kept inside report 50" in notes(dataset)
 
 
 @pytest.mark.parametrize("middle", [{}, {"visits_by_each_hour": ""}])

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
@@ -46,7 +47,8 @@ class Cluster:
             return int(sum(self._client.nthreads().values()))
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        with self._reporting():
+        with self._reporting(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # an aggregate, which is sent once
             return self._client.submit(function, *arguments, pure=False)
 
     def result(self, future: Any) -> Any:

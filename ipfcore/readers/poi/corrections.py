@@ -14,7 +14,7 @@ def row_notes(weeks: list[PoiWeek], panel: Panel) -> list[str]:
     notes = []
     if plus := len(weeks) - len(raw):
         notes.append(
-            f"Took {counted(plus, 'row')} with an id_store and no placekey as Patterns+, "
+            f"Took {counted(plus, 'row')} as Patterns+, "
             "which counts people in every hour of their stay and is scaled to the population already. "
             "Dwell time and panel weights were not applied again."
         )

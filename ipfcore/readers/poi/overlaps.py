@@ -36,7 +36,7 @@ def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) 
     named, lost = patterns.named(week.poi for week in parents.values()), counted(_visits(outermost), "visit")
     notes.append(
         f"So that no visit counts twice, left out {named} in weeks when POIs inside have visits. "
-        f"The outermost had {lost}; the rows kept inside have {amount(_visits(inside))}."
+        f"The outermost had {lost}; the rows kept inside report {amount(_visits(inside))}."
     )
     return [week for week in weeks if week not in dropped]
 

@@ -22,6 +22,8 @@ from ipfcore.readers.values.times import DAY
 from ipfcore.text import counted, listed
 from ipfcore.types import Floats, Ints
 
+_ONLY_IN_PLUS = ("persistent_id_store", "footprint_id")
+
 
 @dataclass(frozen=True, eq=False)
 class PoiWeek:
@@ -126,11 +128,20 @@ class Patterns:
 
 
 def _identities(source: Source, batch: Batch) -> tuple[list[str], list[bool]]:
-    """Each row's POI, and whether the row is of Patterns+, which has an id_store and no placekey."""
+    """Each row's POI, and whether the row is of Patterns+."""
     places, old_ids, stores = (labels(source, batch, name) for name in ("place", "old_id", "store_id"))
     keys = [place or old_id for place, old_id in zip(places, old_ids, strict=True)]
     ids = [key or store for key, store in zip(keys, stores, strict=True)]
-    if vendor_key(source.found.columns["place"]) in POI_KEYS:
-        return ids, [not key for key in keys]
-    filled = {vendor_key(column.name) for column in Column.all_of(source.table) if any(column.cells)}
-    return ids, ["id_store" in filled and filled.isdisjoint(POI_KEYS)] * len(ids)
+    headers = set(map(vendor_key, source.table.headers))
+    has_its_columns = not headers.isdisjoint(_ONLY_IN_PLUS)
+    if vendor_key(source.found.columns["place"]) not in POI_KEYS:
+        filled = {vendor_key(column.name) for column in Column.all_of(source.table) if any(column.cells)}
+        return ids, ["id_store" in filled and (has_its_columns or filled.isdisjoint(POI_KEYS))] * len(ids)
+    if not has_its_columns and any(map(all, zip(keys, stores, strict=True))):
+        source.table.note(
+            "rows with both a placekey and an id_store were read as SafeGraph's. If they are Patterns+, "
+            "their visits are now far too large: remove the placekey column."
+        )
+    if not source.has("store_id"):
+        return ids, [has_its_columns and "raw_visit_counts" not in headers] * len(ids)
+    return ids, [not key or bool(store and has_its_columns) for key, store in zip(keys, stores, strict=True)]
