@@ -8,7 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.problem import TOLERANCE, Problem, cell_rows, label, make_problem, with_values
+from ipfcore.balancing.labels import label
+from ipfcore.balancing.problem import TOLERANCE, Problem, cell_rows, make_problem, with_values
 from ipfcore.balancing.residual import Residual, split_by
 from ipfcore.balancing.tolerance import within_rounding
 from ipfcore.text import listed

@@ -21,7 +21,6 @@ from ipfcore.balancing.labels import (
     refuse_swapped_axes,
     shares_labels,
 )
-from ipfcore.balancing.labels import label as label
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints
 

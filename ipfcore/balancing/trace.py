@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.diagnosis import diagnose_problem
-from ipfcore.balancing.kernels import Kernel
+from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.problem import Problem, cell_rows, keep_cells, make_problem, with_values
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints
@@ -56,10 +56,7 @@ class _Seed:
 
     @cached_property
     def cells(self) -> sparse.csr_array:
-        if not self.fill:
-            return self.given
-        values = self.given.toarray()
-        return sparse.csr_array(np.where(values > 0, values, self.fill))
+        return sparse.csr_array(filled_table(self.given, self.fill)) if self.fill else self.given
 
     @cached_property
     def _kernel(self) -> Kernel | None:

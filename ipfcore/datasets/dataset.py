@@ -85,6 +85,11 @@ class Dataset:
         return len(self.origins), len(self.destinations)
 
     @property
+    def both_ends_located(self) -> bool:
+        """Whether some origin and some destination have coordinates, so that a flow can be drawn."""
+        return bool(self.origins.located.any() and self.destinations.located.any())
+
+    @property
     def destination_offset(self) -> int:
         """Destination `j` is `places[j + destination_offset]`; origin `i` is `places[i]`."""
         return 0 if self.destinations is self.origins else len(self.origins)

@@ -17,7 +17,7 @@ from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.intervals import choose_spread, covered
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.picture import Framing, flows_headline, make_picture
-from ipfcore.inference.sentences import disagreement_sentence, repair_sentence, window_phrase
+from ipfcore.inference.sentences import lesser_notes, no_map_sentence, repair_sentence, window_phrase
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.inference.unused import check_dispersion, check_settings
@@ -64,9 +64,8 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 
 def _map(study: Study, hour: int, settings: Settings, framing: Framing) -> str:
     dataset = study.dataset
-    if not study.evidence(hour, settings).located:
-        noun = dataset.words.destination if dataset.origins.located.any() else dataset.words.origin
-        return _paragraph(f"There is no map, because no {noun} has coordinates.", "small")
+    if not dataset.both_ends_located:
+        return _paragraph(no_map_sentence(dataset), "small")
     picture = make_picture(study, hour, settings, replace(framing, areas=default_areas(dataset)))
     scene, caption = flow_scene(dataset, make_atlas(dataset), picture), drawn_sentence(dataset, picture)
     return (
@@ -161,8 +160,7 @@ def _caveats(
         said.append(f"The intervals rest on {spread.source}.{measured}")
     if METHODS[settings.method].beyond_paper:
         said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
-    notes = disagreement_sentence(estimate.totals), *estimate.notes
-    said += [note for note in notes if note and note != estimate.warning]
+    said += lesser_notes(estimate)
     said += [
         f"{counted(rows, 'row')} of the input left out: {reason}."
         for reason, rows in dataset.report.dropped.items()

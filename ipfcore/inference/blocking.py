@@ -143,8 +143,9 @@ def edges_table(study: Study, hour: int, settings: Settings) -> pd.DataFrame:
 def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int) -> pd.DataFrame:
     """Of the edges added in the first rounds, those that carry most. Headings are for show."""
     dataset, estimate = study.dataset, study.estimate(hour, settings.with_repaired_ipf())
-    count = sum(len(each.added) for each in study.repair(hour, settings).rounds[:rounds_done])
-    rows, columns = (ends[:count] for ends in edge_ends(study.repair(hour, settings)))
+    fixed = study.repair(hour, settings)
+    count = sum(len(each.added) for each in fixed.rounds[:rounds_done])
+    rows, columns = (ends[:count] for ends in edge_ends(fixed))
     flows = values_at(estimate.matrix, rows, columns)
     top = np.argsort(-flows, kind="stable")[:_MOST_LISTED]
     return pd.DataFrame(
@@ -177,7 +178,7 @@ def sets_table(words: Words, problem: Problem, sets: Sequence[BlockingSet]) -> p
 
 def usable_strategies(dataset: Dataset) -> list[str]:
     unusable = {
-        "nearest": not (dataset.origins.located.any() and dataset.destinations.located.any()),
+        "nearest": not dataset.both_ends_located,
         "fill-zeros": np.prod(dataset.shape) > MOST_DENSE_PAIRS,
     }
     return [name for name in STRATEGIES if not unusable.get(name)]

@@ -147,3 +147,15 @@ def disagreement_sentence(totals: HourTotals) -> str | None:
         if abs(totals.total / given - 1) > 1e-12
     ]
     return f"{start}, so {' and '.join(scaled)}."
+
+
+def lesser_notes(estimate: Estimate) -> list[str]:
+    """What there is to say about an estimate besides its warning, which is shown apart."""
+    notes = disagreement_sentence(estimate.totals), *estimate.notes
+    return [note for note in notes if note and note != estimate.warning]
+
+
+def no_map_sentence(dataset: Dataset) -> str:
+    """For a data set in which one end of every flow lacks coordinates."""
+    noun = dataset.words.destination if dataset.origins.located.any() else dataset.words.origin
+    return f"There is no map, because no {noun} has coordinates."

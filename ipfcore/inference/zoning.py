@@ -43,8 +43,7 @@ class Zoning:
 
 
 def default_areas(dataset: Dataset) -> int:
-    drawable = dataset.origins.located.any() and dataset.destinations.located.any()
-    return DEFAULT_AREAS if drawable and len(dataset.places) > CROWDED else 0
+    return DEFAULT_AREAS if dataset.both_ends_located and len(dataset.places) > CROWDED else 0
 
 
 def make_zoning(dataset: Dataset, areas: int = 0) -> Zoning:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from ipfcore.readers.files.table import Table
-from ipfcore.readers.header_words import Header
-from ipfcore.readers.values.durations import is_spelled
+from ipfcore.readers.header_words import Header, has_currency_sign
+from ipfcore.readers.values.durations import is_spelled, says_minutes_and_seconds
 from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
 from ipfcore.readers.values.labels import tidy
 from ipfcore.readers.values.numbers import read_number
@@ -48,8 +47,7 @@ class Column:
 
     @cached_property
     def is_money(self) -> bool:
-        signs = (unicodedata.category(sign) for text in self.filled[:20] for sign in text)
-        return self.header.has("money") or "Sc" in signs
+        return self.header.has("money") or any(map(has_currency_sign, self.filled[:20]))
 
     @property
     def is_unique(self) -> bool:
@@ -210,7 +208,7 @@ def _is_duration(column: Column, beside_start: bool) -> bool:
     )
     if column.kind == "number":
         return header.has("duration") or of_trip or elapsed
-    lasts = words & {"elapsed", "length", "travel"} or re.search(r"(?i)(?<![:\w])mm?:ss", column.name)
+    lasts = words & {"elapsed", "length", "travel"} or says_minutes_and_seconds(column.name)
     named = header.has("duration") or (beside_start and not header.side and (lasts or of_trip))
     return bool(named) and 2 * sum(map(is_spelled, column.filled[:25])) > len(column.filled[:25])
 

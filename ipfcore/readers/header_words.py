@@ -82,7 +82,7 @@ class Header:
             meanings -= _SIDES - {meaning for word in plain for meaning in _MEANINGS.get(word, ())}
         if "money" in meanings and _counts_despite_money(words):
             meanings.remove("money")
-        if any(unicodedata.category(character) == "Sc" for character in text[:200]):
+        if has_currency_sign(text[:200]):
             meanings.add("money")
         return Header(tuple(words), frozenset(meanings), sum(word not in _MEANINGS for word in words))
 
@@ -102,6 +102,10 @@ class Header:
 
     def has(self, *meanings: str) -> bool:
         return not self.meanings.isdisjoint(meanings)
+
+
+def has_currency_sign(text: str) -> bool:
+    return any(unicodedata.category(character) == "Sc" for character in text)
 
 
 def _counts_despite_money(words: list[str]) -> bool:

@@ -169,10 +169,10 @@ def _question_vague_count(fields: Fields, found: Recognition) -> None:
     fractions = any(re.search(r"[.,](?!0+$)\d\d?$", text) for text in count.filled)
     of_one_trip = bool(words & {"trip", "ride", "rental"})
     time = fields.get("start")
+    off_the_hour = time is not None and not _on_the_hour(time)
     by_period = time and {"hour", "hr", "hod", "stunde", "period", "interval"} & set(time.header.words)
     if found.role == "hourly-flows" and time and not by_period:
         has_cents = any(re.search(r"[.,]\d\d$", text) for text in count.filled)
-        off_the_hour = not _on_the_hour(time)
         by_chance = off_the_hour and len(time.filled) < _ROWS_TO_SHOW_PERIODS
         signs = [fractions or has_cents, of_one_trip, count.header.unknown, off_the_hour, by_chance]
         if sum(map(bool, signs)) > 1:
@@ -182,7 +182,7 @@ def _question_vague_count(fields: Fields, found: Recognition) -> None:
                 "If each row is one trip, set the role to trips; if not, name the count"
             )
             return
-    if fractions or of_one_trip or count.header.unknown or (time and not _on_the_hour(time)):
+    if fractions or of_one_trip or count.header.unknown or off_the_hour:
         found.notes.append(f"the column '{count.name}' was taken as the count.")
 
 

@@ -14,6 +14,7 @@ from ipfcore.figures.overview import largest_flows
 from ipfcore.figures.scene import Scene
 from ipfcore.figures.svg import legend_html
 from ipfcore.inference.picture import Framing, Picture
+from ipfcore.inference.sentences import no_map_sentence
 from ipfcore.inference.zoning import default_areas
 from ipfcore.ui import screen, state, widgets
 from ipfcore.ui.view import View
@@ -77,9 +78,7 @@ def draw(
 
 def one_end_unplaced(view: View) -> str:
     """Why links cannot be drawn, though some places have coordinates."""
-    dataset = view.dataset
-    noun = dataset.words.destination if dataset.origins.located.any() else dataset.words.origin
-    return f"There is no map, because no {noun} has coordinates. Add their positions on the Data page."
+    return f"{no_map_sentence(view.dataset)} Add their positions on the Data page."
 
 
 def draw_flows(

@@ -11,7 +11,7 @@ import streamlit as st
 
 from ipfcore.datasets.hours import day_label
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.sentences import disagreement_sentence, repair_sentence, when
+from ipfcore.inference.sentences import disagreement_sentence, lesser_notes, repair_sentence, when
 from ipfcore.paths import app_root
 from ipfcore.types import Progress
 from ipfcore.ui import screen, sidebar, state
@@ -85,9 +85,8 @@ def caution(view: View, estimate: Estimate) -> None:
     if sentence := repair_sentence(view.dataset, estimate):
         repaired(sentence)
     warning(estimate.warning)
-    for note in [disagreement_sentence(estimate.totals), *estimate.notes]:
-        if note and note != estimate.warning:
-            st.markdown(f":gray-badge[Note] :small[{plain(note)}]")
+    for note in lesser_notes(estimate):
+        st.markdown(f":gray-badge[Note] :small[{plain(note)}]")
 
 
 class NotApplicable(Exception):

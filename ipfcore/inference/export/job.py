@@ -183,6 +183,7 @@ def _long_repair(dataset: Dataset, hours: list[int], settings: Settings) -> Long
     strategy = STRATEGIES.get(settings.repair)
     if not (strategy and strategy.rule and settings.method in REPAIRED_METHODS):
         return None
+    # An odd step, so that the hours tried are at different times of day.
     study, tried = Study(dataset), hours[:: -(-len(hours) // _HOURS_FORESEEN) | 1]
     found = (foresee(study.diagnose(hour, settings), settings.repair) for hour in tried)
     return next(filter(None, found), None)

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.fitting import fit
 from ipfcore.balancing.long_repairs import listening
-from ipfcore.balancing.problem import TOLERANCE, cell_rows, keep_cells, per_cell
+from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
 from ipfcore.balancing.rounding import round_table, round_to_totals
 from ipfcore.errors import BlockedError, InputError, IpfError
 from ipfcore.inference.estimate import Estimate
@@ -19,7 +18,7 @@ from ipfcore.inference.export.parts import HourFlows, HourSummary, Part
 from ipfcore.inference.intervals import Spread, flow_intervals
 from ipfcore.inference.joint import window_hours
 from ipfcore.inference.methods import METHODS, Task, run_task
-from ipfcore.inference.sentences import blocked_message, disagreement_sentence
+from ipfcore.inference.sentences import blocked_message, lesser_notes
 from ipfcore.inference.settings import Settings
 from ipfcore.types import Floats
 
@@ -115,18 +114,12 @@ def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) 
 def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sparse.csr_array:
     if not estimate.meets_totals:
         return round_table(flows, seed)
-    totals = estimate.totals.departures, estimate.totals.arrivals
-    if estimate.error > TOLERANCE:
-        flows = fit(flows, *totals).matrix
-    return round_to_totals(flows, *totals, seed)
+    return round_to_totals(flows, estimate.totals.departures, estimate.totals.arrivals, seed)
 
 
 def _shape(estimate: Estimate, output: Output, summary: HourSummary) -> tuple[sparse.csr_array, HourSummary]:
     """The flows as they are to be written, and the summary with what that cost."""
-    totals, fixed = estimate.totals, estimate.repair
-    notes = (
-        note for note in [disagreement_sentence(totals), *estimate.notes] if note and note != estimate.warning
-    )
+    fixed, notes = estimate.repair, lesser_notes(estimate)
     summary = replace(summary, status=estimate.status, error=estimate.error, note=" ".join(notes))
     if fixed:
         summary = replace(

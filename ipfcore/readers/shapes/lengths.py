@@ -36,7 +36,7 @@ def _spelled(source: Source, cells: pa.Array, sample: list[str], unit: str, gues
     """Infinite where a cell is neither blank nor a length."""
     encoded, which = distinct(cells)
     texts, header = list(map(tidy, encoded.to_pylist())), source.found.columns["duration"]
-    in_two_parts = source.options.duration_unit == "minutes" or re.search(r"(?i)(?<![:\w])mm?:ss", header)
+    in_two_parts = source.options.duration_unit == "minutes" or durations.says_minutes_and_seconds(header)
     if in_two_parts and any(text.count(":") == 2 for text in sample) and _gained_seconds(sample):
         source.table.note(f"under '{header}', a time such as 12:30:00 was read as 12 minutes 30 seconds.")
         texts = [text.removesuffix(":00") if text.count(":") == 2 else text for text in texts]

@@ -39,6 +39,11 @@ def named_unit(header: str) -> str | None:
     return next((unit for unit, spellings in _SPELLINGS.items() if words & set(spellings.split())), None)
 
 
+def says_minutes_and_seconds(header: str) -> bool:
+    """Whether it holds "mm:ss", and not as the end of "hh:mm:ss"."""
+    return re.search(r"(?i)(?<![:\w])mm?:ss", header) is not None
+
+
 def is_spelled(text: str) -> bool:
     """Whether it is a length written with colons or units, and not as a bare number."""
     return not math.isnan(read_spelled(text, "minutes"))
