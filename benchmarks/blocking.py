@@ -30,9 +30,9 @@ def compare(label, seed, p, q):
     building, graph = best_of(1, lambda: flow_graph(seed, p, q))
     theirs, value = best_of(1, lambda: nx.maximum_flow_value(graph, "source", "sink"))
     print(
-        f"{label}, {seed.nnz:,} cells: ipfcore {ours:.3f} s; NetworkX {theirs:.1f} s after "
-        f"{building:.1f} s to "
-        f"build its graph; {theirs / ours:.0f} times. The flows differ by {abs(value / flow - 1):.0e}.",
+        f"{label}, {seed.nnz:,} cells: ipfcore {ours:.3f} s; "
+        f"NetworkX {theirs:.1f} s after {building:.1f} s to build its graph; {theirs / ours:.0f} times. "
+        f"The flows differ by {abs(value / flow - 1):.0e}.",
         flush=True,
     )
 
@@ -43,8 +43,8 @@ def repair_one(path, hour, strategy):
     seconds, figures = best_of(1, lambda: strategy_figures(study, int(hour), settings))
     flows = study.estimate(int(hour), settings).matrix
     print(
-        f"{figures['edges']:>10,} edges, eigenvalue +{figures['eigenvalue_change']:.1e}, {seconds:.2f} "
-        f"s, {flows.nnz:,} flows"
+        f"{figures['edges']:>10,} edges, "
+        f"eigenvalue +{figures['eigenvalue_change']:.1e}, {seconds:.2f} s, {flows.nnz:,} flows"
     )
 
 

@@ -33,8 +33,8 @@ def main():
     theirs, _ = best_of(3, lambda: sm.GLM(counts, design, sm.families.Poisson(), offset=offset).fit().bse)
     ours, _ = best_of(3, lambda: factor_intervals(ipfcore.fit(trial.seed, *trial.totals)))
     print(
-        f"100 by 100, fit and standard errors: ipfcore {ours * 1e3:.1f} ms, statsmodels {theirs:.2f} "
-        f"s, {theirs / ours:.0f} times"
+        "100 by 100, fit and standard errors: "
+        f"ipfcore {ours * 1e3:.1f} ms, statsmodels {theirs:.2f} s, {theirs / ours:.0f} times"
     )
     with tempfile.TemporaryDirectory() as folder:
         ipfcore.save(paper_city(), path := Path(folder) / "city.ipf")

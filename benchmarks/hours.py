@@ -21,8 +21,8 @@ def main():
     for window in ("month", "day"):
         (few, quick), (many, slow) = busiest_hour_cost(small, window), busiest_hour_cost(city, window)
         print(
-            f"{window} window, {few:,} to {many:,} cells ({many / few:.1f} times): {slow / quick:.1f} "
-            "times the time"
+            f"{window} window, {few:,} to {many:,} cells ({many / few:.1f} times): "
+            f"{slow / quick:.1f} times the time"
         )
     with tempfile.TemporaryDirectory() as folder:
         ipfcore.save(city, path := Path(folder) / "city.ipf")

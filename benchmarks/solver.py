@@ -43,8 +43,8 @@ def compare(dataset, day, window, tolerance, arguments):
     lead = by_hour["POT"] / by_hour["ipfcore"]
     boundary = np.sum(by_hour.index.get_level_values("status") == "boundary")
     print(
-        f"\n{dataset.name}, {window} window, tolerance {tolerance:g}: {len(lead)} hours, {boundary} on "
-        "the boundary"
+        f"\n{dataset.name}, {window} window, tolerance {tolerance:g}: "
+        f"{len(lead)} hours, {boundary} on the boundary"
     )
     print(table.to_string(float_format="{:.3g}".format))
     rivals = [name for name in table.index if SOLVERS[name].outside and SOLVERS[name].sweeps == SWEEPS]

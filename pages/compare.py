@@ -73,8 +73,8 @@ def the_day(view: View) -> str:
         hours = scores["hour"].unique().tolist()
         if blocked := sum(hour_status(view.study, hour, view.settings)[0] == "blocked" for hour in hours):
             widgets.repaired(
-                f"With this window IPF is blocked in {blocked} of these hours, and is scored there "
-                "after repair."
+                f"With this window IPF is blocked in {blocked} of these hours, "
+                "and is scored there after repair."
             )
     with right:
         gravity(view)
@@ -88,10 +88,9 @@ def the_day(view: View) -> str:
         [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
     ].idxmax()
     return (
-        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(view.hour)}, IPF matches the "
-        "truth with a mean cosine of "
-        f"{means['ipf']:.2f}; the best simple alternative, {METHODS[baseline].label.lower()}, reaches "
-        f"{means[baseline]:.2f}."
+        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(view.hour)}, "
+        f"IPF matches the truth with a mean cosine of {means['ipf']:.2f}; "
+        f"the best simple alternative, {METHODS[baseline].label.lower()}, reaches {means[baseline]:.2f}."
     )
 
 
@@ -147,8 +146,8 @@ def the_provider(view: View) -> str:
             "Mean cosine of IPF and Smoothed as the threshold rises",
         )
     st.caption(
-        f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through "
-        f"{day_label(view.hour)}. {FLATTERY}"
+        f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through {day_label(view.hour)}. "
+        f"{FLATTERY}"
     )
     widgets.repaired("Wherever a window or a threshold blocks IPF, it is scored after repair.")
     by_window, by_threshold = (
@@ -187,8 +186,8 @@ def without_truth(view: View) -> str:
         lengths(view)
     gravity(view)
     return (
-        "The true flows of this hour are not known, so the methods can be compared with each other but "
-        "not scored."
+        "The true flows of this hour are not known, "
+        "so the methods can be compared with each other but not scored."
     )
 
 

@@ -46,13 +46,13 @@ def page(view: View) -> None:
         lambda: convergence_figure(dataset, view.atlas, run, 0 if repaired else 2 * shortfall),
     )
     said = (
-        f"Plain IPF starts {counted(run.errors[0], noun)} off the totals, and is {amount(run.errors[-1])} "
-        f"off after {counted(len(run.errors) - 1, 'half-step')}."
+        f"Plain IPF starts {counted(run.errors[0], noun)} off the totals, "
+        f"and is {amount(run.errors[-1])} off after {counted(len(run.errors) - 1, 'half-step')}."
     )
     if run.cosines is not None:
         said += (
-            f" The match with the truth goes from {run.cosines[0]:.2f} to {run.cosines[-1]:.2f}, and has "
-            f"levelled off by half-step {run.levels_off_at}."
+            f" The match with the truth goes from {run.cosines[0]:.2f} to {run.cosines[-1]:.2f}, "
+            f"and has levelled off by half-step {run.levels_off_at}."
         )
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
     st.markdown(said)

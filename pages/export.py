@@ -151,8 +151,9 @@ def page(view: View) -> None:
     )
     if too_large:
         st.warning(
-            "That is too much for a browser download. Choose fewer hours, drop small flows or use the "
-            "compact form; or run `ipfcore infer FILE --all-hours --out flows.parquet`."
+            "That is too much for a browser download. "
+            "Choose fewer hours, drop small flows or use the compact form; "
+            "or run `ipfcore infer FILE --all-hours --out flows.parquet`."
         )
     job = weakref.ref(view.dataset), view.settings, hours, options
     with st.container(horizontal=True):
@@ -168,8 +169,8 @@ def page(view: View) -> None:
         st.info("The file was removed when the connection dropped. Press Estimate to make it again.")
     else:
         st.caption(
-            "The method, window and repair are those in the sidebar. A blocked or empty hour never "
-            "stops the rest."
+            "The method, window and repair are those in the sidebar. "
+            "A blocked or empty hour never stops the rest."
         )
 
 

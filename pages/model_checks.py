@@ -144,9 +144,9 @@ def flows(view: View, checks: Checks) -> str:
             "Its interval does not allow for that guess."
         )
     return (
-        f"The largest flow, {top.origin} → {top.destination}, is estimated at "
-        f"{counted(top.estimate, view.dataset.words.trip)}; its 90% interval is {top.low:,.0f} to "
-        f"{top.high:,.0f}."
+        f"The largest flow, {top.origin} → {top.destination}, "
+        f"is estimated at {counted(top.estimate, view.dataset.words.trip)}; "
+        f"its 90% interval is {top.low:,.0f} to {top.high:,.0f}."
     )
 
 
@@ -172,8 +172,8 @@ def stationary(view: View) -> None:
             card(
                 verdicts.untested(
                     "Stationarity",
-                    "Do the window's hours add up to the aggregate? This fits every one of them, and "
-                    "needs no truth.",
+                    "Do the window's hours add up to the aggregate? "
+                    "This fits every one of them, and needs no truth.",
                 )
             )
             if not st.button("Run the test"):

@@ -89,8 +89,8 @@ def repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
             fixed = repair_problem(before, name)
             edges = counted(len(fixed.added), "edge") if fixed.fill else listed(map(edge_name, fixed.added))
             st.markdown(
-                f":small[**{STRATEGIES[name].label}** adds {edges}; the largest eigenvalue rises by "
-                f"{fixed.eigenvalue_change:.2g}.]"
+                f":small[**{STRATEGIES[name].label}** adds {edges}; "
+                f"the largest eigenvalue rises by {fixed.eigenvalue_change:.2g}.]"
             )
 
 
@@ -102,8 +102,8 @@ def trusted_side(table: Table) -> str | None:
     choice = state.tabs("When the totals disagree", "scale", SCALE) if all(sums) else "refuse"
     if choice == "refuse":
         raise InputError(
-            f"The row totals add up to {sums[0]:.12g} but the column totals to {sums[1]:.12g}, so no "
-            "table can meet both."
+            f"The row totals add up to {sums[0]:.12g} but the column totals to {sums[1]:.12g}, "
+            "so no table can meet both."
         )
     return choice
 

@@ -41,8 +41,9 @@ def known(view: View) -> None:
     counts, usual = view.evidence.counts, picture(view, "aggregate")
     say(
         view,
-        f"We know the usual pattern: {counted(counts.sum(), view.dataset.words.unit('aggregate'))} on "
-        f"{counted(counts.nnz, 'route')}, from {window_phrase(view.evidence.coverage)}.",
+        "We know the usual pattern: "
+        f"{counted(counts.sum(), view.dataset.words.unit('aggregate'))} on {counted(counts.nnz, 'route')}, "
+        f"from {window_phrase(view.evidence.coverage)}.",
         "It does not say when they happened.",
     )
     maps.draw_flows(view, "stage", usual)
@@ -75,8 +76,8 @@ def filled(view: View) -> None:
     say(
         view,
         "IPF stretches the usual pattern, place by place, until it matches those counts.",
-        f"Its largest flow is {top.origin} → {top.destination}, with "
-        f"{counted(top.estimate, view.dataset.words.trip)}.",
+        f"Its largest flow is {top.origin} → {top.destination}, "
+        f"with {counted(top.estimate, view.dataset.words.trip)}.",
     )
     widgets.caution(view, view.study.estimate(view.hour, view.settings))
     maps.draw_flows(view, "stage", estimate)
@@ -141,8 +142,8 @@ def cannot(view: View) -> None:
     with widgets.working() as progress:
         fixed = view.study.repair(view.hour, view.settings, progress)
     st.caption(
-        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, and the "
-        "estimate is then marked as repaired."
+        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, "
+        "and the estimate is then marked as repaired."
     )
     widgets.warning(view.study.estimate(view.hour, view.settings).warning)
 

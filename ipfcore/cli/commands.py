@@ -97,8 +97,8 @@ def _note_hours(hours: pd.DataFrame) -> None:
         remarkable = remarkable.nlargest(_FEW_HOURS, "shortfall")
     for hour in remarkable.itertuples():
         repaired = (
-            f"repaired by {hour.repair}: {counted(hour.edges_added, 'edge')} added for a shortfall of "
-            f"{amount(hour.shortfall)}. "
+            f"repaired by {hour.repair}: "
+            f"{counted(hour.edges_added, 'edge')} added for a shortfall of {amount(hour.shortfall)}. "
         )
         note(
             hour.note
@@ -116,8 +116,8 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         note(f"Left out {counted(summary['hours_skipped'], 'hour')} with no totals or an empty window.")
     if summary["blocked_hours"]:
         note(
-            f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, and is scored there after "
-            "repair."
+            f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, "
+            "and is scored there after repair."
         )
     first = find_hour(dataset, day)
     if dataset.aggregate is None and cover(dataset, arguments.window, first).holds(first):

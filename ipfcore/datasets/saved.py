@@ -100,8 +100,8 @@ def read_saved(source: str | os.PathLike[str] | IO[bytes], name: str) -> Dataset
                 raise InputError(f"{name}: this file holds exported estimates, not a data set.")
             if manifest["version"] > FORMAT_VERSION:
                 raise InputError(
-                    f"{name}: saved in format version {manifest['version']} by a newer ipfcore; this release "
-                    f"reads up to version {FORMAT_VERSION}. Upgrade ipfcore to open it."
+                    f"{name}: saved in format version {manifest['version']} by a newer ipfcore; "
+                    f"this release reads up to version {FORMAT_VERSION}. Upgrade ipfcore to open it."
                 )
             return _read_dataset(archive, manifest)
     except InputError:

@@ -123,8 +123,8 @@ def _repairs(study: Study, hour: int, settings: Settings, estimate: Estimate) ->
     if estimate.repair is None:
         return _paragraph("None was made.")
     said = _paragraph(
-        f"Repaired: {repair_sentence(study.dataset, estimate)} "
-        f"{STRATEGIES[estimate.repair.strategy].explanation}"
+        "Repaired: "
+        f"{repair_sentence(study.dataset, estimate)} {STRATEGIES[estimate.repair.strategy].explanation}"
     )
     if estimate.repair.fill:
         return said
@@ -192,8 +192,8 @@ def briefing(
     dataset, estimate = study.dataset, study.estimate(hour, settings, progress)
     if estimate.status == "empty":
         raise InputError(
-            f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. The busiest hour is "
-            f"{dataset.hour_code(dataset.busiest_hour)}."
+            f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. "
+            f"The busiest hour is {dataset.hour_code(dataset.busiest_hour)}."
         )
     check_settings(dataset, settings, METHODS if dataset.has_truth(hour) else [settings.method])
     check_dispersion(dispersion, estimate.meets_totals)

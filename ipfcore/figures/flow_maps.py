@@ -155,8 +155,8 @@ def factor_scene(dataset: Dataset, atlas: Atlas, factors: Factors, offset: int, 
         legend += " (a sample)" * bool(len(chosen) < every.sum())
         tips = [
             (
-                f"{labels[at[k]]}\n{factors.values[k]:.2f} times usual (95% interval: {low[k]:.2f} to "
-                f"{high[k]:.2f})"
+                f"{labels[at[k]]}\n{factors.values[k]:.2f} times usual (95% interval: "
+                f"{low[k]:.2f} to {high[k]:.2f})"
             )
             for k in chosen
         ]
@@ -183,14 +183,14 @@ def drawn_sentence(dataset: Dataset, picture: Picture) -> str:
         )
         if picture.framing.view == "difference":
             said = (
-                f"The largest misses each way are drawn, {drawn:,} of {picture.pairs:,}; they are "
-                f"{percent(picture.share_drawn)} of the difference."
+                f"The largest misses each way are drawn, {drawn:,} of {picture.pairs:,}; "
+                f"they are {percent(picture.share_drawn)} of the difference."
             )
     if picture.hides_round_trips:
         said += f" {'Flows within an area' if picture.zoning.grouped else 'Round trips'} are hidden."
     if picture.unlocated:
         said += (
-            f" {amount(picture.unlocated)} of {counted(picture.total, noun)} are not drawn, because a "
-            "place has no coordinates."
+            f" {amount(picture.unlocated)} of {counted(picture.total, noun)} are not drawn, "
+            "because a place has no coordinates."
         )
     return said

@@ -38,8 +38,9 @@ def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple
         alone = float(np.mean(links[links > 0] == 1)) if counts.nnz else 0.0
         sample = f"{percent(alone)} of {words.origin}s are seen at one {words.destination} only"
         return (
-            f"the sample is thin ({sample if alone > _MOSTLY else 'few pairs are seen'}), yet each "
-            f"{words.origin} must send its share in every hour, even when its {words.destination}s are quiet",
+            f"the sample is thin ({sample if alone > _MOSTLY else 'few pairs are seen'}), "
+            f"yet each {words.origin} must send its share in every hour, "
+            f"even when its {words.destination}s are quiet",
             "loading more weeks (and using all of them), a block-group file that lists only the study area, "
             f"or {_ARRIVALS_ONLY}, which keeps to each POI's known visitors",
         )
@@ -60,7 +61,7 @@ def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple
             f"a longer window, or {method}",
         )
     return (
-        "the totals and the aggregate count different things, as when gates count a trip's two ends in "
-        "different hours or the aggregate is a small sample",
+        "the totals and the aggregate count different things, "
+        "as when gates count a trip's two ends in different hours or the aggregate is a small sample",
         f"a fuller aggregate, or {method}",
     )

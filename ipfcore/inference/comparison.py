@@ -145,8 +145,8 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
         if "joint" in usable and evidence.dated and study.dataset.aggregate is None:
             return f"Joint is likely to suit this window: {_REASONS['joint']}."
         return (
-            "IPF is the safe choice here: it keeps the aggregate's sparse network and meets this hour's "
-            "totals."
+            "IPF is the safe choice here: "
+            "it keeps the aggregate's sparse network and meets this hour's totals."
         )
     means = scores[scores["window"] == settings.window].groupby("method")["cosine"].mean()
     best, plain = means.idxmax(), means["ipf"]
@@ -155,8 +155,8 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
     else:
         reason = _REASONS.get(best, "this aggregate says too little about which pairs are used")
         said = (
-            f"{METHODS[best].label} suits this data and window, at {means[best]:.3f} against IPF's "
-            f"{plain:.3f}: {reason}."
+            f"{METHODS[best].label} suits this data and window, "
+            f"at {means[best]:.3f} against IPF's {plain:.3f}: {reason}."
         )
     for method in ("smoothed", "joint"):
         if method in means and plain - means[method] >= _TIE:

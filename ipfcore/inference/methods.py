@@ -124,9 +124,10 @@ def _joint(task: Task, weights: sparse.csr_array) -> Estimate:
     at = np.searchsorted(joint.hours, task.totals.hour)
     together = task.weighted(weights, joint.rows[:, at], joint.columns[:, at], "converged")
     note = (
-        f"Fitted with the window's {len(joint.hours):,} hours together, which left misses of "
-        f"{joint.aggregate_miss:.1e} on the aggregate, {joint.departures_miss:.1e} on departures and "
-        f"{joint.arrivals_miss:.1e} on arrivals, as shares of all their trips. "
+        f"Fitted with the window's {len(joint.hours):,} hours together, "
+        f"which left misses of {joint.aggregate_miss:.1e} on the aggregate, "
+        f"{joint.departures_miss:.1e} on departures and {joint.arrivals_miss:.1e} on arrivals, "
+        "as shares of all their trips. "
     )
     if together.error > _JOINT_HOUR_MISS:
         note += "The three disagree in this hour, so it was refitted to its own totals, which take priority."
@@ -189,8 +190,8 @@ METHODS = {
     ),
     "smoothed": Method(
         "Smoothed",
-        "IPF on an aggregate blended with what distance, return trips and nearby places suggest. It never "
-        "blocks, but gives every pair some flow: it is not the paper's sparse network.",
+        "IPF on an aggregate blended with what distance, return trips and nearby places suggest. "
+        "It never blocks, but gives every pair some flow: it is not the paper's sparse network.",
         lambda task: smoothed_model(task.evidence, task.progress).seed,
         _dense,
         _too_dense,
@@ -245,8 +246,7 @@ def run_task(task: Task) -> Estimate:
         raise InputError(f"The {task.method} method does not apply: {obstacle}.")
     if not evidence.coverage.periods:
         raise InputError(
-            "The window holds no flows, so there is no aggregate to scale. Choose a window that "
-            "overlaps them: "
-            "all always does."
+            "The window holds no flows, so there is no aggregate to scale. "
+            "Choose a window that overlaps them: all always does."
         )
     return method.run(task, method.seed(task))

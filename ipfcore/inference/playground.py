@@ -167,8 +167,8 @@ def verdict(found: Diagnosis) -> str:
     sent, received = problem.row_totals[list(worst.rows)].sum(), problem.col_totals[list(worst.columns)].sum()
     reach = f"only {columns}, with room for {figure(received)}" if columns else "no column"
     return (
-        f"Blocked: {rows} must send {figure(sent)}, but can reach {reach}. At most "
-        f"{figure(found.max_flow)} of {figure(problem.total)} can be placed."
+        f"Blocked: {rows} must send {figure(sent)}, but can reach {reach}. "
+        f"At most {figure(found.max_flow)} of {figure(problem.total)} can be placed."
     )
 
 

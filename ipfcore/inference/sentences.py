@@ -13,9 +13,8 @@ from ipfcore.text import amount, counted, listed, percent
 MANY_SETS = 40
 """Past this many blocking sets, a summary comes first and only the largest are named."""
 FLATTERY = (
-    "An aggregate that contains the hour flatters the score, a day's most of all: the hour's own "
-    "trips helped "
-    "to build it."
+    "An aggregate that contains the hour flatters the score, a day's most of all: "
+    "the hour's own trips helped to build it."
 )
 
 
@@ -94,9 +93,9 @@ def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) ->
     )
     subject = "The period" if hour_code == "all" else hour_code
     return (
-        f"{subject} is blocked: {amount(diagnosis.shortfall)} of {counted(problem.total, words.trip)} "
-        f"cannot be placed. {lead} {listed(names, most=8)}. "
-        f"{blocking_sentence(words, problem, found, mirror)}"
+        f"{subject} is blocked: "
+        f"{amount(diagnosis.shortfall)} of {counted(problem.total, words.trip)} cannot be placed. "
+        f"{lead} {listed(names, most=8)}. {blocking_sentence(words, problem, found, mirror)}"
     )
 
 
@@ -110,9 +109,9 @@ def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
         )
     if diagnosis.status == "boundary":
         return (
-            f"This hour is a boundary case: the totals can be met, but only if "
-            f"{counted(diagnosis.forced_zeros, 'pair')} in the aggregate get nothing, so plain IPF creeps "
-            "towards the answer without reaching it."
+            "This hour is a boundary case: the totals can be met, "
+            f"but only if {counted(diagnosis.forced_zeros, 'pair')} in the aggregate get nothing, "
+            "so plain IPF creeps towards the answer without reaching it."
         )
     return (
         "This hour converges: scaling departures and arrivals in turn settles on one answer that meets both."

@@ -50,8 +50,8 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
         "Connected components",
         "One piece",
         True,
-        "Every active origin and destination is linked to every other, so all factors on a side can "
-        "be compared.",
+        "Every active origin and destination is linked to every other, "
+        "so all factors on a side can be compared.",
     )
     if found.components > 1:
         pieces = Verdict(
@@ -148,8 +148,8 @@ def _distance(checks: Checks) -> Verdict:
         check,
         "A trend",
         False,
-        f"The estimate runs {'lower' if rise > 0 else 'higher'} on long trips than on short ones, by "
-        f"{abs(rise):.2g} standard deviations on average.",
+        f"The estimate runs {'lower' if rise > 0 else 'higher'} on long trips than on short ones, "
+        f"by {abs(rise):.2g} standard deviations on average.",
     )
 
 
@@ -160,8 +160,8 @@ def stationary(ratios: Floats) -> Verdict:
         "Stationarity",
         "Holds" if close >= 0.8 else "Doubtful",
         close >= 0.8,
-        "Added up over the window, the hourly estimates come within a quarter of the aggregate for "
-        f"{percent(close)} of pairs; "
+        "Added up over the window, "
+        f"the hourly estimates come within a quarter of the aggregate for {percent(close)} of pairs; "
         f"the middle 90% lie between {low:.2f} and {high:.2f} times it.",
     )
 

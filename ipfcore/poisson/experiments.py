@@ -35,8 +35,9 @@ MISSPECIFIED: dict[str, tuple[Noise, float, float]] = {  # the noise, and the pa
     "exponential": (exponential, 1.734, 0.855),
 }
 EXPONENTIAL_NOTE = (
-    "The exponential row does not match the paper, whose values appear only if the aggregate and the counts "
-    "are drawn from one and the same random stream. Here they are independent, as the model says."
+    "The exponential row does not match the paper, "
+    "whose values appear only if the aggregate and the counts are drawn from one and the same random stream. "
+    "Here they are independent, as the model says."
 )
 
 
@@ -143,8 +144,8 @@ def _misspecification(run: _Run) -> Outcome:
         trials = (simulate(run.random, noise=noise) for _ in run.repeat(case, len(MISSPECIFIED)))
         rows[name] = _accuracy(trials) | {"paper_l2_error": error, "paper_cosine": cosine}
     sentence = (
-        f"IPF's cosine to the truth is {rows['poisson']['cosine']:.2f} when counts are Poisson, and falls to "
-        f"{rows['negative-binomial-0.2']['cosine']:.2f} when they vary five times as much."
+        f"IPF's cosine to the truth is {rows['poisson']['cosine']:.2f} when counts are Poisson, "
+        f"and falls to {rows['negative-binomial-0.2']['cosine']:.2f} when they vary five times as much."
     )
     return Outcome(rows, sentence, EXPONENTIAL_NOTE)
 

@@ -76,8 +76,9 @@ def assemble(name: str, sources: list[Source], ledger: Ledger, notes: list[str])
         totals = flows.totals()
     if timeless and not given:
         notes.append(
-            "Only an aggregate was given, so it is fitted to its own sums. Add departures and arrivals for "
-            "each place, by the hour or as plain totals, to infer anything new."
+            "Only an aggregate was given, so it is fitted to its own sums. "
+            "Add departures and arrivals for each place, "
+            "by the hour or as plain totals, to infer anything new."
         )
     if len(parts := [source.name for source in sources if source.role in ("aggregate", "matrix")]) > 1:
         notes.append(f"The aggregates in {listed(parts)} were added together.")
@@ -102,8 +103,8 @@ def _require_flows(sources: list[Source], ledger: Ledger, directory: Directory) 
     add = "Add trips, hourly flows or an aggregate (origin, destination, count)"
     if labels := ledger.gazetteer.ids.labels:
         raise InputError(
-            f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), but "
-            f"nothing that says who travels where. {add}."
+            f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), "
+            f"but nothing that says who travels where. {add}."
         )
     labels = directory.first_names()
     raise InputError(
@@ -174,9 +175,9 @@ def _compare_places(places: Places, flowing: Mask, totalled: Mask, notes: list[s
     only_flows, only_totals = sorted(places.ids[flowing & ~totalled]), sorted(places.ids[totalled & ~flowing])
     if not (flowing & totalled).any():
         raise InputError(
-            f"The totals and the flows have no place in common: the totals have {listed(only_totals, 3)}, "
-            f"and the flows have {listed(only_flows, 3)}. If one uses names and the other ids, add a places "
-            "file with both."
+            "The totals and the flows have no place in common: "
+            f"the totals have {listed(only_totals, 3)}, and the flows have {listed(only_flows, 3)}. "
+            "If one uses names and the other ids, add a places file with both."
         )
     for labels, what in ((only_totals, "totals but no flows"), (only_flows, "flows but no totals")):
         if labels:
@@ -214,8 +215,8 @@ def _disagreement(totals: Totals) -> list[str]:
     if len(gaps) == 1:
         return [f"The totals disagree: {sums}."]
     return [
-        f"Departures and arrivals disagree in {unequal:,} of {counted(len(gaps), 'hour')}, by "
-        f"{percent(gaps.sum() / totals.volumes.sum())} of an hour's trips on average. Overall, {sums}."
+        f"Departures and arrivals disagree in {unequal:,} of {counted(len(gaps), 'hour')}, "
+        f"by {percent(gaps.sum() / totals.volumes.sum())} of an hour's trips on average. Overall, {sums}."
     ]
 
 

@@ -170,8 +170,8 @@ def _unrecognised(source: Source) -> InputError:
 def _require_fields(source: Source) -> None:
     if source.role == ONE_SIDE:
         raise AmbiguousError(
-            f"{source.name}: holds counts for each place, but does not say whether they are "
-            "departures or arrivals.",
+            f"{source.name}: "
+            "holds counts for each place, but does not say whether they are departures or arrivals.",
             f"Say which with --role {source.name}:departures or --role {source.name}:arrivals.",
         )
     role = ROLES[str(source.role)]
@@ -183,8 +183,8 @@ def _require_fields(source: Source) -> None:
         )
     if missing:
         raise AmbiguousError(
-            f"{source.name}: no column was found for {listed(missing)}, among "
-            f"{listed(map(repr, source.table.headers), 12)}.",
+            f"{source.name}: no column was found for {listed(missing)}, "
+            f"among {listed(map(repr, source.table.headers), 12)}.",
             f"Name it with --column {missing[0]}=HEADER.",
         )
 

@@ -85,8 +85,8 @@ class Choices:
     def require_all_used(self, tables: list[str]) -> None:
         if self._unused_names:
             raise InputError(
-                f"Options were given for {listed(sorted(self._unused_names))}, which is not among the "
-                f"files: {listed(tables)}."
+                f"Options were given for {listed(sorted(self._unused_names))}, which is not among the files: "
+                f"{listed(tables)}."
             )
         if self._unused_headers:
             raise InputError(f"No file has a column called '{min(self._unused_headers)}'.")

@@ -61,8 +61,8 @@ class Source:
         for batch in self.table.batches(list(dict.fromkeys([*self.found.columns.values(), *extra]))):
             if batch.ragged and not forgiving:
                 raise InputError(
-                    f"{self.table.at(batch.ragged[0])}: this row does not have the header's "
-                    f"{len(self.table.headers)} cells."
+                    f"{self.table.at(batch.ragged[0])}: "
+                    f"this row does not have the header's {len(self.table.headers)} cells."
                 )
             self.rows += len(batch.lines) + len(batch.ragged)
             if batch.ragged:
@@ -143,8 +143,8 @@ class Source:
         if unclear and not self._mark:
             readings = sorted(numbers.read_number(unclear, mark) for mark in ".,")
             raise AmbiguousError(
-                f"{self.name}: '{unclear.strip()}' could mean {readings[0]:g} or {readings[1]:.0f}, and "
-                "no other number shows which mark is the decimal one.",
+                f"{self.name}: '{unclear.strip()}' could mean {readings[0]:g} or {readings[1]:.0f}, "
+                "and no other number shows which mark is the decimal one.",
                 "Say which with --decimal point or --decimal comma.",
             )
         return self._mark or "."
@@ -172,8 +172,8 @@ class Source:
             first, second = (dates.read_date(text, order) for order in dates.ORDERS)
             if first and second and first != second:
                 raise AmbiguousError(
-                    f"{self.name}: '{text}' could be {first.day} {first:%B} or {second.day} {second:%B}, and "
-                    "no other date shows whether the day or the month comes first.",
+                    f"{self.name}: '{text}' could be {first.day} {first:%B} or {second.day} {second:%B}, "
+                    "and no other date shows whether the day or the month comes first.",
                     "Say which with --date-order day-first or --date-order month-first.",
                 )
         return "day-first"

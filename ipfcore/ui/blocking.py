@@ -54,16 +54,16 @@ def why_not_blocked(view: View, status: str) -> None:
     with st.container(border=True):
         if own and view.settings.suppress_below <= 1:
             st.markdown(
-                "**An aggregate that includes the hour cannot block.** The hour's own flows are part "
-                "of it, and they already meet the totals."
+                "**An aggregate that includes the hour cannot block.** The hour's own flows are part of it, "
+                "and they already meet the totals."
             )
         elif status in ("converged", "boundary"):
             st.markdown(
                 "**Every group of origins is linked to destinations with room for all that it sends.**"
             )
         st.markdown(
-            "Blocking is the normal case when the aggregate comes from another period, or when its "
-            "small counts are suppressed for privacy."
+            "Blocking is the normal case when the aggregate comes from another period, "
+            "or when its small counts are suppressed for privacy."
         )
         st.button("Show me a blocked hour", type="primary", on_click=go_to_blocked_case, args=(view,))
 
@@ -156,8 +156,9 @@ def _round_sentence(view: View, fixed: Repair, done: int) -> str:
         else "leaves nothing unplaced: the hour is repaired"
     )
     return (
-        f"Round {done:,}: a set of {counted(len(latest.rows), view.dataset.words.origin)} has a gap of "
-        f"{amount(latest.gap)}. Adding {counted(len(latest.added), 'link')} {left}."
+        f"Round {done:,}: "
+        f"a set of {counted(len(latest.rows), view.dataset.words.origin)} has a gap of {amount(latest.gap)}. "
+        f"Adding {counted(len(latest.added), 'link')} {left}."
     )
 
 

@@ -72,8 +72,8 @@ def _data_set() -> str:
     code = state.get("data", next(iter(labels)))
     if code not in labels:
         st.info(
-            "This link is for a data set that is not loaded here. Uploads stay with the visitor who "
-            "made them."
+            "This link is for a data set that is not loaded here. "
+            "Uploads stay with the visitor who made them."
         )
         sources.select(code := next(iter(labels)))
     state.bound(

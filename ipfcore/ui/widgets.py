@@ -114,7 +114,7 @@ def require_estimable(view: View) -> None:
     if not view.evidence.coverage.periods:
         first, last = dataset.history.starts[[0, -1]] + [0, dataset.history.span - 1]
         reason = (
-            f"This window holds no flows to start from. The data has flows from {day_label(first)} to "
-            f"{day_label(last)}."
+            "This window holds no flows to start from. "
+            f"The data has flows from {day_label(first)} to {day_label(last)}."
         )
         raise NotApplicable(reason, "Use all of them", lambda: state.put(window="all"))

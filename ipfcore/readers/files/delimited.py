@@ -89,8 +89,8 @@ class DelimitedTable(Table):
         for line, row in self._rows(block, lines.start):
             if len(row) < self._width and not block.endswith(b"\n"):
                 raise InputError(
-                    f"{self.at(line)}: the file is cut short: its last row has {len(row)} of "
-                    f"{self._width} cells."
+                    f"{self.at(line)}: "
+                    f"the file is cut short: its last row has {len(row)} of {self._width} cells."
                 )
             if 1 < len(row) < self._width or not is_blank(row[self._width :]):
                 ragged.append(line)

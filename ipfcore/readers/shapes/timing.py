@@ -157,7 +157,8 @@ class Timing:
         sample = self._samples.get(self.field, [])
         if sample and 2 * sum(bool(re.fullmatch(r"\d\d:\d\d[.,]\d", text)) for text in sample) > len(sample):
             raise InputError(
-                f"{self._source.name}: the dates and hours under '{self._source.found.columns[self.field]}' "
-                f"are lost: '{sample[0]}' holds only minutes and seconds. Excel does this when it saves a "
-                "CSV; use the file as it was published."
+                f"{self._source.name}: "
+                f"the dates and hours under '{self._source.found.columns[self.field]}' are lost: "
+                f"'{sample[0]}' holds only minutes and seconds. "
+                "Excel does this when it saves a CSV; use the file as it was published."
             )
