@@ -1,7 +1,9 @@
-"""The errors that ipfcore raises on purpose."""
+"""The errors that ipfcore raises on purpose, and its warnings."""
 
 from __future__ import annotations
 
+import inspect
+import warnings
 from typing import Any
 
 
@@ -23,3 +25,13 @@ class BlockedError(IpfError):
 
 class NotConvergedError(IpfError):
     """An answer exists, but the solver did not reach the tolerance."""
+
+
+def warn(message: str) -> None:
+    """Give a `UserWarning` that points at the user's own line, however deep in ipfcore it arises."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("ipfcore", "functools"):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, stacklevel=level)

@@ -1,6 +1,5 @@
 """IPF's exact limit."""
 
-import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -26,7 +25,7 @@ from ipfcore.balancing.problem import (
 from ipfcore.balancing.residual import components
 from ipfcore.balancing.scaled import Scaled
 from ipfcore.balancing.shortcut import try_scaling
-from ipfcore.errors import BlockedError, NotConvergedError
+from ipfcore.errors import BlockedError, NotConvergedError, warn
 from ipfcore.types import Floats, Ints
 
 _MOST_STEPS = 300
@@ -76,7 +75,7 @@ class Fit:
             np.minimum.at(low, part[used], (sign * logs)[used])
             logs[used] -= sign[used] * (high[part[used]] + low[part[used]]) / 2
         if np.abs(logs[used]).max(initial=0) > _LARGEST_LOG:
-            warnings.warn("Some factors are past a float's range, and read 0 or infinity.", stacklevel=4)
+            warn("Some factors are past a float's range, and read 0 or infinity.")
         with np.errstate(over="ignore"):
             return np.exp(logs)
 

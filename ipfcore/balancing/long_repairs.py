@@ -4,7 +4,6 @@ Any estimate may need a repair, however deep in a page or a command. So the dash
 set a listener around all their work, rather than passing one down.
 """
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,6 +12,7 @@ from dataclasses import dataclass
 from ipfcore.balancing.convipf import ConvIpf
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.strategies import QUICK, STRATEGIES
+from ipfcore.errors import warn
 from ipfcore.text import counted
 from ipfcore.types import Progress
 
@@ -42,7 +42,7 @@ Listener = Callable[[LongRepair], Progress | None]
 
 
 def _warn(repair: LongRepair) -> None:
-    warnings.warn(str(repair), stacklevel=5)
+    warn(str(repair))
 
 
 _listener: ContextVar[Listener] = ContextVar("listener", default=_warn)

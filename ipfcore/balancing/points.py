@@ -1,7 +1,6 @@
 """Users' coordinates for the nearest repair, checked and put in the problem's order."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from ipfcore.balancing.checking import as_numbers
 from ipfcore.balancing.labels import Match, align, other_order, read_labels, shares_labels
 from ipfcore.balancing.problem import Problem
-from ipfcore.errors import InputError
+from ipfcore.errors import InputError, warn
 from ipfcore.types import Floats
 
 _NEEDED = (
@@ -42,10 +41,9 @@ def _one_side(given: Any, size: int, wanted: Any, side: str) -> tuple[Floats, An
             "Label the seed, or pass the points as an array in the seed's order."
         )
     if wanted is None and other_order(table.labels[0]) is not None:
-        warnings.warn(
+        warn(
             f"The {side} points are labelled with positions, out of order, but the seed has no labels, "
-            "so they were matched to it by position.",
-            stacklevel=4,
+            "so they were matched to it by position."
         )
     match = Match(side, "point", "the seed", strict=isinstance(given, Mapping), allows_extra=True)
     points = points[align(table.labels[0], wanted, match)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +20,7 @@ from ipfcore.balancing.labels import (
     refuse_swapped_axes,
     shares_labels,
 )
-from ipfcore.errors import InputError
+from ipfcore.errors import InputError, warn
 from ipfcore.types import Floats, Ints
 
 TOLERANCE = 1e-9
@@ -197,10 +196,9 @@ def _warn_of_doubtful_order(seed: sparse.csr_array, row_labels: Any, col_labels:
         doubts.append((1, order, "The row and column totals list the same labels in different orders"))
     for axis, order, doubt in doubts:
         if order is not None and (seed != (seed[:, order] if axis else seed[order])).nnz:
-            warnings.warn(
+            warn(
                 f"{doubt}, but the seed has no labels, so they were matched to it by position. "
-                "Label the seed, or pass the totals as arrays in the seed's order.",
-                stacklevel=4,
+                "Label the seed, or pass the totals as arrays in the seed's order."
             )
             return
 

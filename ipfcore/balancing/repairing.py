@@ -2,7 +2,6 @@
 
 import bisect
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import require_choice
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
@@ -27,7 +27,7 @@ from ipfcore.balancing.spectrum import eigenvalue_change, leading
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.balancing.tolerance import rounding_share
 from ipfcore.balancing.units import without_unit
-from ipfcore.errors import InputError, NotConvergedError
+from ipfcore.errors import InputError, NotConvergedError, warn
 from ipfcore.types import Floats, Ints, Progress, silent, stage
 
 EDGE_WEIGHT = 0.01
@@ -159,7 +159,7 @@ def repair(
     if strategy == "nearest":
         row_points, col_points = as_points(row_points, col_points, problem)
     elif row_points is not None or col_points is not None:
-        warnings.warn("Giving points has no effect: only the nearest strategy uses them.", stacklevel=2)
+        warn("Giving points has no effect: only the nearest strategy uses them.")
     before = diagnose_problem(problem, tolerance)
     return repair_problem(before, strategy, row_points, col_points, weight, progress)
 
@@ -172,8 +172,7 @@ def repair_problem(
     weight: float = EDGE_WEIGHT,
     progress: Progress = silent,
 ) -> Repair:
-    if strategy not in STRATEGIES:
-        raise InputError(f"'{strategy}' is not a repair strategy. Use {', '.join(STRATEGIES)}.")
+    require_choice(strategy, STRATEGIES, "a repair strategy")
     if not before.residual.is_blocked:
         return Repair(strategy, [], before, weight, before, ())
     if strategy == "fill-zeros":

@@ -1,6 +1,5 @@
 """A data set with a bounded memory of the work done on it."""
 
-import warnings
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
@@ -11,7 +10,7 @@ from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike, to_hour
 from ipfcore.datasets.windows import cover
-from ipfcore.errors import BlockedError, InputError
+from ipfcore.errors import BlockedError, InputError, warn
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals
@@ -82,7 +81,7 @@ def find_hour(dataset: Dataset, value: HourLike | None) -> int:
     """The hour that a user named, which must be one of the data set's. A single period needs no name."""
     if dataset.timeless:
         if value not in (None, 0, "all", ""):
-            warnings.warn("The hour has no effect: the data is for one period, with no times.", stacklevel=3)
+            warn("The hour has no effect: the data is for one period, with no times.")
         return 0
     if value is None:
         raise InputError(f"Name an hour, such as {dataset.hour_code(dataset.busiest_hour)}.")

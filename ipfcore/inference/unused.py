@@ -1,9 +1,9 @@
 """Warns of choices that were accepted but cannot change the result."""
 
-import warnings
 from collections.abc import Collection
 
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.errors import warn
 from ipfcore.inference.settings import Settings
 from ipfcore.text import listed
 
@@ -11,7 +11,7 @@ REPAIRED_METHODS = {"ipf", "joint"}
 
 
 def _warn(choice: str, reason: str) -> None:
-    warnings.warn(f"{choice} has no effect: {reason}.", stacklevel=4)  # at the public function's caller
+    warn(f"{choice} has no effect: {reason}.")
 
 
 def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str]) -> None:

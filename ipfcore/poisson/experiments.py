@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import require_choice
 from ipfcore.balancing.trace import trace
 from ipfcore.errors import InputError
 from ipfcore.poisson.factors import factor_intervals
@@ -192,8 +193,7 @@ def run_experiment(
     name: str, trials: int = DEFAULT_TRIALS, seed: int = 0, progress: Progress = silent
 ) -> Outcome:
     """Run one of `EXPERIMENTS` on simulated 100 by 100 networks, with `trials` trials in each case."""
-    if name not in EXPERIMENTS:
-        raise InputError(f"'{name}' is not an experiment. Use {', '.join(EXPERIMENTS)}.")
+    require_choice(name, EXPERIMENTS, "an experiment")
     if trials < 1 or seed < 0:
         raise InputError("An experiment needs at least one trial, and a seed of zero or more.")
     return EXPERIMENTS[name].run(_Run(trials, np.random.default_rng(seed), progress))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +14,7 @@ import pandas as pd
 
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
-from ipfcore.errors import InputError
+from ipfcore.errors import InputError, warn
 from ipfcore.readers.assemble import assemble, tallied
 from ipfcore.readers.files.containers import File, digest, handed_over
 from ipfcore.readers.files.table import blaming
@@ -99,7 +98,7 @@ def _reopened(survey: Survey, options: Options) -> Dataset:
     if len(survey.saved) > 1 or any(source.role != "ignore" for source in survey.sources):
         raise InputError(f"{member.name}: a saved data set is complete, so open it without other files.")
     if options and not survey.sources and options != FileOptions():
-        warnings.warn("The reading options have no effect: a saved data set is already read.", stacklevel=3)
+        warn("The reading options have no effect: a saved data set is already read.")
     with blaming(member.name), member.open() as stream:
         return read_saved(stream, member.name)
 
