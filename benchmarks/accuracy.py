@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import ipfcore
+from ipfcore.analysis.evaluation import score_hours, scored_hours
+from ipfcore.analysis.intervals import covered, learn_spread
 from ipfcore.datasets.hours import to_hour
-from ipfcore.inference.evaluation import score_hours, scored_hours
-from ipfcore.inference.intervals import covered, learn_spread
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.threads import use_one_blas_thread

@@ -8,8 +8,9 @@ import networkx as nx
 
 import ipfcore
 from benchmarks.measure import best_of, fresh, paper_metro
+from ipfcore.analysis.blocking import hour_status
+from ipfcore.analysis.repairs import strategy_figures
 from ipfcore.balancing.strategies import STRATEGIES
-from ipfcore.inference.blocking import hour_status, strategy_figures
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 
 import ipfcore
 from benchmarks.measure import best_of, fresh, paper_city
-from ipfcore.inference.checks import check_hour
+from ipfcore.analysis.checks import check_hour
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.poisson.factors import factor_intervals

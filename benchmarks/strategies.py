@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 import ipfcore
+from ipfcore.analysis.evaluation import scored_hours
+from ipfcore.analysis.repairs import strategy_figures
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.hours import to_hour
-from ipfcore.inference.blocking import strategy_figures
-from ipfcore.inference.evaluation import scored_hours
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 

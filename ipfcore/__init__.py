@@ -15,14 +15,14 @@ from ipfcore.errors import BlockedError, InputError, IpfError, NotConvergedError
 from ipfcore.version import __version__
 
 if TYPE_CHECKING:
+    from ipfcore.analysis.evaluation import Evaluation, evaluate
+    from ipfcore.analysis.scores import Scores, score
     from ipfcore.datasets.dataset import Dataset
     from ipfcore.datasets.saved import save
     from ipfcore.examples import example
+    from ipfcore.exporting.compact import read_compact
+    from ipfcore.exporting.job import export
     from ipfcore.inference.estimate import Estimate
-    from ipfcore.inference.evaluation import Evaluation, evaluate
-    from ipfcore.inference.export.compact import read_compact
-    from ipfcore.inference.export.job import export
-    from ipfcore.inference.scores import Scores, score
     from ipfcore.inference.study import infer
     from ipfcore.readers import FileOptions, Upload, load
 
@@ -30,18 +30,18 @@ if TYPE_CHECKING:
 _ON_DEMAND = {
     "Dataset": "datasets.dataset",
     "Estimate": "inference.estimate",
-    "Evaluation": "inference.evaluation",
+    "Evaluation": "analysis.evaluation",
     "FileOptions": "readers",
-    "Scores": "inference.scores",
+    "Scores": "analysis.scores",
     "Upload": "readers",
-    "evaluate": "inference.evaluation",
+    "evaluate": "analysis.evaluation",
     "example": "examples",
-    "export": "inference.export.job",
+    "export": "exporting.job",
     "infer": "inference.study",
     "load": "readers",
-    "read_compact": "inference.export.compact",
+    "read_compact": "exporting.compact",
     "save": "datasets.saved",
-    "score": "inference.scores",
+    "score": "analysis.scores",
 }
 
 __all__ = [

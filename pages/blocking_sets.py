@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
 from ipfcore.figures.blocking_charts import calendar_figure
-from ipfcore.inference.blocking import calendar, calendar_days, hour_status
-from ipfcore.inference.sentences import when
 from ipfcore.text import amount, counted
 from ipfcore.ui import blocking, shell, sidebar, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.periods import when
 
 EXPLANATION = r"""
 IPF can only rescale pairs that are in the aggregate. A set of origins $S$ **blocks** when it sends more than

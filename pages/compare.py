@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import streamlit as st
 
+from ipfcore.analysis import comparison
+from ipfcore.analysis.blocking import hour_status
+from ipfcore.analysis.evaluation import score_hour
+from ipfcore.analysis.map_flows import make_picture
 from ipfcore.datasets.hours import day_label
 from ipfcore.figures import comparison as charts
-from ipfcore.inference import comparison
-from ipfcore.inference.blocking import hour_status
-from ipfcore.inference.evaluation import score_hour
 from ipfcore.inference.methods import METHODS, gravity_model
-from ipfcore.inference.picture import make_picture
-from ipfcore.inference.sentences import FLATTERY, when
 from ipfcore.text import counted
 from ipfcore.ui import maps, shell, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.comparison import FLATTERY, advice, flattery
+from ipfcore.wording.periods import when
 
 EXPLANATION = r"""
 For an estimate $A$ and the truth $B$: **cosine** is $A \cdot B / (\lVert A \rVert \lVert B \rVert)$, the
@@ -59,8 +60,8 @@ def lengths(view: View) -> None:
 def the_day(view: View) -> str:
     with widgets.working() as progress:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
-    st.markdown(comparison.advice(view.study, view.hour, view.settings, scores))
-    if caveat := comparison.flattery(view.study, view.hour, view.settings):
+    st.markdown(advice(view.study, view.hour, view.settings, scores))
+    if caveat := flattery(view.study, view.hour, view.settings):
         st.caption(caveat)
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -103,7 +104,7 @@ def the_hour(view: View) -> str:
         ]
     estimate = study.estimate(view.hour, view.settings)
     widgets.caution(view, estimate)
-    if caveat := comparison.flattery(study, view.hour, view.settings):
+    if caveat := flattery(study, view.hour, view.settings):
         st.caption(caveat)
     for column, picture, other in zip(st.columns(2), pictures, pictures[::-1], strict=True):
         with column:
@@ -165,7 +166,7 @@ def the_provider(view: View) -> str:
 def without_truth(view: View) -> str:
     st.markdown(
         "Scoring needs trips or hourly flows for this hour; add them on the Data page. "
-        f"{comparison.advice(view.study, view.hour, view.settings)}"
+        f"{advice(view.study, view.hour, view.settings)}"
     )
     with widgets.working() as progress:
         agreement = comparison.agreement(view.study, view.hour, view.settings, progress)

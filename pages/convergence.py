@@ -2,14 +2,14 @@
 
 import streamlit as st
 
+from ipfcore.analysis.blocking import hour_status
+from ipfcore.analysis.convergence import playback
 from ipfcore.figures.convergence import convergence_figure
-from ipfcore.inference.blocking import hour_status
-from ipfcore.inference.comparison import flattery
-from ipfcore.inference.convergence import playback
-from ipfcore.inference.sentences import verdict_sentence
 from ipfcore.text import amount, counted
 from ipfcore.ui import shell, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.comparison import flattery
+from ipfcore.wording.estimates import verdict_sentence
 
 EXPLANATION = r"""
 This is the paper's Algorithm 1. Odd half-steps scale each row to its departures, $a_i = p_i / \sum_j X_{ij}

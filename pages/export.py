@@ -8,10 +8,10 @@ import numpy as np
 import streamlit as st
 
 from ipfcore.datasets.hours import day_label
-from ipfcore.inference.export.formats import FORMATS
-from ipfcore.inference.export.job import Export, export
-from ipfcore.inference.joint import window_hours
+from ipfcore.exporting.formats import FORMATS
+from ipfcore.exporting.job import Export, export
 from ipfcore.inference.methods import METHODS
+from ipfcore.inference.methods.joint import window_hours
 from ipfcore.text import counted
 from ipfcore.ui import downloads, long_repairs, maps, shell, sources, state, widgets
 from ipfcore.ui.view import View

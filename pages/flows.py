@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
+from ipfcore.analysis.map_flows import VIEWS, Framing, Picture, make_picture
 from ipfcore.datasets.hours import day_start, hour_code
-from ipfcore.inference.picture import VIEWS, Framing, Picture, flows_headline, make_picture
-from ipfcore.inference.sentences import window_phrase
 from ipfcore.ui import downloads, maps, player, shell, sidebar, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.maps import flows_headline
+from ipfcore.wording.periods import window_phrase
 
 EXPLANATION = r"""
 The aggregate $X$ says who travels where over the whole window. This hour's departures $p$ and arrivals $q$

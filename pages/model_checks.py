@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
+from ipfcore.analysis.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
+from ipfcore.analysis.intervals import choose_spread, covered
+from ipfcore.analysis.map_flows import Framing, make_picture
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
-from ipfcore.figures.flow_maps import factor_scene
-from ipfcore.inference import verdicts
-from ipfcore.inference.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
-from ipfcore.inference.comparison import flattery
-from ipfcore.inference.intervals import choose_spread, covered
-from ipfcore.inference.picture import Framing, make_picture
-from ipfcore.inference.sentences import when
+from ipfcore.figures.maps.flows import factor_scene
 from ipfcore.text import counted
 from ipfcore.ui import maps, shell, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording import model_checks
+from ipfcore.wording.comparison import flattery
+from ipfcore.wording.periods import when
 
 EXPLANATION = r"""
 IPF is the maximum-likelihood fit of the model $Y_{ij} \sim \text{Poisson}(a_i X_{ij} b_j)$, and the Fisher
@@ -41,7 +41,7 @@ PARTS = {
 }
 
 
-def card(verdict: verdicts.Verdict) -> None:
+def card(verdict: model_checks.Verdict) -> None:
     colour, icon = {True: ("green", "check"), False: ("orange", "warning"), None: ("gray", "info")}[
         verdict.passed
     ]
@@ -125,9 +125,9 @@ def flows(view: View, checks: Checks) -> str:
         st.markdown(f"The width rests on {spread.source}.")
         truth = view.study.truth(view.hour)
         card(
-            verdicts.untested("Coverage", "It needs this hour's true flows.")
+            model_checks.untested("Coverage", "It needs this hour's true flows.")
             if truth is None
-            else verdicts.coverage(*covered(checks.estimate, truth, spread))
+            else model_checks.coverage(*covered(checks.estimate, truth, spread))
         )
     table = make_picture(view.study, view.hour, view.settings, Framing(dispersion=maps.dispersion())).table()
     with left:
@@ -151,7 +151,7 @@ def flows(view: View, checks: Checks) -> str:
 
 
 def network(view: View, checks: Checks) -> str:
-    found = verdicts.structure(checks, view.dataset.words.trip)
+    found = model_checks.structure(checks, view.dataset.words.trip)
     for pair in (found[:2], found[2:]):
         for column, verdict in zip(st.columns(2, border=True), pair, strict=True):
             with column:
@@ -170,7 +170,7 @@ def stationary(view: View) -> None:
     if not known:
         with slot.container():
             card(
-                verdicts.untested(
+                model_checks.untested(
                     "Stationarity",
                     "Do the window's hours add up to the aggregate? "
                     "This fits every one of them, and needs no truth.",
@@ -183,17 +183,17 @@ def stationary(view: View) -> None:
             ratios = stationarity(view.study, view.hour, view.settings, progress)
     except InputError as error:
         with slot.container():
-            card(verdicts.untested("Stationarity", str(error)))
+            card(model_checks.untested("Stationarity", str(error)))
         return
     with slot.container():
-        card(verdicts.stationary(ratios))
+        card(model_checks.stationary(ratios))
         widgets.chart(
             charts.stationarity_chart(ratios), "Histogram of each pair's summed hours over its aggregate"
         )
 
 
 def assumptions(view: View, checks: Checks) -> str:
-    found = verdicts.assumptions(checks, view.dataset.words.trip)
+    found = model_checks.assumptions(checks, view.dataset.words.trip)
     columns = [*st.columns(2, border=True), *st.columns(2, border=True)]
     for column, verdict in zip(columns, found, strict=False):
         with column:

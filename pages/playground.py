@@ -6,18 +6,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ipfcore.analysis.playground import COL_NAMES, ROW_NAMES, Table, edge_name
+from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.fitting import fit_problem
 from ipfcore.balancing.problem import AGREEMENT
-from ipfcore.balancing.repairing import Edge, repair_problem
+from ipfcore.balancing.repairing import repair_problem
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.balancing.trace import trace_problem
 from ipfcore.errors import InputError
 from ipfcore.figures.bipartite import bipartite_figure, maximum_flow_table
-from ipfcore.inference.playground import COL_NAMES, ROW_NAMES, Table, arithmetic, edge_name, figure, verdict
 from ipfcore.text import counted, listed
 from ipfcore.types import Floats
 from ipfcore.ui import shell, state, table_editor, widgets
+from ipfcore.wording.playground import arithmetic, figure, verdict
 
 EXPLANATION = """
 The table is the aggregate, and the totals are one hour's departures (rows) and arrivals (columns). IPF

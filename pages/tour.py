@@ -5,17 +5,19 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
+from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
+from ipfcore.analysis.comparison import agreement, compare_hour
+from ipfcore.analysis.map_flows import Picture, make_picture
 from ipfcore.figures.comparison import ranking
-from ipfcore.figures.flow_maps import totals_scene
+from ipfcore.figures.maps.flows import totals_scene
 from ipfcore.figures.overview import busiest_origins
-from ipfcore.inference.blocking import find_blocked_case, hour_status, readable_set
-from ipfcore.inference.comparison import agreement, compare_hour, flattery
+from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.picture import Picture, make_picture
-from ipfcore.inference.sentences import blocking_sentence, when, window_phrase
 from ipfcore.text import amount, counted
 from ipfcore.ui import blocking, downloads, maps, shell, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.comparison import flattery
+from ipfcore.wording.periods import when, window_phrase
 
 STEPS = {
     "1": "1. What is known",

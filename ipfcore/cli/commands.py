@@ -6,20 +6,20 @@ from typing import Any
 
 import pandas as pd
 
+from ipfcore.analysis.evaluation import evaluate
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.saved import save
 from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
-from ipfcore.inference.evaluation import evaluate
-from ipfcore.inference.export.job import export
+from ipfcore.exporting.job import export
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.sentences import FLATTERY
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
 from ipfcore.text import amount, counted
+from ipfcore.wording.comparison import FLATTERY
 
 _MOST_HOURS_LISTED, _FEW_HOURS = 24, 3
 

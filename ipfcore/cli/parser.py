@@ -11,8 +11,8 @@ from ipfcore.cli.app import run_app
 from ipfcore.cli.reading import add_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.windows import WINDOWS
+from ipfcore.exporting.formats import FORMATS
 from ipfcore.inference.evidence import TRUST
-from ipfcore.inference.export.formats import FORMATS
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import REPAIRS, Settings
 from ipfcore.poisson.experiments import EXPERIMENTS

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from ipfcore.analysis.playground import COL_NAMES, ROW_NAMES, edge_name
+from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import Diagnosis
-from ipfcore.balancing.repairing import Edge
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart
-from ipfcore.inference.playground import COL_NAMES, ROW_NAMES, edge_name, figure
 from ipfcore.types import Floats
+from ipfcore.wording.playground import figure
 
 
 def maximum_flow_table(found: Diagnosis) -> Floats:

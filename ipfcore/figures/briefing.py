@@ -4,27 +4,30 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from html import escape
 
+from ipfcore.analysis.comparison import compare_hour
+from ipfcore.analysis.intervals import choose_spread, covered
+from ipfcore.analysis.map_flows import Framing, make_picture
+from ipfcore.analysis.repairs import edges_table
+from ipfcore.analysis.zoning import default_areas
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.windows import get_window
 from ipfcore.errors import InputError
 from ipfcore.figures import palette
-from ipfcore.figures.atlas import make_atlas
-from ipfcore.figures.flow_maps import drawn_sentence, flow_scene
-from ipfcore.figures.svg import legend_html, to_svg
-from ipfcore.inference.blocking import edges_table
-from ipfcore.inference.comparison import compare_hour, flattery
+from ipfcore.figures.maps.flows import flow_scene
+from ipfcore.figures.maps.svg import legend_html, to_svg
+from ipfcore.figures.maps.viewport import make_atlas
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.intervals import choose_spread, covered
+from ipfcore.inference.ignored_choices import check_dispersion, check_settings
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.picture import Framing, flows_headline, make_picture
-from ipfcore.inference.sentences import lesser_notes, no_map_sentence, repair_sentence, window_phrase
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
-from ipfcore.inference.unused import check_dispersion, check_settings
-from ipfcore.inference.zoning import default_areas
 from ipfcore.text import amount, counted, percent
 from ipfcore.types import Progress, silent
 from ipfcore.version import __version__
+from ipfcore.wording.comparison import flattery
+from ipfcore.wording.estimates import lesser_notes, repair_sentence
+from ipfcore.wording.maps import drawn_sentence, flows_headline, no_map_sentence
+from ipfcore.wording.periods import window_phrase
 
 _TOP_FLOWS = 10
 _STYLE = """

@@ -5,14 +5,14 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import sparse
 
+from ipfcore.analysis.scores import trip_lengths, values_at
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.figures import palette
 from ipfcore.figures.charts import LOG_AXIS, chart, line, safe
-from ipfcore.inference.gravity import Gravity
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.scores import trip_lengths, values_at
+from ipfcore.inference.methods.gravity import Gravity
 from ipfcore.text import amount
 
 MEASURES = {

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ipfcore.analysis.convergence import Playback
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
-from ipfcore.figures.atlas import Atlas
 from ipfcore.figures.charts import LOG_AXIS, chart, line, named_axis, safe, short
-from ipfcore.inference.convergence import Playback
+from ipfcore.figures.maps.viewport import Atlas
 from ipfcore.types import Floats, Ints
 
 _ROWS_SHOWN = 8

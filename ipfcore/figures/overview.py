@@ -3,10 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from ipfcore.analysis.map_flows import Picture
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, line, named_axis, safe, short
-from ipfcore.inference.picture import Picture
 from ipfcore.text import amount
 from ipfcore.types import Floats
 

@@ -1,1 +1,1 @@
-"""From a data set, a window, an hour and a method to an estimate; and scores, checks and exports of those."""
+"""Estimates one hour's flows from an aggregate and the hour's totals."""

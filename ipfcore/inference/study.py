@@ -11,13 +11,13 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike, to_hour
 from ipfcore.datasets.windows import cover
 from ipfcore.errors import BlockedError, InputError, warn
+from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals
+from ipfcore.inference.ignored_choices import check_settings
 from ipfcore.inference.methods import METHODS, Task, run_task
-from ipfcore.inference.sentences import blocked_message
 from ipfcore.inference.settings import Settings
-from ipfcore.inference.unused import check_settings
 from ipfcore.types import Progress, silent
 
 T = TypeVar("T")

@@ -5,23 +5,17 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import streamlit as st
 
+from ipfcore.analysis.blocking import find_blocked_case, sets_table
+from ipfcore.analysis.convergence import playback
+from ipfcore.analysis.repairs import busiest_added, edges_table, strategy_figures, usable_strategies
 from ipfcore.balancing.diagnosis import BlockingSet
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.blocking_charts import shortfall_figure
-from ipfcore.figures.blocking_maps import MOST_EDGES, blocking_scene, repair_scene
 from ipfcore.figures.convergence import before_and_after
-from ipfcore.inference.blocking import (
-    busiest_added,
-    edges_table,
-    find_blocked_case,
-    sets_table,
-    strategy_figures,
-    usable_strategies,
-)
-from ipfcore.inference.convergence import playback
-from ipfcore.inference.export.spreadsheet import to_csv
-from ipfcore.inference.sentences import MANY_SETS, blocking_sentence, sets_summary
+from ipfcore.figures.maps.blocking import MOST_EDGES, blocking_scene, repair_scene
+from ipfcore.inference.blocked_message import MANY_SETS, blocking_sentence, sets_summary
 from ipfcore.text import amount, counted, listed, percent
 from ipfcore.ui import downloads, long_repairs, maps, sidebar, state, widgets
 from ipfcore.ui.view import View

@@ -7,17 +7,17 @@ import numpy as np
 import pydeck as pdk
 import streamlit as st
 
-from ipfcore.figures.atlas import Atlas
-from ipfcore.figures.deck import to_deck
-from ipfcore.figures.flow_maps import drawn_sentence, flow_scene
+from ipfcore.analysis.map_flows import Framing, Picture
+from ipfcore.analysis.zoning import default_areas
+from ipfcore.figures.maps.deck import to_deck
+from ipfcore.figures.maps.flows import flow_scene
+from ipfcore.figures.maps.scene import Scene
+from ipfcore.figures.maps.svg import legend_html
+from ipfcore.figures.maps.viewport import Atlas
 from ipfcore.figures.overview import largest_flows
-from ipfcore.figures.scene import Scene
-from ipfcore.figures.svg import legend_html
-from ipfcore.inference.picture import Framing, Picture
-from ipfcore.inference.sentences import no_map_sentence
-from ipfcore.inference.zoning import default_areas
 from ipfcore.ui import screen, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.maps import drawn_sentence, no_map_sentence
 
 FULL, HALF = (1000, 470), (490, 440)
 """Widths that cameras are fitted to, and heights, in pixels on a laptop."""

@@ -5,12 +5,12 @@ import datetime as dt
 import numpy as np
 import streamlit as st
 
+from ipfcore.analysis.repairs import usable_strategies
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code, to_datetime, to_hour
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
-from ipfcore.inference.blocking import usable_strategies
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour

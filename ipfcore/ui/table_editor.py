@@ -4,17 +4,10 @@ import re
 
 import streamlit as st
 
-from ipfcore.balancing.repairing import Edge
-from ipfcore.inference.playground import (
-    COL_NAMES,
-    MOST_LINES,
-    PRESET_NOTES,
-    PRESETS,
-    ROW_NAMES,
-    Table,
-    edge_name,
-)
+from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, PRESETS, ROW_NAMES, Table, edge_name
+from ipfcore.balancing.augmenting import Edge
 from ipfcore.ui import state
+from ipfcore.wording.playground import PRESET_NOTES
 
 _OWN = "own"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.figures.atlas import Atlas, make_atlas
+from ipfcore.figures.maps.viewport import Atlas, make_atlas
 from ipfcore.inference.evidence import Evidence, HourTotals
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study

@@ -11,11 +11,12 @@ import streamlit as st
 
 from ipfcore.datasets.hours import day_label
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.sentences import disagreement_sentence, lesser_notes, repair_sentence, when
 from ipfcore.paths import app_root
 from ipfcore.types import Progress
 from ipfcore.ui import screen, sidebar, state
 from ipfcore.ui.view import View
+from ipfcore.wording.estimates import disagreement_sentence, lesser_notes, repair_sentence
+from ipfcore.wording.periods import when
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # After unescaping, Streamlit still turns these into links, emoji, icons, arrows and dashes.

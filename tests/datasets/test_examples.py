@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import ipfcore
+from ipfcore.analysis.blocking import calendar
 from ipfcore.datasets.examples.metro import metro_tables
-from ipfcore.inference.blocking import calendar
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 

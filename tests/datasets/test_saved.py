@@ -8,7 +8,7 @@ import pytest
 
 import ipfcore
 from ipfcore.datasets.saved import MANIFEST, to_bytes
-from ipfcore.inference.export.provenance import digest
+from ipfcore.exporting.provenance import digest
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ipfcore
-from ipfcore.inference.playground import PRESETS
+from ipfcore.analysis.playground import PRESETS
 from tests.dashboard import press, rerun, text, visit
 
 

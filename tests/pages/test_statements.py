@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import ipfcore
+from ipfcore.analysis.map_flows import Framing, make_picture
 from ipfcore.figures.briefing import briefing
-from ipfcore.inference.picture import Framing, flows_headline, make_picture
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
+from ipfcore.wording.maps import flows_headline
 from tests.dashboard import text, turn_to, upload, visit
 from tests.samples import thin_patterns
 

@@ -1,0 +1,175 @@
+"""The flows that one map shows: which are drawn, what share they carry, and what is known of each."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ipfcore.analysis.intervals import choose_spread, flow_intervals
+from ipfcore.analysis.scores import values_at
+from ipfcore.analysis.zoning import Zoning, make_zoning
+from ipfcore.balancing.problem import cell_rows, keep_cells
+from ipfcore.errors import InputError
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from ipfcore.types import Floats, Ints, Mask, Progress, silent
+
+VIEWS = {"estimate": "Estimate", "truth": "Truth", "difference": "Difference", "aggregate": "Aggregate"}
+_NO_DIFFERENCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Framing:
+    """What a map is to show."""
+
+    view: str = "estimate"
+    most: int = 100
+    areas: int = 0
+    place: int | None = None
+    """A position in the data set's `places`: show only its flows."""
+    categories: tuple[str, ...] = ()
+    """Show only flows to destinations of these categories."""
+    round_trips: bool = True
+    dispersion: float | None = None
+
+
+@dataclass(frozen=True)
+class Leader:
+    """The flow that a headline names: the largest between two places, whether or not it is drawn."""
+
+    start: int
+    end: int
+    value: float
+    under_a_round_trip: bool
+    """Whether a round trip is larger, even one that is hidden."""
+    is_added: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    framing: Framing
+    zoning: Zoning
+    flows: pd.DataFrame
+    """The largest flows, drawable or not: start and end (positions in the zoning's places), value, drawn and,
+    as far as they are known, estimate, low, high and truth. After a repair, added marks its links."""
+    pairs: int
+    total: float
+    """Of all the flows framed, in size."""
+    unlocated: float
+    """The part of the total that has an end without coordinates."""
+    departures: Floats
+    arrivals: Floats
+    """Both by the zoning's places."""
+    leader: Leader | None
+    hides_round_trips: bool
+
+    @property
+    def drawn(self) -> pd.DataFrame:
+        return self.flows[self.flows["drawn"]]
+
+    @property
+    def share_drawn(self) -> float:
+        return float(self.drawn["value"].abs().sum() / (self.total or 1))
+
+    @property
+    def focus(self) -> int | None:
+        return None if self.framing.place is None else self.zoning.zone_of(self.framing.place)
+
+    def table(self) -> pd.DataFrame:
+        """The flows by name."""
+        labels = self.zoning.places.labels
+        named = pd.DataFrame(
+            {"origin": labels[self.flows["start"]], "destination": labels[self.flows["end"]]}
+        )
+        return named.join(self.flows.drop(columns=["start", "end", "drawn"]))
+
+
+def zoning(study: Study, areas: int) -> Zoning:
+    return study.remember(("zoning", areas), lambda: make_zoning(study.dataset, areas))
+
+
+def _largest(sizes: Floats, most: int) -> Ints:
+    top = np.argpartition(-sizes, most)[:most] if len(sizes) > most else np.arange(len(sizes))
+    return top[np.lexsort((top, -sizes[top]))]
+
+
+def make_picture(
+    study: Study, hour: int, settings: Settings, framing: Framing, progress: Progress = silent
+) -> Picture:
+    return study.remember(
+        ("picture", hour, settings, framing),
+        lambda: _compose(study, hour, settings, framing, progress),
+        progress,
+    )
+
+
+def _compose(study: Study, hour: int, settings: Settings, framing: Framing, progress: Progress) -> Picture:
+    zones, view = zoning(study, framing.areas), framing.view
+    tables: dict[str, sparse.csr_array] = {}
+    if view == "aggregate":
+        tables["aggregate"] = study.evidence(hour, settings).counts
+    elif view != "truth":
+        tables["estimate"] = study.estimate(hour, settings, progress).matrix
+    if view != "aggregate" and (truth := study.truth(hour)) is not None:
+        tables["truth"] = truth
+    elif view in ("truth", "difference"):
+        raise InputError("This hour has no true flows to show.")
+    if framing.categories:
+        wanted = np.isin(study.dataset.destinations.categories, framing.categories)
+        tables = {name: keep_cells(table, wanted[table.indices]) for name, table in tables.items()}
+    tables = {name: zones.merge(table) for name, table in tables.items()}
+    shown = tables["estimate"] - tables["truth"] if view == "difference" else tables[view]
+
+    starts, ends, sizes = cell_rows(shown), shown.indices + zones.offset, np.abs(shown.data)
+    framed = sizes > (_NO_DIFFERENCE if view == "difference" else 0)
+    if framing.place is not None:
+        zone = zones.zone_of(framing.place)
+        framed &= (starts == zone) | (ends == zone)
+    located = zones.places.located[starts] & zones.places.located[ends]
+    wanted = framed if framing.round_trips else framed & (starts != ends)
+    # Misses of each sign get a share of the map, or the many small overestimates would never be seen.
+    signs = (shown.data > 0, shown.data < 0) if view == "difference" else (framed,)
+    most = framing.most // len(signs)
+    groups = [np.flatnonzero(wanted & sign & place) for sign in signs for place in (located, ~located)]
+    top = np.concatenate([group[_largest(sizes[group], most)] for group in groups])
+    top = top[np.argsort(-sizes[top], kind="stable")]
+
+    rows, columns = starts[top], shown.indices[top]
+    flows = {"start": rows, "end": ends[top], "value": shown.data[top], "drawn": located[top]}
+    for name, table in tables.items():
+        flows[name] = values_at(table, rows, columns)
+        if (
+            name == view == "estimate"
+            and not zones.grouped
+            and (estimate := study.estimate(hour, settings)).meets_totals
+        ):
+            spread = choose_spread(study, hour, settings, framing.dispersion, progress)
+            flows["low"], flows["high"] = flow_intervals(estimate, rows, columns, flows[name], spread)
+    sized = tables.get(view, tables.get("truth"))
+    assert sized is not None
+    departures = np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0]))
+    arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
+    totals = float(sizes[framed].sum()), float(sizes[framed & ~located].sum())
+    leader = _leader(starts, ends, shown.data, framed, wanted)
+    if leader and view == "estimate" and not zones.grouped and study.estimate(hour, settings).repair:
+        known = study.evidence(hour, settings).counts
+        flows["added"] = values_at(known, rows, columns) == 0
+        leader = replace(leader, is_added=not known[leader.start, leader.end - zones.offset])
+    hides = bool((framed & ~wanted).any())
+    return Picture(
+        framing, zones, pd.DataFrame(flows), int(framed.sum()), *totals, departures, arrivals, leader, hides
+    )
+
+
+def _leader(starts: Ints, ends: Ints, values: Floats, framed: Mask, wanted: Mask) -> Leader | None:
+    """Round trips lead only where they are wanted and there is nothing else."""
+    between = framed & (starts != ends)
+    candidates = np.flatnonzero(between if between.any() else wanted)
+    if not len(candidates):
+        return None
+    sizes = np.abs(values)
+    top = candidates[np.argmax(sizes[candidates])]
+    return Leader(
+        int(starts[top]), int(ends[top]), float(values[top]), bool(sizes[framed].max() > sizes[top])
+    )

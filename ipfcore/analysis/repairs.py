@@ -1,0 +1,112 @@
+"""The edges that a repair added, and the repair strategies side by side."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ipfcore.analysis.evaluation import score_hour
+from ipfcore.analysis.scores import values_at
+from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.repairing import Repair
+from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from ipfcore.types import Ints, Progress, silent
+
+_MOST_LISTED = 100
+
+
+def edge_ends(fixed: Repair) -> tuple[Ints, Ints]:
+    """The rows and columns of the added edges."""
+    if fixed.fill:
+        rows, columns = np.nonzero(~fixed.before.problem.seed.astype(bool).toarray())
+        return rows, columns
+    rows, columns = np.array(fixed.added, dtype=np.int64).reshape(-1, 2).T
+    return rows, columns
+
+
+def edges_table(study: Study, hour: int, settings: Settings) -> pd.DataFrame:
+    """The edges that the hour's repair added, with their lengths and any true trips on them."""
+    dataset, evidence = study.dataset, study.evidence(hour, settings)
+    rows, columns = edge_ends(study.repair(hour, settings))
+    table = pd.DataFrame(
+        {
+            "origin": dataset.origins.ids[rows],
+            "destination": dataset.destinations.ids[columns],
+            "origin_name": dataset.origins.names[rows],
+            "destination_name": dataset.destinations.names[columns],
+            "km": evidence.distances(rows, columns).round(3),
+        }
+    )
+    truth = study.truth(hour)
+    return table if truth is None else table.assign(true_flow=values_at(truth, rows, columns))
+
+
+def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int) -> pd.DataFrame:
+    """Of the edges added in the first rounds, those that carry most. Headings are for show."""
+    dataset, estimate = study.dataset, study.estimate(hour, settings.with_repaired_ipf())
+    fixed = study.repair(hour, settings)
+    count = sum(len(each.added) for each in fixed.rounds[:rounds_done])
+    rows, columns = (ends[:count] for ends in edge_ends(fixed))
+    flows = values_at(estimate.matrix, rows, columns)
+    top = np.argsort(-flows, kind="stable")[:_MOST_LISTED]
+    return pd.DataFrame(
+        {
+            "From": dataset.origins.labels[rows[top]],
+            "To": dataset.destinations.labels[columns[top]],
+            f"Estimated {dataset.words.trip}s": flows[top].round(2),
+        }
+    )
+
+
+def usable_strategies(dataset: Dataset) -> list[str]:
+    unusable = {
+        "nearest": not dataset.both_ends_located,
+        "fill-zeros": np.prod(dataset.shape) > MOST_DENSE_PAIRS,
+    }
+    return [name for name in STRATEGIES if not unusable.get(name)]
+
+
+def strategy_figures(
+    study: Study, hour: int, settings: Settings, progress: Progress = silent
+) -> dict[str, Any]:
+    """One row of the comparison: edges, eigenvalue_change, share, rounds, km and, with the truth, real and
+    cosine."""
+    settings = replace(settings, method="ipf")
+
+    def compute() -> dict[str, Any]:
+        fixed, evidence = study.repair(hour, settings, progress), study.evidence(hour, settings)
+        row: dict[str, Any] = {
+            "edges": len(fixed.added),
+            "eigenvalue_change": fixed.eigenvalue_change,
+            "share": study.estimate(hour, settings).added_share,
+            "rounds": len(fixed.rounds),
+        }
+        if evidence.located:
+            row["km"] = _mean_length(evidence, fixed)
+        if (truth := study.truth(hour)) is not None:
+            if fixed.fill:
+                real = np.sum(values_at(evidence.seed, cell_rows(truth), truth.indices) == 0)
+            else:
+                real = np.sum(values_at(truth, *edge_ends(fixed)) > 0)
+            row |= {
+                "real": real / (len(fixed.added) or 1),
+                "cosine": score_hour(study, hour, settings).cosine,
+            }
+        return row
+
+    return study.remember(("strategy", hour, settings), compute, progress)
+
+
+def _mean_length(evidence: Evidence, fixed: Repair) -> float:
+    if fixed.fill:
+        km = evidence.distances()
+        km[cell_rows(evidence.seed), evidence.seed.indices] = np.nan
+    else:
+        km = evidence.distances(*edge_ends(fixed))
+    known = np.isfinite(km)
+    return float(km.sum(where=known) / known.sum()) if known.any() else np.nan

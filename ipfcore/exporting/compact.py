@@ -1,0 +1,101 @@
+"""The compact export: each seed once, and each hour's factors (docs/formats.md)."""
+
+import json
+import os
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from scipy import sparse
+
+from ipfcore.balancing.scaled import Scaled
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.saved import MANIFEST, add_member
+from ipfcore.errors import InputError
+from ipfcore.exporting.parts import HourFlows, Part, pack, unpack
+
+FORMAT = "ipfcore-estimates"
+FORMAT_VERSION = 1
+
+
+def encode_seed(seed: Any) -> bytes:
+    cells = sparse.coo_array(seed)
+    return pack(pa.table({"origin": cells.row, "destination": cells.col, "value": cells.data}))
+
+
+def encode_factors(hour: HourFlows) -> bytes:
+    scaled, fixed = hour.estimate.scaled, hour.estimate.repair
+    logs = np.concatenate([scaled.log_rows, scaled.log_columns])
+    groups = np.zeros(len(logs), dtype=np.int32) if scaled.groups is None else scaled.groups
+    extras = {
+        "fill": scaled.fill,
+        "added": [[*edge, fixed.weight] for edge in fixed.added] if fixed and not fixed.fill else [],
+    }
+    return pack(pa.table({"log_factor": logs, "group": groups}, metadata={"extras": json.dumps(extras)}))
+
+
+def write_compact(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+    hours = {}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, places in (("origins", dataset.origins), ("destinations", dataset.destinations)):
+            add_member(archive, f"{name}.parquet", pa.table({"id": places.ids, "name": places.names}))
+        for part in parts:
+            if part.seed:
+                add_member(archive, f"seeds/{part.seed_name}.parquet", unpack(part.seed))
+            if not part.payload:
+                continue
+            factors = unpack(part.payload)
+            hours[part.summary.hour] = {
+                "seed": part.seed_name,
+                **json.loads(factors.schema.metadata[b"extras"]),
+            }
+            add_member(archive, f"factors/{part.summary.hour}.parquet", factors.replace_schema_metadata())
+        add_member(archive, MANIFEST, {"format": FORMAT, "version": FORMAT_VERSION, **record, "hours": hours})
+
+
+class CompactFlows(Mapping[str, sparse.csr_array]):
+    """Maps each hour, spelled as in "2024-09-24T08", to its flows. They are built when asked for."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = path
+        self._seed: tuple[str, Any] = "", None
+        try:
+            with zipfile.ZipFile(path) as archive:
+                self.manifest = json.loads(archive.read(MANIFEST))
+            self._hours = self.manifest["hours"]
+        except (OSError, zipfile.BadZipFile, KeyError, ValueError) as error:
+            raise InputError(f"{path}: not a compact export of estimates ({error}).") from error
+        if self.manifest["version"] > FORMAT_VERSION:
+            raise InputError(f"{path}: written by a newer ipfcore. Upgrade ipfcore to open it.")
+        self.origins, self.destinations = (
+            self._read(name)["id"].to_pylist() for name in ("origins", "destinations")
+        )
+
+    def _read(self, name: str) -> pa.Table:
+        with zipfile.ZipFile(self._path) as archive:
+            return pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet"))).read()
+
+    def __getitem__(self, hour: str) -> sparse.csr_array:
+        entry, shape = self._hours[hour], (len(self.origins), len(self.destinations))
+        if self._seed[0] != entry["seed"]:
+            rows, columns, values = (each.to_numpy() for each in self._read(f"seeds/{entry['seed']}").columns)
+            self._seed = entry["seed"], sparse.csr_array((values, (rows, columns)), shape=shape)
+        added = np.array(entry["added"]).reshape(-1, 3)
+        seed = self._seed[1] + sparse.csr_array((added[:, 2], added[:, :2].T.astype(int)), shape=shape)
+        logs, groups = (each.to_numpy() for each in self._read(f"factors/{hour}").columns)
+        return Scaled(seed, logs[: shape[0]], logs[shape[0] :], groups, entry["fill"]).build()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._hours)
+
+    def __len__(self) -> int:
+        return len(self._hours)
+
+
+def read_compact(path: str | os.PathLike[str]) -> CompactFlows:
+    """Open a compact export. `.origins` and `.destinations` hold the ids of the rows and columns."""
+    return CompactFlows(path)

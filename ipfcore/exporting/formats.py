@@ -1,0 +1,212 @@
+"""The output formats. Workers encode single hours, and one process joins them in order."""
+
+import json
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from scipy import sparse
+
+from ipfcore.balancing.problem import cell_rows
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hours import to_datetime
+from ipfcore.errors import InputError
+from ipfcore.exporting.compact import encode_factors, write_compact
+from ipfcore.exporting.parts import HourFlows, Part, pack, unpack
+from ipfcore.exporting.spreadsheet import csv_field, to_csv
+
+_ROW_GROUP = 500_000
+
+
+def _lines(flows: sparse.csr_array, *pieces: Any) -> bytes:
+    """One line per flow. A piece is fixed text, or an array with a string per flow."""
+    if not flows.nnz:
+        return b""
+    typed = (pa.scalar(piece, pa.large_string()) if isinstance(piece, str) else piece for piece in pieces)
+    joined = pc.binary_join_element_wise(*typed, pa.scalar("", pa.large_string()))
+    end = np.frombuffer(joined.buffers()[1], np.int64)[len(joined)]
+    return bytes(joined.buffers()[2][:end])
+
+
+def _spelled(texts: Any, positions: Any) -> pa.Array:
+    return pa.array(list(texts), pa.large_string()).take(positions)
+
+
+def _csv_fields(hour: HourFlows) -> list[Any]:
+    estimate, flows = hour.estimate, hour.flows
+    origins = _spelled(map(csv_field, estimate.origins.ids), cell_rows(flows))
+    fields = [origins, ",", _spelled(map(csv_field, estimate.destinations.ids), flows.indices)]
+    for values in (flows.data, *hour.bounds):
+        fields += [",", pa.array(values).cast(pa.large_string())]
+    return fields
+
+
+def _encode_csv(hour: HourFlows) -> bytes:
+    return _lines(hour.flows, f"{hour.code},", *_csv_fields(hour), "\n")
+
+
+def _value_columns(record: dict[str, Any]) -> list[str]:
+    return ["flow", "low", "high"] if record["settings"]["intervals"] else ["flow"]
+
+
+def _write_csv(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+    with path.open("wb") as file:
+        file.write(f"hour,origin,destination,{','.join(_value_columns(record))}\n".encode())
+        file.writelines(part.payload for part in parts)
+
+
+def _encode_cells(hour: HourFlows) -> bytes:
+    flows = hour.flows
+    rows, columns = cell_rows(flows).astype(np.int32, copy=False), flows.indices.astype(np.int32, copy=False)
+    arrays = [rows, columns, flows.data, *hour.bounds]
+    return pack(pa.table(dict(zip(("row", "column", "flow", "low", "high"), arrays, strict=False))))
+
+
+def _write_parquet(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+    labels = ["hour", "origin", "destination"]
+    kind = pa.int64() if record["settings"]["whole_numbers"] else pa.float64()
+    schema = pa.schema(
+        [
+            *((name, pa.dictionary(pa.int32(), pa.string())) for name in labels),
+            *((name, kind) for name in _value_columns(record)),
+        ]
+    )
+    ids = [pa.array(places.ids, pa.string()) for places in (dataset.origins, dataset.destinations)]
+    # Without a stored Arrow schema, readers get plain strings and not categories.
+    options = {"use_dictionary": labels, "write_statistics": ["hour"], "store_schema": False}
+    with pq.ParquetWriter(path, schema, **options) as writer:
+        for part in parts:
+            if part.summary.flows:
+                cells = unpack(part.payload).to_batches()[0]
+                codes = [np.zeros(len(cells), dtype=np.int32), cells["row"], cells["column"]]
+                words = [pa.array([part.summary.hour]), *ids]
+                columns = [
+                    pa.DictionaryArray.from_arrays(*pair, safe=False)
+                    for pair in zip(codes, words, strict=True)
+                ]
+                writer.write_table(pa.table([*columns, *cells.columns[2:]], schema=schema), _ROW_GROUP)
+        writer.add_key_value_metadata({"ipfcore": json.dumps(record)})
+
+
+def _write_omx(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+    try:
+        import h5py
+    except ImportError:
+        raise InputError(
+            "Writing OMX needs the omx extra: pip install '.[omx]' in the ipfcore folder."
+        ) from None
+    with h5py.File(path, "w") as file:
+        file.attrs["OMX_VERSION"] = np.bytes_("0.2")
+        file.attrs["SHAPE"] = np.array(dataset.shape, dtype=np.int32)
+        file.attrs["ipfcore"] = np.bytes_(json.dumps(record))
+        data, lookup = file.create_group("data"), file.create_group("lookup")
+        sides = {"origin": dataset.origins, "destination": dataset.destinations}
+        for name, places in (sides if dataset.destination_offset else {"zone": dataset.origins}).items():
+            numbered = all(id_.isdecimal() and len(id_) < 10 and str(int(id_)) == id_ for id_ in places.ids)
+            lookup[name] = (
+                places.ids.astype(np.int32) if numbered else np.array([id_.encode() for id_ in places.ids])
+            )
+        for part in parts:
+            if part.payload:
+                rows, columns, flows = (column.to_numpy() for column in unpack(part.payload).columns)
+                table = sparse.coo_array((flows, (rows, columns)), shape=dataset.shape).toarray()
+                matrix = data.create_dataset(
+                    part.summary.hour, data=table, compression="gzip", compression_opts=1
+                )
+                matrix.attrs["CLASS"] = np.bytes_("CARRAY")
+
+
+def _encode_geojson(hour: HourFlows) -> bytes:
+    """Each feature starts with a comma. A line across the date line is cut there, as RFC 7946 asks."""
+    origins, destinations, flows = hour.estimate.origins, hour.estimate.destinations, hour.flows
+    features = []
+    for row, column, flow in zip(
+        cell_rows(flows).tolist(), flows.indices.tolist(), flows.data.tolist(), strict=True
+    ):
+        start = [origins.longitude[row], origins.latitude[row]]
+        end = [destinations.longitude[column], destinations.latitude[column]]
+        geometry: dict[str, Any] = {"type": "LineString", "coordinates": [start, end]}
+        if 180 < abs(end[0] - start[0]) < 360:
+            edge = np.copysign(180, start[0])
+            north = start[1] + (end[1] - start[1]) * (edge - start[0]) / (end[0] + 2 * edge - start[0])
+            geometry = {
+                "type": "MultiLineString",
+                "coordinates": [[start, [edge, north]], [[-edge, north], end]],
+            }
+        properties = {
+            "hour": hour.code,
+            "origin": origins.ids[row],
+            "destination": destinations.ids[column],
+            "flow": flow,
+        }
+        features.append(
+            ",\n" + json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})
+        )
+    return "".join(features).encode()
+
+
+def _write_geojson(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+    with path.open("wb") as file:
+        file.write(f'{{"type": "FeatureCollection", "ipfcore": {json.dumps(record)}, "features": ['.encode())
+        payloads = (part.payload for part in parts if part.payload)
+        file.write(next(payloads, b",")[1:])
+        file.writelines(payloads)
+        file.write(b"\n]}\n")
+
+
+def _encode_flowmap(hour: HourFlows) -> bytes:
+    time = "" if hour.code == "all" else f"{to_datetime(hour.estimate.hour):%Y-%m-%d %H:%M}"
+    return _lines(hour.flows, *_csv_fields(hour), f",{time}\n")
+
+
+def _write_flowmap(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+    places = (
+        dataset.places[dataset.places.located]
+        .to_frame()
+        .rename(columns={"latitude": "lat", "longitude": "lon"})
+    )
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("locations.csv", to_csv(places[["id", "name", "lat", "lon"]]))
+        archive.writestr("provenance.json", json.dumps(record, indent=1))
+        with archive.open("flows.csv", "w", force_zip64=True) as file:
+            file.write(b"origin,dest,count,time\n")
+            for part in parts:
+                file.write(part.payload)
+
+
+@dataclass(frozen=True)
+class Format:
+    label: str
+    suffix: str
+    encode: Callable[[HourFlows], bytes]
+    write: Callable[[Path, Iterator[Part], Dataset, dict[str, Any]], None]
+    needs_coordinates: bool = False
+
+
+FORMATS = {
+    "csv": Format("CSV", ".csv", _encode_csv, _write_csv),
+    "parquet": Format("Parquet", ".parquet", _encode_cells, _write_parquet),
+    "omx": Format("OMX, a matrix for each hour", ".omx", _encode_cells, _write_omx),
+    "geojson": Format("GeoJSON lines", ".geojson", _encode_geojson, _write_geojson, needs_coordinates=True),
+    "flowmap": Format(
+        "flowmap.blue tables (zip)", ".zip", _encode_flowmap, _write_flowmap, needs_coordinates=True
+    ),
+    "compact": Format("Compact: aggregate and factors", ".ipfx", encode_factors, write_compact),
+}
+
+
+def choose_format(path: Path, name: str | None) -> str:
+    by_suffix = {each.suffix: key for key, each in FORMATS.items()}
+    chosen = name or by_suffix.get(path.suffix.lower())
+    if chosen not in FORMATS:
+        raise InputError(
+            f"{path.name}: the format is not clear. End the name in {', '.join(by_suffix)}, "
+            f"or name a format: {', '.join(FORMATS)}."
+        )
+    return chosen

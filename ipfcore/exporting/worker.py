@@ -1,0 +1,148 @@
+"""The work on one hour of an export. It runs in this process, a local worker or a cluster's."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.analysis.intervals import Spread, flow_intervals
+from ipfcore.balancing.long_repairs import listening
+from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
+from ipfcore.balancing.rounding import round_table, round_to_totals
+from ipfcore.errors import BlockedError, InputError, IpfError
+from ipfcore.exporting.compact import encode_seed
+from ipfcore.exporting.formats import FORMATS
+from ipfcore.exporting.parts import HourFlows, HourSummary, Part
+from ipfcore.inference.blocked_message import blocked_message
+from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.evidence import Evidence, HourTotals
+from ipfcore.inference.methods import METHODS, Task, run_task
+from ipfcore.inference.methods.joint import window_hours
+from ipfcore.inference.settings import Settings
+from ipfcore.types import Floats
+from ipfcore.wording.estimates import lesser_notes
+
+
+@dataclass(frozen=True)
+class Output:
+    """What is done to each hour's flows on the way out."""
+
+    format: str = "csv"
+    min_flow: float = 0
+    whole_numbers: bool = False
+    seed: int = 0
+    intervals: bool = False
+    dispersion: float | None = None
+
+    def __post_init__(self) -> None:
+        if not self.min_flow >= 0 or self.seed < 0:
+            raise InputError("The smallest flow and the random seed must be zero or more.")
+        if self.min_flow and self.whole_numbers:
+            raise InputError(
+                "Whole-number tables keep the totals exactly, so they cannot also drop small flows."
+            )
+        if self.intervals and (self.whole_numbers or self.format not in ("csv", "parquet")):
+            raise InputError(
+                "Intervals are written in CSV and Parquet only, and not with whole-number tables."
+            )
+        if self.format == "compact" and (self.min_flow or self.whole_numbers):
+            raise InputError("The compact form holds factors and not flows, so it cannot drop or round them.")
+
+
+@dataclass(frozen=True)
+class Order:
+    hour: int
+    code: str
+    settings: Settings
+    output: Output
+    seed_name: str
+    sends_seed: bool
+    spread: Spread | None
+
+
+def make_part(evidence: Evidence, order: Order) -> Part:
+    """Never raises for the hour's own faults: they go in the summary."""
+    settings, output = order.settings, order.output
+    totals = HourTotals.of(evidence.totals, order.hour, settings.trust)
+    task = Task(evidence, totals, settings.method, settings.repair, settings.trust)
+    summary = HourSummary(order.code, "failed", totals.total)
+    seed = b""
+    if order.sends_seed:
+        seed = encode_seed(_window_seed(task))
+    try:
+        estimate = run_task(task)
+        flows, summary = _shape(estimate, output, summary)
+        bounds = _bounds(estimate, flows, order.spread)
+    except BlockedError as blocked:
+        note = blocked_message(evidence, order.code, blocked.diagnosis)
+        summary = replace(summary, status="blocked", shortfall=blocked.diagnosis.shortfall, note=note)
+    except IpfError as error:
+        summary = replace(summary, note=str(error))
+    else:
+        return Part(
+            summary,
+            FORMATS[output.format].encode(HourFlows(estimate, flows, order.code, bounds)),
+            order.seed_name,
+            seed,
+        )
+    return Part(summary, b"", order.seed_name, seed)
+
+
+def make_part_quietly(evidence: Evidence, order: Order) -> Part:
+    """For another process: the one that started the export has already said if repairs will be long."""
+    with listening(lambda long: None):
+        return make_part(evidence, order)
+
+
+def _window_seed(task: Task) -> Any:
+    """The method's seed, which this hour carries for its window even if it has no estimate itself."""
+    method, hours = METHODS[task.method], [*window_hours(task.evidence)[:1], task.totals.hour]
+    applies = any(not method.obstacle(task.evidence, hour) for hour in hours)
+    return method.seed(task) if applies else task.evidence.counts
+
+
+def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) -> tuple[Floats, ...]:
+    if spread is None:
+        return ()
+    if estimate.status == "baseline":
+        raise InputError(
+            f"Intervals need a method that meets both sets of totals, which {estimate.method} does not."
+        )
+    return flow_intervals(estimate, cell_rows(flows), flows.indices, flows.data, spread)
+
+
+def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sparse.csr_array:
+    if not estimate.meets_totals:
+        return round_table(flows, seed)
+    return round_to_totals(flows, estimate.totals.departures, estimate.totals.arrivals, seed)
+
+
+def _shape(estimate: Estimate, output: Output, summary: HourSummary) -> tuple[sparse.csr_array, HourSummary]:
+    """The flows as they are to be written, and the summary with what that cost."""
+    fixed, notes = estimate.repair, lesser_notes(estimate)
+    summary = replace(summary, status=estimate.status, error=estimate.error, note=" ".join(notes))
+    if fixed:
+        summary = replace(
+            summary,
+            shortfall=fixed.before.shortfall,
+            repair=fixed.strategy,
+            edges_added=len(fixed.added),
+            added_share=estimate.added_share,
+            warning=estimate.warning,
+        )
+    if output.format == "compact":
+        return sparse.csr_array((0, 0)), summary
+    flows = estimate.matrix
+    if output.whole_numbers and flows.nnz:
+        flows = _rounded(estimate, flows, [output.seed, estimate.hour % 2**32])
+    whole = flows.data.sum() or 1
+    if output.min_flow:
+        small = flows.data < output.min_flow
+        summary = replace(summary, dropped_share=float(flows.data[small].sum() / whole))
+        flows = keep_cells(flows, ~small)
+    if FORMATS[output.format].needs_coordinates:
+        located = per_cell(flows, estimate.origins.located) & estimate.destinations.located[flows.indices]
+        summary = replace(summary, undrawn_share=float(np.sum(flows.data[~located]) / whole))
+        flows = keep_cells(flows, located)
+    return flows, replace(summary, flows=flows.nnz)

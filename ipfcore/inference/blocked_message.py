@@ -1,0 +1,69 @@
+"""What a `BlockedError` says: which places are to blame, and why."""
+
+from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis
+from ipfcore.balancing.problem import Problem
+from ipfcore.datasets.dataset import Words
+from ipfcore.inference.evidence import Evidence
+from ipfcore.text import amount, counted, listed, percent
+
+MANY_SETS = 40
+"""Past this many blocking sets, a summary comes first and only the largest are named."""
+
+
+def blocking_sentence(words: Words, problem: Problem, found: BlockingSet, mirror: bool = False) -> str:
+    """Why a set blocks, in counts and without names."""
+    sent, received = problem.row_totals[list(found.rows)].sum(), problem.col_totals[list(found.columns)].sum()
+    if mirror:
+        own, others, noun, other_noun = len(found.columns), len(found.rows), words.destination, words.origin
+        did, link, answer = (
+            f"received {counted(received, words.trip)}",
+            "received from",
+            f"sent {amount(sent)}",
+        )
+    else:
+        own, others, noun, other_noun = len(found.rows), len(found.columns), words.origin, words.destination
+        did, link, answer = f"sent {counted(sent, words.trip)}", "sent to", f"received {amount(received)}"
+    subject, they = (f"This {noun}", "it") if own == 1 else (f"These {own:,} {noun}s", "they")
+    if not others:
+        return f"{subject} {did}, but in the aggregate {they} never {link} any {other_noun}."
+    only = other_noun if others == 1 else f"{others:,} {other_noun}s"
+    ending = f", which is {amount(found.gap)} too few." if amount(sent) == amount(received) else "."
+    return f"{subject} {did}, but the only {only} that {they} {link} in the aggregate {answer}{ending}"
+
+
+def sets_summary(words: Words, diagnosis: Diagnosis, mirror: bool = False) -> str:
+    """How many separate sets there are, and where the shortfall lies among them."""
+    residual = diagnosis.residual.mirrored if mirror else diagnosis.residual
+    parts = residual.blocked_parts
+    own, other = (words.destination, words.origin) if mirror else (words.origin, words.destination)
+    said = f"There are {len(parts):,} separate blocking sets."
+    alone, shortfall = parts.sizes()[1] == 0, parts.gaps.sum()
+    if alone.any():
+        said += (
+            f" {alone.sum():,} of them {'is' if alone.sum() == 1 else 'are'} a single {own} with no link to "
+            f"any {other} that is active now, and hold {percent(parts.gaps[alone].sum() / shortfall)} of the "
+            "shortfall."
+        )
+    return f"{said} The largest set holds {percent(parts.gaps.max() / shortfall)}."
+
+
+def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) -> str:
+    """A refusal that names the smallest blocking set or, if there are many, sums them up and names the
+    largest."""
+    problem, words = diagnosis.problem, evidence.words
+    mirror = not diagnosis.set_count()
+    if diagnosis.set_count(mirror) > MANY_SETS:
+        found, lead = diagnosis.largest_sets(1, mirror)[0], f"{sets_summary(words, diagnosis, mirror)} In it:"
+    else:
+        found, lead = diagnosis.smallest_sets(mirror)[0], "Blocking set:"
+    places, members = (evidence.destinations, found.columns) if mirror else (evidence.origins, found.rows)
+    names = (
+        places.ids[at] if places.ids[at] == places.names[at] else f"{places.names[at]} ({places.ids[at]})"
+        for at in members
+    )
+    subject = "The period" if hour_code == "all" else hour_code
+    return (
+        f"{subject} is blocked: "
+        f"{amount(diagnosis.shortfall)} of {counted(problem.total, words.trip)} cannot be placed. "
+        f"{lead} {listed(names, most=8)}. {blocking_sentence(words, problem, found, mirror)}"
+    )

@@ -1,0 +1,82 @@
+"""Which method suits the data, and what must be said beside a score."""
+
+import numpy as np
+import pandas as pd
+
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from ipfcore.text import percent
+
+FLATTERY = (
+    "An aggregate that contains the hour flatters the score, a day's most of all: "
+    "the hour's own trips helped to build it."
+)
+_TIE = 0.005
+_UNSEEN_SHARE = 0.02
+_REASONS = {
+    "joint": "the aggregate is the sum of hours whose totals are all known, and only Joint uses that",
+    "smoothed": "the aggregate lacks pairs that this hour may use, and Smoothed fills them in from distance, "
+    "return trips and nearby places",
+    "ipf": "the aggregate already shows which pairs are used, and nothing more elaborate does clearly better",
+}
+
+
+def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | None = None) -> str:
+    """Which method suits this data and window, and why. With scores they decide; without, the window does."""
+    evidence = study.evidence(hour, settings)
+    # The share of trips on pairs seen just once estimates the share that will be on pairs never seen.
+    counts = evidence.counts.data
+    thin = np.sum(counts == 1) > _UNSEEN_SHARE * counts.sum()
+    incomplete = settings.suppress_below > 1 or (thin and not evidence.coverage.holds(hour))
+    if scores is None:
+        usable = study.methods(hour, settings)
+        if incomplete and "smoothed" in usable:
+            return (
+                f"Smoothed is likely to suit this window: {_REASONS['smoothed']}. On timetabled routes, "
+                "where no trips means no route, keep IPF."
+            )
+        if (estimate := study.estimate(hour, settings.with_repaired_ipf())).warning:
+            return (
+                f"IPF is doubtful here: it meets the totals only by putting {percent(estimate.added_share)} "
+                "of the hour on links that the aggregate lacks."
+            )
+        if "joint" in usable and evidence.dated and study.dataset.aggregate is None:
+            return f"Joint is likely to suit this window: {_REASONS['joint']}."
+        return (
+            "IPF is the safe choice here: "
+            "it keeps the aggregate's sparse network and meets this hour's totals."
+        )
+    means = scores[scores["window"] == settings.window].groupby("method")["cosine"].mean()
+    best, plain = means.idxmax(), means["ipf"]
+    if means[best] - plain < _TIE:
+        said = f"IPF suits this data and window: {_REASONS['ipf']}."
+    else:
+        reason = _REASONS.get(best, "this aggregate says too little about which pairs are used")
+        said = (
+            f"{METHODS[best].label} suits this data and window, "
+            f"at {means[best]:.3f} against IPF's {plain:.3f}: {reason}."
+        )
+    for method in ("smoothed", "joint"):
+        if method in means and plain - means[method] >= _TIE:
+            why = (
+                "it gives flow to pairs that the aggregate rightly shows as unused"
+                if method == "smoothed"
+                else "the hourly totals and the aggregate disagree"
+            )
+            said += f" {METHODS[method].label} loses to IPF by {plain - means[method]:.3f}: {why}."
+    return said
+
+
+def flattery(study: Study, hour: int, settings: Settings) -> str | None:
+    """What must be said beside a comparison with this hour's truth; None if the aggregate leaves it out."""
+    evidence, truth = study.evidence(hour, settings), study.truth(hour)
+    if truth is None or (evidence.dated and not evidence.coverage.holds(hour)):
+        return None
+    if abs(evidence.counts - truth).sum() <= 1e-9 * truth.sum():
+        return (
+            "The aggregate here is exactly this hour's true flows, so the match says nothing about accuracy."
+        )
+    if evidence.dated:
+        return "The aggregate includes this hour's true flows, which flatters the match."
+    return "The aggregate has no dates: if it includes this hour's true flows, that flatters the match."

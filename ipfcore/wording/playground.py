@@ -1,0 +1,69 @@
+"""The Playground's verdict and each half-step's arithmetic, in words."""
+
+import numpy as np
+
+from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, ROW_NAMES, edge_name
+from ipfcore.balancing.diagnosis import Diagnosis
+from ipfcore.balancing.trace import Trace
+from ipfcore.text import listed
+
+PRESET_NOTES = {
+    "textbook": "From an example by Hunsinger, Alaska Department of Labor.",
+    "exact": (
+        "The hidden hour is this table with its rows multiplied by 1, 2, 3 and its columns by 1, 1, 2. "
+        "IPF recovers it exactly."
+    ),
+    "boundary": "Column U can only be filled from row A, which leaves A nothing for V.",
+    "toy": "From the appendix of Chang et al. (ICML 2024).",
+    "disagree": "Gates count entries and exits at different times, so real totals often disagree.",
+}
+
+
+def figure(value: float) -> str:
+    return (
+        f"{value:,.0f}"
+        if value >= 1000
+        else f"{value:.4g}"
+        if value >= 1
+        else f"{value:.3g}"
+        if value >= 5e-7
+        else "0"
+    )
+
+
+def verdict(found: Diagnosis) -> str:
+    if found.status == "converged":
+        return "Converges: scaling rows and columns in turn meets every total."
+    if found.status == "boundary":
+        block, usable = found.residual.block, found.residual.usable
+        lost = np.argwhere((block.cells - usable).toarray())
+        names = listed(edge_name((block.rows[i], block.columns[j])) for i, j in lost)
+        return f"Boundary: the totals can be met, but only with {names} at zero, which IPF approaches slowly."
+    worst, problem = (found.blocking_sets or found.mirror_sets)[0], found.problem
+    rows, columns = (
+        listed((ROW_NAMES[at] for at in worst.rows), MOST_LINES),
+        listed((COL_NAMES[at] for at in worst.columns), MOST_LINES),
+    )
+    sent, received = problem.row_totals[list(worst.rows)].sum(), problem.col_totals[list(worst.columns)].sum()
+    reach = f"only {columns}, with room for {figure(received)}" if columns else "no column"
+    return (
+        f"Blocked: {rows} must send {figure(sent)}, but can reach {reach}. "
+        f"At most {figure(found.max_flow)} of {figure(problem.total)} can be placed."
+    )
+
+
+def arithmetic(run: Trace, step: int) -> list[str]:
+    """What this half-step does to each row or column."""
+    rows = step % 2 == 1
+    sums = run.sums(step - 1)[0 if rows else 1]
+    totals = run.problem.row_totals if rows else run.problem.col_totals
+    kind, names = ("Row", ROW_NAMES) if rows else ("Column", COL_NAMES)
+    return [
+        f"{kind} {name} adds up to {figure(now)} and needs {figure(total)}: "
+        + (
+            f"multiply by {figure(total)} ÷ {figure(now)} = {figure(total / now)}"
+            if now > 0
+            else "it has nothing to scale"
+        )
+        for name, now, total in zip(names, sums, totals, strict=False)
+    ]
