@@ -10,7 +10,8 @@ from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.map_flows import make_picture
 from ipfcore.datasets.hours import day_label
 from ipfcore.figures import comparison as charts
-from ipfcore.inference.methods import METHODS, gravity_model
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.methods.gravity import gravity_model
 from ipfcore.text import counted
 from ipfcore.ui import maps, shell, state, widgets
 from ipfcore.ui.view import View

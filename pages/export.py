@@ -11,7 +11,6 @@ from ipfcore.datasets.hours import day_label
 from ipfcore.exporting.formats import FORMATS
 from ipfcore.exporting.job import Export, export
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.methods.joint import window_hours
 from ipfcore.text import counted
 from ipfcore.ui import downloads, long_repairs, maps, shell, sources, state, widgets
 from ipfcore.ui.view import View
@@ -50,7 +49,7 @@ def choose_hours(view: View) -> list[int]:
     choices = {
         "day": dataset.hours_of_day(view.hour),
         "hour": [view.hour],
-        "window": window_hours(view.evidence).tolist(),
+        "window": view.evidence.window_hours.tolist(),
         "all": dataset.hours.tolist(),
     }
     return choices[span]
@@ -89,11 +88,11 @@ def expected_flows(view: View, hours: list[int], options: dict[str, Any]) -> flo
         return float(len(hours) * sum(dataset.shape))
     totals, chosen = dataset.totals, np.isin(dataset.totals.hours, hours)
     rows = np.diff(totals.departures.indptr)[chosen] * np.diff(totals.arrivals.indptr)[chosen].astype(float)
-    if settings.method not in ("smoothed", "gravity", "no-aggregate") and settings.repair != "fill-zeros":
+    method = METHODS[settings.method]
+    if not method.dense and settings.repair != "fill-zeros":
         samples = view.hour, dataset.busiest_hour, int(dataset.days[-1]) + dataset.busiest_hour % 24
         cells = max(view.study.evidence(hour, settings).counts.nnz for hour in samples)
-        balanced = settings.method in ("ipf", "joint")
-        rows = np.minimum(2 * rows / np.prod(dataset.shape) if balanced else rows, 1) * cells
+        rows = np.minimum(2 * rows / np.prod(dataset.shape) if method.repairs else rows, 1) * cells
     if smallest := options.get("min_flow", 1):
         rows = np.minimum(rows, totals.volumes[chosen] / smallest)
     return float(rows.sum()) * (5 if options["format"] == "geojson" else 1)

@@ -10,9 +10,8 @@ from ipfcore.balancing.fitting import Fit
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import HourTotals
-from ipfcore.inference.methods import Task, run_task
-from ipfcore.inference.methods.joint import window_hours
+from ipfcore.inference.methods import run_task
+from ipfcore.inference.methods.base import Task
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.poisson.bounds import Bounds, bounds
@@ -95,7 +94,7 @@ def stationarity(study: Study, hour: int, settings: Settings, progress: Progress
     that the pair's hours add up to its share of the aggregate.
     """
     evidence = study.evidence(hour, settings)
-    hours, counts = window_hours(evidence), evidence.counts
+    hours, counts = evidence.window_hours, evidence.counts
     if len(hours) < 2 or not counts.nnz:
         raise InputError("This test adds up the window's hours, and fewer than two of them have totals.")
 
@@ -103,9 +102,8 @@ def stationarity(study: Study, hour: int, settings: Settings, progress: Progress
         summed = counts * 0.0
         for done, each in enumerate(hours.tolist()):
             progress(done / len(hours), f"Fitting the window's {len(hours):,} hours")
-            totals = HourTotals.of(evidence.totals, each, settings.trust)
             try:
-                summed += run_task(Task(evidence, totals, "ipf", settings.repair, settings.trust)).matrix
+                summed += run_task(Task.of(evidence, each, replace(settings, method="ipf"))).matrix
             except BlockedError:
                 continue
         sums = values_at(summed, cell_rows(counts), counts.indices)

@@ -15,6 +15,7 @@ from ipfcore.datasets.windows import Coverage, cover
 from ipfcore.errors import InputError, IpfError
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.poisson.flows import Dispersion, count_intervals, fit_dispersion, freedom
@@ -116,7 +117,8 @@ def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress
     def compute() -> Spread:
         examples, samples = _examples(study, hour, settings), []
         # Joint would have to refit the whole window. IPF stands in for it, and misses by a little more.
-        stand_in = settings.method == "joint" and any(source is not study for _, source in examples)
+        together = METHODS[settings.method].fits_hours_together
+        stand_in = together and any(source is not study for _, source in examples)
         used = replace(settings, method="ipf") if stand_in else settings
         for other, source in examples:
             try:

@@ -29,7 +29,8 @@ from ipfcore.exporting.runners import Runner, in_process, on_cluster, on_cores
 from ipfcore.exporting.worker import Order, Output
 from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.ignored_choices import REPAIRED_METHODS, check_dispersion, check_output, check_settings
+from ipfcore.inference.ignored_choices import check_dispersion, check_output, check_settings
+from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
@@ -181,7 +182,7 @@ def _check(dataset: Dataset, out: Path, hours: list[int], output: Output, worker
 def _long_repair(dataset: Dataset, hours: list[int], settings: Settings) -> LongRepair | None:
     """The first long repair among a few hours spread through the export."""
     strategy = STRATEGIES.get(settings.repair)
-    if not (strategy and strategy.rule and settings.method in REPAIRED_METHODS):
+    if not (strategy and strategy.rule and METHODS[settings.method].repairs):
         return None
     # An odd step, so that the hours tried are at different times of day.
     study, tried = Study(dataset), hours[:: -(-len(hours) // _HOURS_FORESEEN) | 1]
@@ -232,7 +233,7 @@ def _run(dataset: Dataset, orders: list[tuple[Coverage, Order]], runner: Runner)
     for coverage, order in orders:
         if coverage not in shared:
             evidence = Evidence.of(dataset, coverage, order.settings.suppress_below)
-            if order.settings.method != "joint":
+            if not METHODS[order.settings.method].fits_hours_together:
                 evidence = replace(evidence, totals=_only(dataset.totals, users[coverage]))
             shared[coverage] = runner.share(evidence)
         waiting.append(runner.start(shared[coverage], order))

@@ -16,9 +16,9 @@ from ipfcore.exporting.formats import FORMATS
 from ipfcore.exporting.parts import HourFlows, HourSummary, Part
 from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import Evidence, HourTotals
-from ipfcore.inference.methods import METHODS, Task, run_task
-from ipfcore.inference.methods.joint import window_hours
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.methods import METHODS, run_task
+from ipfcore.inference.methods.base import Task
 from ipfcore.inference.settings import Settings
 from ipfcore.types import Floats
 from ipfcore.wording.estimates import lesser_notes
@@ -63,10 +63,9 @@ class Order:
 
 def make_part(evidence: Evidence, order: Order) -> Part:
     """Never raises for the hour's own faults: they go in the summary."""
-    settings, output = order.settings, order.output
-    totals = HourTotals.of(evidence.totals, order.hour, settings.trust)
-    task = Task(evidence, totals, settings.method, settings.repair, settings.trust)
-    summary = HourSummary(order.code, "failed", totals.total)
+    output = order.output
+    task = Task.of(evidence, order.hour, order.settings)
+    summary = HourSummary(order.code, "failed", task.totals.total)
     seed = b""
     if order.sends_seed:
         seed = encode_seed(_window_seed(task))
@@ -97,7 +96,8 @@ def make_part_quietly(evidence: Evidence, order: Order) -> Part:
 
 def _window_seed(task: Task) -> Any:
     """The method's seed, which this hour carries for its window even if it has no estimate itself."""
-    method, hours = METHODS[task.method], [*window_hours(task.evidence)[:1], task.totals.hour]
+    method = METHODS[task.settings.method]
+    hours = [*task.evidence.window_hours[:1], task.totals.hour]
     applies = any(not method.obstacle(task.evidence, hour) for hour in hours)
     return method.seed(task) if applies else task.evidence.counts
 

@@ -108,12 +108,11 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
             if row.method == settings.method
             else escape(row.label)
         )
-        bar = (
-            f'<div class="bar" style="width:{row.cosine:.0%};background:{palette.METHODS[row.method]}"></div>'
-        )
+        colour = palette.method_colour(row.method)
+        bar = f'<div class="bar" style="width:{row.cosine:.0%};background:{colour}"></div>'
         rows += (
-            f'<tr><td>{name}</td><td style="width:45%">{bar}</td><td '
-            f'class="figure">{row.cosine:.3f}</td></tr>'
+            f'<tr><td>{name}</td><td style="width:45%">{bar}</td>'
+            f'<td class="figure">{row.cosine:.3f}</td></tr>'
         )
     return (
         _paragraph("Cosine similarity to this hour's true flows: 1 is a perfect match and 0 is no overlap.")

@@ -32,7 +32,7 @@ def ranking(table: pd.DataFrame, measure: str, axis: str | None = None) -> go.Fi
         x=means[measure],
         y=means["label"],
         orientation="h",
-        marker_color=[palette.METHODS[method] for method in means["method"]],
+        marker_color=[palette.method_colour(method) for method in means["method"]],
         text=[f"{value:.3f}" for value in means[measure]],
         textposition="outside",
         cliponaxis=False,
@@ -54,9 +54,9 @@ def hourly(scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
             rows["hour"] % 24,
             rows[measure],
             label,
-            palette.METHODS[method],
+            palette.method_colour(method),
             "solid" if own == window else _DASHES.get(own, "longdash"),
-            palette.METHOD_SYMBOLS[method],
+            palette.method_symbol(method),
             visible=True if own == window or method == "ipf" else "legendonly",
         )
         for (label, method, own), rows in scores.groupby(["label", "method", "window"], sort=False)
@@ -137,7 +137,7 @@ def gravity_curve(model: Gravity, noun: str) -> go.Figure:
         model.band_km[seen],
         model.fitted[seen],
         f"fitted: α = {model.alpha:.2f}, β = {model.beta:.3g} per km",
-        palette.METHODS["gravity"],
+        palette.method_colour("gravity"),
     )
     return chart([points, curve], "distance (km)", f"mean {noun}s per pair", yaxis={**LOG_AXIS, "dtick": 1})
 
@@ -149,7 +149,11 @@ def by_window(scores: pd.DataFrame) -> go.Figure:
             y=[WINDOWS[window].label for window in rows["window"]],
             mode="markers",
             name=METHODS[method].full_label,
-            marker={"color": palette.METHODS[method], "symbol": palette.METHOD_SYMBOLS[method], "size": 12},
+            marker={
+                "color": palette.method_colour(method),
+                "symbol": palette.method_symbol(method),
+                "size": 12,
+            },
         )
         for method, rows in scores.groupby(["method", "window"], sort=False)["cosine"]
         .mean()
@@ -165,8 +169,8 @@ def by_threshold(scores: pd.DataFrame) -> go.Figure:
             [f"{value:,g}" if value else "none" for value in rows["threshold"]],
             rows["cosine"],
             METHODS[method].full_label,
-            palette.METHODS[method],
-            symbol=palette.METHOD_SYMBOLS[method],
+            palette.method_colour(method),
+            symbol=palette.method_symbol(method),
         )
         for method, rows in scores.groupby(["method", "threshold"])["cosine"]
         .mean()

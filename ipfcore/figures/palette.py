@@ -12,23 +12,27 @@ BUSIER = "#c2459a"
 QUIETER = "#1f9e9e"
 NEUTRAL = "#858b98"
 
-METHODS = {
-    "ipf": ESTIMATE,
-    "smoothed": "#d067a8",
-    "joint": "#1fb0b8",
-    "gravity": "#9a7b4f",
-    "no-aggregate": NEUTRAL,
-    "origins-only": "#8aa63a",
-    "destinations-only": "#c9846f",
-    "scaled": AGGREGATE,
+
+_METHOD_STYLES = {
+    "ipf": (ESTIMATE, "circle"),
+    "smoothed": ("#d067a8", "diamond"),
+    "joint": ("#1fb0b8", "star"),
+    "gravity": ("#9a7b4f", "square"),
+    "no-aggregate": (NEUTRAL, "x"),
+    "origins-only": ("#8aa63a", "triangle-up"),
+    "destinations-only": ("#c9846f", "triangle-down"),
+    "scaled": (AGGREGATE, "cross"),
 }
-METHOD_SYMBOLS = dict(
-    zip(
-        METHODS,
-        ("circle", "diamond", "star", "square", "x", "triangle-up", "triangle-down", "cross"),
-        strict=True,
-    )
-)
+_OTHER_METHOD = ("#6f7fe0", "hexagon")
+"""For a method that has no style of its own yet."""
+
+
+def method_colour(method: str) -> str:
+    return _METHOD_STYLES.get(method, _OTHER_METHOD)[0]
+
+
+def method_symbol(method: str) -> str:
+    return _METHOD_STYLES.get(method, _OTHER_METHOD)[1]
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:

@@ -104,6 +104,15 @@ class Evidence:
         """Whether a flow can be held for every pair."""
         return len(self.origins) * len(self.destinations) <= MOST_DENSE_PAIRS
 
+    @property
+    def window_hours(self) -> Ints:
+        """The hours with totals that the aggregate covers. One without dates is taken to cover them all."""
+        hours = self.totals.hours
+        if not self.dated:
+            return hours
+        edges = np.array(self.coverage.spans, dtype=np.int64).ravel()
+        return hours[np.searchsorted(edges, hours, side="right") % 2 == 1]
+
     def problem(self, totals: HourTotals) -> Problem:
         return Problem(self.seed, totals.departures, totals.arrivals)
 

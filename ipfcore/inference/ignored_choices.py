@@ -4,10 +4,9 @@ from collections.abc import Collection
 
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import warn
+from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.text import listed
-
-REPAIRED_METHODS = {"ipf", "joint"}
 
 
 def _warn(choice: str, reason: str) -> None:
@@ -15,15 +14,18 @@ def _warn(choice: str, reason: str) -> None:
 
 
 def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str]) -> None:
-    blind = set(methods) == {"no-aggregate"}
+    """Warn of each setting that none of these methods can be affected by."""
+    chosen = [METHODS[name] for name in methods]
+    no_aggregate = not any(method.uses_aggregate for method in chosen)
+    ignores_it = f"the {listed(dict.fromkeys(methods))} method uses no aggregate"
     if settings.window not in (Settings.window, "all"):
-        if blind:
-            _warn("The window", "the no-aggregate method uses no aggregate")
+        if no_aggregate:
+            _warn("The window", ignores_it)
         elif not dataset.history.span:
             _warn("The window", "the aggregate has no dates, so all of it is used")
-    if settings.suppress_below and blind:
-        _warn("The suppression threshold", "the no-aggregate method uses no aggregate")
-    if settings.repair not in ("auto", "none") and REPAIRED_METHODS.isdisjoint(methods):
+    if settings.suppress_below and no_aggregate:
+        _warn("The suppression threshold", ignores_it)
+    if settings.repair not in ("auto", "none") and not any(method.repairs for method in chosen):
         _warn("The repair", f"no hour is repaired under {listed(methods)}")
 
 

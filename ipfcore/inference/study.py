@@ -16,7 +16,8 @@ from ipfcore.inference.cache import Cache
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals
 from ipfcore.inference.ignored_choices import check_settings
-from ipfcore.inference.methods import METHODS, Task, run_task
+from ipfcore.inference.methods import METHODS, run_task
+from ipfcore.inference.methods.base import Task
 from ipfcore.inference.settings import Settings
 from ipfcore.types import Progress, silent
 
@@ -50,11 +51,9 @@ class Study:
 
     def estimate(self, hour: int, settings: Settings, progress: Progress = silent) -> Estimate:
         def compute() -> Estimate:
-            evidence, totals = self.evidence(hour, settings), self.totals(hour, settings)
+            evidence = self.evidence(hour, settings)
             try:
-                return run_task(
-                    Task(evidence, totals, settings.method, settings.repair, settings.trust, progress)
-                )
+                return run_task(Task.of(evidence, hour, settings, progress))
             except BlockedError as blocked:
                 message = blocked_message(evidence, self.dataset.hour_code(hour), blocked.diagnosis)
                 raise BlockedError(message, blocked.diagnosis) from None

@@ -8,6 +8,7 @@ from scipy.special import logsumexp
 
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.methods.base import Method, fit_dense
 from ipfcore.types import Floats
 
 _BANDS = 100
@@ -27,9 +28,17 @@ class Gravity:
     seed: Floats
 
 
-def fit_gravity(evidence: Evidence) -> Gravity:
-    """Poisson maximum likelihood on distance bands. As in the paper, a round trip counts as half the
-    shortest distance. Pairs without coordinates get the curve's mean."""
+def gravity_model(evidence: Evidence) -> Gravity:
+    """The window's curve, fitted on first use."""
+    return evidence.model("gravity", lambda: _fit(evidence))
+
+
+def _fit(evidence: Evidence) -> Gravity:
+    """Poisson maximum likelihood on distance bands.
+
+    As in the paper, a round trip counts as half the shortest distance.
+    Pairs without coordinates get the curve's mean.
+    """
     apart = evidence.distances()
     known = np.isfinite(apart)
     shortest = apart[apart > 0].min(initial=np.inf)
@@ -53,6 +62,7 @@ def fit_gravity(evidence: Evidence) -> Gravity:
 
 
 def _fit_curve(km: Floats, pairs: Floats, trips: Floats) -> tuple[float, float]:
+    """Alpha and beta, from each band's distance, number of pairs and number of trips."""
     if not trips.sum():
         return 0.0, 0.0
     share = trips / trips.sum()
@@ -66,3 +76,17 @@ def _fit_curve(km: Floats, pairs: Floats, trips: Floats) -> tuple[float, float]:
 
     alpha, beta = minimize(loss, np.zeros(2), jac=True, bounds=[(-10, 10), (-20, 20)], tol=1e-12).x
     return float(alpha), float(beta / typical)
+
+
+def _obstacle(evidence: Evidence, hour: int) -> str | None:
+    return None if evidence.located else "it needs coordinates; add a places file"
+
+
+METHOD = Method(
+    "Gravity",
+    "Meets both sets of totals, but knows only how travel falls with distance.",
+    seed=lambda task: gravity_model(task.evidence).seed,
+    run=fit_dense,
+    own_obstacle=_obstacle,
+    dense=True,
+)

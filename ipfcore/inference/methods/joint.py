@@ -1,17 +1,21 @@
 """The paper's joint model: flow(i, j, t) = w[i, j] a[i, t] b[j, t], fitted to three sets of totals at once
 (origin-hour, destination-hour and pair), so that the hours add up to the aggregate."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import cell_rows, with_values
+from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals
-from ipfcore.types import Floats, Ints, Progress, silent
+from ipfcore.inference.methods.base import Method, Task
+from ipfcore.inference.methods.ipf import fit_or_repair
+from ipfcore.types import Floats, Ints, Progress
 
-TOLERANCE = 1e-5
+_TOLERANCE = 1e-5
+_HOUR_MISS = 1e-3  # past this, an hour is said to disagree with the aggregate
+_MOST_FACTORS = 40_000_000
 _MOST_CYCLES, _FEWEST_CYCLES = 2000, 60
 _WORK = 1e10  # cells times hours times cycles; a count and not a time, so every machine gives one answer
 _DENSE_FROM = 0.03  # dense products beat sparse ones above this share of cells
@@ -33,45 +37,49 @@ class Joint:
     aggregate_miss: float
 
 
-def window_hours(evidence: Evidence) -> Ints:
-    """The hours with totals that the aggregate covers. One without dates is taken to cover them all."""
-    hours = evidence.totals.hours
-    if not evidence.dated:
-        return hours
-    edges = np.array(evidence.coverage.spans, dtype=np.int64).ravel()
-    return hours[np.searchsorted(edges, hours, side="right") % 2 == 1]
+def _model(task: Task) -> Joint:
+    """The window's joint fit, made on first use."""
+    trust = task.settings.trust
+    return task.evidence.model(("joint", trust), lambda: _fit(task.evidence, trust, task.progress))
 
 
-def fit_joint(evidence: Evidence, trust: str, progress: Progress = silent) -> Joint:
-    """Cycle over the three sets of totals. An aggregate of another size is first scaled to the totals'
-    sum."""
-    hours, counts = window_hours(evidence), evidence.counts
+def _fit(evidence: Evidence, trust: str, progress: Progress) -> Joint:
+    """Cycle over the three sets of totals, with the aggregate first scaled to the totals' sum."""
+    hours = evidence.window_hours
+    counts = evidence.counts
     hourly = [HourTotals.of(evidence.totals, hour, trust) for hour in hours.tolist()]
     departures = np.column_stack([totals.departures for totals in hourly])
     arrivals = np.column_stack([totals.arrivals for totals in hourly])
     total = departures.sum() or 1.0
     pairs = counts.data * (total / counts.data.sum())
     products = _Products(counts, len(hours))
-    weights, rows, columns = pairs.copy(), (departures > 0) * 1.0, (arrivals > 0) * 1.0
+    weights = pairs.copy()
+    rows, columns = (departures > 0) * 1.0, (arrivals > 0) * 1.0
     most = int(np.clip(_WORK / products.cost, _FEWEST_CYCLES, _MOST_CYCLES))
-    before, run, best = (weights, columns), 0, np.inf
+    before = weights, columns
+    run = 0  # cycles since the momentum was last reset
+    best = np.inf
     for cycle in range(1, most + 1):
         progress(cycle / most, "Fitting all the window's hours together")
-        # On the boundary plain cycles close the miss like 1 / k. Momentum in the logarithms makes that 1 /
-        # k^2.
+        # On the boundary plain cycles close the miss like 1 / k.
+        # Momentum in the logarithms makes that 1 / k^2.
         momentum = run / (run + 3) if cycle <= most - _CLOSING_CYCLES else 0
-        before, weights, columns = (
-            (weights, columns),
-            _ahead(weights, before[0], momentum),
-            _ahead(columns, before[1], momentum),
-        )
+        now = weights, columns
+        weights = _extrapolated(weights, before[0], momentum)
+        columns = _extrapolated(columns, before[1], momentum)
+        before = now
         matrix = products.matrix(weights)
         rows, first = _rescale(rows, matrix @ columns, departures)
         columns, second = _rescale(columns, matrix.T @ rows, arrivals)
         weights, third = _rescale(weights, products.pair_sums(rows, columns), pairs)
         miss = (first + second + third) / total
-        run, best = (0, miss) if miss > _SETBACK * best else (run + 1, min(best, miss))
-        if miss <= TOLERANCE or max(rows.max(), columns.max(), weights.max()) > _FACTOR_RANGE:
+        if miss > _SETBACK * best:
+            run = 0
+            best = miss
+        else:
+            run += 1
+            best = min(best, miss)
+        if miss <= _TOLERANCE or max(rows.max(), columns.max(), weights.max()) > _FACTOR_RANGE:
             break
     matrix = products.matrix(weights)
     misses = [
@@ -83,7 +91,8 @@ def fit_joint(evidence: Evidence, trust: str, progress: Progress = silent) -> Jo
     return Joint(hours, with_values(counts, weights), rows, columns, first, second, third)
 
 
-def _ahead(now: Floats, before: Floats, momentum: float) -> Floats:
+def _extrapolated(now: Floats, before: Floats, momentum: float) -> Floats:
+    """Factors moved on by a share of their last change."""
     ratio = np.divide(now, before, out=np.ones_like(now), where=before > 0)
     return now * (1 + momentum * (np.clip(ratio, 0.5, 2) - 1))
 
@@ -98,18 +107,21 @@ class _Products:
     """The sums over a window's pairs, by whichever of dense and sparse arithmetic is faster."""
 
     def __init__(self, counts: sparse.csr_array, hours: int) -> None:
-        self._counts, self._rows = counts, cell_rows(counts)
+        self._counts = counts
+        self._rows = cell_rows(counts)
         cells = counts.shape[0] * counts.shape[1]
         self._dense = np.zeros(counts.shape) if counts.nnz > _DENSE_FROM * cells else None
         self.cost = (hours + 50) * min(cells, counts.nnz / _DENSE_FROM)
 
-    def matrix(self, weights: Floats) -> Any:
+    def matrix(self, weights: Floats) -> sparse.csr_array | Floats:
+        """The pairs' weights, laid out by origin and destination."""
         if self._dense is None:
             return with_values(self._counts, weights)
         self._dense[self._rows, self._counts.indices] = weights
         return self._dense
 
     def pair_sums(self, rows: Floats, columns: Floats) -> Floats:
+        """For each pair, its origin's factor times its destination's, summed over the hours."""
         origins, destinations = self._rows, self._counts.indices
         if self._dense is not None:
             return (rows @ columns.T)[origins, destinations]
@@ -118,3 +130,49 @@ class _Products:
         return np.concatenate(
             [np.einsum("ct,ct->c", rows[origins[run]], columns[destinations[run]]) for run in runs]
         )
+
+
+def _run(task: Task, weights: sparse.csr_array) -> Estimate:
+    """IPF on the joint weights, with a note on how well the joint fit itself met this hour."""
+    joint = _model(task)
+    at = np.searchsorted(joint.hours, task.totals.hour)
+    together = task.from_factors(weights, joint.rows[:, at], joint.columns[:, at], "converged")
+    note = (
+        f"Fitted with the window's {len(joint.hours):,} hours together, "
+        f"which left misses of {joint.aggregate_miss:.1e} on the aggregate, "
+        f"{joint.departures_miss:.1e} on departures and {joint.arrivals_miss:.1e} on arrivals, "
+        "as shares of all their trips. "
+    )
+    if together.error > _HOUR_MISS:
+        note += "The three disagree in this hour, so it was refitted to its own totals, which take priority."
+    else:
+        note += "This hour was then scaled to meet its own totals exactly."
+    estimate = fit_or_repair(task, weights)
+    return replace(estimate, notes=(*estimate.notes, note))
+
+
+def _obstacle(evidence: Evidence, hour: int) -> str | None:
+    if evidence.dated and not evidence.coverage.holds(hour):
+        return "it needs a window that holds the hour"
+    if evidence.suppress_below > 1 or not evidence.counts.nnz:
+        return "the hours cannot add up to an aggregate whose small counts are suppressed"
+    if evidence.visitor_shares is not None:
+        return "a POI aggregate counts visitors, which hourly visits do not add up to"
+    if len(evidence.totals.hours) < 2:
+        return "it needs totals for more than one hour"
+    hours = len(evidence.window_hours)
+    if hours * sum(evidence.counts.shape) > _MOST_FACTORS:
+        return f"{hours:,} hours are too many to fit at once for this many places; choose a shorter window"
+    return None
+
+
+METHOD = Method(
+    "Joint",
+    "Fits all the window's hours at once, so that they also add up to the aggregate.",
+    seed=lambda task: _model(task).weights,
+    run=_run,
+    own_obstacle=_obstacle,
+    beyond_paper=True,
+    repairs=True,
+    fits_hours_together=True,
+)

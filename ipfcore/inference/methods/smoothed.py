@@ -18,6 +18,7 @@ from scipy.special import betainc, digamma, gammaln
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.places import Places
 from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.methods.base import Method, fit_dense
 from ipfcore.types import Floats, Ints, Progress, silent
 
 _BANDS = 20
@@ -30,21 +31,32 @@ _NEIGHBOURS = (3, 12)
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
+    """The posterior mean of every pair."""
+
     seed: Floats
     shape: float
     """k for the gravity model alone. Small means that pairs differ from it a great deal."""
 
 
-def fit_smoothed(evidence: Evidence, progress: Progress = silent) -> Smoothed:
+def smoothed_model(evidence: Evidence, progress: Progress = silent) -> Smoothed:
+    """The window's seed, fitted on first use."""
+    return evidence.model("smoothed", lambda: _fit(evidence, progress))
+
+
+def _fit(evidence: Evidence, progress: Progress) -> Smoothed:
+    """Fit G, fill in any suppressed counts, regress for M and k, and take the posterior mean."""
     counts = evidence.counts
     if not counts.nnz:
         return Smoothed(np.ones(counts.shape), np.inf)
     progress(0, "Fitting a gravity model to the aggregate")
-    bands, observed, censored = _distance_bands(evidence), counts.toarray(), evidence.suppress_below > 1
+    bands = _distance_bands(evidence)
+    observed = counts.toarray()
+    censored = evidence.suppress_below > 1
     gravity_of = _Gravity(bands)
     gravity = gravity_of(observed)
     sample, weight = _sample_pairs(counts)
-    seen, ones = observed.ravel()[sample], np.ones((len(sample), 1))
+    seen = observed.ravel()[sample]
+    ones = np.ones((len(sample), 1))
     shape = float(np.exp(_fit_prior(seen, weight, np.log(gravity.ravel()[sample]), ones, ones)[1][0]))
     hidden = observed == 0
     for _ in range(_IMPUTATIONS if censored else 0):
@@ -53,10 +65,9 @@ def fit_smoothed(evidence: Evidence, progress: Progress = silent) -> Smoothed:
         gravity = gravity_of(observed)
 
     progress(0.5, "Weighing return trips and nearby places")
-    hints = {name: hint.astype(np.float32) for name, hint in _hints(evidence, observed, gravity, shape)}
+    for_mean = [each.astype(np.float32) for each in _predictors(evidence, observed, gravity, shape)]
     round_trip = bands == _BANDS
     rank = np.minimum(bands, _BANDS - 1) * (~round_trip / np.float32(_BANDS))
-    for_mean = list(hints.values())
     for_shape = [] if censored else [rank, round_trip, np.log(gravity).astype(np.float32)]
     columns = (
         np.column_stack([ones, *(term.ravel()[sample] for term in terms)]) for terms in (for_mean, for_shape)
@@ -74,6 +85,7 @@ def fit_smoothed(evidence: Evidence, progress: Progress = silent) -> Smoothed:
 
 
 def _exp_sum(weights: Floats, terms: list[Floats]) -> Floats:
+    """A fitted regression's value: exp(intercept + the weighted terms)."""
     total = np.float64(weights[0]) + sum(
         weight * term for weight, term in zip(weights[1:], terms, strict=True)
     )
@@ -82,7 +94,8 @@ def _exp_sum(weights: Floats, terms: list[Floats]) -> Floats:
 
 def _distance_bands(evidence: Evidence) -> Ints:
     """Bands that hold equal numbers of used pairs; then one for round trips and one for unknown distances."""
-    apart, counts = evidence.distances(), evidence.counts
+    apart = evidence.distances()
+    counts = evidence.counts
     used = apart[cell_rows(counts), counts.indices]
     used = used[used > 0]
     # The last bands are split further, since most unused pairs lie beyond nearly all the used ones.
@@ -99,7 +112,8 @@ class _Gravity:
     """Fits a[i] b[j] f[band] to a table's sums by origin, by destination and by band."""
 
     def __init__(self, bands: Ints) -> None:
-        (m, n), self._bands = bands.shape, bands
+        self._bands = bands
+        m, n = bands.shape
         # Row (i, band) of this matrix marks the destinations that lie in that band from origin i.
         keys = (np.arange(m, dtype=np.int32)[:, None] * (_BANDS + 2) + bands).ravel()
         parts = np.ones(m * n), (keys, np.tile(np.arange(n, dtype=np.int32), m))
@@ -122,8 +136,7 @@ class _Gravity:
 
 
 def _share_below(means: Floats, k: float, threshold: float, shift: int = 0) -> Floats:
-    """P(X < threshold) for a negative binomial; with `shift` 1, the share of its mean that comes from
-    there."""
+    """P(X < threshold) for a negative binomial; with `shift` 1, that tail's share of the mean."""
     return np.maximum(betainc(k + shift, np.ceil(threshold) - shift, k / (k + means)), 1e-300)
 
 
@@ -135,6 +148,7 @@ def _on_grid(function: Callable[[Floats], Floats], means: Floats) -> Floats:
 
 
 def _expected_below(means: Floats, k: float, threshold: float) -> Floats:
+    """The mean of a negative binomial count, given that it is under the threshold."""
     shares = _on_grid(
         lambda grid: _share_below(grid, k, threshold, 1) / _share_below(grid, k, threshold), means
     )
@@ -142,6 +156,7 @@ def _expected_below(means: Floats, k: float, threshold: float) -> Floats:
 
 
 def _censored_shape(seen: Floats, weight: Floats, means: Floats, threshold: float) -> float:
+    """The likeliest k, given that each zero stands for some count under the threshold."""
     shown = seen > 0
     count, mean = seen[shown], means[shown]
 
@@ -167,8 +182,8 @@ def _nearby(places: Places, count: int) -> sparse.csr_array:
     )
 
 
-def _hints(evidence: Evidence, observed: Floats, gravity: Floats, k: float) -> Iterator[tuple[str, Floats]]:
-    """Log ratios of trips to gravity on other pairs than a pair's own."""
+def _predictors(evidence: Evidence, observed: Floats, gravity: Floats, k: float) -> Iterator[Floats]:
+    """Log ratios of trips to gravity on a pair's return direction, and on the pairs near it."""
     # A pair's evidence about its surroundings saturates: one busy route says little about the next.
     trust = k / (gravity + k)
     seen, expected = observed * trust, gravity * trust
@@ -182,13 +197,13 @@ def _hints(evidence: Evidence, observed: Floats, gravity: Floats, k: float) -> I
     if shared:
         back = np.log((observed + k) / (gravity + k)).T.copy()
         np.fill_diagonal(back, 0)
-        yield "return direction", back
+        yield back
     if evidence.located:
         for count in _NEIGHBOURS:
             left, right = _nearby(evidence.origins, count), _nearby(evidence.destinations, count)
-            yield f"{count} nearest origins", ratio(left, None)
-            yield f"{count} nearest destinations", ratio(None, right)
-        yield "both ends nearby", ratio(left, right)
+            yield ratio(left, None)
+            yield ratio(None, right)
+        yield ratio(left, right)
 
 
 def _sample_pairs(counts: sparse.csr_array) -> tuple[Ints, Floats]:
@@ -213,10 +228,12 @@ def _fit_prior(
     split = for_mean.shape[1]
     slopes = np.ones(split + for_shape.shape[1])
     slopes[[0, split]] = 0.01
-    scale, some = weight[seen > 0].sum(), np.flatnonzero(seen)
+    scale = weight[seen > 0].sum()
+    some = np.flatnonzero(seen)
 
     def loss(theta: Floats) -> tuple[float, Floats]:
-        log_mean, log_k = offset + for_mean @ theta[:split], np.clip(for_shape @ theta[split:], -15, 15)
+        log_mean = offset + for_mean @ theta[:split]
+        log_k = np.clip(for_shape @ theta[split:], -15, 15)
         mean, k = np.exp(np.minimum(log_mean, 200)), np.exp(log_k)
         log_sum = np.log(mean + k)
         likelihood = k * (log_k - log_sum) + seen * (log_mean - log_sum)
@@ -231,3 +248,14 @@ def _fit_prior(
         loss, np.zeros(len(slopes)), jac=True, method="L-BFGS-B", options={"ftol": 1e-8, "maxiter": 100}
     ).x
     return theta[:split], theta[split:]
+
+
+METHOD = Method(
+    "Smoothed",
+    "IPF on an aggregate blended with what distance, return trips and nearby places suggest. "
+    "It never blocks, but gives every pair some flow: it is not the paper's sparse network.",
+    seed=lambda task: smoothed_model(task.evidence, task.progress).seed,
+    run=fit_dense,
+    beyond_paper=True,
+    dense=True,
+)

@@ -7,7 +7,9 @@ from scipy import sparse
 import ipfcore
 from ipfcore.datasets.counts import PairCounts
 from ipfcore.datasets.hours import to_hour
-from ipfcore.inference.methods import METHODS, gravity_model, smoothed_model
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.methods.gravity import gravity_model
+from ipfcore.inference.methods.smoothed import smoothed_model
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from tests.oracles import plain_ipf

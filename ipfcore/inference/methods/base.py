@@ -1,0 +1,105 @@
+"""What a method is, what it is given, and the steps that several methods share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.balancing.fitting import Fit, fit_positive
+from ipfcore.balancing.kernels import Kernel
+from ipfcore.balancing.problem import relative_miss
+from ipfcore.balancing.repairing import Repair
+from ipfcore.balancing.scaled import Scaled, logarithm
+from ipfcore.inference.estimate import Estimate, Status
+from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence, HourTotals
+from ipfcore.types import Floats, Progress, silent
+
+if TYPE_CHECKING:
+    from ipfcore.inference.settings import Settings
+
+Seed = TypeVar("Seed", bound=sparse.csr_array | Floats)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One hour to estimate."""
+
+    evidence: Evidence
+    totals: HourTotals
+    settings: Settings
+    progress: Progress = silent
+
+    @classmethod
+    def of(cls, evidence: Evidence, hour: int, settings: Settings, progress: Progress = silent) -> Task:
+        """The task for an hour, whose totals are made to agree as the settings say."""
+        return cls(evidence, HourTotals.of(evidence.totals, hour, settings.trust), settings, progress)
+
+    def result(self, scaled: Scaled, status: Status, error: float, repair: Repair | None = None) -> Estimate:
+        """These flows as the hour's estimate."""
+        places = self.evidence.origins, self.evidence.destinations
+        return Estimate(self.settings.method, status, error, scaled, self.totals, *places, repair)
+
+    def from_fit(self, fit: Fit) -> Estimate:
+        return self.result(fit.scaled, fit.status, fit.error)
+
+    def from_factors(self, seed: sparse.csr_array, rows: Floats, columns: Floats, status: Status) -> Estimate:
+        """The estimate rows[i] * seed[i, j] * columns[j], with its miss on the totals measured."""
+        kernel = Kernel(seed)
+        sums = rows * kernel.row_sums(columns), columns * kernel.col_sums(rows)
+        error = relative_miss(*sums, self.totals.departures, self.totals.arrivals)
+        return self.result(Scaled(seed, logarithm(rows), logarithm(columns)), status, error)
+
+
+@dataclass(frozen=True)
+class Method(Generic[Seed]):
+    """One way of turning an aggregate and an hour's totals into flows."""
+
+    label: str
+    explanation: str
+    seed: Callable[[Task], Seed]
+    """The matrix that all of a window's hours start from. Keep a costly one with `Evidence.model`."""
+    run: Callable[[Task, Seed], Estimate]
+    """Scales that seed to the hour."""
+    own_obstacle: Callable[[Evidence, int], str | None] = lambda evidence, hour: None
+    """Why the method does not apply to an hour, as a clause, or None if it does."""
+    beyond_paper: bool = False
+    dense: bool = False
+    """It gives every pair a flow, so it is not offered past `MOST_DENSE_PAIRS`."""
+    repairs: bool = False
+    """It can be blocked, and then uses the chosen repair."""
+    uses_aggregate: bool = True
+    fits_hours_together: bool = False
+    """It reads the totals of all the window's hours."""
+
+    @property
+    def full_label(self) -> str:
+        return f"{self.label} (beyond the paper)" if self.beyond_paper else self.label
+
+    def obstacle(self, evidence: Evidence, hour: int) -> str | None:
+        """Why the method does not apply, for its own reasons or for the table's size; None if it does."""
+        if own := self.own_obstacle(evidence, hour):
+            return own
+        if self.dense and not evidence.fits_densely:
+            pairs = len(evidence.origins) * len(evidence.destinations)
+            return (
+                f"it gives every pair a flow, and {pairs:,} pairs is over the limit of {MOST_DENSE_PAIRS:,}"
+            )
+        return None
+
+
+def aggregate_as_seed(task: Task) -> sparse.csr_array:
+    return task.evidence.counts
+
+
+def fit_dense(task: Task, seed: Floats) -> Estimate:
+    """IPF on a seed with no zeros, which cannot be blocked."""
+    return task.from_fit(fit_positive(seed, task.totals.departures, task.totals.arrivals))
+
+
+def factors_to_meet(totals: Floats, sums: Floats) -> Floats:
+    """What each sum must be multiplied by to become its total; 0 where there is nothing to scale."""
+    return np.divide(totals, sums, out=np.zeros(len(totals)), where=sums > 0)

@@ -1,0 +1,51 @@
+"""The paper's method: IPF on the sparse aggregate, repaired first where the hour is blocked."""
+
+from dataclasses import replace
+
+from scipy import sparse
+
+from ipfcore.balancing.fitting import fit_problem
+from ipfcore.balancing.problem import Problem
+from ipfcore.balancing.repairing import repair_problem
+from ipfcore.errors import BlockedError, InputError
+from ipfcore.inference.added_links import added_warning
+from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.methods.base import Method, Task
+
+
+def repair_strategy(evidence: Evidence, repair: str) -> str:
+    """The strategy that a choice of repair stands for on this data."""
+    if repair == "nearest" and not evidence.located:
+        raise InputError("The nearest repair needs coordinates. Add a places file, or use shortfall.")
+    if repair in ("auto", "none"):
+        return "nearest" if evidence.located else "shortfall"
+    return repair
+
+
+def fit_or_repair(task: Task, seed: sparse.csr_array) -> Estimate:
+    """IPF on a sparse seed. A blocked hour is repaired, or with repair "none" raises `BlockedError`."""
+    try:
+        return task.from_fit(fit_problem(Problem(seed, task.totals.departures, task.totals.arrivals)))
+    except BlockedError as blocked:
+        if task.settings.repair == "none":
+            raise
+        diagnosis = blocked.diagnosis
+    evidence = task.evidence
+    strategy = repair_strategy(evidence, task.settings.repair)
+    points = evidence.origins.points, evidence.destinations.points
+    fixed = repair_problem(diagnosis, strategy, *points, progress=task.progress)
+    fit = fixed.fit()
+    share = fixed.share_on_added(fit)
+    warning = added_warning(evidence, task.totals.hour, diagnosis, share)
+    estimate = task.result(fit.scaled, "repaired", fit.error, fixed)
+    return replace(estimate, added_share=share, warning=warning, notes=(warning,) if warning else ())
+
+
+METHOD = Method(
+    "IPF",
+    "Scales the aggregate until it meets this hour's departures and arrivals.",
+    seed=lambda task: task.evidence.seed,
+    run=fit_or_repair,
+    repairs=True,
+)
