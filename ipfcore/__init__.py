@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ipfcore.datasets.saved import save
     from ipfcore.examples import example
     from ipfcore.exporting.compact import read_compact
-    from ipfcore.exporting.job import export
+    from ipfcore.exporting.run import export
     from ipfcore.inference.estimate import Estimate
     from ipfcore.inference.study import infer
     from ipfcore.readers import FileOptions, Upload, load
@@ -36,7 +36,7 @@ _ON_DEMAND = {
     "Upload": "readers",
     "evaluate": "analysis.evaluation",
     "example": "examples",
-    "export": "exporting.job",
+    "export": "exporting.run",
     "infer": "inference.study",
     "load": "readers",
     "read_compact": "exporting.compact",

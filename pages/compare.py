@@ -7,7 +7,7 @@ import streamlit as st
 from ipfcore.analysis import comparison
 from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.evaluation import score_hour
-from ipfcore.analysis.map_flows import make_picture
+from ipfcore.analysis.map_flows import select_flows
 from ipfcore.datasets.hours import day_label
 from ipfcore.figures import comparison as charts
 from ipfcore.inference.methods import METHODS
@@ -15,7 +15,7 @@ from ipfcore.inference.methods.gravity import gravity_model
 from ipfcore.text import counted
 from ipfcore.ui import maps, shell, state, widgets
 from ipfcore.ui.view import View
-from ipfcore.wording.comparison import FLATTERY, advice, flattery
+from ipfcore.wording.comparison import INFLATED_SCORE_NOTE, advice, inflated_score_note
 from ipfcore.wording.periods import when
 
 EXPLANATION = r"""
@@ -62,7 +62,7 @@ def the_day(view: View) -> str:
     with widgets.working() as progress:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
     st.markdown(advice(view.study, view.hour, view.settings, scores))
-    if caveat := flattery(view.study, view.hour, view.settings):
+    if caveat := inflated_score_note(view.study, view.hour, view.settings):
         st.caption(caveat)
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -71,7 +71,7 @@ def the_day(view: View) -> str:
             view.remember(("ranking", measure), lambda: charts.ranking(scores, measure)),
             "Bar chart of each method's mean score, best first",
         )
-        st.caption(FLATTERY)
+        st.caption(INFLATED_SCORE_NOTE)
         hours = scores["hour"].unique().tolist()
         if blocked := sum(hour_status(view.study, hour, view.settings)[0] == "blocked" for hour in hours):
             widgets.repaired(
@@ -97,20 +97,20 @@ def the_day(view: View) -> str:
 
 
 def the_hour(view: View) -> str:
-    study, dataset, framing = view.study, view.dataset, maps.default_framing(view)
+    study, dataset, selection = view.study, view.dataset, maps.default_selection(view)
     with widgets.working() as progress:
-        pictures = [
-            make_picture(study, view.hour, view.settings, replace(framing, view=name), progress)
+        both = [
+            select_flows(study, view.hour, view.settings, replace(selection, view=name), progress)
             for name in ("estimate", "truth")
         ]
     estimate = study.estimate(view.hour, view.settings)
     widgets.caution(view, estimate)
-    if caveat := flattery(study, view.hour, view.settings):
+    if caveat := inflated_score_note(study, view.hour, view.settings):
         st.caption(caveat)
-    for column, picture, other in zip(st.columns(2), pictures, pictures[::-1], strict=True):
+    for column, map_flows, other in zip(st.columns(2), both, both[::-1], strict=True):
         with column:
-            widgets.section(picture.framing.view.title())
-            maps.draw_flows(view, picture.framing.view, picture, other)
+            widgets.section(map_flows.selection.view.title())
+            maps.draw_flows(view, map_flows.selection.view, map_flows, other)
     left, right = st.columns(2)
     with left:
         widgets.section("Pair by pair")
@@ -149,7 +149,7 @@ def the_provider(view: View) -> str:
         )
     st.caption(
         f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through {day_label(view.hour)}. "
-        f"{FLATTERY}"
+        f"{INFLATED_SCORE_NOTE}"
     )
     widgets.repaired("Wherever a window or a threshold blocks IPF, it is scored after repair.")
     by_window, by_threshold = (

@@ -8,7 +8,7 @@ from ipfcore.figures.convergence import convergence_figure
 from ipfcore.text import amount, counted
 from ipfcore.ui import shell, state, widgets
 from ipfcore.ui.view import View
-from ipfcore.wording.comparison import flattery
+from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import verdict_sentence
 
 EXPLANATION = r"""
@@ -43,7 +43,7 @@ def page(view: View) -> None:
         widgets.warning(study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
     figure = view.remember(
         ("convergence", repaired),
-        lambda: convergence_figure(dataset, view.atlas, run, 0 if repaired else 2 * shortfall),
+        lambda: convergence_figure(dataset, view.viewport, run, 0 if repaired else 2 * shortfall),
     )
     said = (
         f"Plain IPF starts {counted(run.errors[0], noun)} off the totals, "
@@ -56,7 +56,7 @@ def page(view: View) -> None:
         )
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
     st.markdown(said)
-    if caveat := flattery(study, view.hour, view.settings):
+    if caveat := inflated_score_note(study, view.hour, view.settings):
         st.caption(caveat)
     if view.settings.method != "ipf":
         st.caption("This page always shows IPF, whichever method the sidebar names.")

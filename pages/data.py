@@ -72,7 +72,7 @@ def choose_data(view: View) -> None:
             downloads.button("In the vendor's format", METRO_FILE, metro_zip)
 
 
-def pictures(view: View) -> None:
+def over_time_and_space(view: View) -> None:
     dataset, totals = view.dataset, view.dataset.totals
     left, right = (None, st.container()) if dataset.timeless else st.columns(2)
     if left:
@@ -89,8 +89,8 @@ def pictures(view: View) -> None:
             view,
             "places",
             "places",
-            lambda atlas: totals_scene(
-                dataset, atlas, totals.departures.sum(axis=0), totals.arrivals.sum(axis=0)
+            lambda viewport: totals_scene(
+                dataset, viewport, totals.departures.sum(axis=0), totals.arrivals.sum(axis=0)
             ),
             "Map of the places, sized by their totals",
             size,
@@ -136,7 +136,7 @@ def what_was_read(view: View) -> None:
 def page(view: View) -> None:
     widgets.headline(answer(view), view.dataset.simulated)
     choose_data(view)
-    pictures(view)
+    over_time_and_space(view)
     what_was_read(view)
 
 

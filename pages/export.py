@@ -9,7 +9,8 @@ import streamlit as st
 
 from ipfcore.datasets.hours import day_label
 from ipfcore.exporting.formats import FORMATS
-from ipfcore.exporting.job import Export, export
+from ipfcore.exporting.result import Export
+from ipfcore.exporting.run import export
 from ipfcore.inference.methods import METHODS
 from ipfcore.text import counted
 from ipfcore.ui import downloads, long_repairs, maps, shell, sources, state, widgets
@@ -56,7 +57,9 @@ def choose_hours(view: View) -> list[int]:
 
 
 def choose_output(view: View) -> dict[str, Any]:
-    formats = {name: each.label for name, each in FORMATS.items() if view.atlas or not each.needs_coordinates}
+    formats = {
+        name: each.label for name, each in FORMATS.items() if view.viewport or not each.needs_coordinates
+    }
     options: dict[str, Any] = {"format": state.choose(st.selectbox, "Format", "format", formats, width=250)}
     if options["format"] == "compact":
         return options

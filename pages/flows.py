@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ipfcore.analysis.map_flows import VIEWS, Framing, Picture, make_picture
+from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows, select_flows
 from ipfcore.datasets.hours import day_start, hour_code
 from ipfcore.ui import downloads, maps, player, shell, sidebar, state, widgets
 from ipfcore.ui.view import View
@@ -59,7 +59,7 @@ def second_hour(view: View) -> int | None:
     return day_start(view.hour) + clock
 
 
-def toolbar(view: View) -> tuple[Framing, int | None]:
+def toolbar(view: View) -> tuple[FlowSelection, int | None]:
     with st.container(horizontal=True, vertical_alignment="center"):
         offered = {
             name: label
@@ -71,48 +71,48 @@ def toolbar(view: View) -> tuple[Framing, int | None]:
         if not view.dataset.timeless:
             player.controls(view)
         with st.popover("Map", icon=":material/tune:"):
-            framing = maps.framing_controls(view)
+            selection = maps.selection_controls(view)
             if not view.dataset.timeless:
                 other = second_hour(view)
-    return replace(framing, view=shown, place=place, categories=categories), other
+    return replace(selection, view=shown, place=place, categories=categories), other
 
 
-def picture_of(view: View, framing: Framing) -> Picture:
+def flows_for(view: View, selection: FlowSelection) -> MapFlows:
     with widgets.working() as progress:
-        return make_picture(view.study, view.hour, view.settings, framing, progress)
+        return select_flows(view.study, view.hour, view.settings, selection, progress)
 
 
-def mark(view: View, framing: Framing) -> None:
-    if framing.view in ("estimate", "difference"):
+def mark(view: View, selection: FlowSelection) -> None:
+    if selection.view in ("estimate", "difference"):
         widgets.caution(view, view.study.estimate(view.hour, view.settings))
 
 
-def side_by_side(first: View, second: View, framing: Framing) -> None:
-    if not second.has_truth and framing.view in ("truth", "difference"):
-        framing = replace(framing, view="estimate")
-    pictures = picture_of(first, framing), picture_of(second, framing)
+def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
+    if not second.has_truth and selection.view in ("truth", "difference"):
+        selection = replace(selection, view="estimate")
+    both = flows_for(first, selection), flows_for(second, selection)
     for column, view, number in zip(st.columns(2), (first, second), (0, 1), strict=True):
         with column:
             widgets.section(view.dataset.hour_label(view.hour))
             maps.draw_flows(
                 view,
                 f"map-{number}",
-                pictures[number],
-                pictures[1 - number],
+                both[number],
+                both[1 - number],
                 clickable=True,
                 content=(first.hour, second.hour),
             )
-            mark(view, framing)
+            mark(view, selection)
 
 
-def numbers(view: View, picture: Picture) -> None:
+def numbers(view: View, map_flows: MapFlows) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if picture.framing.view in ("estimate", "difference") and view.totals.total:
+        if map_flows.selection.view in ("estimate", "difference") and view.totals.total:
             downloads.flows_buttons(view, view.study.estimate(view.hour, view.settings).meets_totals)
             downloads.briefing_button(view)
         listed = state.switch("Table of these flows", "table", False)
     if listed:
-        table = picture.table().drop(columns="value").rename(columns=COLUMNS).round(2)
+        table = map_flows.table().drop(columns="value").rename(columns=COLUMNS).round(2)
         st.dataframe(table, hide_index=True, alt="The largest flows, by origin and destination")
 
 
@@ -121,22 +121,24 @@ def page(view: View) -> None:
     if not coverage.periods:
         widgets.require_estimable(view)
     answer = st.container(horizontal=True, wrap=False, vertical_alignment="center")
-    framing, other = toolbar(view)
-    picture = picture_of(view, framing)
+    selection, other = toolbar(view)
+    map_flows = flows_for(view, selection)
     with answer:
         widgets.headline(
-            view.remember(("headline", framing), lambda: flows_headline(view.dataset, view.hour, picture)),
+            view.remember(
+                ("headline", selection), lambda: flows_headline(view.dataset, view.hour, map_flows)
+            ),
             view.dataset.simulated,
         )
         widgets.page_link("tour", "Take the tour", icon=":material/explore:")
     with st.container():  # one slot whether or not there is a caution, so that the map keeps its camera
         if other is None:
-            mark(view, framing)
+            mark(view, selection)
     if other is None:
-        maps.draw_flows(view, "map", picture, clickable=True)
+        maps.draw_flows(view, "map", map_flows, clickable=True)
     else:
-        side_by_side(view, replace(view, hour=other), framing)
-    numbers(view, picture)
+        side_by_side(view, replace(view, hour=other), selection)
+    numbers(view, map_flows)
     widgets.how_it_works(f"The aggregate here covers {window_phrase(coverage)}.\n{EXPLANATION}")
     player.keep_playing(view)
 

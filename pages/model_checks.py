@@ -7,7 +7,7 @@ import streamlit as st
 
 from ipfcore.analysis.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
 from ipfcore.analysis.intervals import choose_spread, covered
-from ipfcore.analysis.map_flows import Framing, make_picture
+from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.flows import factor_scene
@@ -15,7 +15,7 @@ from ipfcore.text import counted
 from ipfcore.ui import maps, shell, state, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
-from ipfcore.wording.comparison import flattery
+from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.periods import when
 
 EXPLANATION = r"""
@@ -41,7 +41,7 @@ PARTS = {
 }
 
 
-def card(verdict: model_checks.Verdict) -> None:
+def card(verdict: model_checks.CheckResult) -> None:
     colour, icon = {True: ("green", "check"), False: ("orange", "warning"), None: ("gray", "info")}[
         verdict.passed
     ]
@@ -67,14 +67,14 @@ def places(view: View, checks: Checks) -> str:
     dispersion = max(spread.dispersion.of_sums(checks.estimate.matrix.data), 1.0)
     left, right = st.columns(2)
     with left:
-        if view.atlas and not side.located.any():
+        if view.viewport and not side.located.any():
             st.info(maps.one_end_unplaced(view))
         else:
             maps.draw(
                 view,
                 "factor-map",
                 ("factors", arriving, dispersion),
-                lambda atlas: factor_scene(dataset, atlas, factors, offset, dispersion),
+                lambda viewport: factor_scene(dataset, viewport, factors, offset, dispersion),
                 "Map of the places that are busier or quieter than usual",
                 (490, 420),
             )
@@ -129,7 +129,9 @@ def flows(view: View, checks: Checks) -> str:
             if truth is None
             else model_checks.coverage(*covered(checks.estimate, truth, spread))
         )
-    table = make_picture(view.study, view.hour, view.settings, Framing(dispersion=maps.dispersion())).table()
+    table = select_flows(
+        view.study, view.hour, view.settings, FlowSelection(dispersion=maps.dispersion())
+    ).table()
     with left:
         widgets.chart(
             view.remember(
@@ -222,7 +224,7 @@ def page(view: View) -> None:
     with widgets.working() as progress:
         checks = check_hour(view.study, view.hour, view.settings, progress)
     widgets.caution(view, checks.estimate)
-    if part in (flows, assumptions) and (caveat := flattery(view.study, view.hour, view.settings)):
+    if part in (flows, assumptions) and (caveat := inflated_score_note(view.study, view.hour, view.settings)):
         st.caption(caveat)
     sentence = part(view, checks)
     with answer:

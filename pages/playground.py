@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ipfcore.analysis.playground import COL_NAMES, ROW_NAMES, Table, edge_name
+from ipfcore.analysis.playground import COL_NAMES, ROW_NAMES, SmallTable, edge_name
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.fitting import fit_problem
@@ -19,7 +19,7 @@ from ipfcore.figures.bipartite import bipartite_figure, maximum_flow_table
 from ipfcore.text import counted, listed
 from ipfcore.types import Floats
 from ipfcore.ui import shell, state, table_editor, widgets
-from ipfcore.wording.playground import arithmetic, figure, verdict
+from ipfcore.wording.playground import arithmetic, format_number, verdict
 
 EXPLANATION = """
 The table is the aggregate, and the totals are one hour's departures (rows) and arrivals (columns). IPF
@@ -39,14 +39,14 @@ def show_table(values: Floats, found: Diagnosis) -> None:
 
     def margin(sums: Floats, totals: Floats) -> list[str]:
         return [
-            f"**{figure(now)}** ✓"
+            f"**{format_number(now)}** ✓"
             if abs(now - total) <= 1e-6 * total
-            else f"{figure(now)} of {figure(total)}"
+            else f"{format_number(now)} of {format_number(total)}"
             for now, total in zip(sums, totals, strict=True)
         ]
 
     table = pd.DataFrame(
-        [[figure(value) for value in row] for row in values],
+        [[format_number(value) for value in row] for row in values],
         list(ROW_NAMES[:rows]),
         list(COL_NAMES[:columns]),
     )
@@ -69,7 +69,7 @@ def steps(found: Diagnosis) -> tuple[Floats, list[str]]:
             kwargs={"step": step + 1},
         )
         st.button("10 more", disabled=step == len(run) - 1, on_click=state.put, kwargs={"step": step + 10})
-        st.caption(f"Half-step {step}: total miss {figure(run.errors[step])}", width="content")
+        st.caption(f"Half-step {step}: total miss {format_number(run.errors[step])}", width="content")
     return run.matrix(step).toarray(), arithmetic(run, step) if step else []
 
 
@@ -96,7 +96,7 @@ def repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
             )
 
 
-def trusted_side(table: Table) -> str | None:
+def trusted_side(table: SmallTable) -> str | None:
     """Asks which side stands if the sums differ. Raises `InputError` until one is chosen."""
     sums = [sum(side) for side in table.numbers()[1:]]
     if math.isclose(sums[0], sums[1], rel_tol=AGREEMENT / 2):

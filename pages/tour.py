@@ -7,7 +7,7 @@ import streamlit as st
 
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
 from ipfcore.analysis.comparison import agreement, compare_hour
-from ipfcore.analysis.map_flows import Picture, make_picture
+from ipfcore.analysis.map_flows import MapFlows, select_flows
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.flows import totals_scene
 from ipfcore.figures.overview import busiest_origins
@@ -16,7 +16,7 @@ from ipfcore.inference.methods import METHODS
 from ipfcore.text import amount, counted
 from ipfcore.ui import blocking, downloads, maps, shell, state, widgets
 from ipfcore.ui.view import View
-from ipfcore.wording.comparison import flattery
+from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.periods import when, window_phrase
 
 STEPS = {
@@ -32,15 +32,15 @@ def say(view: View, *sentences: str) -> None:
     widgets.headline(" ".join(sentences), view.dataset.simulated)
 
 
-def picture(view: View, name: str) -> Picture:
+def map_flows(view: View, name: str) -> MapFlows:
     with widgets.working() as progress:
-        return make_picture(
-            view.study, view.hour, view.settings, replace(maps.default_framing(view), view=name), progress
+        return select_flows(
+            view.study, view.hour, view.settings, replace(maps.default_selection(view), view=name), progress
         )
 
 
 def known(view: View) -> None:
-    counts, usual = view.evidence.counts, picture(view, "aggregate")
+    counts, usual = view.evidence.counts, map_flows(view, "aggregate")
     say(
         view,
         "We know the usual pattern: "
@@ -60,12 +60,12 @@ def missing(view: View) -> None:
         f"{counted(totals.total, dataset.words.trip)}.",
         f"Missing is who went where, among {counted(pairs, 'possible pair')}.",
     )
-    if view.atlas:
+    if view.viewport:
         maps.draw(
             view,
             "stage",
             "totals",
-            lambda atlas: totals_scene(dataset, atlas, totals.departures, totals.arrivals),
+            lambda viewport: totals_scene(dataset, viewport, totals.departures, totals.arrivals),
             "Map of places sized by this hour's totals, with no flows",
         )
     else:
@@ -73,7 +73,7 @@ def missing(view: View) -> None:
 
 
 def filled(view: View) -> None:
-    estimate = picture(view, "estimate")
+    estimate = map_flows(view, "estimate")
     top = estimate.table().iloc[0]
     say(
         view,
@@ -104,7 +104,7 @@ def close(view: View) -> None:
         return
     scores = table.set_index("method")["cosine"]
     rival = scores.drop("ipf").idxmax()
-    caveat = flattery(view.study, view.hour, view.settings)
+    caveat = inflated_score_note(view.study, view.hour, view.settings)
     unseen = "" if caveat else "which it was not shown, "
     say(
         view,

@@ -24,7 +24,7 @@ def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
     )
 
 
-def contenders(study: Study, hour: int, settings: Settings) -> list[Settings]:
+def compared_settings(study: Study, hour: int, settings: Settings) -> list[Settings]:
     """The paper's ten methods and ours. Those with no window of their own use the chosen one."""
     windows = (
         dict.fromkeys([settings.window, *PAPER_WINDOWS])
@@ -40,7 +40,7 @@ def contenders(study: Study, hour: int, settings: Settings) -> list[Settings]:
     return [each for each in every if _applies(study, hours, each)]
 
 
-def contender_label(method: str, window: str) -> str:
+def method_label(method: str, window: str) -> str:
     label = METHODS[method].label
     if method in ("ipf", "scaled"):
         return f"{label}, {get_window(window).label.lower() if window in WINDOWS else 'date range'}"
@@ -53,7 +53,7 @@ def _score_all(study: Study, hours: list[int], entries: list[Settings], progress
             method=entry.method,
             window=entry.window,
             threshold=entry.suppress_below,
-            label=contender_label(entry.method, entry.window),
+            label=method_label(entry.method, entry.window),
         )
         for done, entry in enumerate(entries)
     ]
@@ -65,7 +65,7 @@ def compare_day(study: Study, hour: int, settings: Settings, progress: Progress 
     hours, settings = scored_hours(study, hour, settings), settings.with_repaired_ipf()
     return study.remember(
         ("comparison", hours[0], settings),
-        lambda: _score_all(study, hours, contenders(study, hour, settings), progress),
+        lambda: _score_all(study, hours, compared_settings(study, hour, settings), progress),
         progress,
     )
 
@@ -137,7 +137,7 @@ def agreement(study: Study, hour: int, settings: Settings, progress: Progress = 
             estimate = study.estimate(
                 hour, replace(settings, method=name), stage(progress, done, len(methods))
             )
-            rows.append((contender_label(name, settings.window), name, score(estimate.matrix, plain).cosine))
+            rows.append((method_label(name, settings.window), name, score(estimate.matrix, plain).cosine))
         return pd.DataFrame(rows, columns=["label", "method", "cosine"])
 
     return study.remember(("agreement", hour, settings), compute, progress)

@@ -20,7 +20,7 @@ _NO_DIFFERENCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Framing:
+class FlowSelection:
     """What a map is to show."""
 
     view: str = "estimate"
@@ -35,7 +35,7 @@ class Framing:
 
 
 @dataclass(frozen=True)
-class Leader:
+class HeadlineFlow:
     """The flow that a headline names: the largest between two places, whether or not it is drawn."""
 
     start: int
@@ -47,21 +47,21 @@ class Leader:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
-    framing: Framing
+class MapFlows:
+    selection: FlowSelection
     zoning: Zoning
     flows: pd.DataFrame
     """The largest flows, drawable or not: start and end (positions in the zoning's places), value, drawn and,
     as far as they are known, estimate, low, high and truth. After a repair, added marks its links."""
     pairs: int
     total: float
-    """Of all the flows framed, in size."""
+    """Of all the flows selected, in size."""
     unlocated: float
     """The part of the total that has an end without coordinates."""
     departures: Floats
     arrivals: Floats
     """Both by the zoning's places."""
-    leader: Leader | None
+    headline_flow: HeadlineFlow | None
     hides_round_trips: bool
 
     @property
@@ -74,7 +74,7 @@ class Picture:
 
     @property
     def focus(self) -> int | None:
-        return None if self.framing.place is None else self.zoning.zone_of(self.framing.place)
+        return None if self.selection.place is None else self.zoning.zone_of(self.selection.place)
 
     def table(self) -> pd.DataFrame:
         """The flows by name."""
@@ -94,18 +94,20 @@ def _largest(sizes: Floats, most: int) -> Ints:
     return top[np.lexsort((top, -sizes[top]))]
 
 
-def make_picture(
-    study: Study, hour: int, settings: Settings, framing: Framing, progress: Progress = silent
-) -> Picture:
+def select_flows(
+    study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress = silent
+) -> MapFlows:
     return study.remember(
-        ("picture", hour, settings, framing),
-        lambda: _compose(study, hour, settings, framing, progress),
+        ("map_flows", hour, settings, selection),
+        lambda: _select(study, hour, settings, selection, progress),
         progress,
     )
 
 
-def _compose(study: Study, hour: int, settings: Settings, framing: Framing, progress: Progress) -> Picture:
-    zones, view = zoning(study, framing.areas), framing.view
+def _select(
+    study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
+) -> MapFlows:
+    zones, view = zoning(study, selection.areas), selection.view
     tables: dict[str, sparse.csr_array] = {}
     if view == "aggregate":
         tables["aggregate"] = study.evidence(hour, settings).counts
@@ -115,22 +117,22 @@ def _compose(study: Study, hour: int, settings: Settings, framing: Framing, prog
         tables["truth"] = truth
     elif view in ("truth", "difference"):
         raise InputError("This hour has no true flows to show.")
-    if framing.categories:
-        wanted = np.isin(study.dataset.destinations.categories, framing.categories)
+    if selection.categories:
+        wanted = np.isin(study.dataset.destinations.categories, selection.categories)
         tables = {name: keep_cells(table, wanted[table.indices]) for name, table in tables.items()}
     tables = {name: zones.merge(table) for name, table in tables.items()}
     shown = tables["estimate"] - tables["truth"] if view == "difference" else tables[view]
 
     starts, ends, sizes = cell_rows(shown), shown.indices + zones.offset, np.abs(shown.data)
-    framed = sizes > (_NO_DIFFERENCE if view == "difference" else 0)
-    if framing.place is not None:
-        zone = zones.zone_of(framing.place)
-        framed &= (starts == zone) | (ends == zone)
+    selected = sizes > (_NO_DIFFERENCE if view == "difference" else 0)
+    if selection.place is not None:
+        zone = zones.zone_of(selection.place)
+        selected &= (starts == zone) | (ends == zone)
     located = zones.places.located[starts] & zones.places.located[ends]
-    wanted = framed if framing.round_trips else framed & (starts != ends)
+    wanted = selected if selection.round_trips else selected & (starts != ends)
     # Misses of each sign get a share of the map, or the many small overestimates would never be seen.
-    signs = (shown.data > 0, shown.data < 0) if view == "difference" else (framed,)
-    most = framing.most // len(signs)
+    signs = (shown.data > 0, shown.data < 0) if view == "difference" else (selected,)
+    most = selection.most // len(signs)
     groups = [np.flatnonzero(wanted & sign & place) for sign in signs for place in (located, ~located)]
     top = np.concatenate([group[_largest(sizes[group], most)] for group in groups])
     top = top[np.argsort(-sizes[top], kind="stable")]
@@ -144,32 +146,44 @@ def _compose(study: Study, hour: int, settings: Settings, framing: Framing, prog
             and not zones.grouped
             and (estimate := study.estimate(hour, settings)).meets_totals
         ):
-            spread = choose_spread(study, hour, settings, framing.dispersion, progress)
+            spread = choose_spread(study, hour, settings, selection.dispersion, progress)
             flows["low"], flows["high"] = flow_intervals(estimate, rows, columns, flows[name], spread)
     sized = tables.get(view, tables.get("truth"))
     assert sized is not None
     departures = np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0]))
     arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
-    totals = float(sizes[framed].sum()), float(sizes[framed & ~located].sum())
-    leader = _leader(starts, ends, shown.data, framed, wanted)
-    if leader and view == "estimate" and not zones.grouped and study.estimate(hour, settings).repair:
+    totals = float(sizes[selected].sum()), float(sizes[selected & ~located].sum())
+    headline_flow = _headline_flow(starts, ends, shown.data, selected, wanted)
+    if headline_flow and view == "estimate" and not zones.grouped and study.estimate(hour, settings).repair:
         known = study.evidence(hour, settings).counts
         flows["added"] = values_at(known, rows, columns) == 0
-        leader = replace(leader, is_added=not known[leader.start, leader.end - zones.offset])
-    hides = bool((framed & ~wanted).any())
-    return Picture(
-        framing, zones, pd.DataFrame(flows), int(framed.sum()), *totals, departures, arrivals, leader, hides
+        headline_flow = replace(
+            headline_flow, is_added=not known[headline_flow.start, headline_flow.end - zones.offset]
+        )
+    hides = bool((selected & ~wanted).any())
+    return MapFlows(
+        selection,
+        zones,
+        pd.DataFrame(flows),
+        int(selected.sum()),
+        *totals,
+        departures,
+        arrivals,
+        headline_flow,
+        hides,
     )
 
 
-def _leader(starts: Ints, ends: Ints, values: Floats, framed: Mask, wanted: Mask) -> Leader | None:
+def _headline_flow(
+    starts: Ints, ends: Ints, values: Floats, selected: Mask, wanted: Mask
+) -> HeadlineFlow | None:
     """Round trips lead only where they are wanted and there is nothing else."""
-    between = framed & (starts != ends)
+    between = selected & (starts != ends)
     candidates = np.flatnonzero(between if between.any() else wanted)
     if not len(candidates):
         return None
     sizes = np.abs(values)
     top = candidates[np.argmax(sizes[candidates])]
-    return Leader(
-        int(starts[top]), int(ends[top]), float(values[top]), bool(sizes[framed].max() > sizes[top])
+    return HeadlineFlow(
+        int(starts[top]), int(ends[top]), float(values[top]), bool(sizes[selected].max() > sizes[top])
     )

@@ -17,7 +17,7 @@ _SMALLEST, _LARGEST = 1e-6, 1e9
 
 
 @dataclass(frozen=True)
-class Table:
+class SmallTable:
     """Cells and totals as they were typed."""
 
     cells: tuple[tuple[str, ...], ...]
@@ -25,7 +25,7 @@ class Table:
     col_totals: tuple[str, ...]
 
     @classmethod
-    def decode(cls, cells: str, row_totals: str, col_totals: str) -> "Table":
+    def decode(cls, cells: str, row_totals: str, col_totals: str) -> "SmallTable":
         """From the URL's form: commas between values and semicolons between rows. Gaps are left blank."""
 
         def values(text: str) -> tuple[str, ...]:
@@ -50,14 +50,14 @@ class Table:
     def shape(self) -> tuple[int, int]:
         return len(self.row_totals), len(self.col_totals)
 
-    def resized(self, rows: int, columns: int, new: str = "0") -> "Table":
+    def resized(self, rows: int, columns: int, new: str = "0") -> "SmallTable":
         def fitted(values: tuple[str, ...], size: int) -> tuple[str, ...]:
             return (values + (new,) * size)[:size]
 
         cells = tuple(fitted(row, columns) for row in (self.cells + ((),) * rows)[:rows])
-        return Table(cells, fitted(self.row_totals, rows), fitted(self.col_totals, columns))
+        return SmallTable(cells, fitted(self.row_totals, rows), fitted(self.col_totals, columns))
 
-    def edited(self, row: int | None, column: int | None, text: str) -> "Table":
+    def edited(self, row: int | None, column: int | None, text: str) -> "SmallTable":
         """A row or column of None means the other one's total."""
 
         def changed(values: tuple[str, ...], at: int) -> tuple[str, ...]:
@@ -115,11 +115,11 @@ def _number(text: str, where: str) -> float:
 
 
 PRESETS = {
-    "textbook": ("A textbook table", Table.decode("1,2,1;3,5,5;6,2,2", "5,15,8", "11,9,8")),
-    "exact": ("An exact recovery", Table.decode("2,1,1;1,2,1;1,1,2", "5,10,18", "7,8,18")),
-    "boundary": ("The boundary case", Table.decode("1,1;0,1", "3,5", "3,5")),
-    "toy": ("The paper's toy", Table.decode("1,0,0;1,1,0;0,1,0;0,1,1", "1,1,1,1", "1,1,2")),
-    "disagree": ("Totals that disagree", Table.decode("1,1;1,1", "12,8", "9,12")),
+    "textbook": ("A textbook table", SmallTable.decode("1,2,1;3,5,5;6,2,2", "5,15,8", "11,9,8")),
+    "exact": ("An exact recovery", SmallTable.decode("2,1,1;1,2,1;1,1,2", "5,10,18", "7,8,18")),
+    "boundary": ("The boundary case", SmallTable.decode("1,1;0,1", "3,5", "3,5")),
+    "toy": ("The paper's toy", SmallTable.decode("1,0,0;1,1,0;0,1,0;0,1,1", "1,1,1,1", "1,1,2")),
+    "disagree": ("Totals that disagree", SmallTable.decode("1,1;1,1", "12,8", "9,12")),
 }
 
 

@@ -12,14 +12,14 @@ from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.saved import save
 from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
-from ipfcore.exporting.job import export
+from ipfcore.exporting.run import export
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
 from ipfcore.text import amount, counted
-from ipfcore.wording.comparison import FLATTERY
+from ipfcore.wording.comparison import INFLATED_SCORE_NOTE
 
 _MOST_HOURS_LISTED, _FEW_HOURS = 24, 3
 
@@ -121,7 +121,7 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         )
     first = find_hour(dataset, day)
     if dataset.aggregate is None and cover(dataset, arguments.window, first).holds(first):
-        note(FLATTERY)
+        note(INFLATED_SCORE_NOTE)
     if arguments.json:
         print(json.dumps({**summary, "simulated": dataset.simulated}, indent=1))
         return

@@ -16,7 +16,7 @@ from ipfcore.balancing.scaled import Scaled
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.saved import MANIFEST, add_member
 from ipfcore.errors import InputError
-from ipfcore.exporting.parts import HourFlows, Part, pack, unpack
+from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
 
 FORMAT = "ipfcore-estimates"
 FORMAT_VERSION = 1
@@ -38,22 +38,24 @@ def encode_factors(hour: HourFlows) -> bytes:
     return pack(pa.table({"log_factor": logs, "group": groups}, metadata={"extras": json.dumps(extras)}))
 
 
-def write_compact(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+def write_compact(
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+) -> None:
     hours = {}
     with zipfile.ZipFile(path, "w") as archive:
         for name, places in (("origins", dataset.origins), ("destinations", dataset.destinations)):
             add_member(archive, f"{name}.parquet", pa.table({"id": places.ids, "name": places.names}))
-        for part in parts:
-            if part.seed:
-                add_member(archive, f"seeds/{part.seed_name}.parquet", unpack(part.seed))
-            if not part.payload:
+        for encoded in encoded_hours:
+            if encoded.seed:
+                add_member(archive, f"seeds/{encoded.seed_name}.parquet", unpack(encoded.seed))
+            if not encoded.payload:
                 continue
-            factors = unpack(part.payload)
-            hours[part.summary.hour] = {
-                "seed": part.seed_name,
+            factors = unpack(encoded.payload)
+            hours[encoded.summary.hour] = {
+                "seed": encoded.seed_name,
                 **json.loads(factors.schema.metadata[b"extras"]),
             }
-            add_member(archive, f"factors/{part.summary.hour}.parquet", factors.replace_schema_metadata())
+            add_member(archive, f"factors/{encoded.summary.hour}.parquet", factors.replace_schema_metadata())
         add_member(archive, MANIFEST, {"format": FORMAT, "version": FORMAT_VERSION, **record, "hours": hours})
 
 

@@ -18,7 +18,7 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import to_datetime
 from ipfcore.errors import InputError
 from ipfcore.exporting.compact import encode_factors, write_compact
-from ipfcore.exporting.parts import HourFlows, Part, pack, unpack
+from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
 from ipfcore.exporting.spreadsheet import csv_field, to_csv
 
 _ROW_GROUP = 500_000
@@ -55,10 +55,12 @@ def _value_columns(record: dict[str, Any]) -> list[str]:
     return ["flow", "low", "high"] if record["settings"]["intervals"] else ["flow"]
 
 
-def _write_csv(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+def _write_csv(
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+) -> None:
     with path.open("wb") as file:
         file.write(f"hour,origin,destination,{','.join(_value_columns(record))}\n".encode())
-        file.writelines(part.payload for part in parts)
+        file.writelines(encoded.payload for encoded in encoded_hours)
 
 
 def _encode_cells(hour: HourFlows) -> bytes:
@@ -68,7 +70,9 @@ def _encode_cells(hour: HourFlows) -> bytes:
     return pack(pa.table(dict(zip(("row", "column", "flow", "low", "high"), arrays, strict=False))))
 
 
-def _write_parquet(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+def _write_parquet(
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+) -> None:
     labels = ["hour", "origin", "destination"]
     kind = pa.int64() if record["settings"]["whole_numbers"] else pa.float64()
     schema = pa.schema(
@@ -81,11 +85,11 @@ def _write_parquet(path: Path, parts: Iterator[Part], dataset: Dataset, record: 
     # Without a stored Arrow schema, readers get plain strings and not categories.
     options = {"use_dictionary": labels, "write_statistics": ["hour"], "store_schema": False}
     with pq.ParquetWriter(path, schema, **options) as writer:
-        for part in parts:
-            if part.summary.flows:
-                cells = unpack(part.payload).to_batches()[0]
+        for encoded in encoded_hours:
+            if encoded.summary.flows:
+                cells = unpack(encoded.payload).to_batches()[0]
                 codes = [np.zeros(len(cells), dtype=np.int32), cells["row"], cells["column"]]
-                words = [pa.array([part.summary.hour]), *ids]
+                words = [pa.array([encoded.summary.hour]), *ids]
                 columns = [
                     pa.DictionaryArray.from_arrays(*pair, safe=False)
                     for pair in zip(codes, words, strict=True)
@@ -94,7 +98,9 @@ def _write_parquet(path: Path, parts: Iterator[Part], dataset: Dataset, record: 
         writer.add_key_value_metadata({"ipfcore": json.dumps(record)})
 
 
-def _write_omx(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+def _write_omx(
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+) -> None:
     try:
         import h5py
     except ImportError:
@@ -112,12 +118,12 @@ def _write_omx(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict
             lookup[name] = (
                 places.ids.astype(np.int32) if numbered else np.array([id_.encode() for id_ in places.ids])
             )
-        for part in parts:
-            if part.payload:
-                rows, columns, flows = (column.to_numpy() for column in unpack(part.payload).columns)
+        for encoded in encoded_hours:
+            if encoded.payload:
+                rows, columns, flows = (column.to_numpy() for column in unpack(encoded.payload).columns)
                 table = sparse.coo_array((flows, (rows, columns)), shape=dataset.shape).toarray()
                 matrix = data.create_dataset(
-                    part.summary.hour, data=table, compression="gzip", compression_opts=1
+                    encoded.summary.hour, data=table, compression="gzip", compression_opts=1
                 )
                 matrix.attrs["CLASS"] = np.bytes_("CARRAY")
 
@@ -151,10 +157,12 @@ def _encode_geojson(hour: HourFlows) -> bytes:
     return "".join(features).encode()
 
 
-def _write_geojson(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+def _write_geojson(
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+) -> None:
     with path.open("wb") as file:
         file.write(f'{{"type": "FeatureCollection", "ipfcore": {json.dumps(record)}, "features": ['.encode())
-        payloads = (part.payload for part in parts if part.payload)
+        payloads = (encoded.payload for encoded in encoded_hours if encoded.payload)
         file.write(next(payloads, b",")[1:])
         file.writelines(payloads)
         file.write(b"\n]}\n")
@@ -165,7 +173,9 @@ def _encode_flowmap(hour: HourFlows) -> bytes:
     return _lines(hour.flows, *_csv_fields(hour), f",{time}\n")
 
 
-def _write_flowmap(path: Path, parts: Iterator[Part], dataset: Dataset, record: dict[str, Any]) -> None:
+def _write_flowmap(
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+) -> None:
     places = (
         dataset.places[dataset.places.located]
         .to_frame()
@@ -176,8 +186,8 @@ def _write_flowmap(path: Path, parts: Iterator[Part], dataset: Dataset, record: 
         archive.writestr("provenance.json", json.dumps(record, indent=1))
         with archive.open("flows.csv", "w", force_zip64=True) as file:
             file.write(b"origin,dest,count,time\n")
-            for part in parts:
-                file.write(part.payload)
+            for encoded in encoded_hours:
+                file.write(encoded.payload)
 
 
 @dataclass(frozen=True)
@@ -185,7 +195,7 @@ class Format:
     label: str
     suffix: str
     encode: Callable[[HourFlows], bytes]
-    write: Callable[[Path, Iterator[Part], Dataset, dict[str, Any]], None]
+    write: Callable[[Path, Iterator[EncodedHour], Dataset, dict[str, Any]], None]
     needs_coordinates: bool = False
 
 

@@ -13,9 +13,9 @@ from typing import Any
 import loky
 
 from ipfcore.errors import IpfError
+from ipfcore.exporting.checkpoint import Checkpoint, write_hour
 from ipfcore.exporting.cluster import connect
-from ipfcore.exporting.parts import Checkpoint, write_part
-from ipfcore.exporting.worker import Order, make_part, make_part_quietly
+from ipfcore.exporting.worker import HourJob, encode_hour, encode_hour_quietly
 from ipfcore.inference.evidence import Evidence
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -25,20 +25,20 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 class Runner:
     share: Callable[[Evidence], Any]
     """Hands evidence over, returning what stands for it in `start`."""
-    start: Callable[[Any, Order], Callable[[], None]]
-    """Starts an hour, returning a function that waits until its part is in the checkpoint."""
+    start: Callable[[Any, HourJob], Callable[[], None]]
+    """Starts an hour, returning a function that waits until its result is in the checkpoint."""
     ahead: int
     """How many hours to keep under way."""
 
 
-def _store(evidence: Evidence, order: Order, checkpoint: Checkpoint) -> None:
-    checkpoint.write(order.hour, make_part(evidence, order))
+def _store(evidence: Evidence, job: HourJob, checkpoint: Checkpoint) -> None:
+    checkpoint.write(job.hour, encode_hour(evidence, job))
 
 
 @contextmanager
 def in_process(checkpoint: Checkpoint) -> Iterator[Runner]:
     yield Runner(
-        lambda evidence: evidence, lambda evidence, order: partial(_store, evidence, order, checkpoint), 1
+        lambda evidence: evidence, lambda evidence, job: partial(_store, evidence, job, checkpoint), 1
     )
 
 
@@ -47,12 +47,12 @@ def _shared_evidence(path: str) -> Evidence:
     return pickle.loads(Path(path).read_bytes())  # written by this run, in a folder only its user can reach
 
 
-def _write_locally(evidence_path: str, order: Order, part_path: Path) -> None:
-    write_part(part_path, make_part_quietly(_shared_evidence(evidence_path), order))
+def _write_locally(evidence_path: str, job: HourJob, hour_path: Path) -> None:
+    write_hour(hour_path, encode_hour_quietly(_shared_evidence(evidence_path), job))
 
 
 @contextmanager
-def _blaming(cause: str) -> Iterator[None]:
+def _reporting_os_errors(cause: str) -> Iterator[None]:
     """Keeps an `OSError` that has nothing to do with the output from being reported as the output's."""
     try:
         yield
@@ -65,28 +65,28 @@ def on_cores(workers: int, checkpoint: Checkpoint) -> Iterator[Runner]:
     unwritable, unstarted = "The temporary folder cannot be written", "Worker processes cannot be started"
 
     def share(evidence: Evidence) -> str:
-        with _blaming(unwritable):
+        with _reporting_os_errors(unwritable):
             descriptor, path = tempfile.mkstemp(dir=private)
             with os.fdopen(descriptor, "wb") as file:
                 pickle.dump(evidence, file, protocol=5)
         return path
 
-    def start(evidence_path: str, order: Order) -> Callable[[], None]:
-        path = Path(written) / str(order.hour)
-        with _blaming(unstarted):
-            future = pool.submit(_write_locally, evidence_path, order, path)
+    def start(evidence_path: str, job: HourJob) -> Callable[[], None]:
+        path = Path(written) / str(job.hour)
+        with _reporting_os_errors(unstarted):
+            future = pool.submit(_write_locally, evidence_path, job, path)
 
         def finish() -> None:
             future.result()
-            checkpoint.take(order.hour, path)
+            checkpoint.take(job.hour, path)
 
         return finish
 
     with ExitStack() as stack:
         written = stack.enter_context(tempfile.TemporaryDirectory(dir=checkpoint.folder))
-        with _blaming(unwritable):
+        with _reporting_os_errors(unwritable):
             private = stack.enter_context(tempfile.TemporaryDirectory(prefix="ipfcore-"))
-        with _blaming(unstarted):
+        with _reporting_os_errors(unstarted):
             pool = loky.ProcessPoolExecutor(workers, timeout=60, env=_ONE_THREAD)
         stack.callback(pool.shutdown, kill_workers=True)
         try:
@@ -105,8 +105,8 @@ def on_cluster(address: str, checkpoint: Checkpoint) -> Iterator[Runner]:
             # As a task and not scattered data, so that the scheduler can restore it when a worker dies.
             return cluster.submit(pickle.loads, pickle.dumps(evidence, protocol=5))
 
-        def start(evidence: Any, order: Order) -> Callable[[], None]:
-            part = cluster.submit(make_part_quietly, evidence, order)
-            return lambda: checkpoint.write(order.hour, cluster.result(part))
+        def start(evidence: Any, job: HourJob) -> Callable[[], None]:
+            encoded = cluster.submit(encode_hour_quietly, evidence, job)
+            return lambda: checkpoint.write(job.hour, cluster.result(encoded))
 
         yield Runner(share, start, 4 * max(cluster.threads(), 2))

@@ -12,8 +12,9 @@ from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
 from ipfcore.balancing.rounding import round_table, round_to_totals
 from ipfcore.errors import BlockedError, InputError, IpfError
 from ipfcore.exporting.compact import encode_seed
+from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, HourSummary
 from ipfcore.exporting.formats import FORMATS
-from ipfcore.exporting.parts import HourFlows, HourSummary, Part
+from ipfcore.exporting.options import ExportOptions
 from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
@@ -25,73 +26,47 @@ from ipfcore.wording.estimates import lesser_notes
 
 
 @dataclass(frozen=True)
-class Output:
-    """What is done to each hour's flows on the way out."""
-
-    format: str = "csv"
-    min_flow: float = 0
-    whole_numbers: bool = False
-    seed: int = 0
-    intervals: bool = False
-    dispersion: float | None = None
-
-    def __post_init__(self) -> None:
-        if not self.min_flow >= 0 or self.seed < 0:
-            raise InputError("The smallest flow and the random seed must be zero or more.")
-        if self.min_flow and self.whole_numbers:
-            raise InputError(
-                "Whole-number tables keep the totals exactly, so they cannot also drop small flows."
-            )
-        if self.intervals and (self.whole_numbers or self.format not in ("csv", "parquet")):
-            raise InputError(
-                "Intervals are written in CSV and Parquet only, and not with whole-number tables."
-            )
-        if self.format == "compact" and (self.min_flow or self.whole_numbers):
-            raise InputError("The compact form holds factors and not flows, so it cannot drop or round them.")
-
-
-@dataclass(frozen=True)
-class Order:
+class HourJob:
     hour: int
     code: str
     settings: Settings
-    output: Output
+    options: ExportOptions
     seed_name: str
     sends_seed: bool
     spread: Spread | None
 
 
-def make_part(evidence: Evidence, order: Order) -> Part:
+def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
     """Never raises for the hour's own faults: they go in the summary."""
-    output = order.output
-    task = Task.of(evidence, order.hour, order.settings)
-    summary = HourSummary(order.code, "failed", task.totals.total)
+    options = job.options
+    task = Task.of(evidence, job.hour, job.settings)
+    summary = HourSummary(job.code, "failed", task.totals.total)
     seed = b""
-    if order.sends_seed:
+    if job.sends_seed:
         seed = encode_seed(_window_seed(task))
     try:
         estimate = run_task(task)
-        flows, summary = _shape(estimate, output, summary)
-        bounds = _bounds(estimate, flows, order.spread)
+        flows, summary = _shape(estimate, options, summary)
+        bounds = _bounds(estimate, flows, job.spread)
     except BlockedError as blocked:
-        note = blocked_message(evidence, order.code, blocked.diagnosis)
+        note = blocked_message(evidence, job.code, blocked.diagnosis)
         summary = replace(summary, status="blocked", shortfall=blocked.diagnosis.shortfall, note=note)
     except IpfError as error:
         summary = replace(summary, note=str(error))
     else:
-        return Part(
+        return EncodedHour(
             summary,
-            FORMATS[output.format].encode(HourFlows(estimate, flows, order.code, bounds)),
-            order.seed_name,
+            FORMATS[options.format].encode(HourFlows(estimate, flows, job.code, bounds)),
+            job.seed_name,
             seed,
         )
-    return Part(summary, b"", order.seed_name, seed)
+    return EncodedHour(summary, b"", job.seed_name, seed)
 
 
-def make_part_quietly(evidence: Evidence, order: Order) -> Part:
+def encode_hour_quietly(evidence: Evidence, job: HourJob) -> EncodedHour:
     """For another process: the one that started the export has already said if repairs will be long."""
     with listening(lambda long: None):
-        return make_part(evidence, order)
+        return encode_hour(evidence, job)
 
 
 def _window_seed(task: Task) -> Any:
@@ -118,7 +93,9 @@ def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sp
     return round_to_totals(flows, estimate.totals.departures, estimate.totals.arrivals, seed)
 
 
-def _shape(estimate: Estimate, output: Output, summary: HourSummary) -> tuple[sparse.csr_array, HourSummary]:
+def _shape(
+    estimate: Estimate, options: ExportOptions, summary: HourSummary
+) -> tuple[sparse.csr_array, HourSummary]:
     """The flows as they are to be written, and the summary with what that cost."""
     fixed, notes = estimate.repair, lesser_notes(estimate)
     summary = replace(summary, status=estimate.status, error=estimate.error, note=" ".join(notes))
@@ -131,17 +108,17 @@ def _shape(estimate: Estimate, output: Output, summary: HourSummary) -> tuple[sp
             added_share=estimate.added_share,
             warning=estimate.warning,
         )
-    if output.format == "compact":
+    if options.format == "compact":
         return sparse.csr_array((0, 0)), summary
     flows = estimate.matrix
-    if output.whole_numbers and flows.nnz:
-        flows = _rounded(estimate, flows, [output.seed, estimate.hour % 2**32])
+    if options.whole_numbers and flows.nnz:
+        flows = _rounded(estimate, flows, [options.seed, estimate.hour % 2**32])
     whole = flows.data.sum() or 1
-    if output.min_flow:
-        small = flows.data < output.min_flow
+    if options.min_flow:
+        small = flows.data < options.min_flow
         summary = replace(summary, dropped_share=float(flows.data[small].sum() / whole))
         flows = keep_cells(flows, ~small)
-    if FORMATS[output.format].needs_coordinates:
+    if FORMATS[options.format].needs_coordinates:
         located = per_cell(flows, estimate.origins.located) & estimate.destinations.located[flows.indices]
         summary = replace(summary, undrawn_share=float(np.sum(flows.data[~located]) / whole))
         flows = keep_cells(flows, located)

@@ -11,7 +11,7 @@ from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart
 from ipfcore.types import Floats
-from ipfcore.wording.playground import figure
+from ipfcore.wording.playground import format_number
 
 
 def maximum_flow_table(found: Diagnosis) -> Floats:
@@ -36,7 +36,7 @@ def bipartite_figure(found: Diagnosis, table: Floats, added: Sequence[Edge], hei
             name, colour, dash = "added", palette.ADDED, "dash"
         ends = np.linspace(heights[0][row], heights[1][column], 5)
         pen = {"color": colour, "dash": dash, "width": 1 + 8 * value / (table.max() or 1)}
-        tip = f"{edge_name((row, column))}: {figure(value)}"
+        tip = f"{edge_name((row, column))}: {format_number(value)}"
         traces.append(
             go.Scatter(
                 x=np.linspace(0, 1, 5),
@@ -80,7 +80,9 @@ def bipartite_figure(found: Diagnosis, table: Floats, added: Sequence[Edge], hei
                 **place,
             )
         )
-        counts = [f"{figure(now)} of {figure(total)}" for now, total in zip(sums, totals, strict=True)]
+        counts = [
+            f"{format_number(now)} of {format_number(total)}" for now, total in zip(sums, totals, strict=True)
+        ]
         traces.append(
             go.Scatter(
                 mode="text",

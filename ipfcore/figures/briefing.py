@@ -6,7 +6,7 @@ from html import escape
 
 from ipfcore.analysis.comparison import compare_hour
 from ipfcore.analysis.intervals import choose_spread, covered
-from ipfcore.analysis.map_flows import Framing, make_picture
+from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.analysis.repairs import edges_table
 from ipfcore.analysis.zoning import default_areas
 from ipfcore.balancing.strategies import STRATEGIES
@@ -15,7 +15,7 @@ from ipfcore.errors import InputError
 from ipfcore.figures import palette
 from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.svg import legend_html, to_svg
-from ipfcore.figures.maps.viewport import make_atlas
+from ipfcore.figures.maps.viewport import make_viewport
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings
 from ipfcore.inference.methods import METHODS
@@ -24,7 +24,7 @@ from ipfcore.inference.study import Study
 from ipfcore.text import amount, counted, percent
 from ipfcore.types import Progress, silent
 from ipfcore.version import __version__
-from ipfcore.wording.comparison import flattery
+from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
 from ipfcore.wording.maps import drawn_sentence, flows_headline, no_map_sentence
 from ipfcore.wording.periods import window_phrase
@@ -65,12 +65,15 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
     )
 
 
-def _map(study: Study, hour: int, settings: Settings, framing: Framing) -> str:
+def _map(study: Study, hour: int, settings: Settings, selection: FlowSelection) -> str:
     dataset = study.dataset
     if not dataset.both_ends_located:
         return _paragraph(no_map_sentence(dataset), "small")
-    picture = make_picture(study, hour, settings, replace(framing, areas=default_areas(dataset)))
-    scene, caption = flow_scene(dataset, make_atlas(dataset), picture), drawn_sentence(dataset, picture)
+    map_flows = select_flows(study, hour, settings, replace(selection, areas=default_areas(dataset)))
+    scene, caption = (
+        flow_scene(dataset, make_viewport(dataset), map_flows),
+        drawn_sentence(dataset, map_flows),
+    )
     return (
         to_svg(scene, f"Map of the estimated flows. {caption}")
         + legend_html(scene)
@@ -78,8 +81,8 @@ def _map(study: Study, hour: int, settings: Settings, framing: Framing) -> str:
     )
 
 
-def _top_flows(study: Study, hour: int, settings: Settings, framing: Framing) -> str:
-    table = make_picture(study, hour, settings, framing).table().head(_TOP_FLOWS)
+def _top_flows(study: Study, hour: int, settings: Settings, selection: FlowSelection) -> str:
+    table = select_flows(study, hour, settings, selection).table().head(_TOP_FLOWS)
     shown = {
         "From": table["origin"],
         "To": table["destination"],
@@ -99,7 +102,7 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
         return _paragraph(
             "The true flows of this hour are not known, so the estimate's accuracy cannot be measured."
         )
-    rows, caveat = "", flattery(study, hour, settings)
+    rows, caveat = "", inflated_score_note(study, hour, settings)
     for row in (
         compare_hour(study, hour, settings, progress).sort_values("cosine", ascending=False).itertuples()
     ):
@@ -199,9 +202,9 @@ def briefing(
         )
     check_settings(dataset, settings, METHODS if dataset.has_truth(hour) else [settings.method])
     check_dispersion(dispersion, estimate.meets_totals)
-    framing = Framing(dispersion=dispersion)
+    selection = FlowSelection(dispersion=dispersion)
     sections = {
-        "The largest flows": _top_flows(study, hour, settings, framing),
+        "The largest flows": _top_flows(study, hour, settings, selection),
         "Accuracy against baselines": _accuracy(study, hour, settings, progress),
         "Repairs": _repairs(study, hour, settings, estimate),
         "Caveats": _caveats(study, hour, settings, estimate, dispersion),
@@ -211,9 +214,9 @@ def briefing(
     body = [
         f"<h1>{title}</h1>",
         _paragraph("Simulated data: nothing here describes real travel.", "flag") * dataset.simulated,
-        _paragraph(flows_headline(dataset, hour, make_picture(study, hour, settings, framing)), "lead"),
+        _paragraph(flows_headline(dataset, hour, select_flows(study, hour, settings, selection)), "lead"),
         _paragraph(estimate.warning, "flag") if estimate.warning else "",
-        _map(study, hour, settings, framing),
+        _map(study, hour, settings, selection),
         *(f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections.items()),
     ]
     head = (

@@ -62,7 +62,7 @@ def factor_chart(factors: Factors, labels: Any, dispersion: float) -> go.Figure:
 
 
 def interval_chart(table: pd.DataFrame, noun: str) -> go.Figure:
-    """The largest flows of a picture's table, with their intervals and any truth."""
+    """The largest flows of a `MapFlows.table()`, with their intervals and any truth."""
     top = table.head(_FLOWS)
     rank, values = np.arange(len(top)), top["estimate"].to_numpy()
     bars = error_bars(

@@ -9,7 +9,7 @@ from ipfcore.analysis.convergence import Playback
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.charts import LOG_AXIS, chart, line, named_axis, safe, short
-from ipfcore.figures.maps.viewport import Atlas
+from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.types import Floats, Ints
 
 _ROWS_SHOWN = 8
@@ -72,14 +72,16 @@ class _Board:
         self.traces.append(trace.update(xaxis=f"x{self._number}", yaxis=f"y{self._number}"))
 
 
-def _map_panel(board: _Board, dataset: Dataset, atlas: Atlas, run: Playback, domain: list[float]) -> None:
+def _map_panel(
+    board: _Board, dataset: Dataset, viewport: Viewport, run: Playback, domain: list[float]
+) -> None:
     miss = np.zeros((len(run.steps), len(dataset.places)))
     miss[:, run.rows] += np.abs(run.row_sums - run.row_totals)
     miss[:, run.columns + dataset.destination_offset] += np.abs(run.col_sums - run.col_totals)
     worst = miss.max(axis=0) * dataset.places.located
     shown = np.argsort(-worst, kind="stable")[: min(_PLACES_SHOWN, np.count_nonzero(worst))]
     hidden = {"visible": False}
-    x_range, y_range = zip(atlas.low, atlas.high, strict=True)
+    x_range, y_range = zip(viewport.low, viewport.high, strict=True)
     board.panel(
         "Each place's mismatch",
         domain,
@@ -87,8 +89,8 @@ def _map_panel(board: _Board, dataset: Dataset, atlas: Atlas, run: Playback, dom
         {**hidden, "range": x_range},
         {**hidden, "range": y_range, "scaleanchor": "x"},
     )
-    if atlas.land:
-        x, y = np.concatenate([np.vstack([ring, [np.nan] * 2]) for ring, _ in atlas.land]).T.astype(
+    if viewport.land:
+        x, y = np.concatenate([np.vstack([ring, [np.nan] * 2]) for ring, _ in viewport.land]).T.astype(
             np.float32
         )
         board.add(
@@ -101,7 +103,7 @@ def _map_panel(board: _Board, dataset: Dataset, atlas: Atlas, run: Playback, dom
                 showlegend=False,
             )
         )
-    x, y = atlas.project(dataset.places)[shown].T
+    x, y = viewport.project(dataset.places)[shown].T
     names = [safe(name) for name in dataset.places.labels[shown]]
     board.add(
         go.Scatter(
@@ -204,12 +206,14 @@ def _curve_panel(
     )
 
 
-def convergence_figure(dataset: Dataset, atlas: Atlas | None, run: Playback, floor: float = 0.0) -> go.Figure:
+def convergence_figure(
+    dataset: Dataset, viewport: Viewport | None, run: Playback, floor: float = 0.0
+) -> go.Figure:
     """`floor` is twice the shortfall of a blocked hour."""
     board, noun = _Board(), dataset.words.trip
-    middle, right = ([0.54, 0.71], [0.8, 1.0]) if atlas else ([0.14, 0.48], [0.6, 1.0])
-    if atlas:
-        _map_panel(board, dataset, atlas, run, [0, 0.4])
+    middle, right = ([0.54, 0.71], [0.8, 1.0]) if viewport else ([0.14, 0.48], [0.6, 1.0])
+    if viewport:
+        _map_panel(board, dataset, viewport, run, [0, 0.4])
     _totals_panel(
         board,
         "Busiest departures",

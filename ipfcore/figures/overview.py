@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from ipfcore.analysis.map_flows import Picture
+from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, line, named_axis, safe, short
@@ -47,8 +47,8 @@ def _bars(names: list[str], values: Floats, colour: str, axis: str, width: int) 
     return chart([bars], axis, "", 110 + 21 * len(names), yaxis=ticks, margin={"r": 45})
 
 
-def largest_flows(dataset: Dataset, picture: Picture) -> go.Figure:
-    top, view = picture.table().head(_BARS), picture.framing.view
+def largest_flows(dataset: Dataset, map_flows: MapFlows) -> go.Figure:
+    top, view = map_flows.table().head(_BARS), map_flows.selection.view
     colour = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}.get(view, palette.ESTIMATE)
     measure = "estimate less truth" if view == "difference" else view
     names = [f"{row.origin} → {row.destination}" for row in top.itertuples()]

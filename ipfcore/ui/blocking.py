@@ -84,7 +84,7 @@ def listing(view: View, mirror: bool) -> Listing:
 
 
 def draw_set(view: View, found: BlockingSet, mirror: bool, size: tuple[int, int]) -> None:
-    if view.atlas and not view.evidence.located:
+    if view.viewport and not view.evidence.located:
         st.info(maps.one_end_unplaced(view))
         return
     dataset, problem = view.dataset, view.evidence.problem(view.totals)
@@ -93,7 +93,7 @@ def draw_set(view: View, found: BlockingSet, mirror: bool, size: tuple[int, int]
         view,
         "blocking",
         ("set", found, mirror),
-        lambda atlas: blocking_scene(dataset, atlas, problem, found, mirror),
+        lambda viewport: blocking_scene(dataset, viewport, problem, found, mirror),
         alt,
         size,
     )
@@ -158,7 +158,7 @@ def _round_sentence(view: View, fixed: Repair, done: int) -> str:
 
 def _draw_repair(view: View, fixed: Repair, done: int) -> None:
     """A map of the links added so far; or, if they cannot be drawn, a table of those that carry most."""
-    if view.atlas and not view.evidence.located and not fixed.fill:
+    if view.viewport and not view.evidence.located and not fixed.fill:
         table = view.remember(
             ("links", done), lambda: busiest_added(view.study, view.hour, view.settings, done)
         )
@@ -170,7 +170,7 @@ def _draw_repair(view: View, fixed: Repair, done: int) -> None:
         view,
         "repair",
         ("repair", done),
-        lambda atlas: repair_scene(view.dataset, atlas, fixed, done),
+        lambda viewport: repair_scene(view.dataset, viewport, fixed, done),
         "Map of the links added so far",
         (540, 370),
         caption=f"A sample of the {so_far:,} links is drawn."

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from ipfcore.errors import IpfError
-from ipfcore.exporting.job import export
+from ipfcore.exporting.run import export
 from ipfcore.figures.briefing import briefing
 from ipfcore.ui import long_repairs, maps, widgets
 from ipfcore.ui.view import View

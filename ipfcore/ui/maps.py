@@ -7,13 +7,13 @@ import numpy as np
 import pydeck as pdk
 import streamlit as st
 
-from ipfcore.analysis.map_flows import Framing, Picture
+from ipfcore.analysis.map_flows import FlowSelection, MapFlows
 from ipfcore.analysis.zoning import default_areas
 from ipfcore.figures.maps.deck import to_deck
 from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.svg import legend_html
-from ipfcore.figures.maps.viewport import Atlas
+from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.figures.overview import largest_flows
 from ipfcore.ui import screen, state, widgets
 from ipfcore.ui.view import View
@@ -40,15 +40,15 @@ def draw(
     view: View,
     key: str,
     content: Hashable,
-    make: Callable[[Atlas], Scene],
+    make: Callable[[Viewport], Scene],
     alt: str,
     size: tuple[int, int] = FULL,
     on_place: Callable[[int], None] | None = None,
     caption: str = "",
 ) -> None:
     """`content` must tell this scene from any other that is drawn for the same hour and settings."""
-    atlas = view.atlas
-    if atlas is None:
+    viewport = view.viewport
+    if viewport is None:
         st.info(NO_COORDINATES)
         return
     scale = screen.scale()
@@ -56,7 +56,7 @@ def draw(
     resets, clicks = st.session_state.get("_resets", 0), st.session_state.get("_clicks", 0) if on_place else 0
 
     def render() -> tuple[pdk.Deck, str]:
-        scene = make(atlas)
+        scene = make(viewport)
         # New layer ids after each click clear Streamlit's own selection, which would dim the other places.
         return _Rendered(to_deck(scene, *size, basemap, resets, f"-{clicks}", scale)), legend_html(scene)
 
@@ -84,35 +84,35 @@ def one_end_unplaced(view: View) -> str:
 def draw_flows(
     view: View,
     key: str,
-    picture: Picture,
-    beside: Picture | None = None,
+    map_flows: MapFlows,
+    beside: MapFlows | None = None,
     clickable: bool = False,
     content: Hashable = None,
 ) -> None:
     """The flows as a map, or as bars if one end of every flow lacks coordinates."""
-    dataset, framing = view.dataset, picture.framing
-    caption = drawn_sentence(dataset, picture)
+    dataset, selection = view.dataset, map_flows.selection
+    caption = drawn_sentence(dataset, map_flows)
     if not view.evidence.located:
-        widgets.chart(largest_flows(dataset, picture), "The largest flows as bars", key=key)
-        st.caption(one_end_unplaced(view) if view.atlas else NO_COORDINATES)
+        widgets.chart(largest_flows(dataset, map_flows), "The largest flows as bars", key=key)
+        st.caption(one_end_unplaced(view) if view.viewport else NO_COORDINATES)
         return
 
     def on_place(zone: int) -> None:
-        zones = picture.zoning
+        zones = map_flows.zoning
         members = np.append(zones.of_origin, zones.of_destination + zones.offset)[: len(dataset.places)]
-        if zone == picture.focus:
+        if zone == map_flows.focus:
             state.forget("place")
         elif zone in members:
             state.put(place=_place_code(view, int(np.argmax(members == zone))))
 
     size = HALF if beside else FULL
-    content = "flows", framing, beside and beside.framing, content
+    content = "flows", selection, beside and beside.selection, content
     draw(
         view,
         key,
         content,
-        lambda atlas: flow_scene(dataset, atlas, picture, beside),
-        f"Map of flows: {framing.view}. {caption}",
+        lambda viewport: flow_scene(dataset, viewport, map_flows, beside),
+        f"Map of flows: {selection.view}. {caption}",
         size,
         on_place if clickable else None,
         caption,
@@ -169,8 +169,8 @@ def place_search(view: View) -> int | None:
     return place
 
 
-def default_framing(view: View) -> Framing:
-    return Framing(areas=default_areas(view.dataset), dispersion=dispersion())
+def default_selection(view: View) -> FlowSelection:
+    return FlowSelection(areas=default_areas(view.dataset), dispersion=dispersion())
 
 
 def dispersion() -> float | None:
@@ -180,30 +180,32 @@ def dispersion() -> float | None:
     return value or None
 
 
-def framing_controls(view: View) -> Framing:
+def selection_controls(view: View) -> FlowSelection:
     """The controls that most visitors never need."""
-    dataset, framing = view.dataset, default_framing(view)
-    most = state.number(st.slider, "Flows drawn", "flows", framing.most, 10, 1000, step=10)
-    framing = replace(framing, most=most)
-    if view.atlas:
+    dataset, selection = view.dataset, default_selection(view)
+    most = state.number(st.slider, "Flows drawn", "flows", selection.most, 10, 1000, step=10)
+    selection = replace(selection, most=most)
+    if view.viewport:
         levels = {"0": "No grouping"} | {
             str(areas): f"{areas} areas"
             for areas in _AREAS
-            if areas < max(dataset.shape) or areas == framing.areas
+            if areas < max(dataset.shape) or areas == selection.areas
         }
-        framing = replace(
-            framing,
-            areas=int(state.choose(st.selectbox, "Group nearby places", "areas", levels, str(framing.areas))),
+        selection = replace(
+            selection,
+            areas=int(
+                state.choose(st.selectbox, "Group nearby places", "areas", levels, str(selection.areas))
+            ),
         )
     if not dataset.destination_offset:
-        grouped = framing.areas > 0
-        framing = replace(
-            framing,
+        grouped = selection.areas > 0
+        selection = replace(
+            selection,
             round_trips=state.switch(
                 "Flows within an area" if grouped else "Round trips", "loops", not grouped
             ),
         )
-    if view.atlas:
+    if view.viewport:
         state.switch(
             "Street basemap",
             "basemap",
@@ -217,7 +219,7 @@ def framing_controls(view: View) -> Framing:
             "Reset the view",
             on_click=lambda: st.session_state.update(_resets=st.session_state.get("_resets", 0) + 1),
         )
-    return framing
+    return selection
 
 
 def category_filter(view: View) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, PRESETS, ROW_NAMES, Table, edge_name
+from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, PRESETS, ROW_NAMES, SmallTable, edge_name
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.ui import state
 from ipfcore.wording.playground import PRESET_NOTES
@@ -12,13 +12,13 @@ from ipfcore.wording.playground import PRESET_NOTES
 _OWN = "own"
 
 
-def current() -> Table:
+def current() -> SmallTable:
     if state.has("cells"):
-        return Table.decode(state.get("cells"), state.get("rows"), state.get("columns"))
+        return SmallTable.decode(state.get("cells"), state.get("rows"), state.get("columns"))
     return PRESETS.get(state.get("preset"), PRESETS["textbook"])[1]
 
 
-def _keep(table: Table) -> None:
+def _keep(table: SmallTable) -> None:
     state.put(**table.encode())
 
 
@@ -72,7 +72,7 @@ def _entry(label: str, text: str, row: int | None, column: int | None) -> None:
     )
 
 
-def editor() -> Table:
+def editor() -> SmallTable:
     table = current()
     rows, columns = table.shape
     widths = [0.75, *[1] * columns, 1.15]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.figures.maps.viewport import Atlas, make_atlas
+from ipfcore.figures.maps.viewport import Viewport, make_viewport
 from ipfcore.inference.evidence import Evidence, HourTotals
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
@@ -37,10 +37,10 @@ class View:
         return self.dataset.has_truth(self.hour)
 
     @property
-    def atlas(self) -> Atlas | None:
+    def viewport(self) -> Viewport | None:
         """None if no place has coordinates."""
         located = self.dataset.places.located.any()
-        return self.study.remember("atlas", lambda: make_atlas(self.dataset)) if located else None
+        return self.study.remember("viewport", lambda: make_viewport(self.dataset)) if located else None
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Work done once for this hour and these settings, for everyone who shares the data set."""

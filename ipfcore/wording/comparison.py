@@ -8,7 +8,7 @@ from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.text import percent
 
-FLATTERY = (
+INFLATED_SCORE_NOTE = (
     "An aggregate that contains the hour flatters the score, a day's most of all: "
     "the hour's own trips helped to build it."
 )
@@ -68,7 +68,7 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
     return said
 
 
-def flattery(study: Study, hour: int, settings: Settings) -> str | None:
+def inflated_score_note(study: Study, hour: int, settings: Settings) -> str | None:
     """What must be said beside a comparison with this hour's truth; None if the aggregate leaves it out."""
     evidence, truth = study.evidence(hour, settings), study.truth(hour)
     if truth is None or (evidence.dated and not evidence.coverage.holds(hour)):

@@ -1,22 +1,22 @@
 """What a map of flows shows, and what it leaves out."""
 
-from ipfcore.analysis.map_flows import Picture
+from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.text import amount, counted, listed, percent
 from ipfcore.wording.periods import when
 
 
-def flows_headline(dataset: Dataset, hour: int, picture: Picture) -> str:
+def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
     """The map's answer, with every filter that it depends on."""
-    framing, labels, top = picture.framing, picture.zoning.places.labels, picture.leader
-    view, between = framing.view, f" between two {'areas' if picture.zoning.grouped else 'places'}"
-    subject = "" if picture.focus is None else f" at {labels[picture.focus]}"
-    if framing.categories:
-        noun = "category" if len(framing.categories) == 1 else "categories"
-        subject += f" in the {noun} {listed(framing.categories, most=3)}"
+    selection, labels, top = map_flows.selection, map_flows.zoning.places.labels, map_flows.headline_flow
+    view, between = selection.view, f" between two {'areas' if map_flows.zoning.grouped else 'places'}"
+    subject = "" if map_flows.focus is None else f" at {labels[map_flows.focus]}"
+    if selection.categories:
+        noun = "category" if len(selection.categories) == 1 else "categories"
+        subject += f" in the {noun} {listed(selection.categories, most=3)}"
     subject += " in the aggregate" if view == "aggregate" else f" {when(dataset, hour)}"
     if top is None:
-        scope = between if picture.pairs else ""
+        scope = between if map_flows.pairs else ""
         return f"There is no {'difference' if view == 'difference' else 'flow'}{scope} to show{subject}."
     pair, size = f"{labels[top.start]} → {labels[top.end]}", amount(abs(top.value))
     scope = between if top.under_a_round_trip else ""
@@ -28,34 +28,36 @@ def flows_headline(dataset: Dataset, hour: int, picture: Picture) -> str:
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
     caveat = ", on a link that the repair added" if top.is_added else ""
     return (
-        f"{counted(picture.total, dataset.words.unit(view))}{subject}. "
+        f"{counted(map_flows.total, dataset.words.unit(view))}{subject}. "
         f"The largest {kind}flow{scope} is {pair}, with {size}{caveat}."
     )
 
 
-def drawn_sentence(dataset: Dataset, picture: Picture) -> str:
+def drawn_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
     """What share of the flows a map shows."""
-    drawn, noun = len(picture.drawn), dataset.words.unit(picture.framing.view)
-    if not picture.pairs:
+    drawn, noun = len(map_flows.drawn), dataset.words.unit(map_flows.selection.view)
+    if not map_flows.pairs:
         return "There are no flows to draw."
     said = f"All {counted(drawn, 'flow')} are drawn." if drawn > 1 else "The one flow is drawn."
-    if drawn < picture.pairs:
+    if drawn < map_flows.pairs:
         # A flow that is hidden or has no position may be larger than those drawn.
-        which = f"{drawn:,}" if picture.unlocated or picture.hides_round_trips else f"The {drawn:,} largest"
-        said = (
-            f"{which} of {picture.pairs:,} flows are drawn; "
-            f"they carry {percent(picture.share_drawn)} of the {noun}s."
+        which = (
+            f"{drawn:,}" if map_flows.unlocated or map_flows.hides_round_trips else f"The {drawn:,} largest"
         )
-        if picture.framing.view == "difference":
+        said = (
+            f"{which} of {map_flows.pairs:,} flows are drawn; "
+            f"they carry {percent(map_flows.share_drawn)} of the {noun}s."
+        )
+        if map_flows.selection.view == "difference":
             said = (
-                f"The largest misses each way are drawn, {drawn:,} of {picture.pairs:,}; "
-                f"they are {percent(picture.share_drawn)} of the difference."
+                f"The largest misses each way are drawn, {drawn:,} of {map_flows.pairs:,}; "
+                f"they are {percent(map_flows.share_drawn)} of the difference."
             )
-    if picture.hides_round_trips:
-        said += f" {'Flows within an area' if picture.zoning.grouped else 'Round trips'} are hidden."
-    if picture.unlocated:
+    if map_flows.hides_round_trips:
+        said += f" {'Flows within an area' if map_flows.zoning.grouped else 'Round trips'} are hidden."
+    if map_flows.unlocated:
         said += (
-            f" {amount(picture.unlocated)} of {counted(picture.total, noun)} are not drawn, "
+            f" {amount(map_flows.unlocated)} of {counted(map_flows.total, noun)} are not drawn, "
             "because a place has no coordinates."
         )
     return said

@@ -11,7 +11,7 @@ from ipfcore.types import Floats
 
 
 @dataclass(frozen=True)
-class Verdict:
+class CheckResult:
     check: str
     word: str
     passed: bool | None
@@ -19,11 +19,11 @@ class Verdict:
     detail: str
 
 
-def untested(check: str, reason: str) -> Verdict:
-    return Verdict(check, "Not tested", None, reason)
+def untested(check: str, reason: str) -> CheckResult:
+    return CheckResult(check, "Not tested", None, reason)
 
 
-def finite_estimates(found: Bounds, boundary: bool) -> Verdict:
+def finite_estimates(found: Bounds, boundary: bool) -> CheckResult:
     check, met = "Finite-estimate condition", found.meets_threshold
     measured = f"The fitted network's Fiedler eigenvalue is {found.fitted_fiedler:.3g}."
     own = (
@@ -33,20 +33,20 @@ def finite_estimates(found: Bounds, boundary: bool) -> Verdict:
     )
     if not found.finite_chance:
         nothing = "With 4 or fewer origins and destinations in all, the paper's theorem promises nothing."
-        return Verdict(check, "No guarantee", None, f"{measured} {nothing} {own}")
+        return CheckResult(check, "No guarantee", None, f"{measured} {nothing} {own}")
     chance = int(100 * found.finite_chance + 1e-9)  # a lower bound is rounded down
     promise = (
         f"From {found.finite_threshold:.3g} up, the chance of finite factors is at least {chance}%, "
         "if the Poisson model holds and the true factors are like the fitted ones. "
         "Below that, the paper's theorem promises nothing."
     )
-    return Verdict(check, "Met" if met else "Not met", met, f"{measured} {promise} {own}")
+    return CheckResult(check, "Met" if met else "Not met", met, f"{measured} {promise} {own}")
 
 
-def structure(checks: Checks, noun: str) -> list[Verdict]:
+def structure(checks: Checks, noun: str) -> list[CheckResult]:
     """The checks that need no truth."""
     found = checks.bounds
-    pieces = Verdict(
+    pieces = CheckResult(
         "Connected components",
         "One piece",
         True,
@@ -54,7 +54,7 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
         "so all factors on a side can be compared.",
     )
     if found.components > 1:
-        pieces = Verdict(
+        pieces = CheckResult(
             "Connected components",
             f"{found.components:,} pieces",
             False,
@@ -75,7 +75,7 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
     return [
         pieces,
         finite_estimates(found, checks.estimate.scaled.groups is not None),
-        Verdict(
+        CheckResult(
             "Error bound",
             "Informative" if useful else "Too loose to use",
             useful or None,
@@ -85,11 +85,11 @@ def structure(checks: Checks, noun: str) -> list[Verdict]:
             f"and {found.error_bound:.2g} with them."
             + (" Rely on the intervals instead." if not useful else ""),
         ),
-        Verdict("Log-likelihood", "At its maximum", True, likelihood),
+        CheckResult("Log-likelihood", "At its maximum", True, likelihood),
     ]
 
 
-def assumptions(checks: Checks, noun: str) -> list[Verdict]:
+def assumptions(checks: Checks, noun: str) -> list[CheckResult]:
     """Dispersion, goodness of fit, and residuals against distance."""
     tested = checks.goodness
     if tested is None or tested.degrees_of_freedom <= 0:
@@ -118,13 +118,13 @@ def assumptions(checks: Checks, noun: str) -> list[Verdict]:
         else f"p = {tested.p_value:.3f}"
     )
     return [
-        Verdict(
+        CheckResult(
             "Dispersion",
             word,
             0.8 <= ratio <= 1.25,
             f"True counts vary {ratio:.2f} times as much around the estimate as Poisson counts would.",
         ),
-        Verdict(
+        CheckResult(
             "Goodness of fit",
             "Rejected" if rejected else "Not rejected",
             not rejected,
@@ -136,15 +136,15 @@ def assumptions(checks: Checks, noun: str) -> list[Verdict]:
     ]
 
 
-def _distance(checks: Checks) -> Verdict:
+def _distance(checks: Checks) -> CheckResult:
     check, bands = "Residuals against distance", checks.by_distance
     if bands is None:
         return untested(check, "It needs at least fifty pairs with coordinates.")
     near, far = bands.iloc[: len(bands) // 2], bands.iloc[len(bands) // 2 :]
     rise = far["residual"].mean() - near["residual"].mean()
     if abs(rise) <= np.linalg.norm(bands["margin"]) / len(near):
-        return Verdict(check, "No trend", True, "The estimate misses long and short trips alike.")
-    return Verdict(
+        return CheckResult(check, "No trend", True, "The estimate misses long and short trips alike.")
+    return CheckResult(
         check,
         "A trend",
         False,
@@ -153,10 +153,10 @@ def _distance(checks: Checks) -> Verdict:
     )
 
 
-def stationary(ratios: Floats) -> Verdict:
+def stationary(ratios: Floats) -> CheckResult:
     low, high = np.quantile(ratios, [0.05, 0.95])
     close = float(np.mean(np.abs(ratios - 1) <= 0.25))
-    return Verdict(
+    return CheckResult(
         "Stationarity",
         "Holds" if close >= 0.8 else "Doubtful",
         close >= 0.8,
@@ -166,12 +166,12 @@ def stationary(ratios: Floats) -> Verdict:
     )
 
 
-def coverage(held: int, tested: int) -> Verdict:
+def coverage(held: int, tested: int) -> CheckResult:
     if not tested:
         return untested("Coverage", "No flow is estimated at 1 or more.")
     share, margin = held / tested, 2 * np.sqrt(0.09 / tested)
     word = "Too narrow" if share < 0.88 - margin else "On the safe side" if share > 0.97 else "About right"
-    return Verdict(
+    return CheckResult(
         "Coverage",
         word,
         word != "Too narrow",

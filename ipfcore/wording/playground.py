@@ -19,7 +19,7 @@ PRESET_NOTES = {
 }
 
 
-def figure(value: float) -> str:
+def format_number(value: float) -> str:
     return (
         f"{value:,.0f}"
         if value >= 1000
@@ -45,10 +45,10 @@ def verdict(found: Diagnosis) -> str:
         listed((COL_NAMES[at] for at in worst.columns), MOST_LINES),
     )
     sent, received = problem.row_totals[list(worst.rows)].sum(), problem.col_totals[list(worst.columns)].sum()
-    reach = f"only {columns}, with room for {figure(received)}" if columns else "no column"
+    reach = f"only {columns}, with room for {format_number(received)}" if columns else "no column"
     return (
-        f"Blocked: {rows} must send {figure(sent)}, but can reach {reach}. "
-        f"At most {figure(found.max_flow)} of {figure(problem.total)} can be placed."
+        f"Blocked: {rows} must send {format_number(sent)}, but can reach {reach}. "
+        f"At most {format_number(found.max_flow)} of {format_number(problem.total)} can be placed."
     )
 
 
@@ -59,9 +59,9 @@ def arithmetic(run: Trace, step: int) -> list[str]:
     totals = run.problem.row_totals if rows else run.problem.col_totals
     kind, names = ("Row", ROW_NAMES) if rows else ("Column", COL_NAMES)
     return [
-        f"{kind} {name} adds up to {figure(now)} and needs {figure(total)}: "
+        f"{kind} {name} adds up to {format_number(now)} and needs {format_number(total)}: "
         + (
-            f"multiply by {figure(total)} ÷ {figure(now)} = {figure(total / now)}"
+            f"multiply by {format_number(total)} ÷ {format_number(now)} = {format_number(total / now)}"
             if now > 0
             else "it has nothing to scale"
         )

@@ -140,8 +140,8 @@ def test_an_interrupted_run_keeps_the_old_output_and_resumes(trips, tmp_path, su
     assert out.read_text() == "old"
     latest = max(tmp_path.glob("*.partial/*.part"))
     latest.write_bytes(latest.read_bytes()[:-9])
-    made, original = [], runners.make_part
-    monkeypatch.setattr(runners, "make_part", lambda *given: made.append(1) or original(*given))
+    made, original = [], runners.encode_hour
+    monkeypatch.setattr(runners, "encode_hour", lambda *given: made.append(1) or original(*given))
     assert (ipfcore.export(trips, out, DAY).resumed, len(made)) == (12, 12)
     assert out.read_bytes() == expected
 

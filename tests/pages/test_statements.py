@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ipfcore
-from ipfcore.analysis.map_flows import Framing, make_picture
+from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.figures.briefing import briefing
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
@@ -20,17 +20,19 @@ MONDAY = "2024-05-06 08:00,A,A,9\n2024-05-06 08:00,A,B,2\n2024-05-06 08:00,B,A,1
 TUESDAY = "2024-05-07 08:00,A,A,1\n2024-05-07 08:00,A,B,1\n2024-05-07 08:00,B,A,1\n"
 
 
-def headline(dataset, **framing):
+def headline(dataset, **selection):
     hour = dataset.busiest_hour
-    return flows_headline(dataset, hour, make_picture(Study(dataset), hour, Settings(), Framing(**framing)))
+    return flows_headline(
+        dataset, hour, select_flows(Study(dataset), hour, Settings(), FlowSelection(**selection))
+    )
 
 
 @pytest.mark.parametrize("view", ["estimate", "truth", "aggregate"])
 @pytest.mark.parametrize(
-    "framing", [{}, {"round_trips": False}, {"round_trips": False, "place": 0}, {"most": 1}]
+    "selection", [{}, {"round_trips": False}, {"round_trips": False, "place": 0}, {"most": 1}]
 )
-def test_the_largest_flow_is_between_two_places_when_a_round_trip_is_larger(read_texts, view, framing):
-    said = headline(read_texts(flows=HEADER + MONDAY), view=view, **framing)
+def test_the_largest_flow_is_between_two_places_when_a_round_trip_is_larger(read_texts, view, selection):
+    said = headline(read_texts(flows=HEADER + MONDAY), view=view, **selection)
     assert said.startswith("12 trips") and said.endswith("flow between two places is A → B, with 2.")
 
 
@@ -50,8 +52,8 @@ def test_the_largest_miss_allows_for_round_trips(read_texts):
     rows = "".join(f"2024-05-06 08:00,{place},{place},9\n" for place in "ABC")
     dataset = read_texts(flows=HEADER + rows)
     hour, settings = dataset.busiest_hour, Settings(method="no-aggregate")
-    picture = make_picture(Study(dataset), hour, settings, Framing(view="difference"))
-    said = flows_headline(dataset, hour, picture)
+    map_flows = select_flows(Study(dataset), hour, settings, FlowSelection(view="difference"))
+    said = flows_headline(dataset, hour, map_flows)
     assert "largest miss between two places" in said and said.endswith("3 too many.")
 
 

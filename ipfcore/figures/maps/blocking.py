@@ -11,7 +11,7 @@ from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.maps.scene import Dots, Lines, Scene, Shape, evenly_spaced
-from ipfcore.figures.maps.viewport import Atlas
+from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.text import counted
 from ipfcore.types import Floats, Ints
 
@@ -60,7 +60,7 @@ def _links(
 
 
 def blocking_scene(
-    dataset: Dataset, atlas: Atlas, problem: Problem, found: BlockingSet, mirror: bool
+    dataset: Dataset, viewport: Viewport, problem: Problem, found: BlockingSet, mirror: bool
 ) -> Scene:
     """The set, the places at the other end of its links, and the strongest of those links."""
     rows, columns = np.array(found.rows, dtype=np.int64), np.array(found.columns, dtype=np.int64)
@@ -83,14 +83,14 @@ def blocking_scene(
         _marked(dataset, "blocking set", palette.BLOCKED, "diamond", *own),
     ]
     named = [at for side in (own, others) for at in side[0][np.argsort(-side[2], kind="stable")][:8].tolist()]
-    camera = atlas.around(atlas.project(dataset.places)[np.append(own[0], others[0])])
+    camera = viewport.around(viewport.project(dataset.places)[np.append(own[0], others[0])])
     if len(own[0]) > _MOST_MARKED:  # links and names would belong to places that are not drawn
-        return Scene(atlas, dataset.places, dots=dots, camera=camera)
+        return Scene(viewport, dataset.places, dots=dots, camera=camera)
     links = _links(dataset, legend, palette.AGGREGATE, edges, 1.5, False)
-    return Scene(atlas, dataset.places, [links], dots, named, camera)
+    return Scene(viewport, dataset.places, [links], dots, named, camera)
 
 
-def repair_scene(dataset: Dataset, atlas: Atlas, fixed: Repair, rounds_done: int) -> Scene:
+def repair_scene(dataset: Dataset, viewport: Viewport, fixed: Repair, rounds_done: int) -> Scene:
     """The edges added so far, the latest round's in bold, and the blocking set that it answered."""
     problem, dots, lines = fixed.before.problem, [_backdrop(dataset)], []
     latest = fixed.rounds[max(rounds_done - 1, 0)]
@@ -156,5 +156,10 @@ def repair_scene(dataset: Dataset, atlas: Atlas, fixed: Repair, rounds_done: int
         )
         named = [int(lines[-1].starts[0]), *ends[:4].tolist(), *named]
     return Scene(
-        atlas, dataset.places, lines, dots, named, atlas.around(atlas.project(dataset.places)[involved])
+        viewport,
+        dataset.places,
+        lines,
+        dots,
+        named,
+        viewport.around(viewport.project(dataset.places)[involved]),
     )

@@ -9,7 +9,7 @@ import pydeck as pdk
 from pydeck.bindings.json_tools import serialize
 
 from ipfcore.figures.maps.scene import SHAPES, Dots, Lines, Scene, arrow_size
-from ipfcore.figures.maps.viewport import Atlas, to_degrees
+from ipfcore.figures.maps.viewport import Viewport, to_degrees
 from ipfcore.figures.palette import NEUTRAL, rgba
 from ipfcore.types import Floats
 
@@ -52,10 +52,10 @@ def _text(value: str) -> str:
 
 
 @lru_cache(maxsize=8)
-def _land_rows(atlas: Atlas) -> list[dict[str, Any]]:
+def _land_rows(viewport: Viewport) -> list[dict[str, Any]]:
     return [
         {"p": to_degrees(ring).round(2).tolist(), "c": rgba(NEUTRAL, 0.14 * filled)}
-        for ring, filled in atlas.land
+        for ring, filled in viewport.land
     ]
 
 
@@ -66,7 +66,7 @@ class _Painter:
     @cached_property
     def _decimals(self) -> int:
         return int(
-            np.clip(np.ceil(-np.log10(np.max(self.scene.atlas.high - self.scene.atlas.low))) + 4, 2, 7)
+            np.clip(np.ceil(-np.log10(np.max(self.scene.viewport.high - self.scene.viewport.low))) + 4, 2, 7)
         )
 
     def where(self, points: Floats) -> Any:

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ipfcore.analysis.map_flows import Picture
+from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.figures import palette
 from ipfcore.figures.maps.scene import Dots, Lines, Scene, evenly_spaced, scaled_radii
-from ipfcore.figures.maps.viewport import Atlas
+from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.poisson.factors import Factors
 from ipfcore.text import amount, counted
 from ipfcore.types import Floats, Ints
@@ -34,15 +34,17 @@ def _tip(row: Any, labels: Any, words: Words) -> str:
     return "\n".join(lines)
 
 
-def largest_flow(*pictures: Picture) -> float:
-    return max(float(np.abs(picture.drawn["value"].to_numpy()).max(initial=0)) for picture in pictures)
+def largest_flow(*shown: MapFlows) -> float:
+    return max(float(np.abs(each.drawn["value"].to_numpy()).max(initial=0)) for each in shown)
 
 
-def flow_scene(dataset: Dataset, atlas: Atlas, picture: Picture, beside: Picture | None = None) -> Scene:
+def flow_scene(
+    dataset: Dataset, viewport: Viewport, map_flows: MapFlows, beside: MapFlows | None = None
+) -> Scene:
     """Widths are in proportion to the flows. With `beside`, both maps use one scale."""
-    zones, view = picture.zoning, picture.framing.view
-    both = (picture, beside or picture)
-    drawn, largest = picture.drawn, largest_flow(*both)
+    zones, view = map_flows.zoning, map_flows.selection.view
+    both = (map_flows, beside or map_flows)
+    drawn, largest = map_flows.drawn, largest_flow(*both)
     values = drawn["value"].to_numpy()
     # When even the smallest flow drawn is nearly the largest, full widths would only blot the map.
     typical = np.mean(np.concatenate([np.abs(each.drawn["value"]) for each in both])) if largest else 1
@@ -68,15 +70,15 @@ def flow_scene(dataset: Dataset, atlas: Atlas, picture: Picture, beside: Picture
         dataset,
         zones.places.labels,
         zones.offset,
-        picture.departures,
-        picture.arrivals,
+        map_flows.departures,
+        map_flows.arrivals,
         busiest,
         zones.grouped,
     )
     weight = np.bincount(np.append(starts, ends), np.tile(np.abs(values), 2), len(zones.places))
     named = [at for at in np.argsort(-weight, kind="stable")[:30].tolist() if weight[at]]
-    focus = [] if picture.focus is None else [picture.focus]
-    return Scene(atlas, zones.places, layers, dots, focus + named)
+    focus = [] if map_flows.focus is None else [map_flows.focus]
+    return Scene(viewport, zones.places, layers, dots, focus + named)
 
 
 def place_dots(
@@ -130,16 +132,18 @@ def place_dots(
     ]
 
 
-def totals_scene(dataset: Dataset, atlas: Atlas, departures: Floats, arrivals: Floats) -> Scene:
+def totals_scene(dataset: Dataset, viewport: Viewport, departures: Floats, arrivals: Floats) -> Scene:
     """Places alone, sized by these totals."""
     offset, places = dataset.destination_offset, dataset.places
     leaving, arriving = np.pad(departures, (0, len(places) - len(departures))), np.pad(arrivals, (offset, 0))
     volume = leaving + arriving
     dots = place_dots(dataset, places.labels, offset, leaving, arriving, volume.max())
-    return Scene(atlas, places, dots=dots, named=np.argsort(-volume, kind="stable")[:30].tolist())
+    return Scene(viewport, places, dots=dots, named=np.argsort(-volume, kind="stable")[:30].tolist())
 
 
-def factor_scene(dataset: Dataset, atlas: Atlas, factors: Factors, offset: int, dispersion: float) -> Scene:
+def factor_scene(
+    dataset: Dataset, viewport: Viewport, factors: Factors, offset: int, dispersion: float
+) -> Scene:
     """Which places are busier or quieter than usual. `offset` turns the factors' positions into places."""
     low, high = factors.interval(dispersion=dispersion)
     at, labels = factors.positions + offset, dataset.places.labels
@@ -165,4 +169,4 @@ def factor_scene(dataset: Dataset, atlas: Atlas, factors: Factors, offset: int, 
         )
         dots.append(Dots(legend, colour, at[chosen], radii, tips, shape, 0.55 if shape == "circle" else 0.9))
     clear = np.flatnonzero(low > 1)
-    return Scene(atlas, dataset.places, dots=dots, named=at[clear[np.argsort(-low[clear])]][:20].tolist())
+    return Scene(viewport, dataset.places, dots=dots, named=at[clear[np.argsort(-low[clear])]][:20].tolist())

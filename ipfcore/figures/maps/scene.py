@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ipfcore.datasets.places import Places
-from ipfcore.figures.maps.viewport import Atlas, curves
+from ipfcore.figures.maps.viewport import Viewport, curves
 from ipfcore.types import Floats, Ints
 
 Shape = Literal["circle", "square", "diamond", "up", "down"]
@@ -63,21 +63,21 @@ class Stroke:
 class Scene:
     """Sizes are in pixels and all text is plain. Whatever lacks coordinates is left out."""
 
-    atlas: Atlas
+    viewport: Viewport
     places: Places
     lines: list[Lines] = field(default_factory=list)
     dots: list[Dots] = field(default_factory=list)
     named: list[int] = field(default_factory=list)
     """Places to label, most important first, as far as there is room."""
-    camera: Atlas | None = None
+    camera: Viewport | None = None
 
     @cached_property
     def points(self) -> Floats:
-        return self.atlas.project(self.places)
+        return self.viewport.project(self.places)
 
     @property
-    def view(self) -> Atlas:
-        return self.camera or self.atlas
+    def view(self) -> Viewport:
+        return self.camera or self.viewport
 
     @property
     def wraps(self) -> bool:

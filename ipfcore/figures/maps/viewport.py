@@ -33,7 +33,7 @@ def to_degrees(points: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Atlas:
+class Viewport:
     meridian: float
     """Longitudes are kept within 180 degrees of this one, so that a map is not cut by the date line."""
     low: Floats
@@ -44,14 +44,14 @@ class Atlas:
         east = (places.longitude - self.meridian + 180) % 360 - 180 + self.meridian
         return np.column_stack([east, mercator(places.latitude)])
 
-    def around(self, points: Floats, least: float = 0.12) -> "Atlas":
+    def around(self, points: Floats, least: float = 0.12) -> "Viewport":
         """Zoomed to these points, but showing at least the given share of the whole. Many get the whole."""
         points = points[np.isfinite(points).all(axis=1)]
         if not 0 < len(points) <= 2 * _FEW_PLACES:
             return self
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         reach = np.maximum(0.68 * np.ptp(points, axis=0), least * (self.high - self.low) / 2)
-        return Atlas(self.meridian, middle - reach, middle + reach, self.has_land)
+        return Viewport(self.meridian, middle - reach, middle + reach, self.has_land)
 
     def pixels_per_unit(self, width: float, height: float) -> float:
         return float(np.min([width, height] / (self.high - self.low)))
@@ -94,7 +94,7 @@ def _outline() -> list[tuple[str, Floats, Floats, Floats]]:
     return [(kind, ring, ring.min(axis=0), ring.max(axis=0)) for kind, ring in rings]
 
 
-def make_atlas(dataset: Dataset) -> Atlas:
+def make_viewport(dataset: Dataset) -> Viewport:
     """Frames the places that carry nearly all the traffic. The data set has at least one with coordinates."""
     places, located = dataset.places, dataset.places.located
     east = np.sort(places.longitude[located])
@@ -102,7 +102,7 @@ def make_atlas(dataset: Dataset) -> Atlas:
     meridian = float(
         (east[np.argmax(gaps)] + gaps.max() / 2) % 360 - 180
     )  # opposite the widest empty stretch
-    points = Atlas(meridian, np.zeros(2), np.ones(2), has_land=False).project(places)[located]
+    points = Viewport(meridian, np.zeros(2), np.ones(2), has_land=False).project(places)[located]
     volume = np.zeros(len(places))
     volume[: len(dataset.origins)] += dataset.totals.departures.sum(axis=0)
     volume[dataset.destination_offset :] += dataset.totals.arrivals.sum(axis=0)
@@ -112,7 +112,7 @@ def make_atlas(dataset: Dataset) -> Atlas:
     margin = np.maximum(
         (0.05 if len(near) > _FEW_PLACES else 0.17) * (high - low), 0.035 * size if size else 0.005
     )
-    return Atlas(meridian, low - margin, high + margin, size >= _OUTLINE_FROM and not dataset.simulated)
+    return Viewport(meridian, low - margin, high + margin, size >= _OUTLINE_FROM and not dataset.simulated)
 
 
 def _connected_to_core(points: Floats, weights: Floats) -> Mask:

@@ -6,21 +6,21 @@ import numpy as np
 import pytest
 
 import ipfcore
-from ipfcore.analysis.map_flows import Framing, make_picture
+from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.figures.briefing import briefing
 from ipfcore.figures.maps.deck import to_deck
 from ipfcore.figures.maps.flows import flow_scene
-from ipfcore.figures.maps.viewport import make_atlas
+from ipfcore.figures.maps.viewport import make_viewport
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.wording.maps import drawn_sentence
 from tests.samples import AWKWARD, trips_csv
 
 
-def draw(dataset, **framing):
-    picture = make_picture(Study(dataset), dataset.busiest_hour, Settings(), Framing(**framing))
-    scene = flow_scene(dataset, make_atlas(dataset), picture)
-    return picture, scene, to_deck(scene).to_json()
+def draw(dataset, **selection):
+    map_flows = select_flows(Study(dataset), dataset.busiest_hour, Settings(), FlowSelection(**selection))
+    scene = flow_scene(dataset, make_viewport(dataset), map_flows)
+    return map_flows, scene, to_deck(scene).to_json()
 
 
 def rows(deck, kind):
@@ -33,11 +33,11 @@ def test_flows_without_coordinates_are_counted(read_texts):
     dataset = read_texts(
         flows="origin,destination,count\nA,B,5\nA,C,2\n", places="id,lat,lon\nA,51,1\nB,51.1,1\n"
     )
-    picture, _, deck = draw(dataset)
+    map_flows, _, deck = draw(dataset)
     (flow,) = rows(deck, "flows")
     assert (flow["p"][0], flow["p"][-1]) == ([1, 51], [1, 51.1])
     assert rows(deck, "arrows")[0]["a"] == pytest.approx(90, abs=10)
-    assert "2 of 7 trips are not drawn" in drawn_sentence(dataset, picture)
+    assert "2 of 7 trips are not drawn" in drawn_sentence(dataset, map_flows)
     assert "NaN" not in deck
 
 
@@ -46,9 +46,9 @@ def test_of_all_pairs_among_400_places_the_largest_are_drawn_and_all_are_exporte
     flows = "".join(f"{cell // 400},{cell % 400},{count}\n" for cell, count in enumerate(counts))
     places = "".join(f"{place},{50 + place // 20 / 100},{1 + place % 20 / 100}\n" for place in range(400))
     dataset = read_texts(flows="origin,destination,count\n" + flows, places="id,lat,lon\n" + places)
-    picture, _, deck = draw(dataset)
+    map_flows, _, deck = draw(dataset)
     assert len(rows(deck, "flows")) + len(rows(deck, "rings")) == 100
-    assert picture.share_drawn == pytest.approx(np.sort(counts)[-100:].sum() / counts.sum())
+    assert map_flows.share_drawn == pytest.approx(np.sort(counts)[-100:].sum() / counts.sum())
     assert ipfcore.export(dataset, tmp_path / "all.parquet").hours["flows"][0] == 160_000
 
 
@@ -70,8 +70,8 @@ def test_grouping_keeps_every_trip_and_a_focus_keeps_only_its_own(city):
 
 def test_pois_are_filtered_by_category_and_drawn_as_squares():
     metro = ipfcore.example("poi-metro", pois=60, neighbourhoods=20)
-    picture, scene, _ = draw(metro, categories=("Shops",))
-    assert set(metro.places.categories[picture.flows["end"]]) == {"Shops"}
+    map_flows, scene, _ = draw(metro, categories=("Shops",))
+    assert set(metro.places.categories[map_flows.flows["end"]]) == {"Shops"}
     assert [dots.shape for dots in scene.dots] == ["square", "circle"]
 
 

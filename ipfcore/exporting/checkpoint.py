@@ -1,85 +1,28 @@
-"""An hour's share of an export, and the folder in which finished ones wait for a run to end or resume."""
+"""The folder in which finished hours wait for a run to end or resume."""
 
 import json
 import shutil
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-from scipy import sparse
-
 from ipfcore.errors import InputError
-from ipfcore.inference.estimate import Estimate
-from ipfcore.types import Floats
+from ipfcore.exporting.encoded_hour import EncodedHour, HourSummary
 
 _JOB = "ipfcore-job.json"
 
 
-@dataclass(frozen=True)
-class HourSummary:
-    hour: str
-    status: str
-    """An estimate's status; or "blocked" or "failed" for an hour that has no estimate."""
-    total: float = 0.0
-    error: float | None = None
-    shortfall: float = 0.0
-    repair: str = ""
-    edges_added: int = 0
-    flows: int = 0
-    dropped_share: float = 0.0
-    """The share of the hour's total in flows under the threshold."""
-    undrawn_share: float = 0.0
-    """The share left out of a map format for want of coordinates."""
-    note: str = ""
-    added_share: float = 0.0
-    """The share of the hour's total that travels on added edges."""
-    warning: str = ""
-    """Where that share is large: the likely cause and what to try."""
-
-
-@dataclass(frozen=True, eq=False)
-class HourFlows:
-    """What a format encodes."""
-
-    estimate: Estimate
-    flows: sparse.csr_array
-    code: str
-    bounds: tuple[Floats, ...] = ()
-    """Each flow's low and high, if intervals were asked for."""
-
-
-@dataclass(frozen=True)
-class Part:
-    summary: HourSummary
-    payload: bytes = b""
-    seed_name: str = ""
-    seed: bytes = b""
-    """For the compact form: the seed's content, sent by the first hour of each window."""
-
-
-def pack(table: pa.Table) -> bytes:
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, table.schema) as writer:
-        writer.write_table(table)
-    return bytes(sink.getvalue())
-
-
-def unpack(payload: bytes) -> pa.Table:
-    return pa.ipc.open_stream(payload).read_all()
-
-
-def write_part(path: Path, part: Part) -> None:
-    sizes = len(part.payload), len(part.seed)
-    head = {"summary": asdict(part.summary), "seed": part.seed_name, "bytes": sizes}
+def write_hour(path: Path, encoded: EncodedHour) -> None:
+    sizes = len(encoded.payload), len(encoded.seed)
+    head = {"summary": asdict(encoded.summary), "seed": encoded.seed_name, "bytes": sizes}
     with path.open("wb") as file:
-        file.writelines([json.dumps(head).encode() + b"\n", part.payload, part.seed])
+        file.writelines([json.dumps(head).encode() + b"\n", encoded.payload, encoded.seed])
 
 
 class Checkpoint:
     """`NAME.partial` beside the output. What it holds is reused only by a job with the same description.
 
-    Only the process that holds the output's lock may add parts to it.
+    Only the process that holds the output's lock may add hours to it.
     """
 
     def __init__(self, out: Path, job: dict[str, Any]) -> None:
@@ -117,18 +60,18 @@ class Checkpoint:
         except (OSError, ValueError):
             return False
 
-    def read(self, hour: int) -> Part:
+    def read(self, hour: int) -> EncodedHour:
         with self._path(hour).open("rb") as file:
             head = json.loads(file.readline())
-            return Part(
+            return EncodedHour(
                 HourSummary(**head["summary"]), file.read(head["bytes"][0]), head["seed"], file.read()
             )
 
-    def write(self, hour: int, part: Part) -> None:
-        write_part(self._path(hour), part)
+    def write(self, hour: int, encoded: EncodedHour) -> None:
+        write_hour(self._path(hour), encoded)
 
     def take(self, hour: int, path: Path) -> None:
-        """Moves in a part that a worker wrote to a subfolder."""
+        """Moves in an hour that a worker wrote to a subfolder."""
         path.replace(self._path(hour))
 
     def _remove_subfolders(self) -> None:

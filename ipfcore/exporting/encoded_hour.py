@@ -1,0 +1,62 @@
+"""One hour of an export: its flows, their bytes in the chosen format, and its line of the summary."""
+
+from dataclasses import dataclass
+
+import pyarrow as pa
+from scipy import sparse
+
+from ipfcore.inference.estimate import Estimate
+from ipfcore.types import Floats
+
+
+@dataclass(frozen=True)
+class HourSummary:
+    hour: str
+    status: str
+    """An estimate's status; or "blocked" or "failed" for an hour that has no estimate."""
+    total: float = 0.0
+    error: float | None = None
+    shortfall: float = 0.0
+    repair: str = ""
+    edges_added: int = 0
+    flows: int = 0
+    dropped_share: float = 0.0
+    """The share of the hour's total in flows under the threshold."""
+    undrawn_share: float = 0.0
+    """The share left out of a map format for want of coordinates."""
+    note: str = ""
+    added_share: float = 0.0
+    """The share of the hour's total that travels on added edges."""
+    warning: str = ""
+    """Where that share is large: the likely cause and what to try."""
+
+
+@dataclass(frozen=True, eq=False)
+class HourFlows:
+    """What a format encodes."""
+
+    estimate: Estimate
+    flows: sparse.csr_array
+    code: str
+    bounds: tuple[Floats, ...] = ()
+    """Each flow's low and high, if intervals were asked for."""
+
+
+@dataclass(frozen=True)
+class EncodedHour:
+    summary: HourSummary
+    payload: bytes = b""
+    seed_name: str = ""
+    seed: bytes = b""
+    """For the compact form: the seed's content, sent by the first hour of each window."""
+
+
+def pack(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as writer:
+        writer.write_table(table)
+    return bytes(sink.getvalue())
+
+
+def unpack(payload: bytes) -> pa.Table:
+    return pa.ipc.open_stream(payload).read_all()
