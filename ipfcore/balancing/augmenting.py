@@ -118,9 +118,12 @@ class Side:
     def _search(self, other: Side, trail: Trail, least: float = 0.0) -> Iterator[int]:
         """The nodes with spare that could take over flow from those on the trail, nearest first. Only cells
         that carry more than `least` are followed."""
-        spare, exhausted, links = self.spare, self.exhausted, other.links
+        spare, exhausted = self.spare, self.exhausted
+        links = other.links
         is_leaf, is_dead_end = self.is_leaf, other.is_leaf
-        queue, crossed, floor = list(trail), set(), min(self.budget - _SHORT_SEARCH, 0)
+        queue = list(trail)
+        crossed = set()
+        floor = min(self.budget - _SHORT_SEARCH, 0)
         for here in queue:
             for partner, amount in list(self.carried[here].items()):
                 if is_dead_end[partner] or partner in crossed or amount <= least:
@@ -176,7 +179,8 @@ class Network:
     def send(self, row: int, column: int) -> float:
         """Take as much unplaced flow out through the row as the column can pass on to free room, and return
         how much. The edge itself is not recorded until `link`."""
-        rows, columns, sent = self.rows, self.columns, 0.0
+        rows, columns = self.rows, self.columns
+        sent = 0.0
         have, room = rows.spare, columns.spare
         while (room[column] > 0 or columns.gather(rows, column, have[row] or np.inf)) and (
             have[row] > 0 or rows.gather(columns, row, room[column])

@@ -32,13 +32,18 @@ class ConvIpf:
 
     def __init__(self, residual: Residual, seed: sparse.csr_array, weight: float) -> None:
         """`seed` is the whole problem's, to which edges of this weight are added."""
-        self._residual, self._block, self._network = residual, residual.block, Network(residual)
+        self._residual = residual
+        self._block = residual.block
+        self._network = Network(residual)
         self._largest_first = np.argsort(-self._block.col_totals, kind="stable")
-        self._seed, self._weight = seed, weight
+        self._seed = seed
+        self._weight = weight
         self._vectors: Leading | None = None
 
     def steps(self, rule: "Rule") -> Iterator[Step]:
-        block, network, rows = self._block, self._network, self._network.rows
+        block = self._block
+        network = self._network
+        rows = self._network.rows
         for start in np.flatnonzero(self._residual.blocked_parts.of_row >= 0).tolist():
             while rows.spare[start] > rows.residue[start]:
                 members, reached = rows.reach(network.columns, [start])
@@ -65,7 +70,8 @@ class ConvIpf:
         return int(rows[pick(block.row_totals[rows])]), first_covering(others, block.col_totals, gap)
 
     def least_eigenvalue(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
-        block, others = self._block, np.sort(others)
+        block = self._block
+        others = np.sort(others)
         self._vectors = vectors = leading(
             Kernel(self._seed), self._vectors.columns if self._vectors else None
         )

@@ -69,7 +69,8 @@ class Fit:
         logs = np.concatenate([self.scaled.log_rows, self.scaled.log_columns])
         used = np.isfinite(logs)
         if np.abs(logs[used]).max(initial=0) > _LARGEST_LOG:
-            part, sign = components(self.matrix), np.repeat([1, -1], self.matrix.shape)
+            part = components(self.matrix)
+            sign = np.repeat([1, -1], self.matrix.shape)
             high, low = np.full((2, part.max() + 1), [[-np.inf], [np.inf]])
             np.maximum.at(high, part[used], (sign * logs)[used])
             np.minimum.at(low, part[used], (sign * logs)[used])
@@ -103,7 +104,8 @@ def fit(
 
 
 def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
-    block, total = problem.block, problem.total
+    block = problem.block
+    total = problem.total
     if not total:
         return _result(problem, np.zeros(0), 0.0)
     found, proven = try_scaling(block, _goal(block, tolerance))
@@ -116,7 +118,9 @@ def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
 
 def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
     """`start` is a guess at the block's column factors."""
-    problem, residual, tolerance = diagnosis.problem, diagnosis.residual, diagnosis.tolerance
+    problem = diagnosis.problem
+    residual = diagnosis.residual
+    tolerance = diagnosis.tolerance
     if not problem.total:
         return fit_problem(problem)
     if residual.is_blocked:
@@ -129,9 +133,11 @@ def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
 
 
 def _result(problem: Problem, block_logs: Floats, error: float, block_groups: Ints | None = None) -> Fit:
-    block, (m, n) = problem.block, problem.seed.shape
+    block = problem.block
+    m, n = problem.seed.shape
     active = np.concatenate([block.rows, m + block.columns])
-    logs, groups = np.full(m + n, -np.inf), None
+    logs = np.full(m + n, -np.inf)
+    groups = None
     logs[active] = block_logs
     if block_groups is not None:
         groups = np.full(m + n, -1, dtype=np.int32)
@@ -145,7 +151,8 @@ def _result(problem: Problem, block_logs: Floats, error: float, block_groups: In
 def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
     """Fit a seed that has no zeros, and so cannot block: a dense one, or a sparse one with `fill` for
     zero."""
-    rows, columns, total = np.flatnonzero(row_totals), np.flatnonzero(col_totals), row_totals.sum()
+    rows, columns = np.flatnonzero(row_totals), np.flatnonzero(col_totals)
+    total = row_totals.sum()
     log_rows, log_columns = np.full(len(row_totals), -np.inf), np.full(len(col_totals), -np.inf)
     if not total:
         return Fit("converged", 0.0, Scaled(seed, log_rows, log_columns, fill=fill))
@@ -202,7 +209,8 @@ def _scale_sparse(
 ) -> tuple[Floats, Floats, Floats]:
     """Log factors, rows then columns, and the row and column sums that they give."""
     cells, row_totals, col_totals = block.cells, block.row_totals, block.col_totals
-    m, total = len(row_totals), row_totals.sum()
+    m = len(row_totals)
+    total = row_totals.sum()
     if m > 2 * len(col_totals) + _FEW_ROWS:  # Newton's steps are taken on the rows, so they should be few
         flipped = Block(block.columns, block.rows, cells.T.tocsr(), col_totals, row_totals)
         columns_first, col_sums, row_sums = _scale_sparse(flipped, np.roll(groups, -m), tolerance)
@@ -216,11 +224,13 @@ def _scale_sparse(
     logs: Floats = np.zeros(len(groups))
     current = cells
     if not 1 / _SAFE_RANGE < cells.data.min() <= cells.data.max() < _SAFE_RANGE:
-        logs, start = _levelling(cells), None
+        logs = _levelling(cells)
+        start = None
         current = _absorb(cells, logs)
     for _ in range(_MOST_RESTARTS):
         kernel = Kernel.quickest(current)
-        found, start = _solve(Scaler(kernel, p, q), block, tolerance, start), None
+        found = _solve(Scaler(kernel, p, q), block, tolerance, start)
+        start = None
         logs += np.log(np.concatenate([found.rows, found.columns]))
         if found.worst <= tolerance / 2 or not found.is_out_of_range():
             break

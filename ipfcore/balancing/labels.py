@@ -75,7 +75,8 @@ def align(labels: Any, wanted: Any, match: Match) -> Ints | slice:
     """
     if labels is None or wanted is None:
         return slice(None)
-    own, other = _keys(labels, _level_order(labels, wanted, match)), _keys(wanted)
+    own = _keys(labels, _level_order(labels, wanted, match))
+    other = _keys(wanted)
     if not match.strict:
         numbered = _is_default(labels) or _is_default(wanted)
         if own == other or (numbered and set(own).isdisjoint(other)):
@@ -86,8 +87,10 @@ def align(labels: Any, wanted: Any, match: Match) -> Ints | slice:
     ):
         if repeated := [key for key, count in Counter(keys).items() if count > 1]:
             raise InputError(f"The {where} list {listed(repeated)} more than once.")
-    position, known = {key: at for at, key in enumerate(own)}, set(other)
-    missing, unknown = [key for key in other if key not in position], [key for key in own if key not in known]
+    position = {key: at for at, key in enumerate(own)}
+    known = set(other)
+    missing = [key for key in other if key not in position]
+    unknown = [key for key in own if key not in known]
     if missing or (unknown and not match.allows_extra):
         raise InputError(_mismatch(missing, unknown, match))
     return np.array([position[key] for key in other], dtype=np.intp)
@@ -137,7 +140,8 @@ def _is_labelled_row(value: Any) -> bool:
 
 def _stack(rows: Any) -> Labelled:
     """A list of labelled rows, each put in the order of the first."""
-    parts, match = [read_labels(row) for row in rows], Match("column", "value", "the first row")
+    parts = [read_labels(row) for row in rows]
+    match = Match("column", "value", "the first row")
     columns = parts[0].labels[0]
     values = [np.atleast_1d(part.values)[align(part.labels[0], columns, match)] for part in parts]
     return Labelled(values, (None, columns))

@@ -29,9 +29,12 @@ def settle_leaves(
     cells: sparse.csr_array, row_totals: Floats, col_totals: Floats, rounding: float
 ) -> Settled:
     """A total counts as used up when no more than the share `rounding` of it is left."""
-    ends, totals = (cell_rows(cells), cells.indices), (row_totals, col_totals)
+    ends = cell_rows(cells), cells.indices
+    totals = row_totals, col_totals
     spare = row_totals.astype(float), col_totals.astype(float)
-    amounts, live, before = np.zeros(cells.nnz), np.arange(cells.nnz), np.inf
+    amounts = np.zeros(cells.nnz)
+    live = np.arange(cells.nnz)
+    before = np.inf
     while 0 < len(live) < (1 - _GOOD_ROUND) * before:
         before = len(live)
         for side, other in ((0, 1), (1, 0)):
@@ -50,12 +53,14 @@ def settle_leaves(
 def _serve(offered: Floats, partners: Ints, room: Floats) -> Floats:
     """What each offer places when its partner takes them in turn. Partners are sorted; `room` is updated."""
     # One running sum over all the partners would lose a small partner's digits.
-    through, step = offered.copy(), 1
+    through = offered.copy()
+    step = 1
     while (same := partners[step:] == partners[:-step]).any():
         through[step:] += np.where(same, through[:-step], 0)
         step *= 2
     is_first = np.diff(partners, prepend=-1) > 0
-    ahead, had = np.where(is_first, 0, np.roll(through, 1)), room[partners]
+    ahead = np.where(is_first, 0, np.roll(through, 1))
+    had = room[partners]
     is_last = np.roll(is_first, -1)
     room[partners[is_last]] = np.maximum(had - through, 0)[is_last]
     return np.where(through <= had, offered, np.clip(had - ahead, 0, offered))

@@ -59,7 +59,8 @@ def listening(listener: Listener) -> Iterator[None]:
 
 def foresee(before: Diagnosis, strategy: str) -> LongRepair | None:
     """Goes by counts and not by time, so the answer is the same on every machine."""
-    rule, residual = STRATEGIES[strategy].rule, before.residual
+    rule = STRATEGIES[strategy].rule
+    residual = before.residual
     if rule is None or not residual.is_blocked:
         return None
     stuck = len(residual.stuck_rows)

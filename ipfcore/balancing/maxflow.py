@@ -60,7 +60,8 @@ def _is_thin(cells: sparse.csr_array) -> bool:
 def _leaves_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
     settled = settle_leaves(cells, row_totals, col_totals, _EXHAUSTED)
     moved = keep_cells(with_values(cells, settled.amounts), settled.amounts > 0)
-    unplaced, unfilled, rest = settled.unplaced, settled.unfilled, keep_cells(cells, settled.is_open)
+    unplaced, unfilled = settled.unplaced, settled.unfilled
+    rest = keep_cells(cells, settled.is_open)
     if rest.nnz:
         rows, columns = np.flatnonzero(np.diff(rest.indptr)), np.flatnonzero(np.bincount(rest.indices))
         start = Flow.empty(unplaced[rows], unfilled[columns])
@@ -150,7 +151,8 @@ def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     pushed.eliminate_zeros()
     row, column = cell_rows(pushed), pushed.indices
     on_cell = (row < m) & (column < source)
-    row, column, change = row[on_cell], column[on_cell] - m, pushed.data[on_cell].astype(float)
+    row, column = row[on_cell], column[on_cell] - m
+    change = pushed.data[on_cell].astype(float)
     moved = flow.moved + sparse.csr_array((change * unit, (row, column)), shape=(m, n))
     return Flow(
         moved,

@@ -41,8 +41,9 @@ class Scaler:
     """
 
     def __init__(self, kernel: Kernel, row_totals: Floats, col_totals: Floats, hopeful: bool = False) -> None:
+        self.kernel = kernel
+        self.row_totals, self.col_totals = row_totals, col_totals
         self.hopeful = hopeful
-        self.kernel, self.row_totals, self.col_totals = kernel, row_totals, col_totals
 
     def _from(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
         columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
@@ -85,9 +86,12 @@ class Scaler:
 
     def _direction(self, now: Scaling, tolerance: float) -> Floats:
         """Preconditioned conjugate gradients on the Newton system, solved no better than is useful."""
-        kernel, rows, moving = self.kernel, now.rows, self._moving(now, tolerance)
+        kernel = self.kernel
+        rows = now.rows
+        moving = self._moving(now, tolerance)
         residual = (self.row_totals - now.row_sums) * moving
-        mass, missed = self.row_totals @ moving, np.abs(residual).sum()
+        mass = self.row_totals @ moving
+        missed = np.abs(residual).sum()
         weights = now.columns * (now.columns / self.col_totals)
         # Damping bounds the step along directions in which the function is almost flat, and keeps rows far
         # smaller than the miss from using up its length.
@@ -100,7 +104,8 @@ class Scaler:
             diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 1e-9 * own)
         goal = min(0.1, np.sqrt(missed / mass) / 3) * missed
         enough = tolerance / 3 * self.row_totals
-        step, search = np.zeros_like(rows), residual / diagonal
+        step = np.zeros_like(rows)
+        search = residual / diagonal
         size = residual @ search
         for _ in range(40 if self.hopeful else 50 + 2 * len(rows)):
             bent = (own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))) * moving
@@ -113,7 +118,8 @@ class Scaler:
             if left.sum() <= goal or (left <= enough).all() or np.abs(step).max() > 10 * _LONGEST_STEP:
                 break
             scaled = residual / diagonal
-            size, previous = residual @ scaled, size
+            previous = size
+            size = residual @ scaled
             search = scaled + size / previous * search
         return step
 

@@ -50,7 +50,8 @@ class Pairing:
         """The network with all the edges, and the flow on them."""
         for (row, column), amount in self._sent.items():
             self._network.link(row, column, amount)
-        self._linked, self._sent = self.edges, {}
+        self._linked = self.edges
+        self._sent = {}
         return self._network
 
     @property
@@ -100,7 +101,8 @@ class Pairing:
         homes far from it, the places are dealt into groups that look for partners separately.
         """
         rows, columns = _located(self._rows, row_points), _located(self._columns, col_points)
-        done_rows, done_columns, groups = self._network.rows.exhausted, self._network.columns.exhausted, 1
+        done_rows, done_columns = self._network.rows.exhausted, self._network.columns.exhausted
+        groups = 1
         row_marks, column_marks = np.frombuffer(done_rows, bool), np.frombuffer(done_columns, bool)
         while len(rows) and len(columns) and not self._is_done:
             before = len(rows), len(columns)
@@ -142,7 +144,8 @@ def _unmarked(rows: Ints, columns: Ints, row_marks: Mask, column_marks: Mask) ->
 
 def _most_spare(side: Side, nodes: Ints) -> Iterator[int]:
     """The node with the most spare, again and again, as the spare is used up."""
-    spare, listed = side.spare, np.take(side.spare, nodes)
+    spare = side.spare
+    listed = np.take(side.spare, nodes)
     order = np.argsort(-listed, kind="stable")[: np.count_nonzero(listed > 0)]
     again: list[tuple[float, int]] = []  # a heap of the few that one edge did not use up
     for entry in chain(zip((-listed[order]).tolist(), nodes[order].tolist(), strict=True), [_END]):

@@ -171,7 +171,8 @@ def _read_side(given: Any, size: int, wanted: Any, side: str) -> _Side:
             "Label the seed, or pass the totals as a list in the seed's order."
         )
     table = read_labels(given, allows_dict=True)
-    totals, axis = as_numbers(table.values, f"The {side} totals"), 0
+    totals = as_numbers(table.values, f"The {side} totals")
+    axis = 0
     if totals.shape == (1, 1):
         axis = int(shares_labels(table.labels[1], wanted) and not shares_labels(table.labels[0], wanted))
     elif totals.ndim == 2 and len(totals) == 1:

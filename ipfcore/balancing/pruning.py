@@ -13,7 +13,8 @@ class _Search:
         """Each node reached on the other side, and the node on this side that has a cell in it."""
         self.came: dict[int, int | None] = {start: None}
         """Each node reached on this side, and the node on the other side that it has flow with."""
-        self.queue, self.done = [start], 0
+        self.queue = [start]
+        self.done = 0
 
     @property
     def waiting(self) -> int:

@@ -124,7 +124,8 @@ class Repair:
 
     def share_on_added(self, result: Fit) -> float:
         """The share of the total that this repair's fit puts on the added edges."""
-        seed, total = self.before.problem.seed, self.problem.total or 1
+        seed = self.before.problem.seed
+        total = self.problem.total or 1
         if self.fill:
             on_seed = replace(result.scaled, seed=seed, fill=0.0).build().sum()
             return max(1 - float(on_seed) / total, 0.0)
@@ -177,7 +178,9 @@ def repair_problem(
         return Repair(strategy, [], before, weight, before, ())
     if strategy == "fill-zeros":
         return _fill_zeros(before, weight)
-    rule, problem, log = STRATEGIES[strategy].rule, before.problem, RoundLog()
+    rule = STRATEGIES[strategy].rule
+    problem = before.problem
+    log = RoundLog()
     progress = announce(foresee(before, strategy)) or progress
     points = (row_points, col_points) if strategy == "nearest" else (None, None)
     added: list[Edge] = []
@@ -201,7 +204,9 @@ def repair_problem(
 
 
 def _fill_zeros(before: Diagnosis, weight: float) -> Repair:
-    residual, zeros, log = before.residual, ZeroCells(before.problem.seed), RoundLog()
+    residual = before.residual
+    zeros = ZeroCells(before.problem.seed)
+    log = RoundLog()
     rows, columns = residual.reach(residual.stuck_rows)
     log.add(residual.block.rows[rows], residual.block.columns[columns], before.shortfall, zeros, 0.0)
     return Repair("fill-zeros", zeros, before, weight, before, tuple(log.rounds))
@@ -237,7 +242,9 @@ def _pair_off(
 def _run_convipf(
     run: ConvIpf, rule: Rule, before: Diagnosis, unit: float, log: RoundLog, progress: Progress
 ) -> list[Edge]:
-    block, left, added = before.residual.block, before.shortfall, []
+    block = before.residual.block
+    left = before.shortfall
+    added = []
     for step in run.steps(rule):
         left -= step.sent * unit
         left = left if left > before.residual.slack * before.problem.total else 0.0

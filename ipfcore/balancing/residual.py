@@ -47,7 +47,8 @@ def _touching(cells: sparse.csr_array, rows: Mask, columns: Mask) -> sparse.csr_
 def split_by(values: Any, groups: Ints, count: int) -> list[list[Any]]:
     """The values of each group from 0 to `count` - 1, in their own order. Those of group -1 are left out."""
     order = np.argsort(groups, kind="stable")
-    listed, ends = values[order].tolist(), np.searchsorted(groups[order], np.arange(count + 1)).tolist()
+    listed = values[order].tolist()
+    ends = np.searchsorted(groups[order], np.arange(count + 1)).tolist()
     return [listed[start:end] for start, end in pairwise(ends)]
 
 
@@ -120,7 +121,8 @@ class Residual:
 
     def reach(self, rows: Ints) -> tuple[Ints, Ints]:
         """The rows and the columns that can be reached from these rows."""
-        graph, m = self.graph, len(self.block.rows)
+        graph = self.graph
+        m = len(self.block.rows)
         if len(rows) == 1:
             start = int(rows[0])
         else:
@@ -182,8 +184,12 @@ class Residual:
     @cached_property
     def groups(self) -> Ints:
         """Strong components of a block that is not blocked. A cell joining two is zero in every solution."""
-        block, cells, moved, m = self.block, self.block.cells, self.flow.moved, len(self.block.rows)
-        back, graph = self.carrying, self.graph
+        block = self.block
+        cells = self.block.cells
+        moved = self.flow.moved
+        m = len(self.block.rows)
+        back = self.carrying
+        graph = self.graph
         idle_rows = np.diff(back.indptr) == 0
         idle_columns = np.bincount(back.indices, minlength=cells.shape[1]) == 0
         if idle_rows.any() or idle_columns.any():  # totals so small that they were lost in others' rounding
@@ -199,12 +205,14 @@ class Residual:
             more = back + _touching(moved, uneven[group[:m]], uneven[group[m:]])
             if more.nnz == back.nnz:
                 return group
-            back, graph = more, bipartite(cells, more.T.tocsr())
+            back = more
+            graph = bipartite(cells, more.T.tocsr())
 
     @cached_property
     def usable(self) -> sparse.csr_array:
         """The cells that are positive in IPF's limit."""
-        cells, m = self.block.cells, len(self.block.rows)
+        cells = self.block.cells
+        m = len(self.block.rows)
         if not self.groups.any():
             return cells
         return keep_cells(cells, per_cell(cells, self.groups[:m]) == self.groups[m:][cells.indices])

@@ -77,7 +77,8 @@ def _allowed_misses(table: sparse.csr_array, sums: Floats, tolerance: float) -> 
     sizes = _sums(table, table.data * (table.data > np.floor(table.data)))
     loose = np.minimum(tolerance * sizes, _LOOSE_MISS)
     tight = np.minimum(tolerance * sizes, np.maximum(_TIGHT_MISS, _FLOAT_ERROR * sizes))
-    misses, m = np.abs(sums - np.rint(sums)), table.shape[0]
+    misses = np.abs(sums - np.rint(sums))
+    m = table.shape[0]
     whole = misses <= tight
     is_a_fit = min(table.shape) > 1 and (misses <= loose).all() and (whole[:m].all() or whole[m:].all())
     return loose if is_a_fit else tight
@@ -92,7 +93,8 @@ def _draw(table: sparse.csr_array, seed: Any) -> tuple[Floats, Ints]:
     """Each cell's fraction, and its step above its whole part: 1 with that probability, or else 0."""
     if table.data.max(initial=0) >= 2**53:
         raise InputError("Only cells below 2^53 can be rounded to whole numbers.")
-    (m, n), random = table.shape, np.random.default_rng(seed)
+    m, n = table.shape
+    random = np.random.default_rng(seed)
     fractions = table.data - np.floor(table.data)
     rest, whole = np.modf(fractions * 2**_DIGITS)
     units = whole.astype(np.int64) + (random.random(table.nnz) < rest)
@@ -141,7 +143,8 @@ def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Any)
 
     A cell may end `leeway` beyond the whole numbers on each side of it.
     """
-    (m, n), cells = table.shape, table.nnz
+    m, n = table.shape
+    cells = table.nnz
     sums = _sums(table, steps)
     wanted = np.clip(sums, np.floor(targets), np.ceil(targets))
     if np.array_equal(sums, wanted):
@@ -165,7 +168,8 @@ def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Any)
 
 def _send(excess: Any, tails: Ints, heads: Ints, forwards: Floats, backwards: Floats) -> Ints:
     """The change on each edge that moves the most from nodes with an excess to nodes that are short."""
-    nodes, source, sink = np.arange(len(excess)), len(excess), len(excess) + 1
+    nodes = np.arange(len(excess))
+    source, sink = len(excess), len(excess) + 1
     starts = np.concatenate([tails, heads, np.full(len(nodes), source), nodes])
     ends = np.concatenate([heads, tails, nodes, np.full(len(nodes), sink)])
     room = np.clip(np.concatenate([forwards, backwards, excess, -excess]), 0, _CAPACITY).astype(np.int32)

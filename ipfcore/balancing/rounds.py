@@ -64,7 +64,8 @@ class RoundLog:
         if 2 * len(members) > len(self._base):
             changes = np.setxor1d(self._base, members, assume_unique=True)
             if 16 * len(changes) > len(members):
-                self._base, changes = members, self._nothing
+                self._base = members
+                changes = self._nothing
             stored = _Members(self._base, changes)
         self.rounds.append(Round(gap, added, shortfall, stored))
 
@@ -79,7 +80,8 @@ def replayed(before: Diagnosis, added: Sequence[Edge]) -> tuple[Round, ...]:
 
     A round's set is made of the separate blocking sets that its edges start from.
     """
-    residual, log = before.residual, RoundLog()
+    residual = before.residual
+    log = RoundLog()
     block = residual.block
     count = len(added) if len(added) <= _ONE_BY_ONE else _LARGE_ROUNDS
     for number in range(count):

@@ -41,7 +41,8 @@ def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
 
 
 def _is_certain(block: Block, found: Scaling) -> bool:
-    cells, total = block.cells, block.row_totals.sum()
+    cells = block.cells
+    total = block.row_totals.sum()
     margin = 2 * found.miss + abs(block.col_totals.sum() / total - 1) + _ROUNDING
     # Separate parts whose whole-number sums differ by less than 1 do not differ at all.
     exact = margin * total < 1 and is_whole(block.row_totals, block.col_totals)

@@ -36,7 +36,8 @@ def _with_gaps_closed(block: Block, allowed: float) -> Residual | None:
 
     That moves the column that must move most as little as can be. None if it is more than is allowed.
     """
-    cells, m = block.cells, len(block.rows)
+    cells = block.cells
+    m = len(block.rows)
     while True:
         piece = components(cells)
         sent = np.bincount(piece[:m], block.row_totals, piece.max() + 1)

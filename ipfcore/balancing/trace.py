@@ -68,10 +68,12 @@ class _Seed:
         """Row sums (axis 1) with a weight for each column, or column sums (axis 0) with one for each row."""
         if self._kernel and np.abs(weights.exponents).max(initial=0) < _SAFE_EXPONENT:
             return _Split.of((self._kernel.row_sums if axis else self._kernel.col_sums)(weights.floats()))
-        ends, size = (cell_rows(self.cells), self.cells.indices), self.cells.shape[1 - axis]
+        ends = cell_rows(self.cells), self.cells.indices
+        size = self.cells.shape[1 - axis]
         terms = _Split.of(self.cells.data).times(weights.at(ends[axis]))
         used = np.flatnonzero(terms.fractions)
-        terms, owners = terms.at(used), ends[1 - axis][used]
+        terms = terms.at(used)
+        owners = ends[1 - axis][used]
         largest = np.full(size, terms.exponents.min(initial=0))
         np.maximum.at(largest, owners, terms.exponents)
         return _Split.of(np.bincount(owners, terms.floats(-largest[owners]), size), largest)
@@ -102,7 +104,8 @@ class Trace:
         return [columns.floats(_shift(rows, columns)) for rows, columns in self._factors]
 
     def matrix(self, step: int) -> sparse.csr_array:
-        (rows, columns), cells = self._factors[step], self._seed.cells
+        rows, columns = self._factors[step]
+        cells = self._seed.cells
         values = (
             _Split.of(cells.data).times(rows.at(cell_rows(cells))).times(columns.at(cells.indices)).floats()
         )
@@ -136,7 +139,8 @@ def _have_run_away(factors: list[tuple[_Split, _Split]]) -> bool:
 def trace_problem(
     problem: Problem, half_steps: int = 200, tolerance: float = 1e-9, fill: float = 0.0
 ) -> Trace:
-    seed, p, q = _Seed(problem.seed, fill), problem.row_totals, problem.col_totals
+    seed = _Seed(problem.seed, fill)
+    p, q = problem.row_totals, problem.col_totals
     is_blocked = cache(lambda: not fill and diagnose_problem(problem).status == "blocked")
     row_totals, col_totals = _Split.of(p), _Split.of(q)
     rows, columns = _Split.of(np.ones(len(p))), _Split.of(np.ones(len(q)))

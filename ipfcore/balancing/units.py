@@ -18,7 +18,8 @@ _LARGEST_WHOLE = 1e7  # past this, almost any ratio is within the noise of some 
 def without_unit(block: Block) -> tuple[Block, float]:
     """The block with the smallest whole totals in the same proportions or, if there are none, with rounded
     shares of the largest. Also the size of the new unit in the old."""
-    m, given = len(block.rows), np.concatenate([block.row_totals, block.col_totals])
+    m = len(block.rows)
+    given = np.concatenate([block.row_totals, block.col_totals])
     totals = _whole_multiples(given, max(_NOISE, 2 * block.precision))
     if totals is None or totals[:m].sum() != totals[m:].sum():
         fractions, exponents = np.frexp(np.maximum(given / given.max(), 1e-300))
@@ -45,7 +46,8 @@ def _whole_multiples(totals: Floats, noise: float) -> Floats | None:
 
 def _denominator(value: float, noise: float) -> int:
     """That of the first of the value's continued fractions to be within the noise."""
-    before, denominator, rest = 0, 1, value % 1
+    before, denominator = 0, 1
+    rest = value % 1
     while rest and abs(value * denominator - round(value * denominator)) > noise * value * denominator:
         term, rest = divmod(1 / rest, 1)
         before, denominator = denominator, int(term) * denominator + before

@@ -45,7 +45,8 @@ def factor_intervals(
     if not len(active[0]):
         raise InputError("All the totals are zero, so there are no factors to estimate.")
     information = Laplacian(submatrix(result.matrix, *active))
-    diagonal, split = information.diagonal(), len(active[0])
+    diagonal = information.diagonal()
+    split = len(active[0])
     sides = []
     for nodes, positions, side, weights in zip(
         (slice(0, split), slice(split, None)), active, logs, (row_weights, col_weights), strict=True

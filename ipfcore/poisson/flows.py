@@ -59,7 +59,8 @@ def count_intervals(
     low, high = np.zeros(len(flows)), np.zeros(len(flows))
     tail = (1 - level) / 2
     some = flows > tail  # the rest are zero with at least the probability asked for
-    mean, p, q = flows[some], row_totals[some], col_totals[some]
+    mean = flows[some]
+    p, q = row_totals[some], col_totals[some]
     ratio = np.maximum(dispersion.ratio(mean, freedom(mean, p, q)), 1e-9)
     ceiling = np.ceil(np.minimum(p, q) - 1e-6)
     low[some] = np.minimum(_first_past(tail, mean, ratio, ceiling), np.round(mean))
@@ -78,9 +79,11 @@ def _cumulative(count: Floats, mean: Floats, ratio: Floats) -> Floats:
 
 def _first_past(share: float, mean: Floats, ratio: Floats, ceiling: Floats) -> Floats:
     """The smallest count, up to the ceiling, whose mid-p value is above `share`."""
-    low, high = np.zeros(len(mean)), np.minimum(ceiling, np.ceil(mean + 8 * np.sqrt(mean * ratio)) + 2)
+    low = np.zeros(len(mean))
+    high = np.minimum(ceiling, np.ceil(mean + 8 * np.sqrt(mean * ratio)) + 2)
     while len(open_ := np.flatnonzero(high - low > 1e-12 * high)):
-        middle, known = (low[open_] + high[open_]) // 2, (mean[open_], ratio[open_])
+        middle = (low[open_] + high[open_]) // 2
+        known = mean[open_], ratio[open_]
         past = _cumulative(middle, *known) + _cumulative(middle - 1, *known) > 2 * share
         high[open_[past]], low[open_[~past]] = middle[past], middle[~past] + 1
     return low

@@ -11,7 +11,8 @@ from ipfcore.types import Floats
 
 def totals_log_likelihood(result: Fit, row_totals: Floats, col_totals: Floats) -> float:
     """The part of the log-likelihood that the factors affect. It needs only the totals."""
-    rows, columns, scaled = row_totals > 0, col_totals > 0, result.scaled
+    rows, columns = row_totals > 0, col_totals > 0
+    scaled = result.scaled
     weighted = row_totals[rows] @ scaled.log_rows[rows] + col_totals[columns] @ scaled.log_columns[columns]
     return float(weighted - row_totals.sum())
 

@@ -27,7 +27,8 @@ class Laplacian:
         self._large: slice = rows if m >= n else columns
         self._small: slice = columns if m >= n else rows
         tall = weights if m >= n else weights.T.tocsr()
-        self._degree, degree = tall.sum(axis=1), tall.sum(axis=0)
+        self._degree = tall.sum(axis=1)
+        degree = tall.sum(axis=0)
         self._shares = with_values(tall, tall.data / per_cell(tall, self._degree))
         step = max(_BLOCK_CELLS // len(degree), 1)
         self._runs = [slice(start, start + step) for start in range(0, tall.shape[0], step)]

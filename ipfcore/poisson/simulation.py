@@ -79,8 +79,10 @@ def regress(seed: Floats, counts: Floats) -> tuple[Floats, Floats]:
     the seed as an offset. Rows and columns with no counts get 0."""
     rows, columns = counts.sum(axis=1) > 0, counts.sum(axis=0) > 0
     seed, counts = seed[np.ix_(rows, columns)], counts[np.ix_(rows, columns)]
-    present, split = seed > 0, len(seed)
-    offset, means = np.log(np.where(present, seed, 1)), (counts + 0.5) * present
+    present = seed > 0
+    split = len(seed)
+    offset = np.log(np.where(present, seed, 1))
+    means = (counts + 0.5) * present
     for _ in range(100):
         working = means * (np.log(np.where(present, means, 1)) - offset) + counts - means
         normal = np.block([[np.diag(means.sum(axis=1)), means], [means.T, np.diag(means.sum(axis=0))]])
