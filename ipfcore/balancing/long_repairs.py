@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from ipfcore.balancing.convipf import ConvIpf
 from ipfcore.balancing.diagnosis import Diagnosis
-from ipfcore.balancing.strategies import QUICK, STRATEGIES
+from ipfcore.balancing.strategies import QUICK, STRATEGIES, StrategyName
 from ipfcore.errors import warn
 from ipfcore.text import counted
 from ipfcore.types import Progress
@@ -22,7 +22,7 @@ _EIGENVALUE_ROUND = 20_000  # the knapsack's fixed cost, in the same unit
 
 @dataclass(frozen=True)
 class LongRepair:
-    strategy: str
+    strategy: StrategyName
     stuck: int
     """How many rows have flow unplaced."""
 
@@ -57,7 +57,7 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
-def foresee(before: Diagnosis, strategy: str) -> LongRepair | None:
+def foresee(before: Diagnosis, strategy: StrategyName) -> LongRepair | None:
     """Goes by counts and not by time, so the answer is the same on every machine."""
     rule = STRATEGIES[strategy].rule
     residual = before.residual

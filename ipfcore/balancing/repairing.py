@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipfcore.arguments import require_choice
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
@@ -24,7 +23,7 @@ from ipfcore.balancing.pruning import needed_edges
 from ipfcore.balancing.residual import Residual
 from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replayed
 from ipfcore.balancing.spectrum import eigenvalue_change, leading
-from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.strategies import StrategyName, get_strategy
 from ipfcore.balancing.tolerance import rounding_share
 from ipfcore.balancing.units import without_unit
 from ipfcore.errors import InputError, NotConvergedError, warn
@@ -66,7 +65,7 @@ class ZeroCells(Sequence[Edge]):
 class Repair:
     """A seed whose totals can be met, and how it was reached. A seed that was not blocked is left alone."""
 
-    strategy: str
+    strategy: StrategyName
     added: Sequence[Edge]
     """The edges in the repaired seed."""
     before: Diagnosis = field(repr=False)
@@ -136,7 +135,7 @@ def repair(
     seed: Any,
     row_totals: Any,
     col_totals: Any,
-    strategy: str = "convipf-edges",
+    strategy: StrategyName = "convipf-edges",
     *,
     row_points: Any = None,
     col_points: Any = None,
@@ -157,7 +156,7 @@ def repair(
     problem = make_problem(seed, row_totals, col_totals, trust, tolerance)
     if not 0 < weight < np.inf:
         raise InputError(f"The weight of new edges must be positive and finite, not {weight}.")
-    if strategy == "nearest":
+    if get_strategy(strategy).needs_points:
         row_points, col_points = as_points(row_points, col_points, problem)
     elif row_points is not None or col_points is not None:
         warn("Giving points has no effect: only the nearest strategy uses them.")
@@ -167,22 +166,22 @@ def repair(
 
 def repair_problem(
     before: Diagnosis,
-    strategy: str,
+    strategy: StrategyName,
     row_points: Floats | None = None,
     col_points: Floats | None = None,
     weight: float = EDGE_WEIGHT,
     progress: Progress = silent,
 ) -> Repair:
-    require_choice(strategy, STRATEGIES, "a repair strategy")
+    chosen = get_strategy(strategy)
     if not before.residual.is_blocked:
         return Repair(strategy, [], before, weight, before, ())
-    if strategy == "fill-zeros":
-        return _fill_zeros(before, weight)
-    rule = STRATEGIES[strategy].rule
+    if chosen.fills_every_zero:
+        return _fill_zeros(before, strategy, weight)
+    rule = chosen.rule
     problem = before.problem
     log = RoundLog()
     progress = announce(foresee(before, strategy)) or progress
-    points = (row_points, col_points) if strategy == "nearest" else (None, None)
+    points = (row_points, col_points) if chosen.needs_points else (None, None)
     added: list[Edge] = []
     after = before
     for attempt in range(_MOST_PASSES):
@@ -203,13 +202,13 @@ def repair_problem(
     raise NotConvergedError("The repair found no edge to add: the totals span too many orders of magnitude.")
 
 
-def _fill_zeros(before: Diagnosis, weight: float) -> Repair:
+def _fill_zeros(before: Diagnosis, strategy: StrategyName, weight: float) -> Repair:
     residual = before.residual
     zeros = ZeroCells(before.problem.seed)
     log = RoundLog()
     rows, columns = residual.reach(residual.stuck_rows)
     log.add(residual.block.rows[rows], residual.block.columns[columns], before.shortfall, zeros, 0.0)
-    return Repair("fill-zeros", zeros, before, weight, before, tuple(log.rounds))
+    return Repair(strategy, zeros, before, weight, before, tuple(log.rounds))
 
 
 def _unit_free(before: Diagnosis) -> tuple[Residual, float]:

@@ -1,28 +1,45 @@
-"""The repair strategies, listed once."""
+"""The repair strategies, listed once.
+
+To add one, put its name in `StrategyName` and its entry in `STRATEGIES`. The entry tells `repair_problem`
+what to do: fill every zero, run ConvIPF with a `rule`, or else pair stuck rows with columns that have room.
+"""
 
 from dataclasses import dataclass
+from typing import Literal
 
+from ipfcore.arguments import require_choice
 from ipfcore.balancing.convipf import ConvIpf, Rule
 
-QUICK = "shortfall"
+StrategyName = Literal[
+    "nearest", "shortfall", "convipf-edges", "convipf-edges-smallest", "convipf-eigenvalue", "fill-zeros"
+]
+
+QUICK: StrategyName = "shortfall"
 """The strategy that is quick at any size and needs no coordinates."""
 
 
 @dataclass(frozen=True)
 class Strategy:
+    """How a repair is shown to users, and how it chooses its edges."""
+
     label: str
     explanation: str
     rule: Rule | None = None
     """For ConvIPF: which edges a round adds."""
     from_paper: bool = True
     """Whether the paper has it. Its strategies keep every edge that they add."""
+    needs_points: bool = False
+    """Whether it pairs rows with columns by distance before size, and so needs their coordinates."""
+    fills_every_zero: bool = False
+    """Whether it gives every zero the weight at once, without choosing edges."""
 
 
-STRATEGIES = {
+STRATEGIES: dict[StrategyName, Strategy] = {
     "nearest": Strategy(
         "Nearest",
         "Joins the closest origin and destination that would let stuck flow through.",
         from_paper=False,
+        needs_points=True,
     ),
     "shortfall": Strategy(
         "Largest shortfall",
@@ -44,5 +61,15 @@ STRATEGIES = {
         "Adds the edges that raise the network's largest eigenvalue least.",
         ConvIpf.least_eigenvalue,
     ),
-    "fill-zeros": Strategy("Fill every zero", "Gives every unused pair a small weight: the usual practice."),
+    "fill-zeros": Strategy(
+        "Fill every zero",
+        "Gives every unused pair a small weight: the usual practice.",
+        fills_every_zero=True,
+    ),
 }
+
+
+def get_strategy(name: StrategyName) -> Strategy:
+    """The entry in `STRATEGIES`. Any other name raises an `InputError` that lists the choices."""
+    require_choice(name, STRATEGIES, "a repair strategy")
+    return STRATEGIES[name]

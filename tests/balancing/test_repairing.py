@@ -1,12 +1,13 @@
 import itertools
 from decimal import Decimal, getcontext
+from typing import get_args
 
 import numpy as np
 import pytest
 
 import ipfcore
 from ipfcore.balancing.knapsack import cheapest_cover
-from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from tests.oracles import TOY, lp_max_flow, random_problem
 
 
@@ -51,7 +52,7 @@ def test_every_repair_passes_an_independent_max_flow(strategy, scale):
         points = {"row_points": random.random((len(p), 2)), "col_points": random.random((len(q), 2))}
         points["row_points"][0] = np.nan
         fixed = ipfcore.repair(
-            seed, p * scale, q * scale, strategy, **(points if strategy == "nearest" else {})
+            seed, p * scale, q * scale, strategy, **(points if STRATEGIES[strategy].needs_points else {})
         )
         repaired = fixed.seed.toarray()
         assert lp_max_flow(repaired, p, q) == pytest.approx(p.sum())
@@ -109,3 +110,15 @@ def test_the_knapsack_against_brute_force(unit):
 def test_refusals(strategy, message):
     with pytest.raises(ipfcore.InputError, match=message):
         ipfcore.repair(*TOY, strategy=strategy)
+
+
+def test_the_type_of_a_strategys_name_lists_every_strategy():
+    assert get_args(StrategyName) == tuple(STRATEGIES)
+
+
+def test_a_new_strategy_needs_only_its_entry(monkeypatch):
+    for name, strategy in list(STRATEGIES.items()):
+        monkeypatch.setitem(STRATEGIES, "copy", strategy)
+        points = {"row_points": range(4), "col_points": [9, 9, 2]} if strategy.needs_points else {}
+        copied, original = (ipfcore.repair(*TOY, each, **points) for each in ("copy", name))
+        assert (copied.strategy, list(copied.added)) == ("copy", list(original.added))
