@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, cast
+
+if TYPE_CHECKING:
+    from ipfcore.balancing.diagnosis import Diagnosis
 
 
 class IpfError(Exception):
@@ -18,9 +21,10 @@ class InputError(IpfError, ValueError):
 class BlockedError(IpfError):
     """No matrix with the seed's zeros meets the totals. `diagnosis` holds the proof."""
 
-    def __init__(self, message: str, diagnosis: Any = None) -> None:
+    def __init__(self, message: str, diagnosis: Diagnosis | None = None) -> None:
         super().__init__(message)
-        self.diagnosis = diagnosis
+        # ipfcore always gives one. Unpickling passes the message alone, and restores this afterwards.
+        self.diagnosis = cast("Diagnosis", diagnosis)
 
 
 class NotConvergedError(IpfError):

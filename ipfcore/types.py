@@ -1,14 +1,59 @@
 """Types that every layer shares."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
+Numbers: TypeAlias = NDArray[np.number[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
+Texts: TypeAlias = NDArray[Any]
+"""An array of `str` objects, for which NumPy has no type."""
+Matrix: TypeAlias = sparse.csr_array | Floats
+
+
+# What users may pass is described by protocols. Naming the classes would import pandas, and would turn each
+# alias into `Any` for a user who has not installed the stubs of pandas and SciPy.
+class SupportsArray(Protocol):
+    """A NumPy array, or a pandas or xarray object."""
+
+    def __array__(self) -> object: ...
+
+
+class SupportsSparse(Protocol):
+    """A SciPy sparse array or matrix, in any format."""
+
+    def tocoo(self) -> object: ...
+
+
+VectorLike: TypeAlias = Sequence[SupportsFloat] | SupportsArray
+
+TableLike: TypeAlias = Sequence[VectorLike] | SupportsArray | SupportsSparse
+"""A seed or other table: a list of rows, an array, a sparse matrix, or a pandas or xarray object."""
+
+TotalsLike: TypeAlias = VectorLike | Sequence[VectorLike] | Mapping[Any, SupportsFloat]
+"""One side's totals: a vector, a table with one row or one column, or a dict from label to total."""
+
+PointLike: TypeAlias = SupportsFloat | VectorLike
+PointsLike: TypeAlias = Sequence[PointLike] | SupportsArray | Mapping[Any, PointLike]
+"""A position on a line, or a row of coordinates, for each place: in order, or in a dict by label."""
+
+RandomSeed: TypeAlias = (
+    int
+    | np.integer[Any]
+    | Sequence[int]
+    | Ints
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | np.random.Generator
+    | np.random.RandomState
+    | None
+)
+"""What `numpy.random.default_rng` takes."""
 
 Progress: TypeAlias = Callable[[float, str], None]
 """Called during long work with the share done, from 0 to 1, and what is being done."""

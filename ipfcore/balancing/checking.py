@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.labels import Labelled, is_pandas, label
+from ipfcore.balancing.labels import Labelled, Labels, is_pandas, label
 from ipfcore.errors import InputError
 from ipfcore.types import Floats
 
@@ -48,7 +48,7 @@ def as_table(table: Labelled, name: str, copy: bool = False) -> sparse.csr_array
     return matrix
 
 
-def check_totals(totals: Floats, size: int, labels: Any, side: str) -> None:
+def check_totals(totals: Floats, size: int, labels: Labels, side: str) -> None:
     if totals.shape != (size,):
         raise InputError(f"The seed has {size} {side}s, but the {side} totals have shape {totals.shape}.")
     if not np.all(np.isfinite(totals) & (totals >= 0)):

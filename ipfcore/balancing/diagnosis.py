@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.labels import label
-from ipfcore.balancing.problem import TOLERANCE, Problem, cell_rows, make_problem, with_values
+from ipfcore.balancing.problem import TOLERANCE, Problem, TrustedSide, cell_rows, make_problem, with_values
 from ipfcore.balancing.residual import Residual, split_by
 from ipfcore.balancing.tolerance import within_rounding
 from ipfcore.text import listed
+from ipfcore.types import Ints, TableLike, TotalsLike
 
 Verdict = Literal["converged", "boundary", "blocked"]
 _MOST_SEARCHES = 200
@@ -106,7 +107,9 @@ class Diagnosis:
         order = np.lexsort((-parts.gaps, columns == 0, rows))
         return self._sets([members[part] for part in order], parts.gaps[order].tolist(), mirror)
 
-    def _sets(self, members: Sequence[Any], gaps: list[float], mirror: bool) -> tuple[BlockingSet, ...]:
+    def _sets(
+        self, members: Sequence[Ints | list[int]], gaps: list[float], mirror: bool
+    ) -> tuple[BlockingSet, ...]:
         """Sets of the block's rows, in the problem's positions and with all that they have a cell in."""
         if not members:
             return ()
@@ -153,7 +156,12 @@ def diagnose_problem(problem: Problem, tolerance: float = TOLERANCE) -> Diagnosi
 
 
 def diagnose(
-    seed: Any, row_totals: Any, col_totals: Any, *, tolerance: float = TOLERANCE, trust: str | None = None
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    *,
+    tolerance: float = TOLERANCE,
+    trust: TrustedSide | None = None,
 ) -> Diagnosis:
     """Decide by maximum flow whether the totals can be met. Takes what `fit` takes; raises `InputError`.
 

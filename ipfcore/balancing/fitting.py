@@ -1,19 +1,23 @@
 """IPF's exact limit."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
+from ipfcore.balancing.labels import Labels
 from ipfcore.balancing.newton import Scaler, Scaling
 from ipfcore.balancing.problem import (
     TOLERANCE,
     Block,
     Problem,
+    TrustedSide,
     cell_rows,
     is_whole,
     make_problem,
@@ -26,7 +30,10 @@ from ipfcore.balancing.residual import components
 from ipfcore.balancing.scaled import Scaled
 from ipfcore.balancing.shortcut import try_scaling
 from ipfcore.errors import BlockedError, NotConvergedError, warn
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Matrix, TableLike, TotalsLike
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_STEPS = 300
 _FINER_STEPS = 6
@@ -46,8 +53,8 @@ class Fit:
     error: float
     """(L1 miss on rows + L1 miss on columns) / total."""
     scaled: Scaled = field(repr=False)
-    row_labels: Any = field(default=None, repr=False)
-    col_labels: Any = field(default=None, repr=False)
+    row_labels: Labels = field(default=None, repr=False)
+    col_labels: Labels = field(default=None, repr=False)
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
@@ -80,7 +87,7 @@ class Fit:
         with np.errstate(over="ignore"):
             return np.exp(logs)
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> pd.DataFrame:
         """The matrix as a dense pandas DataFrame with the input's labels."""
         import pandas as pd
 
@@ -88,7 +95,12 @@ class Fit:
 
 
 def fit(
-    seed: Any, row_totals: Any, col_totals: Any, *, tolerance: float = TOLERANCE, trust: str | None = None
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    *,
+    tolerance: float = TOLERANCE,
+    trust: TrustedSide | None = None,
 ) -> Fit:
     """Scale the seed's rows and columns until it has the given totals.
 
@@ -148,7 +160,7 @@ def _result(problem: Problem, block_logs: Floats, error: float, block_groups: In
     )
 
 
-def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
+def fit_positive(seed: Matrix, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
     """Fit a seed that has no zeros, and so cannot block: a dense one, or a sparse one with `fill` for
     zero."""
     rows, columns = np.flatnonzero(row_totals), np.flatnonzero(col_totals)

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import with_values
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Matrix
 
 _SMALL_TABLE = 30_000
 _CANCELLING = 1e-4  # a cell under this share of the fill loses too many digits when held as their difference
@@ -24,7 +24,7 @@ def filled_table(cells: sparse.csr_array, fill: float) -> Floats:
 class Kernel:
     """`cells`, sparse or dense, plus a constant `offset` in every position, which is never built."""
 
-    cells: Any
+    cells: Matrix
     offset: float = 0.0
 
     @classmethod
@@ -40,14 +40,14 @@ class Kernel:
         return cls(with_values(cells, cells.data - fill), fill)
 
     @cached_property
-    def _transposed(self) -> Any:
+    def _transposed(self) -> Matrix:
         return self.cells.T
 
     @cached_property
-    def _squared(self) -> Any:
-        values = self.cells.data if sparse.issparse(self.cells) else self.cells
+    def _squared(self) -> Matrix:
+        values = self.cells if isinstance(self.cells, np.ndarray) else self.cells.data
         squares = values * (values + 2 * self.offset) if self.offset else values * values
-        return with_values(self.cells, squares) if sparse.issparse(self.cells) else squares
+        return squares if isinstance(self.cells, np.ndarray) else with_values(self.cells, squares)
 
     def row_sums(self, col_weights: Floats) -> Floats:
         sums = self.cells @ col_weights

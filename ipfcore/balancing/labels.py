@@ -3,17 +3,26 @@
 Labels are pandas indexes, so pandas is imported only once some input turns out to have labels.
 """
 
+from __future__ import annotations
+
 import sys
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 import numpy as np
 
 from ipfcore.errors import InputError
 from ipfcore.text import listed
 from ipfcore.types import Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Labels: TypeAlias = "pd.Index | None"
+"""The labels of one axis, if it has any."""
+AxisNames: TypeAlias = tuple[Hashable, Hashable]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +31,8 @@ class Labelled:
     none."""
 
     values: Any
-    labels: tuple[Any, Any] = (None, None)
-    names: tuple[Any, Any] = (None, None)
+    labels: tuple[Labels, Labels] = (None, None)
+    names: AxisNames = (None, None)
 
 
 @dataclass(frozen=True)
@@ -40,13 +49,13 @@ class Match:
     allows_extra: bool = False
 
 
-def is_pandas(value: Any, *kinds: str) -> bool:
+def is_pandas(value: object, *kinds: str) -> bool:
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
 
 
-def label(labels: Any, position: Any) -> Any:
-    return int(position) if labels is None else labels[position]
+def label(labels: Labels, position: SupportsIndex) -> Hashable:
+    return int(position) if labels is None else labels[int(position)]
 
 
 def read_labels(value: Any, allows_dict: bool = False) -> Labelled:
@@ -67,7 +76,7 @@ def read_labels(value: Any, allows_dict: bool = False) -> Labelled:
     return Labelled(value)
 
 
-def align(labels: Any, wanted: Any, match: Match) -> Ints | slice:
+def align(labels: Labels, wanted: Labels, match: Match) -> Ints | slice:
     """Where in `labels` each wanted label is. Raises `InputError` if they do not match one to one.
 
     Position stands if either side has no labels. Unless the match is strict, it also stands if both list the
@@ -96,7 +105,7 @@ def align(labels: Any, wanted: Any, match: Match) -> Ints | slice:
     return np.array([position[key] for key in other], dtype=np.intp)
 
 
-def other_order(labels: Any, reference: Any = None) -> Ints | None:
+def other_order(labels: Labels, reference: Labels = None) -> Ints | None:
     """If the labels are those of `reference`, by default 0, 1, 2 and on, in another order: that order."""
     if labels is None:
         return None
@@ -108,11 +117,11 @@ def other_order(labels: Any, reference: Any = None) -> Ints | None:
     return np.array([position[key] for key in other])
 
 
-def shares_labels(labels: Any, others: Any) -> bool:
+def shares_labels(labels: Labels, others: Labels) -> bool:
     return labels is not None and others is not None and not set(_keys(labels)).isdisjoint(_keys(others))
 
 
-def refuse_swapped_axes(names: tuple[Any, Any], wanted: tuple[Any, Any], what: str, source: str) -> None:
+def refuse_swapped_axes(names: AxisNames, wanted: AxisNames, what: str, source: str) -> None:
     if None not in names and names != wanted and names == wanted[::-1]:
         raise InputError(
             f"Rows and columns are {wanted[0]} and {wanted[1]} in {source}, but the reverse in {what}. "
@@ -120,13 +129,13 @@ def refuse_swapped_axes(names: tuple[Any, Any], wanted: tuple[Any, Any], what: s
         )
 
 
-def _as_index(labels: Any) -> Any:
+def _as_index(labels: Iterable[Hashable]) -> pd.Index:
     import pandas as pd
 
     return labels if isinstance(labels, pd.Index) else pd.Index(list(labels), tupleize_cols=False)
 
 
-def _coordinate(array: Any, dimension: Any) -> Any:
+def _coordinate(array: object, dimension: Hashable) -> Labels:
     for found in (getattr(array, "indexes", {}), getattr(array, "coords", {})):
         if dimension in found:
             labels = found[dimension]
@@ -134,11 +143,11 @@ def _coordinate(array: Any, dimension: Any) -> Any:
     return None
 
 
-def _is_labelled_row(value: Any) -> bool:
+def _is_labelled_row(value: object) -> bool:
     return is_pandas(value, "Series") or len(getattr(value, "dims", ())) == 1
 
 
-def _stack(rows: Any) -> Labelled:
+def _stack(rows: Sequence[object]) -> Labelled:
     """A list of labelled rows, each put in the order of the first."""
     parts = [read_labels(row) for row in rows]
     match = Match("column", "value", "the first row")
@@ -147,11 +156,11 @@ def _stack(rows: Any) -> Labelled:
     return Labelled(values, (None, columns))
 
 
-def _is_default(labels: Any) -> bool:
+def _is_default(labels: pd.Index) -> bool:
     return is_pandas(labels, "RangeIndex") and list(labels) == list(range(len(labels)))
 
 
-def _level_order(labels: Any, wanted: Any, match: Match) -> list[int] | None:
+def _level_order(labels: pd.Index, wanted: pd.Index, match: Match) -> list[int] | None:
     """The levels of `labels` in the wanted order, if their names say that it is another."""
     own, other = list(labels.names), list(wanted.names)
     moved = any(
@@ -167,11 +176,11 @@ def _level_order(labels: Any, wanted: Any, match: Match) -> list[int] | None:
     return [own.index(name) for name in other]
 
 
-def _keys(labels: Any, levels: list[int] | None = None) -> list[Any]:
+def _keys(labels: pd.Index, levels: list[int] | None = None) -> list[Hashable]:
     """Labels as plain values that are equal when they mean the same. Every missing label is None."""
     import pandas as pd
 
-    def plain(key: Any) -> Any:
+    def plain(key: Hashable) -> Hashable:
         if isinstance(key, tuple):
             return plain(key[0]) if len(key) == 1 else tuple(map(plain, key))
         return None if key is pd.NA or key != key else key
@@ -180,7 +189,7 @@ def _keys(labels: Any, levels: list[int] | None = None) -> list[Any]:
     return [plain(tuple(key[level] for level in levels) if levels else key) for key in keys]
 
 
-def _mismatch(missing: list[Any], unknown: list[Any], match: Match) -> str:
+def _mismatch(missing: list[Hashable], unknown: list[Hashable], match: Match) -> str:
     if set(map(str, missing)) & set(map(str, unknown)):  # such as 1 and "1"
         missing, unknown = list(map(repr, missing)), list(map(repr, unknown))
     faults = []

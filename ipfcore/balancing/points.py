@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from ipfcore.balancing.checking import as_numbers
-from ipfcore.balancing.labels import Match, align, other_order, read_labels, shares_labels
+from ipfcore.balancing.labels import Labels, Match, align, other_order, read_labels, shares_labels
 from ipfcore.balancing.problem import Problem
 from ipfcore.errors import InputError, warn
-from ipfcore.types import Floats
+from ipfcore.types import Floats, PointsLike
 
 _NEEDED = (
     "The nearest strategy needs coordinates: row_points and col_points, "
@@ -18,7 +17,9 @@ _NEEDED = (
 )
 
 
-def as_points(row_points: Any, col_points: Any, problem: Problem) -> tuple[Floats, Floats]:
+def as_points(
+    row_points: PointsLike | None, col_points: PointsLike | None, problem: Problem
+) -> tuple[Floats, Floats]:
     """A point for each row and each column, NaN where unknown. Labelled points may list other places too."""
     rows, row_axes = _one_side(row_points, problem.seed.shape[0], problem.row_labels, "row")
     columns, col_axes = _one_side(col_points, problem.seed.shape[1], problem.col_labels, "column")
@@ -29,7 +30,7 @@ def as_points(row_points: Any, col_points: Any, problem: Problem) -> tuple[Float
     return rows, columns
 
 
-def _one_side(given: Any, size: int, wanted: Any, side: str) -> tuple[Floats, Any]:
+def _one_side(given: PointsLike | None, size: int, wanted: Labels, side: str) -> tuple[Floats, Labels]:
     """The points in order, and the labels of their coordinates."""
     if given is None:
         raise InputError(_NEEDED)

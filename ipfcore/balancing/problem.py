@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Literal, TypeVar, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ipfcore.balancing.checking import as_numbers, as_table, check_totals, precision_of
 from ipfcore.balancing.labels import (
+    Labels,
     Match,
     align,
     other_order,
@@ -21,7 +23,7 @@ from ipfcore.balancing.labels import (
     shares_labels,
 )
 from ipfcore.errors import InputError, warn
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Mask, Numbers, TableLike, TotalsLike
 
 TOLERANCE = 1e-9
 """Each total is met to within this share of its own size."""
@@ -29,7 +31,11 @@ TOLERANCE = 1e-9
 AGREEMENT = 1e-10
 """Sums this close, relative to their size, differ only by rounding."""
 
-TRUSTED_SIDES = ("rows", "columns", "mean")
+TrustedSide = Literal["rows", "columns", "mean"]
+"""Whose sum stands when the row totals and the column totals add up differently."""
+TRUSTED_SIDES: tuple[TrustedSide, ...] = get_args(TrustedSide)
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +57,8 @@ class Problem:
     seed: sparse.csr_array
     row_totals: Floats
     col_totals: Floats
-    row_labels: Any = None
-    col_labels: Any = None
+    row_labels: Labels = None
+    col_labels: Labels = None
     precision: float = 0.0
     """The relative rounding error that the totals may carry as given, if more than float64's."""
 
@@ -88,7 +94,7 @@ def submatrix(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> sparse.csr
     return matrix if len(columns) == matrix.shape[1] else matrix[:, columns]
 
 
-def per_cell(matrix: sparse.csr_array, by_row: Any) -> Any:
+def per_cell(matrix: sparse.csr_array, by_row: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """Each row's value, repeated for every cell stored in that row."""
     return np.repeat(by_row, np.diff(matrix.indptr))
 
@@ -97,12 +103,12 @@ def cell_rows(matrix: sparse.csr_array) -> Ints:
     return per_cell(matrix, np.arange(matrix.shape[0], dtype=matrix.indices.dtype))
 
 
-def with_values(matrix: sparse.csr_array, values: Any) -> sparse.csr_array:
+def with_values(matrix: sparse.csr_array, values: Numbers) -> sparse.csr_array:
     """The same cells holding other values. The index arrays are shared, so do not edit the result."""
     return sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
-def keep_cells(matrix: sparse.csr_array, keep: Any) -> sparse.csr_array:
+def keep_cells(matrix: sparse.csr_array, keep: Mask | Numbers) -> sparse.csr_array:
     """A copy with only the stored cells that `keep` marks."""
     kept = np.flatnonzero(keep)
     indptr = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
@@ -110,7 +116,11 @@ def keep_cells(matrix: sparse.csr_array, keep: Any) -> sparse.csr_array:
 
 
 def make_problem(
-    seed: Any, row_totals: Any, col_totals: Any, trust: str | None = None, tolerance: float = TOLERANCE
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    trust: TrustedSide | None = None,
+    tolerance: float = TOLERANCE,
 ) -> Problem:
     """Check users' input. Totals are joined to a labelled seed by label. Nothing given is changed."""
     if not 0 < tolerance < 1:
@@ -131,7 +141,7 @@ def make_problem(
     )
 
 
-def reconcile(rows: Floats, columns: Floats, trust: str | None) -> tuple[Floats, Floats]:
+def reconcile(rows: Floats, columns: Floats, trust: TrustedSide | None) -> tuple[Floats, Floats]:
     """Totals with equal sums: the side that is not trusted is scaled to the one that is."""
     if trust is not None and trust not in TRUSTED_SIDES:
         raise InputError(f"trust must be one of {', '.join(TRUSTED_SIDES)}, not {trust!r}.")
@@ -159,12 +169,12 @@ class _Side:
     """One set of totals in the seed's order, with the seed's labels or else its own."""
 
     totals: Floats
-    labels: Any
-    name: Any
+    labels: Labels
+    name: Hashable
     precision: float
 
 
-def _read_side(given: Any, size: int, wanted: Any, side: str) -> _Side:
+def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str) -> _Side:
     if wanted is None and isinstance(given, Mapping):
         raise InputError(
             f"The {side} totals are a dict, but the seed has no labels to match them to. "
@@ -186,7 +196,7 @@ def _read_side(given: Any, size: int, wanted: Any, side: str) -> _Side:
     return _Side(totals, labels, table.names[axis], precision_of(table.values))
 
 
-def _warn_of_doubtful_order(seed: sparse.csr_array, row_labels: Any, col_labels: Any) -> None:
+def _warn_of_doubtful_order(seed: sparse.csr_array, row_labels: Labels, col_labels: Labels) -> None:
     """Totals go with an unlabelled seed by position, though their labels may suggest another order."""
     doubts = [
         (0, other_order(row_labels), "The row totals are labelled with positions, out of order"),
@@ -204,7 +214,7 @@ def _warn_of_doubtful_order(seed: sparse.csr_array, row_labels: Any, col_labels:
             return
 
 
-def _more_exact(rows: _Side, columns: _Side) -> str:
+def _more_exact(rows: _Side, columns: _Side) -> TrustedSide:
     """The side to trust when the sums differ only by rounding: the wider type, or else the whole numbers."""
     of_rows, of_columns = ((side.precision, (side.totals % 1).any()) for side in (rows, columns))
     return "mean" if of_rows == of_columns else "rows" if of_rows < of_columns else "columns"

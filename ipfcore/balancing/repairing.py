@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import overload
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +18,15 @@ from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.long_repairs import announce, foresee
 from ipfcore.balancing.pairing import Pairing
 from ipfcore.balancing.points import as_points
-from ipfcore.balancing.problem import TOLERANCE, Block, Problem, is_whole, make_problem, with_values
+from ipfcore.balancing.problem import (
+    TOLERANCE,
+    Block,
+    Problem,
+    TrustedSide,
+    is_whole,
+    make_problem,
+    with_values,
+)
 from ipfcore.balancing.pruning import needed_edges
 from ipfcore.balancing.residual import Residual
 from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replayed
@@ -27,7 +35,7 @@ from ipfcore.balancing.strategies import StrategyName, get_strategy
 from ipfcore.balancing.tolerance import rounding_share
 from ipfcore.balancing.units import without_unit
 from ipfcore.errors import InputError, NotConvergedError, warn
-from ipfcore.types import Floats, Ints, Progress, silent, stage
+from ipfcore.types import Floats, Ints, PointsLike, Progress, TableLike, TotalsLike, silent, stage
 
 EDGE_WEIGHT = 0.01
 _MOST_PASSES = 5
@@ -53,7 +61,11 @@ class ZeroCells(Sequence[Edge]):
             (row, column) for row in range(self._matrix.shape[0]) for column in self._in_row(row).tolist()
         )
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Edge: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Edge]: ...
+    def __getitem__(self, index: int | slice) -> Edge | list[Edge]:
         at = range(len(self))[index]
         if isinstance(at, range):
             return [self[position] for position in at]
@@ -132,16 +144,16 @@ class Repair:
 
 
 def repair(
-    seed: Any,
-    row_totals: Any,
-    col_totals: Any,
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
     strategy: StrategyName = "convipf-edges",
     *,
-    row_points: Any = None,
-    col_points: Any = None,
+    row_points: PointsLike | None = None,
+    col_points: PointsLike | None = None,
     weight: float = EDGE_WEIGHT,
     tolerance: float = TOLERANCE,
-    trust: str | None = None,
+    trust: TrustedSide | None = None,
     progress: Progress = silent,
 ) -> Repair:
     """Add edges of the given weight until the totals can be met.
@@ -156,12 +168,13 @@ def repair(
     problem = make_problem(seed, row_totals, col_totals, trust, tolerance)
     if not 0 < weight < np.inf:
         raise InputError(f"The weight of new edges must be positive and finite, not {weight}.")
+    points: tuple[Floats | None, Floats | None] = None, None
     if get_strategy(strategy).needs_points:
-        row_points, col_points = as_points(row_points, col_points, problem)
+        points = as_points(row_points, col_points, problem)
     elif row_points is not None or col_points is not None:
         warn("Giving points has no effect: only the nearest strategy uses them.")
     before = diagnose_problem(problem, tolerance)
-    return repair_problem(before, strategy, row_points, col_points, weight, progress)
+    return repair_problem(before, strategy, *points, weight, progress)
 
 
 def repair_problem(

@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ipfcore.balancing.maxflow import Flow, max_flow
 from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell, submatrix
-from ipfcore.types import Floats, Ints, Mask
+from ipfcore.types import Floats, Ints, Mask, Numbers
 
 _ROUNDING = 2e-14  # relative error that sums of floating-point totals may carry
 _NEGLIGIBLE = 1e-4  # a residue is never more than this share of its own row's or column's total
@@ -44,7 +44,7 @@ def _touching(cells: sparse.csr_array, rows: Mask, columns: Mask) -> sparse.csr_
     return keep_cells(cells, per_cell(cells, rows) | columns[cells.indices])
 
 
-def split_by(values: Any, groups: Ints, count: int) -> list[list[Any]]:
+def split_by(values: Numbers, groups: Ints, count: int) -> list[list[Any]]:
     """The values of each group from 0 to `count` - 1, in their own order. Those of group -1 are left out."""
     order = np.argsort(groups, kind="stable")
     listed = values[order].tolist()

@@ -6,9 +6,10 @@ takes every sum up or down. A sum that was only nearly whole rarely goes the wro
 by a maximum flow.
 """
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
@@ -16,7 +17,9 @@ from ipfcore.balancing.checking import as_table, precision_of
 from ipfcore.balancing.labels import read_labels
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
 from ipfcore.errors import InputError, NotConvergedError
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Numbers, RandomSeed, TableLike
+
+_Number = TypeVar("_Number", bound=np.number[Any])
 
 _DIGITS = 24
 _RELATIVE_MISS = 2e-9
@@ -29,7 +32,7 @@ _CELL_SIZES = (1e6, 1e3, 1.0, 1e-3, 0.0)
 _CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 
 
-def round_table(matrix: Any, seed: Any = 0) -> sparse.csr_array:
+def round_table(matrix: TableLike, seed: RandomSeed = 0) -> sparse.csr_array:
     """Round each cell up or down at random. Sums that are whole stay exact; others go up or down too.
 
     `seed` is anything that `numpy.random.default_rng` takes. Costs a few passes over the cells for each of
@@ -51,7 +54,9 @@ def round_table(matrix: Any, seed: Any = 0) -> sparse.csr_array:
     return _whole_table(table, steps)
 
 
-def round_to_totals(matrix: Any, row_totals: Floats, col_totals: Floats, seed: Any = 0) -> sparse.csr_array:
+def round_to_totals(
+    matrix: TableLike, row_totals: Floats, col_totals: Floats, seed: RandomSeed = 0
+) -> sparse.csr_array:
     """Round a fitted table as `round_table` does, but to these totals rather than to its own sums.
 
     Where the table misses a total by more than rounding can make up, cells move by more than 1.
@@ -65,7 +70,7 @@ def round_to_totals(matrix: Any, row_totals: Floats, col_totals: Floats, seed: A
     raise NotConvergedError("No whole-number table with these flows has the totals.")
 
 
-def _sums(table: sparse.csr_array, values: Any) -> Any:
+def _sums(table: sparse.csr_array, values: NDArray[_Number]) -> NDArray[_Number]:
     """Row sums and then column sums, with these values in the table's cells."""
     cells = with_values(table, values)
     return np.concatenate([cells.sum(axis=1), cells.sum(axis=0)])
@@ -89,7 +94,7 @@ def _whole_table(table: sparse.csr_array, steps: Ints) -> sparse.csr_array:
     return keep_cells(with_values(table, counts), counts)
 
 
-def _draw(table: sparse.csr_array, seed: Any) -> tuple[Floats, Ints]:
+def _draw(table: sparse.csr_array, seed: RandomSeed) -> tuple[Floats, Ints]:
     """Each cell's fraction, and its step above its whole part: 1 with that probability, or else 0."""
     if table.data.max(initial=0) >= 2**53:
         raise InputError("Only cells below 2^53 can be rounded to whole numbers.")
@@ -138,7 +143,7 @@ def _alternating_signs(by_column: Ints, random: np.random.Generator) -> Ints:
     return np.where(rank > rank[row_partner], 1, -1)
 
 
-def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Any) -> Ints | None:
+def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Floats | int) -> Ints | None:
     """Steps whose sums are the targets rounded up or down, or None if there are no such steps.
 
     A cell may end `leeway` beyond the whole numbers on each side of it.
@@ -166,7 +171,7 @@ def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Any)
     return None
 
 
-def _send(excess: Any, tails: Ints, heads: Ints, forwards: Floats, backwards: Floats) -> Ints:
+def _send(excess: Numbers, tails: Ints, heads: Ints, forwards: Floats, backwards: Floats) -> Ints:
     """The change on each edge that moves the most from nodes with an excess to nodes that are short."""
     nodes = np.arange(len(excess))
     source, sink = len(excess), len(excess) + 1

@@ -1,14 +1,13 @@
 """A matrix held as a seed and its factors."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.kernels import filled_table
 from ipfcore.balancing.problem import keep_cells, per_cell, submatrix
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +17,7 @@ class Scaled:
     The factors are kept as logarithms because long chains of places can take them past a float's range.
     """
 
-    seed: Any
+    seed: Matrix
     """A CSR array, or a dense array with no zeros."""
     log_rows: Floats
     log_columns: Floats

@@ -3,16 +3,16 @@ here."""
 
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.diagnosis import diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
-from ipfcore.balancing.problem import Problem, cell_rows, keep_cells, make_problem, with_values
+from ipfcore.balancing.problem import Problem, TrustedSide, cell_rows, keep_cells, make_problem, with_values
 from ipfcore.errors import InputError
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Numbers, TableLike, TotalsLike
 
 # All three are powers of two.
 _MOST_GROWTH = 332
@@ -27,7 +27,7 @@ class _Split(NamedTuple):
     exponents: Ints
 
     @classmethod
-    def of(cls, values: Any, exponents: Any = 0) -> "_Split":
+    def of(cls, values: Numbers, exponents: Ints | int = 0) -> "_Split":
         fractions, own = np.frexp(values)
         return cls(fractions, (own + exponents) * (fractions != 0))
 
@@ -42,7 +42,7 @@ class _Split(NamedTuple):
         ratios = self.fractions / np.where(other.fractions > 0, other.fractions, np.inf)
         return _Split.of(ratios, self.exponents - other.exponents)
 
-    def floats(self, shift: Any = 0) -> Floats:
+    def floats(self, shift: Ints | int = 0) -> Floats:
         with np.errstate(over="ignore", under="ignore"):
             return np.ldexp(self.fractions, self.exponents + shift)
 
@@ -163,7 +163,12 @@ def trace_problem(
 
 
 def trace(
-    seed: Any, row_totals: Any, col_totals: Any, *, half_steps: int = 200, trust: str | None = None
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    *,
+    half_steps: int = 200,
+    trust: TrustedSide | None = None,
 ) -> Trace:
     """Run plain IPF for at most `half_steps`, keeping factors and errors. Blocked problems are allowed.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -51,6 +51,30 @@ class Report:
     dropped: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     files: tuple[FileRecord, ...] = ()
+
+
+class DatasetSummary(TypedDict):
+    """What `Dataset.summary` returns."""
+
+    name: str
+    rows: int
+    trips: float
+    places: int
+    origins: int
+    """How many places send anything, in the totals or in the counts that windows are cut from."""
+    destinations: int
+    """How many receive anything, likewise."""
+    located: int
+    """How many places have coordinates."""
+    hours: int
+    """How many hours have totals."""
+    first_hour: str | None
+    last_hour: str | None
+    ground_truth: bool
+    simulated: bool
+    dropped: dict[str, int]
+    """Rows left out, by reason."""
+    notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +164,7 @@ class Dataset:
     def hour_label(self, hour: int) -> str:
         return "the whole period" if self.timeless else hour_label(hour)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> DatasetSummary:
         """The figures that `ipfcore inspect` prints."""
         counted = self.truth.counts.sum() if self.truth else self.totals.volumes.sum()
         sends = self.totals.departures.sum(axis=0) > 0

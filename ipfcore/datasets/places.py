@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ipfcore.types import Floats, Ints, Mask
+from ipfcore.types import Floats, Ints, Mask, Texts
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -20,20 +19,20 @@ EARTH_RADIUS_KM = 6371.0088
 class Places:
     """Parallel arrays, one entry a place. Text is held as `str` objects; unknown coordinates are NaN."""
 
-    ids: NDArray[Any]
-    names: NDArray[Any]
+    ids: Texts
+    names: Texts
     latitude: Floats
     longitude: Floats
-    categories: NDArray[Any]
+    categories: Texts
 
     @classmethod
     def of(
         cls,
-        ids: Sequence[str] | NDArray[Any],
-        names: Sequence[str] | NDArray[Any] | None = None,
+        ids: Sequence[str] | Texts,
+        names: Sequence[str] | Texts | None = None,
         latitude: ArrayLike | None = None,
         longitude: ArrayLike | None = None,
-        categories: Sequence[str] | NDArray[Any] | None = None,
+        categories: Sequence[str] | Texts | None = None,
     ) -> Places:
         """Build from whatever is known: names default to the ids, categories to ""."""
         unknown = np.full(len(ids), np.nan)
@@ -55,7 +54,7 @@ class Places:
         return Places(*map(np.concatenate, zip(self._columns, other._columns, strict=True)))
 
     @property
-    def _columns(self) -> tuple[NDArray[Any], ...]:
+    def _columns(self) -> tuple[Texts | Floats, ...]:
         return self.ids, self.names, self.latitude, self.longitude, self.categories
 
     @cached_property
@@ -63,7 +62,7 @@ class Places:
         return np.isfinite(self.latitude) & np.isfinite(self.longitude)
 
     @cached_property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> Texts:
         """Names, with the id added where two places share one."""
         shared = pd.Series(self.names).duplicated(keep=False).to_numpy()
         return np.where(shared, self.names + " (" + self.ids + ")", self.names)

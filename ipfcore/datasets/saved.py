@@ -5,12 +5,14 @@ import json
 import os
 import zipfile
 import zlib
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ipfcore.datasets.counts import PairCounts, Totals
@@ -18,6 +20,7 @@ from ipfcore.datasets.dataset import Dataset, FileRecord, Report, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.paths import atomic
+from ipfcore.types import Ints
 from ipfcore.version import __version__
 
 FORMAT = "ipfcore-dataset"
@@ -28,10 +31,10 @@ _MAX_HOUR = 24 * 366 * 1000
 _DAMAGE = (KeyError, ValueError, TypeError, IndexError, AttributeError, OSError, EOFError, RuntimeError)
 
 
-def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | dict[str, Any]) -> None:
+def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | Mapping[str, object]) -> None:
     """Store a table or a JSON object under a fixed date, so that equal content gives equal bytes."""
     buffer = io.BytesIO()
-    if isinstance(content, dict):
+    if isinstance(content, Mapping):
         buffer.write(json.dumps(content, indent=1).encode())
     else:
         pq.write_table(content, buffer, compression="zstd")
@@ -159,7 +162,7 @@ def _require(condition: object, fault: str) -> None:
         raise ValueError(fault)
 
 
-def _columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[Any]:
+def _columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
     file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
     _require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
     table = file.read(wanted)
@@ -184,6 +187,6 @@ def _read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], spa
     return PairCounts(shape, span, hours[first], np.append(first, len(hours)), rows, columns, counts)
 
 
-def _read_side(archive: zipfile.ZipFile, name: str, hours: Any, size: int) -> sparse.csr_array:
+def _read_side(archive: zipfile.ZipFile, name: str, hours: Ints, size: int) -> sparse.csr_array:
     hour, place, count = _columns(archive, name, ["hour", "place", "count"])
     return sparse.csr_array((count, (np.searchsorted(hours, hour), place)), shape=(len(hours), size))

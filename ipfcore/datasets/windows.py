@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,8 @@ from scipy import sparse
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_label, day_start, to_datetime, to_hour, weekday
 from ipfcore.errors import InputError
+
+WindowName = Literal["day", "week", "month", "all", "previous-day", "previous-week", "same-hour"]
 
 Spans = tuple[tuple[int, int], ...]
 """Runs of hours, each from its first hour up to but not including its second."""
@@ -42,7 +45,7 @@ def _same_hour(dataset: Dataset, hour: int) -> Spans:
     return tuple((start, start + 1) for start in alike if (weekday(start) < 5) == (weekday(hour) < 5))
 
 
-WINDOWS = {
+WINDOWS: dict[WindowName, Window] = {
     "day": Window("Day", "the calendar day holding the hour", lambda _, hour: _days(hour, 1)),
     "week": Window(
         "Week",

@@ -1,9 +1,8 @@
 """The paper's simulations. Each trial draws its own factors, where the paper fixes one draw for all trials,
 so that the means do not hang on the seed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -23,9 +22,8 @@ from ipfcore.poisson.simulation import (
     regress,
     simulate,
 )
-from ipfcore.types import Progress, silent, stage
+from ipfcore.types import Floats, Progress, silent, stage
 
-Rows = dict[str, dict[str, Any]]
 DEFAULT_TRIALS = 20
 
 MISSPECIFIED: dict[str, tuple[Noise, float, float]] = {  # the noise, and the paper's error and cosine
@@ -46,10 +44,10 @@ EXPONENTIAL_NOTE = (
 class Outcome:
     """Simulated results: a row of figures for each case, and what they show."""
 
-    rows: Rows
+    rows: Mapping[str, Mapping[str, float | str]]
     sentence: str
     note: str = ""
-    examples: Rows = field(default_factory=dict)
+    examples: dict[str, dict[str, Floats]] = field(default_factory=dict)
     """For `regression`, one trial's factors in each case."""
 
 
@@ -76,9 +74,9 @@ def _accuracy(trials: Iterator[Trial]) -> dict[str, float]:
     return _spread("l2_error", list(errors)) | _spread("cosine", list(cosines))
 
 
-def _three_ways(trial: Trial) -> dict[str, Any]:
+def _three_ways(trial: Trial) -> dict[str, Floats]:
     """True, regression and IPF factors on one normalisation, and IPF's intervals."""
-    found: dict[str, list[Any]] = {name: [] for name in ("true", "regression", "ipf", "low", "high")}
+    found: dict[str, list[Floats]] = {name: [] for name in ("true", "regression", "ipf", "low", "high")}
     truths = trial.row_factors, trial.col_factors
     for side, true, regressed in zip(
         factor_intervals(trial.fitted), truths, regress(trial.seed, trial.counts), strict=True
@@ -110,7 +108,7 @@ def _regression(run: _Run) -> Outcome:
 
 
 def _sparsity(run: _Run) -> Outcome:
-    rows: Rows = {}
+    rows: dict[str, dict[str, float]] = {}
     levels = [tenth / 10 for tenth in range(10)]
     for case, level in enumerate(levels):
         steps, limits, errors = [], [], []
@@ -157,16 +155,19 @@ def _interaction(run: _Run) -> Outcome:
     ]
     origins, destinations = run.random.random((2, SIZE, 2))
     apart = np.linalg.norm(origins[:, None] - destinations, axis=2)
-    rows: Rows = {}
+    rows: dict[str, dict[str, float | str]] = {}
+    cosines = {}
     for case, (term, value) in enumerate(cases):
         effect = apart**value if term == "alpha" else np.exp(-value * apart)
         trials = (simulate(run.random, interaction=effect) for _ in run.repeat(case, len(cases)))
-        rows[f"{term}={value:g}"] = {"term": term, "value": value} | _accuracy(trials)
-    worst = min(rows, key=lambda name: rows[name]["cosine"])
-    sentence = (
-        f"A distance effect that IPF knows nothing of lowers its cosine from {rows['alpha=0']['cosine']:.2f} "
-        f"to {rows[worst]['cosine']:.2f} at worst, at {worst.replace('=', ' = ')}."
-    )
+        name = f"{term}={value:g}"
+        accuracy = _accuracy(trials)
+        rows[name] = {"term": term, "value": value, **accuracy}
+        cosines[name] = accuracy["cosine"]
+    worst = min(cosines, key=cosines.__getitem__)
+    fall = f"from {cosines['alpha=0']:.2f} to {cosines[worst]:.2f}"
+    where = worst.replace("=", " = ")
+    sentence = f"A distance effect that IPF knows nothing of lowers its cosine {fall} at worst, at {where}."
     return Outcome(rows, sentence)
 
 

@@ -1,9 +1,11 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 
 import ipfcore
 from ipfcore.datasets.hours import to_hour
-from ipfcore.datasets.windows import aggregate_counts, cover
+from ipfcore.datasets.windows import WINDOWS, WindowName, aggregate_counts, cover
 from ipfcore.inference.evidence import Evidence
 from tests.samples import crosstab, trips_frame
 
@@ -49,3 +51,7 @@ def test_stray_dates_are_kept_without_stretching_the_days():
     frame.loc[0, ["started_at", "ended_at"]] = np.datetime64("2009-01-01T03:10")
     dataset = ipfcore.load(ipfcore.Upload("t.csv", frame.to_csv(index=False).encode()))
     assert (len(dataset.days), len(dataset.hours), dataset.summary()["trips"]) == (2, 49, len(frame))
+
+
+def test_the_type_of_a_windows_name_lists_every_window():
+    assert get_args(WindowName) == tuple(WINDOWS)
