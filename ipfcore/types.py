@@ -31,15 +31,16 @@ class SupportsSparse(Protocol):
 
 
 VectorLike: TypeAlias = Sequence[SupportsFloat] | SupportsArray
+_MixedList: TypeAlias = list[object]
+"""What mypy infers for a list such as `[[1, 0], [0.5, 2]]`."""
 
-TableLike: TypeAlias = Sequence[VectorLike] | SupportsArray | SupportsSparse
+TableLike: TypeAlias = Sequence[VectorLike] | _MixedList | SupportsArray | SupportsSparse
 """A seed or other table: a list of rows, an array, a sparse matrix, or a pandas or xarray object."""
 
-TotalsLike: TypeAlias = VectorLike | Sequence[VectorLike] | Mapping[Any, SupportsFloat]
+TotalsLike: TypeAlias = VectorLike | Sequence[VectorLike] | _MixedList | Mapping[Any, SupportsFloat]
 """One side's totals: a vector, a table with one row or one column, or a dict from label to total."""
 
-PointLike: TypeAlias = SupportsFloat | VectorLike
-PointsLike: TypeAlias = Sequence[PointLike] | SupportsArray | Mapping[Any, PointLike]
+PointsLike: TypeAlias = VectorLike | Sequence[VectorLike] | _MixedList | Mapping[Any, object]
 """A position on a line, or a row of coordinates, for each place: in order, or in a dict by label."""
 
 RandomSeed: TypeAlias = (
