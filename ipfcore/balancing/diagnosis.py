@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.labels import label
 from ipfcore.balancing.problem import TOLERANCE, Problem, TrustedSide, cell_rows, make_problem, with_values
 from ipfcore.balancing.residual import Residual, split_by
@@ -47,10 +48,12 @@ class Diagnosis:
 
     @property
     def max_flow(self) -> float:
+        """The most of the total that a matrix with the seed's zeros can place."""
         return max(self.problem.total - self.shortfall, 0.0)
 
     @property
     def status(self) -> Verdict:
+        """ "blocked" if the totals cannot be met, "boundary" if that forces zeros, or else "converged"."""
         if self.residual.is_blocked:
             return "blocked"
         return "boundary" if self.forced_zeros else "converged"
@@ -70,9 +73,12 @@ class Diagnosis:
         """The same from the other end: columns that cannot be supplied."""
         return self._separate_sets(mirror=True)
 
+    @lists_keywords
     def smallest_sets(self, mirror: bool = False) -> tuple[BlockingSet, ...]:
-        """The paper's search from single rows with unplaced flow. Sets may overlap, but are easier to
-        read."""
+        """The paper's search from single rows with unplaced flow: small sets, which may overlap.
+
+        With `mirror`, it starts from columns that cannot be supplied.
+        """
         residual = self._from_end(mirror)
         stuck = residual.stuck_rows
         degree = np.diff(residual.block.cells.indptr)[stuck]
@@ -86,10 +92,12 @@ class Diagnosis:
         parts = sorted(found.values(), key=lambda part: (len(part[0]), not len(part[1]), -part[2]))
         return self._sets([part[0] for part in parts], [part[2] for part in parts], mirror)
 
+    @lists_keywords
     def set_count(self, mirror: bool = False) -> int:
         """How many `blocking_sets` or `mirror_sets` there are, without building them."""
         return len(self._from_end(mirror).blocked_parts)
 
+    @lists_keywords
     def largest_sets(self, most: int, mirror: bool = False) -> tuple[BlockingSet, ...]:
         """Up to `most` of the `blocking_sets` or `mirror_sets`, largest gap first."""
         parts = self._from_end(mirror).blocked_parts
@@ -155,6 +163,7 @@ def diagnose_problem(problem: Problem, tolerance: float = TOLERANCE) -> Diagnosi
     return Diagnosis(problem, within_rounding(Residual.of(problem.block), tolerance), tolerance)
 
 
+@lists_keywords
 def diagnose(
     seed: TableLike,
     row_totals: TotalsLike,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.labels import Labels
@@ -50,6 +51,7 @@ class Fit:
     """A matrix that meets the totals, held as its factors."""
 
     status: Literal["converged", "boundary"]
+    """On the boundary, meeting the totals forces some of the seed's cells to zero."""
     error: float
     """(L1 miss on rows + L1 miss on columns) / total."""
     scaled: Scaled = field(repr=False)
@@ -58,6 +60,7 @@ class Fit:
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
+        """The fitted table, built when first asked for."""
         return self.scaled.build()
 
     @property
@@ -67,6 +70,7 @@ class Fit:
 
     @property
     def col_factors(self) -> Floats:
+        """The paper's d1: a positive cell is the seed's, times its row's factor and its column's."""
         return self._factors[len(self.scaled.log_rows) :].copy()
 
     @cached_property
@@ -94,6 +98,7 @@ class Fit:
         return pd.DataFrame(self.matrix.toarray(), index=self.row_labels, columns=self.col_labels)
 
 
+@lists_keywords
 def fit(
     seed: TableLike,
     row_totals: TotalsLike,

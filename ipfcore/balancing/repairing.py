@@ -10,6 +10,7 @@ from typing import overload
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
@@ -88,6 +89,7 @@ class Repair:
 
     @cached_property
     def rounds(self) -> tuple[Round, ...]:
+        """The repair step by step: each round has a blocking set and the edges added for it."""
         return replayed(self.before, self.added) if self._rounds is None else self._rounds
 
     @property
@@ -143,6 +145,7 @@ class Repair:
         return float(replace(result.scaled, seed=self._edges).build().sum()) / total
 
 
+@lists_keywords
 def repair(
     seed: TableLike,
     row_totals: TotalsLike,

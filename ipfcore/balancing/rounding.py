@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.checking import as_table, precision_of
 from ipfcore.balancing.labels import read_labels
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
@@ -32,6 +33,7 @@ _CELL_SIZES = (1e6, 1e3, 1.0, 1e-3, 0.0)
 _CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 
 
+@lists_keywords
 def round_table(matrix: TableLike, seed: RandomSeed = 0) -> sparse.csr_array:
     """Round each cell up or down at random. Sums that are whole stay exact; others go up or down too.
 

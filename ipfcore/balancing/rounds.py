@@ -26,6 +26,7 @@ class Round:
 
     @property
     def rows(self) -> Ints:
+        """The blocking set's rows."""
         return self._members()[0]
 
     @property
@@ -35,6 +36,7 @@ class Round:
 
     @property
     def blocking_set(self) -> BlockingSet:
+        """The round's `rows`, `columns` and `gap`, as they were before its edges were added."""
         rows, columns = self._members()
         return BlockingSet(tuple(rows.tolist()), tuple(columns.tolist()), self.gap)
 

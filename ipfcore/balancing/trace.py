@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.diagnosis import diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.problem import Problem, TrustedSide, cell_rows, keep_cells, make_problem, with_values
@@ -81,8 +82,10 @@ class _Seed:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Step 0 is the seed. Odd steps scale the rows and even steps the columns. Totals of zero get factor
-    0."""
+    """Plain IPF, one half-step at a time.
+
+    Step 0 is the seed. Odd steps scale the rows and even steps the columns. Totals of zero get factor 0.
+    """
 
     problem: Problem = field(repr=False)
     _seed: _Seed = field(repr=False)
@@ -101,9 +104,12 @@ class Trace:
 
     @cached_property
     def col_factors(self) -> list[Floats]:
+        """For each step, to go with `row_factors`."""
         return [columns.floats(_shift(rows, columns)) for rows, columns in self._factors]
 
+    @lists_keywords
     def matrix(self, step: int) -> sparse.csr_array:
+        """The scaled seed after a step. Step -1 is the last."""
         rows, columns = self._factors[step]
         cells = self._seed.cells
         values = (
@@ -111,6 +117,7 @@ class Trace:
         )
         return keep_cells(with_values(cells, values), values)
 
+    @lists_keywords
     def sums(self, step: int) -> tuple[Floats, Floats]:
         """Row and column sums after a step."""
         rows, columns = self._factors[step]
@@ -162,6 +169,7 @@ def trace_problem(
             across = seed.sums(columns, axis=1)
 
 
+@lists_keywords
 def trace(
     seed: TableLike,
     row_totals: TotalsLike,

@@ -106,6 +106,7 @@ class Dataset:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """How many origins and how many destinations are listed."""
         return len(self.origins), len(self.destinations)
 
     @property
@@ -120,6 +121,7 @@ class Dataset:
 
     @cached_property
     def places(self) -> Places:
+        """The origins, followed by the destinations if those are other places."""
         return self.origins + self.destinations if self.destination_offset else self.origins
 
     @property

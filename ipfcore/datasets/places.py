@@ -59,6 +59,7 @@ class Places:
 
     @cached_property
     def located(self) -> Mask:
+        """Which places have both coordinates."""
         return np.isfinite(self.latitude) & np.isfinite(self.longitude)
 
     @cached_property
@@ -75,6 +76,7 @@ class Places:
         return EARTH_RADIUS_KM * unit
 
     def to_frame(self) -> pd.DataFrame:
+        """One row a place, with its id, name, latitude, longitude and category."""
         names = ["id", "name", "latitude", "longitude", "category"]
         return pd.DataFrame(dict(zip(names, self._columns, strict=True)))
 

@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.datasets.counts import PairCounts, Totals
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report, Words
 from ipfcore.datasets.places import Places
@@ -41,8 +42,19 @@ def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | Mapping[
     archive.writestr(zipfile.ZipInfo(name), buffer.getvalue())
 
 
+@lists_keywords
 def save(dataset: Dataset, path: str | os.PathLike[str]) -> None:
-    """Write the data set as one file that `ipfcore.load` reopens. An old file is replaced only on success."""
+    """Write the data set as one file that `ipfcore.load` reopens. An old file is replaced only on success.
+
+    Raises `InputError` if the file cannot be written.
+
+    >>> import tempfile
+    >>> import ipfcore
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(ipfcore.example("toy"), f"{folder}/toy.ipf")
+    ...     ipfcore.load(f"{folder}/toy.ipf").shape
+    (4, 3)
+    """
     with atomic(path) as scratch:
         scratch.write_bytes(to_bytes(dataset))
 
