@@ -128,8 +128,7 @@ def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
     found, proven = try_scaling(block, _goal(block, tolerance))
     if found and proven:
         sums = found.row_sums * total, found.columns * (block.cells.T @ found.rows) * total
-        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
-        return _result(problem, logs, _checked_miss(block, *sums, tolerance))
+        return _result(problem, found.logs(total), _checked_miss(block, *sums, tolerance))
     return fit_diagnosed(diagnose_problem(problem, tolerance), found.columns if found else None)
 
 
@@ -179,7 +178,7 @@ def fit_positive(seed: Matrix, row_totals: Floats, col_totals: Floats, fill: flo
     with np.errstate(all="ignore"):  # an extreme seed shows up as factors out of range
         found = _solve(Scaler(kernel, block.row_totals / total, block.col_totals / total), block, TOLERANCE)
     if found.worst <= TOLERANCE / 2:
-        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
+        logs = found.logs(total)
         sums = [found.row_sums * total, found.columns * kernel.col_sums(found.rows) * total]
     else:
         every = replace(block, cells=sparse.csr_array(filled_table(cells, fill) if fill else cells))
@@ -229,8 +228,7 @@ def _scale_sparse(
     m = len(row_totals)
     total = row_totals.sum()
     if m > 2 * len(col_totals) + _FEW_ROWS:  # Newton's steps are taken on the rows, so they should be few
-        flipped = Block(block.columns, block.rows, cells.T.tocsr(), col_totals, row_totals)
-        columns_first, col_sums, row_sums = _scale_sparse(flipped, np.roll(groups, -m), tolerance)
+        columns_first, col_sums, row_sums = _scale_sparse(block.transposed(), np.roll(groups, -m), tolerance)
         return np.roll(columns_first, m), row_sums, col_sums
     # Each group is a problem of its own. Giving all a like weight solves the small ones as well as the large,
     # and evens out rounding that would leave a group's two sums apart.

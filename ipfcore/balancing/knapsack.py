@@ -6,12 +6,13 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from ipfcore.types import Floats, Ints
 
 _MOST_NODES = 2000  # a count and not a time, so that the answer is the same on every machine
+_ENOUGH = 1 - 1e-12  # sizes that reach this share of the gap miss it only by rounding
 
 
 def first_covering(order: Ints, sizes: Floats, gap: float) -> Ints:
     """The shortest start of `order` whose sizes reach the gap, allowing for rounding; all of it if none
     does."""
-    return order[: np.searchsorted(np.cumsum(sizes[order]), gap * (1 - 1e-12)) + 1]
+    return order[: np.searchsorted(np.cumsum(sizes[order]), gap * _ENOUGH) + 1]
 
 
 def cheapest_cover(costs: Floats, sizes: Floats, gap: float) -> Ints:
@@ -21,7 +22,7 @@ def cheapest_cover(costs: Floats, sizes: Floats, gap: float) -> Ints:
     best = _without_spares(first_covering(by_value, sizes, gap), costs, sizes, gap)
     ceiling = costs[best].sum()
     worthwhile = np.flatnonzero(costs < ceiling)
-    if useful[worthwhile].sum() < 1 - 1e-12:
+    if useful[worthwhile].sum() < _ENOUGH:
         return best
     # The solver's tolerances are absolute, so the greedy answer's cost sets the scale.
     found = milp(
@@ -33,13 +34,13 @@ def cheapest_cover(costs: Floats, sizes: Floats, gap: float) -> Ints:
     )
     if found.x is not None:
         chosen = worthwhile[found.x > 0.5]
-        if sizes[chosen].sum() >= gap * (1 - 1e-12) and costs[chosen].sum() < ceiling:
+        if sizes[chosen].sum() >= gap * _ENOUGH and costs[chosen].sum() < ceiling:
             return _without_spares(chosen, costs, sizes, gap)
     return best
 
 
 def _without_spares(chosen: Ints, costs: Floats, sizes: Floats, gap: float) -> Ints:
-    spare = sizes[chosen].sum() - gap * (1 - 1e-12)
+    spare = sizes[chosen].sum() - gap * _ENOUGH
     kept = []
     for item in chosen[np.lexsort((sizes[chosen], -costs[chosen]))]:
         if sizes[item] <= spare:

@@ -17,7 +17,7 @@ from ipfcore.balancing.leaves import settle_leaves
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell, submatrix, with_values
 from ipfcore.types import Floats, Ints
 
-_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
+MAX_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 _EXHAUSTED = 2.0**-50  # what is left of a total below this share of it is rounding
 _SAMPLED_CELLS = 6
 _MANY_LEAVES = 1000
@@ -131,13 +131,13 @@ def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     source, sink = m + n, m + n + 1
 
     def units(values: Floats) -> Ints:
-        return (np.minimum(values, _CAPACITY * unit) / unit).astype(np.int32)
+        return (np.minimum(values, MAX_CAPACITY * unit) / unit).astype(np.int32)
 
     back = flow.moved.T.tocsr()
     ends = back.indptr[1:]  # each column's edges run back to rows, and last to the sink
     indices = [cells.indices + m, np.insert(back.indices, ends, sink), np.arange(m)]
     capacity = [
-        np.full(cells.nnz, _CAPACITY, dtype=np.int32),
+        np.full(cells.nnz, MAX_CAPACITY, dtype=np.int32),
         np.insert(units(back.data), ends, units(flow.unfilled)),
         units(flow.unplaced),
     ]

@@ -28,6 +28,10 @@ class Scaling:
     worst: float
     """The largest miss on a row total, as a share of that total."""
 
+    def logs(self, total: float) -> Floats:
+        """The log factors, rows then columns, of the matrix whose cells add up to `total` and not to 1."""
+        return np.concatenate([np.log(self.rows) + np.log(total), np.log(self.columns)])
+
     def is_out_of_range(self) -> bool:
         in_range = 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
         return not (in_range and np.isfinite(self.miss))
@@ -58,10 +62,9 @@ class Scaler:
     def sweep(self, now: Scaling) -> Scaling:
         return self._from(now.rows * (self.row_totals / now.row_sums))
 
-    def solve(self, tolerance: float, most_steps: int, now: Scaling | None = None) -> Scaling:
+    def solve(self, tolerance: float, most_steps: int, now: Scaling) -> Scaling:
         """Stops when each total is met to the tolerance, after `most_steps` Newton steps, or when factors
         near overflow."""
-        now = now or self.start()
         for _ in range(_MOST_SWEEPS):
             if now.worst <= tolerance or now.is_out_of_range():
                 return now

@@ -49,6 +49,10 @@ class Block:
     col_totals: Floats
     precision: float = 0.0
 
+    def transposed(self) -> Block:
+        cells = self.cells.T.tocsr()
+        return Block(self.columns, self.rows, cells, self.col_totals, self.row_totals, self.precision)
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:

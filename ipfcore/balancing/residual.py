@@ -88,9 +88,8 @@ class Residual:
     @cached_property
     def mirrored(self) -> Residual:
         """The same with rows and columns swapped."""
-        block, flow = self.block, self.flow
-        swapped = Block(block.columns, block.rows, block.cells.T.tocsr(), block.col_totals, block.row_totals)
-        return Residual(swapped, Flow(flow.moved.T.tocsr(), flow.unfilled, flow.unplaced), self.allowed)
+        flow = Flow(self.flow.moved.T.tocsr(), self.flow.unfilled, self.flow.unplaced)
+        return Residual(self.block.transposed(), flow, self.allowed)
 
     @cached_property
     def slack(self) -> float:

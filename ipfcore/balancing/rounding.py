@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components, maximum_flow
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.checking import as_table, precision_of
 from ipfcore.balancing.labels import read_labels
+from ipfcore.balancing.maxflow import MAX_CAPACITY
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
 from ipfcore.errors import InputError, NotConvergedError
 from ipfcore.types import Floats, Ints, Numbers, RandomSeed, TableLike
@@ -30,7 +31,6 @@ _LOOSE_MISS = 0.1
 _FLOAT_ERROR = 4 * 2.0**-52
 _CELL_SIZES = (1e6, 1e3, 1.0, 1e-3, 0.0)
 """Corrections try the largest cells first, whose averages they change least in proportion."""
-_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 
 
 @lists_keywords
@@ -66,7 +66,7 @@ def round_to_totals(
     table = as_table(read_labels(matrix), "The table")
     _, steps = _draw(table, seed)
     targets = np.concatenate([row_totals, col_totals]) - _sums(table, np.floor(table.data))
-    for leeway in (np.floor(2 * _RELATIVE_MISS * table.data), _CAPACITY):
+    for leeway in (np.floor(2 * _RELATIVE_MISS * table.data), MAX_CAPACITY):
         if (corrected := _correct(table, steps, targets, leeway)) is not None:
             return _whole_table(table, corrected)
     raise NotConvergedError("No whole-number table with these flows has the totals.")
@@ -179,7 +179,7 @@ def _send(excess: Numbers, tails: Ints, heads: Ints, forwards: Floats, backwards
     source, sink = len(excess), len(excess) + 1
     starts = np.concatenate([tails, heads, np.full(len(nodes), source), nodes])
     ends = np.concatenate([heads, tails, nodes, np.full(len(nodes), sink)])
-    room = np.clip(np.concatenate([forwards, backwards, excess, -excess]), 0, _CAPACITY).astype(np.int32)
+    room = np.clip(np.concatenate([forwards, backwards, excess, -excess]), 0, MAX_CAPACITY).astype(np.int32)
     edges = starts[room > 0].astype(np.int32), ends[room > 0].astype(np.int32)
     graph = sparse.csr_array((room[room > 0], edges), shape=(sink + 1, sink + 1))
     return sparse.csr_array(maximum_flow(graph, source, sink).flow)[tails, heads]

@@ -26,9 +26,13 @@ class Scaled:
     fill: float = 0.0
     """Stands in for the zeros of a sparse seed."""
 
+    def active(self) -> tuple[Ints, Ints]:
+        """The rows and the columns whose factors are not zero."""
+        return np.flatnonzero(self.log_rows > -np.inf), np.flatnonzero(self.log_columns > -np.inf)
+
     def build(self) -> sparse.csr_array:
         shape = len(self.log_rows), len(self.log_columns)
-        rows, columns = (np.flatnonzero(logs > -np.inf) for logs in (self.log_rows, self.log_columns))
+        rows, columns = self.active()
         block = self._sparse_block(rows, columns) if self.is_sparse else self._dense_block(rows, columns)
         if block.shape == shape:
             return sparse.csr_array((block.data, block.indices.copy(), block.indptr.copy()), shape=shape)

@@ -11,7 +11,15 @@ from scipy import sparse
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.diagnosis import diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
-from ipfcore.balancing.problem import Problem, TrustedSide, cell_rows, keep_cells, make_problem, with_values
+from ipfcore.balancing.problem import (
+    TOLERANCE,
+    Problem,
+    TrustedSide,
+    cell_rows,
+    keep_cells,
+    make_problem,
+    with_values,
+)
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints, Numbers, TableLike, TotalsLike
 
@@ -143,9 +151,7 @@ def _have_run_away(factors: list[tuple[_Split, _Split]]) -> bool:
     )
 
 
-def trace_problem(
-    problem: Problem, half_steps: int = 200, tolerance: float = 1e-9, fill: float = 0.0
-) -> Trace:
+def trace_problem(problem: Problem, half_steps: int = 200, fill: float = 0.0) -> Trace:
     seed = _Seed(problem.seed, fill)
     p, q = problem.row_totals, problem.col_totals
     is_blocked = cache(lambda: not fill and diagnose_problem(problem).status == "blocked")
@@ -159,7 +165,7 @@ def trace_problem(
         errors.append(np.abs(row_sums - p).sum() + np.abs(col_sums - q).sum())
         # A blocked problem's factors grow without bound, long after its error has stopped moving.
         diverged = _have_run_away(factors) and is_blocked()
-        if len(errors) > half_steps or errors[-1] <= tolerance * problem.total or diverged:
+        if len(errors) > half_steps or errors[-1] <= TOLERANCE * problem.total or diverged:
             return Trace(problem, seed, factors, np.array(errors), fill)
         if len(errors) % 2:
             rows = row_totals.over(across)

@@ -53,7 +53,7 @@ class Bounds:
 
 def bounds(result: Fit, seed: sparse.csr_array) -> Bounds:
     log_rows, log_columns = result.scaled.log_rows, result.scaled.log_columns
-    active_rows, active_columns = np.flatnonzero(log_rows > -np.inf), np.flatnonzero(log_columns > -np.inf)
+    active_rows, active_columns = result.scaled.active()
     fitted = submatrix(result.matrix, active_rows, active_columns)
     rows, columns, main = largest_component(fitted)
     rows, columns = active_rows[rows], active_columns[columns]

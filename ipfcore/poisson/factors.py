@@ -41,7 +41,7 @@ def factor_intervals(
     Costs a dense solve on the smaller side. Raises `InputError` if that side has over 5,000 places.
     """
     logs = result.scaled.log_rows, result.scaled.log_columns
-    active = [np.flatnonzero(side > -np.inf) for side in logs]
+    active = result.scaled.active()
     if not len(active[0]):
         raise InputError("All the totals are zero, so there are no factors to estimate.")
     information = Laplacian(submatrix(result.matrix, *active))

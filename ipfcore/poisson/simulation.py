@@ -64,12 +64,11 @@ def simulate(
     sparsity: float = 0.0,
     noise: Noise = poisson,
     interaction: Floats | float = 1.0,
-    size: int = SIZE,
 ) -> Trial:
     """Factors from Uniform(0, 4) and a seed from Uniform(0, 1), with the share `sparsity` of it set to
     zero."""
-    rows, columns = random.uniform(0, 4, (2, size))
-    seed = random.random((size, size))
+    rows, columns = random.uniform(0, 4, (2, SIZE))
+    seed = random.random((SIZE, SIZE))
     seed.flat[random.choice(seed.size, round(sparsity * seed.size), replace=False)] = 0
     return Trial(seed, rows, columns, noise(random, rows[:, None] * seed * columns * interaction))
 
