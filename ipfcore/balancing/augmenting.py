@@ -20,11 +20,11 @@ from ipfcore.balancing.units import unit_noise
 from ipfcore.types import Floats, Ints
 
 _SHORT_SEARCH = 200  # cells
-_SMALL = 2.0**-27  # of the total: twice the unit of a maximum flow's first pass
-_FEW = 1e-3  # so small a share of needless edges is not worth a search of the whole seed
+_SMALL_SPARE = 2.0**-27  # of the total: twice the unit of a maximum flow's first pass
+_FEW_NEEDLESS = 1e-3  # so small a share of needless edges is not worth a search of the whole seed
 T = TypeVar("T")
 Edge = tuple[int, int]
-Trail = dict[int, tuple[int, int] | None]
+SearchTree = dict[int, tuple[int, int] | None]
 """For each node that a search reached: the node before it, and the one on the other side between the two."""
 
 
@@ -93,35 +93,35 @@ class Side:
         if self.is_idle[node] or exhausted[node]:
             exhausted[node] = True
             return False
-        trail: Trail = {node: None}
-        for source in self._search(other, trail):
-            limit = self._limit(trail, source)
+        tree: SearchTree = {node: None}
+        for source in self._search(other, tree):
+            limit = self._limit(tree, source)
             amount = min(spare[source], wanted - spare[node], limit)
-            self._hand_over(other, trail, source, amount)
+            self._hand_over(other, tree, source, amount)
             if amount == limit or spare[source] > 0 or spare[node] >= wanted:
                 break
         if not spare[node] > 0:
-            for reached in trail:
+            for reached in tree:
                 exhausted[reached] = True
         return spare[node] > 0
 
     def concentrate(self, other: Side, small: float) -> None:
         """Move amounts of spare that are no more than `small` to nodes that have more."""
         has_more = np.greater(self.spare, small)
-        if np.count_nonzero(self.spare) <= (1 + _FEW) * has_more.sum():
+        if np.count_nonzero(self.spare) <= (1 + _FEW_NEEDLESS) * has_more.sum():
             return
-        trail: Trail = dict.fromkeys(np.flatnonzero(has_more & np.equal(self.is_idle, 0)).tolist())
-        for source in self._search(other, trail, small):
-            if self.spare[source] <= min(small, self._limit(trail, source)):
-                self._hand_over(other, trail, source, self.spare[source])
+        tree: SearchTree = dict.fromkeys(np.flatnonzero(has_more & np.equal(self.is_idle, 0)).tolist())
+        for source in self._search(other, tree, small):
+            if self.spare[source] <= min(small, self._limit(tree, source)):
+                self._hand_over(other, tree, source, self.spare[source])
 
-    def _search(self, other: Side, trail: Trail, least: float = 0.0) -> Iterator[int]:
-        """The nodes with spare that could take over flow from those on the trail, nearest first. Only cells
+    def _search(self, other: Side, tree: SearchTree, least: float = 0.0) -> Iterator[int]:
+        """The nodes with spare that could take over flow from those on the tree, nearest first. Only cells
         that carry more than `least` are followed."""
         spare, exhausted = self.spare, self.exhausted
         links = other.links
         is_leaf, is_dead_end = self.is_leaf, other.is_leaf
-        queue = list(trail)
+        queue = list(tree)
         crossed = set()
         floor = min(self.budget - _SHORT_SEARCH, 0)
         for here in queue:
@@ -133,26 +133,26 @@ class Side:
                 crossed.add(partner)
                 self.budget -= len(links[partner])
                 for there in links[partner]:
-                    if not exhausted[there] and there not in trail:
-                        trail[there] = here, partner
+                    if not exhausted[there] and there not in tree:
+                        tree[there] = here, partner
                         if not is_leaf[there]:
                             queue.append(there)
                         if spare[there] > 0:
                             yield there
 
-    def _limit(self, trail: Trail, node: int) -> float:
-        """The most that can be handed over along the trail that led to this node."""
+    def _limit(self, tree: SearchTree, node: int) -> float:
+        """The most that can be handed over along the tree that led to this node."""
         least = np.inf
-        while step := trail[node]:
+        while step := tree[node]:
             node, partner = step
             least = min(least, self.carried[node].get(partner, 0.0))
         return least
 
-    def _hand_over(self, other: Side, trail: Trail, node: int, amount: float) -> None:
-        """Each node on the trail takes this much of the flow of the one before it, so that spare
-        moves from the end of the trail to its start."""
+    def _hand_over(self, other: Side, tree: SearchTree, node: int, amount: float) -> None:
+        """Each node on the tree takes this much of the flow of the one before it, so that spare
+        moves from the end of the tree to its start."""
         self.spare[node] -= amount
-        while step := trail[node]:
+        while step := tree[node]:
             self.carry(other, node, step[1], amount)
             node, partner = step
             self.carry(other, node, partner, -amount)
@@ -172,7 +172,7 @@ class Network:
         # A maximum flow of fractional totals leaves a little unplaced at almost every row of a blocking set,
         # and each would need an edge of its own.
         if not is_whole(residual.block.row_totals, residual.block.col_totals):
-            small = _SMALL * residual.block.row_totals.sum()
+            small = _SMALL_SPARE * residual.block.row_totals.sum()
             self.rows.concentrate(self.columns, small)
             self.columns.concentrate(self.rows, small)
 

@@ -13,7 +13,7 @@ from ipfcore.balancing.augmenting import Edge, Network
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.knapsack import cheapest_cover, first_covering
 from ipfcore.balancing.residual import Residual
-from ipfcore.balancing.spectrum import Leading, leading
+from ipfcore.balancing.spectrum import SingularTriplet, leading_triplet
 from ipfcore.types import Floats, Ints
 
 
@@ -38,7 +38,7 @@ class ConvIpf:
         self._largest_first = np.argsort(-self._block.col_totals, kind="stable")
         self._seed = seed
         self._weight = weight
-        self._vectors: Leading | None = None
+        self._vectors: SingularTriplet | None = None
 
     def steps(self, rule: "Rule") -> Iterator[Step]:
         block = self._block
@@ -72,7 +72,7 @@ class ConvIpf:
     def least_eigenvalue(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
         block = self._block
         others = np.sort(others)
-        self._vectors = vectors = leading(
+        self._vectors = vectors = leading_triplet(
             Kernel(self._seed), self._vectors.columns if self._vectors else None
         )
         row = int(rows[np.argmin(vectors.rows[block.rows[rows]])])

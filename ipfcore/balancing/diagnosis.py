@@ -16,7 +16,7 @@ from ipfcore.balancing.tolerance import within_rounding
 from ipfcore.text import listed
 from ipfcore.types import Ints, TableLike, TotalsLike
 
-Verdict = Literal["converged", "boundary", "blocked"]
+Status = Literal["converged", "boundary", "blocked"]
 _MOST_SEARCHES = 200
 
 
@@ -52,7 +52,7 @@ class Diagnosis:
         return max(self.problem.total - self.shortfall, 0.0)
 
     @property
-    def status(self) -> Verdict:
+    def status(self) -> Status:
         """ "blocked" if the totals cannot be met, "boundary" if that forces zeros, or else "converged"."""
         if self.residual.is_blocked:
             return "blocked"

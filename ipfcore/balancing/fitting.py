@@ -124,11 +124,11 @@ def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
     block = problem.block
     total = problem.total
     if not total:
-        return _result(problem, np.zeros(0), 0.0)
-    found, proven = try_scaling(block, _goal(block, tolerance))
+        return _fit_from_logs(problem, np.zeros(0), 0.0)
+    found, proven = try_scaling(block, _target_miss(block, tolerance))
     if found and proven:
         sums = found.row_sums * total, found.columns * (block.cells.T @ found.rows) * total
-        return _result(problem, found.logs(total), _checked_miss(block, *sums, tolerance))
+        return _fit_from_logs(problem, found.logs(total), _checked_miss(block, *sums, tolerance))
     return fit_diagnosed(diagnose_problem(problem, tolerance), found.columns if found else None)
 
 
@@ -145,10 +145,12 @@ def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
         replace(residual.block, cells=residual.usable), residual.groups, tolerance, start
     )
     groups = residual.groups if diagnosis.forced_zeros else None
-    return _result(problem, logs, _checked_miss(problem.block, row_sums, col_sums, tolerance), groups)
+    return _fit_from_logs(problem, logs, _checked_miss(problem.block, row_sums, col_sums, tolerance), groups)
 
 
-def _result(problem: Problem, block_logs: Floats, error: float, block_groups: Ints | None = None) -> Fit:
+def _fit_from_logs(
+    problem: Problem, block_logs: Floats, error: float, block_groups: Ints | None = None
+) -> Fit:
     block = problem.block
     m, n = problem.seed.shape
     active = np.concatenate([block.rows, m + block.columns])
@@ -188,7 +190,7 @@ def fit_positive(seed: Matrix, row_totals: Floats, col_totals: Floats, fill: flo
     return Fit("converged", error, Scaled(seed, log_rows, log_columns, fill=fill))
 
 
-def _goal(block: Block, tolerance: float) -> float:
+def _target_miss(block: Block, tolerance: float) -> float:
     """Half the tolerance; less if whole totals are so large that it would miss them by a visible amount."""
     largest = block.row_totals.max()
     if (
@@ -202,8 +204,8 @@ def _goal(block: Block, tolerance: float) -> float:
 
 def _solve(scaler: Scaler, block: Block, tolerance: float, start: Floats | None = None) -> Scaling:
     found = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start))
-    if _goal(block, tolerance) < found.worst <= tolerance / 2:
-        finer = scaler.solve(_goal(block, tolerance), _FINER_STEPS, found)
+    if _target_miss(block, tolerance) < found.worst <= tolerance / 2:
+        finer = scaler.solve(_target_miss(block, tolerance), _FINER_STEPS, found)
         return finer if finer.worst < found.worst else found
     return found
 
@@ -239,7 +241,7 @@ def _scale_sparse(
     logs: Floats = np.zeros(len(groups))
     current = cells
     if not 1 / _SAFE_RANGE < cells.data.min() <= cells.data.max() < _SAFE_RANGE:
-        logs = _levelling(cells)
+        logs = _equilibrating_logs(cells)
         start = None
         current = _absorb(cells, logs)
     for _ in range(_MOST_RESTARTS):
@@ -263,7 +265,7 @@ def _absorb(cells: sparse.csr_array, logs: Floats) -> sparse.csr_array:
     return with_values(cells, np.exp(np.maximum(folded, -600)))
 
 
-def _levelling(cells: sparse.csr_array) -> Floats:
+def _equilibrating_logs(cells: sparse.csr_array) -> Floats:
     """Log factors that make the largest cell of every row and column 1."""
     logs = np.log(cells.data)
     rows = np.maximum.reduceat(logs, cells.indptr[:-1])

@@ -19,7 +19,7 @@ def cheapest_cover(costs: Floats, sizes: Floats, gap: float) -> Ints:
     """Positions of the items. Sizes are positive; costs may be zero or as small as 1e-300."""
     useful = np.minimum(sizes / gap, 1)
     by_value = np.lexsort((-sizes, costs / useful))
-    best = _without_spares(first_covering(by_value, sizes, gap), costs, sizes, gap)
+    best = _without_redundant(first_covering(by_value, sizes, gap), costs, sizes, gap)
     ceiling = costs[best].sum()
     worthwhile = np.flatnonzero(costs < ceiling)
     if useful[worthwhile].sum() < _ENOUGH:
@@ -35,11 +35,11 @@ def cheapest_cover(costs: Floats, sizes: Floats, gap: float) -> Ints:
     if found.x is not None:
         chosen = worthwhile[found.x > 0.5]
         if sizes[chosen].sum() >= gap * _ENOUGH and costs[chosen].sum() < ceiling:
-            return _without_spares(chosen, costs, sizes, gap)
+            return _without_redundant(chosen, costs, sizes, gap)
     return best
 
 
-def _without_spares(chosen: Ints, costs: Floats, sizes: Floats, gap: float) -> Ints:
+def _without_redundant(chosen: Ints, costs: Floats, sizes: Floats, gap: float) -> Ints:
     spare = sizes[chosen].sum() - gap * _ENOUGH
     kept = []
     for item in chosen[np.lexsort((sizes[chosen], -costs[chosen]))]:

@@ -16,7 +16,7 @@ _GOOD_ROUND = 0.02  # go on while a round settles this share of the cells left
 
 
 @dataclass(frozen=True, eq=False)
-class Settled:
+class LeafFlow:
     amounts: Floats
     """The flow on each stored cell."""
     is_open: Mask
@@ -27,7 +27,7 @@ class Settled:
 
 def settle_leaves(
     cells: sparse.csr_array, row_totals: Floats, col_totals: Floats, rounding: float
-) -> Settled:
+) -> LeafFlow:
     """A total counts as used up when no more than the share `rounding` of it is left."""
     ends = cell_rows(cells), cells.indices
     totals = row_totals, col_totals
@@ -42,15 +42,15 @@ def settle_leaves(
             is_leaf = np.bincount(nodes)[nodes] == 1
             at = np.flatnonzero(is_leaf)
             at = at[np.lexsort((spare[side][nodes[at]], partners[at]))]
-            amounts[live[at]] = sent = _serve(spare[side][nodes[at]], partners[at], spare[other])
+            amounts[live[at]] = sent = _place_in_turn(spare[side][nodes[at]], partners[at], spare[other])
             spare[side][nodes[at]] -= sent
             live = live[~is_leaf & (spare[other][partners] > rounding * totals[other][partners])]
     is_open = np.zeros(cells.nnz, dtype=bool)
     is_open[live] = True
-    return Settled(amounts, is_open, *spare)
+    return LeafFlow(amounts, is_open, *spare)
 
 
-def _serve(offered: Floats, partners: Ints, room: Floats) -> Floats:
+def _place_in_turn(offered: Floats, partners: Ints, room: Floats) -> Floats:
     """What each offer places when its partner takes them in turn. Partners are sorted; `room` is updated."""
     # One running sum over all the partners would lose a small partner's digits.
     through = offered.copy()

@@ -40,16 +40,18 @@ class Scaling:
 class Scaler:
     """One scaling problem. The totals are positive and each add up to 1.
 
-    A `hopeful` scaler does not know yet whether the factors are finite. It does without the finer
+    A `may_diverge` scaler does not know yet whether the factors are finite. It does without the finer
     preconditioner, and gives up when its steps stop shrinking.
     """
 
-    def __init__(self, kernel: Kernel, row_totals: Floats, col_totals: Floats, hopeful: bool = False) -> None:
+    def __init__(
+        self, kernel: Kernel, row_totals: Floats, col_totals: Floats, may_diverge: bool = False
+    ) -> None:
         self.kernel = kernel
         self.row_totals, self.col_totals = row_totals, col_totals
-        self.hopeful = hopeful
+        self.may_diverge = may_diverge
 
-    def _from(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
+    def _with_row_factors(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
         columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
         row_sums = rows * self.kernel.row_sums(columns)
         missed = np.abs(row_sums - self.row_totals)
@@ -57,10 +59,10 @@ class Scaler:
 
     def start(self, columns: Floats | None = None) -> Scaling:
         columns = np.ones(len(self.col_totals)) if columns is None else columns
-        return self._from(self.row_totals / self.kernel.row_sums(columns))
+        return self._with_row_factors(self.row_totals / self.kernel.row_sums(columns))
 
     def sweep(self, now: Scaling) -> Scaling:
-        return self._from(now.rows * (self.row_totals / now.row_sums))
+        return self._with_row_factors(now.rows * (self.row_totals / now.row_sums))
 
     def solve(self, tolerance: float, most_steps: int, now: Scaling) -> Scaling:
         """Stops when each total is met to the tolerance, after `most_steps` Newton steps, or when factors
@@ -76,7 +78,7 @@ class Scaler:
                 break
             step = self._direction(now, tolerance)
             now = self._advance(now, step)
-            if self.hopeful and _is_heading_for_infinity(step, count):
+            if self.may_diverge and _is_diverging(step, count):
                 break
         return now
 
@@ -103,20 +105,22 @@ class Scaler:
         )
         own = now.row_sums + damping
         diagonal = own
-        if not self.hopeful:
+        if not self.may_diverge:
             diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 1e-9 * own)
         goal = min(0.1, np.sqrt(missed / mass) / 3) * missed
         enough = tolerance / 3 * self.row_totals
         step = np.zeros_like(rows)
         search = residual / diagonal
         size = residual @ search
-        for _ in range(40 if self.hopeful else 50 + 2 * len(rows)):
-            bent = (own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))) * moving
-            curvature = search @ bent
+        for _ in range(40 if self.may_diverge else 50 + 2 * len(rows)):
+            hessian_product = (
+                own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))
+            ) * moving
+            curvature = search @ hessian_product
             if not curvature > 0:
                 break
             step += size / curvature * search
-            residual -= size / curvature * bent
+            residual -= size / curvature * hessian_product
             left = np.abs(residual)
             if left.sum() <= goal or (left <= enough).all() or np.abs(step).max() > 10 * _LONGEST_STEP:
                 break
@@ -137,7 +141,7 @@ class Scaler:
             growth = self.kernel.col_sums(now.rows * np.expm1(step)) / col_sums
             change = self.col_totals @ np.log1p(growth) - self.row_totals @ step
             if change < 1e-4 * (now.row_sums - self.row_totals) @ step:
-                moved = self._from(now.rows * np.exp(step), col_sums * (1 + growth))
+                moved = self._with_row_factors(now.rows * np.exp(step), col_sums * (1 + growth))
                 return self.sweep(moved) if longest > 1 else moved
             step = step / 2
         return self.sweep(now)
@@ -147,6 +151,6 @@ def _sweeps_have_slowed(before: Scaling, now: Scaling) -> bool:
     return now.miss > 0.4 * before.miss
 
 
-def _is_heading_for_infinity(step: Floats, count: int) -> bool:
+def _is_diverging(step: Floats, count: int) -> bool:
     """On the boundary every Newton step moves some log factor by about 1; elsewhere steps soon shrink."""
     return count >= 2 and bool(np.abs(step).max() > 0.5)

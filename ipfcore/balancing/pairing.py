@@ -18,7 +18,7 @@ from ipfcore.types import Floats, Ints, Mask, Progress
 _ALL_PAIRS = 250_000  # up to this many candidates, every pair is one
 _NEIGHBOURS = 4
 _FEW_STUCK = 50
-_BUDGET = 50_000
+_SEARCH_BUDGET = 50_000
 _GOOD_PASS = 0.25  # a pass that places less of what is left than this has looked too narrowly
 _REPORT_EVERY = 2000
 _BATCH = 2000
@@ -33,13 +33,13 @@ class Pairing:
         self._is_small = len(residual.stuck_rows) <= _FEW_STUCK
         if not self._is_small:  # a long search saves one edge at best, and less where there are few cycles
             cycles = max(residual.block.cells.nnz - sum(residual.block.cells.shape), 0)
-            self._network.rows.budget = self._network.columns.budget = _BUDGET + cycles
+            self._network.rows.budget = self._network.columns.budget = _SEARCH_BUDGET + cycles
         self._linked: list[Edge] = []
         self._sent: dict[Edge, float] = {}
         """Edges not yet in the network, where they would lead searches from one end into the other."""
         self._progress = progress
         self._shortfall = self._left = residual.shortfall
-        self._rows, self._columns = _ends(residual)
+        self._rows, self._columns = _candidate_ends(residual)
 
     @property
     def edges(self) -> list[Edge]:
@@ -117,12 +117,12 @@ class Pairing:
                 groups *= 4
 
 
-def _ends(residual: Residual) -> tuple[Ints, Ints]:
+def _candidate_ends(residual: Residual) -> tuple[Ints, Ints]:
     """The rows that stuck flow can reach, and the columns that can reach free room."""
-    blocked, starved = residual.blocked_parts, residual.mirrored.blocked_parts
+    blocked, unsupplied = residual.blocked_parts, residual.mirrored.blocked_parts
     # A gap may be too small to register at the other end; then any place outside its set will do.
-    rows = (blocked.of_row >= 0) if blocked else (starved.of_column < 0)
-    columns = (starved.of_row >= 0) if starved else (blocked.of_column < 0)
+    rows = (blocked.of_row >= 0) if blocked else (unsupplied.of_column < 0)
+    columns = (unsupplied.of_row >= 0) if unsupplied else (blocked.of_column < 0)
     return np.flatnonzero(rows), np.flatnonzero(columns)
 
 

@@ -11,7 +11,7 @@ class _Search:
         self.side, self.other = side, other
         self.crossed: dict[int, int] = {}
         """Each node reached on the other side, and the node on this side that has a cell in it."""
-        self.came: dict[int, int | None] = {start: None}
+        self.reached: dict[int, int | None] = {start: None}
         """Each node reached on this side, and the node on the other side that it has flow with."""
         self.queue = [start]
         self.done = 0
@@ -28,18 +28,18 @@ class _Search:
             if partner in self.crossed:
                 continue
             self.crossed[partner] = node
-            if partner in opposite.came:
+            if partner in opposite.reached:
                 return partner
             for there in self.other.carried[partner]:
-                if there not in self.came:
-                    self.came[there] = partner
+                if there not in self.reached:
+                    self.reached[there] = partner
                     self.queue.append(there)
         return None
 
     def path(self, node: int) -> list[tuple[int, int, int]]:
         """The cells from the start to this node, as (own node, partner, +1 or -1)."""
         cells = []
-        while (partner := self.came[node]) is not None:
+        while (partner := self.reached[node]) is not None:
             cells += [(node, partner, -1), (self.crossed[partner], partner, 1)]
             node = self.crossed[partner]
         return cells

@@ -30,8 +30,8 @@ from ipfcore.balancing.problem import (
 )
 from ipfcore.balancing.pruning import needed_edges
 from ipfcore.balancing.residual import Residual
-from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replayed
-from ipfcore.balancing.spectrum import eigenvalue_change, leading
+from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replay_rounds
+from ipfcore.balancing.spectrum import eigenvalue_change, leading_triplet
 from ipfcore.balancing.strategies import StrategyName, get_strategy
 from ipfcore.balancing.tolerance import rounding_share
 from ipfcore.balancing.units import without_unit
@@ -90,7 +90,7 @@ class Repair:
     @cached_property
     def rounds(self) -> tuple[Round, ...]:
         """The repair step by step: each round has a blocking set and the edges added for it."""
-        return replayed(self.before, self.added) if self._rounds is None else self._rounds
+        return replay_rounds(self.before, self.added) if self._rounds is None else self._rounds
 
     @property
     def fill(self) -> float:
@@ -119,12 +119,12 @@ class Repair:
         if not self.added:
             return 0.0
         seed = self.before.problem.seed
-        before = leading(Kernel(seed))
+        before = leading_triplet(Kernel(seed))
         if self.fill:
             added = Kernel.filled(with_values(seed, np.zeros(seed.nnz)), self.fill)
         else:
             added = Kernel(self._edges)
-        after = leading(Kernel.filled(self.problem.seed, self.fill), before.columns)
+        after = leading_triplet(Kernel.filled(self.problem.seed, self.fill), before.columns)
         return eigenvalue_change(before, after, added)
 
     def fit(self) -> Fit:
@@ -209,7 +209,7 @@ def repair_problem(
             )
         else:
             paired = _pair_off(residual, *points, progress)
-            log.rounds += replayed(after, paired) if rule else ()
+            log.rounds += replay_rounds(after, paired) if rule else ()
             added += paired
         seed = problem.seed + edge_matrix(added, problem.seed.shape, weight)
         after = diagnose_problem(replace(problem, seed=seed), before.tolerance)
@@ -251,7 +251,7 @@ def _pair_off(
     edges = pairing.edges
     if len(edges) <= _MOST_PRUNED:
         edges = needed_edges(pairing.linked(), edges, stage(progress, 1, 2))
-    return _in_problem(block, edges)
+    return _to_problem_positions(block, edges)
 
 
 def _run_convipf(
@@ -264,14 +264,14 @@ def _run_convipf(
         left -= step.sent * unit
         left = left if left > before.residual.slack * before.problem.total else 0.0
         gap = math.fsum([*block.row_totals[step.rows].tolist(), *(-block.col_totals[step.columns]).tolist()])
-        edges = _in_problem(block, step.edges)
+        edges = _to_problem_positions(block, step.edges)
         log.add(block.rows[step.rows], block.columns[step.columns], gap, edges, left)
         progress(1 - left / before.shortfall, f"Repairing: round {len(log.rounds):,}")
         added += edges
     return added
 
 
-def _in_problem(block: Block, edges: list[Edge]) -> list[Edge]:
+def _to_problem_positions(block: Block, edges: list[Edge]) -> list[Edge]:
     """A block's edges in the whole problem's positions."""
     rows, columns = np.array(edges, dtype=np.int64).reshape(-1, 2).T
     return list(zip(block.rows[rows].tolist(), block.columns[columns].tolist(), strict=True))

@@ -53,7 +53,7 @@ def split_by(values: Numbers, groups: Ints, count: int) -> list[list[Any]]:
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
+class BlockedParts:
     """Blocking sets that share no row or column."""
 
     of_row: Ints
@@ -104,7 +104,7 @@ class Residual:
         """The most that rounding can leave at rows or columns with these totals."""
         return np.minimum(self.slack * self.block.row_totals.sum(), _NEGLIGIBLE * own_totals)
 
-    def _is_real(self, amounts: Floats, own_totals: Floats) -> Mask:
+    def _exceeds_residue(self, amounts: Floats, own_totals: Floats) -> Mask:
         return amounts > self.residue(own_totals)
 
     @cached_property
@@ -112,7 +112,7 @@ class Residual:
         """The cells on which more than a rounding residue flows."""
         moved = self.flow.moved
         smaller = np.minimum(per_cell(moved, self.block.row_totals), self.block.col_totals[moved.indices])
-        return keep_cells(moved, self._is_real(moved.data, smaller))
+        return keep_cells(moved, self._exceeds_residue(moved.data, smaller))
 
     @cached_property
     def graph(self) -> sparse.csr_array:
@@ -140,13 +140,13 @@ class Residual:
         return gap if gap > self.slack * sent.sum() else 0.0
 
     @cached_property
-    def blocked_parts(self) -> Parts:
+    def blocked_parts(self) -> BlockedParts:
         """The separate parts that rows with unplaced flow can reach."""
         block = self.block
         of_row, of_column = (np.full(size, -1) for size in block.cells.shape)
         short = np.flatnonzero(self.flow.unplaced > self.slack * block.row_totals)
         if not len(short):
-            return Parts(of_row, of_column, np.zeros(0))
+            return BlockedParts(of_row, of_column, np.zeros(0))
         rows, columns = self.reach(short)
         part = components(submatrix(block.cells, rows, columns))
         signed = np.concatenate([block.row_totals[rows], -block.col_totals[columns]])
@@ -157,13 +157,13 @@ class Residual:
         real = gaps > self.slack * sent
         number = np.where(real, np.cumsum(real) - 1, -1)[part]
         of_row[rows], of_column[columns] = number[: len(rows)], number[len(rows) :]
-        return Parts(of_row, of_column, gaps[real].astype(float))
+        return BlockedParts(of_row, of_column, gaps[real].astype(float))
 
     @cached_property
     def stuck_rows(self) -> Ints:
         """Rows of the blocked parts that have flow unplaced, leaving out those with only a residue."""
         rows = np.flatnonzero(self.blocked_parts.of_row >= 0)
-        real = self._is_real(self.flow.unplaced[rows], self.block.row_totals[rows])
+        real = self._exceeds_residue(self.flow.unplaced[rows], self.block.row_totals[rows])
         return rows[real] if real.any() else rows[self.flow.unplaced[rows] > 0]
 
     @cached_property
@@ -171,8 +171,8 @@ class Residual:
         if self.blocked_parts:
             return True
         # A column can be too small to register in any row's gap.
-        starved = np.any(self.flow.unfilled > _NEGLIGIBLE * self.block.col_totals)
-        return bool(starved and self.mirrored.blocked_parts)
+        unsupplied = np.any(self.flow.unfilled > _NEGLIGIBLE * self.block.col_totals)
+        return bool(unsupplied and self.mirrored.blocked_parts)
 
     @cached_property
     def shortfall(self) -> float:

@@ -45,7 +45,7 @@ def round_table(matrix: TableLike, seed: RandomSeed = 0) -> sparse.csr_array:
     """
     given = read_labels(matrix)
     table = as_table(given, "The table")
-    fractions, steps = _draw(table, seed)
+    fractions, steps = _draw_steps(table, seed)
     sums = _sums(table, fractions)
     of_a_fit = _allowed_misses(table, sums, max(_RELATIVE_MISS, precision_of(given.values)))
     # Many nearly whole sums can miss by a whole number between them, and then cannot all be kept.
@@ -64,7 +64,7 @@ def round_to_totals(
     Where the table misses a total by more than rounding can make up, cells move by more than 1.
     """
     table = as_table(read_labels(matrix), "The table")
-    _, steps = _draw(table, seed)
+    _, steps = _draw_steps(table, seed)
     targets = np.concatenate([row_totals, col_totals]) - _sums(table, np.floor(table.data))
     for leeway in (np.floor(2 * _RELATIVE_MISS * table.data), MAX_CAPACITY):
         if (corrected := _correct(table, steps, targets, leeway)) is not None:
@@ -96,7 +96,7 @@ def _whole_table(table: sparse.csr_array, steps: Ints) -> sparse.csr_array:
     return keep_cells(with_values(table, counts), counts)
 
 
-def _draw(table: sparse.csr_array, seed: RandomSeed) -> tuple[Floats, Ints]:
+def _draw_steps(table: sparse.csr_array, seed: RandomSeed) -> tuple[Floats, Ints]:
     """Each cell's fraction, and its step above its whole part: 1 with that probability, or else 0."""
     if table.data.max(initial=0) >= 2**53:
         raise InputError("Only cells below 2^53 can be rounded to whole numbers.")

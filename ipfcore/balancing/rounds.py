@@ -77,7 +77,7 @@ def edge_matrix(edges: Sequence[Edge] | Ints, shape: tuple[int, int], weight: fl
     return sparse.csr_array((np.full(len(rows), weight), (rows, columns)), shape=shape)
 
 
-def replayed(before: Diagnosis, added: Sequence[Edge]) -> tuple[Round, ...]:
+def replay_rounds(before: Diagnosis, added: Sequence[Edge]) -> tuple[Round, ...]:
     """The rounds of edges that were chosen together, at the cost of one maximum flow for each round.
 
     A round's set is made of the separate blocking sets that its edges start from.

@@ -13,8 +13,8 @@ from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell
 from ipfcore.balancing.residual import components
 
 _MOST_STEPS = 8
-_TINY = 50
-_CERTIFIABLE = 1e-9
+_TINY_TABLE = 50
+_PROVABLE_MISS = 1e-9
 _ROUNDING = 1e-13
 
 
@@ -23,24 +23,24 @@ def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
     they are still a good start."""
     cells = block.cells
     # A row with one cell is the usual sign of a boundary or a block, but a tiny table is quick to try.
-    if np.diff(cells.indptr).min() < (1 if cells.nnz <= _TINY else 2):
+    if np.diff(cells.indptr).min() < (1 if cells.nnz <= _TINY_TABLE else 2):
         return None, False
     p, q = block.row_totals / block.row_totals.sum(), block.col_totals / block.col_totals.sum()
-    scaler = Scaler(Kernel.quickest(cells), p, q, hopeful=True)
+    scaler = Scaler(Kernel.quickest(cells), p, q, may_diverge=True)
     with np.errstate(all="ignore"):  # an empty column or an extreme seed shows up as factors out of range
         found = scaler.start()
-        for goal in dict.fromkeys([tolerance, min(tolerance, _CERTIFIABLE)]):
+        for goal in dict.fromkeys([tolerance, min(tolerance, _PROVABLE_MISS)]):
             found = scaler.solve(goal, _MOST_STEPS, found)
             if found.is_out_of_range():
                 return None, False
             if not found.worst <= goal:
                 break
-            if _is_certain(block, found):
+            if _proves_convergence(block, found):
                 return found, True
     return found, False
 
 
-def _is_certain(block: Block, found: Scaling) -> bool:
+def _proves_convergence(block: Block, found: Scaling) -> bool:
     cells = block.cells
     total = block.row_totals.sum()
     margin = 2 * found.miss + abs(block.col_totals.sum() / total - 1) + _ROUNDING

@@ -13,7 +13,7 @@ _POLISH_STEPS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Leading:
+class SingularTriplet:
     """The largest singular value with its non-negative unit vectors."""
 
     value: float
@@ -21,12 +21,12 @@ class Leading:
     columns: Floats
 
 
-def leading(kernel: Kernel, guess: Floats | None = None) -> Leading:
+def leading_triplet(kernel: Kernel, guess: Floats | None = None) -> SingularTriplet:
     """`guess` is the column vector of a similar matrix."""
     m, n = kernel.cells.shape
     scale = float(kernel.row_sums(np.ones(n)).max(initial=0))
     if not scale:
-        return Leading(0.0, np.full(m, 1 / np.sqrt(m or 1)), np.full(n, 1 / np.sqrt(n or 1)))
+        return SingularTriplet(0.0, np.full(m, 1 / np.sqrt(m or 1)), np.full(n, 1 / np.sqrt(n or 1)))
 
     def gram(vector: Floats) -> Floats:
         return kernel.col_sums(kernel.row_sums(vector) / scale) / scale
@@ -43,10 +43,10 @@ def leading(kernel: Kernel, guess: Floats | None = None) -> Leading:
         columns /= np.linalg.norm(columns)
     rows = kernel.row_sums(columns) / scale
     length = float(np.linalg.norm(rows))
-    return Leading(length * scale, rows / length, columns)
+    return SingularTriplet(length * scale, rows / length, columns)
 
 
-def eigenvalue_change(before: Leading, after: Leading, added: Kernel) -> float:
+def eigenvalue_change(before: SingularTriplet, after: SingularTriplet, added: Kernel) -> float:
     """How much adding the non-negative matrix E raised the largest eigenvalue.
 
     Subtracting two eigenvalues loses a change of 1e-9. For eigenvectors z and z' of the two adjacencies,

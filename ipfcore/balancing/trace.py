@@ -29,27 +29,27 @@ _SAFE_EXPONENT = 450
 _FLOAT_EXPONENT = 1020
 
 
-class _Split(NamedTuple):
+class _WideFloats(NamedTuple):
     """The numbers `fractions * 2**exponents`, which may lie outside a float's range."""
 
     fractions: Floats
     exponents: Ints
 
     @classmethod
-    def of(cls, values: Numbers, exponents: Ints | int = 0) -> "_Split":
+    def of(cls, values: Numbers, exponents: Ints | int = 0) -> "_WideFloats":
         fractions, own = np.frexp(values)
         return cls(fractions, (own + exponents) * (fractions != 0))
 
-    def at(self, positions: Ints) -> "_Split":
-        return _Split(self.fractions[positions], self.exponents[positions])
+    def at(self, positions: Ints) -> "_WideFloats":
+        return _WideFloats(self.fractions[positions], self.exponents[positions])
 
-    def times(self, other: "_Split") -> "_Split":
-        return _Split(self.fractions * other.fractions, self.exponents + other.exponents)
+    def times(self, other: "_WideFloats") -> "_WideFloats":
+        return _WideFloats(self.fractions * other.fractions, self.exponents + other.exponents)
 
-    def over(self, other: "_Split") -> "_Split":
+    def over(self, other: "_WideFloats") -> "_WideFloats":
         """Zero where `other` is."""
         ratios = self.fractions / np.where(other.fractions > 0, other.fractions, np.inf)
-        return _Split.of(ratios, self.exponents - other.exponents)
+        return _WideFloats.of(ratios, self.exponents - other.exponents)
 
     def floats(self, shift: Ints | int = 0) -> Floats:
         with np.errstate(over="ignore", under="ignore"):
@@ -57,7 +57,7 @@ class _Split(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Seed:
+class _WideSeed:
     """A seed's products with factors of any size."""
 
     given: sparse.csr_array
@@ -73,19 +73,21 @@ class _Seed:
         ends = [self.given.data.min(initial=1), self.given.data.max(initial=1), self.fill or 1]
         return Kernel.filled(self.given, self.fill) if np.abs(np.log2(ends)).max() < _SAFE_EXPONENT else None
 
-    def sums(self, weights: _Split, axis: int) -> _Split:
+    def sums(self, weights: _WideFloats, axis: int) -> _WideFloats:
         """Row sums (axis 1) with a weight for each column, or column sums (axis 0) with one for each row."""
         if self._kernel and np.abs(weights.exponents).max(initial=0) < _SAFE_EXPONENT:
-            return _Split.of((self._kernel.row_sums if axis else self._kernel.col_sums)(weights.floats()))
+            return _WideFloats.of(
+                (self._kernel.row_sums if axis else self._kernel.col_sums)(weights.floats())
+            )
         ends = cell_rows(self.cells), self.cells.indices
         size = self.cells.shape[1 - axis]
-        terms = _Split.of(self.cells.data).times(weights.at(ends[axis]))
+        terms = _WideFloats.of(self.cells.data).times(weights.at(ends[axis]))
         used = np.flatnonzero(terms.fractions)
         terms = terms.at(used)
         owners = ends[1 - axis][used]
         largest = np.full(size, terms.exponents.min(initial=0))
         np.maximum.at(largest, owners, terms.exponents)
-        return _Split.of(np.bincount(owners, terms.floats(-largest[owners]), size), largest)
+        return _WideFloats.of(np.bincount(owners, terms.floats(-largest[owners]), size), largest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +98,8 @@ class Trace:
     """
 
     problem: Problem = field(repr=False)
-    _seed: _Seed = field(repr=False)
-    _factors: list[tuple[_Split, _Split]] = field(repr=False)
+    _seed: _WideSeed = field(repr=False)
+    _factors: list[tuple[_WideFloats, _WideFloats]] = field(repr=False)
     errors: Floats
     """The L1 miss on rows plus columns after each step, in the totals' units."""
     fill: float = 0.0
@@ -121,7 +123,10 @@ class Trace:
         rows, columns = self._factors[step]
         cells = self._seed.cells
         values = (
-            _Split.of(cells.data).times(rows.at(cell_rows(cells))).times(columns.at(cells.indices)).floats()
+            _WideFloats.of(cells.data)
+            .times(rows.at(cell_rows(cells)))
+            .times(columns.at(cells.indices))
+            .floats()
         )
         return keep_cells(with_values(cells, values), values)
 
@@ -133,7 +138,7 @@ class Trace:
         return rows.times(across).floats(), columns.times(down).floats()
 
 
-def _shift(rows: _Split, columns: _Split) -> int:
+def _shift(rows: _WideFloats, columns: _WideFloats) -> int:
     """The power of two to move from row factors to column factors: none, if floats can hold both."""
     exponents = np.concatenate(
         [rows.exponents[rows.fractions > 0], -columns.exponents[columns.fractions > 0]]
@@ -143,7 +148,7 @@ def _shift(rows: _Split, columns: _Split) -> int:
     return int(exponents.max() + exponents.min()) // 2
 
 
-def _have_run_away(factors: list[tuple[_Split, _Split]]) -> bool:
+def _have_diverged(factors: list[tuple[_WideFloats, _WideFloats]]) -> bool:
     """Whether a factor has grown 1e100 times since the first sweep, which takes up the input's scale."""
     return len(factors) > 3 and any(
         (now.exponents - first.exponents).max(initial=0) > _MOST_GROWTH
@@ -152,11 +157,11 @@ def _have_run_away(factors: list[tuple[_Split, _Split]]) -> bool:
 
 
 def trace_problem(problem: Problem, half_steps: int = 200, fill: float = 0.0) -> Trace:
-    seed = _Seed(problem.seed, fill)
+    seed = _WideSeed(problem.seed, fill)
     p, q = problem.row_totals, problem.col_totals
     is_blocked = cache(lambda: not fill and diagnose_problem(problem).status == "blocked")
-    row_totals, col_totals = _Split.of(p), _Split.of(q)
-    rows, columns = _Split.of(np.ones(len(p))), _Split.of(np.ones(len(q)))
+    row_totals, col_totals = _WideFloats.of(p), _WideFloats.of(q)
+    rows, columns = _WideFloats.of(np.ones(len(p))), _WideFloats.of(np.ones(len(q)))
     across, down = seed.sums(columns, axis=1), seed.sums(rows, axis=0)
     factors, errors = [], []
     while True:
@@ -164,7 +169,7 @@ def trace_problem(problem: Problem, half_steps: int = 200, fill: float = 0.0) ->
         row_sums, col_sums = rows.times(across).floats(), columns.times(down).floats()
         errors.append(np.abs(row_sums - p).sum() + np.abs(col_sums - q).sum())
         # A blocked problem's factors grow without bound, long after its error has stopped moving.
-        diverged = _have_run_away(factors) and is_blocked()
+        diverged = _have_diverged(factors) and is_blocked()
         if len(errors) > half_steps or errors[-1] <= TOLERANCE * problem.total or diverged:
             return Trace(problem, seed, factors, np.array(errors), fill)
         if len(errors) % 2:

@@ -29,7 +29,7 @@ FORMAT_VERSION = 1
 MANIFEST = "ipfcore.json"
 MAX_TABLE_ROWS = 200_000_000
 _MAX_HOUR = 24 * 366 * 1000
-_DAMAGE = (KeyError, ValueError, TypeError, IndexError, AttributeError, OSError, EOFError, RuntimeError)
+_READ_ERRORS = (KeyError, ValueError, TypeError, IndexError, AttributeError, OSError, EOFError, RuntimeError)
 
 
 def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | Mapping[str, object]) -> None:
@@ -121,7 +121,7 @@ def read_saved(source: str | os.PathLike[str] | IO[bytes], name: str) -> Dataset
             return _read_dataset(archive, manifest)
     except InputError:
         raise
-    except (*_DAMAGE, zipfile.BadZipFile, zlib.error, pa.ArrowException) as error:
+    except (*_READ_ERRORS, zipfile.BadZipFile, zlib.error, pa.ArrowException) as error:
         raise InputError(f"{name}: the saved data set is damaged ({error}).") from error
 
 
@@ -133,7 +133,7 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
     pairs = {name: _read_pairs(archive, name, shape, int(span)) for name, span in manifest["spans"].items()}
     _require("truth" in pairs or "aggregate" in pairs, "it has no flows")
     if "departures" in present:
-        (hours,) = _columns(archive, "hours", ["hour"])
+        (hours,) = _read_columns(archive, "hours", ["hour"])
         _require(np.all(np.diff(hours) > 0), "its hours are out of order")
         totals = Totals(
             hours,
@@ -142,7 +142,7 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
         )
     else:
         totals = pairs["truth"].totals()
-    shares = _columns(archive, "visitor_shares", ["share"])[0] if "visitor_shares" in present else None
+    shares = _read_columns(archive, "visitor_shares", ["share"])[0] if "visitor_shares" in present else None
     _require(shares is None or len(shares) == shape[1], "visitor_shares does not match the destinations")
     _require(
         all(word.replace(" ", "").isalpha() for word in manifest["words"].values()), "its nouns are not words"
@@ -174,7 +174,7 @@ def _require(condition: object, fault: str) -> None:
         raise ValueError(fault)
 
 
-def _columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
+def _read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
     file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
     _require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
     table = file.read(wanted)
@@ -187,11 +187,11 @@ def _columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDA
 
 
 def _read_places(archive: zipfile.ZipFile, name: str) -> Places:
-    return Places.of(*_columns(archive, name, ["id", "name", "latitude", "longitude", "category"]))
+    return Places.of(*_read_columns(archive, name, ["id", "name", "latitude", "longitude", "category"]))
 
 
 def _read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], span: int) -> PairCounts:
-    hours, rows, columns, counts = _columns(archive, name, ["hour", "origin", "destination", "count"])
+    hours, rows, columns, counts = _read_columns(archive, name, ["hour", "origin", "destination", "count"])
     for places, size in zip((rows, columns), shape, strict=True):
         _require(np.all((places >= 0) & (places < size)), f"{name} names a place that is not listed")
     _require(np.all(hours[1:] >= hours[:-1]), f"{name} is out of order")
@@ -200,5 +200,5 @@ def _read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], spa
 
 
 def _read_side(archive: zipfile.ZipFile, name: str, hours: Ints, size: int) -> sparse.csr_array:
-    hour, place, count = _columns(archive, name, ["hour", "place", "count"])
+    hour, place, count = _read_columns(archive, name, ["hour", "place", "count"])
     return sparse.csr_array((count, (np.searchsorted(hours, hour), place)), shape=(len(hours), size))

@@ -63,7 +63,7 @@ class _Run:
             yield trial
 
 
-def _spread(name: str, values: list[float]) -> dict[str, float]:
+def _mean_and_range(name: str, values: list[float]) -> dict[str, float]:
     """The mean, and the range that holds 95% of trials."""
     low, high = np.quantile(values, [0.025, 0.975])
     return {name: float(np.mean(values)), f"{name}_low": float(low), f"{name}_high": float(high)}
@@ -71,10 +71,10 @@ def _spread(name: str, values: list[float]) -> dict[str, float]:
 
 def _accuracy(trials: Iterator[Trial]) -> dict[str, float]:
     errors, cosines = zip(*((trial.l2_error, trial.cosine) for trial in trials), strict=True)
-    return _spread("l2_error", list(errors)) | _spread("cosine", list(cosines))
+    return _mean_and_range("l2_error", list(errors)) | _mean_and_range("cosine", list(cosines))
 
 
-def _three_ways(trial: Trial) -> dict[str, Floats]:
+def _compare_factors(trial: Trial) -> dict[str, Floats]:
     """True, regression and IPF factors on one normalisation, and IPF's intervals."""
     found: dict[str, list[Floats]] = {name: [] for name in ("true", "regression", "ipf", "low", "high")}
     truths = trial.row_factors, trial.col_factors
@@ -90,7 +90,7 @@ def _three_ways(trial: Trial) -> dict[str, Floats]:
 def _regression(run: _Run) -> Outcome:
     rows, examples = {}, {}
     for case, (name, sparsity) in enumerate({"dense": 0.0, "half-sparse": 0.5}.items()):
-        results = [_three_ways(simulate(run.random, sparsity)) for _ in run.repeat(case, 2)]
+        results = [_compare_factors(simulate(run.random, sparsity)) for _ in run.repeat(case, 2)]
         every = {key: np.concatenate([result[key] for result in results]) for key in results[0]}
         rows[name] = {
             "largest_difference": float(np.abs(every["ipf"] - every["regression"]).max()),
@@ -111,18 +111,18 @@ def _sparsity(run: _Run) -> Outcome:
     rows: dict[str, dict[str, float]] = {}
     levels = [tenth / 10 for tenth in range(10)]
     for case, level in enumerate(levels):
-        steps, limits, errors = [], [], []
+        steps, bounds, errors = [], [], []
         for _ in run.repeat(case, len(levels)):
             trial = simulate(run.random, level)
             steps.append(len(trace(trial.seed, *trial.totals, half_steps=2000)) - 1.0)
             fiedler = Laplacian(largest_component(sparse.csr_array(trial.seed))[2]).fiedler()
-            limits.append(float(trial.row_factors @ trial.seed @ trial.col_factors) / fiedler**2)
+            bounds.append(float(trial.row_factors @ trial.seed @ trial.col_factors) / fiedler**2)
             errors.append(trial.l2_error)
         row = (
             {"sparsity": level}
-            | _spread("iterations", steps)
-            | _spread("bound", limits)
-            | _spread("l2_error", errors)
+            | _mean_and_range("iterations", steps)
+            | _mean_and_range("bound", bounds)
+            | _mean_and_range("l2_error", errors)
         )
         rows[f"{level:g}"] = row | {
             "predicted_error": float(rows.get("0", row)["l2_error"] / np.sqrt(1 - level))

@@ -28,8 +28,8 @@ class Factors:
     components: Ints
 
     def interval(self, level: float = 0.95, dispersion: float = 1.0) -> tuple[Floats, Floats]:
-        reach = np.exp(np.minimum(ndtri(0.5 + level / 2) * np.sqrt(dispersion) * self.log_errors, 100))
-        return self.values / reach, self.values * reach
+        ratio = np.exp(np.minimum(ndtri(0.5 + level / 2) * np.sqrt(dispersion) * self.log_errors, 100))
+        return self.values / ratio, self.values * ratio
 
 
 def factor_intervals(
@@ -61,9 +61,9 @@ def factor_intervals(
         values /= (np.bincount(part, weight * values) / np.bincount(part, weight))[part]
         # By the delta method, a value's logarithm is its log factor less this average of all of them.
         share = weight * values / np.bincount(part, weight)[part]
-        load = np.zeros(len(diagonal))
-        load[nodes] = share
-        pull = information.solve(load)[nodes]
-        variance = diagonal[nodes] - 2 * pull + np.bincount(part, share * pull)[part]
+        right_side = np.zeros(len(diagonal))
+        right_side[nodes] = share
+        covariance = information.solve(right_side)[nodes]
+        variance = diagonal[nodes] - 2 * covariance + np.bincount(part, share * covariance)[part]
         sides.append(Factors(positions, values, np.sqrt(np.maximum(variance, 0)), part))
     return sides[0], sides[1]

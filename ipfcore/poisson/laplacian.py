@@ -47,20 +47,22 @@ class Laplacian:
         factor = linalg.cho_factor(reduced, overwrite_a=True, check_finite=False)
         self._inverse = linalg.cho_solve(factor, np.eye(len(degree)), overwrite_b=True, check_finite=False)
 
-    def solve(self, load: Floats) -> Floats:
-        answer = np.empty(len(load))
-        answer[self._small] = self._inverse @ (load[self._small] + self._shares.T @ load[self._large])
-        answer[self._large] = load[self._large] / self._degree + self._shares @ answer[self._small]
+    def solve(self, right_side: Floats) -> Floats:
+        answer = np.empty(len(right_side))
+        answer[self._small] = self._inverse @ (
+            right_side[self._small] + self._shares.T @ right_side[self._large]
+        )
+        answer[self._large] = right_side[self._large] / self._degree + self._shares @ answer[self._small]
         return answer
 
     def diagonal(self) -> Floats:
         answer = np.empty(sum(self.shape))
         answer[self._small] = self._inverse.diagonal()
-        through = [self._through(self._shares[run]) for run in self._runs]
-        answer[self._large] = 1 / self._degree + np.concatenate(through)
+        forms = [self._quadratic_forms(self._shares[run]) for run in self._runs]
+        answer[self._large] = 1 / self._degree + np.concatenate(forms)
         return answer
 
-    def _through(self, shares: sparse.csr_array) -> Floats:
+    def _quadratic_forms(self, shares: sparse.csr_array) -> Floats:
         """s . inverse . s, for each row s."""
         if self._is_thin:
             return shares.multiply(shares @ self._inverse.T).sum(axis=1)

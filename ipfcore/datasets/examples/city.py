@@ -23,7 +23,7 @@ def _peak(centre: float, width: float) -> Floats:
     return np.exp(-0.5 * (apart / width) ** 2)
 
 
-def _rhythms(days: int) -> Floats:
+def _hourly_volumes(days: int) -> Floats:
     """Relative volume in each hour of the three kinds of trip: to work, back home, and all others."""
     working = np.array([weekday(FIRST_HOUR + 24 * day) < 5 for day in range(days)])[:, None]
     return np.array(
@@ -42,18 +42,19 @@ def bike_city(stations: int = 300, trips: int = 360_000, days: int = 30, seed: i
     town = Town(random, radius_km=0.25 * np.sqrt(stations))
     points = town.scatter(stations)
     apart = np.linalg.norm(points[:, None] - points, axis=2)
-    bustle = town.centrality(points)
-    size = random.lognormal(0, 0.45, stations) * (0.3 + bustle)
-    jobs = size * (0.1 + bustle**2) * random.lognormal(0, 0.4, stations)
-    homes = size * (1.15 - bustle)
-    bond = np.exp(-apart / _DECAY_KM) * (1 - np.exp(-apart / 0.3))
-    habit = random.gamma(_PREFERENCE_SHAPE, size=bond.shape)
-    commute = homes[:, None] * jobs * bond**0.8 * habit * random.gamma(2, size=bond.shape)
-    leisure = size[:, None] * size * bond * (habit + habit.T) * random.gamma(1.5, size=bond.shape)
+    centrality = town.centrality(points)
+    size = random.lognormal(0, 0.45, stations) * (0.3 + centrality)
+    jobs = size * (0.1 + centrality**2) * random.lognormal(0, 0.4, stations)
+    homes = size * (1.15 - centrality)
+    deterrence = np.exp(-apart / _DECAY_KM) * (1 - np.exp(-apart / 0.3))
+    preference = random.gamma(_PREFERENCE_SHAPE, size=apart.shape)
+    commute = homes[:, None] * jobs * deterrence**0.8 * preference * random.gamma(2, size=apart.shape)
+    mutual = preference + preference.T
+    leisure = size[:, None] * size * deterrence * mutual * random.gamma(1.5, size=apart.shape)
     np.fill_diagonal(leisure, _ROUND_TRIP_SHARE * leisure.sum(axis=1))
-    kinds = [commute, commute.T * random.gamma(3, size=bond.shape), leisure]
+    kinds = [commute, commute.T * random.gamma(3, size=apart.shape), leisure]
 
-    volume = _rhythms(days) * np.repeat(random.lognormal(0, 0.1, days), 24)
+    volume = _hourly_volumes(days) * np.repeat(random.lognormal(0, 0.1, days), 24)
     per_hour = random.multinomial(trips, (volume / volume.sum()).ravel()).reshape(volume.shape)
     hours = np.concatenate([np.repeat(FIRST_HOUR + np.arange(24 * days), counts) for counts in per_hour])
     pairs = np.concatenate(

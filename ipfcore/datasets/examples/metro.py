@@ -40,7 +40,7 @@ _CATEGORIES = (
 )
 
 
-def _opening_profiles(random: np.random.Generator, kinds: list[_Category]) -> Floats:
+def _visit_profiles(random: np.random.Generator, kinds: list[_Category]) -> Floats:
     """Each POI's share of its week's visits in each of the 168 hours."""
     clock = np.arange(24)
     days = []
@@ -71,12 +71,12 @@ def metro_tables(
     )
     devices[::_THIN_PANEL_EVERY] = max(min(8500 // neighbourhoods, 60), 4)
     apart = np.linalg.norm(sites[:, None] - homes, axis=2)
-    pull = devices * np.exp(-apart / _DECAY_KM) * random.gamma(1.5, size=apart.shape)
-    pull /= pull.sum(axis=1, keepdims=True)
+    home_shares = devices * np.exp(-apart / _DECAY_KM) * random.gamma(1.5, size=apart.shape)
+    home_shares /= home_shares.sum(axis=1, keepdims=True)
     kinds = [
         _CATEGORIES[k] for k in random.choice(len(_CATEGORIES), pois, p=[kind.share for kind in _CATEGORIES])
     ]
-    profiles = _opening_profiles(random, kinds)
+    profiles = _visit_profiles(random, kinds)
     popularity = random.lognormal(np.log(11 * np.sqrt(neighbourhoods)), 1.0, pois)
     dwell = np.round([kind.dwell_minutes for kind in kinds] * random.uniform(0.7, 1.3, pois))
     latitude, longitude = town.coordinates(sites)
@@ -84,7 +84,7 @@ def metro_tables(
     patterns, panels = [], []
     for week in range(weeks):
         start = _stamp(_FIRST_MONDAY + pd.Timedelta(weeks=week))
-        visitors = random.poisson(popularity[:, None] * pull)
+        visitors = random.poisson(popularity[:, None] * home_shares)
         visitors = np.column_stack([visitors, random.poisson(_OUTSIDER_SHARE * popularity)])
         everyone = visitors.sum(axis=1)
         visits = random.multinomial(everyone + random.poisson(0.3 * everyone), profiles)
