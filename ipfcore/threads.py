@@ -7,6 +7,5 @@ from threadpoolctl import threadpool_limits
 
 @cache
 def use_one_blas_thread() -> None:
-    """The products here are small. On a busy machine, spreading each over threads makes it many times
-    slower."""
+    """The products here are small, so on a busy machine threads make each many times slower."""
     threadpool_limits(1, user_api="blas")

@@ -116,8 +116,10 @@ class Side:
                 self._hand_over(other, tree, source, self.spare[source])
 
     def _search(self, other: Side, tree: SearchTree, least: float = 0.0) -> Iterator[int]:
-        """The nodes with spare that could take over flow from those on the tree, nearest first. Only cells
-        that carry more than `least` are followed."""
+        """The nodes with spare that could take over flow from those in the tree, nearest first.
+
+        Only cells that carry more than `least` are followed. The tree grows with the search.
+        """
         spare, exhausted = self.spare, self.exhausted
         links = other.links
         is_leaf, is_dead_end = self.is_leaf, other.is_leaf
@@ -141,7 +143,7 @@ class Side:
                             yield there
 
     def _limit(self, tree: SearchTree, node: int) -> float:
-        """The most that can be handed over along the tree that led to this node."""
+        """The most that can be handed over along the tree's path to this node."""
         least = np.inf
         while step := tree[node]:
             node, partner = step
@@ -149,8 +151,7 @@ class Side:
         return least
 
     def _hand_over(self, other: Side, tree: SearchTree, node: int, amount: float) -> None:
-        """Each node on the tree takes this much of the flow of the one before it, so that spare
-        moves from the end of the tree to its start."""
+        """Move spare from this node to the tree's root: each node takes over flow from the one before."""
         self.spare[node] -= amount
         while step := tree[node]:
             self.carry(other, node, step[1], amount)
@@ -177,8 +178,10 @@ class Network:
             self.columns.concentrate(self.rows, small)
 
     def send(self, row: int, column: int) -> float:
-        """Take as much unplaced flow out through the row as the column can pass on to free room, and return
-        how much. The edge itself is not recorded until `link`."""
+        """Move as much as can go from unplaced flow, along this edge, to free room. Returns how much.
+
+        The edge itself is not recorded until `link`.
+        """
         rows, columns = self.rows, self.columns
         sent = 0.0
         have, room = rows.spare, columns.spare
@@ -192,6 +195,7 @@ class Network:
         return sent
 
     def is_residue(self, row: int, column: int, amount: float) -> bool:
+        """Whether this much is only rounding at both ends of the edge."""
         return amount <= self.rows.residue[row] and amount <= self.columns.residue[column]
 
     def link(self, row: int, column: int, amount: float) -> None:
@@ -210,8 +214,10 @@ class Network:
         return self.rows.carried[row].pop(column, 0.0)
 
     def add(self, row: int, columns: list[int]) -> list[float]:
-        """Link a row to these columns, and return what is sent on each. Every new path runs through the row,
-        so the flow stays a maximum."""
+        """Link a row to these columns, and return what is sent on each.
+
+        Every new path runs through the row, so the flow stays a maximum.
+        """
         amounts = [self.send(row, column) for column in columns]
         for column, amount in zip(columns, amounts, strict=True):
             self.link(row, column, amount)

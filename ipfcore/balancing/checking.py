@@ -49,6 +49,7 @@ def as_table(table: Labelled, name: str, copy: bool = False) -> sparse.csr_array
 
 
 def check_totals(totals: Floats, size: int, labels: Labels, side: str) -> None:
+    """Raise `InputError` unless there are `size` totals: finite, not negative and safe to add up."""
     if totals.shape != (size,):
         raise InputError(f"The seed has {size} {side}s, but the {side} totals have shape {totals.shape}.")
     if not np.all(np.isfinite(totals) & (totals >= 0)):
@@ -74,6 +75,7 @@ def precision_of(values: Any) -> float:
 
 
 def _first_bad(values: Floats) -> int:
+    """The position of the first value that is negative or not finite."""
     return int(np.argmin(np.isfinite(values) & (values >= 0)))
 
 

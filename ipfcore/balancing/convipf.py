@@ -41,6 +41,7 @@ class ConvIpf:
         self._vectors: SingularTriplet | None = None
 
     def steps(self, rule: "Rule") -> Iterator[Step]:
+        """Add the rule's edges for one blocking set after another, and yield each round."""
         block = self._block
         network = self._network
         rows = self._network.rows
@@ -58,9 +59,11 @@ class ConvIpf:
                 yield Step(members, reached, [(row, column) for column in columns.tolist()], sent)
 
     def fewest_edges(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        """From the set's largest row to the largest other columns, until they cover the gap."""
         return self._largest_columns(np.argmax, rows, others, gap)
 
     def smallest_row(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        """From the set's smallest row to the largest other columns, until they cover the gap."""
         return self._largest_columns(np.argmin, rows, others, gap)
 
     def _largest_columns(
@@ -70,6 +73,7 @@ class ConvIpf:
         return int(rows[pick(block.row_totals[rows])]), first_covering(others, block.col_totals, gap)
 
     def least_eigenvalue(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        """The edges that cover the gap and, to first order, raise the largest eigenvalue least."""
         block = self._block
         others = np.sort(others)
         self._vectors = vectors = leading_triplet(

@@ -24,8 +24,7 @@ _MOST_SEARCHES = 200
 class BlockingSet:
     """Positions of rows and of every column they have a cell in. The rows' totals are larger by `gap`.
 
-    In a mirror set it is the other way round: `columns` need `gap` more than `rows`, all that reach them,
-    send.
+    A mirror set is the reverse: `rows` are all that reach `columns`, whose totals are larger by `gap`.
     """
 
     rows: tuple[int, ...]
@@ -109,6 +108,7 @@ class Diagnosis:
         return self.residual.mirrored if mirror else self.residual
 
     def _separate_sets(self, mirror: bool) -> tuple[BlockingSet, ...]:
+        """Every blocked part: fewest rows first, then those that reach a column, then largest gap."""
         parts = self._from_end(mirror).blocked_parts
         members = split_by(np.arange(len(parts.of_row)), parts.of_row, len(parts))
         rows, columns = parts.sizes()
@@ -160,6 +160,7 @@ class Diagnosis:
 
 
 def diagnose_problem(problem: Problem, tolerance: float = TOLERANCE) -> Diagnosis:
+    """`diagnose` for a problem that has already been checked."""
     return Diagnosis(problem, within_rounding(Residual.of(problem.block), tolerance), tolerance)
 
 

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 _MOST_STEPS = 300
 _FINER_STEPS = 6
 _FEW_ROWS = 200
-_WHOLE_MISS = 1e-3
+_WHOLE_MISS = 1e-3  # the absolute miss to aim for on large whole totals
 _FINEST = 1e-14  # of a total: sums of floats are no better
 _LARGEST_LOG = 700
 _MOST_RESTARTS = 100
@@ -75,8 +75,11 @@ class Fit:
 
     @cached_property
     def _factors(self) -> Floats:
-        """Rows, then columns. Only their products are fixed, so where one side would leave a float's range
-        each connected part shares the size between its two."""
+        """Rows, then columns.
+
+        Only their products are fixed, so where one side would leave a float's range,
+        each connected part shares the size between its two sides.
+        """
         logs = np.concatenate([self.scaled.log_rows, self.scaled.log_columns])
         used = np.isfinite(logs)
         if np.abs(logs[used]).max(initial=0) > _LARGEST_LOG:
@@ -110,6 +113,7 @@ def fit(
     """Scale the seed's rows and columns until it has the given totals.
 
     Each total is met to within `tolerance` of its own size.
+
     Takes lists, arrays, SciPy sparse matrices, or pandas objects joined by label. Totals whose sums differ
     are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually
     under a hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
@@ -121,6 +125,7 @@ def fit(
 
 
 def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
+    """`fit` for a checked problem. Scaling is tried first, and maximum flow only if that proves nothing."""
     block = problem.block
     total = problem.total
     if not total:
@@ -133,7 +138,7 @@ def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
 
 
 def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
-    """`start` is a guess at the block's column factors."""
+    """Fit a diagnosed problem, or raise `BlockedError`. `start` guesses the block's column factors."""
     problem = diagnosis.problem
     residual = diagnosis.residual
     tolerance = diagnosis.tolerance
@@ -151,6 +156,7 @@ def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
 def _fit_from_logs(
     problem: Problem, block_logs: Floats, error: float, block_groups: Ints | None = None
 ) -> Fit:
+    """The whole problem's fit, from its block's log factors and, on the boundary, its groups."""
     block = problem.block
     m, n = problem.seed.shape
     active = np.concatenate([block.rows, m + block.columns])
@@ -167,8 +173,7 @@ def _fit_from_logs(
 
 
 def fit_positive(seed: Matrix, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
-    """Fit a seed that has no zeros, and so cannot block: a dense one, or a sparse one with `fill` for
-    zero."""
+    """Fit a seed with no zeros, which cannot block: a dense one, or a sparse one with `fill` for zero."""
     rows, columns = np.flatnonzero(row_totals), np.flatnonzero(col_totals)
     total = row_totals.sum()
     log_rows, log_columns = np.full(len(row_totals), -np.inf), np.full(len(col_totals), -np.inf)
@@ -203,6 +208,7 @@ def _target_miss(block: Block, tolerance: float) -> float:
 
 
 def _solve(scaler: Scaler, block: Block, tolerance: float, start: Floats | None = None) -> Scaling:
+    """Scale to half the tolerance, then take a few more steps if `_target_miss` asks for less."""
     found = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start))
     if _target_miss(block, tolerance) < found.worst <= tolerance / 2:
         finer = scaler.solve(_target_miss(block, tolerance), _FINER_STEPS, found)

@@ -45,6 +45,7 @@ class Kernel:
 
     @cached_property
     def _squared(self) -> Matrix:
+        """Each position's square, less the square of the offset."""
         values = self.cells if isinstance(self.cells, np.ndarray) else self.cells.data
         squares = values * (values + 2 * self.offset) if self.offset else values * values
         return squares if isinstance(self.cells, np.ndarray) else with_values(self.cells, squares)

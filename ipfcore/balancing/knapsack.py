@@ -10,8 +10,7 @@ _ENOUGH = 1 - 1e-12  # sizes that reach this share of the gap miss it only by ro
 
 
 def first_covering(order: Ints, sizes: Floats, gap: float) -> Ints:
-    """The shortest start of `order` whose sizes reach the gap, allowing for rounding; all of it if none
-    does."""
+    """The shortest start of `order` whose sizes reach the gap, but for rounding; failing that, all."""
     return order[: np.searchsorted(np.cumsum(sizes[order]), gap * _ENOUGH) + 1]
 
 
@@ -40,6 +39,7 @@ def cheapest_cover(costs: Floats, sizes: Floats, gap: float) -> Ints:
 
 
 def _without_redundant(chosen: Ints, costs: Floats, sizes: Floats, gap: float) -> Ints:
+    """Drop items, dearest first, while the rest still cover the gap."""
     spare = sizes[chosen].sum() - gap * _ENOUGH
     kept = []
     for item in chosen[np.lexsort((sizes[chosen], -costs[chosen]))]:

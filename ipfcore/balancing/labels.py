@@ -27,8 +27,7 @@ AxisNames: TypeAlias = tuple[Hashable, Hashable]
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    """Values as they were given, and the labels and name of their first two axes: None where there are
-    none."""
+    """Values as given, with the labels and names of their first two axes, or None for those they lack."""
 
     values: Any
     labels: tuple[Labels, Labels] = (None, None)
@@ -50,11 +49,13 @@ class Match:
 
 
 def is_pandas(value: object, *kinds: str) -> bool:
+    """Whether the value is of one of the pandas classes named. Never imports pandas."""
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
 
 
 def label(labels: Labels, position: SupportsIndex) -> Hashable:
+    """What messages call a position: its label, or else its number."""
     return int(position) if labels is None else labels[int(position)]
 
 
@@ -122,6 +123,7 @@ def shares_labels(labels: Labels, others: Labels) -> bool:
 
 
 def refuse_swapped_axes(names: AxisNames, wanted: AxisNames, what: str, source: str) -> None:
+    """Raise `InputError` if the two axes have the wanted names, but the other way round."""
     if None not in names and names != wanted and names == wanted[::-1]:
         raise InputError(
             f"Rows and columns are {wanted[0]} and {wanted[1]} in {source}, but the reverse in {what}. "
@@ -136,6 +138,7 @@ def _as_index(labels: Iterable[Hashable]) -> pd.Index:
 
 
 def _coordinate(array: object, dimension: Hashable) -> Labels:
+    """An xarray object's labels along one dimension, if it has any."""
     for found in (getattr(array, "indexes", {}), getattr(array, "coords", {})):
         if dimension in found:
             labels = found[dimension]
@@ -157,6 +160,7 @@ def _stack(rows: Sequence[object]) -> Labelled:
 
 
 def _is_default(labels: pd.Index) -> bool:
+    """Whether these are pandas' default labels: 0, 1, 2 and on."""
     return is_pandas(labels, "RangeIndex") and list(labels) == list(range(len(labels)))
 
 
@@ -190,6 +194,7 @@ def _keys(labels: pd.Index, levels: list[int] | None = None) -> list[Hashable]:
 
 
 def _mismatch(missing: list[Hashable], unknown: list[Hashable], match: Match) -> str:
+    """The message for labels that are missing, unknown or both."""
     if set(map(str, missing)) & set(map(str, unknown)):  # such as 1 and "1"
         missing, unknown = list(map(repr, missing)), list(map(repr, unknown))
     faults = []

@@ -17,6 +17,8 @@ _GOOD_ROUND = 0.02  # go on while a round settles this share of the cells left
 
 @dataclass(frozen=True, eq=False)
 class LeafFlow:
+    """The flow through rows and columns with one cell, and what it leaves of the totals."""
+
     amounts: Floats
     """The flow on each stored cell."""
     is_open: Mask

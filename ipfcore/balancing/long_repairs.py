@@ -22,6 +22,8 @@ _EIGENVALUE_ROUND = 20_000  # the knapsack's fixed cost, in the same unit
 
 @dataclass(frozen=True)
 class LongRepair:
+    """Notice of a repair that will be slow. `str` gives the warning."""
+
     strategy: StrategyName
     stuck: int
     """How many rows have flow unplaced."""
@@ -50,6 +52,7 @@ _listener: ContextVar[Listener] = ContextVar("listener", default=_warn)
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
+    """Within the block, tell this listener of long repairs instead of giving a warning."""
     token = _listener.set(listener)
     try:
         yield
@@ -58,7 +61,7 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 def foresee(before: Diagnosis, strategy: StrategyName) -> LongRepair | None:
-    """Goes by counts and not by time, so the answer is the same on every machine."""
+    """A notice if this repair will be long. It goes by counts, not time, so every machine agrees."""
     rule = STRATEGIES[strategy].rule
     residual = before.residual
     if rule is None or not residual.is_blocked:

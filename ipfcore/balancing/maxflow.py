@@ -58,6 +58,7 @@ def _is_thin(cells: sparse.csr_array) -> bool:
 
 
 def _leaves_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
+    """Settle the rows and columns with one cell, then search only the cells that are left open."""
     settled = settle_leaves(cells, row_totals, col_totals, _EXHAUSTED)
     moved = keep_cells(with_values(cells, settled.amounts), settled.amounts > 0)
     unplaced, unfilled = settled.unplaced, settled.unfilled
@@ -73,8 +74,10 @@ def _leaves_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Float
 
 
 def _sample_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
-    """Most of a large seed's cells are never needed, so a sample of them is tried first, and then the
-    sample with all the cells of the rows and columns that it left short."""
+    """Most of a large seed's cells are never needed, so a sample of them is tried first.
+
+    Next comes the sample with every cell of the rows and columns that it left short, and last the whole seed.
+    """
     flow = Flow.empty(row_totals, col_totals)
     if cells.nnz > 3 * _SAMPLED_CELLS * sum(cells.shape):
         sample = _sample(cells, row_totals)
@@ -108,6 +111,7 @@ def _saturate(
     col_totals: Floats,
     most_passes: int = _MOST_PASSES,
 ) -> Flow:
+    """Add to the flow along these cells, in ever finer units, until only rounding could still move."""
     bound = math.inf  # on what can still be moved
     for _ in range(most_passes):
         rows = flow.unplaced > _EXHAUSTED * row_totals

@@ -33,6 +33,7 @@ class Scaling:
         return np.concatenate([np.log(self.rows) + np.log(total), np.log(self.columns)])
 
     def is_out_of_range(self) -> bool:
+        """Whether a row factor is nearing overflow or underflow, or the miss is no longer finite."""
         in_range = 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
         return not (in_range and np.isfinite(self.miss))
 
@@ -40,8 +41,8 @@ class Scaling:
 class Scaler:
     """One scaling problem. The totals are positive and each add up to 1.
 
-    A `may_diverge` scaler does not know yet whether the factors are finite. It does without the finer
-    preconditioner, and gives up when its steps stop shrinking.
+    `may_diverge` says that the factors are not yet known to be finite.
+    The scaler then does without the finer preconditioner, and gives up when its steps stop shrinking.
     """
 
     def __init__(
@@ -52,21 +53,23 @@ class Scaler:
         self.may_diverge = may_diverge
 
     def _with_row_factors(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
+        """These row factors, with the column factors that then meet the column totals."""
         columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
         row_sums = rows * self.kernel.row_sums(columns)
         missed = np.abs(row_sums - self.row_totals)
         return Scaling(rows, columns, row_sums, float(missed.sum()), float((missed / self.row_totals).max()))
 
     def start(self, columns: Floats | None = None) -> Scaling:
+        """One sweep from these column factors, which are 1 by default."""
         columns = np.ones(len(self.col_totals)) if columns is None else columns
         return self._with_row_factors(self.row_totals / self.kernel.row_sums(columns))
 
     def sweep(self, now: Scaling) -> Scaling:
+        """One round of plain IPF: rows, then columns."""
         return self._with_row_factors(now.rows * (self.row_totals / now.row_sums))
 
     def solve(self, tolerance: float, most_steps: int, now: Scaling) -> Scaling:
-        """Stops when each total is met to the tolerance, after `most_steps` Newton steps, or when factors
-        near overflow."""
+        """Go on until the totals are met, `most_steps` Newton steps are taken, or factors near overflow."""
         for _ in range(_MOST_SWEEPS):
             if now.worst <= tolerance or now.is_out_of_range():
                 return now
@@ -83,8 +86,10 @@ class Scaler:
         return now
 
     def _moving(self, now: Scaling, tolerance: float) -> Mask:
-        """The rows that a step may change. Those large enough to absorb all that is still missed are held,
-        since their rounding would drown the small rows' miss."""
+        """The rows that a step may change.
+
+        Rows that could absorb all that is still missed are held: their rounding would drown small rows' miss.
+        """
         missed = np.abs(self.row_totals - now.row_sums)
         allowed = tolerance * self.row_totals
         return allowed < 100 * missed.sum(where=missed > allowed)

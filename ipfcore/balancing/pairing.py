@@ -59,6 +59,7 @@ class Pairing:
         return self._left <= 1e-12 * self._shortfall
 
     def _join(self, row: int, column: int) -> None:
+        """Send what can go from the row to the column, and keep the edge unless that is only rounding."""
         amount = self._network.send(row, column)
         self._left -= amount
         if not self._network.is_residue(row, column, amount):
@@ -127,10 +128,12 @@ def _candidate_ends(residual: Residual) -> tuple[Ints, Ints]:
 
 
 def _located(nodes: Ints, points: Floats) -> Ints:
+    """The nodes whose coordinates are all known."""
     return nodes[np.isfinite(points[nodes]).all(axis=1)]
 
 
 def _with_spare(side: Side) -> list[int]:
+    """The nodes whose spare is more than rounding."""
     return np.flatnonzero(np.greater(side.spare, side.residue)).tolist()
 
 

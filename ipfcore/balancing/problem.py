@@ -104,6 +104,7 @@ def per_cell(matrix: sparse.csr_array, by_row: NDArray[_Scalar]) -> NDArray[_Sca
 
 
 def cell_rows(matrix: sparse.csr_array) -> Ints:
+    """The row of each stored cell."""
     return per_cell(matrix, np.arange(matrix.shape[0], dtype=matrix.indices.dtype))
 
 
@@ -164,6 +165,7 @@ def reconcile(rows: Floats, columns: Floats, trust: TrustedSide | None) -> tuple
 
 
 def _scale(totals: Floats, own_sum: float, target: float) -> Floats:
+    """Totals scaled to add up to the target, even where the ratio of the sums would not fit a float."""
     ratio = target / own_sum
     return totals * ratio if 1e-300 < ratio < 1e300 else totals / own_sum * target
 
@@ -179,6 +181,7 @@ class _Side:
 
 
 def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str) -> _Side:
+    """Check one side's totals, and put them in the order of the seed's labels, `wanted`."""
     if wanted is None and isinstance(given, Mapping):
         raise InputError(
             f"The {side} totals are a dict, but the seed has no labels to match them to. "

@@ -188,6 +188,10 @@ def repair_problem(
     weight: float = EDGE_WEIGHT,
     progress: Progress = silent,
 ) -> Repair:
+    """`repair` for a diagnosed problem. Points are ignored unless the strategy needs them.
+
+    Each pass adds edges and diagnoses again. What two passes of ConvIPF leave is paired off by size.
+    """
     chosen = get_strategy(strategy)
     if not before.residual.is_blocked:
         return Repair(strategy, [], before, weight, before, ())
@@ -219,6 +223,7 @@ def repair_problem(
 
 
 def _fill_zeros(before: Diagnosis, strategy: StrategyName, weight: float) -> Repair:
+    """The repair that gives every zero the weight, told as one round."""
     residual = before.residual
     zeros = ZeroCells(before.problem.seed)
     log = RoundLog()
@@ -241,6 +246,10 @@ def _unit_free(before: Diagnosis) -> tuple[Residual, float]:
 def _pair_off(
     residual: Residual, row_points: Floats | None, col_points: Floats | None, progress: Progress
 ) -> list[Edge]:
+    """Edges that join stuck rows to columns with room: closest first if there are points, then largest.
+
+    Needless edges are dropped, unless there are too many to try.
+    """
     if not residual.is_blocked:
         return []
     block = residual.block
@@ -257,6 +266,7 @@ def _pair_off(
 def _run_convipf(
     run: ConvIpf, rule: Rule, before: Diagnosis, unit: float, log: RoundLog, progress: Progress
 ) -> list[Edge]:
+    """Log each round in the problem's own positions and units, and return all the edges added."""
     block = before.residual.block
     left = before.shortfall
     added = []

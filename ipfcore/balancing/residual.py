@@ -41,6 +41,7 @@ def components(cells: sparse.csr_array) -> Ints:
 
 
 def _touching(cells: sparse.csr_array, rows: Mask, columns: Mask) -> sparse.csr_array:
+    """The cells that lie in a marked row or a marked column."""
     return keep_cells(cells, per_cell(cells, rows) | columns[cells.indices])
 
 
@@ -116,6 +117,7 @@ class Residual:
 
     @cached_property
     def graph(self) -> sparse.csr_array:
+        """The residual graph, leaving out flows that are only rounding."""
         return bipartite(self.block.cells, self.carrying.T.tocsr())
 
     def reach(self, rows: Ints) -> tuple[Ints, Ints]:
@@ -133,8 +135,7 @@ class Residual:
         return found[found < m], found[(found >= m) & (found < self.graph.shape[0])] - m
 
     def gap(self, rows: Ints, columns: Ints) -> float:
-        """How far these rows' totals exceed these columns', on the original numbers; 0 if only by
-        rounding."""
+        """How far these rows' totals exceed these columns', added up exactly; 0 if only by rounding."""
         sent = self.block.row_totals[rows]
         gap = math.fsum(np.concatenate([sent, -self.block.col_totals[columns]]).tolist())
         return gap if gap > self.slack * sent.sum() else 0.0
@@ -168,6 +169,7 @@ class Residual:
 
     @cached_property
     def is_blocked(self) -> bool:
+        """Whether some set of rows, or of columns, has a gap that rounding cannot explain."""
         if self.blocked_parts:
             return True
         # A column can be too small to register in any row's gap.
@@ -176,6 +178,7 @@ class Residual:
 
     @cached_property
     def shortfall(self) -> float:
+        """The sum of the blocked parts' gaps, taken from the columns' end if the rows show none."""
         if not self.is_blocked:
             return 0.0
         return math.fsum((self.blocked_parts or self.mirrored.blocked_parts).gaps.tolist())

@@ -92,6 +92,7 @@ def _allowed_misses(table: sparse.csr_array, sums: Floats, tolerance: float) -> 
 
 
 def _whole_table(table: sparse.csr_array, steps: Ints) -> sparse.csr_array:
+    """Each cell's whole part plus its step, with no zeros stored."""
     counts = table.data.astype(np.int64) + steps
     return keep_cells(with_values(table, counts), counts)
 

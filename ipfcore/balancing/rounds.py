@@ -61,6 +61,7 @@ class RoundLog:
         self._base = self._nothing = np.zeros(0, dtype=np.int32)
 
     def add(self, rows: Ints, columns: Ints, gap: float, added: Sequence[Edge], shortfall: float) -> None:
+        """Record a round. A set much like the stored one is kept as its differences from it."""
         members = np.concatenate([~columns[::-1], rows]).astype(np.int32)
         stored = _Members(self._nothing, members)
         if 2 * len(members) > len(self._base):
@@ -73,6 +74,7 @@ class RoundLog:
 
 
 def edge_matrix(edges: Sequence[Edge] | Ints, shape: tuple[int, int], weight: float) -> sparse.csr_array:
+    """A table with this weight on each edge."""
     rows, columns = np.asarray(edges, dtype=np.int32).reshape(-1, 2).T
     return sparse.csr_array((np.full(len(rows), weight), (rows, columns)), shape=shape)
 

@@ -31,6 +31,7 @@ class Scaled:
         return np.flatnonzero(self.log_rows > -np.inf), np.flatnonzero(self.log_columns > -np.inf)
 
     def build(self) -> sparse.csr_array:
+        """Multiply out the cells. The result shares no arrays with the seed."""
         shape = len(self.log_rows), len(self.log_columns)
         rows, columns = self.active()
         block = self._sparse_block(rows, columns) if self.is_sparse else self._dense_block(rows, columns)
@@ -46,6 +47,7 @@ class Scaled:
         return sparse.issparse(self.seed) and not self.fill
 
     def _sparse_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
+        """The scaled cells of these rows and columns, leaving out those that join two groups."""
         cells = submatrix(self.seed, rows, columns)
         if self.groups is not None:
             of_column = self.groups[len(self.log_rows) + columns]
@@ -60,6 +62,7 @@ class Scaled:
         return sparse.csr_array((values, cells.indices, cells.indptr), shape=cells.shape)
 
     def _dense_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
+        """The scaled cells of these rows and columns, for a seed that is dense or filled."""
         if self.fill:
             values = filled_table(submatrix(self.seed, rows, columns), self.fill)
         else:

@@ -19,8 +19,10 @@ _ROUNDING = 1e-13
 
 
 def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
-    """Factors for totals that each add up to 1, and whether they are the proven answer. If they are not,
-    they are still a good start."""
+    """Factors for totals that each add up to 1, and whether they are the proven answer.
+
+    If they are not, they are still a good start.
+    """
     cells = block.cells
     # A row with one cell is the usual sign of a boundary or a block, but a tiny table is quick to try.
     if np.diff(cells.indptr).min() < (1 if cells.nnz <= _TINY_TABLE else 2):
@@ -41,6 +43,7 @@ def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
 
 
 def _proves_convergence(block: Block, found: Scaling) -> bool:
+    """Whether the cells larger than the miss are enough to carry it, as the module's docstring argues."""
     cells = block.cells
     total = block.row_totals.sum()
     margin = 2 * found.miss + abs(block.col_totals.sum() / total - 1) + _ROUNDING

@@ -9,13 +9,15 @@ from ipfcore.balancing.residual import Residual, components
 
 
 def rounding_share(precision: float, tolerance: float) -> float:
-    """The share of a fractional total that may be put down to rounding. The solver has the other half of
-    the tolerance."""
+    """The share of a fractional total that may be put down to rounding.
+
+    The solver has the other half of the tolerance.
+    """
     return max(tolerance / 2, 2 * precision)
 
 
 def allowed_gap(block: Block, tolerance: float) -> float:
-    """The same for these totals: nothing if they are whole numbers, held exactly."""
+    """The `rounding_share` of these totals: nothing if they are whole numbers, held exactly."""
     rows, columns = block.row_totals, block.col_totals
     largest = max(rows.max(initial=0), columns.max(initial=0))
     exact = is_whole(rows, columns) and largest * block.precision <= 2
@@ -23,8 +25,10 @@ def allowed_gap(block: Block, tolerance: float) -> float:
 
 
 def within_rounding(exact: Residual, tolerance: float) -> Residual:
-    """The same verdict without the gaps that rounding explains. If those are all, the result's column totals
-    have moved to close them."""
+    """The same verdict without the gaps that rounding explains.
+
+    If there are no others, the result's column totals have moved to close them.
+    """
     if not exact.is_blocked or not (allowed := allowed_gap(exact.block, tolerance)):
         return exact
     lenient = replace(exact, allowed=allowed)

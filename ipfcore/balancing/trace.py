@@ -1,5 +1,4 @@
-"""The paper's Algorithm 1, half-step by half-step, for display. Verdicts come from `diagnose`, not from
-here."""
+"""The paper's Algorithm 1, half-step by half-step, for display. Verdicts come from `diagnose`."""
 
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -23,7 +22,7 @@ from ipfcore.balancing.problem import (
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints, Numbers, TableLike, TotalsLike
 
-# All three are powers of two.
+# All three are exponents of two.
 _MOST_GROWTH = 332
 _SAFE_EXPONENT = 450
 _FLOAT_EXPONENT = 1020
@@ -52,6 +51,7 @@ class _WideFloats(NamedTuple):
         return _WideFloats.of(ratios, self.exponents - other.exponents)
 
     def floats(self, shift: Ints | int = 0) -> Floats:
+        """The numbers times `2**shift`: 0 or infinity where a float cannot hold them."""
         with np.errstate(over="ignore", under="ignore"):
             return np.ldexp(self.fractions, self.exponents + shift)
 
@@ -157,6 +157,7 @@ def _have_diverged(factors: list[tuple[_WideFloats, _WideFloats]]) -> bool:
 
 
 def trace_problem(problem: Problem, half_steps: int = 200, fill: float = 0.0) -> Trace:
+    """`trace` for a checked problem, with `fill`, if given, in place of the seed's zeros."""
     seed = _WideSeed(problem.seed, fill)
     p, q = problem.row_totals, problem.col_totals
     is_blocked = cache(lambda: not fill and diagnose_problem(problem).status == "blocked")

@@ -16,8 +16,10 @@ _LARGEST_WHOLE = 1e7  # past this, almost any ratio is within the noise of some 
 
 
 def without_unit(block: Block) -> tuple[Block, float]:
-    """The block with the smallest whole totals in the same proportions or, if there are none, with rounded
-    shares of the largest. Also the size of the new unit in the old."""
+    """The block in a unit of its own, and the size of that unit in the old.
+
+    Its totals are the smallest whole numbers in the same proportions, or else rounded shares of the largest.
+    """
     m = len(block.rows)
     given = np.concatenate([block.row_totals, block.col_totals])
     totals = _whole_multiples(given, max(_NOISE, 2 * block.precision))
@@ -33,6 +35,7 @@ def unit_noise(block: Block) -> float:
 
 
 def _whole_multiples(totals: Floats, noise: float) -> Floats | None:
+    """The smallest whole numbers in the same proportions, to within the noise; None if too large."""
     if totals.min() < totals.max() / _LARGEST_WHOLE:
         return None
     multiples = totals / totals.min()

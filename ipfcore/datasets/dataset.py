@@ -150,6 +150,7 @@ class Dataset:
         return np.union1d((self.days[:, None] + np.arange(24)).ravel(), self.totals.hours)
 
     def hours_of_day(self, hour: int) -> list[int]:
+        """The 24 hours of the day that holds this hour; only hour 0 if there is no clock time."""
         return [0] if self.timeless else list(range(day_start(hour), day_start(hour) + 24))
 
     @cached_property
@@ -161,9 +162,11 @@ class Dataset:
         return self.truth is not None and hour in self.truth.starts
 
     def hour_code(self, hour: int) -> str:
+        """The hour as files, flags and links spell it."""
         return "all" if self.timeless else hour_code(hour)
 
     def hour_label(self, hour: int) -> str:
+        """The hour as sentences spell it."""
         return "the whole period" if self.timeless else hour_label(hour)
 
     def summary(self) -> DatasetSummary:

@@ -47,6 +47,7 @@ def hour_code(hour: int) -> str:
 
 
 def day_code(hour: int) -> str:
+    """The day that holds the hour, as files, flags and links spell it: "2024-09-24"."""
     return to_datetime(hour).date().isoformat()
 
 
@@ -57,6 +58,7 @@ def day_label(hour: int) -> str:
 
 
 def hour_label(hour: int) -> str:
+    """The spelling used in sentences: "08:00 on Tue 24 Sep 2024"."""
     return f"{hour % 24:02d}:00 on {day_label(hour)}"
 
 

@@ -60,6 +60,7 @@ def save(dataset: Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def to_bytes(dataset: Dataset) -> bytes:
+    """The content of the file that `save` writes."""
     pairs = {"truth": dataset.truth, "aggregate": dataset.aggregate}
     manifest = {
         "format": FORMAT,
@@ -100,6 +101,7 @@ def _places_table(places: Places) -> pa.Table:
 
 
 def _totals_follow_from_truth(dataset: Dataset) -> bool:
+    """Whether the totals are exactly the true flows' sums, and so need not be stored."""
     if dataset.truth is None or not np.array_equal(dataset.truth.starts, dataset.totals.hours):
         return False
     derived, given = dataset.truth.totals(), dataset.totals
@@ -170,11 +172,13 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
 
 
 def _require(condition: object, fault: str) -> None:
+    """Raise the `ValueError` that `read_saved` reports as damage."""
     if not condition:
         raise ValueError(fault)
 
 
 def _read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
+    """A table's columns as arrays, refusing too many rows, impossible hours and bad counts."""
     file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
     _require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
     table = file.read(wanted)
@@ -200,5 +204,6 @@ def _read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], spa
 
 
 def _read_side(archive: zipfile.ZipFile, name: str, hours: Ints, size: int) -> sparse.csr_array:
+    """Departures or arrivals, as a table of hours by places."""
     hour, place, count = _read_columns(archive, name, ["hour", "place", "count"])
     return sparse.csr_array((count, (np.searchsorted(hours, hour), place)), shape=(len(hours), size))

@@ -19,12 +19,15 @@ Spans = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True)
 class Window:
+    """A rule that gives, for a data set and an hour, the spans of time to aggregate."""
+
     label: str
     explanation: str
     spans: Callable[[Dataset, int], Spans]
 
 
 def _days(first: int, count: int) -> Spans:
+    """This many whole days, from the one that holds the hour `first`."""
     return ((day_start(first), day_start(first) + 24 * count),)
 
 
@@ -39,6 +42,7 @@ def _everything(dataset: Dataset, hour: int) -> Spans:
 
 
 def _same_hour(dataset: Dataset, hour: int) -> Spans:
+    """This hour of the day on every other weekday, or on every other weekend day."""
     if dataset.history.span != 1:
         raise InputError("The same-hour window needs flows by the hour, and this aggregate is not hourly.")
     alike = (int(start) for start in dataset.history.starts if start % 24 == hour % 24 and start != hour)

@@ -13,8 +13,7 @@ from ipfcore.poisson.laplacian import Laplacian, largest_component
 
 @dataclass(frozen=True)
 class Bounds:
-    """The figures are for the fitted network's largest component, with fitted factors in place of true
-    ones."""
+    """Figures for the fitted network's largest component, with fitted factors in place of true ones."""
 
     components: int
     nodes: int
@@ -34,6 +33,7 @@ class Bounds:
 
     @property
     def error_bound(self) -> float:
+        """`error_scale` with its constants: 8 exp(4B) kappa / lambda^2."""
         return float(8 * np.exp(min(4 * self.factor_range, 600)) * self.error_scale)
 
     @property
@@ -52,6 +52,7 @@ class Bounds:
 
 
 def bounds(result: Fit, seed: sparse.csr_array) -> Bounds:
+    """Measure the network that was fitted from this seed, leaving out places with totals of zero."""
     log_rows, log_columns = result.scaled.log_rows, result.scaled.log_columns
     active_rows, active_columns = result.scaled.active()
     fitted = submatrix(result.matrix, active_rows, active_columns)

@@ -1,5 +1,7 @@
-"""The paper's simulations. Each trial draws its own factors, where the paper fixes one draw for all trials,
-so that the means do not hang on the seed."""
+"""The paper's simulations.
+
+The paper fixes one draw of the factors. Here each trial draws its own, so that the means do not hang on it.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -53,11 +55,14 @@ class Outcome:
 
 @dataclass(frozen=True)
 class _Run:
+    """What every experiment is given. `trials` is the number in each case."""
+
     trials: int
     random: np.random.Generator
     progress: Progress
 
     def repeat(self, case: int, cases: int) -> Iterator[int]:
+        """Count through one case's trials, reporting progress through all the cases."""
         for trial in range(self.trials):
             stage(self.progress, case, cases)(trial / self.trials, "Simulating")
             yield trial
@@ -70,6 +75,7 @@ def _mean_and_range(name: str, values: list[float]) -> dict[str, float]:
 
 
 def _accuracy(trials: Iterator[Trial]) -> dict[str, float]:
+    """The mean and range of the trials' factor errors and cosines."""
     errors, cosines = zip(*((trial.l2_error, trial.cosine) for trial in trials), strict=True)
     return _mean_and_range("l2_error", list(errors)) | _mean_and_range("cosine", list(cosines))
 
@@ -88,6 +94,7 @@ def _compare_factors(trial: Trial) -> dict[str, Floats]:
 
 
 def _regression(run: _Run) -> Outcome:
+    """Compare IPF's factors with a Poisson regression's, and count how often intervals hold the truth."""
     rows, examples = {}, {}
     for case, (name, sparsity) in enumerate({"dense": 0.0, "half-sparse": 0.5}.items()):
         results = [_compare_factors(simulate(run.random, sparsity)) for _ in run.repeat(case, 2)]
@@ -97,17 +104,18 @@ def _regression(run: _Run) -> Outcome:
             "coverage": float(np.mean((every["low"] <= every["true"]) & (every["true"] <= every["high"]))),
         }
         examples[name] = results[0]
+    difference = max(row["largest_difference"] for row in rows.values())
+    dense, half = rows["dense"]["coverage"], rows["half-sparse"]["coverage"]
+    coverage = f"{dense:.1%} of the time on a dense network and {half:.1%} on a half-sparse one"
     sentence = (
-        "IPF and Poisson regression give the same factors, to "
-        f"{max(row['largest_difference'] for row in rows.values()):.0e}. "
-        f"The 95% intervals hold the true factor {rows['dense']['coverage']:.1%} of the time on a "
-        "dense network "
-        f"and {rows['half-sparse']['coverage']:.1%} on a half-sparse one."
+        f"IPF and Poisson regression give the same factors, to {difference:.0e}. "
+        f"The 95% intervals hold the true factor {coverage}."
     )
     return Outcome(rows, sentence, examples=examples)
 
 
 def _sparsity(run: _Run) -> Outcome:
+    """IPF's steps, its error and the paper's bound, as the seed's share of zeros goes from 0 to 90%."""
     rows: dict[str, dict[str, float]] = {}
     levels = [tenth / 10 for tenth in range(10)]
     for case, level in enumerate(levels):
@@ -128,16 +136,17 @@ def _sparsity(run: _Run) -> Outcome:
             "predicted_error": float(rows.get("0", row)["l2_error"] / np.sqrt(1 - level))
         }
     dense, sparsest = rows["0"], rows["0.9"]
+    slower, worse = (sparsest[figure] / dense[figure] for figure in ("iterations", "l2_error"))
     sentence = (
-        f"With 90% of pairs unused, IPF takes {sparsest['iterations'] / dense['iterations']:.1f} times "
-        "the steps and "
-        f"its error is {sparsest['l2_error'] / dense['l2_error']:.1f} times as large; the theory's "
-        f"1 / √(1 − sparsity) predicts {np.sqrt(10):.1f}."
+        "With 90% of pairs unused, "
+        f"IPF takes {slower:.1f} times the steps and its error is {worse:.1f} times as large; "
+        f"the theory's 1 / √(1 − sparsity) predicts {np.sqrt(10):.1f}."
     )
     return Outcome(rows, sentence)
 
 
 def _misspecification(run: _Run) -> Outcome:
+    """IPF's accuracy under each noise in `MISSPECIFIED`, beside the paper's figures."""
     rows = {}
     for case, (name, (noise, error, cosine)) in enumerate(MISSPECIFIED.items()):
         trials = (simulate(run.random, noise=noise) for _ in run.repeat(case, len(MISSPECIFIED)))
@@ -150,6 +159,7 @@ def _misspecification(run: _Run) -> Outcome:
 
 
 def _interaction(run: _Run) -> Outcome:
+    """IPF's accuracy when counts also vary as distance**alpha or as exp(-beta * distance)."""
     cases = [("alpha", value) for value in (-0.5, 0, 0.5, 1, 1.5, 2)] + [
         ("beta", value) for value in (-2, -1, 0, 1, 2)
     ]

@@ -1,5 +1,7 @@
-"""IPF's factors with their standard errors. The Fisher information of the log factors is the Laplacian of
-the fitted network."""
+"""IPF's factors with their standard errors.
+
+The Fisher information of the log factors is the Laplacian of the fitted network.
+"""
 
 from dataclasses import dataclass
 
@@ -28,6 +30,7 @@ class Factors:
     components: Ints
 
     def interval(self, level: float = 0.95, dispersion: float = 1.0) -> tuple[Floats, Floats]:
+        """Lower and upper limits, symmetric in the logarithm. `dispersion` multiplies the variance."""
         ratio = np.exp(np.minimum(ndtri(0.5 + level / 2) * np.sqrt(dispersion) * self.log_errors, 100))
         return self.values / ratio, self.values * ratio
 
@@ -35,8 +38,7 @@ class Factors:
 def factor_intervals(
     result: Fit, row_weights: Floats | None = None, col_weights: Floats | None = None
 ) -> tuple[Factors, Factors]:
-    """The rows' and the columns' factors. The means that they are divided by are weighted if weights are
-    given.
+    """The rows' and the columns' factors, each divided by a mean that the weights, if given, apply to.
 
     Costs a dense solve on the smaller side. Raises `InputError` if that side has over 5,000 places.
     """

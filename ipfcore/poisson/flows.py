@@ -19,8 +19,7 @@ class Dispersion:
     linear: float = 1.0
     quadratic: float = 0.0
     missing: float = 0.0
-    """Variance per trip that knowing the totals does not remove: trips go to pairs that the aggregate
-    lacks."""
+    """Variance per trip that knowing the totals does not remove, from pairs that the aggregate lacks."""
 
     def ratio(self, flows: Floats, free: Floats) -> Floats:
         """Variance over mean, given each flow's `freedom`."""

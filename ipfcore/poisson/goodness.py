@@ -19,6 +19,8 @@ def totals_log_likelihood(result: Fit, row_totals: Floats, col_totals: Floats) -
 
 @dataclass(frozen=True, eq=False)
 class Goodness:
+    """How well fitted flows match true counts, if the counts are Poisson."""
+
     residuals: Floats
     """Pearson's, one for each fitted cell."""
     degrees_of_freedom: int
@@ -26,6 +28,7 @@ class Goodness:
 
     @property
     def pearson(self) -> float:
+        """Pearson's chi-squared statistic."""
         return float(self.residuals @ self.residuals)
 
     @property
@@ -35,6 +38,7 @@ class Goodness:
 
     @property
     def p_value(self) -> float:
+        """The chance of a statistic this large under the model; NaN if nothing is free to test."""
         return float(chdtrc(self.degrees_of_freedom, self.pearson)) if self.degrees_of_freedom > 0 else np.nan
 
 

@@ -15,8 +15,11 @@ _THIN = 0.02  # sparse products beat dense ones under this share of cells
 
 
 class Laplacian:
-    """Nodes are rows, then columns; none may be empty. The matrix is singular once per connected component,
-    so `solve` and `diagonal` use one generalised inverse, which is right for contrasts within a component."""
+    """Nodes are rows, then columns; none may be empty.
+
+    The matrix is singular once per connected component. So `solve` and `diagonal` use one generalised
+    inverse, which is right for contrasts within a component.
+    """
 
     def __init__(self, weights: sparse.csr_array) -> None:
         if min(weights.shape) > MOST_ON_SMALLER_SIDE:
@@ -48,6 +51,7 @@ class Laplacian:
         self._inverse = linalg.cho_solve(factor, np.eye(len(degree)), overwrite_b=True, check_finite=False)
 
     def solve(self, right_side: Floats) -> Floats:
+        """The generalised inverse times a vector."""
         answer = np.empty(len(right_side))
         answer[self._small] = self._inverse @ (
             right_side[self._small] + self._shares.T @ right_side[self._large]
@@ -56,6 +60,7 @@ class Laplacian:
         return answer
 
     def diagonal(self) -> Floats:
+        """The diagonal of the generalised inverse, not of the Laplacian."""
         answer = np.empty(sum(self.shape))
         answer[self._small] = self._inverse.diagonal()
         forms = [self._quadratic_forms(self._shares[run]) for run in self._runs]

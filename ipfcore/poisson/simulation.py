@@ -55,6 +55,7 @@ class Trial:
 
     @property
     def cosine(self) -> float:
+        """The cosine similarity of the fitted flows and the counts."""
         flows = self.fitted.matrix.toarray()
         return float(np.sum(flows * self.counts) / np.sqrt(np.sum(flows**2) * np.sum(self.counts**2)))
 
@@ -65,8 +66,7 @@ def simulate(
     noise: Noise = poisson,
     interaction: Floats | float = 1.0,
 ) -> Trial:
-    """Factors from Uniform(0, 4) and a seed from Uniform(0, 1), with the share `sparsity` of it set to
-    zero."""
+    """Factors from Uniform(0, 4), and a seed from Uniform(0, 1) with the share `sparsity` set to zero."""
     rows, columns = random.uniform(0, 4, (2, SIZE))
     seed = random.random((SIZE, SIZE))
     seed.flat[random.choice(seed.size, round(sparsity * seed.size), replace=False)] = 0
@@ -74,8 +74,10 @@ def simulate(
 
 
 def regress(seed: Floats, counts: Floats) -> tuple[Floats, Floats]:
-    """Row and column factors by iteratively reweighted least squares on every cell's count, with the log of
-    the seed as an offset. Rows and columns with no counts get 0."""
+    """Row and column factors by iteratively reweighted least squares on every cell's count.
+
+    The log of the seed is an offset. Rows and columns with no counts get 0.
+    """
     rows, columns = counts.sum(axis=1) > 0, counts.sum(axis=0) > 0
     seed, counts = seed[np.ix_(rows, columns)], counts[np.ix_(rows, columns)]
     present = seed > 0

@@ -1,5 +1,7 @@
-"""A simulated bike-share city: commuting peaks, weekends, distance decay, and pair preferences that shift
-with the time of day, so that IPF's assumption holds only roughly."""
+"""A simulated bike-share city, with commuting peaks, weekends and distance decay.
+
+Pair preferences shift with the time of day, so that IPF's assumption holds only roughly.
+"""
 
 import numpy as np
 
@@ -36,8 +38,7 @@ def _hourly_volumes(days: int) -> Floats:
 
 
 def bike_city(stations: int = 300, trips: int = 360_000, days: int = 30, seed: int = 0) -> Dataset:
-    """Simulate a month of trips. `bike_city(PAPER_STATIONS, PAPER_TRIPS)` has the paper's size and
-    sparsity."""
+    """Simulate a month of trips. `PAPER_STATIONS` and `PAPER_TRIPS` give the paper's size and sparsity."""
     random = np.random.default_rng(seed)
     town = Town(random, radius_km=0.25 * np.sqrt(stations))
     points = town.scatter(stations)

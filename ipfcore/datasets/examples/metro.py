@@ -21,6 +21,8 @@ _OUTSIDE = "990030000011"  # stands for every home beyond the metro area
 
 
 class _Category(NamedTuple):
+    """A kind of POI. `share` is of all POIs, and `open_all_night` is the share of this kind that are."""
+
     name: str
     noun: str
     share: float
@@ -137,6 +139,7 @@ def metro_tables(
 
 
 def _stamp(day: pd.Timestamp) -> str:
+    """The day's midnight, as the vendor writes it."""
     return f"{day:%Y-%m-%d}T00:00:00-05:00"
 
 
