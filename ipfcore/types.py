@@ -11,8 +11,6 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Numbers: TypeAlias = NDArray[np.number[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
-Texts: TypeAlias = NDArray[Any]
-"""An array of `str` objects, for which NumPy has no type."""
 Matrix: TypeAlias = sparse.csr_array | Floats
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ipfcore.types import Floats, Ints, Mask, Texts
+from ipfcore.types import Floats, Ints, Mask
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -19,20 +20,20 @@ EARTH_RADIUS_KM = 6371.0088
 class Places:
     """Parallel arrays, one entry a place. Text is held as `str` objects; unknown coordinates are NaN."""
 
-    ids: Texts
-    names: Texts
+    ids: NDArray[Any]
+    names: NDArray[Any]
     latitude: Floats
     longitude: Floats
-    categories: Texts
+    categories: NDArray[Any]
 
     @classmethod
     def of(
         cls,
-        ids: Sequence[str] | Texts,
-        names: Sequence[str] | Texts | None = None,
+        ids: Sequence[str] | NDArray[Any],
+        names: Sequence[str] | NDArray[Any] | None = None,
         latitude: ArrayLike | None = None,
         longitude: ArrayLike | None = None,
-        categories: Sequence[str] | Texts | None = None,
+        categories: Sequence[str] | NDArray[Any] | None = None,
     ) -> Places:
         """Build from whatever is known: names default to the ids, categories to ""."""
         unknown = np.full(len(ids), np.nan)
@@ -54,7 +55,7 @@ class Places:
         return Places(*map(np.concatenate, zip(self._columns, other._columns, strict=True)))
 
     @property
-    def _columns(self) -> tuple[Texts | Floats, ...]:
+    def _columns(self) -> tuple[NDArray[Any], ...]:
         return self.ids, self.names, self.latitude, self.longitude, self.categories
 
     @cached_property
@@ -63,7 +64,7 @@ class Places:
         return np.isfinite(self.latitude) & np.isfinite(self.longitude)
 
     @cached_property
-    def labels(self) -> Texts:
+    def labels(self) -> NDArray[Any]:
         """Names, with the id added where two places share one."""
         shared = pd.Series(self.names).duplicated(keep=False).to_numpy()
         return np.where(shared, self.names + " (" + self.ids + ")", self.names)
