@@ -13,7 +13,7 @@ from ipfcore.balancing.augmenting import Edge, Network
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.knapsack import cheapest_cover, first_covering
 from ipfcore.balancing.residual import Residual
-from ipfcore.balancing.spectrum import Leading, leading
+from ipfcore.balancing.spectrum import SingularTriplet, leading_triplet
 from ipfcore.types import Floats, Ints
 
 
@@ -32,13 +32,19 @@ class ConvIpf:
 
     def __init__(self, residual: Residual, seed: sparse.csr_array, weight: float) -> None:
         """`seed` is the whole problem's, to which edges of this weight are added."""
-        self._residual, self._block, self._network = residual, residual.block, Network(residual)
+        self._residual = residual
+        self._block = residual.block
+        self._network = Network(residual)
         self._largest_first = np.argsort(-self._block.col_totals, kind="stable")
-        self._seed, self._weight = seed, weight
-        self._vectors: Leading | None = None
+        self._seed = seed
+        self._weight = weight
+        self._vectors: SingularTriplet | None = None
 
     def steps(self, rule: "Rule") -> Iterator[Step]:
-        block, network, rows = self._block, self._network, self._network.rows
+        """Add the rule's edges for one blocking set after another, and yield each round."""
+        block = self._block
+        network = self._network
+        rows = self._network.rows
         for start in np.flatnonzero(self._residual.blocked_parts.of_row >= 0).tolist():
             while rows.spare[start] > rows.residue[start]:
                 members, reached = rows.reach(network.columns, [start])
@@ -53,9 +59,11 @@ class ConvIpf:
                 yield Step(members, reached, [(row, column) for column in columns.tolist()], sent)
 
     def fewest_edges(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        """From the set's largest row to the largest other columns, until they cover the gap."""
         return self._largest_columns(np.argmax, rows, others, gap)
 
     def smallest_row(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
+        """From the set's smallest row to the largest other columns, until they cover the gap."""
         return self._largest_columns(np.argmin, rows, others, gap)
 
     def _largest_columns(
@@ -65,8 +73,10 @@ class ConvIpf:
         return int(rows[pick(block.row_totals[rows])]), first_covering(others, block.col_totals, gap)
 
     def least_eigenvalue(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
-        block, others = self._block, np.sort(others)
-        self._vectors = vectors = leading(
+        """The edges that cover the gap and, to first order, raise the largest eigenvalue least."""
+        block = self._block
+        others = np.sort(others)
+        self._vectors = vectors = leading_triplet(
             Kernel(self._seed), self._vectors.columns if self._vectors else None
         )
         row = int(rows[np.argmin(vectors.rows[block.rows[rows]])])

@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.labels import label
-from ipfcore.balancing.problem import TOLERANCE, Problem, cell_rows, make_problem, with_values
+from ipfcore.balancing.problem import TOLERANCE, Problem, TrustedSide, cell_rows, make_problem, with_values
 from ipfcore.balancing.residual import Residual, split_by
 from ipfcore.balancing.tolerance import within_rounding
 from ipfcore.text import listed
+from ipfcore.types import Ints, TableLike, TotalsLike
 
-Verdict = Literal["converged", "boundary", "blocked"]
+Status = Literal["converged", "boundary", "blocked"]
 _MOST_SEARCHES = 200
 
 
@@ -22,8 +24,7 @@ _MOST_SEARCHES = 200
 class BlockingSet:
     """Positions of rows and of every column they have a cell in. The rows' totals are larger by `gap`.
 
-    In a mirror set it is the other way round: `columns` need `gap` more than `rows`, all that reach them,
-    send.
+    A mirror set is the reverse: `rows` are all that reach `columns`, whose totals are larger by `gap`.
     """
 
     rows: tuple[int, ...]
@@ -46,10 +47,12 @@ class Diagnosis:
 
     @property
     def max_flow(self) -> float:
+        """The most of the total that a matrix with the seed's zeros can place."""
         return max(self.problem.total - self.shortfall, 0.0)
 
     @property
-    def status(self) -> Verdict:
+    def status(self) -> Status:
+        """ "blocked" if the totals cannot be met, "boundary" if that forces zeros, or else "converged"."""
         if self.residual.is_blocked:
             return "blocked"
         return "boundary" if self.forced_zeros else "converged"
@@ -69,9 +72,12 @@ class Diagnosis:
         """The same from the other end: columns that cannot be supplied."""
         return self._separate_sets(mirror=True)
 
+    @lists_keywords
     def smallest_sets(self, mirror: bool = False) -> tuple[BlockingSet, ...]:
-        """The paper's search from single rows with unplaced flow. Sets may overlap, but are easier to
-        read."""
+        """The paper's search from single rows with unplaced flow: small sets, which may overlap.
+
+        With `mirror`, it starts from columns that cannot be supplied.
+        """
         residual = self._from_end(mirror)
         stuck = residual.stuck_rows
         degree = np.diff(residual.block.cells.indptr)[stuck]
@@ -85,10 +91,12 @@ class Diagnosis:
         parts = sorted(found.values(), key=lambda part: (len(part[0]), not len(part[1]), -part[2]))
         return self._sets([part[0] for part in parts], [part[2] for part in parts], mirror)
 
+    @lists_keywords
     def set_count(self, mirror: bool = False) -> int:
         """How many `blocking_sets` or `mirror_sets` there are, without building them."""
         return len(self._from_end(mirror).blocked_parts)
 
+    @lists_keywords
     def largest_sets(self, most: int, mirror: bool = False) -> tuple[BlockingSet, ...]:
         """Up to `most` of the `blocking_sets` or `mirror_sets`, largest gap first."""
         parts = self._from_end(mirror).blocked_parts
@@ -100,13 +108,16 @@ class Diagnosis:
         return self.residual.mirrored if mirror else self.residual
 
     def _separate_sets(self, mirror: bool) -> tuple[BlockingSet, ...]:
+        """Every blocked part: fewest rows first, then those that reach a column, then largest gap."""
         parts = self._from_end(mirror).blocked_parts
         members = split_by(np.arange(len(parts.of_row)), parts.of_row, len(parts))
         rows, columns = parts.sizes()
         order = np.lexsort((-parts.gaps, columns == 0, rows))
         return self._sets([members[part] for part in order], parts.gaps[order].tolist(), mirror)
 
-    def _sets(self, members: Sequence[Any], gaps: list[float], mirror: bool) -> tuple[BlockingSet, ...]:
+    def _sets(
+        self, members: Sequence[Ints | list[int]], gaps: list[float], mirror: bool
+    ) -> tuple[BlockingSet, ...]:
         """Sets of the block's rows, in the problem's positions and with all that they have a cell in."""
         if not members:
             return ()
@@ -149,11 +160,18 @@ class Diagnosis:
 
 
 def diagnose_problem(problem: Problem, tolerance: float = TOLERANCE) -> Diagnosis:
+    """`diagnose` for a problem that has already been checked."""
     return Diagnosis(problem, within_rounding(Residual.of(problem.block), tolerance), tolerance)
 
 
+@lists_keywords
 def diagnose(
-    seed: Any, row_totals: Any, col_totals: Any, *, tolerance: float = TOLERANCE, trust: str | None = None
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    *,
+    tolerance: float = TOLERANCE,
+    trust: TrustedSide | None = None,
 ) -> Diagnosis:
     """Decide by maximum flow whether the totals can be met. Takes what `fit` takes; raises `InputError`.
 

@@ -1,19 +1,24 @@
 """IPF's exact limit."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
+from ipfcore.balancing.labels import Labels
 from ipfcore.balancing.newton import Scaler, Scaling
 from ipfcore.balancing.problem import (
     TOLERANCE,
     Block,
     Problem,
+    TrustedSide,
     cell_rows,
     is_whole,
     make_problem,
@@ -26,12 +31,15 @@ from ipfcore.balancing.residual import components
 from ipfcore.balancing.scaled import Scaled
 from ipfcore.balancing.shortcut import try_scaling
 from ipfcore.errors import BlockedError, NotConvergedError, warn
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Matrix, TableLike, TotalsLike
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_STEPS = 300
 _FINER_STEPS = 6
 _FEW_ROWS = 200
-_WHOLE_MISS = 1e-3
+_WHOLE_MISS = 1e-3  # the absolute miss to aim for on large whole totals
 _FINEST = 1e-14  # of a total: sums of floats are no better
 _LARGEST_LOG = 700
 _MOST_RESTARTS = 100
@@ -43,14 +51,16 @@ class Fit:
     """A matrix that meets the totals, held as its factors."""
 
     status: Literal["converged", "boundary"]
+    """On the boundary, meeting the totals forces some of the seed's cells to zero."""
     error: float
     """(L1 miss on rows + L1 miss on columns) / total."""
     scaled: Scaled = field(repr=False)
-    row_labels: Any = field(default=None, repr=False)
-    col_labels: Any = field(default=None, repr=False)
+    row_labels: Labels = field(default=None, repr=False)
+    col_labels: Labels = field(default=None, repr=False)
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
+        """The fitted table, built when first asked for."""
         return self.scaled.build()
 
     @property
@@ -60,16 +70,21 @@ class Fit:
 
     @property
     def col_factors(self) -> Floats:
+        """The paper's d1: a positive cell is the seed's, times its row's factor and its column's."""
         return self._factors[len(self.scaled.log_rows) :].copy()
 
     @cached_property
     def _factors(self) -> Floats:
-        """Rows, then columns. Only their products are fixed, so where one side would leave a float's range
-        each connected part shares the size between its two."""
+        """Rows, then columns.
+
+        Only their products are fixed, so where one side would leave a float's range,
+        each connected part shares the size between its two sides.
+        """
         logs = np.concatenate([self.scaled.log_rows, self.scaled.log_columns])
         used = np.isfinite(logs)
         if np.abs(logs[used]).max(initial=0) > _LARGEST_LOG:
-            part, sign = components(self.matrix), np.repeat([1, -1], self.matrix.shape)
+            part = components(self.matrix)
+            sign = np.repeat([1, -1], self.matrix.shape)
             high, low = np.full((2, part.max() + 1), [[-np.inf], [np.inf]])
             np.maximum.at(high, part[used], (sign * logs)[used])
             np.minimum.at(low, part[used], (sign * logs)[used])
@@ -79,19 +94,26 @@ class Fit:
         with np.errstate(over="ignore"):
             return np.exp(logs)
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> pd.DataFrame:
         """The matrix as a dense pandas DataFrame with the input's labels."""
         import pandas as pd
 
         return pd.DataFrame(self.matrix.toarray(), index=self.row_labels, columns=self.col_labels)
 
 
+@lists_keywords
 def fit(
-    seed: Any, row_totals: Any, col_totals: Any, *, tolerance: float = TOLERANCE, trust: str | None = None
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    *,
+    tolerance: float = TOLERANCE,
+    trust: TrustedSide | None = None,
 ) -> Fit:
     """Scale the seed's rows and columns until it has the given totals.
 
     Each total is met to within `tolerance` of its own size.
+
     Takes lists, arrays, SciPy sparse matrices, or pandas objects joined by label. Totals whose sums differ
     are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually
     under a hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
@@ -103,20 +125,23 @@ def fit(
 
 
 def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
-    block, total = problem.block, problem.total
+    """`fit` for a checked problem. Scaling is tried first, and maximum flow only if that proves nothing."""
+    block = problem.block
+    total = problem.total
     if not total:
-        return _result(problem, np.zeros(0), 0.0)
-    found, proven = try_scaling(block, _goal(block, tolerance))
+        return _fit_from_logs(problem, np.zeros(0), 0.0)
+    found, proven = try_scaling(block, _target_miss(block, tolerance))
     if found and proven:
         sums = found.row_sums * total, found.columns * (block.cells.T @ found.rows) * total
-        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
-        return _result(problem, logs, _checked_miss(block, *sums, tolerance))
+        return _fit_from_logs(problem, found.logs(total), _checked_miss(block, *sums, tolerance))
     return fit_diagnosed(diagnose_problem(problem, tolerance), found.columns if found else None)
 
 
 def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
-    """`start` is a guess at the block's column factors."""
-    problem, residual, tolerance = diagnosis.problem, diagnosis.residual, diagnosis.tolerance
+    """Fit a diagnosed problem, or raise `BlockedError`. `start` guesses the block's column factors."""
+    problem = diagnosis.problem
+    residual = diagnosis.residual
+    tolerance = diagnosis.tolerance
     if not problem.total:
         return fit_problem(problem)
     if residual.is_blocked:
@@ -125,13 +150,18 @@ def fit_diagnosed(diagnosis: Diagnosis, start: Floats | None = None) -> Fit:
         replace(residual.block, cells=residual.usable), residual.groups, tolerance, start
     )
     groups = residual.groups if diagnosis.forced_zeros else None
-    return _result(problem, logs, _checked_miss(problem.block, row_sums, col_sums, tolerance), groups)
+    return _fit_from_logs(problem, logs, _checked_miss(problem.block, row_sums, col_sums, tolerance), groups)
 
 
-def _result(problem: Problem, block_logs: Floats, error: float, block_groups: Ints | None = None) -> Fit:
-    block, (m, n) = problem.block, problem.seed.shape
+def _fit_from_logs(
+    problem: Problem, block_logs: Floats, error: float, block_groups: Ints | None = None
+) -> Fit:
+    """The whole problem's fit, from its block's log factors and, on the boundary, its groups."""
+    block = problem.block
+    m, n = problem.seed.shape
     active = np.concatenate([block.rows, m + block.columns])
-    logs, groups = np.full(m + n, -np.inf), None
+    logs = np.full(m + n, -np.inf)
+    groups = None
     logs[active] = block_logs
     if block_groups is not None:
         groups = np.full(m + n, -1, dtype=np.int32)
@@ -142,10 +172,10 @@ def _result(problem: Problem, block_logs: Floats, error: float, block_groups: In
     )
 
 
-def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
-    """Fit a seed that has no zeros, and so cannot block: a dense one, or a sparse one with `fill` for
-    zero."""
-    rows, columns, total = np.flatnonzero(row_totals), np.flatnonzero(col_totals), row_totals.sum()
+def fit_positive(seed: Matrix, row_totals: Floats, col_totals: Floats, fill: float = 0.0) -> Fit:
+    """Fit a seed with no zeros, which cannot block: a dense one, or a sparse one with `fill` for zero."""
+    rows, columns = np.flatnonzero(row_totals), np.flatnonzero(col_totals)
+    total = row_totals.sum()
     log_rows, log_columns = np.full(len(row_totals), -np.inf), np.full(len(col_totals), -np.inf)
     if not total:
         return Fit("converged", 0.0, Scaled(seed, log_rows, log_columns, fill=fill))
@@ -155,7 +185,7 @@ def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float 
     with np.errstate(all="ignore"):  # an extreme seed shows up as factors out of range
         found = _solve(Scaler(kernel, block.row_totals / total, block.col_totals / total), block, TOLERANCE)
     if found.worst <= TOLERANCE / 2:
-        logs = np.concatenate([np.log(found.rows) + np.log(total), np.log(found.columns)])
+        logs = found.logs(total)
         sums = [found.row_sums * total, found.columns * kernel.col_sums(found.rows) * total]
     else:
         every = replace(block, cells=sparse.csr_array(filled_table(cells, fill) if fill else cells))
@@ -165,7 +195,7 @@ def fit_positive(seed: Any, row_totals: Floats, col_totals: Floats, fill: float 
     return Fit("converged", error, Scaled(seed, log_rows, log_columns, fill=fill))
 
 
-def _goal(block: Block, tolerance: float) -> float:
+def _target_miss(block: Block, tolerance: float) -> float:
     """Half the tolerance; less if whole totals are so large that it would miss them by a visible amount."""
     largest = block.row_totals.max()
     if (
@@ -178,9 +208,10 @@ def _goal(block: Block, tolerance: float) -> float:
 
 
 def _solve(scaler: Scaler, block: Block, tolerance: float, start: Floats | None = None) -> Scaling:
+    """Scale to half the tolerance, then take a few more steps if `_target_miss` asks for less."""
     found = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start))
-    if _goal(block, tolerance) < found.worst <= tolerance / 2:
-        finer = scaler.solve(_goal(block, tolerance), _FINER_STEPS, found)
+    if _target_miss(block, tolerance) < found.worst <= tolerance / 2:
+        finer = scaler.solve(_target_miss(block, tolerance), _FINER_STEPS, found)
         return finer if finer.worst < found.worst else found
     return found
 
@@ -202,10 +233,10 @@ def _scale_sparse(
 ) -> tuple[Floats, Floats, Floats]:
     """Log factors, rows then columns, and the row and column sums that they give."""
     cells, row_totals, col_totals = block.cells, block.row_totals, block.col_totals
-    m, total = len(row_totals), row_totals.sum()
+    m = len(row_totals)
+    total = row_totals.sum()
     if m > 2 * len(col_totals) + _FEW_ROWS:  # Newton's steps are taken on the rows, so they should be few
-        flipped = Block(block.columns, block.rows, cells.T.tocsr(), col_totals, row_totals)
-        columns_first, col_sums, row_sums = _scale_sparse(flipped, np.roll(groups, -m), tolerance)
+        columns_first, col_sums, row_sums = _scale_sparse(block.transposed(), np.roll(groups, -m), tolerance)
         return np.roll(columns_first, m), row_sums, col_sums
     # Each group is a problem of its own. Giving all a like weight solves the small ones as well as the large,
     # and evens out rounding that would leave a group's two sums apart.
@@ -216,11 +247,13 @@ def _scale_sparse(
     logs: Floats = np.zeros(len(groups))
     current = cells
     if not 1 / _SAFE_RANGE < cells.data.min() <= cells.data.max() < _SAFE_RANGE:
-        logs, start = _levelling(cells), None
+        logs = _equilibrating_logs(cells)
+        start = None
         current = _absorb(cells, logs)
     for _ in range(_MOST_RESTARTS):
         kernel = Kernel.quickest(current)
-        found, start = _solve(Scaler(kernel, p, q), block, tolerance, start), None
+        found = _solve(Scaler(kernel, p, q), block, tolerance, start)
+        start = None
         logs += np.log(np.concatenate([found.rows, found.columns]))
         if found.worst <= tolerance / 2 or not found.is_out_of_range():
             break
@@ -238,7 +271,7 @@ def _absorb(cells: sparse.csr_array, logs: Floats) -> sparse.csr_array:
     return with_values(cells, np.exp(np.maximum(folded, -600)))
 
 
-def _levelling(cells: sparse.csr_array) -> Floats:
+def _equilibrating_logs(cells: sparse.csr_array) -> Floats:
     """Log factors that make the largest cell of every row and column 1."""
     logs = np.log(cells.data)
     rows = np.maximum.reduceat(logs, cells.indptr[:-1])

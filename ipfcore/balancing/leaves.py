@@ -16,7 +16,9 @@ _GOOD_ROUND = 0.02  # go on while a round settles this share of the cells left
 
 
 @dataclass(frozen=True, eq=False)
-class Settled:
+class LeafFlow:
+    """The flow through rows and columns with one cell, and what it leaves of the totals."""
+
     amounts: Floats
     """The flow on each stored cell."""
     is_open: Mask
@@ -27,11 +29,14 @@ class Settled:
 
 def settle_leaves(
     cells: sparse.csr_array, row_totals: Floats, col_totals: Floats, rounding: float
-) -> Settled:
+) -> LeafFlow:
     """A total counts as used up when no more than the share `rounding` of it is left."""
-    ends, totals = (cell_rows(cells), cells.indices), (row_totals, col_totals)
+    ends = cell_rows(cells), cells.indices
+    totals = row_totals, col_totals
     spare = row_totals.astype(float), col_totals.astype(float)
-    amounts, live, before = np.zeros(cells.nnz), np.arange(cells.nnz), np.inf
+    amounts = np.zeros(cells.nnz)
+    live = np.arange(cells.nnz)
+    before = np.inf
     while 0 < len(live) < (1 - _GOOD_ROUND) * before:
         before = len(live)
         for side, other in ((0, 1), (1, 0)):
@@ -39,23 +44,25 @@ def settle_leaves(
             is_leaf = np.bincount(nodes)[nodes] == 1
             at = np.flatnonzero(is_leaf)
             at = at[np.lexsort((spare[side][nodes[at]], partners[at]))]
-            amounts[live[at]] = sent = _serve(spare[side][nodes[at]], partners[at], spare[other])
+            amounts[live[at]] = sent = _place_in_turn(spare[side][nodes[at]], partners[at], spare[other])
             spare[side][nodes[at]] -= sent
             live = live[~is_leaf & (spare[other][partners] > rounding * totals[other][partners])]
     is_open = np.zeros(cells.nnz, dtype=bool)
     is_open[live] = True
-    return Settled(amounts, is_open, *spare)
+    return LeafFlow(amounts, is_open, *spare)
 
 
-def _serve(offered: Floats, partners: Ints, room: Floats) -> Floats:
+def _place_in_turn(offered: Floats, partners: Ints, room: Floats) -> Floats:
     """What each offer places when its partner takes them in turn. Partners are sorted; `room` is updated."""
     # One running sum over all the partners would lose a small partner's digits.
-    through, step = offered.copy(), 1
+    through = offered.copy()
+    step = 1
     while (same := partners[step:] == partners[:-step]).any():
         through[step:] += np.where(same, through[:-step], 0)
         step *= 2
     is_first = np.diff(partners, prepend=-1) > 0
-    ahead, had = np.where(is_first, 0, np.roll(through, 1)), room[partners]
+    ahead = np.where(is_first, 0, np.roll(through, 1))
+    had = room[partners]
     is_last = np.roll(is_first, -1)
     room[partners[is_last]] = np.maximum(had - through, 0)[is_last]
     return np.where(through <= had, offered, np.clip(had - ahead, 0, offered))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from ipfcore.balancing.convipf import ConvIpf
 from ipfcore.balancing.diagnosis import Diagnosis
-from ipfcore.balancing.strategies import QUICK, STRATEGIES
+from ipfcore.balancing.strategies import QUICK, STRATEGIES, StrategyName
 from ipfcore.errors import warn
 from ipfcore.text import counted
 from ipfcore.types import Progress
@@ -22,7 +22,9 @@ _EIGENVALUE_ROUND = 20_000  # the knapsack's fixed cost, in the same unit
 
 @dataclass(frozen=True)
 class LongRepair:
-    strategy: str
+    """Notice of a repair that will be slow. `str` gives the warning."""
+
+    strategy: StrategyName
     stuck: int
     """How many rows have flow unplaced."""
 
@@ -50,6 +52,7 @@ _listener: ContextVar[Listener] = ContextVar("listener", default=_warn)
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
+    """Within the block, tell this listener of long repairs instead of giving a warning."""
     token = _listener.set(listener)
     try:
         yield
@@ -57,9 +60,10 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
-def foresee(before: Diagnosis, strategy: str) -> LongRepair | None:
-    """Goes by counts and not by time, so the answer is the same on every machine."""
-    rule, residual = STRATEGIES[strategy].rule, before.residual
+def foresee(before: Diagnosis, strategy: StrategyName) -> LongRepair | None:
+    """A notice if this repair will be long. It goes by counts, not time, so every machine agrees."""
+    rule = STRATEGIES[strategy].rule
+    residual = before.residual
     if rule is None or not residual.is_blocked:
         return None
     stuck = len(residual.stuck_rows)

@@ -17,7 +17,7 @@ from ipfcore.balancing.leaves import settle_leaves
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell, submatrix, with_values
 from ipfcore.types import Floats, Ints
 
-_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
+MAX_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 _EXHAUSTED = 2.0**-50  # what is left of a total below this share of it is rounding
 _SAMPLED_CELLS = 6
 _MANY_LEAVES = 1000
@@ -58,9 +58,11 @@ def _is_thin(cells: sparse.csr_array) -> bool:
 
 
 def _leaves_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
+    """Settle the rows and columns with one cell, then search only the cells that are left open."""
     settled = settle_leaves(cells, row_totals, col_totals, _EXHAUSTED)
     moved = keep_cells(with_values(cells, settled.amounts), settled.amounts > 0)
-    unplaced, unfilled, rest = settled.unplaced, settled.unfilled, keep_cells(cells, settled.is_open)
+    unplaced, unfilled = settled.unplaced, settled.unfilled
+    rest = keep_cells(cells, settled.is_open)
     if rest.nnz:
         rows, columns = np.flatnonzero(np.diff(rest.indptr)), np.flatnonzero(np.bincount(rest.indices))
         start = Flow.empty(unplaced[rows], unfilled[columns])
@@ -72,8 +74,10 @@ def _leaves_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Float
 
 
 def _sample_first(cells: sparse.csr_array, row_totals: Floats, col_totals: Floats) -> Flow:
-    """Most of a large seed's cells are never needed, so a sample of them is tried first, and then the
-    sample with all the cells of the rows and columns that it left short."""
+    """Most of a large seed's cells are never needed, so a sample of them is tried first.
+
+    Next comes the sample with every cell of the rows and columns that it left short, and last the whole seed.
+    """
     flow = Flow.empty(row_totals, col_totals)
     if cells.nnz > 3 * _SAMPLED_CELLS * sum(cells.shape):
         sample = _sample(cells, row_totals)
@@ -107,6 +111,7 @@ def _saturate(
     col_totals: Floats,
     most_passes: int = _MOST_PASSES,
 ) -> Flow:
+    """Add to the flow along these cells, in ever finer units, until only rounding could still move."""
     bound = math.inf  # on what can still be moved
     for _ in range(most_passes):
         rows = flow.unplaced > _EXHAUSTED * row_totals
@@ -130,13 +135,13 @@ def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     source, sink = m + n, m + n + 1
 
     def units(values: Floats) -> Ints:
-        return (np.minimum(values, _CAPACITY * unit) / unit).astype(np.int32)
+        return (np.minimum(values, MAX_CAPACITY * unit) / unit).astype(np.int32)
 
     back = flow.moved.T.tocsr()
     ends = back.indptr[1:]  # each column's edges run back to rows, and last to the sink
     indices = [cells.indices + m, np.insert(back.indices, ends, sink), np.arange(m)]
     capacity = [
-        np.full(cells.nnz, _CAPACITY, dtype=np.int32),
+        np.full(cells.nnz, MAX_CAPACITY, dtype=np.int32),
         np.insert(units(back.data), ends, units(flow.unfilled)),
         units(flow.unplaced),
     ]
@@ -150,7 +155,8 @@ def _push(cells: sparse.csr_array, flow: Flow, unit: float) -> Flow:
     pushed.eliminate_zeros()
     row, column = cell_rows(pushed), pushed.indices
     on_cell = (row < m) & (column < source)
-    row, column, change = row[on_cell], column[on_cell] - m, pushed.data[on_cell].astype(float)
+    row, column = row[on_cell], column[on_cell] - m
+    change = pushed.data[on_cell].astype(float)
     moved = flow.moved + sparse.csr_array((change * unit, (row, column)), shape=(m, n))
     return Flow(
         moved,

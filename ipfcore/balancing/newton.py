@@ -28,7 +28,12 @@ class Scaling:
     worst: float
     """The largest miss on a row total, as a share of that total."""
 
+    def logs(self, total: float) -> Floats:
+        """The log factors, rows then columns, of the matrix whose cells add up to `total` and not to 1."""
+        return np.concatenate([np.log(self.rows) + np.log(total), np.log(self.columns)])
+
     def is_out_of_range(self) -> bool:
+        """Whether a row factor is nearing overflow or underflow, or the miss is no longer finite."""
         in_range = 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
         return not (in_range and np.isfinite(self.miss))
 
@@ -36,31 +41,35 @@ class Scaling:
 class Scaler:
     """One scaling problem. The totals are positive and each add up to 1.
 
-    A `hopeful` scaler does not know yet whether the factors are finite. It does without the finer
-    preconditioner, and gives up when its steps stop shrinking.
+    `may_diverge` says that the factors are not yet known to be finite.
+    The scaler then does without the finer preconditioner, and gives up when its steps stop shrinking.
     """
 
-    def __init__(self, kernel: Kernel, row_totals: Floats, col_totals: Floats, hopeful: bool = False) -> None:
-        self.hopeful = hopeful
-        self.kernel, self.row_totals, self.col_totals = kernel, row_totals, col_totals
+    def __init__(
+        self, kernel: Kernel, row_totals: Floats, col_totals: Floats, may_diverge: bool = False
+    ) -> None:
+        self.kernel = kernel
+        self.row_totals, self.col_totals = row_totals, col_totals
+        self.may_diverge = may_diverge
 
-    def _from(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
+    def _with_row_factors(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
+        """These row factors, with the column factors that then meet the column totals."""
         columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
         row_sums = rows * self.kernel.row_sums(columns)
         missed = np.abs(row_sums - self.row_totals)
         return Scaling(rows, columns, row_sums, float(missed.sum()), float((missed / self.row_totals).max()))
 
     def start(self, columns: Floats | None = None) -> Scaling:
+        """One sweep from these column factors, which are 1 by default."""
         columns = np.ones(len(self.col_totals)) if columns is None else columns
-        return self._from(self.row_totals / self.kernel.row_sums(columns))
+        return self._with_row_factors(self.row_totals / self.kernel.row_sums(columns))
 
     def sweep(self, now: Scaling) -> Scaling:
-        return self._from(now.rows * (self.row_totals / now.row_sums))
+        """One round of plain IPF: rows, then columns."""
+        return self._with_row_factors(now.rows * (self.row_totals / now.row_sums))
 
-    def solve(self, tolerance: float, most_steps: int, now: Scaling | None = None) -> Scaling:
-        """Stops when each total is met to the tolerance, after `most_steps` Newton steps, or when factors
-        near overflow."""
-        now = now or self.start()
+    def solve(self, tolerance: float, most_steps: int, now: Scaling) -> Scaling:
+        """Go on until the totals are met, `most_steps` Newton steps are taken, or factors near overflow."""
         for _ in range(_MOST_SWEEPS):
             if now.worst <= tolerance or now.is_out_of_range():
                 return now
@@ -72,22 +81,27 @@ class Scaler:
                 break
             step = self._direction(now, tolerance)
             now = self._advance(now, step)
-            if self.hopeful and _is_heading_for_infinity(step, count):
+            if self.may_diverge and _is_diverging(step, count):
                 break
         return now
 
     def _moving(self, now: Scaling, tolerance: float) -> Mask:
-        """The rows that a step may change. Those large enough to absorb all that is still missed are held,
-        since their rounding would drown the small rows' miss."""
+        """The rows that a step may change.
+
+        Rows that could absorb all that is still missed are held: their rounding would drown small rows' miss.
+        """
         missed = np.abs(self.row_totals - now.row_sums)
         allowed = tolerance * self.row_totals
         return allowed < 100 * missed.sum(where=missed > allowed)
 
     def _direction(self, now: Scaling, tolerance: float) -> Floats:
         """Preconditioned conjugate gradients on the Newton system, solved no better than is useful."""
-        kernel, rows, moving = self.kernel, now.rows, self._moving(now, tolerance)
+        kernel = self.kernel
+        rows = now.rows
+        moving = self._moving(now, tolerance)
         residual = (self.row_totals - now.row_sums) * moving
-        mass, missed = self.row_totals @ moving, np.abs(residual).sum()
+        mass = self.row_totals @ moving
+        missed = np.abs(residual).sum()
         weights = now.columns * (now.columns / self.col_totals)
         # Damping bounds the step along directions in which the function is almost flat, and keeps rows far
         # smaller than the miss from using up its length.
@@ -96,24 +110,28 @@ class Scaler:
         )
         own = now.row_sums + damping
         diagonal = own
-        if not self.hopeful:
+        if not self.may_diverge:
             diagonal = np.maximum(own - rows * rows * kernel.row_sums_of_squares(weights), 1e-9 * own)
         goal = min(0.1, np.sqrt(missed / mass) / 3) * missed
         enough = tolerance / 3 * self.row_totals
-        step, search = np.zeros_like(rows), residual / diagonal
+        step = np.zeros_like(rows)
+        search = residual / diagonal
         size = residual @ search
-        for _ in range(40 if self.hopeful else 50 + 2 * len(rows)):
-            bent = (own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))) * moving
-            curvature = search @ bent
+        for _ in range(40 if self.may_diverge else 50 + 2 * len(rows)):
+            hessian_product = (
+                own * search - rows * kernel.row_sums(weights * kernel.col_sums(rows * search))
+            ) * moving
+            curvature = search @ hessian_product
             if not curvature > 0:
                 break
             step += size / curvature * search
-            residual -= size / curvature * bent
+            residual -= size / curvature * hessian_product
             left = np.abs(residual)
             if left.sum() <= goal or (left <= enough).all() or np.abs(step).max() > 10 * _LONGEST_STEP:
                 break
             scaled = residual / diagonal
-            size, previous = residual @ scaled, size
+            previous = size
+            size = residual @ scaled
             search = scaled + size / previous * search
         return step
 
@@ -128,7 +146,7 @@ class Scaler:
             growth = self.kernel.col_sums(now.rows * np.expm1(step)) / col_sums
             change = self.col_totals @ np.log1p(growth) - self.row_totals @ step
             if change < 1e-4 * (now.row_sums - self.row_totals) @ step:
-                moved = self._from(now.rows * np.exp(step), col_sums * (1 + growth))
+                moved = self._with_row_factors(now.rows * np.exp(step), col_sums * (1 + growth))
                 return self.sweep(moved) if longest > 1 else moved
             step = step / 2
         return self.sweep(now)
@@ -138,6 +156,6 @@ def _sweeps_have_slowed(before: Scaling, now: Scaling) -> bool:
     return now.miss > 0.4 * before.miss
 
 
-def _is_heading_for_infinity(step: Floats, count: int) -> bool:
+def _is_diverging(step: Floats, count: int) -> bool:
     """On the boundary every Newton step moves some log factor by about 1; elsewhere steps soon shrink."""
     return count >= 2 and bool(np.abs(step).max() > 0.5)

@@ -18,7 +18,7 @@ from ipfcore.types import Floats, Ints, Mask, Progress
 _ALL_PAIRS = 250_000  # up to this many candidates, every pair is one
 _NEIGHBOURS = 4
 _FEW_STUCK = 50
-_BUDGET = 50_000
+_SEARCH_BUDGET = 50_000
 _GOOD_PASS = 0.25  # a pass that places less of what is left than this has looked too narrowly
 _REPORT_EVERY = 2000
 _BATCH = 2000
@@ -33,13 +33,13 @@ class Pairing:
         self._is_small = len(residual.stuck_rows) <= _FEW_STUCK
         if not self._is_small:  # a long search saves one edge at best, and less where there are few cycles
             cycles = max(residual.block.cells.nnz - sum(residual.block.cells.shape), 0)
-            self._network.rows.budget = self._network.columns.budget = _BUDGET + cycles
+            self._network.rows.budget = self._network.columns.budget = _SEARCH_BUDGET + cycles
         self._linked: list[Edge] = []
         self._sent: dict[Edge, float] = {}
         """Edges not yet in the network, where they would lead searches from one end into the other."""
         self._progress = progress
         self._shortfall = self._left = residual.shortfall
-        self._rows, self._columns = _ends(residual)
+        self._rows, self._columns = _candidate_ends(residual)
 
     @property
     def edges(self) -> list[Edge]:
@@ -50,7 +50,8 @@ class Pairing:
         """The network with all the edges, and the flow on them."""
         for (row, column), amount in self._sent.items():
             self._network.link(row, column, amount)
-        self._linked, self._sent = self.edges, {}
+        self._linked = self.edges
+        self._sent = {}
         return self._network
 
     @property
@@ -58,6 +59,7 @@ class Pairing:
         return self._left <= 1e-12 * self._shortfall
 
     def _join(self, row: int, column: int) -> None:
+        """Send what can go from the row to the column, and keep the edge unless that is only rounding."""
         amount = self._network.send(row, column)
         self._left -= amount
         if not self._network.is_residue(row, column, amount):
@@ -100,7 +102,8 @@ class Pairing:
         homes far from it, the places are dealt into groups that look for partners separately.
         """
         rows, columns = _located(self._rows, row_points), _located(self._columns, col_points)
-        done_rows, done_columns, groups = self._network.rows.exhausted, self._network.columns.exhausted, 1
+        done_rows, done_columns = self._network.rows.exhausted, self._network.columns.exhausted
+        groups = 1
         row_marks, column_marks = np.frombuffer(done_rows, bool), np.frombuffer(done_columns, bool)
         while len(rows) and len(columns) and not self._is_done:
             before = len(rows), len(columns)
@@ -115,20 +118,22 @@ class Pairing:
                 groups *= 4
 
 
-def _ends(residual: Residual) -> tuple[Ints, Ints]:
+def _candidate_ends(residual: Residual) -> tuple[Ints, Ints]:
     """The rows that stuck flow can reach, and the columns that can reach free room."""
-    blocked, starved = residual.blocked_parts, residual.mirrored.blocked_parts
+    blocked, unsupplied = residual.blocked_parts, residual.mirrored.blocked_parts
     # A gap may be too small to register at the other end; then any place outside its set will do.
-    rows = (blocked.of_row >= 0) if blocked else (starved.of_column < 0)
-    columns = (starved.of_row >= 0) if starved else (blocked.of_column < 0)
+    rows = (blocked.of_row >= 0) if blocked else (unsupplied.of_column < 0)
+    columns = (unsupplied.of_row >= 0) if unsupplied else (blocked.of_column < 0)
     return np.flatnonzero(rows), np.flatnonzero(columns)
 
 
 def _located(nodes: Ints, points: Floats) -> Ints:
+    """The nodes whose coordinates are all known."""
     return nodes[np.isfinite(points[nodes]).all(axis=1)]
 
 
 def _with_spare(side: Side) -> list[int]:
+    """The nodes whose spare is more than rounding."""
     return np.flatnonzero(np.greater(side.spare, side.residue)).tolist()
 
 
@@ -142,7 +147,8 @@ def _unmarked(rows: Ints, columns: Ints, row_marks: Mask, column_marks: Mask) ->
 
 def _most_spare(side: Side, nodes: Ints) -> Iterator[int]:
     """The node with the most spare, again and again, as the spare is used up."""
-    spare, listed = side.spare, np.take(side.spare, nodes)
+    spare = side.spare
+    listed = np.take(side.spare, nodes)
     order = np.argsort(-listed, kind="stable")[: np.count_nonzero(listed > 0)]
     again: list[tuple[float, int]] = []  # a heap of the few that one edge did not use up
     for entry in chain(zip((-listed[order]).tolist(), nodes[order].tolist(), strict=True), [_END]):

@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import overload
 
 import numpy as np
 from scipy import sparse
 
-from ipfcore.arguments import require_choice
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
@@ -19,16 +19,24 @@ from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.long_repairs import announce, foresee
 from ipfcore.balancing.pairing import Pairing
 from ipfcore.balancing.points import as_points
-from ipfcore.balancing.problem import TOLERANCE, Block, Problem, is_whole, make_problem, with_values
+from ipfcore.balancing.problem import (
+    TOLERANCE,
+    Block,
+    Problem,
+    TrustedSide,
+    is_whole,
+    make_problem,
+    with_values,
+)
 from ipfcore.balancing.pruning import needed_edges
 from ipfcore.balancing.residual import Residual
-from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replayed
-from ipfcore.balancing.spectrum import eigenvalue_change, leading
-from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replay_rounds
+from ipfcore.balancing.spectrum import eigenvalue_change, leading_triplet
+from ipfcore.balancing.strategies import StrategyName, get_strategy
 from ipfcore.balancing.tolerance import rounding_share
 from ipfcore.balancing.units import without_unit
 from ipfcore.errors import InputError, NotConvergedError, warn
-from ipfcore.types import Floats, Ints, Progress, silent, stage
+from ipfcore.types import Floats, Ints, PointsLike, Progress, TableLike, TotalsLike, silent, stage
 
 EDGE_WEIGHT = 0.01
 _MOST_PASSES = 5
@@ -54,7 +62,11 @@ class ZeroCells(Sequence[Edge]):
             (row, column) for row in range(self._matrix.shape[0]) for column in self._in_row(row).tolist()
         )
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Edge: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Edge]: ...
+    def __getitem__(self, index: int | slice) -> Edge | list[Edge]:
         at = range(len(self))[index]
         if isinstance(at, range):
             return [self[position] for position in at]
@@ -66,7 +78,7 @@ class ZeroCells(Sequence[Edge]):
 class Repair:
     """A seed whose totals can be met, and how it was reached. A seed that was not blocked is left alone."""
 
-    strategy: str
+    strategy: StrategyName
     added: Sequence[Edge]
     """The edges in the repaired seed."""
     before: Diagnosis = field(repr=False)
@@ -77,7 +89,8 @@ class Repair:
 
     @cached_property
     def rounds(self) -> tuple[Round, ...]:
-        return replayed(self.before, self.added) if self._rounds is None else self._rounds
+        """The repair step by step: each round has a blocking set and the edges added for it."""
+        return replay_rounds(self.before, self.added) if self._rounds is None else self._rounds
 
     @property
     def fill(self) -> float:
@@ -106,12 +119,12 @@ class Repair:
         if not self.added:
             return 0.0
         seed = self.before.problem.seed
-        before = leading(Kernel(seed))
+        before = leading_triplet(Kernel(seed))
         if self.fill:
             added = Kernel.filled(with_values(seed, np.zeros(seed.nnz)), self.fill)
         else:
             added = Kernel(self._edges)
-        after = leading(Kernel.filled(self.problem.seed, self.fill), before.columns)
+        after = leading_triplet(Kernel.filled(self.problem.seed, self.fill), before.columns)
         return eigenvalue_change(before, after, added)
 
     def fit(self) -> Fit:
@@ -124,24 +137,26 @@ class Repair:
 
     def share_on_added(self, result: Fit) -> float:
         """The share of the total that this repair's fit puts on the added edges."""
-        seed, total = self.before.problem.seed, self.problem.total or 1
+        seed = self.before.problem.seed
+        total = self.problem.total or 1
         if self.fill:
             on_seed = replace(result.scaled, seed=seed, fill=0.0).build().sum()
             return max(1 - float(on_seed) / total, 0.0)
         return float(replace(result.scaled, seed=self._edges).build().sum()) / total
 
 
+@lists_keywords
 def repair(
-    seed: Any,
-    row_totals: Any,
-    col_totals: Any,
-    strategy: str = "convipf-edges",
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    strategy: StrategyName = "convipf-edges",
     *,
-    row_points: Any = None,
-    col_points: Any = None,
+    row_points: PointsLike | None = None,
+    col_points: PointsLike | None = None,
     weight: float = EDGE_WEIGHT,
     tolerance: float = TOLERANCE,
-    trust: str | None = None,
+    trust: TrustedSide | None = None,
     progress: Progress = silent,
 ) -> Repair:
     """Add edges of the given weight until the totals can be met.
@@ -156,30 +171,37 @@ def repair(
     problem = make_problem(seed, row_totals, col_totals, trust, tolerance)
     if not 0 < weight < np.inf:
         raise InputError(f"The weight of new edges must be positive and finite, not {weight}.")
-    if strategy == "nearest":
-        row_points, col_points = as_points(row_points, col_points, problem)
+    points: tuple[Floats | None, Floats | None] = None, None
+    if get_strategy(strategy).needs_points:
+        points = as_points(row_points, col_points, problem)
     elif row_points is not None or col_points is not None:
         warn("Giving points has no effect: only the nearest strategy uses them.")
     before = diagnose_problem(problem, tolerance)
-    return repair_problem(before, strategy, row_points, col_points, weight, progress)
+    return repair_problem(before, strategy, *points, weight, progress)
 
 
 def repair_problem(
     before: Diagnosis,
-    strategy: str,
+    strategy: StrategyName,
     row_points: Floats | None = None,
     col_points: Floats | None = None,
     weight: float = EDGE_WEIGHT,
     progress: Progress = silent,
 ) -> Repair:
-    require_choice(strategy, STRATEGIES, "a repair strategy")
+    """`repair` for a diagnosed problem. Points are ignored unless the strategy needs them.
+
+    Each pass adds edges and diagnoses again. What two passes of ConvIPF leave is paired off by size.
+    """
+    chosen = get_strategy(strategy)
     if not before.residual.is_blocked:
         return Repair(strategy, [], before, weight, before, ())
-    if strategy == "fill-zeros":
-        return _fill_zeros(before, weight)
-    rule, problem, log = STRATEGIES[strategy].rule, before.problem, RoundLog()
+    if chosen.fills_every_zero:
+        return _fill_zeros(before, strategy, weight)
+    rule = chosen.rule
+    problem = before.problem
+    log = RoundLog()
     progress = announce(foresee(before, strategy)) or progress
-    points = (row_points, col_points) if strategy == "nearest" else (None, None)
+    points = (row_points, col_points) if chosen.needs_points else (None, None)
     added: list[Edge] = []
     after = before
     for attempt in range(_MOST_PASSES):
@@ -191,7 +213,7 @@ def repair_problem(
             )
         else:
             paired = _pair_off(residual, *points, progress)
-            log.rounds += replayed(after, paired) if rule else ()
+            log.rounds += replay_rounds(after, paired) if rule else ()
             added += paired
         seed = problem.seed + edge_matrix(added, problem.seed.shape, weight)
         after = diagnose_problem(replace(problem, seed=seed), before.tolerance)
@@ -200,11 +222,14 @@ def repair_problem(
     raise NotConvergedError("The repair found no edge to add: the totals span too many orders of magnitude.")
 
 
-def _fill_zeros(before: Diagnosis, weight: float) -> Repair:
-    residual, zeros, log = before.residual, ZeroCells(before.problem.seed), RoundLog()
+def _fill_zeros(before: Diagnosis, strategy: StrategyName, weight: float) -> Repair:
+    """The repair that gives every zero the weight, told as one round."""
+    residual = before.residual
+    zeros = ZeroCells(before.problem.seed)
+    log = RoundLog()
     rows, columns = residual.reach(residual.stuck_rows)
     log.add(residual.block.rows[rows], residual.block.columns[columns], before.shortfall, zeros, 0.0)
-    return Repair("fill-zeros", zeros, before, weight, before, tuple(log.rounds))
+    return Repair(strategy, zeros, before, weight, before, tuple(log.rounds))
 
 
 def _unit_free(before: Diagnosis) -> tuple[Residual, float]:
@@ -221,6 +246,10 @@ def _unit_free(before: Diagnosis) -> tuple[Residual, float]:
 def _pair_off(
     residual: Residual, row_points: Floats | None, col_points: Floats | None, progress: Progress
 ) -> list[Edge]:
+    """Edges that join stuck rows to columns with room: closest first if there are points, then largest.
+
+    Needless edges are dropped, unless there are too many to try.
+    """
     if not residual.is_blocked:
         return []
     block = residual.block
@@ -231,25 +260,28 @@ def _pair_off(
     edges = pairing.edges
     if len(edges) <= _MOST_PRUNED:
         edges = needed_edges(pairing.linked(), edges, stage(progress, 1, 2))
-    return _in_problem(block, edges)
+    return _to_problem_positions(block, edges)
 
 
 def _run_convipf(
     run: ConvIpf, rule: Rule, before: Diagnosis, unit: float, log: RoundLog, progress: Progress
 ) -> list[Edge]:
-    block, left, added = before.residual.block, before.shortfall, []
+    """Log each round in the problem's own positions and units, and return all the edges added."""
+    block = before.residual.block
+    left = before.shortfall
+    added = []
     for step in run.steps(rule):
         left -= step.sent * unit
         left = left if left > before.residual.slack * before.problem.total else 0.0
         gap = math.fsum([*block.row_totals[step.rows].tolist(), *(-block.col_totals[step.columns]).tolist()])
-        edges = _in_problem(block, step.edges)
+        edges = _to_problem_positions(block, step.edges)
         log.add(block.rows[step.rows], block.columns[step.columns], gap, edges, left)
         progress(1 - left / before.shortfall, f"Repairing: round {len(log.rounds):,}")
         added += edges
     return added
 
 
-def _in_problem(block: Block, edges: list[Edge]) -> list[Edge]:
+def _to_problem_positions(block: Block, edges: list[Edge]) -> list[Edge]:
     """A block's edges in the whole problem's positions."""
     rows, columns = np.array(edges, dtype=np.int64).reshape(-1, 2).T
     return list(zip(block.rows[rows].tolist(), block.columns[columns].tolist(), strict=True))

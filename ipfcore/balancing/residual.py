@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ipfcore.balancing.maxflow import Flow, max_flow
 from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell, submatrix
-from ipfcore.types import Floats, Ints, Mask
+from ipfcore.types import Floats, Ints, Mask, Numbers
 
 _ROUNDING = 2e-14  # relative error that sums of floating-point totals may carry
 _NEGLIGIBLE = 1e-4  # a residue is never more than this share of its own row's or column's total
@@ -41,18 +41,20 @@ def components(cells: sparse.csr_array) -> Ints:
 
 
 def _touching(cells: sparse.csr_array, rows: Mask, columns: Mask) -> sparse.csr_array:
+    """The cells that lie in a marked row or a marked column."""
     return keep_cells(cells, per_cell(cells, rows) | columns[cells.indices])
 
 
-def split_by(values: Any, groups: Ints, count: int) -> list[list[Any]]:
+def split_by(values: Numbers, groups: Ints, count: int) -> list[list[Any]]:
     """The values of each group from 0 to `count` - 1, in their own order. Those of group -1 are left out."""
     order = np.argsort(groups, kind="stable")
-    listed, ends = values[order].tolist(), np.searchsorted(groups[order], np.arange(count + 1)).tolist()
+    listed = values[order].tolist()
+    ends = np.searchsorted(groups[order], np.arange(count + 1)).tolist()
     return [listed[start:end] for start, end in pairwise(ends)]
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
+class BlockedParts:
     """Blocking sets that share no row or column."""
 
     of_row: Ints
@@ -87,9 +89,8 @@ class Residual:
     @cached_property
     def mirrored(self) -> Residual:
         """The same with rows and columns swapped."""
-        block, flow = self.block, self.flow
-        swapped = Block(block.columns, block.rows, block.cells.T.tocsr(), block.col_totals, block.row_totals)
-        return Residual(swapped, Flow(flow.moved.T.tocsr(), flow.unfilled, flow.unplaced), self.allowed)
+        flow = Flow(self.flow.moved.T.tocsr(), self.flow.unfilled, self.flow.unplaced)
+        return Residual(self.block.transposed(), flow, self.allowed)
 
     @cached_property
     def slack(self) -> float:
@@ -104,7 +105,7 @@ class Residual:
         """The most that rounding can leave at rows or columns with these totals."""
         return np.minimum(self.slack * self.block.row_totals.sum(), _NEGLIGIBLE * own_totals)
 
-    def _is_real(self, amounts: Floats, own_totals: Floats) -> Mask:
+    def _exceeds_residue(self, amounts: Floats, own_totals: Floats) -> Mask:
         return amounts > self.residue(own_totals)
 
     @cached_property
@@ -112,15 +113,17 @@ class Residual:
         """The cells on which more than a rounding residue flows."""
         moved = self.flow.moved
         smaller = np.minimum(per_cell(moved, self.block.row_totals), self.block.col_totals[moved.indices])
-        return keep_cells(moved, self._is_real(moved.data, smaller))
+        return keep_cells(moved, self._exceeds_residue(moved.data, smaller))
 
     @cached_property
     def graph(self) -> sparse.csr_array:
+        """The residual graph, leaving out flows that are only rounding."""
         return bipartite(self.block.cells, self.carrying.T.tocsr())
 
     def reach(self, rows: Ints) -> tuple[Ints, Ints]:
         """The rows and the columns that can be reached from these rows."""
-        graph, m = self.graph, len(self.block.rows)
+        graph = self.graph
+        m = len(self.block.rows)
         if len(rows) == 1:
             start = int(rows[0])
         else:
@@ -132,20 +135,19 @@ class Residual:
         return found[found < m], found[(found >= m) & (found < self.graph.shape[0])] - m
 
     def gap(self, rows: Ints, columns: Ints) -> float:
-        """How far these rows' totals exceed these columns', on the original numbers; 0 if only by
-        rounding."""
+        """How far these rows' totals exceed these columns', added up exactly; 0 if only by rounding."""
         sent = self.block.row_totals[rows]
         gap = math.fsum(np.concatenate([sent, -self.block.col_totals[columns]]).tolist())
         return gap if gap > self.slack * sent.sum() else 0.0
 
     @cached_property
-    def blocked_parts(self) -> Parts:
+    def blocked_parts(self) -> BlockedParts:
         """The separate parts that rows with unplaced flow can reach."""
         block = self.block
         of_row, of_column = (np.full(size, -1) for size in block.cells.shape)
         short = np.flatnonzero(self.flow.unplaced > self.slack * block.row_totals)
         if not len(short):
-            return Parts(of_row, of_column, np.zeros(0))
+            return BlockedParts(of_row, of_column, np.zeros(0))
         rows, columns = self.reach(short)
         part = components(submatrix(block.cells, rows, columns))
         signed = np.concatenate([block.row_totals[rows], -block.col_totals[columns]])
@@ -156,25 +158,27 @@ class Residual:
         real = gaps > self.slack * sent
         number = np.where(real, np.cumsum(real) - 1, -1)[part]
         of_row[rows], of_column[columns] = number[: len(rows)], number[len(rows) :]
-        return Parts(of_row, of_column, gaps[real].astype(float))
+        return BlockedParts(of_row, of_column, gaps[real].astype(float))
 
     @cached_property
     def stuck_rows(self) -> Ints:
         """Rows of the blocked parts that have flow unplaced, leaving out those with only a residue."""
         rows = np.flatnonzero(self.blocked_parts.of_row >= 0)
-        real = self._is_real(self.flow.unplaced[rows], self.block.row_totals[rows])
+        real = self._exceeds_residue(self.flow.unplaced[rows], self.block.row_totals[rows])
         return rows[real] if real.any() else rows[self.flow.unplaced[rows] > 0]
 
     @cached_property
     def is_blocked(self) -> bool:
+        """Whether some set of rows, or of columns, has a gap that rounding cannot explain."""
         if self.blocked_parts:
             return True
         # A column can be too small to register in any row's gap.
-        starved = np.any(self.flow.unfilled > _NEGLIGIBLE * self.block.col_totals)
-        return bool(starved and self.mirrored.blocked_parts)
+        unsupplied = np.any(self.flow.unfilled > _NEGLIGIBLE * self.block.col_totals)
+        return bool(unsupplied and self.mirrored.blocked_parts)
 
     @cached_property
     def shortfall(self) -> float:
+        """The sum of the blocked parts' gaps, taken from the columns' end if the rows show none."""
         if not self.is_blocked:
             return 0.0
         return math.fsum((self.blocked_parts or self.mirrored.blocked_parts).gaps.tolist())
@@ -182,8 +186,12 @@ class Residual:
     @cached_property
     def groups(self) -> Ints:
         """Strong components of a block that is not blocked. A cell joining two is zero in every solution."""
-        block, cells, moved, m = self.block, self.block.cells, self.flow.moved, len(self.block.rows)
-        back, graph = self.carrying, self.graph
+        block = self.block
+        cells = self.block.cells
+        moved = self.flow.moved
+        m = len(self.block.rows)
+        back = self.carrying
+        graph = self.graph
         idle_rows = np.diff(back.indptr) == 0
         idle_columns = np.bincount(back.indices, minlength=cells.shape[1]) == 0
         if idle_rows.any() or idle_columns.any():  # totals so small that they were lost in others' rounding
@@ -199,12 +207,14 @@ class Residual:
             more = back + _touching(moved, uneven[group[:m]], uneven[group[m:]])
             if more.nnz == back.nnz:
                 return group
-            back, graph = more, bipartite(cells, more.T.tocsr())
+            back = more
+            graph = bipartite(cells, more.T.tocsr())
 
     @cached_property
     def usable(self) -> sparse.csr_array:
         """The cells that are positive in IPF's limit."""
-        cells, m = self.block.cells, len(self.block.rows)
+        cells = self.block.cells
+        m = len(self.block.rows)
         if not self.groups.any():
             return cells
         return keep_cells(cells, per_cell(cells, self.groups[:m]) == self.groups[m:][cells.indices])

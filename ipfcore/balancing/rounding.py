@@ -6,17 +6,22 @@ takes every sum up or down. A sum that was only nearly whole rarely goes the wro
 by a maximum flow.
 """
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.checking import as_table, precision_of
 from ipfcore.balancing.labels import read_labels
+from ipfcore.balancing.maxflow import MAX_CAPACITY
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
 from ipfcore.errors import InputError, NotConvergedError
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Numbers, RandomSeed, TableLike
+
+_Number = TypeVar("_Number", bound=np.number[Any])
 
 _DIGITS = 24
 _RELATIVE_MISS = 2e-9
@@ -26,10 +31,10 @@ _LOOSE_MISS = 0.1
 _FLOAT_ERROR = 4 * 2.0**-52
 _CELL_SIZES = (1e6, 1e3, 1.0, 1e-3, 0.0)
 """Corrections try the largest cells first, whose averages they change least in proportion."""
-_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits
 
 
-def round_table(matrix: Any, seed: Any = 0) -> sparse.csr_array:
+@lists_keywords
+def round_table(matrix: TableLike, seed: RandomSeed = 0) -> sparse.csr_array:
     """Round each cell up or down at random. Sums that are whole stay exact; others go up or down too.
 
     `seed` is anything that `numpy.random.default_rng` takes. Costs a few passes over the cells for each of
@@ -40,7 +45,7 @@ def round_table(matrix: Any, seed: Any = 0) -> sparse.csr_array:
     """
     given = read_labels(matrix)
     table = as_table(given, "The table")
-    fractions, steps = _draw(table, seed)
+    fractions, steps = _draw_steps(table, seed)
     sums = _sums(table, fractions)
     of_a_fit = _allowed_misses(table, sums, max(_RELATIVE_MISS, precision_of(given.values)))
     # Many nearly whole sums can miss by a whole number between them, and then cannot all be kept.
@@ -51,21 +56,23 @@ def round_table(matrix: Any, seed: Any = 0) -> sparse.csr_array:
     return _whole_table(table, steps)
 
 
-def round_to_totals(matrix: Any, row_totals: Floats, col_totals: Floats, seed: Any = 0) -> sparse.csr_array:
+def round_to_totals(
+    matrix: TableLike, row_totals: Floats, col_totals: Floats, seed: RandomSeed = 0
+) -> sparse.csr_array:
     """Round a fitted table as `round_table` does, but to these totals rather than to its own sums.
 
     Where the table misses a total by more than rounding can make up, cells move by more than 1.
     """
     table = as_table(read_labels(matrix), "The table")
-    _, steps = _draw(table, seed)
+    _, steps = _draw_steps(table, seed)
     targets = np.concatenate([row_totals, col_totals]) - _sums(table, np.floor(table.data))
-    for leeway in (np.floor(2 * _RELATIVE_MISS * table.data), _CAPACITY):
+    for leeway in (np.floor(2 * _RELATIVE_MISS * table.data), MAX_CAPACITY):
         if (corrected := _correct(table, steps, targets, leeway)) is not None:
             return _whole_table(table, corrected)
     raise NotConvergedError("No whole-number table with these flows has the totals.")
 
 
-def _sums(table: sparse.csr_array, values: Any) -> Any:
+def _sums(table: sparse.csr_array, values: NDArray[_Number]) -> NDArray[_Number]:
     """Row sums and then column sums, with these values in the table's cells."""
     cells = with_values(table, values)
     return np.concatenate([cells.sum(axis=1), cells.sum(axis=0)])
@@ -77,22 +84,25 @@ def _allowed_misses(table: sparse.csr_array, sums: Floats, tolerance: float) -> 
     sizes = _sums(table, table.data * (table.data > np.floor(table.data)))
     loose = np.minimum(tolerance * sizes, _LOOSE_MISS)
     tight = np.minimum(tolerance * sizes, np.maximum(_TIGHT_MISS, _FLOAT_ERROR * sizes))
-    misses, m = np.abs(sums - np.rint(sums)), table.shape[0]
+    misses = np.abs(sums - np.rint(sums))
+    m = table.shape[0]
     whole = misses <= tight
     is_a_fit = min(table.shape) > 1 and (misses <= loose).all() and (whole[:m].all() or whole[m:].all())
     return loose if is_a_fit else tight
 
 
 def _whole_table(table: sparse.csr_array, steps: Ints) -> sparse.csr_array:
+    """Each cell's whole part plus its step, with no zeros stored."""
     counts = table.data.astype(np.int64) + steps
     return keep_cells(with_values(table, counts), counts)
 
 
-def _draw(table: sparse.csr_array, seed: Any) -> tuple[Floats, Ints]:
+def _draw_steps(table: sparse.csr_array, seed: RandomSeed) -> tuple[Floats, Ints]:
     """Each cell's fraction, and its step above its whole part: 1 with that probability, or else 0."""
     if table.data.max(initial=0) >= 2**53:
         raise InputError("Only cells below 2^53 can be rounded to whole numbers.")
-    (m, n), random = table.shape, np.random.default_rng(seed)
+    m, n = table.shape
+    random = np.random.default_rng(seed)
     fractions = table.data - np.floor(table.data)
     rest, whole = np.modf(fractions * 2**_DIGITS)
     units = whole.astype(np.int64) + (random.random(table.nnz) < rest)
@@ -136,12 +146,13 @@ def _alternating_signs(by_column: Ints, random: np.random.Generator) -> Ints:
     return np.where(rank > rank[row_partner], 1, -1)
 
 
-def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Any) -> Ints | None:
+def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Floats | int) -> Ints | None:
     """Steps whose sums are the targets rounded up or down, or None if there are no such steps.
 
     A cell may end `leeway` beyond the whole numbers on each side of it.
     """
-    (m, n), cells = table.shape, table.nnz
+    m, n = table.shape
+    cells = table.nnz
     sums = _sums(table, steps)
     wanted = np.clip(sums, np.floor(targets), np.ceil(targets))
     if np.array_equal(sums, wanted):
@@ -163,12 +174,13 @@ def _correct(table: sparse.csr_array, steps: Ints, targets: Floats, leeway: Any)
     return None
 
 
-def _send(excess: Any, tails: Ints, heads: Ints, forwards: Floats, backwards: Floats) -> Ints:
+def _send(excess: Numbers, tails: Ints, heads: Ints, forwards: Floats, backwards: Floats) -> Ints:
     """The change on each edge that moves the most from nodes with an excess to nodes that are short."""
-    nodes, source, sink = np.arange(len(excess)), len(excess), len(excess) + 1
+    nodes = np.arange(len(excess))
+    source, sink = len(excess), len(excess) + 1
     starts = np.concatenate([tails, heads, np.full(len(nodes), source), nodes])
     ends = np.concatenate([heads, tails, nodes, np.full(len(nodes), sink)])
-    room = np.clip(np.concatenate([forwards, backwards, excess, -excess]), 0, _CAPACITY).astype(np.int32)
+    room = np.clip(np.concatenate([forwards, backwards, excess, -excess]), 0, MAX_CAPACITY).astype(np.int32)
     edges = starts[room > 0].astype(np.int32), ends[room > 0].astype(np.int32)
     graph = sparse.csr_array((room[room > 0], edges), shape=(sink + 1, sink + 1))
     return sparse.csr_array(maximum_flow(graph, source, sink).flow)[tails, heads]

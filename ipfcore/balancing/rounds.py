@@ -26,6 +26,7 @@ class Round:
 
     @property
     def rows(self) -> Ints:
+        """The blocking set's rows."""
         return self._members()[0]
 
     @property
@@ -35,6 +36,7 @@ class Round:
 
     @property
     def blocking_set(self) -> BlockingSet:
+        """The round's `rows`, `columns` and `gap`, as they were before its edges were added."""
         rows, columns = self._members()
         return BlockingSet(tuple(rows.tolist()), tuple(columns.tolist()), self.gap)
 
@@ -59,27 +61,31 @@ class RoundLog:
         self._base = self._nothing = np.zeros(0, dtype=np.int32)
 
     def add(self, rows: Ints, columns: Ints, gap: float, added: Sequence[Edge], shortfall: float) -> None:
+        """Record a round. A set much like the stored one is kept as its differences from it."""
         members = np.concatenate([~columns[::-1], rows]).astype(np.int32)
         stored = _Members(self._nothing, members)
         if 2 * len(members) > len(self._base):
             changes = np.setxor1d(self._base, members, assume_unique=True)
             if 16 * len(changes) > len(members):
-                self._base, changes = members, self._nothing
+                self._base = members
+                changes = self._nothing
             stored = _Members(self._base, changes)
         self.rounds.append(Round(gap, added, shortfall, stored))
 
 
 def edge_matrix(edges: Sequence[Edge] | Ints, shape: tuple[int, int], weight: float) -> sparse.csr_array:
+    """A table with this weight on each edge."""
     rows, columns = np.asarray(edges, dtype=np.int32).reshape(-1, 2).T
     return sparse.csr_array((np.full(len(rows), weight), (rows, columns)), shape=shape)
 
 
-def replayed(before: Diagnosis, added: Sequence[Edge]) -> tuple[Round, ...]:
+def replay_rounds(before: Diagnosis, added: Sequence[Edge]) -> tuple[Round, ...]:
     """The rounds of edges that were chosen together, at the cost of one maximum flow for each round.
 
     A round's set is made of the separate blocking sets that its edges start from.
     """
-    residual, log = before.residual, RoundLog()
+    residual = before.residual
+    log = RoundLog()
     block = residual.block
     count = len(added) if len(added) <= _ONE_BY_ONE else _LARGE_ROUNDS
     for number in range(count):

@@ -1,14 +1,13 @@
 """A matrix held as a seed and its factors."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.kernels import filled_table
 from ipfcore.balancing.problem import keep_cells, per_cell, submatrix
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +17,7 @@ class Scaled:
     The factors are kept as logarithms because long chains of places can take them past a float's range.
     """
 
-    seed: Any
+    seed: Matrix
     """A CSR array, or a dense array with no zeros."""
     log_rows: Floats
     log_columns: Floats
@@ -27,9 +26,14 @@ class Scaled:
     fill: float = 0.0
     """Stands in for the zeros of a sparse seed."""
 
+    def active(self) -> tuple[Ints, Ints]:
+        """The rows and the columns whose factors are not zero."""
+        return np.flatnonzero(self.log_rows > -np.inf), np.flatnonzero(self.log_columns > -np.inf)
+
     def build(self) -> sparse.csr_array:
+        """Multiply out the cells. The result shares no arrays with the seed."""
         shape = len(self.log_rows), len(self.log_columns)
-        rows, columns = (np.flatnonzero(logs > -np.inf) for logs in (self.log_rows, self.log_columns))
+        rows, columns = self.active()
         block = self._sparse_block(rows, columns) if self.is_sparse else self._dense_block(rows, columns)
         if block.shape == shape:
             return sparse.csr_array((block.data, block.indices.copy(), block.indptr.copy()), shape=shape)
@@ -43,6 +47,7 @@ class Scaled:
         return sparse.issparse(self.seed) and not self.fill
 
     def _sparse_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
+        """The scaled cells of these rows and columns, leaving out those that join two groups."""
         cells = submatrix(self.seed, rows, columns)
         if self.groups is not None:
             of_column = self.groups[len(self.log_rows) + columns]
@@ -57,6 +62,7 @@ class Scaled:
         return sparse.csr_array((values, cells.indices, cells.indptr), shape=cells.shape)
 
     def _dense_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
+        """The scaled cells of these rows and columns, for a seed that is dense or filled."""
         if self.fill:
             values = filled_table(submatrix(self.seed, rows, columns), self.fill)
         else:

@@ -1,54 +1,63 @@
-"""The paper's Algorithm 1, half-step by half-step, for display. Verdicts come from `diagnose`, not from
-here."""
+"""The paper's Algorithm 1, half-step by half-step, for display. Verdicts come from `diagnose`."""
 
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.diagnosis import diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
-from ipfcore.balancing.problem import Problem, cell_rows, keep_cells, make_problem, with_values
+from ipfcore.balancing.problem import (
+    TOLERANCE,
+    Problem,
+    TrustedSide,
+    cell_rows,
+    keep_cells,
+    make_problem,
+    with_values,
+)
 from ipfcore.errors import InputError
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Numbers, TableLike, TotalsLike
 
-# All three are powers of two.
+# All three are exponents of two.
 _MOST_GROWTH = 332
 _SAFE_EXPONENT = 450
 _FLOAT_EXPONENT = 1020
 
 
-class _Split(NamedTuple):
+class _WideFloats(NamedTuple):
     """The numbers `fractions * 2**exponents`, which may lie outside a float's range."""
 
     fractions: Floats
     exponents: Ints
 
     @classmethod
-    def of(cls, values: Any, exponents: Any = 0) -> "_Split":
+    def of(cls, values: Numbers, exponents: Ints | int = 0) -> "_WideFloats":
         fractions, own = np.frexp(values)
         return cls(fractions, (own + exponents) * (fractions != 0))
 
-    def at(self, positions: Ints) -> "_Split":
-        return _Split(self.fractions[positions], self.exponents[positions])
+    def at(self, positions: Ints) -> "_WideFloats":
+        return _WideFloats(self.fractions[positions], self.exponents[positions])
 
-    def times(self, other: "_Split") -> "_Split":
-        return _Split(self.fractions * other.fractions, self.exponents + other.exponents)
+    def times(self, other: "_WideFloats") -> "_WideFloats":
+        return _WideFloats(self.fractions * other.fractions, self.exponents + other.exponents)
 
-    def over(self, other: "_Split") -> "_Split":
+    def over(self, other: "_WideFloats") -> "_WideFloats":
         """Zero where `other` is."""
         ratios = self.fractions / np.where(other.fractions > 0, other.fractions, np.inf)
-        return _Split.of(ratios, self.exponents - other.exponents)
+        return _WideFloats.of(ratios, self.exponents - other.exponents)
 
-    def floats(self, shift: Any = 0) -> Floats:
+    def floats(self, shift: Ints | int = 0) -> Floats:
+        """The numbers times `2**shift`: 0 or infinity where a float cannot hold them."""
         with np.errstate(over="ignore", under="ignore"):
             return np.ldexp(self.fractions, self.exponents + shift)
 
 
 @dataclass(frozen=True, eq=False)
-class _Seed:
+class _WideSeed:
     """A seed's products with factors of any size."""
 
     given: sparse.csr_array
@@ -64,27 +73,33 @@ class _Seed:
         ends = [self.given.data.min(initial=1), self.given.data.max(initial=1), self.fill or 1]
         return Kernel.filled(self.given, self.fill) if np.abs(np.log2(ends)).max() < _SAFE_EXPONENT else None
 
-    def sums(self, weights: _Split, axis: int) -> _Split:
+    def sums(self, weights: _WideFloats, axis: int) -> _WideFloats:
         """Row sums (axis 1) with a weight for each column, or column sums (axis 0) with one for each row."""
         if self._kernel and np.abs(weights.exponents).max(initial=0) < _SAFE_EXPONENT:
-            return _Split.of((self._kernel.row_sums if axis else self._kernel.col_sums)(weights.floats()))
-        ends, size = (cell_rows(self.cells), self.cells.indices), self.cells.shape[1 - axis]
-        terms = _Split.of(self.cells.data).times(weights.at(ends[axis]))
+            return _WideFloats.of(
+                (self._kernel.row_sums if axis else self._kernel.col_sums)(weights.floats())
+            )
+        ends = cell_rows(self.cells), self.cells.indices
+        size = self.cells.shape[1 - axis]
+        terms = _WideFloats.of(self.cells.data).times(weights.at(ends[axis]))
         used = np.flatnonzero(terms.fractions)
-        terms, owners = terms.at(used), ends[1 - axis][used]
+        terms = terms.at(used)
+        owners = ends[1 - axis][used]
         largest = np.full(size, terms.exponents.min(initial=0))
         np.maximum.at(largest, owners, terms.exponents)
-        return _Split.of(np.bincount(owners, terms.floats(-largest[owners]), size), largest)
+        return _WideFloats.of(np.bincount(owners, terms.floats(-largest[owners]), size), largest)
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Step 0 is the seed. Odd steps scale the rows and even steps the columns. Totals of zero get factor
-    0."""
+    """Plain IPF, one half-step at a time.
+
+    Step 0 is the seed. Odd steps scale the rows and even steps the columns. Totals of zero get factor 0.
+    """
 
     problem: Problem = field(repr=False)
-    _seed: _Seed = field(repr=False)
-    _factors: list[tuple[_Split, _Split]] = field(repr=False)
+    _seed: _WideSeed = field(repr=False)
+    _factors: list[tuple[_WideFloats, _WideFloats]] = field(repr=False)
     errors: Floats
     """The L1 miss on rows plus columns after each step, in the totals' units."""
     fill: float = 0.0
@@ -99,15 +114,23 @@ class Trace:
 
     @cached_property
     def col_factors(self) -> list[Floats]:
+        """For each step, to go with `row_factors`."""
         return [columns.floats(_shift(rows, columns)) for rows, columns in self._factors]
 
+    @lists_keywords
     def matrix(self, step: int) -> sparse.csr_array:
-        (rows, columns), cells = self._factors[step], self._seed.cells
+        """The scaled seed after a step. Step -1 is the last."""
+        rows, columns = self._factors[step]
+        cells = self._seed.cells
         values = (
-            _Split.of(cells.data).times(rows.at(cell_rows(cells))).times(columns.at(cells.indices)).floats()
+            _WideFloats.of(cells.data)
+            .times(rows.at(cell_rows(cells)))
+            .times(columns.at(cells.indices))
+            .floats()
         )
         return keep_cells(with_values(cells, values), values)
 
+    @lists_keywords
     def sums(self, step: int) -> tuple[Floats, Floats]:
         """Row and column sums after a step."""
         rows, columns = self._factors[step]
@@ -115,7 +138,7 @@ class Trace:
         return rows.times(across).floats(), columns.times(down).floats()
 
 
-def _shift(rows: _Split, columns: _Split) -> int:
+def _shift(rows: _WideFloats, columns: _WideFloats) -> int:
     """The power of two to move from row factors to column factors: none, if floats can hold both."""
     exponents = np.concatenate(
         [rows.exponents[rows.fractions > 0], -columns.exponents[columns.fractions > 0]]
@@ -125,7 +148,7 @@ def _shift(rows: _Split, columns: _Split) -> int:
     return int(exponents.max() + exponents.min()) // 2
 
 
-def _have_run_away(factors: list[tuple[_Split, _Split]]) -> bool:
+def _have_diverged(factors: list[tuple[_WideFloats, _WideFloats]]) -> bool:
     """Whether a factor has grown 1e100 times since the first sweep, which takes up the input's scale."""
     return len(factors) > 3 and any(
         (now.exponents - first.exponents).max(initial=0) > _MOST_GROWTH
@@ -133,13 +156,13 @@ def _have_run_away(factors: list[tuple[_Split, _Split]]) -> bool:
     )
 
 
-def trace_problem(
-    problem: Problem, half_steps: int = 200, tolerance: float = 1e-9, fill: float = 0.0
-) -> Trace:
-    seed, p, q = _Seed(problem.seed, fill), problem.row_totals, problem.col_totals
+def trace_problem(problem: Problem, half_steps: int = 200, fill: float = 0.0) -> Trace:
+    """`trace` for a checked problem, with `fill`, if given, in place of the seed's zeros."""
+    seed = _WideSeed(problem.seed, fill)
+    p, q = problem.row_totals, problem.col_totals
     is_blocked = cache(lambda: not fill and diagnose_problem(problem).status == "blocked")
-    row_totals, col_totals = _Split.of(p), _Split.of(q)
-    rows, columns = _Split.of(np.ones(len(p))), _Split.of(np.ones(len(q)))
+    row_totals, col_totals = _WideFloats.of(p), _WideFloats.of(q)
+    rows, columns = _WideFloats.of(np.ones(len(p))), _WideFloats.of(np.ones(len(q)))
     across, down = seed.sums(columns, axis=1), seed.sums(rows, axis=0)
     factors, errors = [], []
     while True:
@@ -147,8 +170,8 @@ def trace_problem(
         row_sums, col_sums = rows.times(across).floats(), columns.times(down).floats()
         errors.append(np.abs(row_sums - p).sum() + np.abs(col_sums - q).sum())
         # A blocked problem's factors grow without bound, long after its error has stopped moving.
-        diverged = _have_run_away(factors) and is_blocked()
-        if len(errors) > half_steps or errors[-1] <= tolerance * problem.total or diverged:
+        diverged = _have_diverged(factors) and is_blocked()
+        if len(errors) > half_steps or errors[-1] <= TOLERANCE * problem.total or diverged:
             return Trace(problem, seed, factors, np.array(errors), fill)
         if len(errors) % 2:
             rows = row_totals.over(across)
@@ -158,8 +181,14 @@ def trace_problem(
             across = seed.sums(columns, axis=1)
 
 
+@lists_keywords
 def trace(
-    seed: Any, row_totals: Any, col_totals: Any, *, half_steps: int = 200, trust: str | None = None
+    seed: TableLike,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    *,
+    half_steps: int = 200,
+    trust: TrustedSide | None = None,
 ) -> Trace:
     """Run plain IPF for at most `half_steps`, keeping factors and errors. Blocked problems are allowed.
 

@@ -16,9 +16,12 @@ _LARGEST_WHOLE = 1e7  # past this, almost any ratio is within the noise of some 
 
 
 def without_unit(block: Block) -> tuple[Block, float]:
-    """The block with the smallest whole totals in the same proportions or, if there are none, with rounded
-    shares of the largest. Also the size of the new unit in the old."""
-    m, given = len(block.rows), np.concatenate([block.row_totals, block.col_totals])
+    """The block in a unit of its own, and the size of that unit in the old.
+
+    Its totals are the smallest whole numbers in the same proportions, or else rounded shares of the largest.
+    """
+    m = len(block.rows)
+    given = np.concatenate([block.row_totals, block.col_totals])
     totals = _whole_multiples(given, max(_NOISE, 2 * block.precision))
     if totals is None or totals[:m].sum() != totals[m:].sum():
         fractions, exponents = np.frexp(np.maximum(given / given.max(), 1e-300))
@@ -32,6 +35,7 @@ def unit_noise(block: Block) -> float:
 
 
 def _whole_multiples(totals: Floats, noise: float) -> Floats | None:
+    """The smallest whole numbers in the same proportions, to within the noise; None if too large."""
     if totals.min() < totals.max() / _LARGEST_WHOLE:
         return None
     multiples = totals / totals.min()
@@ -45,7 +49,8 @@ def _whole_multiples(totals: Floats, noise: float) -> Floats | None:
 
 def _denominator(value: float, noise: float) -> int:
     """That of the first of the value's continued fractions to be within the noise."""
-    before, denominator, rest = 0, 1, value % 1
+    before, denominator = 0, 1
+    rest = value % 1
     while rest and abs(value * denominator - round(value * denominator)) > noise * value * denominator:
         term, rest = divmod(1 / rest, 1)
         before, denominator = denominator, int(term) * denominator + before

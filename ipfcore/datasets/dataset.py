@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -53,6 +53,30 @@ class Report:
     files: tuple[FileRecord, ...] = ()
 
 
+class DatasetSummary(TypedDict):
+    """What `Dataset.summary` returns."""
+
+    name: str
+    rows: int
+    trips: float
+    places: int
+    origins: int
+    """How many places send anything, in the totals or in the counts that windows are cut from."""
+    destinations: int
+    """How many receive anything, likewise."""
+    located: int
+    """How many places have coordinates."""
+    hours: int
+    """How many hours have totals."""
+    first_hour: str | None
+    last_hour: str | None
+    ground_truth: bool
+    simulated: bool
+    dropped: dict[str, int]
+    """Rows left out, by reason."""
+    notes: list[str]
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """Origins, destinations, hourly totals, what aggregates are made from and, if known, the true flows.
@@ -82,6 +106,7 @@ class Dataset:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """How many origins and how many destinations are listed."""
         return len(self.origins), len(self.destinations)
 
     @property
@@ -96,6 +121,7 @@ class Dataset:
 
     @cached_property
     def places(self) -> Places:
+        """The origins, followed by the destinations if those are other places."""
         return self.origins + self.destinations if self.destination_offset else self.origins
 
     @property
@@ -124,6 +150,7 @@ class Dataset:
         return np.union1d((self.days[:, None] + np.arange(24)).ravel(), self.totals.hours)
 
     def hours_of_day(self, hour: int) -> list[int]:
+        """The 24 hours of the day that holds this hour; only hour 0 if there is no clock time."""
         return [0] if self.timeless else list(range(day_start(hour), day_start(hour) + 24))
 
     @cached_property
@@ -135,12 +162,14 @@ class Dataset:
         return self.truth is not None and hour in self.truth.starts
 
     def hour_code(self, hour: int) -> str:
+        """The hour as files, flags and links spell it."""
         return "all" if self.timeless else hour_code(hour)
 
     def hour_label(self, hour: int) -> str:
+        """The hour as sentences spell it."""
         return "the whole period" if self.timeless else hour_label(hour)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> DatasetSummary:
         """The figures that `ipfcore inspect` prints."""
         counted = self.truth.counts.sum() if self.truth else self.totals.volumes.sum()
         sends = self.totals.departures.sum(axis=0) > 0

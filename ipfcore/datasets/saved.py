@@ -5,19 +5,23 @@ import json
 import os
 import zipfile
 import zlib
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.datasets.counts import PairCounts, Totals
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.paths import atomic
+from ipfcore.types import Ints
 from ipfcore.version import __version__
 
 FORMAT = "ipfcore-dataset"
@@ -25,26 +29,38 @@ FORMAT_VERSION = 1
 MANIFEST = "ipfcore.json"
 MAX_TABLE_ROWS = 200_000_000
 _MAX_HOUR = 24 * 366 * 1000
-_DAMAGE = (KeyError, ValueError, TypeError, IndexError, AttributeError, OSError, EOFError, RuntimeError)
+_READ_ERRORS = (KeyError, ValueError, TypeError, IndexError, AttributeError, OSError, EOFError, RuntimeError)
 
 
-def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | dict[str, Any]) -> None:
+def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | Mapping[str, object]) -> None:
     """Store a table or a JSON object under a fixed date, so that equal content gives equal bytes."""
     buffer = io.BytesIO()
-    if isinstance(content, dict):
+    if isinstance(content, Mapping):
         buffer.write(json.dumps(content, indent=1).encode())
     else:
         pq.write_table(content, buffer, compression="zstd")
     archive.writestr(zipfile.ZipInfo(name), buffer.getvalue())
 
 
+@lists_keywords
 def save(dataset: Dataset, path: str | os.PathLike[str]) -> None:
-    """Write the data set as one file that `ipfcore.load` reopens. An old file is replaced only on success."""
+    """Write the data set as one file that `ipfcore.load` reopens. An old file is replaced only on success.
+
+    Raises `InputError` if the file cannot be written.
+
+    >>> import tempfile
+    >>> import ipfcore
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(ipfcore.example("toy"), f"{folder}/toy.ipf")
+    ...     ipfcore.load(f"{folder}/toy.ipf").shape
+    (4, 3)
+    """
     with atomic(path) as scratch:
         scratch.write_bytes(to_bytes(dataset))
 
 
 def to_bytes(dataset: Dataset) -> bytes:
+    """The content of the file that `save` writes."""
     pairs = {"truth": dataset.truth, "aggregate": dataset.aggregate}
     manifest = {
         "format": FORMAT,
@@ -85,6 +101,7 @@ def _places_table(places: Places) -> pa.Table:
 
 
 def _totals_follow_from_truth(dataset: Dataset) -> bool:
+    """Whether the totals are exactly the true flows' sums, and so need not be stored."""
     if dataset.truth is None or not np.array_equal(dataset.truth.starts, dataset.totals.hours):
         return False
     derived, given = dataset.truth.totals(), dataset.totals
@@ -106,7 +123,7 @@ def read_saved(source: str | os.PathLike[str] | IO[bytes], name: str) -> Dataset
             return _read_dataset(archive, manifest)
     except InputError:
         raise
-    except (*_DAMAGE, zipfile.BadZipFile, zlib.error, pa.ArrowException) as error:
+    except (*_READ_ERRORS, zipfile.BadZipFile, zlib.error, pa.ArrowException) as error:
         raise InputError(f"{name}: the saved data set is damaged ({error}).") from error
 
 
@@ -118,7 +135,7 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
     pairs = {name: _read_pairs(archive, name, shape, int(span)) for name, span in manifest["spans"].items()}
     _require("truth" in pairs or "aggregate" in pairs, "it has no flows")
     if "departures" in present:
-        (hours,) = _columns(archive, "hours", ["hour"])
+        (hours,) = _read_columns(archive, "hours", ["hour"])
         _require(np.all(np.diff(hours) > 0), "its hours are out of order")
         totals = Totals(
             hours,
@@ -127,7 +144,7 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
         )
     else:
         totals = pairs["truth"].totals()
-    shares = _columns(archive, "visitor_shares", ["share"])[0] if "visitor_shares" in present else None
+    shares = _read_columns(archive, "visitor_shares", ["share"])[0] if "visitor_shares" in present else None
     _require(shares is None or len(shares) == shape[1], "visitor_shares does not match the destinations")
     _require(
         all(word.replace(" ", "").isalpha() for word in manifest["words"].values()), "its nouns are not words"
@@ -155,11 +172,13 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
 
 
 def _require(condition: object, fault: str) -> None:
+    """Raise the `ValueError` that `read_saved` reports as damage."""
     if not condition:
         raise ValueError(fault)
 
 
-def _columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[Any]:
+def _read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
+    """A table's columns as arrays, refusing too many rows, impossible hours and bad counts."""
     file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
     _require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
     table = file.read(wanted)
@@ -172,11 +191,11 @@ def _columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[Any
 
 
 def _read_places(archive: zipfile.ZipFile, name: str) -> Places:
-    return Places.of(*_columns(archive, name, ["id", "name", "latitude", "longitude", "category"]))
+    return Places.of(*_read_columns(archive, name, ["id", "name", "latitude", "longitude", "category"]))
 
 
 def _read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], span: int) -> PairCounts:
-    hours, rows, columns, counts = _columns(archive, name, ["hour", "origin", "destination", "count"])
+    hours, rows, columns, counts = _read_columns(archive, name, ["hour", "origin", "destination", "count"])
     for places, size in zip((rows, columns), shape, strict=True):
         _require(np.all((places >= 0) & (places < size)), f"{name} names a place that is not listed")
     _require(np.all(hours[1:] >= hours[:-1]), f"{name} is out of order")
@@ -184,6 +203,7 @@ def _read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], spa
     return PairCounts(shape, span, hours[first], np.append(first, len(hours)), rows, columns, counts)
 
 
-def _read_side(archive: zipfile.ZipFile, name: str, hours: Any, size: int) -> sparse.csr_array:
-    hour, place, count = _columns(archive, name, ["hour", "place", "count"])
+def _read_side(archive: zipfile.ZipFile, name: str, hours: Ints, size: int) -> sparse.csr_array:
+    """Departures or arrivals, as a table of hours by places."""
+    hour, place, count = _read_columns(archive, name, ["hour", "place", "count"])
     return sparse.csr_array((count, (np.searchsorted(hours, hour), place)), shape=(len(hours), size))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -10,18 +11,23 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_label, day_start, to_datetime, to_hour, weekday
 from ipfcore.errors import InputError
 
+WindowName = Literal["day", "week", "month", "all", "previous-day", "previous-week", "same-hour"]
+
 Spans = tuple[tuple[int, int], ...]
 """Runs of hours, each from its first hour up to but not including its second."""
 
 
 @dataclass(frozen=True)
 class Window:
+    """A rule that gives, for a data set and an hour, the spans of time to aggregate."""
+
     label: str
     explanation: str
     spans: Callable[[Dataset, int], Spans]
 
 
 def _days(first: int, count: int) -> Spans:
+    """This many whole days, from the one that holds the hour `first`."""
     return ((day_start(first), day_start(first) + 24 * count),)
 
 
@@ -36,13 +42,14 @@ def _everything(dataset: Dataset, hour: int) -> Spans:
 
 
 def _same_hour(dataset: Dataset, hour: int) -> Spans:
+    """This hour of the day on every other weekday, or on every other weekend day."""
     if dataset.history.span != 1:
         raise InputError("The same-hour window needs flows by the hour, and this aggregate is not hourly.")
     alike = (int(start) for start in dataset.history.starts if start % 24 == hour % 24 and start != hour)
     return tuple((start, start + 1) for start in alike if (weekday(start) < 5) == (weekday(hour) < 5))
 
 
-WINDOWS = {
+WINDOWS: dict[WindowName, Window] = {
     "day": Window("Day", "the calendar day holding the hour", lambda _, hour: _days(hour, 1)),
     "week": Window(
         "Week",

@@ -1,5 +1,7 @@
-"""IPF's factors with their standard errors. The Fisher information of the log factors is the Laplacian of
-the fitted network."""
+"""IPF's factors with their standard errors.
+
+The Fisher information of the log factors is the Laplacian of the fitted network.
+"""
 
 from dataclasses import dataclass
 
@@ -28,24 +30,25 @@ class Factors:
     components: Ints
 
     def interval(self, level: float = 0.95, dispersion: float = 1.0) -> tuple[Floats, Floats]:
-        reach = np.exp(np.minimum(ndtri(0.5 + level / 2) * np.sqrt(dispersion) * self.log_errors, 100))
-        return self.values / reach, self.values * reach
+        """Lower and upper limits, symmetric in the logarithm. `dispersion` multiplies the variance."""
+        ratio = np.exp(np.minimum(ndtri(0.5 + level / 2) * np.sqrt(dispersion) * self.log_errors, 100))
+        return self.values / ratio, self.values * ratio
 
 
 def factor_intervals(
     result: Fit, row_weights: Floats | None = None, col_weights: Floats | None = None
 ) -> tuple[Factors, Factors]:
-    """The rows' and the columns' factors. The means that they are divided by are weighted if weights are
-    given.
+    """The rows' and the columns' factors, each divided by a mean that the weights, if given, apply to.
 
     Costs a dense solve on the smaller side. Raises `InputError` if that side has over 5,000 places.
     """
     logs = result.scaled.log_rows, result.scaled.log_columns
-    active = [np.flatnonzero(side > -np.inf) for side in logs]
+    active = result.scaled.active()
     if not len(active[0]):
         raise InputError("All the totals are zero, so there are no factors to estimate.")
     information = Laplacian(submatrix(result.matrix, *active))
-    diagonal, split = information.diagonal(), len(active[0])
+    diagonal = information.diagonal()
+    split = len(active[0])
     sides = []
     for nodes, positions, side, weights in zip(
         (slice(0, split), slice(split, None)), active, logs, (row_weights, col_weights), strict=True
@@ -60,9 +63,9 @@ def factor_intervals(
         values /= (np.bincount(part, weight * values) / np.bincount(part, weight))[part]
         # By the delta method, a value's logarithm is its log factor less this average of all of them.
         share = weight * values / np.bincount(part, weight)[part]
-        load = np.zeros(len(diagonal))
-        load[nodes] = share
-        pull = information.solve(load)[nodes]
-        variance = diagonal[nodes] - 2 * pull + np.bincount(part, share * pull)[part]
+        right_side = np.zeros(len(diagonal))
+        right_side[nodes] = share
+        covariance = information.solve(right_side)[nodes]
+        variance = diagonal[nodes] - 2 * covariance + np.bincount(part, share * covariance)[part]
         sides.append(Factors(positions, values, np.sqrt(np.maximum(variance, 0)), part))
     return sides[0], sides[1]

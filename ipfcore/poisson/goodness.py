@@ -11,13 +11,16 @@ from ipfcore.types import Floats
 
 def totals_log_likelihood(result: Fit, row_totals: Floats, col_totals: Floats) -> float:
     """The part of the log-likelihood that the factors affect. It needs only the totals."""
-    rows, columns, scaled = row_totals > 0, col_totals > 0, result.scaled
+    rows, columns = row_totals > 0, col_totals > 0
+    scaled = result.scaled
     weighted = row_totals[rows] @ scaled.log_rows[rows] + col_totals[columns] @ scaled.log_columns[columns]
     return float(weighted - row_totals.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Goodness:
+    """How well fitted flows match true counts, if the counts are Poisson."""
+
     residuals: Floats
     """Pearson's, one for each fitted cell."""
     degrees_of_freedom: int
@@ -25,6 +28,7 @@ class Goodness:
 
     @property
     def pearson(self) -> float:
+        """Pearson's chi-squared statistic."""
         return float(self.residuals @ self.residuals)
 
     @property
@@ -34,6 +38,7 @@ class Goodness:
 
     @property
     def p_value(self) -> float:
+        """The chance of a statistic this large under the model; NaN if nothing is free to test."""
         return float(chdtrc(self.degrees_of_freedom, self.pearson)) if self.degrees_of_freedom > 0 else np.nan
 
 

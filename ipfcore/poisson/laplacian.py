@@ -15,8 +15,11 @@ _THIN = 0.02  # sparse products beat dense ones under this share of cells
 
 
 class Laplacian:
-    """Nodes are rows, then columns; none may be empty. The matrix is singular once per connected component,
-    so `solve` and `diagonal` use one generalised inverse, which is right for contrasts within a component."""
+    """Nodes are rows, then columns; none may be empty.
+
+    The matrix is singular once per connected component. So `solve` and `diagonal` use one generalised
+    inverse, which is right for contrasts within a component.
+    """
 
     def __init__(self, weights: sparse.csr_array) -> None:
         if min(weights.shape) > MOST_ON_SMALLER_SIDE:
@@ -27,7 +30,8 @@ class Laplacian:
         self._large: slice = rows if m >= n else columns
         self._small: slice = columns if m >= n else rows
         tall = weights if m >= n else weights.T.tocsr()
-        self._degree, degree = tall.sum(axis=1), tall.sum(axis=0)
+        self._degree = tall.sum(axis=1)
+        degree = tall.sum(axis=0)
         self._shares = with_values(tall, tall.data / per_cell(tall, self._degree))
         step = max(_BLOCK_CELLS // len(degree), 1)
         self._runs = [slice(start, start + step) for start in range(0, tall.shape[0], step)]
@@ -46,20 +50,24 @@ class Laplacian:
         factor = linalg.cho_factor(reduced, overwrite_a=True, check_finite=False)
         self._inverse = linalg.cho_solve(factor, np.eye(len(degree)), overwrite_b=True, check_finite=False)
 
-    def solve(self, load: Floats) -> Floats:
-        answer = np.empty(len(load))
-        answer[self._small] = self._inverse @ (load[self._small] + self._shares.T @ load[self._large])
-        answer[self._large] = load[self._large] / self._degree + self._shares @ answer[self._small]
+    def solve(self, right_side: Floats) -> Floats:
+        """The generalised inverse times a vector."""
+        answer = np.empty(len(right_side))
+        answer[self._small] = self._inverse @ (
+            right_side[self._small] + self._shares.T @ right_side[self._large]
+        )
+        answer[self._large] = right_side[self._large] / self._degree + self._shares @ answer[self._small]
         return answer
 
     def diagonal(self) -> Floats:
+        """The diagonal of the generalised inverse, not of the Laplacian."""
         answer = np.empty(sum(self.shape))
         answer[self._small] = self._inverse.diagonal()
-        through = [self._through(self._shares[run]) for run in self._runs]
-        answer[self._large] = 1 / self._degree + np.concatenate(through)
+        forms = [self._quadratic_forms(self._shares[run]) for run in self._runs]
+        answer[self._large] = 1 / self._degree + np.concatenate(forms)
         return answer
 
-    def _through(self, shares: sparse.csr_array) -> Floats:
+    def _quadratic_forms(self, shares: sparse.csr_array) -> Floats:
         """s . inverse . s, for each row s."""
         if self._is_thin:
             return shares.multiply(shares @ self._inverse.T).sum(axis=1)

@@ -55,6 +55,7 @@ class Trial:
 
     @property
     def cosine(self) -> float:
+        """The cosine similarity of the fitted flows and the counts."""
         flows = self.fitted.matrix.toarray()
         return float(np.sum(flows * self.counts) / np.sqrt(np.sum(flows**2) * np.sum(self.counts**2)))
 
@@ -64,23 +65,25 @@ def simulate(
     sparsity: float = 0.0,
     noise: Noise = poisson,
     interaction: Floats | float = 1.0,
-    size: int = SIZE,
 ) -> Trial:
-    """Factors from Uniform(0, 4) and a seed from Uniform(0, 1), with the share `sparsity` of it set to
-    zero."""
-    rows, columns = random.uniform(0, 4, (2, size))
-    seed = random.random((size, size))
+    """Factors from Uniform(0, 4), and a seed from Uniform(0, 1) with the share `sparsity` set to zero."""
+    rows, columns = random.uniform(0, 4, (2, SIZE))
+    seed = random.random((SIZE, SIZE))
     seed.flat[random.choice(seed.size, round(sparsity * seed.size), replace=False)] = 0
     return Trial(seed, rows, columns, noise(random, rows[:, None] * seed * columns * interaction))
 
 
 def regress(seed: Floats, counts: Floats) -> tuple[Floats, Floats]:
-    """Row and column factors by iteratively reweighted least squares on every cell's count, with the log of
-    the seed as an offset. Rows and columns with no counts get 0."""
+    """Row and column factors by iteratively reweighted least squares on every cell's count.
+
+    The log of the seed is an offset. Rows and columns with no counts get 0.
+    """
     rows, columns = counts.sum(axis=1) > 0, counts.sum(axis=0) > 0
     seed, counts = seed[np.ix_(rows, columns)], counts[np.ix_(rows, columns)]
-    present, split = seed > 0, len(seed)
-    offset, means = np.log(np.where(present, seed, 1)), (counts + 0.5) * present
+    present = seed > 0
+    split = len(seed)
+    offset = np.log(np.where(present, seed, 1))
+    means = (counts + 0.5) * present
     for _ in range(100):
         working = means * (np.log(np.where(present, means, 1)) - offset) + counts - means
         normal = np.block([[np.diag(means.sum(axis=1)), means], [means.T, np.diag(means.sum(axis=0))]])
