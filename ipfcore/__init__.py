@@ -4,12 +4,13 @@ The names in `__all__` are the public interface; docs/python.md describes them.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose
 from ipfcore.balancing.fitting import Fit, fit
 from ipfcore.balancing.repairing import Repair, repair
 from ipfcore.balancing.rounding import round_table
+from ipfcore.balancing.strategies import StrategyName
 from ipfcore.balancing.trace import Trace, trace
 from ipfcore.errors import BlockedError, InputError, IpfError, NotConvergedError
 from ipfcore.version import __version__
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
     from ipfcore.exporting.compact import read_compact
     from ipfcore.exporting.run import export
     from ipfcore.inference.estimate import Estimate
-    from ipfcore.inference.study import infer
+    from ipfcore.inference.methods import MethodName
+    from ipfcore.inference.settings import RepairName, Settings
+    from ipfcore.inference.study import Study, infer
     from ipfcore.readers import FileOptions, Upload, load
 
 # These need pandas and pyarrow, which the solver does not, so they are imported on first use.
@@ -32,7 +35,11 @@ _ON_DEMAND = {
     "Estimate": "inference.estimate",
     "Evaluation": "analysis.evaluation",
     "FileOptions": "readers",
+    "MethodName": "inference.methods",
+    "RepairName": "inference.settings",
     "Scores": "analysis.scores",
+    "Settings": "inference.settings",
+    "Study": "inference.study",
     "Upload": "readers",
     "evaluate": "analysis.evaluation",
     "example": "examples",
@@ -46,16 +53,18 @@ _ON_DEMAND = {
 
 __all__ = [
     "BlockedError", "BlockingSet", "Dataset", "Diagnosis", "Estimate", "Evaluation", "FileOptions", "Fit",
-    "InputError", "IpfError", "NotConvergedError", "Repair", "Scores", "Trace", "Upload", "__version__",
-    "diagnose", "evaluate", "example", "export", "fit", "infer", "load", "read_compact", "repair",
-    "round_table", "save", "score", "trace",
+    "InputError", "IpfError", "MethodName", "NotConvergedError", "Repair", "RepairName", "Scores", "Settings",
+    "StrategyName", "Study", "Trace", "Upload", "__version__", "diagnose", "evaluate", "example", "export",
+    "fit", "infer", "load", "read_compact", "repair", "round_table", "save", "score", "trace",
 ]  # fmt: skip
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _ON_DEMAND:
-        raise AttributeError(f"module 'ipfcore' has no attribute {name!r}")
-    return getattr(import_module(f"ipfcore.{_ON_DEMAND[name]}"), name)
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_DEMAND:
+            raise AttributeError(f"module 'ipfcore' has no attribute {name!r}")
+        return getattr(import_module(f"ipfcore.{_ON_DEMAND[name]}"), name)
 
 
 def __dir__() -> list[str]:

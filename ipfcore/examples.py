@@ -1,15 +1,16 @@
 """The built-in examples, listed once."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Literal, overload
 
+from ipfcore.arguments import require_choice, require_keywords
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.examples.city import bike_city
 from ipfcore.datasets.examples.metro import metro_zip
 from ipfcore.datasets.examples.toy import toy
 from ipfcore.datasets.saved import read_saved
-from ipfcore.errors import InputError
 from ipfcore.paths import app_root
 from ipfcore.readers import Upload, load
 
@@ -32,7 +33,8 @@ class Example:
     build: Callable[..., Dataset]
 
 
-EXAMPLES = {
+ExampleName = Literal["flights", "bike-city", "poi-metro", "toy"]
+EXAMPLES: dict[str, Example] = {
     "flights": Example(
         "US flights, March 2001",
         "A real month of domestic flights, with the true hourly flows to check against.",
@@ -52,9 +54,31 @@ EXAMPLES = {
 }
 
 
-def example(name: str = "flights", **size: Any) -> Dataset:
-    """A built-in data set. `bike-city` takes stations, trips, days and seed; `poi-metro` takes pois,
-    neighbourhoods, weeks and seed."""
-    if name not in EXAMPLES:
-        raise InputError(f"'{name}' is not an example. Use {', '.join(EXAMPLES)}.")
-    return EXAMPLES[name].build(**size)
+@overload
+def example(name: ExampleName = ...) -> Dataset: ...
+@overload
+def example(
+    name: Literal["bike-city"], *, stations: int = ..., trips: int = ..., days: int = ..., seed: int = ...
+) -> Dataset: ...
+@overload
+def example(
+    name: Literal["poi-metro"],
+    *,
+    pois: int = ...,
+    neighbourhoods: int = ...,
+    weeks: int = ...,
+    seed: int = ...,
+) -> Dataset: ...
+def example(name: ExampleName = "flights", **size: int) -> Dataset:
+    """A built-in data set. Only `flights` is real; the two simulated ones take keywords for their size.
+
+    >>> example("flights").shape
+    (224, 224)
+    >>> city = example("bike-city", stations=20, trips=1000, days=2, seed=1)
+    >>> city.shape, city.simulated
+    ((20, 20), True)
+    """
+    require_choice(name, EXAMPLES, "an example")
+    build = EXAMPLES[name].build
+    require_keywords(size, list(inspect.signature(build).parameters), f"example('{name}')")
+    return build(**size)

@@ -1,6 +1,7 @@
 """What happens on a table small enough to follow by hand?"""
 
 import math
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from ipfcore.analysis.playground import COL_NAMES, ROW_NAMES, SmallTable, edge_n
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.fitting import fit_problem
-from ipfcore.balancing.problem import AGREEMENT
+from ipfcore.balancing.problem import AGREEMENT, TrustedSide
 from ipfcore.balancing.repairing import repair_problem
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.balancing.trace import trace_problem
@@ -31,7 +32,11 @@ is less than the total, some rows form a **blocking set**, and only a new edge c
 weight 0.01. The sidebar's data set plays no part here.
 """
 MOST_STEPS = 200
-SCALE = {"refuse": "Refuse", "rows": "Trust the rows", "columns": "Trust the columns"}
+SCALE: dict[Literal["refuse", TrustedSide], str] = {
+    "refuse": "Refuse",
+    "rows": "Trust the rows",
+    "columns": "Trust the columns",
+}
 
 
 def show_table(values: Floats, found: Diagnosis) -> None:
@@ -96,7 +101,7 @@ def repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
             )
 
 
-def trusted_side(table: SmallTable) -> str | None:
+def trusted_side(table: SmallTable) -> TrustedSide | None:
     """Asks which side stands if the sums differ. Raises `InputError` until one is chosen."""
     sums = [sum(side) for side in table.numbers()[1:]]
     if math.isclose(sums[0], sums[1], rel_tol=AGREEMENT / 2):

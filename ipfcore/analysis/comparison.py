@@ -8,12 +8,13 @@ import pandas as pd
 from ipfcore.analysis.evaluation import score_hours, scored_hours
 from ipfcore.analysis.scores import score
 from ipfcore.datasets.windows import WINDOWS, get_window
-from ipfcore.inference.methods import METHODS
+from ipfcore.inference.methods import METHOD_NAMES, METHODS, MethodName
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent, stage
 
-PAPER_WINDOWS = ("month", "week", "day")
+_PAPER_WINDOWS = ("month", "week", "day")
+_IN_EVERY_WINDOW: tuple[MethodName, ...] = ("ipf", "scaled")
 _SENSITIVITY_HOURS = 6
 
 
@@ -27,7 +28,7 @@ def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
 def compared_settings(study: Study, hour: int, settings: Settings) -> list[Settings]:
     """The paper's ten methods and ours. Those with no window of their own use the chosen one."""
     windows = (
-        dict.fromkeys([settings.window, *PAPER_WINDOWS])
+        dict.fromkeys([settings.window, *_PAPER_WINDOWS])
         if study.dataset.history.span == 1
         else [settings.window]
     )
@@ -35,14 +36,14 @@ def compared_settings(study: Study, hour: int, settings: Settings) -> list[Setti
     every = [
         replace(settings, window=window, method=method)
         for window in windows
-        for method in (METHODS if window == settings.window else ("ipf", "scaled"))
+        for method in (METHOD_NAMES if window == settings.window else _IN_EVERY_WINDOW)
     ]
     return [each for each in every if _applies(study, hours, each)]
 
 
 def method_label(method: str, window: str) -> str:
     label = METHODS[method].label
-    if method in ("ipf", "scaled"):
+    if method in _IN_EVERY_WINDOW:
         return f"{label}, {get_window(window).label.lower() if window in WINDOWS else 'date range'}"
     return METHODS[method].full_label
 

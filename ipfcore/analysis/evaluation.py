@@ -2,26 +2,49 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Literal, TypedDict, cast, get_args
 
 import pandas as pd
 
 from ipfcore.analysis.scores import Scores, score
+from ipfcore.arguments import lists_keywords, require_choice
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike, day_code
+from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import InputError
+from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.ignored_choices import check_settings
-from ipfcore.inference.settings import Settings
+from ipfcore.inference.methods import METHOD_NAMES, MethodName
+from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.types import Progress, silent, stage
+
+Measure = Literal["cosine", "common_part", "rmse"]
+_MEASURES: tuple[Measure, ...] = get_args(Measure)
+
+
+class EvaluationSummary(TypedDict):
+    """The means are by method."""
+
+    hours_scored: int
+    hours_skipped: int
+    blocked_hours: int
+    shortfall: float
+    mean_cosine: dict[str, float]
+    mean_common_part: dict[str, float]
+    mean_rmse: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
+    """How close each method came to one day's true flows."""
+
     scores: pd.DataFrame
     """One row per hour and method: hour, method, cosine, common_part, rmse."""
     blocked_hours: int
+    """How many of the hours scored are blocked for IPF."""
     shortfall: float
+    """What cannot be placed in those hours, all told."""
     hours_skipped: int
     """Hours with true flows but no totals, or an empty window."""
 
@@ -29,18 +52,23 @@ class Evaluation:
     def hours_scored(self) -> int:
         return int(self.scores["hour"].nunique())
 
-    def mean(self, measure: str = "cosine") -> dict[str, float]:
+    @lists_keywords
+    def mean(self, measure: Measure = "cosine") -> dict[str, float]:
+        """Each method's mean over the hours scored, which count equally."""
+        require_choice(measure, _MEASURES, "a measure")
         return self.scores.groupby("method", sort=False)[measure].mean().to_dict()
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> EvaluationSummary:
         """The figures that `ipfcore evaluate` prints."""
-        means = {f"mean_{measure}": self.mean(measure) for measure in ("cosine", "common_part", "rmse")}
-        counts = {
+        return {
             "hours_scored": self.hours_scored,
             "hours_skipped": self.hours_skipped,
             "blocked_hours": self.blocked_hours,
+            "shortfall": self.shortfall,
+            "mean_cosine": self.mean("cosine"),
+            "mean_common_part": self.mean("common_part"),
+            "mean_rmse": self.mean("rmse"),
         }
-        return {**counts, "shortfall": self.shortfall, **means}
 
 
 def scored_hours(study: Study, hour: int, settings: Settings) -> list[int]:
@@ -55,8 +83,12 @@ def scored_hours(study: Study, hour: int, settings: Settings) -> list[int]:
 
 
 def score_hour(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Scores:
+    """The scores of an hour whose true flows are known."""
+
     def compute() -> Scores:
-        return score(study.estimate(hour, settings, progress).matrix, study.truth(hour))
+        truth = study.truth(hour)
+        assert truth is not None
+        return score(study.estimate(hour, settings, progress).matrix, truth)
 
     return study.remember(("score", hour, settings), compute, progress)
 
@@ -73,49 +105,73 @@ def score_hours(
     return pd.DataFrame(rows)
 
 
+@lists_keywords
 def evaluate(
     dataset: Dataset,
     day: HourLike | None = None,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[MethodName] | MethodName | None = None,
     progress: Progress = silent,
-    **settings: Any,
+    *,
+    window: WindowName | str = "month",
+    method: MethodName | None = None,
+    repair: RepairName = "auto",
+    suppress_below: float = 0,
+    trust: TrustedTotals = "departures",
 ) -> Evaluation:
-    """Score one day's hours that have trips, by `methods`, by the one `method`, or by all that apply."""
-    methods = [methods] if isinstance(methods, str) else methods
-    if "method" in settings:
-        if methods and set(methods) != {settings["method"]}:
-            raise InputError("Give either method or methods, not both.")
-        methods = [settings["method"]]
+    """Score one day's hours that have trips, by `methods`, by the one `method`, or by all that apply.
+
+    `Settings` describes the keywords. Raises `InputError` if the day has no true flows to score against.
+
+    >>> import ipfcore
+    >>> scored = evaluate(ipfcore.example("flights"), "2001-03-15", ["ipf", "scaled"], window="previous-week")
+    >>> {method: round(cosine, 2) for method, cosine in scored.mean().items()}
+    {'ipf': 0.75, 'scaled': 0.52}
+    """
+    study = Study(dataset)
+    settings = Settings(window, "ipf", repair, suppress_below, trust)
+    chosen = _methods_named(methods, method)
     if dataset.truth is None:
         raise InputError(
             f"{dataset.name} has no true hourly flows to score against. Scoring needs trips or hourly flows."
         )
-    study, chosen = Study(dataset), Settings(**settings)
     first = find_hour(dataset, day)
-    hours, known = (
-        scored_hours(study, first, chosen),
-        sum(map(dataset.has_truth, dataset.hours_of_day(first))),
-    )
+    hours = scored_hours(study, first, settings)
+    known = sum(map(dataset.has_truth, dataset.hours_of_day(first)))
     if not known:
         raise InputError(f"There are no true flows on {day_code(first)} to score against.")
     if not hours:
         raise InputError(
-            f"No hour of {day_code(first)} can be scored: the {chosen.window} window holds no flows, "
-            "or there are no totals."
+            f"No hour of {day_code(first)} can be scored: "
+            f"the {window} window holds no flows, or there are no totals."
         )
-    if not methods:
-        applying = [study.methods(hour, chosen) for hour in hours]
-        methods = [method for method in applying[0] if all(method in each for each in applying)]
-    check_settings(dataset, chosen, methods)
-    tables = [
-        score_hours(study, hours, replace(chosen, method=method), stage(progress, done, len(methods))).assign(
-            method=method
-        )
-        for done, method in enumerate(dict.fromkeys(methods))
-    ]
-    table = pd.concat(tables, ignore_index=True)[["hour", "method", "cosine", "common_part", "rmse"]]
-    shortfalls = [study.diagnose(hour, chosen).shortfall for hour in hours]
+    if not chosen:
+        applying = [study.methods(hour, settings) for hour in hours]
+        chosen = [name for name in applying[0] if all(name in each for each in applying)]
+    check_settings(dataset, settings, chosen)
+    tables = []
+    for done, name in enumerate(chosen):
+        scores = score_hours(study, hours, replace(settings, method=name), stage(progress, done, len(chosen)))
+        tables.append(scores.assign(method=name))
+    table = pd.concat(tables, ignore_index=True)[["hour", "method", *_MEASURES]]
     table["hour"] = table["hour"].map(dataset.hour_code)
+    shortfalls = [study.diagnose(hour, settings).shortfall for hour in hours]
     return Evaluation(
-        table, sum(shortfall > 0 for shortfall in shortfalls), sum(shortfalls), known - len(hours)
+        table,
+        blocked_hours=sum(shortfall > 0 for shortfall in shortfalls),
+        shortfall=sum(shortfalls),
+        hours_skipped=known - len(hours),
     )
+
+
+def _methods_named(
+    methods: Sequence[MethodName] | MethodName | None, method: MethodName | None
+) -> list[MethodName]:
+    """The methods that either argument asks for, checked and without repeats; empty if neither does."""
+    named = [cast(MethodName, methods)] if isinstance(methods, str) else list(methods or ())
+    if method is not None:
+        if named and set(named) != {method}:
+            raise InputError("Give either method or methods, not both.")
+        named = [method]
+    for name in named:
+        require_choice(name, METHOD_NAMES, "a choice of method")
+    return list(dict.fromkeys(named))

@@ -11,10 +11,9 @@ from ipfcore.analysis.scores import values_at
 from ipfcore.balancing.problem import cell_rows, keep_cells
 from ipfcore.datasets.counts import PairCounts
 from ipfcore.datasets.hours import weekday
-from ipfcore.datasets.windows import Coverage, cover
+from ipfcore.datasets.windows import Coverage
 from ipfcore.errors import InputError, IpfError
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
@@ -58,12 +57,6 @@ def _similar_hours(hour: int, known: Ints) -> list[int]:
     return others[np.argsort(clock + 3 * other_kind + np.abs(others - hour) / 120, kind="stable")].tolist()
 
 
-def _coverage(study: Study, hour: int, settings: Settings) -> Coverage:
-    return study.remember(
-        ("cover", settings.window, hour), lambda: cover(study.dataset, settings.window, hour)
-    )
-
-
 def _without(coverage: Coverage, history: PairCounts, hour: int) -> Coverage:
     """The window less this hour. A long one loses the whole day, so that a day's hours share the work."""
     periods = np.array(coverage.periods)
@@ -84,21 +77,22 @@ class _OneWindow(Study):
     """A study that estimates every hour from one given window, in the memory of another study."""
 
     def __init__(self, study: Study, coverage: Coverage) -> None:
-        self.dataset, self.cache, self._coverage = study.dataset, study.cache, coverage
+        self.dataset = study.dataset
+        self.cache = study.cache
+        self._coverage = coverage
 
     def remember(self, key: Hashable, compute: Callable[[], T], progress: Progress = silent) -> T:
         return super().remember((self._coverage, key), compute, progress)
 
-    def evidence(self, hour: int, settings: Settings) -> Evidence:
-        chosen = self._coverage, settings.suppress_below
-        return self.cache.get(("evidence", *chosen), lambda: Evidence.of(self.dataset, *chosen), grows=True)
+    def coverage(self, hour: int, settings: Settings) -> Coverage:
+        return self._coverage
 
 
 def _examples(study: Study, hour: int, settings: Settings) -> list[tuple[int, Study]]:
     """Similar hours, each with a study that estimates it from an aggregate that lacks this hour."""
     truth, history = study.dataset.truth, study.dataset.history
     similar = _similar_hours(hour, truth.starts)[:_CANDIDATES] if truth else []
-    windows = {other: window for other in similar if (window := _coverage(study, other, settings)).periods}
+    windows = {other: window for other in similar if (window := study.coverage(other, settings)).periods}
     apart = [other for other, window in windows.items() if not window.holds(hour)]
     examples = []
     for other in apart if len(apart) >= _MOST_HOURS else windows:

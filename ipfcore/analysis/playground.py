@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from ipfcore.balancing.augmenting import Edge
-from ipfcore.balancing.problem import Problem, make_problem
+from ipfcore.balancing.problem import Problem, TrustedSide, make_problem
 from ipfcore.balancing.repairing import EDGE_WEIGHT
 from ipfcore.errors import InputError
 
@@ -94,7 +94,7 @@ class SmallTable:
             ],
         )
 
-    def problem(self, added: list[Edge], trust: str | None = None) -> Problem:
+    def problem(self, added: list[Edge], trust: TrustedSide | None = None) -> Problem:
         cells, p, q = self.numbers()
         seed = np.array(cells)
         for edge in added:

@@ -10,7 +10,7 @@ from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.scores import values_at
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.balancing.repairing import Repair
-from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence
 from ipfcore.inference.settings import Settings
@@ -63,12 +63,15 @@ def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int)
     )
 
 
-def usable_strategies(dataset: Dataset) -> list[str]:
-    unusable = {
-        "nearest": not dataset.both_ends_located,
-        "fill-zeros": np.prod(dataset.shape) > MOST_DENSE_PAIRS,
-    }
-    return [name for name in STRATEGIES if not unusable.get(name)]
+def usable_strategies(dataset: Dataset) -> list[StrategyName]:
+    """The repairs that this data set has the coordinates for, and is small enough for."""
+    too_large = np.prod(dataset.shape) > MOST_DENSE_PAIRS
+    return [
+        name
+        for name, strategy in STRATEGIES.items()
+        if (dataset.both_ends_located or not strategy.needs_points)
+        and not (too_large and strategy.fills_every_zero)
+    ]
 
 
 def strategy_figures(

@@ -3,22 +3,25 @@
 import math
 import sys
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.checking import as_numbers, as_table
 from ipfcore.balancing.labels import Labelled, Match, align, read_labels, refuse_swapped_axes
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import distance_km
 from ipfcore.errors import InputError
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, TableLike, VectorLike
 
 
 @dataclass(frozen=True)
 class Scores:
+    """Three measures of agreement. The first two run from 0 to 1, and do best at 1."""
+
     cosine: float
     common_part: float
     """The common part of commuters: 2 sum(min(A, B)) / (sum(A) + sum(B))."""
@@ -27,10 +30,12 @@ class Scores:
 
 
 def values_at(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> Floats:
+    """The matrix's value at each (row, column), zeros included."""
     return np.asarray(matrix[rows, columns], dtype=float) if len(rows) else np.zeros(0)
 
 
-def score(estimate: Any, truth: Any) -> Scores:
+@lists_keywords
+def score(estimate: TableLike | VectorLike, truth: TableLike | VectorLike) -> Scores:
     """Compare two tables of one shape, sparse or dense: by label if both have labels. Raises `InputError`.
 
     >>> score([[2, 1, 1]], [[4, 0, 2]]).common_part
@@ -70,7 +75,7 @@ class _Size(NamedTuple):
         return cls(unit, float(values.sum()), float(values @ values))
 
 
-def _paired(estimate: Any, truth: Any) -> tuple[sparse.csr_array, sparse.csr_array]:
+def _paired(estimate: object, truth: object) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Both tables, checked, with the estimate in the truth's order."""
     first, second = _with_rows(estimate, "The estimate"), _with_rows(truth, "The truth")
     guess, true = as_table(first, "The estimate"), as_table(second, "The truth")
@@ -86,7 +91,7 @@ def _paired(estimate: Any, truth: Any) -> tuple[sparse.csr_array, sparse.csr_arr
     return guess, true
 
 
-def _with_rows(given: Any, name: str) -> Labelled:
+def _with_rows(given: object, name: str) -> Labelled:
     """A list of values is read as a table of one row."""
     table = read_labels(given)
     values = table.values if sparse.issparse(table.values) else as_numbers(table.values, name)

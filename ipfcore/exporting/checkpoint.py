@@ -2,9 +2,9 @@
 
 import json
 import shutil
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from ipfcore.errors import InputError
 from ipfcore.exporting.encoded_hour import EncodedHour, HourSummary
@@ -13,6 +13,7 @@ _JOB = "ipfcore-job.json"
 
 
 def write_hour(path: Path, encoded: EncodedHour) -> None:
+    """One line of JSON, which gives the sizes, then the payload and the seed."""
     sizes = len(encoded.payload), len(encoded.seed)
     head = {"summary": asdict(encoded.summary), "seed": encoded.seed_name, "bytes": sizes}
     with path.open("wb") as file:
@@ -20,14 +21,15 @@ def write_hour(path: Path, encoded: EncodedHour) -> None:
 
 
 class Checkpoint:
-    """`NAME.partial` beside the output. What it holds is reused only by a job with the same description.
+    """`NAME.partial` beside the output. What it holds is reused only by a run with the same description.
 
     Only the process that holds the output's lock may add hours to it.
     """
 
-    def __init__(self, out: Path, job: dict[str, Any]) -> None:
+    def __init__(self, out: Path, description: Mapping[str, object]) -> None:
         self.folder = out.with_name(out.name + ".partial").absolute()
-        described, marker = json.dumps(job, sort_keys=True), self.folder / _JOB
+        described = json.dumps(description, sort_keys=True)
+        marker = self.folder / _JOB
         if marker.is_file():
             if marker.read_text() == described:
                 self._remove_subfolders()

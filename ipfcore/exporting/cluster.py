@@ -1,22 +1,33 @@
 """A Dask cluster whose every failure ends in one error that names it, and never in an endless wait."""
 
+from __future__ import annotations
+
 import asyncio
 import logging
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ipfcore.errors import InputError, IpfError
 
-_FIRST_WAIT, _LATER_WAIT = 60, 45  # seconds for a worker to join, and for one to replace the last one lost
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+    from ipfcore.exporting.encoded_hour import EncodedHour
+
+_FIRST_WAIT = 60  # seconds for a worker to join
+_LATER_WAIT = 45  # seconds for one to replace the last one lost
 _CHECK_EVERY = 1  # seconds
 _LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "tornado.application")
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+    """A connected client whose errors are reported as `IpfError`."""
+
+    def __init__(self, client: Client, address: str) -> None:
+        self._client = client
+        self._address = address
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -46,15 +57,15 @@ class Cluster:
             self._client.sync(self._require_worker, _FIRST_WAIT)
             return int(sum(self._client.nthreads().values()))
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def submit(self, function: Callable[..., object], *arguments: object) -> Future:
         with self._reporting(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # an aggregate, which is sent once
             return self._client.submit(function, *arguments, pure=False)
 
-    def result(self, future: Any) -> Any:
+    def result(self, future: Future) -> EncodedHour:
         """Waits however long the task takes, but only while the cluster has a worker."""
 
-        async def watch() -> Any:
+        async def watch() -> EncodedHour:
             fetching = asyncio.ensure_future(future)
             try:
                 while not (await asyncio.wait([fetching], timeout=_CHECK_EVERY))[0]:

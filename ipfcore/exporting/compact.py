@@ -5,30 +5,34 @@ import os
 import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from scipy import sparse
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.scaled import Scaled
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.saved import MANIFEST, add_member
 from ipfcore.errors import InputError
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
+from ipfcore.exporting.provenance import Provenance
+from ipfcore.types import Matrix
 
 FORMAT = "ipfcore-estimates"
 FORMAT_VERSION = 1
 
 
-def encode_seed(seed: Any) -> bytes:
+def encode_seed(seed: Matrix) -> bytes:
     cells = sparse.coo_array(seed)
     return pack(pa.table({"origin": cells.row, "destination": cells.col, "value": cells.data}))
 
 
 def encode_factors(hour: HourFlows) -> bytes:
-    scaled, fixed = hour.estimate.scaled, hour.estimate.repair
+    """An hour's log factors and groups, with any added edges as metadata."""
+    scaled = hour.estimate.scaled
+    fixed = hour.estimate.repair
     logs = np.concatenate([scaled.log_rows, scaled.log_columns])
     groups = np.zeros(len(logs), dtype=np.int32) if scaled.groups is None else scaled.groups
     extras = {
@@ -39,7 +43,7 @@ def encode_factors(hour: HourFlows) -> bytes:
 
 
 def write_compact(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
 ) -> None:
     hours = {}
     with zipfile.ZipFile(path, "w") as archive:
@@ -62,9 +66,14 @@ def write_compact(
 class CompactFlows(Mapping[str, sparse.csr_array]):
     """Maps each hour, spelled as in "2024-09-24T08", to its flows. They are built when asked for."""
 
+    origins: list[str]
+    """The ids of the rows."""
+    destinations: list[str]
+    """The ids of the columns."""
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = path
-        self._seed: tuple[str, Any] = "", None
+        self._seed: tuple[str, sparse.csr_array] = "", sparse.csr_array((0, 0))
         try:
             with zipfile.ZipFile(path) as archive:
                 self.manifest = json.loads(archive.read(MANIFEST))
@@ -82,7 +91,8 @@ class CompactFlows(Mapping[str, sparse.csr_array]):
             return pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet"))).read()
 
     def __getitem__(self, hour: str) -> sparse.csr_array:
-        entry, shape = self._hours[hour], (len(self.origins), len(self.destinations))
+        entry = self._hours[hour]
+        shape = len(self.origins), len(self.destinations)
         if self._seed[0] != entry["seed"]:
             rows, columns, values = (each.to_numpy() for each in self._read(f"seeds/{entry['seed']}").columns)
             self._seed = entry["seed"], sparse.csr_array((values, (rows, columns)), shape=shape)
@@ -98,6 +108,16 @@ class CompactFlows(Mapping[str, sparse.csr_array]):
         return len(self._hours)
 
 
+@lists_keywords
 def read_compact(path: str | os.PathLike[str]) -> CompactFlows:
-    """Open a compact export. `.origins` and `.destinations` hold the ids of the rows and columns."""
+    """Open a compact export. `.origins` and `.destinations` hold the ids of the rows and columns.
+
+    Hours are read from the file as they are asked for. Raises `InputError` if it is not a compact export.
+
+    >>> import ipfcore, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     done = ipfcore.export(ipfcore.example("flights"), f"{folder}/flows.ipfx", ["2001-03-15T17"])
+    ...     {hour: round(matrix.sum()) for hour, matrix in read_compact(done.path).items()}
+    {'2001-03-15T17': 1063}
+    """
     return CompactFlows(path)

@@ -2,10 +2,10 @@
 
 import json
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -19,12 +19,14 @@ from ipfcore.datasets.hours import to_datetime
 from ipfcore.errors import InputError
 from ipfcore.exporting.compact import encode_factors, write_compact
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
+from ipfcore.exporting.provenance import Provenance
 from ipfcore.exporting.spreadsheet import csv_field, to_csv
+from ipfcore.types import Ints
 
 _ROW_GROUP = 500_000
 
 
-def _lines(flows: sparse.csr_array, *pieces: Any) -> bytes:
+def _lines(flows: sparse.csr_array, *pieces: str | pa.Array) -> bytes:
     """One line per flow. A piece is fixed text, or an array with a string per flow."""
     if not flows.nnz:
         return b""
@@ -34,12 +36,15 @@ def _lines(flows: sparse.csr_array, *pieces: Any) -> bytes:
     return bytes(joined.buffers()[2][:end])
 
 
-def _spelled(texts: Any, positions: Any) -> pa.Array:
+def _spelled(texts: Iterable[str], positions: Ints) -> pa.Array:
+    """The text at each position."""
     return pa.array(list(texts), pa.large_string()).take(positions)
 
 
-def _csv_fields(hour: HourFlows) -> list[Any]:
-    estimate, flows = hour.estimate, hour.flows
+def _csv_fields(hour: HourFlows) -> list[str | pa.Array]:
+    """The pieces of "origin,destination,flow", and of any interval, for `_lines`."""
+    estimate = hour.estimate
+    flows = hour.flows
     origins = _spelled(map(csv_field, estimate.origins.ids), cell_rows(flows))
     fields = [origins, ",", _spelled(map(csv_field, estimate.destinations.ids), flows.indices)]
     for values in (flows.data, *hour.bounds):
@@ -51,12 +56,12 @@ def _encode_csv(hour: HourFlows) -> bytes:
     return _lines(hour.flows, f"{hour.code},", *_csv_fields(hour), "\n")
 
 
-def _value_columns(record: dict[str, Any]) -> list[str]:
+def _value_columns(record: Provenance) -> list[str]:
     return ["flow", "low", "high"] if record["settings"]["intervals"] else ["flow"]
 
 
 def _write_csv(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
 ) -> None:
     with path.open("wb") as file:
         file.write(f"hour,origin,destination,{','.join(_value_columns(record))}\n".encode())
@@ -64,6 +69,7 @@ def _write_csv(
 
 
 def _encode_cells(hour: HourFlows) -> bytes:
+    """An Arrow table of positions and flows, which the Parquet and OMX writers finish."""
     flows = hour.flows
     rows, columns = cell_rows(flows).astype(np.int32, copy=False), flows.indices.astype(np.int32, copy=False)
     arrays = [rows, columns, flows.data, *hour.bounds]
@@ -71,7 +77,7 @@ def _encode_cells(hour: HourFlows) -> bytes:
 
 
 def _write_parquet(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
 ) -> None:
     labels = ["hour", "origin", "destination"]
     kind = pa.int64() if record["settings"]["whole_numbers"] else pa.float64()
@@ -99,7 +105,7 @@ def _write_parquet(
 
 
 def _write_omx(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
 ) -> None:
     try:
         import h5py
@@ -111,7 +117,8 @@ def _write_omx(
         file.attrs["OMX_VERSION"] = np.bytes_("0.2")
         file.attrs["SHAPE"] = np.array(dataset.shape, dtype=np.int32)
         file.attrs["ipfcore"] = np.bytes_(json.dumps(record))
-        data, lookup = file.create_group("data"), file.create_group("lookup")
+        data = file.create_group("data")
+        lookup = file.create_group("lookup")
         sides = {"origin": dataset.origins, "destination": dataset.destinations}
         for name, places in (sides if dataset.destination_offset else {"zone": dataset.origins}).items():
             numbered = all(id_.isdecimal() and len(id_) < 10 and str(int(id_)) == id_ for id_ in places.ids)
@@ -130,14 +137,15 @@ def _write_omx(
 
 def _encode_geojson(hour: HourFlows) -> bytes:
     """Each feature starts with a comma. A line across the date line is cut there, as RFC 7946 asks."""
-    origins, destinations, flows = hour.estimate.origins, hour.estimate.destinations, hour.flows
+    origins, destinations = hour.estimate.origins, hour.estimate.destinations
+    flows = hour.flows
     features = []
     for row, column, flow in zip(
         cell_rows(flows).tolist(), flows.indices.tolist(), flows.data.tolist(), strict=True
     ):
         start = [origins.longitude[row], origins.latitude[row]]
         end = [destinations.longitude[column], destinations.latitude[column]]
-        geometry: dict[str, Any] = {"type": "LineString", "coordinates": [start, end]}
+        geometry: dict[str, object] = {"type": "LineString", "coordinates": [start, end]}
         if 180 < abs(end[0] - start[0]) < 360:
             edge = np.copysign(180, start[0])
             north = start[1] + (end[1] - start[1]) * (edge - start[0]) / (end[0] + 2 * edge - start[0])
@@ -158,7 +166,7 @@ def _encode_geojson(hour: HourFlows) -> bytes:
 
 
 def _write_geojson(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
 ) -> None:
     with path.open("wb") as file:
         file.write(f'{{"type": "FeatureCollection", "ipfcore": {json.dumps(record)}, "features": ['.encode())
@@ -174,7 +182,7 @@ def _encode_flowmap(hour: HourFlows) -> bytes:
 
 
 def _write_flowmap(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: dict[str, Any]
+    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
 ) -> None:
     places = (
         dataset.places[dataset.places.located]
@@ -192,14 +200,17 @@ def _write_flowmap(
 
 @dataclass(frozen=True)
 class Format:
+    """`encode` runs in a worker, on one hour; `write` joins the encoded hours into the file."""
+
     label: str
     suffix: str
     encode: Callable[[HourFlows], bytes]
-    write: Callable[[Path, Iterator[EncodedHour], Dataset, dict[str, Any]], None]
+    write: Callable[[Path, Iterator[EncodedHour], Dataset, Provenance], None]
     needs_coordinates: bool = False
 
 
-FORMATS = {
+FormatName = Literal["csv", "parquet", "omx", "geojson", "flowmap", "compact"]
+FORMATS: dict[str, Format] = {
     "csv": Format("CSV", ".csv", _encode_csv, _write_csv),
     "parquet": Format("Parquet", ".parquet", _encode_cells, _write_parquet),
     "omx": Format("OMX, a matrix for each hour", ".omx", _encode_cells, _write_omx),
@@ -212,9 +223,10 @@ FORMATS = {
 
 
 def choose_format(path: Path, name: str | None) -> str:
+    """The format named, or else the one that the path's suffix stands for."""
     by_suffix = {each.suffix: key for key, each in FORMATS.items()}
     chosen = name or by_suffix.get(path.suffix.lower())
-    if chosen not in FORMATS:
+    if chosen is None or chosen not in FORMATS:
         raise InputError(
             f"{path.name}: the format is not clear. End the name in {', '.join(by_suffix)}, "
             f"or name a format: {', '.join(FORMATS)}."

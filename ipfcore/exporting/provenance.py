@@ -3,18 +3,31 @@
 import hashlib
 import json
 from dataclasses import asdict
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.exporting.options import ExportOptions
 from ipfcore.inference.settings import Settings
 from ipfcore.version import __version__
 
 
+class Provenance(TypedDict):
+    ipfcore_version: str
+    dataset: str
+    simulated: bool
+    credit: str
+    dataset_sha256: str
+    inputs: list[dict[str, str]]
+    settings: dict[str, object]
+
+
 def digest(dataset: Dataset) -> str:
     """A SHA-256 of everything that an estimate or its labels can depend on."""
-    places, totals, history = dataset.places, dataset.totals, dataset.history
+    places = dataset.places
+    totals = dataset.totals
+    history = dataset.history
     text = [places.ids.tolist(), places.names.tolist(), dataset.shape, int(history.span)]
     hashed = hashlib.sha256(json.dumps(text).encode())
     arrays = [places.latitude, places.longitude, totals.hours, history.starts, history.offsets]
@@ -26,7 +39,8 @@ def digest(dataset: Dataset) -> str:
     return hashed.hexdigest()
 
 
-def provenance(dataset: Dataset, settings: Settings, **options: Any) -> dict[str, Any]:
+def provenance(dataset: Dataset, settings: Settings, options: ExportOptions) -> Provenance:
+    """The record that every export carries: version, inputs and choices."""
     files = [{"name": record.name, "sha256": record.sha256} for record in dataset.report.files]
     return {
         "ipfcore_version": __version__,
@@ -35,5 +49,5 @@ def provenance(dataset: Dataset, settings: Settings, **options: Any) -> dict[str
         "credit": dataset.credit,
         "dataset_sha256": digest(dataset),
         "inputs": files,
-        "settings": {**asdict(settings), **options},
+        "settings": {**asdict(settings), **asdict(options)},
     }

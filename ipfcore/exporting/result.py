@@ -12,6 +12,8 @@ from ipfcore.text import counted, percent
 
 @dataclass(frozen=True, eq=False)
 class Export:
+    """A finished export."""
+
     path: Path
     summary_path: Path
     hours: pd.DataFrame
@@ -20,6 +22,7 @@ class Export:
     """How many hours an interrupted run had already finished."""
 
     def sentences(self) -> list[str]:
+        """How many hours had each status, and what was left out."""
         hours = self.hours
         statuses = ", ".join(f"{count:,} {status}" for status, count in Counter(hours["status"]).items())
         said = [f"{counted(len(hours), 'hour')}: {statuses}."]

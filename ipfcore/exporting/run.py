@@ -5,26 +5,28 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.long_repairs import LongRepair, announce, foresee, listening
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike
+from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.exporting.checkpoint import Checkpoint
 from ipfcore.exporting.encoded_hour import EncodedHour, HourSummary
-from ipfcore.exporting.formats import FORMATS, choose_format
+from ipfcore.exporting.formats import FORMATS, FormatName, choose_format
 from ipfcore.exporting.lock import only_writer
 from ipfcore.exporting.options import ExportOptions
 from ipfcore.exporting.provenance import provenance
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.scheduling import choose_runner, plan_jobs, run_jobs
+from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.ignored_choices import check_dispersion, check_output, check_settings
-from ipfcore.inference.methods import METHODS
-from ipfcore.inference.settings import Settings
+from ipfcore.inference.methods import METHODS, MethodName
+from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
 from ipfcore.types import Progress, silent, stage
@@ -32,12 +34,18 @@ from ipfcore.types import Progress, silent, stage
 _HOURS_FORESEEN = 24
 
 
+@lists_keywords
 def export(
     dataset: Dataset,
     path: str | os.PathLike[str],
-    hours: Iterable[HourLike] | None = None,
+    hours: Iterable[HourLike] | HourLike | None = None,
     *,
-    format: str | None = None,
+    window: WindowName | str = "month",
+    method: MethodName = "ipf",
+    repair: RepairName = "auto",
+    suppress_below: float = 0,
+    trust: TrustedTotals = "departures",
+    format: FormatName | None = None,
     min_flow: float = 0,
     whole_numbers: bool = False,
     seed: int = 0,
@@ -46,29 +54,55 @@ def export(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
-    **settings: Any,
 ) -> Export:
     """Estimate these hours, by default all, and write them to `path`, with a summary in `path`.json.
 
     A blocked or empty hour never stops the rest; only if no hour has an estimate is that hour's error raised.
     An interrupted run resumes when it is repeated, and a path that another export is writing is refused.
-    The other keywords are those of `Settings`.
+
+    `Settings` describes the keywords from `window` to `trust`. The others are:
+
+    - `format`: by default, the one that the path's suffix names.
+    - `min_flow`: leave out smaller flows.
+    - `whole_numbers`: round at random, from `seed`, keeping the totals.
+    - `intervals`: add 90% intervals, whose `dispersion` is learnt from other hours unless it is given.
+    - `workers`: how many processes to use; or `scheduler`, the address of a Dask cluster.
+
+    >>> import ipfcore, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     done = export(ipfcore.example("flights"), f"{folder}/flows.csv", ["2001-03-15T17"], min_flow=0.1)
+    ...     done.path.read_text().splitlines()[0]
+    'hour,origin,destination,flow'
+    >>> done.hours[["hour", "status", "total"]]
+                hour    status   total
+    0  2001-03-15T17  boundary  1063.0
     """
-    out, chosen = Path(path), Settings(**settings)
+    study = Study(dataset)
+    out = Path(path)
+    settings = Settings(window, method, repair, suppress_below, trust)
     options = ExportOptions(choose_format(out, format), min_flow, whole_numbers, seed, intervals, dispersion)
-    wanted = dataset.hours.tolist() if hours is None else sorted({find_hour(dataset, hour) for hour in hours})
+    wanted = _hours_named(dataset, hours)
     _check(dataset, out, wanted, options, workers)
-    check_settings(dataset, chosen, [chosen.method])
+    check_settings(dataset, settings, [method])
     check_dispersion(dispersion, intervals)
     check_output(seed, whole_numbers, workers, scheduler)
-    if long := _long_repair(dataset, wanted, chosen):
+    if long := _long_repair(study, wanted, settings):
         progress = announce(long) or progress
         workers = workers or 1  # only a repair in this process can show its progress
     try:
         with only_writer(out):
-            return _write(dataset, out, wanted, chosen, options, workers, scheduler, progress)
+            return _write(dataset, out, wanted, settings, options, workers, scheduler, progress)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror or error}.") from error
+
+
+def _hours_named(dataset: Dataset, hours: Iterable[HourLike] | HourLike | None) -> list[int]:
+    """The hours to export, in order and without repeats."""
+    if hours is None:
+        return dataset.hours.tolist()
+    if isinstance(hours, str) or not isinstance(hours, Iterable):
+        return [find_hour(dataset, hours)]
+    return sorted({find_hour(dataset, hour) for hour in hours})
 
 
 def _write(
@@ -81,7 +115,8 @@ def _write(
     scheduler: str | None,
     progress: Progress,
 ) -> Export:
-    record = provenance(dataset, settings, **asdict(options))
+    """Estimate the hours that no interrupted run finished, and join them all into the output."""
+    record = provenance(dataset, settings, options)
     summaries: list[HourSummary] = []
     checkpoint = Checkpoint(out, {**record, "hours": hours})
     done = {hour for hour in hours if checkpoint.has(hour)}
@@ -122,6 +157,7 @@ def _write(
 def _check(
     dataset: Dataset, out: Path, hours: list[int], options: ExportOptions, workers: int | None
 ) -> None:
+    """Refuse an export that cannot succeed, before any work is done."""
     if not hours:
         raise InputError("There are no hours to export.")
     if workers is not None and workers < 1:
@@ -132,17 +168,20 @@ def _check(
         raise InputError(f"The {options.format} format needs coordinates. Add a places file.")
 
 
-def _long_repair(dataset: Dataset, hours: list[int], settings: Settings) -> LongRepair | None:
+def _long_repair(study: Study, hours: list[int], settings: Settings) -> LongRepair | None:
     """The first long repair among a few hours spread through the export."""
-    strategy = STRATEGIES.get(settings.repair)
-    if not (strategy and strategy.rule and METHODS[settings.method].repairs):
+    strategy = settings.repair
+    if strategy == "auto" or strategy == "none":
+        return None
+    if not (STRATEGIES[strategy].rule and METHODS[settings.method].repairs):
         return None
     # An odd step, so that the hours tried are at different times of day.
-    study, tried = Study(dataset), hours[:: -(-len(hours) // _HOURS_FORESEEN) | 1]
-    found = (foresee(study.diagnose(hour, settings), settings.repair) for hour in tried)
+    tried = hours[:: -(-len(hours) // _HOURS_FORESEEN) | 1]
+    found = (foresee(study.diagnose(hour, settings), strategy) for hour in tried)
     return next(filter(None, found), None)
 
 
 def _total_failure(summaries: list[HourSummary]) -> HourSummary | None:
+    """If no hour with counts has an estimate, the first of them."""
     busy = [summary for summary in summaries if summary.status != "empty"]
     return busy[0] if busy and all(summary.status in ("blocked", "failed") for summary in busy) else None

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
 import loky
 
@@ -18,14 +18,17 @@ from ipfcore.exporting.cluster import connect
 from ipfcore.exporting.worker import HourJob, encode_hour, encode_hour_quietly
 from ipfcore.inference.evidence import Evidence
 
+Shared = TypeVar("Shared")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
-class Runner:
-    share: Callable[[Evidence], Any]
+class Runner(Generic[Shared]):
+    """A place where hours are worked on."""
+
+    share: Callable[[Evidence], Shared]
     """Hands evidence over, returning what stands for it in `start`."""
-    start: Callable[[Any, HourJob], Callable[[], None]]
+    start: Callable[[Shared, HourJob], Callable[[], None]]
     """Starts an hour, returning a function that waits until its result is in the checkpoint."""
     ahead: int
     """How many hours to keep under way."""
@@ -62,7 +65,9 @@ def _reporting_os_errors(cause: str) -> Iterator[None]:
 
 @contextmanager
 def on_cores(workers: int, checkpoint: Checkpoint) -> Iterator[Runner]:
-    unwritable, unstarted = "The temporary folder cannot be written", "Worker processes cannot be started"
+    """Local worker processes, which read evidence from a private folder and write hours to disk."""
+    unwritable = "The temporary folder cannot be written"
+    unstarted = "Worker processes cannot be started"
 
     def share(evidence: Evidence) -> str:
         with _reporting_os_errors(unwritable):
@@ -99,13 +104,14 @@ def on_cores(workers: int, checkpoint: Checkpoint) -> Iterator[Runner]:
 
 @contextmanager
 def on_cluster(address: str, checkpoint: Checkpoint) -> Iterator[Runner]:
+    """A Dask cluster, whose workers send each hour back to this process."""
     with connect(address) as cluster:
 
-        def share(evidence: Evidence) -> Any:
+        def share(evidence: Evidence) -> object:
             # As a task and not scattered data, so that the scheduler can restore it when a worker dies.
             return cluster.submit(pickle.loads, pickle.dumps(evidence, protocol=5))
 
-        def start(evidence: Any, job: HourJob) -> Callable[[], None]:
+        def start(evidence: object, job: HourJob) -> Callable[[], None]:
             encoded = cluster.submit(encode_hour_quietly, evidence, job)
             return lambda: checkpoint.write(job.hour, cluster.result(encoded))
 

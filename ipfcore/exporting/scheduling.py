@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import Any
 
 import loky
 import numpy as np
@@ -29,6 +28,7 @@ _WORTH_WORKERS = 48  # hours: starting workers takes longer than estimating fewe
 def choose_runner(
     hours: int, workers: int | None, scheduler: str | None, checkpoint: Checkpoint
 ) -> AbstractContextManager[Runner]:
+    """A cluster if one is named; else local workers, where they are asked for or worth starting."""
     if scheduler:
         return on_cluster(scheduler, checkpoint)
     count = min(workers or (loky.cpu_count() if hours >= _WORTH_WORKERS else 1), hours)
@@ -45,9 +45,11 @@ def plan_jobs(
 ) -> list[tuple[Coverage, HourJob]]:
     """What is still to do. A window's seed is named after the first hour that uses it."""
     first: dict[Coverage, tuple[Coverage, str]] = {}
-    jobs, study = [], Study(dataset)
+    jobs = []
+    study = Study(dataset)
     for hour in hours:
-        coverage, code = cover(dataset, settings.window, hour), dataset.hour_code(hour)
+        coverage = cover(dataset, settings.window, hour)
+        code = dataset.hour_code(hour)
         coverage, name = first.setdefault(coverage, (coverage, code))
         if hour not in done:
             spread = None
@@ -64,13 +66,13 @@ def run_jobs(dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Run
     users: dict[Coverage, list[int]] = {}
     for coverage, job in jobs:
         users.setdefault(coverage, []).append(job.hour)
-    shared: dict[Coverage, Any] = {}
+    shared: dict[Coverage, object] = {}
     waiting: deque[Callable[[], None]] = deque()
     for coverage, job in jobs:
         if coverage not in shared:
             evidence = Evidence.of(dataset, coverage, job.settings.suppress_below)
             if not METHODS[job.settings.method].fits_hours_together:
-                evidence = replace(evidence, totals=_only(dataset.totals, users[coverage]))
+                evidence = replace(evidence, totals=_totals_of(dataset.totals, users[coverage]))
             shared[coverage] = runner.share(evidence)
         waiting.append(runner.start(shared[coverage], job))
         if job.hour == users[coverage][-1]:
@@ -81,6 +83,7 @@ def run_jobs(dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Run
         yield waiting.popleft()()
 
 
-def _only(totals: Totals, hours: list[int]) -> Totals:
+def _totals_of(totals: Totals, hours: list[int]) -> Totals:
+    """These hours' totals alone, so that less is sent to workers."""
     kept = np.flatnonzero(np.isin(totals.hours, hours))
     return Totals(totals.hours[kept], totals.departures[kept], totals.arrivals[kept])

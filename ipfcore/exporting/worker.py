@@ -1,7 +1,6 @@
 """The work on one hour of an export. It runs in this process, a local worker or a cluster's."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -21,19 +20,23 @@ from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.methods import METHODS, run_task
 from ipfcore.inference.methods.base import Task
 from ipfcore.inference.settings import Settings
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Matrix
 from ipfcore.wording.estimates import lesser_notes
 
 
 @dataclass(frozen=True)
 class HourJob:
+    """One hour to estimate and encode."""
+
     hour: int
     code: str
     settings: Settings
     options: ExportOptions
     seed_name: str
+    """For the compact form: the first hour that uses this hour's window."""
     sends_seed: bool
     spread: Spread | None
+    """Set if intervals are wanted."""
 
 
 def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
@@ -46,7 +49,7 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
         seed = encode_seed(_window_seed(task))
     try:
         estimate = run_task(task)
-        flows, summary = _shape(estimate, options, summary)
+        flows, summary = _flows_to_write(estimate, options, summary)
         bounds = _bounds(estimate, flows, job.spread)
     except BlockedError as blocked:
         note = blocked_message(evidence, job.code, blocked.diagnosis)
@@ -69,7 +72,7 @@ def encode_hour_quietly(evidence: Evidence, job: HourJob) -> EncodedHour:
         return encode_hour(evidence, job)
 
 
-def _window_seed(task: Task) -> Any:
+def _window_seed(task: Task) -> Matrix:
     """The method's seed, which this hour carries for its window even if it has no estimate itself."""
     method = METHODS[task.settings.method]
     hours = [*task.evidence.window_hours[:1], task.totals.hour]
@@ -78,6 +81,7 @@ def _window_seed(task: Task) -> Any:
 
 
 def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) -> tuple[Floats, ...]:
+    """Each flow's low and high, or nothing if no intervals are wanted."""
     if spread is None:
         return ()
     if estimate.status == "baseline":
@@ -88,16 +92,18 @@ def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) 
 
 
 def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sparse.csr_array:
+    """A random whole-number table, which keeps the hour's totals if the estimate meets them."""
     if not estimate.meets_totals:
         return round_table(flows, seed)
     return round_to_totals(flows, estimate.totals.departures, estimate.totals.arrivals, seed)
 
 
-def _shape(
+def _flows_to_write(
     estimate: Estimate, options: ExportOptions, summary: HourSummary
 ) -> tuple[sparse.csr_array, HourSummary]:
     """The flows as they are to be written, and the summary with what that cost."""
-    fixed, notes = estimate.repair, lesser_notes(estimate)
+    fixed = estimate.repair
+    notes = lesser_notes(estimate)
     summary = replace(summary, status=estimate.status, error=estimate.error, note=" ".join(notes))
     if fixed:
         summary = replace(

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Literal, TypeVar, cast
 
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.problem import Problem, keep_cells, reconcile, with_values
+from ipfcore.balancing.problem import Problem, TrustedSide, keep_cells, reconcile, with_values
 from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places, distance_km
@@ -20,7 +20,8 @@ from ipfcore.types import Floats, Ints
 
 T = TypeVar("T")
 MOST_DENSE_PAIRS = 30_000_000
-TRUST = {"departures": "rows", "arrivals": "columns", "mean": "mean"}
+TrustedTotals = Literal["departures", "arrivals", "mean"]
+TRUST: dict[TrustedTotals, TrustedSide] = {"departures": "rows", "arrivals": "columns", "mean": "mean"}
 """The rules for an hour whose departures and arrivals differ in sum: which sum stands."""
 
 
@@ -35,7 +36,7 @@ class HourTotals:
     given_arrivals: float
 
     @classmethod
-    def of(cls, totals: Totals, hour: int, trust: str) -> HourTotals:
+    def of(cls, totals: Totals, hour: int, trust: TrustedTotals) -> HourTotals:
         """An hour with only departures or only arrivals cannot be scaled, and counts as empty."""
         departures, arrivals = totals.at(hour)
         sums = float(departures.sum()), float(arrivals.sum())
@@ -67,24 +68,35 @@ class Evidence:
     words: Words = field(default_factory=Words)
     hidden_share: float = 0.0
     """The part of the aggregate that suppression took away."""
-    _models: dict[Any, Any] = field(default_factory=dict, repr=False)
+    _models: dict[Hashable, object] = field(default_factory=dict, repr=False)
     _building: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_building"}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state, _building=threading.Lock())
 
     @classmethod
     def of(cls, dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> Evidence:
+        """The window's aggregate, less any counts under the threshold."""
         counts = aggregate_counts(dataset, coverage)
         whole = counts.sum()
         if suppress_below:
             counts = keep_cells(counts, counts.data >= suppress_below)
         hidden = float(1 - counts.sum() / whole) if whole else 0.0
-        known = dataset.origins, dataset.destinations, counts, dataset.totals, coverage, suppress_below
-        return cls(*known, dataset.visitor_shares, dataset.history.span > 0, dataset.words, hidden)
+        return cls(
+            dataset.origins,
+            dataset.destinations,
+            counts,
+            dataset.totals,
+            coverage,
+            suppress_below,
+            dataset.visitor_shares,
+            dated=dataset.history.span > 0,
+            words=dataset.words,
+            hidden_share=hidden,
+        )
 
     @cached_property
     def seed(self) -> sparse.csr_array:
@@ -97,6 +109,7 @@ class Evidence:
 
     @property
     def located(self) -> bool:
+        """Whether some origin and some destination have coordinates."""
         return bool(self.origins.located.any() and self.destinations.located.any())
 
     @property
@@ -122,10 +135,10 @@ class Evidence:
             rows, columns = np.arange(len(self.origins))[:, None], np.arange(len(self.destinations))
         return distance_km(self.origins, rows, self.destinations, columns)
 
-    def model(self, key: Any, build: Callable[[], T]) -> T:
+    def model(self, key: Hashable, build: Callable[[], T]) -> T:
         """A model fitted to this aggregate, built once for all its hours."""
         if key not in self._models:
             with self._building:
                 if key not in self._models:
                     self._models[key] = build()
-        return self._models[key]
+        return cast(T, self._models[key])

@@ -17,7 +17,7 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
     """Warn of each setting that none of these methods can be affected by."""
     chosen = [METHODS[name] for name in methods]
     no_aggregate = not any(method.uses_aggregate for method in chosen)
-    ignores_it = f"the {listed(dict.fromkeys(methods))} method uses no aggregate"
+    ignores_it = f"the {listed(methods)} method uses no aggregate"
     if settings.window not in (Settings.window, "all"):
         if no_aggregate:
             _warn("The window", ignores_it)

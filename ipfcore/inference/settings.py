@@ -2,32 +2,45 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
 
-from ipfcore.balancing.strategies import STRATEGIES
-from ipfcore.datasets.windows import get_window
+from ipfcore.arguments import lists_keywords, require_choice
+from ipfcore.balancing.strategies import STRATEGIES, StrategyName
+from ipfcore.datasets.windows import WINDOWS, WindowName, get_window
 from ipfcore.errors import InputError
-from ipfcore.inference.evidence import TRUST
-from ipfcore.inference.methods import METHODS
+from ipfcore.inference.evidence import TRUST, TrustedTotals
+from ipfcore.inference.methods import METHODS, MethodName
 
+RepairName = Literal["auto", StrategyName, "none"]
 REPAIRS = ("auto", *STRATEGIES, "none")
-"""Besides the strategies: "auto" is nearest, or shortfall without coordinates; "none" refuses."""
 
 
+@lists_keywords
 @dataclass(frozen=True)
 class Settings:
-    window: str = "month"
-    method: str = "ipf"
-    repair: str = "auto"
+    """How hours are estimated. A value that is not a choice raises `InputError`, which lists the choices.
+
+    >>> Settings(window="week", method="smoothed").repair
+    'auto'
+    """
+
+    window: WindowName | str = "month"
+    """The counts that make up the aggregate: a name, or a range such as "2024-09-01..2024-09-07"."""
+    method: MethodName = "ipf"
+    repair: RepairName = "auto"
+    """For blocked hours. "auto" is nearest, or shortfall without coordinates; "none" refuses them."""
     suppress_below: float = 0
-    trust: str = "departures"
+    """Hides the aggregate's counts that are under this, as a data provider might."""
+    trust: TrustedTotals = "departures"
+    """Which sum stands when an hour's departures and arrivals disagree."""
 
     def __post_init__(self) -> None:
+        if not isinstance(self.window, str):
+            require_choice(self.window, WINDOWS, "a window")
         get_window(self.window)
-        for name, known in (("method", METHODS), ("repair", REPAIRS), ("trust", TRUST)):
-            if getattr(self, name) not in known:
-                raise InputError(
-                    f"'{getattr(self, name)}' is not a choice of {name}. Use {', '.join(known)}."
-                )
+        require_choice(self.method, METHODS, "a choice of method")
+        require_choice(self.repair, REPAIRS, "a choice of repair")
+        require_choice(self.trust, TRUST, "a choice of trust")
         if not 0 <= self.suppress_below < math.inf:
             raise InputError(f"The suppression threshold must be zero or more, not {self.suppress_below}.")
 

@@ -11,15 +11,16 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code, to_datetime, to_hour
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
-from ipfcore.inference.methods import METHODS
-from ipfcore.inference.settings import Settings
+from ipfcore.inference.evidence import TrustedTotals
+from ipfcore.inference.methods import METHOD_NAMES, METHODS
+from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.ui import sources, state
 from ipfcore.ui.view import View
 
 _RANGE = "range"
-_METHODS = {name: method.full_label for name, method in METHODS.items()}
-_TRUST = {
+_METHODS = {name: METHODS[name].full_label for name in METHOD_NAMES}
+_TRUST: dict[TrustedTotals, str] = {
     "departures": "Scale arrivals to departures",
     "arrivals": "Scale departures to arrivals",
     "mean": "Scale both to their mean",
@@ -129,7 +130,7 @@ def _hour(dataset: Dataset) -> int:
 
 def _window(study: Study) -> str:
     dataset = study.dataset
-    labels = {
+    labels: dict[str, str] = {
         name: window.label
         for name, window in WINDOWS.items()
         if name != "same-hour" or dataset.history.span == 1
@@ -189,8 +190,8 @@ def _window(study: Study) -> str:
     return window
 
 
-def _repairs(dataset: Dataset) -> dict[str, str]:
-    labels = {name: STRATEGIES[name].label for name in usable_strategies(dataset)}
+def _repairs(dataset: Dataset) -> dict[RepairName, str]:
+    labels: dict[RepairName, str] = {name: STRATEGIES[name].label for name in usable_strategies(dataset)}
     return {
         "auto": f"Automatic ({'nearest' if 'nearest' in labels else 'shortfall'})",
         **labels,

@@ -16,7 +16,7 @@ import streamlit as st
 from ipfcore.cli.app import EXAMPLE_VARIABLE, OPENED_VARIABLE, WORKSHOP_VARIABLE
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.saved import read_saved
-from ipfcore.examples import EXAMPLES, example
+from ipfcore.examples import EXAMPLES
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.study import Study
 from ipfcore.ui import state
@@ -31,7 +31,7 @@ def in_workshop() -> bool:
 
 @st.cache_resource(max_entries=len(EXAMPLES), show_spinner="Loading the example…")
 def _example(name: str) -> Study:
-    return Study(example(name), memory=200 * _MB)
+    return Study(EXAMPLES[name].build(), memory=200 * _MB)
 
 
 @st.cache_resource(max_entries=1, show_spinner="Opening the files…")

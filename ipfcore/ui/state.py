@@ -6,10 +6,11 @@ labels be reworded without breaking links. docs/dashboard.md lists the names.
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
+Code = TypeVar("Code", bound=str)
 _LONGEST_VALUE = 2000
 
 
@@ -76,13 +77,13 @@ def choose(
     widget: Callable[..., Any],
     label: str,
     name: str,
-    labels: Mapping[str, str],
-    default: str | None = None,
+    labels: Mapping[Code, str],
+    default: Code | None = None,
     **options: Any,
-) -> str:
+) -> Code:
     """One of the keys of `labels`; by default the first."""
     default = next(iter(labels)) if default is None else default
-    value = get(name, default) if get(name, default) in labels else default
+    value = next((code for code in labels if code == get(name, default)), default)
     bound(
         widget,
         label,
@@ -97,7 +98,7 @@ def choose(
     return value
 
 
-def tabs(label: str, name: str, labels: Mapping[str, str], default: str | None = None) -> str:
+def tabs(label: str, name: str, labels: Mapping[Code, str], default: Code | None = None) -> Code:
     return choose(
         st.segmented_control, label, name, labels, default, required=True, label_visibility="collapsed"
     )

@@ -19,8 +19,9 @@ MethodName = Literal[
 ]
 """The list of methods. Each is the `METHOD` of the file of its name in this folder, with _ for -."""
 
+METHOD_NAMES: tuple[MethodName, ...] = get_args(MethodName)
 METHODS: dict[str, Method] = {
-    name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD for name in get_args(MethodName)
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD for name in METHOD_NAMES
 }
 
 

@@ -16,12 +16,12 @@ from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.scaled import Scaled, logarithm
 from ipfcore.inference.estimate import Estimate, Status
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence, HourTotals
-from ipfcore.types import Floats, Progress, silent
+from ipfcore.types import Floats, Matrix, Progress, silent
 
 if TYPE_CHECKING:
     from ipfcore.inference.settings import Settings
 
-Seed = TypeVar("Seed", bound=sparse.csr_array | Floats)
+Seed = TypeVar("Seed", bound=Matrix)
 
 
 @dataclass(frozen=True, eq=False)

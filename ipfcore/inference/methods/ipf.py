@@ -1,25 +1,32 @@
 """The paper's method: IPF on the sparse aggregate, repaired first where the hour is blocked."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from scipy import sparse
 
 from ipfcore.balancing.fitting import fit_problem
 from ipfcore.balancing.problem import Problem
 from ipfcore.balancing.repairing import repair_problem
+from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.inference.added_links import added_warning
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.methods.base import Method, Task
 
+if TYPE_CHECKING:
+    from ipfcore.inference.settings import RepairName
 
-def repair_strategy(evidence: Evidence, repair: str) -> str:
+
+def repair_strategy(evidence: Evidence, repair: RepairName) -> StrategyName:
     """The strategy that a choice of repair stands for on this data."""
-    if repair == "nearest" and not evidence.located:
-        raise InputError("The nearest repair needs coordinates. Add a places file, or use shortfall.")
-    if repair in ("auto", "none"):
+    if repair == "auto" or repair == "none":
         return "nearest" if evidence.located else "shortfall"
+    if STRATEGIES[repair].needs_points and not evidence.located:
+        raise InputError(f"The {repair} repair needs coordinates. Add a places file, or use shortfall.")
     return repair
 
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ipfcore.balancing.problem import cell_rows, with_values
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import Evidence, HourTotals
+from ipfcore.inference.evidence import Evidence, HourTotals, TrustedTotals
 from ipfcore.inference.methods.base import Method, Task
 from ipfcore.inference.methods.ipf import fit_or_repair
 from ipfcore.types import Floats, Ints, Progress
@@ -43,7 +43,7 @@ def _model(task: Task) -> Joint:
     return task.evidence.model(("joint", trust), lambda: _fit(task.evidence, trust, task.progress))
 
 
-def _fit(evidence: Evidence, trust: str, progress: Progress) -> Joint:
+def _fit(evidence: Evidence, trust: TrustedTotals, progress: Progress) -> Joint:
     """Cycle over the three sets of totals, with the aggregate first scaled to the totals' sum."""
     hours = evidence.window_hours
     counts = evidence.counts
