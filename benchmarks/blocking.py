@@ -17,7 +17,8 @@ from ipfcore.inference.study import Study
 
 def flow_graph(seed, p, q):
     """The paper's graph: a source, the rows, the columns and a sink."""
-    graph, (rows, columns) = nx.DiGraph(), seed.nonzero()
+    graph = nx.DiGraph()
+    rows, columns = seed.nonzero()
     graph.add_edges_from(("source", row, {"capacity": total}) for row, total in enumerate(p.tolist()))
     graph.add_edges_from(
         (len(p) + column, "sink", {"capacity": total}) for column, total in enumerate(q.tolist())
@@ -39,7 +40,8 @@ def compare(label, seed, p, q):
 
 
 def repair_one(path, hour, strategy):
-    study, settings = Study(ipfcore.load(path)), Settings(repair=strategy)
+    study = Study(ipfcore.load(path))
+    settings = Settings(repair=strategy)
     study.evidence(int(hour), settings)
     seconds, figures = best_of(1, lambda: strategy_figures(study, int(hour), settings))
     flows = study.estimate(int(hour), settings).matrix
@@ -51,7 +53,8 @@ def repair_one(path, hour, strategy):
 
 def main():
     metro = paper_metro()
-    study, settings = Study(metro), Settings()
+    study = Study(metro)
+    settings = Settings()
     seed = study.evidence(metro.busiest_hour, settings).seed
     print(
         f"{metro.name}: {seed.shape[1]:,} by {seed.shape[0]:,}, "

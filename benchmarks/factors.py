@@ -20,8 +20,8 @@ def check_busiest_hour(path):
     city = ipfcore.load(path)
     seconds, checks = best_of(1, lambda: check_hour(Study(city), city.busiest_hour, Settings()))
     print(
-        f"{len(checks.origins.values) + len(checks.destinations.values):,} factors and every other "
-        f"check in {seconds:.1f} s"
+        f"{len(checks.origins.values) + len(checks.destinations.values):,} factors "
+        f"and every other check in {seconds:.1f} s"
     )
 
 
@@ -29,7 +29,8 @@ def main():
     trial = simulate(np.random.default_rng(0))
     rows, columns = np.divmod(np.arange(SIZE**2), SIZE)
     design = np.hstack([np.eye(SIZE)[rows], np.eye(SIZE)[columns, 1:]])
-    counts, offset = trial.counts.ravel(), np.log(trial.seed.ravel())
+    counts = trial.counts.ravel()
+    offset = np.log(trial.seed.ravel())
     theirs, _ = best_of(3, lambda: sm.GLM(counts, design, sm.families.Poisson(), offset=offset).fit().bse)
     ours, _ = best_of(3, lambda: factor_intervals(ipfcore.fit(trial.seed, *trial.totals)))
     print(

@@ -17,9 +17,11 @@ def busiest_hour_cost(city, window):
 
 
 def main():
-    city, small = paper_city(), ipfcore.example("bike-city", stations=330, trips=440_000)
+    city = paper_city()
+    small = ipfcore.example("bike-city", stations=330, trips=440_000)
     for window in ("month", "day"):
-        (few, quick), (many, slow) = busiest_hour_cost(small, window), busiest_hour_cost(city, window)
+        few, quick = busiest_hour_cost(small, window)
+        many, slow = busiest_hour_cost(city, window)
         print(
             f"{window} window, {few:,} to {many:,} cells ({many / few:.1f} times): "
             f"{slow / quick:.1f} times the time"
@@ -27,7 +29,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         ipfcore.save(city, path := Path(folder) / "city.ipf")
         for name in sys.argv[1:] or ["compact", "parquet"]:
-            out, seconds = Path(folder) / "flows", {}
+            out = Path(folder) / "flows"
+            seconds = {}
             for workers in (1, 2):
                 flags = ["--all-hours", "--format", name, "--workers", workers, "--out", out]
                 _, seconds[workers], peak = fresh("-m", "ipfcore", "infer", path, *flags)

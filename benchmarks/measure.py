@@ -34,7 +34,8 @@ def memory_mb(pid):
 def fresh(*arguments):
     """Run Python with these arguments. Returns its output, the seconds and the peak MB, sampled ten times
     a second."""
-    start, peak = time.perf_counter(), 0.0
+    start = time.perf_counter()
+    peak = 0.0
     with subprocess.Popen(
         [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as process:

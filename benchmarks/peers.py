@@ -46,7 +46,8 @@ def _ipfn(table, p, q, tolerance, sweeps):
 
 
 def _plain(seed, p, q, tolerance, sweeps):
-    flipped, across = seed.T, seed @ np.ones(len(q))
+    flipped = seed.T
+    across = seed @ np.ones(len(q))
     for _ in range(sweeps):
         rows = p / across
         columns = q / (flipped @ rows)

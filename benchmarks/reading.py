@@ -31,14 +31,19 @@ def write_trips(path: Path, times: int) -> None:
     from ipfcore.datasets.examples.city import PAPER_STATIONS, PAPER_TRIPS, bike_city
 
     city = bike_city(PAPER_STATIONS, PAPER_TRIPS * times)
-    truth, places, random = city.history, city.origins, np.random.default_rng(0)
+    truth = city.history
+    places = city.origins
+    random = np.random.default_rng(0)
     hours = np.repeat(truth.starts, np.diff(truth.offsets))
     entries = random.permutation(np.repeat(np.arange(len(hours)), truth.counts.astype(int)))
-    ids, names = pa.array(places.ids), pa.array(places.names)
+    ids = pa.array(places.ids)
+    names = pa.array(places.names)
     with path.open("wb") as file:
         for first in range(0, len(entries), _CHUNK_ROWS):
             chunk = entries[first : first + _CHUNK_ROWS]
-            size, start, end = len(chunk), truth.origins[chunk], truth.destinations[chunk]
+            size = len(chunk)
+            start = truth.origins[chunk]
+            end = truth.destinations[chunk]
             middle = hours[chunk] * 3_600_000 + random.integers(0, 3_600_000, size)
             half = random.integers(60_000, 900_000, size)
             jitter = random.normal(0, 1e-4, (2, size)) * (random.random(size) < _JITTERED_SHARE)
@@ -116,7 +121,9 @@ def in_fresh_process(*arguments: object) -> str:
 def measure(contender: str, path: Path, repeats: int) -> tuple[float, float, list[int]]:
     """The best time, the highest peak of memory, and the answer."""
     runs = [json.loads(in_fresh_process("--run", contender, path)) for _ in range(repeats)]
-    seconds, peak, answer = min(run[0] for run in runs), max(run[1] for run in runs), runs[0][2]
+    seconds = min(run[0] for run in runs)
+    peak = max(run[1] for run in runs)
+    answer = runs[0][2]
     print(
         f"{contender:8} {path.stat().st_size / 1e6:6,.0f} MB file  {answer[0]:11,} trips  "
         f"{answer[1]:11,} hourly flows  {seconds:6.2f} s  {peak:6,.0f} MB peak  "
@@ -158,7 +165,8 @@ def main() -> None:
         write_trips(Path(arguments.write[1]), int(arguments.write[0]))
     elif arguments.run:
         read = CONTENDERS[arguments.run[0]]()
-        began, worked = time.perf_counter(), time.process_time()
+        began = time.perf_counter()
+        worked = time.process_time()
         answer = read(arguments.run[1])
         print(
             json.dumps([time.perf_counter() - began, peak_megabytes(), answer, time.process_time() - worked])

@@ -32,7 +32,11 @@ PAGE_CHANGE_SHARE = 0.3
 
 class Visitor:
     def __init__(self, connection):
-        self.connection, self.page, self.query, self.slider, self.errors = connection, "", "", None, []
+        self.connection = connection
+        self.page = ""
+        self.query = ""
+        self.slider = None
+        self.errors = []
 
     async def click(self, page=None, hour=None):
         """Returns the seconds until the page is complete."""
@@ -75,7 +79,8 @@ def connect(port):
 async def visit(number, ports, until, waits):
     chance = random.Random(number)
     async with connect(ports[0]) as first, connect(ports[1]) as second:
-        visitor, idle = Visitor(first), Visitor(second)
+        visitor = Visitor(first)
+        idle = Visitor(second)
         await asyncio.sleep(chance.uniform(0, PAUSE_SECONDS[1]))
         waits["first visit"].append(await visitor.click(page=""))
         await idle.click()
@@ -95,7 +100,8 @@ async def alone(ports):
     """One visitor on an idle server: each hour of the day for the first time, then again."""
     waits = defaultdict(list)
     async with connect(ports[0]) as first, connect(ports[1]) as second:
-        visitor, idle = Visitor(first), Visitor(second)
+        visitor = Visitor(first)
+        idle = Visitor(second)
         await visitor.click(page="")
         await idle.click()
         for kind in ("new hour, Flows", "hour seen before, Flows"):
@@ -106,7 +112,9 @@ async def alone(ports):
 
 
 async def room(ports, pid, visitors, seconds):
-    waits, memory, until = defaultdict(list), [], time.monotonic() + seconds
+    waits = defaultdict(list)
+    memory = []
+    until = time.monotonic() + seconds
     everyone = asyncio.gather(*(visit(number, ports, until, waits) for number in range(visitors)))
     for _ in range(10):
         await asyncio.sleep(seconds / 10)

@@ -17,7 +17,8 @@ from ipfcore.inference.study import Study
 
 def problems(dataset, day, window, step):
     """Each hour's non-empty rows and columns. Blocked hours, which no peer can solve, are left out."""
-    study, settings = Study(dataset), Settings(window)
+    study = Study(dataset)
+    settings = Settings(window)
     for hour in dataset.hours_of_day(day)[::step]:
         found = study.diagnose(hour, settings)
         if found.problem.total and found.status != "blocked":

@@ -15,10 +15,8 @@ def thin_hour(pois, hour=12):
     """
     homes, visits, col_points = zip(*thin_pois(pois), strict=True)
     sizes = np.array([len(each) for each in homes])
-    rows, columns = (
-        np.unique(np.concatenate(homes), return_inverse=True)[1],
-        np.repeat(np.arange(pois), sizes),
-    )
+    rows = np.unique(np.concatenate(homes), return_inverse=True)[1]
+    columns = np.repeat(np.arange(pois), sizes)
     seed = sparse.csr_array((1 / sizes[columns], (rows, columns)))
     q = np.array([each[hour] for each in visits], dtype=float)
     p = np.bincount(rows) * q.sum() / len(rows)

@@ -16,7 +16,8 @@ _HEADERS = "placekey location_name latitude longitude date_range_start visits_by
 
 def thin_pois(pois, seed=0):
     """Each POI's home block groups, its visits in each hour of the week, and its position."""
-    random, groups = np.random.default_rng(seed), _HOMES_FOR_EACH_POI * pois
+    random = np.random.default_rng(seed)
+    groups = _HOMES_FOR_EACH_POI * pois
     for _ in range(pois):
         homes = random.choice(groups, min(int(np.ceil(random.lognormal(2, 1.1))), groups), replace=False)
         visits = random.poisson(len(homes) / 10 * random.exponential(size=168))

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from ipfcore.analysis.comparison import round_thresholds
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose_problem
 from ipfcore.balancing.problem import Problem
 from ipfcore.balancing.shortcut import try_scaling
@@ -54,7 +55,7 @@ def calendar_days(dataset: Dataset, hour: int) -> tuple[int, ...]:
 def calendar(
     study: Study, days: Sequence[int], settings: Settings, progress: Progress = silent
 ) -> pd.DataFrame:
-    """Columns hour, status, shortfall and total."""
+    """The verdict on every hour of these days. Columns hour, status, shortfall and total."""
 
     def compute() -> pd.DataFrame:
         rows = []
@@ -80,18 +81,14 @@ def _difficulty(found: BlockingSet) -> int:
 
 
 def _blocked_cases(study: Study, hour: int, settings: Settings) -> Iterator[tuple[int, Settings]]:
-    """Blocked hours near this one, a few for each cause: as things are, an earlier aggregate, then small
-    counts hidden."""
+    """A few blocked hours near this one: as things are, with an earlier window, and with counts hidden."""
     busy = study.dataset.totals.hours
     nearby = busy[np.argsort(np.abs(busy - hour), kind="stable")][:48].tolist()
     largest = study.evidence(hour, replace(settings, suppress_below=0)).counts.data.max(initial=0)
-    thresholds = [
-        step * 10**power for power in range(12) for step in (2, 5, 10) if step * 10**power <= 5 * largest
-    ]
     causes = [(settings, nearby)]
     if study.dataset.history.span:
         causes += [(replace(settings, window=name), nearby) for name in ("previous-week", "previous-day")]
-    causes += [(replace(settings, suppress_below=each), nearby[:6]) for each in thresholds]
+    causes += [(replace(settings, suppress_below=each), nearby[:6]) for each in round_thresholds(5 * largest)]
     for changed, hours in causes:
         blocked = (each for each in hours if hour_status(study, each, changed)[0] == "blocked")
         yield from ((each, changed) for each in islice(blocked, 5))

@@ -24,6 +24,8 @@ _DISTANCE_BANDS = 10
 
 @dataclass(frozen=True, eq=False)
 class Checks:
+    """What the Poisson model says of one hour's IPF estimate."""
+
     estimate: Estimate
     origins: Factors
     destinations: Factors
@@ -39,15 +41,18 @@ class Checks:
 
 
 def check_hour(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Checks:
+    """Fit the hour by IPF and measure its factors, its connectedness and, with the truth, its fit."""
     settings = replace(settings, method="ipf")
 
     def compute() -> Checks:
-        estimate, evidence = study.estimate(hour, settings, progress), study.evidence(hour, settings)
+        estimate = study.estimate(hour, settings, progress)
+        evidence = study.evidence(hour, settings)
         if estimate.repair and estimate.repair.fill:
             raise InputError(
                 "Model checks are about the sparse network. Choose a repair other than filling every zero."
             )
-        result, totals = Fit("converged", estimate.error, estimate.scaled), estimate.totals
+        result = Fit("converged", estimate.error, estimate.scaled)
+        totals = estimate.totals
         progress(0.3, "Working out the factors' intervals")
         sides = factor_intervals(result, evidence.seed.sum(axis=1), evidence.seed.sum(axis=0))
         progress(0.6, "Measuring how well connected the network is")
@@ -76,6 +81,7 @@ def main_factors(factors: Factors) -> Factors:
 
 
 def _by_distance(km: Floats, residuals: Floats) -> pd.DataFrame | None:
+    """The mean residual in bands of distance; None if too few pairs have coordinates."""
     known = np.flatnonzero(np.isfinite(km))
     if len(known) < 5 * _DISTANCE_BANDS:
         return None
@@ -94,7 +100,8 @@ def stationarity(study: Study, hour: int, settings: Settings, progress: Progress
     that the pair's hours add up to its share of the aggregate.
     """
     evidence = study.evidence(hour, settings)
-    hours, counts = evidence.window_hours, evidence.counts
+    hours = evidence.window_hours
+    counts = evidence.counts
     if len(hours) < 2 or not counts.nnz:
         raise InputError("This test adds up the window's hours, and fewer than two of them have totals.")
 
@@ -113,6 +120,7 @@ def stationarity(study: Study, hour: int, settings: Settings, progress: Progress
 
 
 def stationarity_key(study: Study, hour: int, settings: Settings) -> tuple[object, ...]:
+    """The key under which the study keeps `stationarity`, for telling whether it is ready."""
     return (
         "stationarity",
         study.evidence(hour, settings).coverage,

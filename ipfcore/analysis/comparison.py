@@ -19,6 +19,7 @@ _SENSITIVITY_HOURS = 6
 
 
 def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
+    """Whether the method applies, and the window holds flows, in every one of these hours."""
     return all(
         study.evidence(hour, settings).coverage.periods and settings.method in study.methods(hour, settings)
         for hour in hours
@@ -42,6 +43,7 @@ def compared_settings(study: Study, hour: int, settings: Settings) -> list[Setti
 
 
 def method_label(method: str, window: str) -> str:
+    """A method's name in a comparison, with the window if it is compared in several."""
     label = METHODS[method].label
     if method in _IN_EVERY_WINDOW:
         return f"{label}, {get_window(window).label.lower() if window in WINDOWS else 'date range'}"
@@ -49,6 +51,7 @@ def method_label(method: str, window: str) -> str:
 
 
 def _score_all(study: Study, hours: list[int], entries: list[Settings], progress: Progress) -> pd.DataFrame:
+    """`compare_day`'s columns for each of these settings."""
     tables = [
         score_hours(study, hours, entry, stage(progress, done, len(entries))).assign(
             method=entry.method,
@@ -62,8 +65,9 @@ def _score_all(study: Study, hours: list[int], entries: list[Settings], progress
 
 
 def compare_day(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
-    """Columns hour, cosine, common_part, rmse, method, window, threshold and label."""
-    hours, settings = scored_hours(study, hour, settings), settings.with_repaired_ipf()
+    """The day's scores. Columns hour, cosine, common_part, rmse, method, window, threshold and label."""
+    hours = scored_hours(study, hour, settings)
+    settings = settings.with_repaired_ipf()
     return study.remember(
         ("comparison", hours[0], settings),
         lambda: _score_all(study, hours, compared_settings(study, hour, settings), progress),
@@ -71,46 +75,34 @@ def compare_day(study: Study, hour: int, settings: Settings, progress: Progress 
     )
 
 
+def round_thresholds(most: float) -> list[int]:
+    """Suppression thresholds to try: 2, 5, 10, 20, 50 and so on, up to `most`."""
+    return [step * 10**power for power in range(12) for step in (2, 5, 10) if step * 10**power <= most]
+
+
 def sensitivity(
     study: Study, hour: int, settings: Settings, progress: Progress = silent
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`compare_day`'s columns for IPF and Smoothed: by window, and by threshold. Six hours stand for the
-    day."""
-    every, settings = scored_hours(study, hour, settings), settings.with_repaired_ipf()
-    hours = every[len(every) // (2 * _SENSITIVITY_HOURS) :: max(len(every) // _SENSITIVITY_HOURS, 1)][
-        :_SENSITIVITY_HOURS
-    ]
+    """`compare_day`'s columns for IPF and Smoothed, by window and by threshold, on six sample hours."""
+    every = scored_hours(study, hour, settings)
+    settings = settings.with_repaired_ipf()
+    step = max(len(every) // _SENSITIVITY_HOURS, 1)
+    hours = every[len(every) // (2 * _SENSITIVITY_HOURS) :: step][:_SENSITIVITY_HOURS]
+
+    def scores(group: list[Settings], done: int) -> pd.DataFrame:
+        entries = [replace(each, method=method) for each in group for method in ("ipf", "smoothed")]
+        applying = [each for each in entries if _applies(study, hours, each)]
+        return _score_all(study, hours, applying, stage(progress, done, 2))
 
     def compute() -> tuple[pd.DataFrame, pd.DataFrame]:
         counts = study.evidence(hours[0], replace(settings, suppress_below=0)).counts.data
         ceiling = np.quantile(counts, 0.85) if len(counts) else 0
-        steps = [
-            step * 10**power
-            for power in range(9)
-            for step in (2, 5, 10)
-            if step * 10**power <= max(ceiling, 5)
-        ]
-        thresholds = [0, *steps[-5:]]
-        groups = (
-            [
-                replace(settings, window=window)
-                for window in WINDOWS
-                if study.dataset.history.span == 1 or window == "all"
-            ],
-            [replace(settings, suppress_below=threshold) for threshold in thresholds],
+        thresholds = [0, *round_thresholds(max(ceiling, 5))[-5:]]
+        windows = list(WINDOWS) if study.dataset.history.span == 1 else ["all"]
+        return (
+            scores([replace(settings, window=window) for window in windows], 0),
+            scores([replace(settings, suppress_below=threshold) for threshold in thresholds], 1),
         )
-        tables = []
-        for done, group in enumerate(groups):
-            entries = [replace(each, method=method) for each in group for method in ("ipf", "smoothed")]
-            tables.append(
-                _score_all(
-                    study,
-                    hours,
-                    [each for each in entries if _applies(study, hours, each)],
-                    stage(progress, done, 2),
-                )
-            )
-        return tables[0], tables[1]
 
     return study.remember(("sensitivity", hours[0], settings), compute, progress)
 
@@ -132,7 +124,8 @@ def agreement(study: Study, hour: int, settings: Settings, progress: Progress = 
     settings = settings.with_repaired_ipf()
 
     def compute() -> pd.DataFrame:
-        plain, methods = study.estimate(hour, settings, progress).matrix, study.methods(hour, settings)[1:]
+        plain = study.estimate(hour, settings, progress).matrix
+        methods = study.methods(hour, settings)[1:]
         rows = []
         for done, name in enumerate(methods):
             estimate = study.estimate(

@@ -45,7 +45,7 @@ class Playback:
 
 
 def play(problem: Problem, truth: sparse.csr_array | None = None, fill: float = 0.0) -> Playback:
-    """The truth only scores the steps."""
+    """Run plain IPF and keep a sample of its half-steps. The truth only scores them."""
     block = problem.block
     p, q = block.row_totals, block.col_totals
     run = trace_problem(Problem(block.cells, p, q), HALF_STEPS, fill=fill)
@@ -60,7 +60,8 @@ def play(problem: Problem, truth: sparse.csr_array | None = None, fill: float = 
     errors = np.append(np.abs(row_sums[0] - p).sum() + np.abs(col_sums[0] - q).sum(), run.errors[1:])
     cosines = None
     if truth is not None:
-        true, kernel = submatrix(truth, block.rows, block.columns), Kernel.filled(block.cells, fill)
+        true = submatrix(truth, block.rows, block.columns)
+        kernel = Kernel.filled(block.cells, fill)
         rows, columns = cell_rows(true), true.indices
         seed = values_at(block.cells, rows, columns)
         weights = true.data * np.where(seed > 0, seed, fill)

@@ -90,7 +90,8 @@ class _OneWindow(Study):
 
 def _examples(study: Study, hour: int, settings: Settings) -> list[tuple[int, Study]]:
     """Similar hours, each with a study that estimates it from an aggregate that lacks this hour."""
-    truth, history = study.dataset.truth, study.dataset.history
+    truth = study.dataset.truth
+    history = study.dataset.history
     similar = _similar_hours(hour, truth.starts)[:_CANDIDATES] if truth else []
     windows = {other: window for other in similar if (window := study.coverage(other, settings)).periods}
     apart = [other for other, window in windows.items() if not window.holds(hour)]
@@ -109,7 +110,8 @@ def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress
     """How far the method missed in a few similar hours, whose aggregates hold none of this hour's flows."""
 
     def compute() -> Spread:
-        examples, samples = _examples(study, hour, settings), []
+        examples = _examples(study, hour, settings)
+        samples = []
         # Joint would have to refit the whole window. IPF stands in for it, and misses by a little more.
         together = METHODS[settings.method].fits_hours_together
         stand_in = together and any(source is not study for _, source in examples)
@@ -121,7 +123,8 @@ def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress
                 continue
             matrix = estimate.matrix
             cells = keep_cells(matrix, matrix.data >= _SMALLEST_FLOW)
-            rows, totals = cell_rows(cells), estimate.totals
+            rows = cell_rows(cells)
+            totals = estimate.totals
             free = freedom(cells.data, totals.departures[rows], totals.arrivals[cells.indices])
             samples.append((cells.data, free, values_at(study.truth(other), rows, cells.indices)))
             if len(samples) > 1 and sum(len(sample[0]) for sample in samples) > _ENOUGH_FLOWS:

@@ -48,6 +48,8 @@ class HeadlineFlow:
 
 @dataclass(frozen=True, eq=False)
 class MapFlows:
+    """The flows chosen for one map, with the totals that its caption and headline need."""
+
     selection: FlowSelection
     zoning: Zoning
     flows: pd.DataFrame
@@ -86,10 +88,12 @@ class MapFlows:
 
 
 def zoning(study: Study, areas: int) -> Zoning:
+    """The data set's places merged into this many areas; with 0, the places themselves."""
     return study.remember(("zoning", areas), lambda: make_zoning(study.dataset, areas))
 
 
 def _largest(sizes: Floats, most: int) -> Ints:
+    """The positions of the largest sizes, largest first."""
     top = np.argpartition(-sizes, most)[:most] if len(sizes) > most else np.arange(len(sizes))
     return top[np.lexsort((top, -sizes[top]))]
 
@@ -97,6 +101,7 @@ def _largest(sizes: Floats, most: int) -> Ints:
 def select_flows(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress = silent
 ) -> MapFlows:
+    """The largest of the hour's flows that pass the selection's filters."""
     return study.remember(
         ("map_flows", hour, settings, selection),
         lambda: _select(study, hour, settings, selection, progress),
@@ -104,10 +109,11 @@ def select_flows(
     )
 
 
-def _select(
+def _tables(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
-) -> MapFlows:
-    zones, view = zoning(study, selection.areas), selection.view
+) -> dict[str, sparse.csr_array]:
+    """The aggregate, or the estimate and the truth as far as they are needed, in the chosen categories."""
+    view = selection.view
     tables: dict[str, sparse.csr_array] = {}
     if view == "aggregate":
         tables["aggregate"] = study.evidence(hour, settings).counts
@@ -120,10 +126,21 @@ def _select(
     if selection.categories:
         wanted = np.isin(study.dataset.destinations.categories, selection.categories)
         tables = {name: keep_cells(table, wanted[table.indices]) for name, table in tables.items()}
+    return tables
+
+
+def _select(
+    study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
+) -> MapFlows:
+    zones = zoning(study, selection.areas)
+    view = selection.view
+    tables = _tables(study, hour, settings, selection, progress)
     tables = {name: zones.merge(table) for name, table in tables.items()}
     shown = tables["estimate"] - tables["truth"] if view == "difference" else tables[view]
 
-    starts, ends, sizes = cell_rows(shown), shown.indices + zones.offset, np.abs(shown.data)
+    starts = cell_rows(shown)
+    ends = shown.indices + zones.offset
+    sizes = np.abs(shown.data)
     selected = sizes > (_NO_DIFFERENCE if view == "difference" else 0)
     if selection.place is not None:
         zone = zones.zone_of(selection.place)
@@ -152,7 +169,6 @@ def _select(
     assert sized is not None
     departures = np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0]))
     arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
-    totals = float(sizes[selected].sum()), float(sizes[selected & ~located].sum())
     headline_flow = _headline_flow(starts, ends, shown.data, selected, wanted)
     if headline_flow and view == "estimate" and not zones.grouped and study.estimate(hour, settings).repair:
         known = study.evidence(hour, settings).counts
@@ -160,17 +176,17 @@ def _select(
         headline_flow = replace(
             headline_flow, is_added=not known[headline_flow.start, headline_flow.end - zones.offset]
         )
-    hides = bool((selected & ~wanted).any())
     return MapFlows(
         selection,
         zones,
         pd.DataFrame(flows),
-        int(selected.sum()),
-        *totals,
-        departures,
-        arrivals,
-        headline_flow,
-        hides,
+        pairs=int(selected.sum()),
+        total=float(sizes[selected].sum()),
+        unlocated=float(sizes[selected & ~located].sum()),
+        departures=departures,
+        arrivals=arrivals,
+        headline_flow=headline_flow,
+        hides_round_trips=bool((selected & ~wanted).any()),
     )
 
 

@@ -37,6 +37,8 @@ class SmallTable:
         )
 
     def encode(self) -> dict[str, str]:
+        """The URL's form, which `decode` reads."""
+
         def joined(values: tuple[str, ...]) -> str:
             return ",".join(quote(value) for value in values)
 
@@ -51,6 +53,8 @@ class SmallTable:
         return len(self.row_totals), len(self.col_totals)
 
     def resized(self, rows: int, columns: int, new: str = "0") -> "SmallTable":
+        """Cut to this size, or filled out to it with `new`."""
+
         def fitted(values: tuple[str, ...], size: int) -> tuple[str, ...]:
             return (values + (new,) * size)[:size]
 
@@ -85,16 +89,14 @@ class SmallTable:
             _number(text, f"The total of row {name}")
             for text, name in zip(self.row_totals, ROW_NAMES, strict=False)
         ]
-        return (
-            seed,
-            p,
-            [
-                _number(text, f"The total of column {name}")
-                for text, name in zip(self.col_totals, COL_NAMES, strict=False)
-            ],
-        )
+        q = [
+            _number(text, f"The total of column {name}")
+            for text, name in zip(self.col_totals, COL_NAMES, strict=False)
+        ]
+        return seed, p, q
 
     def problem(self, added: list[Edge], trust: TrustedSide | None = None) -> Problem:
+        """The table as a problem, with these edges added to its seed."""
         cells, p, q = self.numbers()
         seed = np.array(cells)
         for edge in added:
@@ -103,6 +105,7 @@ class SmallTable:
 
 
 def _number(text: str, where: str) -> float:
+    """A typed value as a number; `where` names its cell in the error."""
     try:
         value = float(text or 0)
     except ValueError:

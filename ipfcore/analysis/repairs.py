@@ -1,7 +1,6 @@
 """The edges that a repair added, and the repair strategies side by side."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,7 +30,8 @@ def edge_ends(fixed: Repair) -> tuple[Ints, Ints]:
 
 def edges_table(study: Study, hour: int, settings: Settings) -> pd.DataFrame:
     """The edges that the hour's repair added, with their lengths and any true trips on them."""
-    dataset, evidence = study.dataset, study.evidence(hour, settings)
+    dataset = study.dataset
+    evidence = study.evidence(hour, settings)
     rows, columns = edge_ends(study.repair(hour, settings))
     table = pd.DataFrame(
         {
@@ -48,7 +48,8 @@ def edges_table(study: Study, hour: int, settings: Settings) -> pd.DataFrame:
 
 def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int) -> pd.DataFrame:
     """Of the edges added in the first rounds, those that carry most. Headings are for show."""
-    dataset, estimate = study.dataset, study.estimate(hour, settings.with_repaired_ipf())
+    dataset = study.dataset
+    estimate = study.estimate(hour, settings.with_repaired_ipf())
     fixed = study.repair(hour, settings)
     count = sum(len(each.added) for each in fixed.rounds[:rounds_done])
     rows, columns = (ends[:count] for ends in edge_ends(fixed))
@@ -76,14 +77,17 @@ def usable_strategies(dataset: Dataset) -> list[StrategyName]:
 
 def strategy_figures(
     study: Study, hour: int, settings: Settings, progress: Progress = silent
-) -> dict[str, Any]:
-    """One row of the comparison: edges, eigenvalue_change, share, rounds, km and, with the truth, real and
-    cosine."""
+) -> dict[str, float]:
+    """One row of the comparison of strategies, for the repair that the settings name.
+
+    Keys: edges, eigenvalue_change, share and rounds; km with coordinates; real and cosine with the truth.
+    """
     settings = replace(settings, method="ipf")
 
-    def compute() -> dict[str, Any]:
-        fixed, evidence = study.repair(hour, settings, progress), study.evidence(hour, settings)
-        row: dict[str, Any] = {
+    def compute() -> dict[str, float]:
+        fixed = study.repair(hour, settings, progress)
+        evidence = study.evidence(hour, settings)
+        row: dict[str, float] = {
             "edges": len(fixed.added),
             "eigenvalue_change": fixed.eigenvalue_change,
             "share": study.estimate(hour, settings).added_share,
@@ -106,6 +110,7 @@ def strategy_figures(
 
 
 def _mean_length(evidence: Evidence, fixed: Repair) -> float:
+    """The mean length in km of the added edges that have coordinates."""
     if fixed.fill:
         km = evidence.distances()
         km[cell_rows(evidence.seed), evidence.seed.indices] = np.nan

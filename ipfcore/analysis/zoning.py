@@ -28,6 +28,7 @@ class Zoning:
     grouped: bool
 
     def merge(self, flows: sparse.csr_array) -> sparse.csr_array:
+        """Flows between places, summed to flows between zones."""
         if not self.grouped:
             return flows
         cells = self.of_origin[cell_rows(flows)], self.of_destination[flows.indices]
@@ -55,16 +56,15 @@ def make_zoning(dataset: Dataset, areas: int = 0) -> Zoning:
     if not dataset.destination_offset:
         zones, members = _areas(dataset.places, leaving + arriving, areas)
         return Zoning(zones, 0, members, members, grouped=True)
-    (origins, of_origin), (destinations, of_destination) = (
-        _areas(dataset.origins, leaving, areas),
-        _areas(dataset.destinations, arriving, areas),
-    )
+    origins, of_origin = _areas(dataset.origins, leaving, areas)
+    destinations, of_destination = _areas(dataset.destinations, arriving, areas)
     return Zoning(origins + destinations, len(origins), of_origin, of_destination, grouped=True)
 
 
 def _areas(places: Places, volume: Floats, count: int) -> tuple[Places, Ints]:
     """Areas are named after their busiest place. Places without coordinates stay on their own."""
-    cluster, located = np.arange(len(places)) + count, places.located
+    cluster = np.arange(len(places)) + count
+    located = places.located
     points = places.points[located]
     count = min(count, len(np.unique(points, axis=0)))
     if count:

@@ -94,6 +94,7 @@ def _quiet_logs() -> Iterator[None]:
 
 @contextmanager
 def connect(address: str) -> Iterator[Cluster]:
+    """A client for the scheduler at this address, closed on the way out."""
     try:
         from distributed import Client
     except ImportError:

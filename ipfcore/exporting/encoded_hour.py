@@ -11,6 +11,8 @@ from ipfcore.types import Floats
 
 @dataclass(frozen=True)
 class HourSummary:
+    """One hour's entry in an export's summary."""
+
     hour: str
     status: str
     """An estimate's status; or "blocked" or "failed" for an hour that has no estimate."""
@@ -44,6 +46,8 @@ class HourFlows:
 
 @dataclass(frozen=True)
 class EncodedHour:
+    """One hour's flows as bytes in the output's format, which are empty if it has no estimate."""
+
     summary: HourSummary
     payload: bytes = b""
     seed_name: str = ""
@@ -52,6 +56,7 @@ class EncodedHour:
 
 
 def pack(table: pa.Table) -> bytes:
+    """An Arrow table as bytes."""
     sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, table.schema) as writer:
         writer.write_table(table)

@@ -24,7 +24,7 @@ from ipfcore.exporting.provenance import provenance
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.scheduling import choose_runner, plan_jobs, run_jobs
 from ipfcore.inference.evidence import TrustedTotals
-from ipfcore.inference.ignored_choices import check_dispersion, check_output, check_settings
+from ipfcore.inference.ignored_choices import check_dispersion, check_settings, warn_no_effect
 from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study, find_hour
@@ -85,7 +85,10 @@ def export(
     _check(dataset, out, wanted, options, workers)
     check_settings(dataset, settings, [method])
     check_dispersion(dispersion, intervals)
-    check_output(seed, whole_numbers, workers, scheduler)
+    if seed and not whole_numbers:
+        warn_no_effect("The random seed", "it is used only for whole-number tables")
+    if workers is not None and scheduler:
+        warn_no_effect("The number of workers", "a cluster uses all of its own")
     if long := _long_repair(study, wanted, settings):
         progress = announce(long) or progress
         workers = workers or 1  # only a repair in this process can show its progress

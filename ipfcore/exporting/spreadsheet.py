@@ -20,6 +20,8 @@ def csv_field(value: str) -> str:
 
 
 def to_csv(frame: pd.DataFrame) -> bytes:
+    """A frame as UTF-8 CSV, with every text made safe by `csv_field`."""
+
     def fields(column: pd.Series) -> list[str]:
         if pd.api.types.is_numeric_dtype(column):
             return ["" if pd.isna(value) else repr(value) for value in column.tolist()]

@@ -23,14 +23,16 @@ def added_warning(evidence: Evidence, hour: int, before: Diagnosis, share: float
 
 
 def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple[str, str]:
-    words, counts = evidence.words, evidence.counts
+    """The likeliest reason that so much could not be placed, and what to try, as two phrases."""
+    words = evidence.words
+    counts = evidence.counts
     # The smoothed method is dense, so on a very large table only the one-sided methods are left.
     method = "the smoothed method" if evidence.fits_densely else _ARRIVALS_ONLY
     method += ", which needs no repair"
     if evidence.hidden_share > WORRYING_SHARE:
+        hidden = percent(evidence.hidden_share)
         return (
-            f"hiding counts under {amount(evidence.suppress_below)} took "
-            f"{percent(evidence.hidden_share)} of the aggregate away",
+            f"hiding counts under {amount(evidence.suppress_below)} took {hidden} of the aggregate away",
             f"a lower threshold, or {method}",
         )
     if evidence.visitor_shares is not None:

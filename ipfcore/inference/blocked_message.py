@@ -13,16 +13,18 @@ MANY_SETS = 40
 def blocking_sentence(words: Words, problem: Problem, found: BlockingSet, mirror: bool = False) -> str:
     """Why a set blocks, in counts and without names."""
     sent, received = problem.row_totals[list(found.rows)].sum(), problem.col_totals[list(found.columns)].sum()
+    own, others = len(found.rows), len(found.columns)
+    noun, other_noun = words.origin, words.destination
     if mirror:
-        own, others, noun, other_noun = len(found.columns), len(found.rows), words.destination, words.origin
-        did, link, answer = (
-            f"received {counted(received, words.trip)}",
-            "received from",
-            f"sent {amount(sent)}",
-        )
+        own, others = others, own
+        noun, other_noun = other_noun, noun
+        did = f"received {counted(received, words.trip)}"
+        link = "received from"
+        answer = f"sent {amount(sent)}"
     else:
-        own, others, noun, other_noun = len(found.rows), len(found.columns), words.origin, words.destination
-        did, link, answer = f"sent {counted(sent, words.trip)}", "sent to", f"received {amount(received)}"
+        did = f"sent {counted(sent, words.trip)}"
+        link = "sent to"
+        answer = f"received {amount(received)}"
     subject, they = (f"This {noun}", "it") if own == 1 else (f"These {own:,} {noun}s", "they")
     if not others:
         return f"{subject} {did}, but in the aggregate {they} never {link} any {other_noun}."
@@ -37,25 +39,28 @@ def sets_summary(words: Words, diagnosis: Diagnosis, mirror: bool = False) -> st
     parts = residual.blocked_parts
     own, other = (words.destination, words.origin) if mirror else (words.origin, words.destination)
     said = f"There are {len(parts):,} separate blocking sets."
-    alone, shortfall = parts.sizes()[1] == 0, parts.gaps.sum()
+    alone = parts.sizes()[1] == 0
+    shortfall = parts.gaps.sum()
     if alone.any():
+        verb = "is" if alone.sum() == 1 else "are"
         said += (
-            f" {alone.sum():,} of them {'is' if alone.sum() == 1 else 'are'} a single {own} with no link to "
-            f"any {other} that is active now, and hold {percent(parts.gaps[alone].sum() / shortfall)} of the "
-            "shortfall."
+            f" {alone.sum():,} of them {verb} a single {own} with no link to any {other} that is active now, "
+            f"and hold {percent(parts.gaps[alone].sum() / shortfall)} of the shortfall."
         )
     return f"{said} The largest set holds {percent(parts.gaps.max() / shortfall)}."
 
 
 def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) -> str:
-    """A refusal that names the smallest blocking set or, if there are many, sums them up and names the
-    largest."""
-    problem, words = diagnosis.problem, evidence.words
+    """A refusal that names the smallest blocking set, or sums up many and names the largest."""
+    problem = diagnosis.problem
+    words = evidence.words
     mirror = not diagnosis.set_count()
     if diagnosis.set_count(mirror) > MANY_SETS:
-        found, lead = diagnosis.largest_sets(1, mirror)[0], f"{sets_summary(words, diagnosis, mirror)} In it:"
+        found = diagnosis.largest_sets(1, mirror)[0]
+        lead = f"{sets_summary(words, diagnosis, mirror)} In it:"
     else:
-        found, lead = diagnosis.smallest_sets(mirror)[0], "Blocking set:"
+        found = diagnosis.smallest_sets(mirror)[0]
+        lead = "Blocking set:"
     places, members = (evidence.destinations, found.columns) if mirror else (evidence.origins, found.rows)
     names = (
         places.ids[at] if places.ids[at] == places.names[at] else f"{places.names[at]} ({places.ids[at]})"

@@ -4,7 +4,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import Places
 
 T = TypeVar("T")
-_OVERHEAD, _KEY_OVERHEAD, _FRAME_OVERHEAD = 100, 500, 5000  # rough bytes in Python's own objects
+_OVERHEAD = 100  # rough bytes in Python's own objects: for any value
+_KEY_OVERHEAD = 500
+_FRAME_OVERHEAD = 5000
 _FIGURE_OVERHEAD = 8  # a Plotly figure's size as a multiple of its JSON's
 _LARGE_ARRAY = 10_000
 _SAMPLE = 30
@@ -21,21 +23,22 @@ _SAMPLE = 30
 
 @dataclass(frozen=True, eq=False)
 class _Entry:
-    value: Any
+    """A cached value with its weight."""
+
+    value: object
     own: int
     """Bytes, leaving out `arrays`."""
     arrays: dict[int, int]
     """The bytes of its large arrays by identity: many estimates share one seed, which must count once."""
 
     @classmethod
-    def of(cls, value: Any) -> "_Entry":
+    def of(cls, value: object) -> "_Entry":
         arrays: dict[int, int] = {}
         return cls(value, _weigh(value, set(), arrays), arrays)
 
 
-def _weigh(value: Any, seen: set[int], arrays: dict[int, int] | None) -> int:
-    """The bytes that keeping a value holds on to, apart from the data set itself and what goes in
-    `arrays`."""
+def _weigh(value: object, seen: set[int], arrays: dict[int, int] | None) -> int:
+    """The bytes that a value holds on to, leaving out the data set and what is recorded in `arrays`."""
     if isinstance(value, int | float):
         return 32
     if id(value) in seen or isinstance(value, Dataset | Places | Totals | type):
@@ -50,7 +53,7 @@ def _weigh(value: Any, seen: set[int], arrays: dict[int, int] | None) -> int:
         return _OVERHEAD + len(value)
     if hasattr(value, "memory_usage"):
         return _FRAME_OVERHEAD + int(np.sum(value.memory_usage()))
-    if hasattr(value, "to_plotly_json"):
+    if hasattr(value, "to_plotly_json") and hasattr(value, "to_json"):
         return _FIGURE_OVERHEAD * len(value.to_json())
     if isinstance(value, list | tuple) and len(value) > _SAMPLE:
         sample = value[:: len(value) // _SAMPLE]
@@ -81,17 +84,22 @@ class Cache:
         waiting: Callable[[], None] = lambda: None,
         grows: bool = False,
     ) -> T:
-        """`waiting` is called now and then while another thread computes the value. A value that `grows` as
-        it is used is weighed again on each use."""
+        """The value kept under the key, computed now if there is none.
+
+        `waiting` is called now and then while another thread computes it.
+        A value that `grows` as it is used is weighed again on each use.
+        """
         while True:
             with self._lock:
-                entry, running = self._values.get(key), self._working.get(key)
+                entry = self._values.get(key)
+                running = self._working.get(key)
                 if entry:
                     self._values.move_to_end(key)
                 elif running is None:
                     self._working[key] = threading.Event()
             if entry:
-                return self._store(key, entry.value) if grows else entry.value
+                value = cast(T, entry.value)
+                return self._store(key, value) if grows else value
             if running is None:
                 try:
                     return self._store(key, compute())
@@ -102,6 +110,7 @@ class Cache:
                 waiting()
 
     def _store(self, key: Hashable, value: T) -> T:
+        """Keep the value, and drop the oldest others until the budget is met."""
         entry = _Entry.of(value)
         with self._lock:
             if key in self._values:
@@ -113,6 +122,7 @@ class Cache:
         return value
 
     def _count(self, entry: _Entry, change: int) -> None:
+        """Add an entry's weight (`change` 1) or take it away (-1), counting each shared array once."""
         self.weight += change * (entry.own + _KEY_OVERHEAD)
         for array in entry.arrays.items():
             before = self._holders.pop(array, 0)

@@ -9,8 +9,13 @@ from ipfcore.inference.settings import Settings
 from ipfcore.text import listed
 
 
-def _warn(choice: str, reason: str) -> None:
+def warn_no_effect(choice: str, reason: str) -> None:
     warn(f"{choice} has no effect: {reason}.")
+
+
+def check_dispersion(dispersion: float | None, intervals: bool) -> None:
+    if dispersion is not None and not intervals:
+        warn_no_effect("The dispersion", "it is used only for intervals, and none are given")
 
 
 def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str]) -> None:
@@ -20,22 +25,10 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
     ignores_it = f"the {listed(methods)} method uses no aggregate"
     if settings.window not in (Settings.window, "all"):
         if no_aggregate:
-            _warn("The window", ignores_it)
+            warn_no_effect("The window", ignores_it)
         elif not dataset.history.span:
-            _warn("The window", "the aggregate has no dates, so all of it is used")
+            warn_no_effect("The window", "the aggregate has no dates, so all of it is used")
     if settings.suppress_below and no_aggregate:
-        _warn("The suppression threshold", ignores_it)
+        warn_no_effect("The suppression threshold", ignores_it)
     if settings.repair not in ("auto", "none") and not any(method.repairs for method in chosen):
-        _warn("The repair", f"no hour is repaired under {listed(methods)}")
-
-
-def check_dispersion(dispersion: float | None, intervals: bool) -> None:
-    if dispersion is not None and not intervals:
-        _warn("The dispersion", "it is used only for intervals, and none are given")
-
-
-def check_output(seed: int, whole_numbers: bool, workers: int | None, scheduler: str | None) -> None:
-    if seed and not whole_numbers:
-        _warn("The random seed", "it is used only for whole-number tables")
-    if workers is not None and scheduler:
-        _warn("The number of workers", "a cluster uses all of its own")
+        warn_no_effect("The repair", f"no hour is repaired under {listed(methods)}")

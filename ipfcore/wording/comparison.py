@@ -37,9 +37,10 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
                 "where no trips means no route, keep IPF."
             )
         if (estimate := study.estimate(hour, settings.with_repaired_ipf())).warning:
+            share = percent(estimate.added_share)
             return (
-                f"IPF is doubtful here: it meets the totals only by putting {percent(estimate.added_share)} "
-                "of the hour on links that the aggregate lacks."
+                f"IPF is doubtful here: "
+                f"it meets the totals only by putting {share} of the hour on links that the aggregate lacks."
             )
         if "joint" in usable and evidence.dated and study.dataset.aggregate is None:
             return f"Joint is likely to suit this window: {_REASONS['joint']}."
@@ -48,7 +49,8 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
             "it keeps the aggregate's sparse network and meets this hour's totals."
         )
     means = scores[scores["window"] == settings.window].groupby("method")["cosine"].mean()
-    best, plain = means.idxmax(), means["ipf"]
+    best = means.idxmax()
+    plain = means["ipf"]
     if means[best] - plain < _TIE:
         said = f"IPF suits this data and window: {_REASONS['ipf']}."
     else:
@@ -70,7 +72,8 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
 
 def inflated_score_note(study: Study, hour: int, settings: Settings) -> str | None:
     """What must be said beside a comparison with this hour's truth; None if the aggregate leaves it out."""
-    evidence, truth = study.evidence(hour, settings), study.truth(hour)
+    evidence = study.evidence(hour, settings)
+    truth = study.truth(hour)
     if truth is None or (evidence.dated and not evidence.coverage.holds(hour)):
         return None
     if abs(evidence.counts - truth).sum() <= 1e-9 * truth.sum():

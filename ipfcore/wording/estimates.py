@@ -11,10 +11,10 @@ from ipfcore.text import amount, counted, percent
 def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
     """Which of the three cases an hour is."""
     if diagnosis.status == "blocked":
+        unplaced = counted(diagnosis.shortfall, dataset.words.trip)
         return (
-            f"This hour is blocked: {counted(diagnosis.shortfall, dataset.words.trip)} cannot be "
-            "placed on any "
-            "pair in the aggregate, so plain IPF swings back and forth for ever."
+            f"This hour is blocked: {unplaced} cannot be placed on any pair in the aggregate, "
+            "so plain IPF swings back and forth for ever."
         )
     if diagnosis.status == "boundary":
         return (
@@ -28,31 +28,30 @@ def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
 
 
 def repair_sentence(dataset: Dataset, estimate: Estimate) -> str | None:
+    """What the repair added, and why; None if the hour needed none."""
     fixed = estimate.repair
     if fixed is None:
         return None
+    total = counted(estimate.totals.total, dataset.words.trip)
     return (
-        f"{amount(fixed.before.shortfall)} of "
-        f"{counted(estimate.totals.total, dataset.words.trip)} could "
-        f"not be placed on the aggregate's pairs, so the strategy “{STRATEGIES[fixed.strategy].label}” added "
-        f"{counted(len(fixed.added), 'link')}."
+        f"{amount(fixed.before.shortfall)} of {total} could not be placed on the aggregate's pairs, "
+        f"so the strategy “{STRATEGIES[fixed.strategy].label}” added {counted(len(fixed.added), 'link')}."
     )
 
 
 def disagreement_sentence(totals: HourTotals) -> str | None:
+    """How the hour's departures and arrivals were made to agree; None if they already did."""
     if not totals.disagree:
         return None
     departures, arrivals = totals.given_departures, totals.given_arrivals
     start = f"Departures ({amount(departures)}) and arrivals ({amount(arrivals)}) disagree"
     if not totals.total:
         return f"{start}: with one side at zero there is nothing to scale, so the hour counts as empty."
+    changes = {"departures": totals.total / departures - 1, "arrivals": totals.total / arrivals - 1}
     scaled = [
-        (
-            f"{name} were scaled {'up' if totals.total > given else 'down'} by "
-            f"{percent(abs(totals.total / given - 1))}"
-        )
-        for name, given in (("departures", departures), ("arrivals", arrivals))
-        if abs(totals.total / given - 1) > 1e-12
+        f"{name} were scaled {'up' if change > 0 else 'down'} by {percent(abs(change))}"
+        for name, change in changes.items()
+        if abs(change) > 1e-12
     ]
     return f"{start}, so {' and '.join(scaled)}."
 

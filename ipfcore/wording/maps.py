@@ -8,8 +8,11 @@ from ipfcore.wording.periods import when
 
 def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
     """The map's answer, with every filter that it depends on."""
-    selection, labels, top = map_flows.selection, map_flows.zoning.places.labels, map_flows.headline_flow
-    view, between = selection.view, f" between two {'areas' if map_flows.zoning.grouped else 'places'}"
+    selection = map_flows.selection
+    labels = map_flows.zoning.places.labels
+    top = map_flows.headline_flow
+    view = selection.view
+    between = f" between two {'areas' if map_flows.zoning.grouped else 'places'}"
     subject = "" if map_flows.focus is None else f" at {labels[map_flows.focus]}"
     if selection.categories:
         noun = "category" if len(selection.categories) == 1 else "categories"
@@ -18,7 +21,8 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
     if top is None:
         scope = between if map_flows.pairs else ""
         return f"There is no {'difference' if view == 'difference' else 'flow'}{scope} to show{subject}."
-    pair, size = f"{labels[top.start]} → {labels[top.end]}", amount(abs(top.value))
+    pair = f"{labels[top.start]} → {labels[top.end]}"
+    size = amount(abs(top.value))
     scope = between if top.under_a_round_trip else ""
     if view == "difference":
         return (
@@ -35,7 +39,8 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
 
 def drawn_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
     """What share of the flows a map shows."""
-    drawn, noun = len(map_flows.drawn), dataset.words.unit(map_flows.selection.view)
+    drawn = len(map_flows.drawn)
+    noun = dataset.words.unit(map_flows.selection.view)
     if not map_flows.pairs:
         return "There are no flows to draw."
     said = f"All {counted(drawn, 'flow')} are drawn." if drawn > 1 else "The one flow is drawn."

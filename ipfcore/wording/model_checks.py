@@ -12,6 +12,8 @@ from ipfcore.types import Floats
 
 @dataclass(frozen=True)
 class CheckResult:
+    """One model check: its name, its outcome in a word, and the reason."""
+
     check: str
     word: str
     passed: bool | None
@@ -24,7 +26,9 @@ def untested(check: str, reason: str) -> CheckResult:
 
 
 def finite_estimates(found: Bounds, boundary: bool) -> CheckResult:
-    check, met = "Finite-estimate condition", found.meets_threshold
+    """Whether the network is connected well enough for the paper to promise finite factors."""
+    check = "Finite-estimate condition"
+    met = found.meets_threshold
     measured = f"The fitted network's Fiedler eigenvalue is {found.fitted_fiedler:.3g}."
     own = (
         "This hour is on the boundary, where some factors are infinite."
@@ -54,16 +58,17 @@ def structure(checks: Checks, noun: str) -> list[CheckResult]:
         "so all factors on a side can be compared.",
     )
     if found.components > 1:
+        active = found.nodes + found.nodes_outside
         pieces = CheckResult(
             "Connected components",
             f"{found.components:,} pieces",
             False,
-            f"{amount(found.nodes_outside)} of the {amount(found.nodes + found.nodes_outside)} active "
-            "origins and destinations, with "
-            f"{counted(found.flow_outside, noun)}, are cut off from the main piece. Their flows are "
-            "determined, but their factors "
-            "cannot be compared with the rest. The figures here are for the main piece.",
+            f"{amount(found.nodes_outside)} of the {amount(active)} active origins and destinations, "
+            f"with {counted(found.flow_outside, noun)}, are cut off from the main piece. "
+            "Their flows are determined, but their factors cannot be compared with the rest. "
+            "The figures here are for the main piece.",
         )
+    bound = f"{found.error_scale:.3g} without its constants and {found.error_bound:.2g} with them"
     useful = found.error_bound < found.nodes
     likelihood = (
         f"The part that the factors affect is {checks.log_likelihood:,.1f}, and no other factors give more."
@@ -79,10 +84,8 @@ def structure(checks: Checks, noun: str) -> list[CheckResult]:
             "Error bound",
             "Informative" if useful else "Too loose to use",
             useful or None,
-            "The aggregate's Fiedler eigenvalue, which measures how well it hangs together, is "
-            f"{found.seed_fiedler:.3g}. The paper's "
-            f"bound on the log factors' squared error is {found.error_scale:.3g} without its constants "
-            f"and {found.error_bound:.2g} with them."
+            "The aggregate's Fiedler eigenvalue, which measures how well it hangs together, "
+            f"is {found.seed_fiedler:.3g}. The paper's bound on the log factors' squared error is {bound}."
             + (" Rely on the intervals instead." if not useful else ""),
         ),
         CheckResult("Log-likelihood", "At its maximum", True, likelihood),
@@ -110,13 +113,8 @@ def assumptions(checks: Checks, noun: str) -> list[CheckResult]:
         if checks.impossible > 0
         else ""
     )
-    p_value = (
-        "p < 0.001"
-        if tested.p_value < 0.001
-        else "p > 0.999"
-        if tested.p_value > 0.999
-        else f"p = {tested.p_value:.3f}"
-    )
+    p_value = _p_value(tested.p_value)
+    freedom = tested.degrees_of_freedom
     return [
         CheckResult(
             "Dispersion",
@@ -128,16 +126,23 @@ def assumptions(checks: Checks, noun: str) -> list[CheckResult]:
             "Goodness of fit",
             "Rejected" if rejected else "Not rejected",
             not rejected,
-            f"Pearson's statistic is {tested.pearson:,.0f} on {tested.degrees_of_freedom:,} degrees of "
-            f"freedom ({p_value}).{outside} "
-            "The test is rough when most estimates are below 1.",
+            f"Pearson's statistic is {tested.pearson:,.0f} on {freedom:,} degrees of freedom ({p_value})."
+            f"{outside} The test is rough when most estimates are below 1.",
         ),
         _distance(checks),
     ]
 
 
+def _p_value(value: float) -> str:
+    if value < 0.001:
+        return "p < 0.001"
+    return "p > 0.999" if value > 0.999 else f"p = {value:.3f}"
+
+
 def _distance(checks: Checks) -> CheckResult:
-    check, bands = "Residuals against distance", checks.by_distance
+    """Whether the residuals of long trips differ from those of short ones."""
+    check = "Residuals against distance"
+    bands = checks.by_distance
     if bands is None:
         return untested(check, "It needs at least fifty pairs with coordinates.")
     near, far = bands.iloc[: len(bands) // 2], bands.iloc[len(bands) // 2 :]
@@ -154,6 +159,7 @@ def _distance(checks: Checks) -> CheckResult:
 
 
 def stationary(ratios: Floats) -> CheckResult:
+    """Whether the window's hourly estimates add up to the aggregate, pair by pair."""
     low, high = np.quantile(ratios, [0.05, 0.95])
     close = float(np.mean(np.abs(ratios - 1) <= 0.25))
     return CheckResult(
@@ -167,14 +173,16 @@ def stationary(ratios: Floats) -> CheckResult:
 
 
 def coverage(held: int, tested: int) -> CheckResult:
+    """Whether about 90% of the intervals tested held the true count."""
     if not tested:
         return untested("Coverage", "No flow is estimated at 1 or more.")
-    share, margin = held / tested, 2 * np.sqrt(0.09 / tested)
+    flows = counted(tested, "flow")
+    share = held / tested
+    margin = 2 * np.sqrt(0.09 / tested)
     word = "Too narrow" if share < 0.88 - margin else "On the safe side" if share > 0.97 else "About right"
     return CheckResult(
         "Coverage",
         word,
         word != "Too narrow",
-        f"The 90% intervals hold the true count for {percent(share)} of the {counted(tested, 'flow')} "
-        "estimated at 1 or more.",
+        f"The 90% intervals hold the true count for {percent(share)} of the {flows} estimated at 1 or more.",
     )

@@ -20,30 +20,28 @@ PRESET_NOTES = {
 
 
 def format_number(value: float) -> str:
-    return (
-        f"{value:,.0f}"
-        if value >= 1000
-        else f"{value:.4g}"
-        if value >= 1
-        else f"{value:.3g}"
-        if value >= 5e-7
-        else "0"
-    )
+    """Three or four significant digits, and 0 for what IPF has all but emptied."""
+    if value >= 1000:
+        return f"{value:,.0f}"
+    if value >= 1:
+        return f"{value:.4g}"
+    return f"{value:.3g}" if value >= 5e-7 else "0"
 
 
 def verdict(found: Diagnosis) -> str:
+    """Whether the table converges, is on the boundary or is blocked, naming the lines to blame."""
     if found.status == "converged":
         return "Converges: scaling rows and columns in turn meets every total."
     if found.status == "boundary":
-        block, usable = found.residual.block, found.residual.usable
+        block = found.residual.block
+        usable = found.residual.usable
         lost = np.argwhere((block.cells - usable).toarray())
         names = listed(edge_name((block.rows[i], block.columns[j])) for i, j in lost)
         return f"Boundary: the totals can be met, but only with {names} at zero, which IPF approaches slowly."
-    worst, problem = (found.blocking_sets or found.mirror_sets)[0], found.problem
-    rows, columns = (
-        listed((ROW_NAMES[at] for at in worst.rows), MOST_LINES),
-        listed((COL_NAMES[at] for at in worst.columns), MOST_LINES),
-    )
+    worst = (found.blocking_sets or found.mirror_sets)[0]
+    problem = found.problem
+    rows = listed((ROW_NAMES[at] for at in worst.rows), MOST_LINES)
+    columns = listed((COL_NAMES[at] for at in worst.columns), MOST_LINES)
     sent, received = problem.row_totals[list(worst.rows)].sum(), problem.col_totals[list(worst.columns)].sum()
     reach = f"only {columns}, with room for {format_number(received)}" if columns else "no column"
     return (
