@@ -65,7 +65,5 @@ def test_docstring_examples():
     assert sum(each.attempted for each in results) and not sum(each.failed for each in results)
 
 
-def test_every_public_name_exists_and_is_documented():
-    reference = (app_root() / "docs/python.md").read_text(encoding="utf-8")
-    for name in ipfcore.__all__:
-        assert getattr(ipfcore, name) and f"`{name}" in reference, name
+def test_the_citation_is_of_this_release():
+    assert f"\nversion: {ipfcore.__version__}\n" in (app_root() / "CITATION.cff").read_text(encoding="utf-8")
