@@ -8,7 +8,7 @@ from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.loading import Preview, load, preview
 from ipfcore.readers.options import AmbiguousError, FileOptions, Upload
 from ipfcore.readers.roles import ROLES, Role
-from ipfcore.readers.templates import TEMPLATES, Template
+from ipfcore.readers.roles._templates import TEMPLATES, Template
 
 __all__ = [
     "LIMITS",

@@ -15,17 +15,17 @@ import pandas as pd
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError, warn
-from ipfcore.readers.assemble import assemble, tallied
+from ipfcore.readers.counting.assemble import assemble, tallied
 from ipfcore.readers.files.containers import File, digest, handed_over
 from ipfcore.readers.files.table import blaming
 from ipfcore.readers.options import AmbiguousError, Choices, FileOptions
 from ipfcore.readers.poi.assemble import assemble_pois
-from ipfcore.readers.poi.columns import POI_ROLES
-from ipfcore.readers.poi.delivery import unused_beside_patterns
-from ipfcore.readers.recognise import ONE_SIDE
+from ipfcore.readers.poi.unused_tables import unused_beside_patterns
+from ipfcore.readers.recognition.input_tables import Survey
+from ipfcore.readers.recognition.poi_columns import POI_ROLES
+from ipfcore.readers.recognition.table_role import ONE_SIDE
 from ipfcore.readers.roles import ROLES
-from ipfcore.readers.source import Source
-from ipfcore.readers.survey import Survey
+from ipfcore.readers.table_reader import Source
 from ipfcore.text import counted, listed
 from ipfcore.types import Progress, silent
 

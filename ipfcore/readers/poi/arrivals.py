@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import sparse
 
 from ipfcore.datasets.places import Places
-from ipfcore.readers.poi.cells import WEEK
+from ipfcore.readers.poi.json_cells import WEEK
 from ipfcore.readers.poi.panel import Panel
 from ipfcore.readers.poi.patterns import PoiWeek
 from ipfcore.text import amount, counted, listed

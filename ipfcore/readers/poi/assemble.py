@@ -13,19 +13,19 @@ from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.poi.area import is_near
+from ipfcore.readers.places.place_lookup import Directory, with_names
 from ipfcore.readers.poi.arrivals import outlier_notes, visitors_present
-from ipfcore.readers.poi.cells import WEEK
-from ipfcore.readers.poi.columns import POI_ROLES, VENDOR_ROLES
 from ipfcore.readers.poi.companions import by_period, described_groups, out_of_home, read_figures
-from ipfcore.readers.poi.corrections import correction_notes, row_notes, unused_notes
+from ipfcore.readers.poi.correction_notes import correction_notes, row_notes, unused_notes
 from ipfcore.readers.poi.departures import Senders, counted_pois, hourly_departures, require_room
 from ipfcore.readers.poi.homes import Homes
+from ipfcore.readers.poi.json_cells import WEEK
 from ipfcore.readers.poi.overlaps import with_polygons_divided, without_parents
 from ipfcore.readers.poi.panel import Panel
 from ipfcore.readers.poi.patterns import Patterns, PoiWeek
-from ipfcore.readers.shapes.directory import Directory, with_names
-from ipfcore.readers.source import Source
+from ipfcore.readers.poi.study_area import is_near
+from ipfcore.readers.recognition.poi_columns import POI_ROLES, VENDOR_ROLES
+from ipfcore.readers.table_reader import Source
 from ipfcore.text import counted, listed, percent
 from ipfcore.types import Floats, Ints, Mask
 

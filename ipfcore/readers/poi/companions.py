@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from ipfcore.datasets.places import Places
 from ipfcore.readers.files.table import Batch
-from ipfcore.readers.shapes.gazetteer import Gazetteer
-from ipfcore.readers.source import Source
+from ipfcore.readers.places.place_collector import Gazetteer
+from ipfcore.readers.table_reader import Source
 from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.readers.values.times import DAY
 from ipfcore.text import counted

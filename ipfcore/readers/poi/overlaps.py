@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 from hashlib import sha256
 
+from ipfcore.readers.poi.parents_and_polygons import OWNED, SHARED
 from ipfcore.readers.poi.patterns import Patterns, PoiWeek
-from ipfcore.readers.poi.sites import OWNED, SHARED
 from ipfcore.text import amount, counted
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ipfcore.readers.poi.companions import by_period, periods_lacking, read_figures
-from ipfcore.readers.source import Source
+from ipfcore.readers.table_reader import Source
 from ipfcore.text import counted
 from ipfcore.types import Floats, Ints
 

@@ -9,15 +9,15 @@ import numpy as np
 import pyarrow as pa
 
 from ipfcore.errors import InputError
-from ipfcore.readers.columns import Column
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.poi.cells import read_homes, read_visits
-from ipfcore.readers.poi.columns import POI_KEYS, vendor_key
+from ipfcore.readers.places.place_collector import Gazetteer
 from ipfcore.readers.poi.companions import block_group_id
-from ipfcore.readers.poi.sites import Sites, labels, texts
-from ipfcore.readers.shapes.gazetteer import Gazetteer
-from ipfcore.readers.source import Source
+from ipfcore.readers.poi.json_cells import read_homes, read_visits
+from ipfcore.readers.poi.parents_and_polygons import Sites, labels, texts
+from ipfcore.readers.recognition.columns import Column
+from ipfcore.readers.recognition.poi_columns import POI_KEYS, vendor_key
+from ipfcore.readers.table_reader import Source
 from ipfcore.readers.values.times import DAY
 from ipfcore.text import counted, listed
 from ipfcore.types import Floats, Ints

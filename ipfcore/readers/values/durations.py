@@ -3,7 +3,7 @@
 import math
 import re
 
-from ipfcore.readers.header_words import split_words
+from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.readers.values.numbers import read_number
 
 SECONDS_IN = {

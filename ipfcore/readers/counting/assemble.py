@@ -1,0 +1,231 @@
+"""Trips, flows, aggregates, totals and places, put together as one data set."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ipfcore.datasets.counts import Totals
+from ipfcore.datasets.dataset import Dataset, Words
+from ipfcore.datasets.places import Places
+from ipfcore.errors import InputError
+from ipfcore.readers.counting.count_collector import Ledger
+from ipfcore.readers.counting.count_tables import read_pairs, read_totals
+from ipfcore.readers.places.id_column import match_id_column
+from ipfcore.readers.places.id_merging import merged_codes
+from ipfcore.readers.places.place_lookup import Directory, with_names
+from ipfcore.readers.recognition.header_words import Header
+from ipfcore.readers.roles.matrix import read_matrix
+from ipfcore.readers.roles.trips import read_trips
+from ipfcore.readers.sum_rows.decision import settle_sums
+from ipfcore.readers.table_reader import Source
+from ipfcore.text import amount, counted, listed, percent
+from ipfcore.types import Ints, Mask
+
+_FLOW_READERS = {
+    "trips": read_trips,
+    "hourly-flows": read_pairs,
+    "aggregate": read_pairs,
+    "matrix": read_matrix,
+}
+_TOTAL_READERS = dict.fromkeys(("totals", "departures", "arrivals"), read_totals)
+_FLOW_ROLES, _TOTAL_ROLES = tuple(_FLOW_READERS), tuple(_TOTAL_READERS)
+
+
+def tallied(sources: list[Source]) -> Ledger:
+    """Read every table of flows or totals."""
+    ledger = Ledger()
+    for source in sources:
+        if reader := (_FLOW_READERS | _TOTAL_READERS).get(str(source.role)):
+            reader(source, ledger)
+    return ledger
+
+
+def assemble(name: str, sources: list[Source], ledger: Ledger, notes: list[str]) -> Dataset:
+    places, scattered = ledger.gazetteer.finish()
+    for source in sources:
+        if source.role == "places":
+            match_id_column(source, places.ids)
+    directory = Directory(source for source in sources if source.role in ("places", "block-groups"))
+    if ledger.waiting and any(source.role in _FLOW_ROLES for source in sources):
+        settle_sums(ledger.waiting, places, ledger.used("origin") | ledger.used("destination"), directory)
+    _require_flows(sources, ledger, directory)
+    places, target = _described_places(places, scattered, ledger, directory, notes)
+    (origins, rows), (destinations, columns) = _sides(ledger, places, target, notes)
+    shape = len(origins), len(destinations)
+
+    given = _given_totals(ledger, sources)
+    timeless = _span(ledger, *given) == 0 if given else "truth" not in ledger.counts
+    truth = aggregate = None
+    if "truth" in ledger.counts and not timeless:
+        truth = ledger.counts["truth"].pairs(rows, columns, shape, 1)
+    if "aggregate" in ledger.counts or timeless:
+        kind = "aggregate" if "aggregate" in ledger.counts else "truth"
+        aggregate = ledger.counts[kind].pairs(rows, columns, shape, 0 if timeless else _span(ledger, kind))
+    if given:
+        departures, arrivals = (ledger.counts[kind] for kind in given)
+        hours = np.array(sorted(departures.hours | arrivals.hours), np.int64)
+        totals = Totals(
+            hours, departures.by_place(hours, rows, shape[0]), arrivals.by_place(hours, columns, shape[1])
+        )
+        notes += _disagreement(totals)
+    else:
+        flows = truth or aggregate
+        assert flows is not None
+        totals = flows.totals()
+    if timeless and not given:
+        notes.append(
+            "Only an aggregate was given, so it is fitted to its own sums. "
+            "Add departures and arrivals for each place, "
+            "by the hour or as plain totals, to infer anything new."
+        )
+    if len(parts := [source.name for source in sources if source.role in ("aggregate", "matrix")]) > 1:
+        notes.append(f"The aggregates in {listed(parts)} were added together.")
+    return Dataset(
+        name, origins, destinations, totals, truth, aggregate, timeless=timeless, words=_words(sources)
+    )
+
+
+def _require_flows(sources: list[Source], ledger: Ledger, directory: Directory) -> None:
+    for kind in ("truth", "aggregate"):
+        if kind in ledger.counts and not ledger.counts[kind].hours:
+            del ledger.counts[kind]
+    if "truth" in ledger.counts or "aggregate" in ledger.counts:
+        return
+    names = listed(source.name for source in sources)
+    if flows := [source for source in sources if source.role in _FLOW_ROLES]:
+        rows = counted(sum(source.rows for source in flows), "row")
+        reasons = listed(f"{count:,} with {why}" for source in flows for why, count in source.dropped.items())
+        raise InputError(
+            f"{listed(source.name for source in flows)}: no trips in {rows}{reasons and f' ({reasons})'}."
+        )
+    add = "Add trips, hourly flows or an aggregate (origin, destination, count)"
+    if labels := ledger.gazetteer.ids.labels:
+        raise InputError(
+            f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), "
+            f"but nothing that says who travels where. {add}."
+        )
+    labels = directory.first_names()
+    raise InputError(
+        f"{names}: found {counted(len(labels), 'place')} ({listed(labels, 3)}), but no trips. {add}."
+    )
+
+
+def _described_places(
+    places: Places, scattered: Mask, ledger: Ledger, directory: Directory, notes: list[str]
+) -> tuple[Places, Ints]:
+    """Every code's place, and the code that stands for it once spellings are merged."""
+    used = ledger.used("origin") | ledger.used("destination")
+    if len(directory.places):
+        entries = directory.entries(places)
+        scattered |= np.append(directory.scattered, False)[entries] & ~places.located
+        places = directory.fill(places, entries)
+        if len(unlisted := places.ids[used & (entries < 0) & ~places.located]):
+            notes.append(
+                f"The places file lacks {counted(len(unlisted), 'place')}: {listed(sorted(unlisted))}."
+            )
+    if len(moved := places.ids[used & scattered]):
+        notes.append(
+            f"Positions over 1 km apart were given for {counted(len(moved), 'id')}, and the median was used: "
+            f"{listed(sorted(moved), 10)}."
+        )
+    target = merged_codes(places, ledger.tables(), notes)
+    for code in np.flatnonzero(target != np.arange(len(target))):
+        kept = target[code]
+        places.names[kept] = places.names[kept] or places.names[code]
+        if np.isnan(places.latitude[kept]):
+            places.latitude[kept], places.longitude[kept] = places.latitude[code], places.longitude[code]
+    return with_names(places), target
+
+
+def _sides(ledger: Ledger, places: Places, target: Ints, notes: list[str]) -> list[tuple[Places, Ints]]:
+    """The origins and the destinations, each with the position of every code."""
+
+    def standing(*sides: str, roles: tuple[str, ...] = ()) -> Mask:
+        codes = np.any([ledger.used(side, roles) for side in sides], axis=0)
+        return np.isin(np.arange(len(target)), target[codes])
+
+    def in_order(chosen: Mask) -> tuple[Places, Ints]:
+        codes = np.array(
+            sorted(np.flatnonzero(chosen), key=lambda code: _natural(places.ids[code])), np.int64
+        )
+        position = np.zeros(len(target), np.int64)
+        position[codes] = np.arange(len(codes))
+        return places[codes], position[target]
+
+    flowing, totalled = (
+        standing("origin", "destination", roles=roles) for roles in (_FLOW_ROLES, _TOTAL_ROLES)
+    )
+    _compare_places(places, flowing, totalled, notes)
+    sends, receives = standing("origin"), standing("destination")
+    if "truth" in ledger.counts or (sends & receives).any():
+        return [in_order(sends | receives)] * 2
+    return [in_order(sends), in_order(receives)]
+
+
+def _natural(label: str) -> tuple[list[str], str]:
+    """Sorts 2 before 10."""
+    return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", label)], label
+
+
+def _compare_places(places: Places, flowing: Mask, totalled: Mask, notes: list[str]) -> None:
+    if not totalled.any():
+        return
+    only_flows, only_totals = sorted(places.ids[flowing & ~totalled]), sorted(places.ids[totalled & ~flowing])
+    if not (flowing & totalled).any():
+        raise InputError(
+            "The totals and the flows have no place in common: "
+            f"the totals have {listed(only_totals, 3)}, and the flows have {listed(only_flows, 3)}. "
+            "If one uses names and the other ids, add a places file with both."
+        )
+    for labels, what in ((only_totals, "totals but no flows"), (only_flows, "flows but no totals")):
+        if labels:
+            notes.append(f"Found {what} for {counted(len(labels), 'place')}: {listed(labels)}.")
+
+
+def _given_totals(ledger: Ledger, sources: list[Source]) -> tuple[str, ...]:
+    """The two kinds of count that are to be fitted, if the flows' own sums are not."""
+    names = listed(source.name for source in sources if source.role in _TOTAL_ROLES)
+    present = [kind for kind in ("departures", "arrivals") if kind in ledger.counts]
+    if len(present) == 1:
+        missing = "arrivals" if present == ["departures"] else "departures"
+        raise InputError(f"{names}: found {present[0]} but no {missing}. Add the {missing} too.")
+    if names and not any(ledger.counts[kind].hours for kind in present):
+        raise InputError(f"{names}: there are no totals above zero.")
+    return tuple(present) or (("row sums", "column sums") if "row sums" in ledger.counts else ())
+
+
+def _span(ledger: Ledger, *kinds: str) -> int:
+    spans = {span: name for kind in kinds for span, name in ledger.spans[kind].items()}
+    if len(spans) > 1:
+        words = {0: "has no dates", 1: "is by the hour", 24: "is by the day"}
+        raise InputError(
+            f"{listed(f'{name} {words[span]}' for span, name in spans.items())}, so they cannot be combined."
+        )
+    return min(spans)
+
+
+def _disagreement(totals: Totals) -> list[str]:
+    leaving, arriving = totals.departures.sum(axis=1), totals.arrivals.sum(axis=1)
+    gaps = np.abs(leaving - arriving)
+    if not (unequal := int((gaps > 1e-9 * totals.volumes).sum())):
+        return []
+    sums = f"departures add up to {amount(leaving.sum())} and arrivals to {amount(arriving.sum())}"
+    if len(gaps) == 1:
+        return [f"The totals disagree: {sums}."]
+    return [
+        f"Departures and arrivals disagree in {unequal:,} of {counted(len(gaps), 'hour')}, "
+        f"by {percent(gaps.sum() / totals.volumes.sum())} of an hour's trips on average. Overall, {sums}."
+    ]
+
+
+def _words(sources: list[Source]) -> Words:
+    headers = (
+        source.found.columns.get(name, "")
+        for source in sources
+        for name in ("origin", "origin_name", "place")
+    )
+    return (
+        Words("trip", "station", "station") if any(Header.of(h).has("station") for h in headers) else Words()
+    )

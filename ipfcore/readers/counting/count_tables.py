@@ -1,0 +1,183 @@
+"""Tables with one row for a pair of places or for a place: hourly flows, aggregates and totals."""
+
+from functools import partial
+
+import numpy as np
+
+from ipfcore.readers.counting.blank_counts import Blanks
+from ipfcore.readers.counting.count_collector import Ledger
+from ipfcore.readers.counting.row_hours import Timing
+from ipfcore.readers.files.table import Batch
+from ipfcore.readers.sum_rows.candidates import CountRows, Suspect, rows_of
+from ipfcore.readers.sum_rows.decision import Pending
+from ipfcore.readers.table_reader import SUM_ROW, Source
+from ipfcore.readers.values.labels import distinct, tidy
+from ipfcore.readers.values.sum_words import is_total
+from ipfcore.readers.values.times import MINUTES_IN_A_DAY
+from ipfcore.text import listed
+from ipfcore.types import Floats, Ints, Mask
+
+_SIDES = ("origin", "destination")
+
+
+def read_pairs(source: Source, ledger: Ledger) -> None:
+    """Hourly flows, or an aggregate."""
+    if not source.has("count"):
+        source.table.note("there is no column of counts, so each row counts as one trip.")
+    _Reader(source, ledger, _SIDES, {"": "count"}).read()
+
+
+def read_totals(source: Source, ledger: Ledger) -> None:
+    both = source.role == "totals"
+    fields = {"departures": "departures", "arrivals": "arrivals"} if both else {str(source.role): "count"}
+    reader = _Reader(source, ledger, ("place",), fields)
+    if reader.timing.span == 24:
+        source.table.note("the totals have dates but no hours, so each day's are shown at 00:00.")
+    reader.read()
+
+
+class _Reader:
+    def __init__(self, source: Source, ledger: Ledger, ends: tuple[str, ...], fields: dict[str, str]) -> None:
+        """`fields` maps each kind of total, or "" for flows, to the field that holds it."""
+        self._source, self._ledger, self._ends, self._fields = source, ledger, ends, fields
+        self.timing = Timing(source)
+        self._blanks = Blanks()
+        self._classes = _columns_with_totals(source)
+
+    def read(self) -> None:
+        source, parts, widths, overall = self._source, [], [], []
+        for batch in source.batches(extra=self._classes):
+            rows, width, kept = self._rows(batch)
+            if not source.has("count") and len(self._ends) == 2:  # single trips, of which there can be many
+                self._add(rows[kept])
+                continue
+            parts.append(rows[kept])
+            widths.append(width[kept])
+            overall.append(_says_total(batch, self._classes)[kept])
+        self._blanks.report(source.table)
+        if parts:
+            rows = CountRows.joined(parts)
+            parts.clear()
+            sums = self._long_periods(rows, np.concatenate(widths)) | self._all_classes(
+                rows, np.concatenate(overall)
+            )
+            rows = self._without(rows, sums)
+            self._ledger.offer(Pending(source, rows, partial(self._commit, rows)))
+
+    def _rows(self, batch: Batch) -> tuple[CountRows, Ints, Mask]:
+        """The batch's rows, the minutes that each covers, and which to keep."""
+        source, kept = self._source, np.ones(len(batch.lines), bool)
+        ends = [self._places(batch, field, kept) for field in self._ends]
+        hours = self._hours(batch, kept)
+        starts, widths = self.timing.periods(batch, hours)
+        counts = np.column_stack([self._counts(batch, field, kept) for field in self._fields.values()])
+        source.drop(batch, kept, np.logical_and.reduce(np.isnan(counts), axis=1), "no count")
+        if len(ends) == 2:
+            kept &= counts[:, 0] > 0
+        for field, codes in zip(self._ends, ends, strict=True):
+            self._ledger.gazetteer.describe(source, batch, codes, kept, f"{field}_" if len(ends) == 2 else "")
+        narrow = [codes.astype(np.int32) for codes in (hours, *ends)]
+        return CountRows(narrow[0], starts, narrow[1:], np.nan_to_num(counts)), widths, kept
+
+    def _places(self, batch: Batch, field: str, kept: Mask) -> Ints:
+        codes = self._ledger.gazetteer.codes(self._source, batch, field)
+        labels = self._ledger.gazetteer.ids.labels
+        sums = [code for code in np.unique(codes).tolist() if code >= 0 and is_total(labels[code])]
+        self._source.drop(batch, kept, np.isin(codes, sums), SUM_ROW)
+        self._source.drop(batch, kept, codes < 0, f"no {field}")
+        return codes
+
+    def _hours(self, batch: Batch, kept: Mask) -> Ints:
+        source, field = self._source, self.timing.field
+        hours, timed = self.timing.hours(batch)
+        if (kept & ~timed).any():
+            headers = [source.found.columns[name] for name in (field, "date") if source.has(name)]
+            source.drop(batch, kept, _says_total(batch, headers), SUM_ROW)
+        if (untimed := kept & ~timed).any():
+            if source.has("date"):
+                source.refuse(batch, "date", untimed & ~source.times(batch, "date").known, "is not a date")
+            source.refuse(batch, field, untimed, "is not a time")
+        return hours
+
+    def _counts(self, batch: Batch, field: str, kept: Mask) -> Floats:
+        source = self._source
+        if not source.has(field):
+            return np.ones(len(kept))
+        counts, header = source.counts(batch, field, kept), source.found.columns[field]
+        if len(blank := np.flatnonzero(kept & np.isnan(counts) & ~source.merged(batch, header))):
+            self._blanks.add(len(blank), f"{source.table.line_word} {batch.lines[blank[0]]} under '{header}'")
+        return counts
+
+    def _long_periods(self, rows: CountRows, widths: Ints) -> Mask:
+        """The rows for a period, such as 0-23, within which the same day and places have shorter ones."""
+        sums = np.zeros(len(rows), bool)
+        long = widths > widths.min(initial=MINUTES_IN_A_DAY)
+        keys = rows.keys(rows.days) if long.any() else rows.hours
+        for start, width in dict.fromkeys(
+            zip(rows.starts[long].tolist(), widths[long].tolist(), strict=True)
+        ):
+            own = (rows.starts == start) & (widths == width)
+            within = (widths < width) & ((rows.starts - start) % MINUTES_IN_A_DAY < width)
+            sums[own] = np.isin(keys[own], keys[within])
+        if sums.any():
+            self._source.table.note("left out the rows for long periods that shorter ones cover as well.")
+        if (widths[~sums] > 60).any():
+            self._source.table.note("counts for a period of several hours are shown in its first hour.")
+        return sums
+
+    def _all_classes(self, rows: CountRows, overall: Mask) -> Mask:
+        """The rows marked as totals in another column, such as the fare class, beside rows of their parts."""
+        if not overall.any():
+            return overall
+        keys = rows.keys(rows.hours)
+        sums = overall & np.isin(keys, keys[~overall])
+        if sums.any():
+            self._source.table.note(
+                f"left out the rows marked as totals under {listed(map(repr, self._classes))}."
+            )
+        return sums
+
+    def _without(self, rows: CountRows, sums: Mask) -> CountRows:
+        if not sums.any():
+            return rows
+        self._source.drop_lines(SUM_ROW, int(sums.sum()), 0)
+        return rows[~sums]
+
+    def _commit(self, rows: CountRows, sums: list[Suspect]) -> None:
+        rows = self._without(rows, rows_of(sums, len(rows)))
+        is_hourly_flows = len(self._ends) == 2 and self.timing.span == 1
+        if not is_hourly_flows and not np.diff(np.sort(rows.keys(rows.hours))).all():
+            what = "pairs" if len(self._ends) == 2 else "places"
+            self._source.table.note(f"some {what} have several rows for one period, which were added up.")
+        self._add(rows)
+
+    def _add(self, rows: CountRows) -> None:
+        source, ledger, span = self._source, self._ledger, self.timing.span
+        for kind, counts in zip(self._fields, rows.counts.T, strict=True):
+            if kind:
+                hours, places = rows.hours[counts > 0], rows.ends[0][counts > 0]
+                ledger.use(source, _SIDES[kind == "arrivals"], places)
+                ledger.add(source, kind, span, (hours, places, places), counts[counts > 0])
+            else:
+                for side, codes in zip(_SIDES, rows.ends, strict=True):
+                    ledger.use(source, side, codes)
+                keys = rows.hours, rows.ends[0], rows.ends[1]
+                ledger.add(source, "truth" if span == 1 else "aggregate", span, keys, counts)
+
+
+def _columns_with_totals(source: Source) -> list[str]:
+    """The unused columns in whose first rows a word such as "Total" stands among other values."""
+    table, found = source.table, []
+    for position, header in enumerate(table.headers):
+        if header not in source.found.columns.values():
+            totals = [is_total(text) for text in {tidy(row[position]) for row in table.sample}]
+            found += [header] * (any(totals) and not all(totals))
+    return found
+
+
+def _says_total(batch: Batch, headers: list[str]) -> Mask:
+    rows = np.zeros(len(batch.lines), bool)
+    for header in headers:
+        texts, which = distinct(batch.columns[header])
+        rows |= np.array([is_total(tidy(text)) for text in texts.to_pylist()])[which]
+    return rows

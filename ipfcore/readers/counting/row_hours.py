@@ -1,0 +1,164 @@
+"""The hour that each row belongs to."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from ipfcore.datasets.hours import day_label, to_hour
+from ipfcore.errors import InputError
+from ipfcore.readers.counting.trip_durations import trip_seconds
+from ipfcore.readers.files.table import Batch
+from ipfcore.readers.table_reader import Source
+from ipfcore.readers.values.kinds import kind_of
+from ipfcore.readers.values.labels import as_text, distinct, tidy
+from ipfcore.readers.values.numbers import read_degrees, read_number
+from ipfcore.readers.values.times import (
+    DAY,
+    HOUR,
+    LATEST,
+    MINUTES_IN_A_DAY,
+    SECOND,
+    UNKNOWN,
+    Times,
+    in_zone,
+    minutes_covered,
+    read_times_of_day,
+)
+from ipfcore.types import Ints, Mask
+
+NOMINAL_DAY = to_hour("2001-01-01")
+"""Where hours with no date are put."""
+
+_LONGEST_TRIP = 366 * DAY
+
+
+class Timing:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._dated = source.has("date") or all(map(source.has, ("year", "month", "day")))
+        self.field = next(filter(source.has, ("start", "hour", "date", "day")), "")
+        self.span = 1 if self.field in ("start", "hour") else 24 if self._dated else 0
+        """Hours in the table's periods, or 0 if it has no time."""
+        self._samples = {
+            name: [
+                text for row in source.table.sample if (text := tidy(row[source.table.headers.index(header)]))
+            ]
+            for name, header in source.found.columns.items()
+            if name in ("start", "hour", "end", "duration")
+        }
+        self._of_day = {name: self._is_time_of_day(name) for name in self._samples}
+        self._packed = {name: self._is_packed(name) for name in self._samples}
+        self._require_whole_times()
+
+    def hours(self, batch: Batch) -> tuple[Ints, Mask]:
+        """Each row's hour, and which rows have one."""
+        if not self.span:
+            return np.zeros(len(batch.lines), np.int64), np.ones(len(batch.lines), bool)
+        start = self._moments(batch, self.field) if self.span == 1 else self._days(batch, "date")
+        end = self._ends(batch, start) if self._source.role == "trips" else None
+        zone, offset = self._source.options.timezone, start.offset
+        moments = start.clock
+        if end is not None:
+            length = end.clock - moments
+            if zone and offset is not None and end.offset is not None:
+                both = (offset != UNKNOWN) & (end.offset != UNKNOWN)
+                length = np.where(both, length - end.offset + offset, length)
+            moments = moments + np.where(end.known & start.known & (length > 0), length // 2, 0)
+        moments = self._local(np.where(start.known, moments, 0), offset) if self.span == 1 else moments
+        return moments // (self.span * HOUR) * self.span, start.known
+
+    def periods(self, batch: Batch, hours: Ints) -> tuple[Ints, Ints]:
+        """Each row's minute of the day as written, and how many minutes its label covers."""
+        starts, widths = hours % 24 * 60, np.full(len(hours), 60)
+        cells = self._source.cells(batch, self.field) if self.span == 1 else None
+        if self._of_day.get(self.field):
+            since = read_times_of_day(cells, self._packed[self.field])
+            starts = np.where(since == UNKNOWN, 0, since // (60 * SECOND))
+            texts, which = distinct(cells)
+            h_style = any(re.fullmatch(r"(?i)(?!24)\d\d? ?h\w*", text) for text in self._samples[self.field])
+            widths = np.array([minutes_covered(tidy(text), h_style) for text in texts.to_pylist()])[which]
+        elif cells is not None and pa.types.is_string(cells.type):
+            texts, which = distinct(cells)
+            whole_day = [text.endswith(("00:00-24:00", "00:00-23:59")) for text in texts.to_pylist()]
+            widths = np.where(whole_day, MINUTES_IN_A_DAY, 60)[which]
+        return starts.astype(np.int16), widths.astype(np.int16)
+
+    def _local(self, moments: Ints, offset: Ints | None) -> Ints:
+        zone, table = self._source.options.timezone, self._source.table
+        if offset is None:
+            if zone and f"{table.name}: times were converted to {zone}." not in table.notes:
+                table.note(f"the times carry no UTC offset, so they were not converted to {zone}.")
+            return moments
+        given = offset != UNKNOWN
+        if zone:
+            table.note(f"times were converted to {zone}.")
+            return np.where(given, in_zone(moments - np.where(given, offset, 0), zone), moments)
+        if not offset[given].any():
+            table.note("the times are in UTC. Set a time zone to see local hours.")
+        return moments
+
+    def _moments(self, batch: Batch, name: str) -> Times:
+        if not self._of_day[name]:
+            return self._source.times(batch, name)
+        since = read_times_of_day(self._source.cells(batch, name), self._packed[name])
+        days = self._days(batch, "end_date" if name == "end" and self._source.has("end_date") else "date")
+        return Times(np.where(days.known & (since != UNKNOWN), days.clock // DAY * DAY + since, UNKNOWN))
+
+    def _days(self, batch: Batch, name: str) -> Times:
+        source = self._source
+        if source.has(name):
+            days = source.times(batch, name)
+            instants = days.known & (days.offset == 0) & (days.clock % DAY != 0)
+            if not instants.any():
+                return days
+            local = self._local(np.where(instants, days.clock, 0), np.zeros_like(days.clock))
+            return Times(np.where(instants, local, days.clock))  # local midnights, written in UTC
+        if self._dated:
+            year, month, day = (read_degrees(source.cells(batch, part)) for part in ("year", "month", "day"))
+            valid = (year > 0) & (year < 1e4) & (month > 0) & (month < 13) & (day > 0) & (day < 32)
+            number = np.zeros(len(year))
+            number[valid] = year[valid] * 10_000 + month[valid] * 100 + day[valid]
+            return source.read_times(pa.array(np.where(number > 1e7, number, 0)))
+        source.table.note(f"the hours have no date, so they are shown on {day_label(NOMINAL_DAY)}.")
+        return Times(np.full(len(batch.lines), NOMINAL_DAY * HOUR))
+
+    def _ends(self, batch: Batch, start: Times) -> Times | None:
+        if self._source.has("end"):
+            end = self._moments(batch, "end")
+            if self._of_day["end"] and not self._source.has("end_date"):
+                overnight = end.known & (start.clock - end.clock > 2 * HOUR)
+                end = Times(end.clock + overnight * DAY)
+            self._note_unreadable_ends(batch, start.known & ~end.known)
+            return end
+        if not self._source.has("duration"):
+            return None
+        length = trip_seconds(self._source, batch, self._samples["duration"]) * SECOND
+        usable = start.known & (length >= 0) & (length < _LONGEST_TRIP)
+        ends = start.clock + np.where(usable, length, 0).round().astype(np.int64)
+        return Times(np.where(usable & (ends < LATEST), ends, UNKNOWN), start.offset)
+
+    def _note_unreadable_ends(self, batch: Batch, rows: Mask) -> None:
+        if rows.any() and any(map(tidy, as_text(self._source.cells(batch, "end").filter(rows)).to_pylist())):
+            self._source.table.note("trips whose end time could not be read are in the hour of their start.")
+
+    def _is_time_of_day(self, name: str) -> bool:
+        sample = self._samples[name]
+        kind = kind_of(sample)
+        if kind == "number":
+            return 2 * sum(read_number(text, ".") <= 2400 for text in sample) > len(sample)
+        return kind == "clock" or (kind == "text" and bool(re.fullmatch(r"\d\d?\D.{0,14}", sample[-1])))
+
+    def _is_packed(self, name: str) -> bool:
+        """Whether times of day are written as 830 for half past eight."""
+        return any(re.fullmatch(r"\d{3,4}(\.0)?", text) for text in self._samples[name])
+
+    def _require_whole_times(self) -> None:
+        sample = self._samples.get(self.field, [])
+        if sample and 2 * sum(bool(re.fullmatch(r"\d\d:\d\d[.,]\d", text)) for text in sample) > len(sample):
+            raise InputError(
+                f"{self._source.name}: "
+                f"the dates and hours under '{self._source.found.columns[self.field]}' are lost: "
+                f"'{sample[0]}' holds only minutes and seconds. "
+                "Excel does this when it saves a CSV; use the file as it was published."
+            )

@@ -1,0 +1,57 @@
+"""GBFS station lists, GeoJSON points and zones, and plain lists of records, each as a table."""
+
+import json
+from typing import Any
+
+from ipfcore.errors import InputError
+from ipfcore.readers.files.formats.json_geometry import centre
+from ipfcore.readers.files.table import HeldTable, Table
+from ipfcore.readers.limits import LIMITS
+
+
+def read_json(name: str, text: str) -> Table:
+    try:
+        document = json.loads(text, parse_float=str)  # an id such as 5980.10 keeps its zero
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}: the JSON is damaged or cut short ({error.msg})."
+        ) from error
+    records = _records(document)
+    if not records:
+        raise InputError(f"{name}: this JSON is not a GBFS station list, GeoJSON or a list of records.")
+    headers = list(dict.fromkeys(key for record in records for key in record))
+    if len(headers) * len(records) > LIMITS.cells:
+        raise InputError(f"{name}: more than the limit of {LIMITS.cells:,} cells.")
+    rows = [[_text(record.get(header)) for header in headers] for record in records]
+    table = HeldTable(name, headers, rows, range(1, len(rows) + 1))
+    table.line_word = "entry"
+    return table
+
+
+def _records(document: Any) -> list[dict[str, Any]]:
+    match document:
+        case {"features": [*features]}:
+            return [_feature_record(feature) for feature in features]
+        case (
+            {"data": {"stations": [*records]}} | {"stations": [*records]} | {"data": [*records]} | [*records]
+        ):
+            return list(records) if all(isinstance(record, dict) for record in records) else []
+    return []
+
+
+def _feature_record(feature: dict[str, Any]) -> dict[str, Any]:
+    longitude, latitude = centre(feature.get("geometry") or {})
+    record = {"latitude": latitude, "longitude": longitude}
+    record |= {key: value for key, value in (feature.get("properties") or {}).items() if key not in record}
+    return record | ({"feature id": feature["id"]} if "id" in feature else {})
+
+
+def _text(value: Any) -> str:
+    match value:
+        case None:
+            return ""
+        case [{"text": str(text)}, *_]:  # GBFS 3 gives names in several languages
+            return text
+        case dict() | list():
+            return json.dumps(value)
+    return str(value).encode(errors="replace").decode()

@@ -1,0 +1,70 @@
+"""Where the header is among a table's first rows, if there is one."""
+
+from dataclasses import dataclass
+
+from ipfcore.readers.files.table import Rows, fitted, is_blank
+from ipfcore.readers.recognition.header_words import Header
+from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
+
+_DEEPEST_HEADER = 30
+
+
+@dataclass(frozen=True)
+class Layout:
+    headers: list[str]
+    first_row: int
+    """The position of the first row of data."""
+    title: str
+    headerless: bool
+
+
+def find_layout(rows: Rows) -> Layout:
+    """`rows` holds at least one row that is not blank."""
+    filled = [position for position, row in enumerate(rows) if not is_blank(row)]
+    full = [position for position in filled[:_DEEPEST_HEADER] if _is_full(rows[position], rows, filled)]
+    position = (full or filled)[0]
+    known = {at: _known_headers(rows[at]) for at in filled[:_DEEPEST_HEADER]}
+    wordiest = max(known, key=lambda at: (known[at], at in full))
+    if known[wordiest] >= max(2, known[position] + 1) and (wordiest in full or _heads_text(rows, wordiest)):
+        position = wordiest
+    body = [rows[at] for at in filled if at > position]
+    width = min(len(rows[position]), max(map(_used_width, [rows[position], *body])))
+    title = " | ".join(cell.strip() for row in rows[:position] for cell in row if cell.strip())
+    header = rows[position][:width]
+    if known[position] < 2 and _is_data(header, [fitted(row, width) for row in body]):
+        return Layout([""] * width, position, title, True)
+    return Layout(header, position + 1, title, False)
+
+
+def _used_width(row: list[str]) -> int:
+    return next((end for end in range(len(row), 0, -1) if row[end - 1].strip()), 0)
+
+
+def _is_full(row: list[str], rows: Rows, filled: list[int]) -> bool:
+    """Whether the row has about as many cells as a row of data. A matrix's corner may be empty."""
+    later = sorted(_used_width(rows[at]) for at in filled[len(filled) // 2 :][:9])
+    return sum(bool(cell.strip()) for cell in row[1:]) >= max(1, 0.75 * (later[len(later) // 2] - 1))
+
+
+def _known_headers(row: list[str]) -> int:
+    cells = {cell for cell in row[:60] if len(cell) > 1 and not any(map(str.isdigit, cell))}
+    return sum(Header.of(cell).is_known for cell in cells)
+
+
+def _heads_text(rows: Rows, position: int) -> bool:
+    """Whether a row with gaps is the header all the same: a title has the real header beneath it."""
+    following = [row for row in rows[position + 1 : position + 4] if not is_blank(row)]
+    return bool(following) and _used_width(following[0]) <= _used_width(rows[position])
+
+
+def _is_data(header: list[str], body: Rows) -> bool:
+    """Whether the would-be header is only the first row of data."""
+    kinds = [kind_of([cell]) for cell in header[:20]]
+    if kinds[0] == "empty" or not body:
+        return False
+    if {cell.strip() for cell in header[1:]} == {row[0].strip() for row in body}:
+        return False
+    below = [kind_of([row[position] for row in body[:20]]) for position in range(len(kinds))]
+    if kinds != below:
+        return False
+    return kinds[0] == "number" or kinds[1:2] == ["text"] != kinds[-1:] or bool(TIME_KINDS & set(kinds))

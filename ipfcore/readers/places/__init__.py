@@ -1,0 +1,1 @@
+"""The ids, names and positions of places, joined across tables."""

@@ -1,0 +1,138 @@
+"""The names and coordinates given for each place id, however many rows give them."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ipfcore.datasets.places import Places, wrapped
+from ipfcore.errors import InputError
+from ipfcore.readers.counting.keyed_sums import Tally, run_starts
+from ipfcore.readers.files.table import Batch
+from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.table_reader import Source
+from ipfcore.readers.values.labels import Vocabulary
+from ipfcore.readers.values.numbers import read_degrees
+from ipfcore.types import Floats, Ints, Mask
+
+_LOW_BITS = (1 << 32) - 1
+_STEPS_IN_A_DEGREE = 10**7
+_MOST_POSITIONS = 1 << 20
+_BUCKETS = 128
+_FAR_APART_KM = 1.0
+_KM_IN_A_DEGREE = 111.2
+
+
+class _Axis:
+    """A histogram of one coordinate for each place. Once large, it keeps only each place's quantiles."""
+
+    def __init__(self, circular: bool = False) -> None:
+        self._circular = circular
+        self._tally = Tally()
+        self._room = _MOST_POSITIONS
+
+    def add(self, places: Ints, degrees: Floats) -> None:
+        self._tally.add_by_place(places, np.rint((degrees + 180) * _STEPS_IN_A_DEGREE).astype(np.int64))
+        if len(self._tally) > self._room:
+            self._thin()
+            self._room = max(self._room, 2 * len(self._tally))
+
+    def quantiles(self, size: int, shares: list[float]) -> Floats:
+        """One row a share and one column a place, NaN for places with no position.
+
+        On a circular axis, a place that straddles the date line has quantiles past 180.
+        """
+        keys, weights = self._tally.take()
+        result = np.full((len(shares), size), np.nan)
+        if len(keys):
+            first = run_starts(keys >> 32)
+            steps = (keys & _LOW_BITS) - 180 * _STEPS_IN_A_DEGREE
+            if self._circular:
+                steps, weights = _across_the_date_line(steps, weights, first)
+            running, total = np.cumsum(weights), np.add.reduceat(weights, first)
+            targets = running[first] - weights[first] + np.outer(shares, total)
+            below, above = np.searchsorted(running, targets), np.searchsorted(running, targets, "right")
+            result[:, keys[first] >> 32] = (steps[below] + steps[above]) / (2 * _STEPS_IN_A_DEGREE)
+        return result
+
+    def _thin(self) -> None:
+        keys, weights = self._tally.take()
+        first = run_starts(keys >> 32)
+        lengths = np.diff(first, append=len(keys))
+        running = np.cumsum(weights)
+        before = np.repeat(running[first] - weights[first], lengths)
+        share = (running - weights / 2 - before) / np.repeat(np.add.reduceat(weights, first), lengths)
+        buckets = run_starts((keys >> 32) * _BUCKETS + (share * _BUCKETS).astype(np.int64))
+        sums = np.add.reduceat(weights, buckets)
+        self._tally.add(keys[np.searchsorted(running, running[buckets] - weights[buckets] + sums / 2)], sums)
+        self._tally.add(*self._tally.take())
+
+
+def _across_the_date_line(steps: Ints, weights: Floats, first: Ints) -> tuple[Ints, Floats]:
+    """Count on past 180 for each place whose longitudes, sorted from `first`, lie closer together so."""
+    turn, ends = 360 * _STEPS_IN_A_DEGREE, np.append(first[1:], len(steps))
+    for place in np.flatnonzero(steps[ends - 1] - steps[first] > turn // 2):
+        own = slice(first[place], ends[place])
+        west = int(np.argmax(np.diff(steps[own], prepend=steps[own][-1] - turn)))  # after the widest gap
+        steps[own][:west] += turn
+        steps[own], weights[own] = np.roll(steps[own], -west), np.roll(weights[own], -west)
+    return steps, weights
+
+
+class Gazetteer:
+    def __init__(self) -> None:
+        self.ids = Vocabulary()
+        self._texts = Vocabulary()
+        self._names, self._categories = Tally(), Tally()
+        self._latitude, self._longitude = _Axis(), _Axis(circular=True)
+
+    def codes(self, source: Source, batch: Batch, field: str) -> Ints:
+        codes = self.ids.codes(source.cells(batch, field))
+        if len(self.ids.labels) > LIMITS.places:
+            raise InputError(
+                f"{source.name}: more than the limit of {LIMITS.places:,} places. "
+                f"Check that the column '{source.found.columns[field]}' holds places."
+            )
+        return codes
+
+    def describe(self, source: Source, batch: Batch, codes: Ints, kept: Mask, prefix: str = "") -> None:
+        """Record what the kept rows say about their places, in the fields that begin with `prefix`."""
+        for field, tally in ((f"{prefix}name", self._names), (f"{prefix}category", self._categories)):
+            if source.has(field):
+                texts = self._texts.codes(source.cells(batch, field))
+                given = kept & (texts >= 0)
+                tally.add_by_place(codes[given], texts[given])
+        if source.has(f"{prefix}latitude") and source.has(f"{prefix}longitude"):
+            north, east = (
+                read_degrees(source.cells(batch, prefix + axis)) for axis in ("latitude", "longitude")
+            )
+            impossible = (np.abs(north) > 90) | (np.abs(east) > 180)
+            if (kept & impossible).any():
+                where = f"{source.table.line_word} {batch.lines[int(np.argmax(kept & impossible))]}"
+                if not any("not in degrees" in note for note in source.table.notes):
+                    source.table.note(
+                        f"coordinates that are not in degrees were ignored, the first on {where}."
+                    )
+            usable = kept & ~impossible & ~np.isnan(north) & ~np.isnan(east)
+            usable &= (north != 0) | (east != 0)
+            self._latitude.add(codes[usable], north[usable])
+            self._longitude.add(codes[usable], east[usable])
+
+    def finish(self) -> tuple[Places, Mask]:
+        """Every place by code, with "" for an unknown name; and which were given far-apart positions."""
+        size = len(self.ids.labels)
+        with ThreadPoolExecutor(2) as pool:
+            axes = self._latitude, self._longitude
+            north, east = pool.map(lambda axis: axis.quantiles(size, [0.05, 0.5, 0.95]), axes)
+        spread = np.hypot(north[2] - north[0], (east[2] - east[0]) * np.cos(np.radians(north[1])))
+        names, categories = self._commonest(self._names), self._commonest(self._categories)
+        places = Places.of(self.ids.labels, names, north[1], wrapped(east[1]), categories)
+        return places, spread * _KM_IN_A_DEGREE > _FAR_APART_KM
+
+    def _commonest(self, tally: Tally) -> list[str]:
+        keys, counts = tally.take()
+        best = [(0.0, "")] * len(self.ids.labels)
+        for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
+            best[key >> 32] = min(best[key >> 32], (-count, self._texts.labels[key & _LOW_BITS]))
+        return [text for _, text in best]

@@ -1,0 +1,85 @@
+"""Where POIs stand in relation to each other: the parent that contains each, and its polygon."""
+
+import hashlib
+from collections.abc import Sequence
+
+from ipfcore.readers.files.table import Batch
+from ipfcore.readers.recognition.columns import Column
+from ipfcore.readers.recognition.poi_columns import vendor_fields
+from ipfcore.readers.roles import SITE_FIELDS
+from ipfcore.readers.table_reader import Source
+from ipfcore.readers.values.labels import as_text, tidy
+
+SHARED, OWNED = "shared", "owned"
+
+_Facts = dict[tuple[str, int | None], str]
+"""By POI and week's start. A start of None holds for the weeks that say nothing."""
+
+
+def texts(source: Source, batch: Batch, name: str) -> list[str]:
+    """A field's cells, all blank if the table lacks it."""
+    return as_text(source.cells(batch, name)).to_pylist() if source.has(name) else [""] * len(batch.lines)
+
+
+def labels(source: Source, batch: Batch, name: str) -> list[str]:
+    return [text and tidy(text) for text in texts(source, batch, name)]
+
+
+class Sites:
+    def __init__(self) -> None:
+        self._parents: _Facts = {}
+        self._polygons: _Facts = {}
+        self._pois: dict[str, str] = {}
+        """The POI that each second id stands for."""
+
+    def record(self, source: Source, batch: Batch, pois: list[str], starts: Sequence[int | None]) -> None:
+        columns = [labels(source, batch, name) for name in ("place", "old_id", *SITE_FIELDS)]
+        for poi, start, *cells in zip(pois, starts, *columns, strict=True):
+            place, old_id, parent, old_parent, outline, kind = cells
+            for other in {place, old_id} - {poi, ""}:
+                self._pois.setdefault(other, poi)
+            for facts, fact in (
+                (self._parents, parent or old_parent),
+                (self._polygons, _polygon(outline, kind)),
+            ):
+                if fact:
+                    facts.setdefault((poi, start), fact)
+                    facts.setdefault((poi, None), fact)
+
+    def add_listings(self, sources: list[Source], known: set[str]) -> None:
+        """Take what places files say, where older releases keep parents and polygons."""
+        for source in sources:
+            fields = vendor_fields(Column.all_of(source.table))
+            if fields.keys().isdisjoint(SITE_FIELDS):
+                continue
+            source.found.columns |= {
+                name: fields[name].name for name in ("old_id", *SITE_FIELDS) if name in fields
+            }
+            for batch in source.batches():
+                both = zip(labels(source, batch, "place"), labels(source, batch, "old_id"), strict=True)
+                pois = [old_id if old_id in known else self._pois.get(place, place) for place, old_id in both]
+                self.record(source, batch, pois, [None] * len(pois))
+
+    def ancestors(self, poi: str, start: int) -> list[str]:
+        """The POI's parent, the parent's parent and so on. POIs that name each other contain neither."""
+        chain = [poi]
+        while parent := _in_week(self._parents, chain[-1], start):
+            parent = self._pois.get(parent, parent)
+            if parent in chain:
+                return chain[1:] if parent != poi else []
+            chain.append(parent)
+        return chain[1:]
+
+    def polygon(self, poi: str, start: int) -> str:
+        """A digest of the outline; or `SHARED` or `OWNED` if only the class is given; or "" if neither is."""
+        return _in_week(self._polygons, poi, start)
+
+
+def _in_week(facts: _Facts, poi: str, start: int) -> str:
+    return facts.get((poi, start)) or facts.get((poi, None), "")
+
+
+def _polygon(outline: str, kind: str) -> str:
+    if outline:
+        return hashlib.sha256(outline.replace(" ", "").encode()).hexdigest()[:24]
+    return kind and (SHARED if SHARED in kind.casefold() else OWNED)

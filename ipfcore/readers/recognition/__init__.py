@@ -1,0 +1,1 @@
+"""What each table holds: its role, and the column of each field."""

@@ -1,0 +1,249 @@
+"""Which column holds which field, from the words in the headers and a sample of the values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from ipfcore.readers.files.table import Table
+from ipfcore.readers.recognition.header_words import Header, has_currency_sign
+from ipfcore.readers.values.durations import is_spelled, says_minutes_and_seconds
+from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
+from ipfcore.readers.values.labels import tidy
+from ipfcore.readers.values.numbers import read_number
+
+_WIDEST_GUESS = 120
+_UNITS = ("seconds", "minutes", "hours")
+_NOT_A_PLACE = ("latitude", "longitude", "count", "duration", "other", "category", "year", "month", *_UNITS)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    header: Header
+    cells: list[str]
+
+    @classmethod
+    def all_of(cls, table: Table) -> list[Column]:
+        named = zip(table.headers[:_WIDEST_GUESS], table.written_headers, strict=False)
+        return [
+            cls(name, Header.of(written), [row[position] for row in table.sample])
+            for position, (name, written) in enumerate(named)
+        ]
+
+    @cached_property
+    def kind(self) -> str:
+        return kind_of(self.cells)
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [text for text in map(tidy, self.cells) if text]
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        return [read_number(text, ".") for text in self.filled]
+
+    @cached_property
+    def is_money(self) -> bool:
+        return self.header.has("money") or any(map(has_currency_sign, self.filled[:20]))
+
+    @property
+    def is_unique(self) -> bool:
+        return len(set(self.filled)) == len(self.filled)
+
+
+Fields = dict[str, Column]
+
+
+def guess_fields(columns: list[Column]) -> Fields:
+    """The fields of flows, totals or places that the columns seem to hold."""
+    fields = _time_fields(columns)
+    free = [column for column in columns if column not in fields.values()]
+    origin, destination = (_end_fields(free, side) for side in ("origin", "destination"))
+    place = place_fields([column for column in free if not column.header.side])
+    totals = _total_fields(free, place)
+    if place and len(totals) == 2:
+        return fields | place | totals
+    if origin and destination:
+        origin, destination = _matched(origin, destination), _matched(destination, origin)
+        fields |= _prefixed(origin, "origin") | _prefixed(destination, "destination")
+    else:
+        fields |= origin or destination or place
+        fields |= totals if "place" in fields else {}
+    return fields | _found(count=_count([column for column in free if column not in fields.values()]))
+
+
+def place_fields(columns: list[Column]) -> Fields:
+    """The id, name, position and category of one place a row."""
+    labels = [c for c in columns if _is_label(c) and c.header.has("place", "id", "name")]
+    labels = labels or [c for c in columns if _is_label(c) and c.kind == "text"][:1]
+    category = _best([c for c in columns if c.header.has("category")], lambda c: "top" in c.header.words)
+    alias = next((c for c in columns if c.header.words == ("short", "name")), None)
+    found = _described([label for label in labels if label is not alias], columns)
+    alias = alias or _best(
+        c for c in labels if c.header.has("id") and c.is_unique and c not in found.values()
+    )
+    return found | _found(category=category, alias=alias) if found else {}
+
+
+def _found(**columns: Column | None) -> Fields:
+    return {name: column for name, column in columns.items() if column}
+
+
+def _best(columns: Iterable[Column], merit: Callable[[Column], float] = lambda _: 0) -> Column | None:
+    return max(columns, key=lambda column: merit(column) - column.header.unknown, default=None)
+
+
+def _prefixed(fields: Fields, side: str) -> Fields:
+    return {side if name == "place" else f"{side}_{name}": column for name, column in fields.items()}
+
+
+def _is_label(column: Column) -> bool:
+    header = column.header
+    if header.says_when or header.has(*_NOT_A_PLACE) or (header.has("vague") and not header.has("id")):
+        return False
+    return column.kind in ("text", "number", "empty")
+
+
+def _end_fields(columns: list[Column], side: str) -> Fields:
+    """The place at one end of a trip."""
+    own = [column for column in columns if column.header.side == side]
+    labels = [
+        c for c in own if _is_label(c) and (c.header.has("place", "id", "name") or not c.header.unknown)
+    ]
+    return _described(labels or [c for c in own if _is_label(c) and c.kind == "text"], own)
+
+
+def _matched(end: Fields, other: Fields) -> Fields:
+    """Go by name at this end if the other end has nothing else."""
+    by_name = "name" in end and other["place"].header.has("name") and not end["place"].header.has("name")
+    return end | {"place": end["name"]} if by_name else end
+
+
+def _described(labels: list[Column], columns: list[Column]) -> Fields:
+    place = _best(labels, _merit_as_id)
+    if place is None:
+        return {}
+    names = [c for c in labels if c is not place and (c.header.has("name") or c.kind == "text")]
+    names = [c for c in names if c.header.has("name") or not (c.header.has("id") or c.header.unknown)]
+    name = _best(names, lambda c: c.header.has("name") + c.header.has("station") + ("name" in c.header.words))
+    degrees = [c for c in columns if c.kind in ("number", "empty")]
+    latitude, longitude = (
+        _best([c for c in degrees if c.header.has(axis)], lambda c: c.header.words[-1] not in "xy")
+        for axis in ("latitude", "longitude")
+    )
+    position = _found(latitude=latitude, longitude=longitude) if latitude and longitude else {}
+    return _found(place=place, name=name) | position
+
+
+def _merit_as_id(column: Column) -> float:
+    header = column.header
+    filled = len(column.filled) / max(len(column.cells), 1)
+    coarse = not {"city", "state", "country", "county", "region", "district"}.isdisjoint(header.words)
+    merit = 2 * header.has("id") + 0.75 * header.has("place") + 0.5 * header.has("station") - 2.5 * coarse
+    merit += 0.4 * (column.kind == "number") - 0.5 * header.has("name") - 4 * (not filled)
+    return merit + (0.5 * filled if not header.has("station") else 0.5) - ("feature" in header.words)
+
+
+def _total_fields(columns: list[Column], place: Fields) -> Fields:
+    """Columns such as "entries" and "exits". Beside a named place, "origin" and "exit" are counts too."""
+    beside_place = "place" in place and place["place"].header.has("place")
+
+    def counts(column: Column, side: str) -> bool:
+        header = column.header
+        if header.side != side or header.has("place", "id", "name") or column.kind not in ("number", "empty"):
+            return False
+        if column.is_money:
+            return False
+        return header.has("count") or (beside_place and len(header.words) == 1)
+
+    departures, arrivals = (
+        _best(c for c in columns if counts(c, side)) for side in ("origin", "destination")
+    )
+    return _found(departures=departures, arrivals=arrivals)
+
+
+def _count(columns: list[Column]) -> Column | None:
+    counts = [c for c in columns if c.header.has("count") and c.kind not in TIME_KINDS and not c.is_money]
+    counts = [c for c in counts if not c.header.has("id", "duration", "other", "time", *_UNITS)]
+    counts = [c for c in counts if not any(word.startswith("dock") for word in c.header.words)]
+    return _best(counts, lambda c: 2 * (c.kind == "number") - 1.5 * c.header.has("vague"))
+
+
+def _time_fields(columns: list[Column]) -> Fields:
+    starts = any(c.kind == "stamp" or (c.kind == "clock" and c.header.side == "origin") for c in columns)
+    lengths = [c for c in columns if _is_duration(c, starts)]
+    times = [c for c in columns if c not in lengths and _is_time(c)]
+    start, date = _moment([c for c in times if c.header.side == "origin"])
+    any_start, any_date = _moment([c for c in times if not c.header.side])
+    end, end_date = _moment([c for c in times if c.header.side == "destination"])
+    start = start or any_start
+    if start and start.kind != "stamp":
+        date = date or any_date or (any_start if any_start and any_start.kind == "stamp" else None)
+    fields = _found(start=start, date=date if start else date or any_date, end=end, end_date=end_date)
+    parts = {
+        part: column
+        for part in ("year", "month", "day")
+        for column in columns
+        if column.header.has(part) and len(column.header.words) == 1 and column.kind == "number"
+    }
+    if len(parts) == 3 and fields.get("date", parts["day"]) is parts["day"]:
+        fields = {name: column for name, column in fields.items() if name != "date"} | parts
+        fields = fields if not start or start.kind != "stamp" else _found(start=start, end=end)
+    return fields | _found(
+        duration=_best(lengths, lambda c: 2 * c.header.has("duration") + 0.5 * (c.kind != "text"))
+    )
+
+
+def _is_duration(column: Column, beside_start: bool) -> bool:
+    """Unless `beside_start`, a "trip time" of 08:15 is when the trip began."""
+    header, words = column.header, set(column.header.words)
+    if words & {"avg", "average", "mean", "median"}:
+        return False
+    of_trip = header.has(*_UNITS) and not header.side and bool({"trip", "ride", "time"} & words)
+    elapsed = (
+        header.has("time") and not header.side and bool({"trip", "travel", "elapsed", "journey"} & words)
+    )
+    if column.kind == "number":
+        return header.has("duration") or of_trip or elapsed
+    lasts = words & {"elapsed", "length", "travel"} or says_minutes_and_seconds(column.name)
+    named = header.has("duration") or (beside_start and not header.side and (lasts or of_trip))
+    return bool(named) and 2 * sum(map(is_spelled, column.filled[:25])) > len(column.filled[:25])
+
+
+def _is_time(column: Column) -> bool:
+    header = column.header
+    if column.kind in TIME_KINDS:
+        return not header.has("other")
+    if header.has("id", "count", "place", "other", "latitude") or not header.says_when:
+        return False
+    return column.kind != "empty" and not header.unknown > (1 if header.side or header.has("date") else 0)
+
+
+def _holds_only_days(stamps: Column) -> bool:
+    """Whether each time is midnight, or, under a header such as "date", a local midnight written in UTC."""
+    if stamps.header.has("time"):
+        return False
+    clocks = {text[11:] for text in stamps.filled}
+    in_utc = all(re.fullmatch(r"\d\d:[03]0:00[.0]*Z", clock) for clock in clocks)
+    if in_utc and len(clocks) < 3 and stamps.header.has("date", "day"):
+        return True
+    return all(
+        re.search(r"[ T](0?0:00[:.0]*|12:00[:0]* ?AM)(Z|[-+][\d:]+)?$", text) for text in stamps.filled
+    )
+
+
+def _moment(columns: list[Column]) -> tuple[Column | None, Column | None]:
+    """The column with the time, and the one with the date if that is apart."""
+    if stamp := _best((c for c in columns if c.kind == "stamp"), lambda c: -0.5 * ("utc" in c.header.words)):
+        named = [c for c in columns if c.header.has("time") and not c.header.has("count")]
+        clock = _best(c for c in named if c.kind == "clock" or (c.kind == "number" and c.header.has("hour")))
+        return (clock, stamp) if clock and _holds_only_days(stamp) else (stamp, None)
+    dates = [c for c in columns if c.kind == "date" or (c.kind != "clock" and not c.header.has("time"))]
+    clock = _best((c for c in columns if c not in dates), lambda c: c.kind == "clock")
+    date = _best(dates, lambda c: 2 * (c.kind == "date") + c.header.has("date"))
+    if date and not clock and date.kind == "number" and any(n > 1e9 or n % 1 > 0 for n in date.numbers):
+        return date, None  # Unix time or a serial day with its fraction
+    return clock, date

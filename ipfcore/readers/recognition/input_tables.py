@@ -1,0 +1,123 @@
+"""The tables in the files handed over, each with its role, before any is read in full."""
+
+from __future__ import annotations
+
+import re
+from contextlib import ExitStack
+from pathlib import PurePosixPath
+
+from ipfcore.errors import InputError
+from ipfcore.readers.files.containers import File, Unpacker, as_members, handed_over
+from ipfcore.readers.files.formats.delimited import DelimitedTable
+from ipfcore.readers.files.formats.json_records import read_json
+from ipfcore.readers.files.formats.omx import OmxTable
+from ipfcore.readers.files.formats.parquet import ParquetTable
+from ipfcore.readers.files.formats.xlsx import read_sheets
+from ipfcore.readers.files.table import Member, Table, blaming
+from ipfcore.readers.files.text_decoding import Decoder
+from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.options import Choices, FileOptions
+from ipfcore.readers.recognition.header_words import side_named
+from ipfcore.readers.recognition.table_role import ONE_SIDE, recognise
+from ipfcore.readers.table_reader import Source
+
+_DOCUMENT = re.compile(
+    r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$|\.(md|pdf|html?|docx?|rtf|png|jpe?g)$", re.IGNORECASE
+)
+_BY_PRODUCT = re.compile(
+    r"(^|/)(_SUCCESS|_(started|committed)_\w+|_(common_)?metadata|\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*)$"
+    r"|\.crc$|/(_temporary|\.ipynb_checkpoints|\.git)/"
+)
+"""What Spark, notebooks and file managers leave among the data."""
+_NAMED_AS_DATA = re.compile(
+    r"pattern|part|\.([ct]sv|gz|zip|bz2|xz|zst|7z|parquet|xlsx?|geojson)$", re.IGNORECASE
+)
+_ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
+
+
+class Survey:
+    def __init__(self, files: tuple[File, ...], choices: Choices, stack: ExitStack, whole: bool) -> None:
+        """Unless `whole`, formats that cannot be streamed are read only as far as a preview needs."""
+        self._choices, self._whole = choices, whole
+        self.files = [member for file in files for member in as_members(file, stack)]
+        self.sources: list[Source] = []
+        self.saved: list[Member] = []
+        self.skipped: list[str] = []
+        """Documents, empty files and by-products."""
+        self._unreadable: dict[str, InputError] = {}
+        """Other files that hold no table. They are skipped beside POI patterns, and otherwise refused."""
+        for file in self.files:
+            if _BY_PRODUCT.search(file.name):
+                self.skipped.append(file.name)
+                continue
+            for kind, member in Unpacker(file, stack).leaves(file):
+                with blaming(member.name):
+                    self._add(kind, member, file)
+        if self._unreadable and not any(source.role == "patterns" for source in self.sources):
+            raise next(iter(self._unreadable.values()))
+        self.skipped += self._unreadable
+        choices.require_all_used([source.name for source in self.sources])
+        self._settle_sides()
+
+    def _add(self, kind: str, member: Member, file: Member) -> None:
+        options = self._choices.for_table(member.aliases)
+        is_within = member.name != handed_over(file)
+        is_no_table = _DOCUMENT.search(member.name) or _is_empty(member)
+        # A CSV that is packed in a way that cannot be read is refused, and not skipped.
+        is_foreign = " " in kind and ".csv" not in PurePosixPath(member.name).suffixes
+        if kind == "saved":
+            self.saved.append(member)
+        elif is_within and (is_no_table or is_foreign or _BY_PRODUCT.search(member.name)):
+            self.skipped.append(member.name)
+        else:
+            try:
+                tables = self._tables(kind, member, options)
+            except InputError as error:
+                if options.role != "ignore":
+                    if not is_no_table and _NAMED_AS_DATA.search(PurePosixPath(member.name).name):
+                        raise
+                    self._unreadable[member.name] = error
+                    return
+                tables = {"": Table(member.name, [], [])}
+            for sheet, table in tables.items():
+                own = self._choices.for_table([*member.aliases, sheet, table.name], table.headers)
+                self.sources.append(Source(table, member, file, own, recognise(table, own)))
+
+    def _tables(self, kind: str, member: Member, options: FileOptions) -> dict[str, Table]:
+        if kind == "xlsx":
+            return read_sheets(member, self._whole)
+        if kind == "parquet":
+            return {"": ParquetTable(member)}
+        if kind == "omx":
+            return {"": OmxTable(member, options)}
+        if kind != "text":
+            raise InputError(
+                f"{member.name}: this is {kind}. Use CSV, xlsx, Parquet, OMX or JSON, or a zip of them."
+            )
+        decoder = Decoder(member, options.encoding)
+        if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', decoder.start(4096)):
+            table = read_json(member.name, decoder.whole(LIMITS.json_bytes))
+            decoder.note_guess(table)
+            return {"": table}
+        return {"": DelimitedTable(member, decoder)}
+
+    def _settle_sides(self) -> None:
+        """Tell departures from arrivals by file name, and then by elimination."""
+        for source in self._undecided():
+            if side := side_named(PurePosixPath(source.name).name) or side_named(source.name):
+                source.found.role = _ROLE_OF_SIDE[side]
+                source.found.notes.append(f"taken as {source.role}, going by its name.")
+        sides = [source.role for source in self.sources if source.role in _ROLE_OF_SIDE.values()]
+        undecided = self._undecided()
+        if len(set(sides)) == 1 and len({source.name for source in undecided}) == len(sides):
+            for source in undecided:
+                source.found.role = "arrivals" if sides[0] == "departures" else "departures"
+                source.found.notes.append(f"taken as {source.role}, since another file holds the {sides[0]}.")
+
+    def _undecided(self) -> list[Source]:
+        return [source for source in self.sources if source.role == ONE_SIDE]
+
+
+def _is_empty(member: Member) -> bool:
+    with member.open() as stream:
+        return not stream.read(1)

@@ -1,1 +1,0 @@
-"""One reader for each shape of table, and the tallies that they fill."""

@@ -1,0 +1,185 @@
+"""A recognised table, read field by field with one date order and one decimal mark."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from ipfcore.errors import InputError
+from ipfcore.readers.files.table import Batch, Member, Table
+from ipfcore.readers.options import AmbiguousError, FileOptions
+from ipfcore.readers.recognition.table_role import Recognition
+from ipfcore.readers.values import dates, numbers
+from ipfcore.readers.values.labels import as_text
+from ipfcore.readers.values.times import Times, date_parts, read_times
+from ipfcore.types import Floats, Mask, Progress, silent
+
+_DATED_FIELDS = ("start", "end", "hour", "date", "end_date")
+_NUMBER_FIELDS = ("count", "departures", "arrivals", "duration", "dwell", "population", "devices")
+_LARGEST_COUNT = 1e100
+RAGGED = "wrong number of cells"
+SUM_ROW = "row of totals"
+
+
+@dataclass(eq=False)
+class Source:
+    table: Table
+    member: Member
+    file: Member
+    options: FileOptions
+    found: Recognition
+    progress: Progress = silent
+    rows: int = 0
+    dropped: dict[str, int] = field(default_factory=dict)
+    first_dropped: dict[str, int] = field(default_factory=dict)
+    """The first line dropped for each reason."""
+    _order: str | None = None
+    _mark: str | None = None
+    _sought_mark: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def role(self) -> str | None:
+        return self.found.role
+
+    def has(self, name: str) -> bool:
+        return name in self.found.columns
+
+    def batches(self, forgiving: bool = False, extra: Sequence[str] = ()) -> Iterator[Batch]:
+        """Every row. One with the wrong number of cells is refused, or if `forgiving` dropped.
+
+        The columns are those of the fields, and any `extra` headers.
+        """
+        self.rows, self.table.types = 0, self._plain_types()
+        for batch in self.table.batches(list(dict.fromkeys([*self.found.columns.values(), *extra]))):
+            if batch.ragged and not forgiving:
+                raise InputError(
+                    f"{self.table.at(batch.ragged[0])}: "
+                    f"this row does not have the header's {len(self.table.headers)} cells."
+                )
+            self.rows += len(batch.lines) + len(batch.ragged)
+            if batch.ragged:
+                self.drop_lines(RAGGED, len(batch.ragged), batch.ragged[0])
+            if batch.lines:
+                yield batch
+            self.progress(batch.done, f"Reading {self.name}")
+
+    def _plain_types(self) -> dict[str, pa.DataType]:
+        """The times and coordinates whose first rows need no interpreting."""
+        types = {}
+        for name, header in self.found.columns.items():
+            if name in ("start", "end") or name.endswith(("latitude", "longitude")):
+                kind = pa.timestamp("us") if name in ("start", "end") else pa.float64()
+                position = self.table.headers.index(header)
+                with suppress(pa.ArrowException):
+                    pa.array([row[position] or None for row in self.table.sample], pa.string()).cast(kind)
+                    types[header] = kind
+        return types
+
+    def drop(self, batch: Batch, kept: Mask, rows: Mask, reason: str) -> None:
+        """Take `rows` out of `kept`, counting those not dropped already."""
+        if len(newly := np.flatnonzero(kept & rows)):
+            self.drop_lines(reason, len(newly), batch.lines[newly[0]])
+            kept[newly] = False
+
+    def drop_lines(self, reason: str, count: int, first_line: int) -> None:
+        self.dropped[reason] = self.dropped.get(reason, 0) + count
+        self.first_dropped.setdefault(reason, first_line)
+
+    def cells(self, batch: Batch, name: str) -> pa.Array:
+        return batch.columns[self.found.columns[name]]
+
+    def text(self, batch: Batch, name: str, row: int) -> str:
+        return as_text(self.cells(batch, name).slice(row, 1))[0].as_py()[:60]
+
+    def refuse(self, batch: Batch, name: str, rows: Mask, fault: str) -> None:
+        """Raise for the first of `rows`, if there is one."""
+        if rows.any():
+            row = int(np.argmax(rows))
+            where, header = self.table.at(batch.lines[row]), self.found.columns[name]
+            raise InputError(f"{where}: '{self.text(batch, name, row)}' under '{header}' {fault}.")
+
+    def numbers(self, batch: Batch, name: str) -> Floats:
+        return numbers.read_numbers(self.cells(batch, name), self.decimal_mark)
+
+    def counts(self, batch: Batch, name: str, kept: Mask) -> Floats:
+        """Counts, NaN where blank. Anything else in a kept row that is not a count is refused."""
+        values = self.numbers(batch, name)
+        if batch.copies:
+            values = np.where(self.merged(batch, self.found.columns[name]), np.nan, values)
+        self.refuse(batch, name, kept & (np.abs(values) > _LARGEST_COUNT), "is not a number")
+        self.refuse(batch, name, kept & (values < 0), "is negative, which a count cannot be")
+        return values
+
+    def merged(self, batch: Batch, header: str) -> Mask:
+        """The rows whose count belongs to a merged cell that began earlier, and must not count again."""
+        rows = batch.copies.get(header, np.zeros(len(batch.lines), bool))
+        if rows.any():
+            where = f"{self.table.line_word} {batch.lines[int(np.argmax(rows))]} under '{header}'"
+            self.table.note(f"a merged count reaches into {where}. Each counts once, in its first cell.")
+        return rows
+
+    def times(self, batch: Batch, name: str) -> Times:
+        return self.read_times(self.cells(batch, name))
+
+    def read_times(self, cells: pa.Array) -> Times:
+        return read_times(cells, self._date_order)
+
+    def decimal_mark(self, texts: list[str]) -> str:
+        """The mark for these numbers: as chosen, as the table's numbers prove, or as its format implies."""
+        self._mark = self._mark or self.options.decimal or numbers.proven_mark(texts)
+        unclear = None if self._mark else next(filter(numbers.reads_either_way, texts), None)
+        if unclear and not self._sought_mark:
+            self._sought_mark = True
+            proofs = (numbers.proven_mark(numbers.with_marks(c)) for c in self._columns(_NUMBER_FIELDS))
+            self._mark = next(filter(None, proofs), self.table.decimal)
+        if unclear and not self._mark:
+            readings = sorted(numbers.read_number(unclear, mark) for mark in ".,")
+            raise AmbiguousError(
+                f"{self.name}: '{unclear.strip()}' could mean {readings[0]:g} or {readings[1]:.0f}, "
+                "and no other number shows which mark is the decimal one.",
+                "Say which with --decimal point or --decimal comma.",
+            )
+        return self._mark or "."
+
+    def _date_order(self, texts: list[str]) -> str:
+        self._order = (
+            self._order or self.options.date_order or dates.proven_order(texts) or self._sought_order(texts)
+        )
+        other = dates.ORDERS[self._order == "day-first"]
+        for text in texts:
+            if not dates.read_date(text, self._order) and dates.read_date(text, other):
+                why = "as was asked" if self.options.date_order else "like other dates in the file"
+                raise InputError(f"{self.name}: '{text}' cannot be read {self._order}, {why}.")
+        if dates.has_short_year(texts[0]):
+            self.table.note(f"dates with two-digit years were read {self._order}.")
+        return self._order
+
+    def _sought_order(self, texts: list[str]) -> str:
+        seen = set(texts)
+        for cells in self._columns(_DATED_FIELDS):
+            seen.update(filter(dates.needs_order, date_parts(cells)))
+            if order := dates.proven_order(seen):
+                return order
+        for text in sorted(seen):
+            first, second = (dates.read_date(text, order) for order in dates.ORDERS)
+            if first and second and first != second:
+                raise AmbiguousError(
+                    f"{self.name}: '{text}' could be {first.day} {first:%B} or {second.day} {second:%B}, "
+                    "and no other date shows whether the day or the month comes first.",
+                    "Say which with --date-order day-first or --date-order month-first.",
+                )
+        return "day-first"
+
+    def _columns(self, names: tuple[str, ...]) -> Iterator[pa.Array]:
+        """A separate pass over these fields, or over all the numbers of a matrix."""
+        headers = [self.found.columns[name] for name in names if self.has(name)] or self.table.headers[1:]
+        for batch in self.table.batches(list(dict.fromkeys(headers))):
+            yield from (cells for cells in batch.columns.values() if pa.types.is_string(cells.type))
