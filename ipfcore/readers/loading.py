@@ -15,17 +15,17 @@ import pandas as pd
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError, warn
-from ipfcore.readers.counting.assemble import assemble, tallied
-from ipfcore.readers.files.containers import File, digest, handed_over
-from ipfcore.readers.files.table import blaming
-from ipfcore.readers.options import AmbiguousError, Choices, FileOptions
+from ipfcore.readers.counting.assemble import assemble, collect_counts
+from ipfcore.readers.files.containers import File, digest, given_name
+from ipfcore.readers.files.table import as_input_error
+from ipfcore.readers.options import AmbiguousError, FileOptions, OptionsByTable
 from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
-from ipfcore.readers.recognition.input_tables import Survey
+from ipfcore.readers.recognition.input_tables import InputTables
 from ipfcore.readers.recognition.poi_columns import POI_ROLES
 from ipfcore.readers.recognition.table_role import ONE_SIDE
 from ipfcore.readers.roles import ROLES
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import counted, listed
 from ipfcore.types import Progress, silent
 
@@ -51,16 +51,16 @@ class Preview:
 def preview(*files: File, options: Options = None) -> list[Preview]:
     """Each table's first rows and guessed role, without reading the rest. A saved data set has no tables."""
     with ExitStack() as stack:
-        sources = Survey(files, Choices(options), stack, whole=False).sources
-        unused = unused_beside_patterns(sources)
+        readers = InputTables(files, OptionsByTable(options), stack, whole=False).readers
+        unused = unused_beside_patterns(readers)
         return [
             Preview(
-                source.name,
-                pd.DataFrame(source.table.sample[:_PREVIEW_ROWS], columns=source.table.headers, dtype=str),
-                "ignore" if source in unused else source.role if source.role in ROLES else None,
-                source.found.columns,
+                reader.name,
+                pd.DataFrame(reader.table.sample[:_PREVIEW_ROWS], columns=reader.table.headers, dtype=str),
+                "ignore" if reader in unused else reader.role if reader.role in ROLES else None,
+                reader.columns,
             )
-            for source in sources
+            for reader in readers
         ]
 
 
@@ -74,63 +74,67 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
     if not files:
         raise InputError("No files were given.")
     with ExitStack() as stack:
-        survey = Survey(files, Choices(options), stack, whole=True)
-        if survey.saved:
-            return _reopened(survey, options)
-        notes = [f"Skipped {_listed_briefly(survey.skipped)}: not a table."] if survey.skipped else []
-        sources = _without_repeats(_usable(survey, notes), notes)
-        _share_progress(sources, progress)
-        with blaming(listed(dict.fromkeys(handed_over(source.file) for source in sources))):
-            ledger = None if any(source.role in POI_ROLES for source in sources) else tallied(sources)
-            hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
-            digests = {file: hashing.submit(digest, file) for file in {source.file for source in sources}}
-            name = _name(sources)
-            dataset = (
-                assemble(name, sources, ledger, notes) if ledger else assemble_pois(name, sources, notes)
+        inputs = InputTables(files, OptionsByTable(options), stack, whole=True)
+        if inputs.saved:
+            return _reopened(inputs, options)
+        notes = [f"Skipped {_listed_briefly(inputs.skipped)}: not a table."] if inputs.skipped else []
+        readers = _without_repeats(_usable(inputs, notes), notes)
+        _share_progress(readers, progress)
+        with as_input_error(listed(dict.fromkeys(given_name(reader.file) for reader in readers))):
+            collector = (
+                None if any(reader.role in POI_ROLES for reader in readers) else collect_counts(readers)
             )
-        report = _report(sources, [digests[source.file].result() for source in sources], notes)
+            hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
+            digests = {file: hashing.submit(digest, file) for file in {reader.file for reader in readers}}
+            name = _name(readers)
+            dataset = (
+                assemble(name, readers, collector, notes)
+                if collector
+                else assemble_pois(name, readers, notes)
+            )
+        report = _report(readers, [digests[reader.file].result() for reader in readers], notes)
     progress(1.0, "Read the files")
     return replace(dataset, report=report)
 
 
-def _reopened(survey: Survey, options: Options) -> Dataset:
-    member = survey.saved[0]
-    if len(survey.saved) > 1 or any(source.role != "ignore" for source in survey.sources):
+def _reopened(inputs: InputTables, options: Options) -> Dataset:
+    member = inputs.saved[0]
+    if len(inputs.saved) > 1 or any(reader.role != "ignore" for reader in inputs.readers):
         raise InputError(f"{member.name}: a saved data set is complete, so open it without other files.")
-    if options and not survey.sources and options != FileOptions():
+    if options and not inputs.readers and options != FileOptions():
         warn("The reading options have no effect: a saved data set is already read.")
-    with blaming(member.name), member.open() as stream:
+    with as_input_error(member.name), member.open() as stream:
         return read_saved(stream, member.name)
 
 
-def _usable(survey: Survey, notes: list[str]) -> list[Source]:
+def _usable(inputs: InputTables, notes: list[str]) -> list[TableReader]:
     """The tables to read. One with no role is an error, unless it came with others that have one."""
-    if unused := unused_beside_patterns(survey.sources):
+    if unused := unused_beside_patterns(inputs.readers):
         notes.append(f"Not used with the POI patterns: {_listed_briefly([each.name for each in unused])}.")
-    wanted = [source for source in survey.sources if source.role != "ignore" and source not in unused]
-    usable = [source for source in wanted if source.role]
+    wanted = [reader for reader in inputs.readers if reader.role != "ignore" and reader not in unused]
+    usable = [reader for reader in wanted if reader.role]
     unrecognised = []
-    for source in wanted:
-        if source.role:
-            _require_fields(source)
-        elif source.found.doubt or not any(_came_together(source, other) for other in usable):
-            raise _unrecognised(source)
+    for reader in wanted:
+        if reader.role:
+            _require_fields(reader)
+        elif reader.recognition.doubt or not any(_came_together(reader, other) for other in usable):
+            raise _unrecognised(reader)
         else:
-            unrecognised.append(source.name)
+            unrecognised.append(reader.name)
     if unrecognised:
         whose = "its" if len(unrecognised) == 1 else "their"
         notes.append(f"Skipped {_listed_briefly(unrecognised)}: {whose} columns were not recognised.")
     if not usable:
         raise InputError(
-            f"{listed(dict.fromkeys(map(handed_over, survey.files)))}: there is no table to read."
+            f"{listed(dict.fromkeys(map(given_name, inputs.files)))}: there is no table to read."
         )
     return usable
 
 
-def _came_together(source: Source, other: Source) -> bool:
+def _came_together(reader: TableReader, other: TableReader) -> bool:
     """Whether two tables are in one file or one folder."""
-    given = handed_over(source.file)
-    return source.file is other.file or (given != source.file.name and given == handed_over(other.file))
+    given = given_name(reader.file)
+    return reader.file is other.file or (given != reader.file.name and given == given_name(other.file))
 
 
 def _listed_briefly(names: list[str]) -> str:
@@ -142,105 +146,103 @@ def _listed_briefly(names: list[str]) -> str:
     return listed(entries, _MOST_NAMES)
 
 
-def _unrecognised(source: Source) -> InputError:
-    columns = source.found.columns
-    if len(source.table.headers) < 2:
+def _unrecognised(reader: TableReader) -> InputError:
+    columns = reader.columns
+    if len(reader.table.headers) < 2:
         return InputError(
-            f"{source.name}: this is not a table: it has no commas, semicolons or tabs between columns."
+            f"{reader.name}: this is not a table: it has no commas, semicolons or tabs between columns."
         )
-    if source.found.doubt:
+    if reader.recognition.doubt:
         flags = "count=HEADER" if "origin" in columns else "departures=HEADER and --column arrivals=HEADER"
         if {"origin", "start"} <= set(columns):
             flags += ", or count each row as one trip with --role trips"
-        return AmbiguousError(f"{source.name}: {source.found.doubt}.", f"Choose with --column {flags}.")
-    seen = f"its columns are {listed(map(repr, source.table.headers), 12)}"
-    seen = "it has no header" if source.table.headerless else seen
+        return AmbiguousError(f"{reader.name}: {reader.recognition.doubt}.", f"Choose with --column {flags}.")
+    seen = f"its columns are {listed(map(repr, reader.table.headers), 12)}"
+    seen = "it has no header" if reader.table.headerless else seen
     found = (
         f" Found only {listed(f'{name} in {header!r}' for name, header in columns.items())}."
         if columns
         else ""
     )
     return AmbiguousError(
-        f"{source.name}: not recognised as trips, flows, totals or places; {seen}.{found}",
+        f"{reader.name}: not recognised as trips, flows, totals or places; {seen}.{found}",
         "Say what it holds with --role ROLE and --column FIELD=HEADER.",
     )
 
 
-def _require_fields(source: Source) -> None:
-    if source.role == ONE_SIDE:
+def _require_fields(reader: TableReader) -> None:
+    if reader.role == ONE_SIDE:
         raise AmbiguousError(
-            f"{source.name}: "
+            f"{reader.name}: "
             "holds counts for each place, but does not say whether they are departures or arrivals.",
-            f"Say which with --role {source.name}:departures or --role {source.name}:arrivals.",
+            f"Say which with --role {reader.name}:departures or --role {reader.name}:arrivals.",
         )
-    role = ROLES[str(source.role)]
-    missing = [name for name in role.required if not source.has(name)]
+    role = ROLES[str(reader.role)]
+    missing = [name for name in role.required if not reader.has(name)]
     if "hourly_visits" in missing:
         raise InputError(
-            f"{source.name}: there is no visits_by_each_hour column. Monthly Patterns has no hourly visits; "
+            f"{reader.name}: there is no visits_by_each_hour column. Monthly Patterns has no hourly visits; "
             "use Weekly Patterns."
         )
     if missing:
         raise AmbiguousError(
-            f"{source.name}: no column was found for {listed(missing)}, "
-            f"among {listed(map(repr, source.table.headers), 12)}.",
+            f"{reader.name}: no column was found for {listed(missing)}, "
+            f"among {listed(map(repr, reader.table.headers), 12)}.",
             f"Name it with --column {missing[0]}=HEADER.",
         )
 
 
-def _without_repeats(sources: list[Source], notes: list[str]) -> list[Source]:
-    kept: list[Source] = []
+def _without_repeats(readers: list[TableReader], notes: list[str]) -> list[TableReader]:
+    kept: list[TableReader] = []
     repeats = []
-    for source in sources:
-        if twin := next((other for other in kept if _is_copy(source, other)), None):
-            same = "was given twice" if twin.name == source.name else f"is a copy of {twin.name}"
-            repeats.append(f"{source.name} {same}, so it was read once.")
+    for reader in readers:
+        if twin := next((other for other in kept if _is_copy(reader, other)), None):
+            same = "was given twice" if twin.name == reader.name else f"is a copy of {twin.name}"
+            repeats.append(f"{reader.name} {same}, so it was read once.")
         else:
-            kept.append(source)
+            kept.append(reader)
     notes += repeats[:_MOST_NAMES]
     if more := len(repeats[_MOST_NAMES:]):
         notes.append(f"Left out {counted(more, 'more copy', 'more copies')} of tables that were read.")
     return kept
 
 
-def _is_copy(source: Source, other: Source) -> bool:
-    looks = [
-        (each.role, each.found.columns, each.table.headers, each.table.sample) for each in (source, other)
-    ]
+def _is_copy(reader: TableReader, other: TableReader) -> bool:
+    looks = [(each.role, each.columns, each.table.headers, each.table.sample) for each in (reader, other)]
     return (
         looks[0] == looks[1]
-        and source.member is not other.member
-        and digest(source.member) == digest(other.member)
+        and reader.member is not other.member
+        and digest(reader.member) == digest(other.member)
     )
 
 
-def _share_progress(sources: list[Source], progress: Progress) -> None:
+def _share_progress(readers: list[TableReader], progress: Progress) -> None:
     """Give each table a part of the whole in proportion to its size."""
-    total = sum(source.member.size for source in sources) or 1
-    done = dict.fromkeys(sources, 0.0)
+    total = sum(reader.member.size for reader in readers) or 1
+    done = dict.fromkeys(readers, 0.0)
 
-    def report(source: Source, share: float, label: str) -> None:
-        done[source] = max(done[source], min(share, 1) * source.member.size / total)
+    def report(reader: TableReader, share: float, label: str) -> None:
+        done[reader] = max(done[reader], min(share, 1) * reader.member.size / total)
         progress(0.95 * sum(done.values()), label)
 
-    for source in sources:
-        source.progress = partial(report, source)
+    for reader in readers:
+        reader.progress = partial(report, reader)
 
 
-def _name(sources: list[Source]) -> str:
-    counting = [source for source in sources if source.role not in _DESCRIBING_ROLES] or sources
+def _name(readers: list[TableReader]) -> str:
+    counting = [reader for reader in readers if reader.role not in _DESCRIBING_ROLES] or readers
     flows = [
-        source for source in counting if source.role not in ("totals", "departures", "arrivals")
+        reader for reader in counting if reader.role not in ("totals", "departures", "arrivals")
     ] or counting
     stems = sorted(
-        {re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", handed_over(source.file))[:_LONGEST_NAME] for source in flows}
+        {re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", given_name(reader.file))[:_LONGEST_NAME] for reader in flows}
     )
     return listed(stems, 1 if len(stems) > 2 else 2) or "Uploaded data"
 
 
-def _table_notes(sources: list[Source]) -> list[str]:
+def _table_notes(readers: list[TableReader]) -> list[str]:
     """Each table's notes. One that more than a few tables share is given once, naming them."""
-    found = [(source.name, note) for source in sources for note in source.table.notes]
+    found = [(reader.name, note) for reader in readers for note in reader.table.notes]
     tables = defaultdict(list)
     for name, note in found:
         tables[note.removeprefix(name)].append(name)
@@ -254,15 +256,15 @@ def _table_notes(sources: list[Source]) -> list[str]:
     return notes
 
 
-def _report(sources: list[Source], digests: list[str], notes: list[str]) -> Report:
-    counting = [source for source in sources if source.role not in _DESCRIBING_ROLES]
-    dropped = sum((Counter(source.dropped) for source in counting), Counter[str]())
-    for source in sources:
-        for note in source.found.notes:
-            source.table.note(note)
+def _report(readers: list[TableReader], digests: list[str], notes: list[str]) -> Report:
+    counting = [reader for reader in readers if reader.role not in _DESCRIBING_ROLES]
+    dropped = sum((Counter(reader.dropped) for reader in counting), Counter[str]())
+    for reader in readers:
+        for note in reader.recognition.notes:
+            reader.table.note(note)
     records = [
-        FileRecord(source.name, str(source.role), source.rows, sha256, source.found.columns)
-        for source, sha256 in zip(sources, digests, strict=True)
+        FileRecord(reader.name, str(reader.role), reader.rows, sha256, reader.columns)
+        for reader, sha256 in zip(readers, digests, strict=True)
     ]
-    all_notes = [*_table_notes(sources), *notes]
-    return Report(sum(source.rows for source in counting), dict(dropped), tuple(all_notes), tuple(records))
+    all_notes = [*_table_notes(readers), *notes]
+    return Report(sum(reader.rows for reader in counting), dict(dropped), tuple(all_notes), tuple(records))

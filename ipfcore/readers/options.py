@@ -56,7 +56,7 @@ class AmbiguousError(InputError):
         self.problem = problem
 
 
-class Choices:
+class OptionsByTable:
     """Options for all tables and for named ones, with a record of which entries found a use."""
 
     def __init__(self, options: FileOptions | Mapping[str, FileOptions] | None) -> None:

@@ -26,12 +26,12 @@ SUM_ROW = "row of totals"
 
 
 @dataclass(eq=False)
-class Source:
+class TableReader:
     table: Table
     member: Member
     file: Member
     options: FileOptions
-    found: Recognition
+    recognition: Recognition
     progress: Progress = silent
     rows: int = 0
     dropped: dict[str, int] = field(default_factory=dict)
@@ -47,19 +47,24 @@ class Source:
 
     @property
     def role(self) -> str | None:
-        return self.found.role
+        return self.recognition.role
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """Field to header."""
+        return self.recognition.columns
 
     def has(self, name: str) -> bool:
-        return name in self.found.columns
+        return name in self.columns
 
-    def batches(self, forgiving: bool = False, extra: Sequence[str] = ()) -> Iterator[Batch]:
-        """Every row. One with the wrong number of cells is refused, or if `forgiving` dropped.
+    def batches(self, drop_ragged: bool = False, extra: Sequence[str] = ()) -> Iterator[Batch]:
+        """Every row. One with the wrong number of cells is refused, or if `drop_ragged` dropped.
 
         The columns are those of the fields, and any `extra` headers.
         """
         self.rows, self.table.types = 0, self._plain_types()
-        for batch in self.table.batches(list(dict.fromkeys([*self.found.columns.values(), *extra]))):
-            if batch.ragged and not forgiving:
+        for batch in self.table.batches(list(dict.fromkeys([*self.columns.values(), *extra]))):
+            if batch.ragged and not drop_ragged:
                 raise InputError(
                     f"{self.table.at(batch.ragged[0])}: "
                     f"this row does not have the header's {len(self.table.headers)} cells."
@@ -74,7 +79,7 @@ class Source:
     def _plain_types(self) -> dict[str, pa.DataType]:
         """The times and coordinates whose first rows need no interpreting."""
         types = {}
-        for name, header in self.found.columns.items():
+        for name, header in self.columns.items():
             if name in ("start", "end") or name.endswith(("latitude", "longitude")):
                 kind = pa.timestamp("us") if name in ("start", "end") else pa.float64()
                 position = self.table.headers.index(header)
@@ -94,7 +99,7 @@ class Source:
         self.first_dropped.setdefault(reason, first_line)
 
     def cells(self, batch: Batch, name: str) -> pa.Array:
-        return batch.columns[self.found.columns[name]]
+        return batch.columns[self.columns[name]]
 
     def text(self, batch: Batch, name: str, row: int) -> str:
         return as_text(self.cells(batch, name).slice(row, 1))[0].as_py()[:60]
@@ -103,7 +108,7 @@ class Source:
         """Raise for the first of `rows`, if there is one."""
         if rows.any():
             row = int(np.argmax(rows))
-            where, header = self.table.at(batch.lines[row]), self.found.columns[name]
+            where, header = self.table.at(batch.lines[row]), self.columns[name]
             raise InputError(f"{where}: '{self.text(batch, name, row)}' under '{header}' {fault}.")
 
     def numbers(self, batch: Batch, name: str) -> Floats:
@@ -113,7 +118,7 @@ class Source:
         """Counts, NaN where blank. Anything else in a kept row that is not a count is refused."""
         values = self.numbers(batch, name)
         if batch.copies:
-            values = np.where(self.merged(batch, self.found.columns[name]), np.nan, values)
+            values = np.where(self.merged(batch, self.columns[name]), np.nan, values)
         self.refuse(batch, name, kept & (np.abs(values) > _LARGEST_COUNT), "is not a number")
         self.refuse(batch, name, kept & (values < 0), "is negative, which a count cannot be")
         return values
@@ -180,6 +185,6 @@ class Source:
 
     def _columns(self, names: tuple[str, ...]) -> Iterator[pa.Array]:
         """A separate pass over these fields, or over all the numbers of a matrix."""
-        headers = [self.found.columns[name] for name in names if self.has(name)] or self.table.headers[1:]
+        headers = [self.columns[name] for name in names if self.has(name)] or self.table.headers[1:]
         for batch in self.table.batches(list(dict.fromkeys(headers))):
             yield from (cells for cells in batch.columns.values() if pa.types.is_string(cells.type))

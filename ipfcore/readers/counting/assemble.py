@@ -10,16 +10,16 @@ from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
-from ipfcore.readers.counting.count_collector import Ledger
+from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.count_tables import read_pairs, read_totals
 from ipfcore.readers.places.id_column import match_id_column
 from ipfcore.readers.places.id_merging import merged_codes
-from ipfcore.readers.places.place_lookup import Directory, with_names
+from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.roles.matrix import read_matrix
 from ipfcore.readers.roles.trips import read_trips
-from ipfcore.readers.sum_rows.decision import settle_sums
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.sum_rows.decision import count_without_sums
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import amount, counted, listed, percent
 from ipfcore.types import Ints, Mask
 
@@ -33,38 +33,42 @@ _TOTAL_READERS = dict.fromkeys(("totals", "departures", "arrivals"), read_totals
 _FLOW_ROLES, _TOTAL_ROLES = tuple(_FLOW_READERS), tuple(_TOTAL_READERS)
 
 
-def tallied(sources: list[Source]) -> Ledger:
+def collect_counts(readers: list[TableReader]) -> CountCollector:
     """Read every table of flows or totals."""
-    ledger = Ledger()
-    for source in sources:
-        if reader := (_FLOW_READERS | _TOTAL_READERS).get(str(source.role)):
-            reader(source, ledger)
-    return ledger
+    collector = CountCollector()
+    for reader in readers:
+        if read := (_FLOW_READERS | _TOTAL_READERS).get(str(reader.role)):
+            read(reader, collector)
+    return collector
 
 
-def assemble(name: str, sources: list[Source], ledger: Ledger, notes: list[str]) -> Dataset:
-    places, scattered = ledger.gazetteer.finish()
-    for source in sources:
-        if source.role == "places":
-            match_id_column(source, places.ids)
-    directory = Directory(source for source in sources if source.role in ("places", "block-groups"))
-    if ledger.waiting and any(source.role in _FLOW_ROLES for source in sources):
-        settle_sums(ledger.waiting, places, ledger.used("origin") | ledger.used("destination"), directory)
-    _require_flows(sources, ledger, directory)
-    places, target = _described_places(places, scattered, ledger, directory, notes)
-    (origins, rows), (destinations, columns) = _sides(ledger, places, target, notes)
+def assemble(name: str, readers: list[TableReader], collector: CountCollector, notes: list[str]) -> Dataset:
+    places, scattered = collector.places.finish()
+    for reader in readers:
+        if reader.role == "places":
+            match_id_column(reader, places.ids)
+    lookup = PlaceLookup(reader for reader in readers if reader.role in ("places", "block-groups"))
+    if collector.deferred and any(reader.role in _FLOW_ROLES for reader in readers):
+        count_without_sums(
+            collector.deferred, places, collector.used("origin") | collector.used("destination"), lookup
+        )
+    _require_flows(readers, collector, lookup)
+    places, target = _described_places(places, scattered, collector, lookup, notes)
+    (origins, rows), (destinations, columns) = _origins_and_destinations(collector, places, target, notes)
     shape = len(origins), len(destinations)
 
-    given = _given_totals(ledger, sources)
-    timeless = _span(ledger, *given) == 0 if given else "truth" not in ledger.counts
+    given = _given_totals(collector, readers)
+    timeless = _span(collector, *given) == 0 if given else "truth" not in collector.counts
     truth = aggregate = None
-    if "truth" in ledger.counts and not timeless:
-        truth = ledger.counts["truth"].pairs(rows, columns, shape, 1)
-    if "aggregate" in ledger.counts or timeless:
-        kind = "aggregate" if "aggregate" in ledger.counts else "truth"
-        aggregate = ledger.counts[kind].pairs(rows, columns, shape, 0 if timeless else _span(ledger, kind))
+    if "truth" in collector.counts and not timeless:
+        truth = collector.counts["truth"].pairs(rows, columns, shape, 1)
+    if "aggregate" in collector.counts or timeless:
+        kind = "aggregate" if "aggregate" in collector.counts else "truth"
+        aggregate = collector.counts[kind].pairs(
+            rows, columns, shape, 0 if timeless else _span(collector, kind)
+        )
     if given:
-        departures, arrivals = (ledger.counts[kind] for kind in given)
+        departures, arrivals = (collector.counts[kind] for kind in given)
         hours = np.array(sorted(departures.hours | arrivals.hours), np.int64)
         totals = Totals(
             hours, departures.by_place(hours, rows, shape[0]), arrivals.by_place(hours, columns, shape[1])
@@ -80,47 +84,47 @@ def assemble(name: str, sources: list[Source], ledger: Ledger, notes: list[str])
             "Add departures and arrivals for each place, "
             "by the hour or as plain totals, to infer anything new."
         )
-    if len(parts := [source.name for source in sources if source.role in ("aggregate", "matrix")]) > 1:
+    if len(parts := [reader.name for reader in readers if reader.role in ("aggregate", "matrix")]) > 1:
         notes.append(f"The aggregates in {listed(parts)} were added together.")
     return Dataset(
-        name, origins, destinations, totals, truth, aggregate, timeless=timeless, words=_words(sources)
+        name, origins, destinations, totals, truth, aggregate, timeless=timeless, words=_words(readers)
     )
 
 
-def _require_flows(sources: list[Source], ledger: Ledger, directory: Directory) -> None:
+def _require_flows(readers: list[TableReader], collector: CountCollector, lookup: PlaceLookup) -> None:
     for kind in ("truth", "aggregate"):
-        if kind in ledger.counts and not ledger.counts[kind].hours:
-            del ledger.counts[kind]
-    if "truth" in ledger.counts or "aggregate" in ledger.counts:
+        if kind in collector.counts and not collector.counts[kind].hours:
+            del collector.counts[kind]
+    if "truth" in collector.counts or "aggregate" in collector.counts:
         return
-    names = listed(source.name for source in sources)
-    if flows := [source for source in sources if source.role in _FLOW_ROLES]:
-        rows = counted(sum(source.rows for source in flows), "row")
-        reasons = listed(f"{count:,} with {why}" for source in flows for why, count in source.dropped.items())
+    names = listed(reader.name for reader in readers)
+    if flows := [reader for reader in readers if reader.role in _FLOW_ROLES]:
+        rows = counted(sum(reader.rows for reader in flows), "row")
+        reasons = listed(f"{count:,} with {why}" for reader in flows for why, count in reader.dropped.items())
         raise InputError(
-            f"{listed(source.name for source in flows)}: no trips in {rows}{reasons and f' ({reasons})'}."
+            f"{listed(reader.name for reader in flows)}: no trips in {rows}{reasons and f' ({reasons})'}."
         )
     add = "Add trips, hourly flows or an aggregate (origin, destination, count)"
-    if labels := ledger.gazetteer.ids.labels:
+    if labels := collector.places.ids.labels:
         raise InputError(
             f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), "
             f"but nothing that says who travels where. {add}."
         )
-    labels = directory.first_names()
+    labels = lookup.first_names()
     raise InputError(
         f"{names}: found {counted(len(labels), 'place')} ({listed(labels, 3)}), but no trips. {add}."
     )
 
 
 def _described_places(
-    places: Places, scattered: Mask, ledger: Ledger, directory: Directory, notes: list[str]
+    places: Places, scattered: Mask, collector: CountCollector, lookup: PlaceLookup, notes: list[str]
 ) -> tuple[Places, Ints]:
     """Every code's place, and the code that stands for it once spellings are merged."""
-    used = ledger.used("origin") | ledger.used("destination")
-    if len(directory.places):
-        entries = directory.entries(places)
-        scattered |= np.append(directory.scattered, False)[entries] & ~places.located
-        places = directory.fill(places, entries)
+    used = collector.used("origin") | collector.used("destination")
+    if len(lookup.places):
+        entries = lookup.entries(places)
+        scattered |= np.append(lookup.scattered, False)[entries] & ~places.located
+        places = lookup.fill(places, entries)
         if len(unlisted := places.ids[used & (entries < 0) & ~places.located]):
             notes.append(
                 f"The places file lacks {counted(len(unlisted), 'place')}: {listed(sorted(unlisted))}."
@@ -130,7 +134,7 @@ def _described_places(
             f"Positions over 1 km apart were given for {counted(len(moved), 'id')}, and the median was used: "
             f"{listed(sorted(moved), 10)}."
         )
-    target = merged_codes(places, ledger.tables(), notes)
+    target = merged_codes(places, collector.tables(), notes)
     for code in np.flatnonzero(target != np.arange(len(target))):
         kept = target[code]
         places.names[kept] = places.names[kept] or places.names[code]
@@ -139,11 +143,13 @@ def _described_places(
     return with_names(places), target
 
 
-def _sides(ledger: Ledger, places: Places, target: Ints, notes: list[str]) -> list[tuple[Places, Ints]]:
+def _origins_and_destinations(
+    collector: CountCollector, places: Places, target: Ints, notes: list[str]
+) -> list[tuple[Places, Ints]]:
     """The origins and the destinations, each with the position of every code."""
 
     def standing(*sides: str, roles: tuple[str, ...] = ()) -> Mask:
-        codes = np.any([ledger.used(side, roles) for side in sides], axis=0)
+        codes = np.any([collector.used(side, roles) for side in sides], axis=0)
         return np.isin(np.arange(len(target)), target[codes])
 
     def in_order(chosen: Mask) -> tuple[Places, Ints]:
@@ -159,7 +165,7 @@ def _sides(ledger: Ledger, places: Places, target: Ints, notes: list[str]) -> li
     )
     _compare_places(places, flowing, totalled, notes)
     sends, receives = standing("origin"), standing("destination")
-    if "truth" in ledger.counts or (sends & receives).any():
+    if "truth" in collector.counts or (sends & receives).any():
         return [in_order(sends | receives)] * 2
     return [in_order(sends), in_order(receives)]
 
@@ -184,20 +190,20 @@ def _compare_places(places: Places, flowing: Mask, totalled: Mask, notes: list[s
             notes.append(f"Found {what} for {counted(len(labels), 'place')}: {listed(labels)}.")
 
 
-def _given_totals(ledger: Ledger, sources: list[Source]) -> tuple[str, ...]:
+def _given_totals(collector: CountCollector, readers: list[TableReader]) -> tuple[str, ...]:
     """The two kinds of count that are to be fitted, if the flows' own sums are not."""
-    names = listed(source.name for source in sources if source.role in _TOTAL_ROLES)
-    present = [kind for kind in ("departures", "arrivals") if kind in ledger.counts]
+    names = listed(reader.name for reader in readers if reader.role in _TOTAL_ROLES)
+    present = [kind for kind in ("departures", "arrivals") if kind in collector.counts]
     if len(present) == 1:
         missing = "arrivals" if present == ["departures"] else "departures"
         raise InputError(f"{names}: found {present[0]} but no {missing}. Add the {missing} too.")
-    if names and not any(ledger.counts[kind].hours for kind in present):
+    if names and not any(collector.counts[kind].hours for kind in present):
         raise InputError(f"{names}: there are no totals above zero.")
-    return tuple(present) or (("row sums", "column sums") if "row sums" in ledger.counts else ())
+    return tuple(present) or (("row sums", "column sums") if "row sums" in collector.counts else ())
 
 
-def _span(ledger: Ledger, *kinds: str) -> int:
-    spans = {span: name for kind in kinds for span, name in ledger.spans[kind].items()}
+def _span(collector: CountCollector, *kinds: str) -> int:
+    spans = {span: name for kind in kinds for span, name in collector.spans[kind].items()}
     if len(spans) > 1:
         words = {0: "has no dates", 1: "is by the hour", 24: "is by the day"}
         raise InputError(
@@ -220,11 +226,9 @@ def _disagreement(totals: Totals) -> list[str]:
     ]
 
 
-def _words(sources: list[Source]) -> Words:
+def _words(readers: list[TableReader]) -> Words:
     headers = (
-        source.found.columns.get(name, "")
-        for source in sources
-        for name in ("origin", "origin_name", "place")
+        reader.columns.get(name, "") for reader in readers for name in ("origin", "origin_name", "place")
     )
     return (
         Words("trip", "station", "station") if any(Header.of(h).has("station") for h in headers) else Words()

@@ -7,7 +7,7 @@ from ipfcore.text import counted
 
 
 @dataclass
-class Blanks:
+class BlankCounts:
     count: int = 0
     first: str = ""
     """Where the first one is, such as "line 3 under 'departures'"."""

@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from ipfcore.readers.counting.blank_counts import Blanks
-from ipfcore.readers.counting.count_collector import Ledger
-from ipfcore.readers.counting.row_hours import Timing
+from ipfcore.readers.counting.blank_counts import BlankCounts
+from ipfcore.readers.counting.count_collector import CountCollector
+from ipfcore.readers.counting.row_hours import RowHours
 from ipfcore.readers.files.table import Batch
-from ipfcore.readers.sum_rows.candidates import CountRows, Suspect, rows_of
-from ipfcore.readers.sum_rows.decision import Pending
-from ipfcore.readers.table_reader import SUM_ROW, Source
+from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
+from ipfcore.readers.sum_rows.decision import UncountedTable
+from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.readers.values.sum_words import is_total
 from ipfcore.readers.values.times import MINUTES_IN_A_DAY
@@ -20,41 +20,43 @@ from ipfcore.types import Floats, Ints, Mask
 _SIDES = ("origin", "destination")
 
 
-def read_pairs(source: Source, ledger: Ledger) -> None:
+def read_pairs(reader: TableReader, collector: CountCollector) -> None:
     """Hourly flows, or an aggregate."""
-    if not source.has("count"):
-        source.table.note("there is no column of counts, so each row counts as one trip.")
-    _Reader(source, ledger, _SIDES, {"": "count"}).read()
+    if not reader.has("count"):
+        reader.table.note("there is no column of counts, so each row counts as one trip.")
+    _CountTable(reader, collector, _SIDES, {"": "count"}).read()
 
 
-def read_totals(source: Source, ledger: Ledger) -> None:
-    both = source.role == "totals"
-    fields = {"departures": "departures", "arrivals": "arrivals"} if both else {str(source.role): "count"}
-    reader = _Reader(source, ledger, ("place",), fields)
-    if reader.timing.span == 24:
-        source.table.note("the totals have dates but no hours, so each day's are shown at 00:00.")
-    reader.read()
+def read_totals(reader: TableReader, collector: CountCollector) -> None:
+    both = reader.role == "totals"
+    fields = {"departures": "departures", "arrivals": "arrivals"} if both else {str(reader.role): "count"}
+    table = _CountTable(reader, collector, ("place",), fields)
+    if table.row_hours.span == 24:
+        reader.table.note("the totals have dates but no hours, so each day's are shown at 00:00.")
+    table.read()
 
 
-class _Reader:
-    def __init__(self, source: Source, ledger: Ledger, ends: tuple[str, ...], fields: dict[str, str]) -> None:
+class _CountTable:
+    def __init__(
+        self, reader: TableReader, collector: CountCollector, ends: tuple[str, ...], fields: dict[str, str]
+    ) -> None:
         """`fields` maps each kind of total, or "" for flows, to the field that holds it."""
-        self._source, self._ledger, self._ends, self._fields = source, ledger, ends, fields
-        self.timing = Timing(source)
-        self._blanks = Blanks()
-        self._classes = _columns_with_totals(source)
+        self._reader, self._collector, self._ends, self._fields = reader, collector, ends, fields
+        self.row_hours = RowHours(reader)
+        self._blanks = BlankCounts()
+        self._classes = _columns_with_totals(reader)
 
     def read(self) -> None:
-        source, parts, widths, overall = self._source, [], [], []
-        for batch in source.batches(extra=self._classes):
+        reader, parts, widths, overall = self._reader, [], [], []
+        for batch in reader.batches(extra=self._classes):
             rows, width, kept = self._rows(batch)
-            if not source.has("count") and len(self._ends) == 2:  # single trips, of which there can be many
+            if not reader.has("count") and len(self._ends) == 2:  # single trips, of which there can be many
                 self._add(rows[kept])
                 continue
             parts.append(rows[kept])
             widths.append(width[kept])
             overall.append(_says_total(batch, self._classes)[kept])
-        self._blanks.report(source.table)
+        self._blanks.report(reader.table)
         if parts:
             rows = CountRows.joined(parts)
             parts.clear()
@@ -62,50 +64,50 @@ class _Reader:
                 rows, np.concatenate(overall)
             )
             rows = self._without(rows, sums)
-            self._ledger.offer(Pending(source, rows, partial(self._commit, rows)))
+            self._collector.count_or_defer(UncountedTable(reader, rows, partial(self._count_without, rows)))
 
     def _rows(self, batch: Batch) -> tuple[CountRows, Ints, Mask]:
         """The batch's rows, the minutes that each covers, and which to keep."""
-        source, kept = self._source, np.ones(len(batch.lines), bool)
+        reader, kept = self._reader, np.ones(len(batch.lines), bool)
         ends = [self._places(batch, field, kept) for field in self._ends]
         hours = self._hours(batch, kept)
-        starts, widths = self.timing.periods(batch, hours)
+        starts, widths = self.row_hours.periods(batch, hours)
         counts = np.column_stack([self._counts(batch, field, kept) for field in self._fields.values()])
-        source.drop(batch, kept, np.logical_and.reduce(np.isnan(counts), axis=1), "no count")
+        reader.drop(batch, kept, np.logical_and.reduce(np.isnan(counts), axis=1), "no count")
         if len(ends) == 2:
             kept &= counts[:, 0] > 0
         for field, codes in zip(self._ends, ends, strict=True):
-            self._ledger.gazetteer.describe(source, batch, codes, kept, f"{field}_" if len(ends) == 2 else "")
+            self._collector.places.describe(reader, batch, codes, kept, f"{field}_" if len(ends) == 2 else "")
         narrow = [codes.astype(np.int32) for codes in (hours, *ends)]
         return CountRows(narrow[0], starts, narrow[1:], np.nan_to_num(counts)), widths, kept
 
     def _places(self, batch: Batch, field: str, kept: Mask) -> Ints:
-        codes = self._ledger.gazetteer.codes(self._source, batch, field)
-        labels = self._ledger.gazetteer.ids.labels
+        codes = self._collector.places.codes(self._reader, batch, field)
+        labels = self._collector.places.ids.labels
         sums = [code for code in np.unique(codes).tolist() if code >= 0 and is_total(labels[code])]
-        self._source.drop(batch, kept, np.isin(codes, sums), SUM_ROW)
-        self._source.drop(batch, kept, codes < 0, f"no {field}")
+        self._reader.drop(batch, kept, np.isin(codes, sums), SUM_ROW)
+        self._reader.drop(batch, kept, codes < 0, f"no {field}")
         return codes
 
     def _hours(self, batch: Batch, kept: Mask) -> Ints:
-        source, field = self._source, self.timing.field
-        hours, timed = self.timing.hours(batch)
+        reader, field = self._reader, self.row_hours.field
+        hours, timed = self.row_hours.hours(batch)
         if (kept & ~timed).any():
-            headers = [source.found.columns[name] for name in (field, "date") if source.has(name)]
-            source.drop(batch, kept, _says_total(batch, headers), SUM_ROW)
+            headers = [reader.columns[name] for name in (field, "date") if reader.has(name)]
+            reader.drop(batch, kept, _says_total(batch, headers), SUM_ROW)
         if (untimed := kept & ~timed).any():
-            if source.has("date"):
-                source.refuse(batch, "date", untimed & ~source.times(batch, "date").known, "is not a date")
-            source.refuse(batch, field, untimed, "is not a time")
+            if reader.has("date"):
+                reader.refuse(batch, "date", untimed & ~reader.times(batch, "date").known, "is not a date")
+            reader.refuse(batch, field, untimed, "is not a time")
         return hours
 
     def _counts(self, batch: Batch, field: str, kept: Mask) -> Floats:
-        source = self._source
-        if not source.has(field):
+        reader = self._reader
+        if not reader.has(field):
             return np.ones(len(kept))
-        counts, header = source.counts(batch, field, kept), source.found.columns[field]
-        if len(blank := np.flatnonzero(kept & np.isnan(counts) & ~source.merged(batch, header))):
-            self._blanks.add(len(blank), f"{source.table.line_word} {batch.lines[blank[0]]} under '{header}'")
+        counts, header = reader.counts(batch, field, kept), reader.columns[field]
+        if len(blank := np.flatnonzero(kept & np.isnan(counts) & ~reader.merged(batch, header))):
+            self._blanks.add(len(blank), f"{reader.table.line_word} {batch.lines[blank[0]]} under '{header}'")
         return counts
 
     def _long_periods(self, rows: CountRows, widths: Ints) -> Mask:
@@ -120,9 +122,9 @@ class _Reader:
             within = (widths < width) & ((rows.starts - start) % MINUTES_IN_A_DAY < width)
             sums[own] = np.isin(keys[own], keys[within])
         if sums.any():
-            self._source.table.note("left out the rows for long periods that shorter ones cover as well.")
+            self._reader.table.note("left out the rows for long periods that shorter ones cover as well.")
         if (widths[~sums] > 60).any():
-            self._source.table.note("counts for a period of several hours are shown in its first hour.")
+            self._reader.table.note("counts for a period of several hours are shown in its first hour.")
         return sums
 
     def _all_classes(self, rows: CountRows, overall: Mask) -> Mask:
@@ -132,7 +134,7 @@ class _Reader:
         keys = rows.keys(rows.hours)
         sums = overall & np.isin(keys, keys[~overall])
         if sums.any():
-            self._source.table.note(
+            self._reader.table.note(
                 f"left out the rows marked as totals under {listed(map(repr, self._classes))}."
             )
         return sums
@@ -140,36 +142,36 @@ class _Reader:
     def _without(self, rows: CountRows, sums: Mask) -> CountRows:
         if not sums.any():
             return rows
-        self._source.drop_lines(SUM_ROW, int(sums.sum()), 0)
+        self._reader.drop_lines(SUM_ROW, int(sums.sum()), 0)
         return rows[~sums]
 
-    def _commit(self, rows: CountRows, sums: list[Suspect]) -> None:
+    def _count_without(self, rows: CountRows, sums: list[SumCandidate]) -> None:
         rows = self._without(rows, rows_of(sums, len(rows)))
-        is_hourly_flows = len(self._ends) == 2 and self.timing.span == 1
+        is_hourly_flows = len(self._ends) == 2 and self.row_hours.span == 1
         if not is_hourly_flows and not np.diff(np.sort(rows.keys(rows.hours))).all():
             what = "pairs" if len(self._ends) == 2 else "places"
-            self._source.table.note(f"some {what} have several rows for one period, which were added up.")
+            self._reader.table.note(f"some {what} have several rows for one period, which were added up.")
         self._add(rows)
 
     def _add(self, rows: CountRows) -> None:
-        source, ledger, span = self._source, self._ledger, self.timing.span
+        reader, collector, span = self._reader, self._collector, self.row_hours.span
         for kind, counts in zip(self._fields, rows.counts.T, strict=True):
             if kind:
                 hours, places = rows.hours[counts > 0], rows.ends[0][counts > 0]
-                ledger.use(source, _SIDES[kind == "arrivals"], places)
-                ledger.add(source, kind, span, (hours, places, places), counts[counts > 0])
+                collector.mark_used(reader, _SIDES[kind == "arrivals"], places)
+                collector.add(reader, kind, span, (hours, places, places), counts[counts > 0])
             else:
                 for side, codes in zip(_SIDES, rows.ends, strict=True):
-                    ledger.use(source, side, codes)
+                    collector.mark_used(reader, side, codes)
                 keys = rows.hours, rows.ends[0], rows.ends[1]
-                ledger.add(source, "truth" if span == 1 else "aggregate", span, keys, counts)
+                collector.add(reader, "truth" if span == 1 else "aggregate", span, keys, counts)
 
 
-def _columns_with_totals(source: Source) -> list[str]:
+def _columns_with_totals(reader: TableReader) -> list[str]:
     """The unused columns in whose first rows a word such as "Total" stands among other values."""
-    table, found = source.table, []
+    table, found = reader.table, []
     for position, header in enumerate(table.headers):
-        if header not in source.found.columns.values():
+        if header not in reader.columns.values():
             totals = [is_total(text) for text in {tidy(row[position]) for row in table.sample}]
             found += [header] * (any(totals) and not all(totals))
     return found

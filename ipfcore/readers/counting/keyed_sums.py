@@ -14,7 +14,7 @@ _LEAST_BUFFER = 1 << 22
 _STEP = 1 << 14
 
 
-class Tally:
+class KeyedSums:
     def __init__(self, in_background: bool = False) -> None:
         """With `in_background`, a full buffer is merged on another thread while the next one fills."""
         self._in_background = in_background

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from ipfcore.datasets.counts import PairCounts
-from ipfcore.readers.counting.keyed_sums import Tally, run_starts
+from ipfcore.readers.counting.keyed_sums import KeyedSums, run_starts
 from ipfcore.types import Floats, Ints
 
 _PLACE_BITS = 20
@@ -19,11 +19,11 @@ def packed(hours: Ints | int, origins: Ints, destinations: Ints) -> Ints:
     return (((np.asarray(hours, np.int64) << _PLACE_BITS) | origins) << _PLACE_BITS) | destinations
 
 
-class Counts:
+class PackedCounts:
     """Counts under the codes that places were given while reading."""
 
     def __init__(self) -> None:
-        self._tally = Tally(in_background=True)
+        self._sums = KeyedSums(in_background=True)
         self.hours: set[int] = set()
 
     def add(self, hours: Ints | int, origins: Ints, destinations: Ints, counts: Floats | None = None) -> None:
@@ -31,7 +31,7 @@ class Counts:
         if counts is not None:
             keys, counts = keys[counts > 0], counts[counts > 0]
         self.hours.update(pd.unique(keys >> 2 * _PLACE_BITS).tolist())
-        self._tally.add(keys, counts)
+        self._sums.add(keys, counts)
 
     def pairs(self, rows: Ints, columns: Ints, shape: tuple[int, int], span: int) -> PairCounts:
         """The counts with each code replaced by its position. A `span` of 0 adds up all the hours."""
@@ -40,8 +40,8 @@ class Counts:
             hours, origins, destinations = _unpacked(keys)
             return packed(hours if span else 0, rows[origins], columns[destinations])
 
-        self._tally.rekey(repositioned, 2 * _PLACE_BITS)
-        keys, sums = self._tally.take()
+        self._sums.rekey(repositioned, 2 * _PLACE_BITS)
+        keys, sums = self._sums.take()
         first = run_starts(keys >> 2 * _PLACE_BITS)
         origins, destinations = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
         for part in _parts(len(keys)):
@@ -51,7 +51,7 @@ class Counts:
 
     def by_place(self, hours: Ints, positions: Ints, size: int) -> sparse.csr_array:
         """Hours by places, for totals, which are held with the place as both origin and destination."""
-        keys, sums = self._tally.take()
+        keys, sums = self._sums.take()
         hour, place, _ = _unpacked(keys)
         return sparse.csr_array((sums, (np.searchsorted(hours, hour), positions[place])), (len(hours), size))
 

@@ -9,7 +9,7 @@ from ipfcore.datasets.hours import day_label, to_hour
 from ipfcore.errors import InputError
 from ipfcore.readers.counting.trip_durations import trip_seconds
 from ipfcore.readers.files.table import Batch
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.kinds import kind_of
 from ipfcore.readers.values.labels import as_text, distinct, tidy
 from ipfcore.readers.values.numbers import read_degrees, read_number
@@ -33,18 +33,18 @@ NOMINAL_DAY = to_hour("2001-01-01")
 _LONGEST_TRIP = 366 * DAY
 
 
-class Timing:
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._dated = source.has("date") or all(map(source.has, ("year", "month", "day")))
-        self.field = next(filter(source.has, ("start", "hour", "date", "day")), "")
+class RowHours:
+    def __init__(self, reader: TableReader) -> None:
+        self._reader = reader
+        self._dated = reader.has("date") or all(map(reader.has, ("year", "month", "day")))
+        self.field = next(filter(reader.has, ("start", "hour", "date", "day")), "")
         self.span = 1 if self.field in ("start", "hour") else 24 if self._dated else 0
         """Hours in the table's periods, or 0 if it has no time."""
         self._samples = {
             name: [
-                text for row in source.table.sample if (text := tidy(row[source.table.headers.index(header)]))
+                text for row in reader.table.sample if (text := tidy(row[reader.table.headers.index(header)]))
             ]
-            for name, header in source.found.columns.items()
+            for name, header in reader.columns.items()
             if name in ("start", "hour", "end", "duration")
         }
         self._of_day = {name: self._is_time_of_day(name) for name in self._samples}
@@ -56,8 +56,8 @@ class Timing:
         if not self.span:
             return np.zeros(len(batch.lines), np.int64), np.ones(len(batch.lines), bool)
         start = self._moments(batch, self.field) if self.span == 1 else self._days(batch, "date")
-        end = self._ends(batch, start) if self._source.role == "trips" else None
-        zone, offset = self._source.options.timezone, start.offset
+        end = self._ends(batch, start) if self._reader.role == "trips" else None
+        zone, offset = self._reader.options.timezone, start.offset
         moments = start.clock
         if end is not None:
             length = end.clock - moments
@@ -71,7 +71,7 @@ class Timing:
     def periods(self, batch: Batch, hours: Ints) -> tuple[Ints, Ints]:
         """Each row's minute of the day as written, and how many minutes its label covers."""
         starts, widths = hours % 24 * 60, np.full(len(hours), 60)
-        cells = self._source.cells(batch, self.field) if self.span == 1 else None
+        cells = self._reader.cells(batch, self.field) if self.span == 1 else None
         if self._of_day.get(self.field):
             since = read_times_of_day(cells, self._packed[self.field])
             starts = np.where(since == UNKNOWN, 0, since // (60 * SECOND))
@@ -85,7 +85,7 @@ class Timing:
         return starts.astype(np.int16), widths.astype(np.int16)
 
     def _local(self, moments: Ints, offset: Ints | None) -> Ints:
-        zone, table = self._source.options.timezone, self._source.table
+        zone, table = self._reader.options.timezone, self._reader.table
         if offset is None:
             if zone and f"{table.name}: times were converted to {zone}." not in table.notes:
                 table.note(f"the times carry no UTC offset, so they were not converted to {zone}.")
@@ -100,47 +100,47 @@ class Timing:
 
     def _moments(self, batch: Batch, name: str) -> Times:
         if not self._of_day[name]:
-            return self._source.times(batch, name)
-        since = read_times_of_day(self._source.cells(batch, name), self._packed[name])
-        days = self._days(batch, "end_date" if name == "end" and self._source.has("end_date") else "date")
+            return self._reader.times(batch, name)
+        since = read_times_of_day(self._reader.cells(batch, name), self._packed[name])
+        days = self._days(batch, "end_date" if name == "end" and self._reader.has("end_date") else "date")
         return Times(np.where(days.known & (since != UNKNOWN), days.clock // DAY * DAY + since, UNKNOWN))
 
     def _days(self, batch: Batch, name: str) -> Times:
-        source = self._source
-        if source.has(name):
-            days = source.times(batch, name)
+        reader = self._reader
+        if reader.has(name):
+            days = reader.times(batch, name)
             instants = days.known & (days.offset == 0) & (days.clock % DAY != 0)
             if not instants.any():
                 return days
             local = self._local(np.where(instants, days.clock, 0), np.zeros_like(days.clock))
             return Times(np.where(instants, local, days.clock))  # local midnights, written in UTC
         if self._dated:
-            year, month, day = (read_degrees(source.cells(batch, part)) for part in ("year", "month", "day"))
+            year, month, day = (read_degrees(reader.cells(batch, part)) for part in ("year", "month", "day"))
             valid = (year > 0) & (year < 1e4) & (month > 0) & (month < 13) & (day > 0) & (day < 32)
             number = np.zeros(len(year))
             number[valid] = year[valid] * 10_000 + month[valid] * 100 + day[valid]
-            return source.read_times(pa.array(np.where(number > 1e7, number, 0)))
-        source.table.note(f"the hours have no date, so they are shown on {day_label(NOMINAL_DAY)}.")
+            return reader.read_times(pa.array(np.where(number > 1e7, number, 0)))
+        reader.table.note(f"the hours have no date, so they are shown on {day_label(NOMINAL_DAY)}.")
         return Times(np.full(len(batch.lines), NOMINAL_DAY * HOUR))
 
     def _ends(self, batch: Batch, start: Times) -> Times | None:
-        if self._source.has("end"):
+        if self._reader.has("end"):
             end = self._moments(batch, "end")
-            if self._of_day["end"] and not self._source.has("end_date"):
+            if self._of_day["end"] and not self._reader.has("end_date"):
                 overnight = end.known & (start.clock - end.clock > 2 * HOUR)
                 end = Times(end.clock + overnight * DAY)
             self._note_unreadable_ends(batch, start.known & ~end.known)
             return end
-        if not self._source.has("duration"):
+        if not self._reader.has("duration"):
             return None
-        length = trip_seconds(self._source, batch, self._samples["duration"]) * SECOND
+        length = trip_seconds(self._reader, batch, self._samples["duration"]) * SECOND
         usable = start.known & (length >= 0) & (length < _LONGEST_TRIP)
         ends = start.clock + np.where(usable, length, 0).round().astype(np.int64)
         return Times(np.where(usable & (ends < LATEST), ends, UNKNOWN), start.offset)
 
     def _note_unreadable_ends(self, batch: Batch, rows: Mask) -> None:
-        if rows.any() and any(map(tidy, as_text(self._source.cells(batch, "end").filter(rows)).to_pylist())):
-            self._source.table.note("trips whose end time could not be read are in the hour of their start.")
+        if rows.any() and any(map(tidy, as_text(self._reader.cells(batch, "end").filter(rows)).to_pylist())):
+            self._reader.table.note("trips whose end time could not be read are in the hour of their start.")
 
     def _is_time_of_day(self, name: str) -> bool:
         sample = self._samples[name]
@@ -157,8 +157,8 @@ class Timing:
         sample = self._samples.get(self.field, [])
         if sample and 2 * sum(bool(re.fullmatch(r"\d\d:\d\d[.,]\d", text)) for text in sample) > len(sample):
             raise InputError(
-                f"{self._source.name}: "
-                f"the dates and hours under '{self._source.found.columns[self.field]}' are lost: "
+                f"{self._reader.name}: "
+                f"the dates and hours under '{self._reader.columns[self.field]}' are lost: "
                 f"'{sample[0]}' holds only minutes and seconds. "
                 "Excel does this when it saves a CSV; use the file as it was published."
             )

@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from ipfcore.datasets.saved import MANIFEST
 from ipfcore.errors import InputError
-from ipfcore.readers.files.table import Member, blaming
+from ipfcore.readers.files.table import Member, as_input_error
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.options import Upload
 
@@ -70,7 +70,7 @@ def as_members(file: File, stack: ExitStack) -> list[Member]:
     return members
 
 
-def handed_over(file: Member) -> str:
+def given_name(file: Member) -> str:
     """The name of what the user gave: the file, or the folder that it was found in."""
     return file.folder if isinstance(file, _InFolder) else file.name
 
@@ -108,7 +108,7 @@ def _as_member(file: File, stack: ExitStack) -> Member:
 
 def digest(member: Member) -> str:
     sha256 = hashlib.sha256()
-    with blaming(member.name), member.open() as stream:
+    with as_input_error(member.name), member.open() as stream:
         while chunk := stream.read(1 << 22):
             sha256.update(chunk)
     return sha256.hexdigest()
@@ -121,34 +121,34 @@ class Unpacker:
         self._file, self._stack = file, stack
         self._bytes = self._members = 0
 
-    def leaves(self, member: Member, depth: int = 0) -> Iterator[tuple[str, Member]]:
+    def innermost_files(self, member: Member, depth: int = 0) -> Iterator[tuple[str, Member]]:
         """Each innermost file with its format: text, parquet, omx, xlsx, saved, or words for any other."""
-        with blaming(member.name):
+        with as_input_error(member.name):
             with member.open() as stream:
                 start = stream.read(8)
             kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
             if depth and kind in ("zip", "parquet", "omx"):
                 member = self._seekable(member)
             if kind == "zip":
-                yield from self._zip_leaves(member, depth)
+                yield from self._files_in_zip(member, depth)
             elif kind == "gzip":
                 self._require_shallow(depth)
                 unpacked = partial(_gunzip, member, self._file)
                 inner = replace(member, open=unpacked, size=member.size * _TYPICAL_GZIP_RATIO)
                 with _MeteredGzip(member.open(), self._file) as probe:
                     probe.refuse_bomb()
-                yield from self.leaves(inner, depth + 1)
+                yield from self.innermost_files(inner, depth + 1)
             else:
                 yield kind, member
 
-    def _zip_leaves(self, member: Member, depth: int) -> Iterator[tuple[str, Member]]:
+    def _files_in_zip(self, member: Member, depth: int) -> Iterator[tuple[str, Member]]:
         stream = self._stack.enter_context(member.open())
         try:
             archive = self._stack.enter_context(zipfile.ZipFile(stream))
         except zipfile.BadZipFile as error:
             raise InputError(f"{member.name}: the zip is damaged or cut short. Fetch it again.") from error
         entries = [entry for entry in archive.infolist() if not _is_clutter(entry)]
-        self._admit(member, entries)
+        self._require_within_limits(member, entries)
         names = {entry.filename for entry in entries}
         if MANIFEST in names or "xl/workbook.xml" in names:
             yield "saved" if MANIFEST in names else "xlsx", member
@@ -163,9 +163,9 @@ class Unpacker:
             name = f"{member.name}/{entry.filename}"
             aliases = (*member.aliases, PurePosixPath(entry.filename).name, entry.filename, name)
             inner = Member(name, aliases, partial(archive.open, entry), entry.file_size, member.room)
-            yield from self.leaves(inner, depth + 1)
+            yield from self.innermost_files(inner, depth + 1)
 
-    def _admit(self, member: Member, entries: list[zipfile.ZipInfo]) -> None:
+    def _require_within_limits(self, member: Member, entries: list[zipfile.ZipInfo]) -> None:
         self._members += len(entries)
         self._bytes += sum(entry.file_size for entry in entries)
         if self._members > LIMITS.members:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ipfcore.readers.files.table import Rows, fitted, is_blank
+from ipfcore.readers.files.table import Rows, is_blank, with_width
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
 
@@ -10,7 +10,7 @@ _DEEPEST_HEADER = 30
 
 
 @dataclass(frozen=True)
-class Layout:
+class HeaderRow:
     headers: list[str]
     first_row: int
     """The position of the first row of data."""
@@ -18,7 +18,7 @@ class Layout:
     headerless: bool
 
 
-def find_layout(rows: Rows) -> Layout:
+def find_header_row(rows: Rows) -> HeaderRow:
     """`rows` holds at least one row that is not blank."""
     filled = [position for position, row in enumerate(rows) if not is_blank(row)]
     full = [position for position in filled[:_DEEPEST_HEADER] if _is_full(rows[position], rows, filled)]
@@ -31,9 +31,9 @@ def find_layout(rows: Rows) -> Layout:
     width = min(len(rows[position]), max(map(_used_width, [rows[position], *body])))
     title = " | ".join(cell.strip() for row in rows[:position] for cell in row if cell.strip())
     header = rows[position][:width]
-    if known[position] < 2 and _is_data(header, [fitted(row, width) for row in body]):
-        return Layout([""] * width, position, title, True)
-    return Layout(header, position + 1, title, False)
+    if known[position] < 2 and _is_data(header, [with_width(row, width) for row in body]):
+        return HeaderRow([""] * width, position, title, True)
+    return HeaderRow(header, position + 1, title, False)
 
 
 def _used_width(row: list[str]) -> int:

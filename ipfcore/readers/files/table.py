@@ -62,7 +62,7 @@ class Table:
         self.name = name
         self.written_headers = list(headers)
         self.headers = _unique(headers)
-        self.sample = [fitted(row, len(headers)) for row in sample]
+        self.sample = [with_width(row, len(headers)) for row in sample]
         self.notes: list[str] = []
         self.types: dict[str, pa.DataType] = {}
         """Columns that batches may hold in this type and not as text, where that is quicker."""
@@ -79,7 +79,7 @@ class Table:
             self.notes.append(f"{self.name}: {text}")
 
 
-class HeldTable(Table):
+class InMemoryTable(Table):
     """A table whose rows are all in memory."""
 
     line_word = "row"
@@ -100,7 +100,7 @@ def text_columns(rows: Rows, positions: dict[str, int]) -> dict[str, pa.Array]:
     }
 
 
-def fitted(row: list[str], width: int) -> list[str]:
+def with_width(row: list[str], width: int) -> list[str]:
     return row[:width] + [""] * (width - len(row))
 
 
@@ -121,7 +121,7 @@ def _unique(headers: Sequence[str]) -> list[str]:
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
+def as_input_error(name: str) -> Iterator[None]:
     """Turn whatever a format's library raises on damaged input into an `InputError` about this file."""
     try:
         yield

@@ -39,7 +39,7 @@ class Decoder:
         """Whole lines, about `size` bytes at a time. A last line with no line end is a block of its own."""
         rest = b""
         for chunk in self._chunks(size):
-            end = _last_row_end(chunk, count(rest, '"'))
+            end = _last_row_end(chunk, count_character(rest, '"'))
             if end:
                 yield self._as_utf8(b"".join([rest, memoryview(chunk)[:end]]))
             rest = chunk[end:] if end else rest + chunk
@@ -78,7 +78,10 @@ class Decoder:
                     chunk = decoder.decode(chunk).encode() if decoder else chunk
                     if first:
                         chunk = chunk.removeprefix(codecs.BOM_UTF8)
-                        first, old_mac = False, count(chunk[:-1], "\r") > 2 * count(chunk, "\n") + 1
+                        first, old_mac = (
+                            False,
+                            count_character(chunk[:-1], "\r") > 2 * count_character(chunk, "\n") + 1,
+                        )
                         old_mac = old_mac or (b"\r" in chunk[:-1] and b"\n" not in chunk)
                     yield chunk.replace(b"\r", b"\n") if old_mac else chunk
                 if decoder:
@@ -118,7 +121,7 @@ class Decoder:
             yield line.decode(self.guessed, "replace").encode() if line in recoded else line
 
 
-def count(block: bytes, character: str) -> int:
+def count_character(block: bytes, character: str) -> int:
     """Like `bytes.count`, but several times faster, and other threads run meanwhile."""
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
 
@@ -126,7 +129,7 @@ def count(block: bytes, character: str) -> int:
 def _last_row_end(chunk: bytes, earlier_quotes: int) -> int:
     """Just past the last line end that is outside quotes, or failing that the last line end."""
     last = end = chunk.rfind(b"\n") + 1
-    quotes = earlier_quotes + count(chunk, '"') - chunk.count(b'"', end)
+    quotes = earlier_quotes + count_character(chunk, '"') - chunk.count(b'"', end)
     for _ in range(_LINES_IN_A_CELL):
         if not end or quotes % 2 == 0:
             return end or last

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from ipfcore.readers.options import AmbiguousError
-from ipfcore.readers.places.place_lookup import loose
+from ipfcore.readers.places.place_lookup import id_key
 from ipfcore.readers.recognition.header_words import Header
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import as_text, tidy
 from ipfcore.text import listed
 
@@ -17,12 +17,12 @@ Rows = dict[str, int]
 """The row that holds each id."""
 
 
-def match_id_column(source: Source, ids: Iterable[str]) -> None:
+def match_id_column(reader: TableReader, ids: Iterable[str]) -> None:
     """Take as `place` the column that holds these ids, unless the user chose one."""
-    wanted, columns = set(map(loose, ids)), source.found.columns
-    if "place" in source.options.columns or not wanted:
+    wanted, columns = set(map(id_key, ids)), reader.columns
+    if "place" in reader.options.columns or not wanted:
         return
-    texts = _candidates(source)
+    texts = _candidates(reader)
     if "name" in columns:  # a table that goes by names says nothing about ids
         wanted -= set(texts.pop(columns["name"], ())) - set(texts.get(columns["place"], ()))
     found = {
@@ -39,28 +39,28 @@ def match_id_column(source: Source, ids: Iterable[str]) -> None:
     chosen = own[0] if own else max(close, key=lambda header: len(found[header]))
     if rivals := [header for header in close if _disagree(found[header], found[chosen])]:
         raise AmbiguousError(
-            f"{source.name}: {listed(map(repr, [chosen, *rivals]))} each hold the ids in the counts, "
+            f"{reader.name}: {listed(map(repr, [chosen, *rivals]))} each hold the ids in the counts, "
             "but for different places.",
-            f"Choose with --column {source.name}:place=HEADER.",
+            f"Choose with --column {reader.name}:place=HEADER.",
         )
     if chosen != columns["place"] and (not own or found.get(columns["place"])):
         if "name" not in columns and Header.of(columns["place"]).has("name"):
             columns["name"] = columns["place"]
         columns["place"] = chosen
         columns.pop("alias", None)
-        source.table.note(f"'{chosen}' was taken as the id, since it matches the ids in the counts.")
+        reader.table.note(f"'{chosen}' was taken as the id, since it matches the ids in the counts.")
 
 
-def _candidates(source: Source) -> dict[str, list[str]]:
+def _candidates(reader: TableReader) -> dict[str, list[str]]:
     """The whole of each column that could hold ids or names."""
-    columns = source.found.columns
+    columns = reader.columns
     own = [columns[name] for name in ("place", "alias", "name") if name in columns]
-    named = zip(source.table.headers[:_MOST_COLUMNS], source.table.written_headers, strict=False)
-    others = [name for name, written in named if _could_be_id(Header.of(written)) and _varies(source, name)]
+    named = zip(reader.table.headers[:_MOST_COLUMNS], reader.table.written_headers, strict=False)
+    others = [name for name, written in named if _could_be_id(Header.of(written)) and _varies(reader, name)]
     texts: dict[str, list[str]] = {header: [] for header in own + others}
-    for batch in source.table.batches(list(texts)):
+    for batch in reader.table.batches(list(texts)):
         for header, cells in batch.columns.items():
-            texts[header] += map(loose, map(tidy, as_text(cells).to_pylist()))
+            texts[header] += map(id_key, map(tidy, as_text(cells).to_pylist()))
     return texts
 
 
@@ -69,9 +69,9 @@ def _could_be_id(header: Header) -> bool:
     return bool(header.words) and (not measures or header.has("id") or header.words == ("n",))
 
 
-def _varies(source: Source, header: str) -> bool:
-    position = source.table.headers.index(header)
-    cells = [row[position] for row in source.table.sample if row[position].strip()]
+def _varies(reader: TableReader, header: str) -> bool:
+    position = reader.table.headers.index(header)
+    cells = [row[position] for row in reader.table.sample if row[position].strip()]
     return len(set(cells)) >= _NEARLY * len(cells) > 0
 
 

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from ipfcore.datasets.places import Places, distance_km
-from ipfcore.readers.places.place_lookup import loose
+from ipfcore.readers.places.place_lookup import id_key
 from ipfcore.text import counted, listed
 from ipfcore.types import Ints
 
@@ -24,7 +24,7 @@ def merged_codes(places: Places, tables: list[set[int]], notes: list[str]) -> In
     )
     spellings, named = defaultdict(list), defaultdict(list)
     for code in used:
-        spellings[_skeleton(places.ids[code])].append(code)
+        spellings[_spelling_key(places.ids[code])].append(code)
         named[places.names[code].casefold()].append(code)
     for codes in spellings.values():
         for kept, other in combinations(codes[:_MOST_SPELLINGS], 2):
@@ -45,8 +45,8 @@ def _rank(label: str) -> tuple[bool, int, bool, str]:
     return label.endswith(".0"), -len(label), label.islower() or label.isupper(), label
 
 
-def _skeleton(label: str) -> str:
-    return loose(label.rstrip("0").rstrip(".") if re.fullmatch(r"\d+\.\d+", label) else label)
+def _spelling_key(label: str) -> str:
+    return id_key(label.rstrip("0").rstrip(".") if re.fullmatch(r"\d+\.\d+", label) else label)
 
 
 def _same(places: Places, first: int, second: int, in_separate_tables: bool) -> bool:
@@ -61,4 +61,4 @@ def _same(places: Places, first: int, second: int, in_separate_tables: bool) -> 
     one, other = (places.ids[code] for code in (first, second))
     if one.casefold() == other.casefold():
         return in_separate_tables or len(one) > 1
-    return other == f"{one}.0" or (in_separate_tables and loose(one) == loose(other))
+    return other == f"{one}.0" or (in_separate_tables and id_key(one) == id_key(other))

@@ -8,11 +8,11 @@ import numpy as np
 
 from ipfcore.datasets.places import Places, wrapped
 from ipfcore.errors import InputError
-from ipfcore.readers.counting.keyed_sums import Tally, run_starts
+from ipfcore.readers.counting.keyed_sums import KeyedSums, run_starts
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.table_reader import Source
-from ipfcore.readers.values.labels import Vocabulary
+from ipfcore.readers.table_reader import TableReader
+from ipfcore.readers.values.labels import LabelCodes
 from ipfcore.readers.values.numbers import read_degrees
 from ipfcore.types import Floats, Ints, Mask
 
@@ -24,26 +24,26 @@ _FAR_APART_KM = 1.0
 _KM_IN_A_DEGREE = 111.2
 
 
-class _Axis:
+class _CoordinateHistogram:
     """A histogram of one coordinate for each place. Once large, it keeps only each place's quantiles."""
 
     def __init__(self, circular: bool = False) -> None:
         self._circular = circular
-        self._tally = Tally()
+        self._sums = KeyedSums()
         self._room = _MOST_POSITIONS
 
     def add(self, places: Ints, degrees: Floats) -> None:
-        self._tally.add_by_place(places, np.rint((degrees + 180) * _STEPS_IN_A_DEGREE).astype(np.int64))
-        if len(self._tally) > self._room:
+        self._sums.add_by_place(places, np.rint((degrees + 180) * _STEPS_IN_A_DEGREE).astype(np.int64))
+        if len(self._sums) > self._room:
             self._thin()
-            self._room = max(self._room, 2 * len(self._tally))
+            self._room = max(self._room, 2 * len(self._sums))
 
     def quantiles(self, size: int, shares: list[float]) -> Floats:
         """One row a share and one column a place, NaN for places with no position.
 
         On a circular axis, a place that straddles the date line has quantiles past 180.
         """
-        keys, weights = self._tally.take()
+        keys, weights = self._sums.take()
         result = np.full((len(shares), size), np.nan)
         if len(keys):
             first = run_starts(keys >> 32)
@@ -57,7 +57,7 @@ class _Axis:
         return result
 
     def _thin(self) -> None:
-        keys, weights = self._tally.take()
+        keys, weights = self._sums.take()
         first = run_starts(keys >> 32)
         lengths = np.diff(first, append=len(keys))
         running = np.cumsum(weights)
@@ -65,8 +65,8 @@ class _Axis:
         share = (running - weights / 2 - before) / np.repeat(np.add.reduceat(weights, first), lengths)
         buckets = run_starts((keys >> 32) * _BUCKETS + (share * _BUCKETS).astype(np.int64))
         sums = np.add.reduceat(weights, buckets)
-        self._tally.add(keys[np.searchsorted(running, running[buckets] - weights[buckets] + sums / 2)], sums)
-        self._tally.add(*self._tally.take())
+        self._sums.add(keys[np.searchsorted(running, running[buckets] - weights[buckets] + sums / 2)], sums)
+        self._sums.add(*self._sums.take())
 
 
 def _across_the_date_line(steps: Ints, weights: Floats, first: Ints) -> tuple[Ints, Floats]:
@@ -80,38 +80,38 @@ def _across_the_date_line(steps: Ints, weights: Floats, first: Ints) -> tuple[In
     return steps, weights
 
 
-class Gazetteer:
+class PlaceCollector:
     def __init__(self) -> None:
-        self.ids = Vocabulary()
-        self._texts = Vocabulary()
-        self._names, self._categories = Tally(), Tally()
-        self._latitude, self._longitude = _Axis(), _Axis(circular=True)
+        self.ids = LabelCodes()
+        self._texts = LabelCodes()
+        self._names, self._categories = KeyedSums(), KeyedSums()
+        self._latitude, self._longitude = _CoordinateHistogram(), _CoordinateHistogram(circular=True)
 
-    def codes(self, source: Source, batch: Batch, field: str) -> Ints:
-        codes = self.ids.codes(source.cells(batch, field))
+    def codes(self, reader: TableReader, batch: Batch, field: str) -> Ints:
+        codes = self.ids.codes(reader.cells(batch, field))
         if len(self.ids.labels) > LIMITS.places:
             raise InputError(
-                f"{source.name}: more than the limit of {LIMITS.places:,} places. "
-                f"Check that the column '{source.found.columns[field]}' holds places."
+                f"{reader.name}: more than the limit of {LIMITS.places:,} places. "
+                f"Check that the column '{reader.columns[field]}' holds places."
             )
         return codes
 
-    def describe(self, source: Source, batch: Batch, codes: Ints, kept: Mask, prefix: str = "") -> None:
+    def describe(self, reader: TableReader, batch: Batch, codes: Ints, kept: Mask, prefix: str = "") -> None:
         """Record what the kept rows say about their places, in the fields that begin with `prefix`."""
-        for field, tally in ((f"{prefix}name", self._names), (f"{prefix}category", self._categories)):
-            if source.has(field):
-                texts = self._texts.codes(source.cells(batch, field))
+        for field, sums_by_text in ((f"{prefix}name", self._names), (f"{prefix}category", self._categories)):
+            if reader.has(field):
+                texts = self._texts.codes(reader.cells(batch, field))
                 given = kept & (texts >= 0)
-                tally.add_by_place(codes[given], texts[given])
-        if source.has(f"{prefix}latitude") and source.has(f"{prefix}longitude"):
+                sums_by_text.add_by_place(codes[given], texts[given])
+        if reader.has(f"{prefix}latitude") and reader.has(f"{prefix}longitude"):
             north, east = (
-                read_degrees(source.cells(batch, prefix + axis)) for axis in ("latitude", "longitude")
+                read_degrees(reader.cells(batch, prefix + axis)) for axis in ("latitude", "longitude")
             )
             impossible = (np.abs(north) > 90) | (np.abs(east) > 180)
             if (kept & impossible).any():
-                where = f"{source.table.line_word} {batch.lines[int(np.argmax(kept & impossible))]}"
-                if not any("not in degrees" in note for note in source.table.notes):
-                    source.table.note(
+                where = f"{reader.table.line_word} {batch.lines[int(np.argmax(kept & impossible))]}"
+                if not any("not in degrees" in note for note in reader.table.notes):
+                    reader.table.note(
                         f"coordinates that are not in degrees were ignored, the first on {where}."
                     )
             usable = kept & ~impossible & ~np.isnan(north) & ~np.isnan(east)
@@ -130,8 +130,8 @@ class Gazetteer:
         places = Places.of(self.ids.labels, names, north[1], wrapped(east[1]), categories)
         return places, spread * _KM_IN_A_DEGREE > _FAR_APART_KM
 
-    def _commonest(self, tally: Tally) -> list[str]:
-        keys, counts = tally.take()
+    def _commonest(self, sums_by_text: KeyedSums) -> list[str]:
+        keys, counts = sums_by_text.take()
         best = [(0.0, "")] * len(self.ids.labels)
         for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
             best[key >> 32] = min(best[key >> 32], (-count, self._texts.labels[key & _LOW_BITS]))

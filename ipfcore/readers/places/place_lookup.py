@@ -6,31 +6,31 @@ from collections.abc import Iterable
 import numpy as np
 
 from ipfcore.datasets.places import Places
-from ipfcore.readers.places.place_collector import Gazetteer
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.places.place_collector import PlaceCollector
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import as_text, tidy
 from ipfcore.readers.values.sum_words import is_total
 from ipfcore.types import Ints
 
 
-def loose(label: str) -> str:
+def id_key(label: str) -> str:
     """What is left of an id once a spreadsheet has had it: 094, 94 and 94.0 agree, as do JC1 and jc1."""
     whole = re.fullmatch(r"0*(\d+)(\.0)?", label[:100])
     return whole[1] if whole else label.casefold()
 
 
-class Directory:
-    def __init__(self, sources: Iterable[Source]) -> None:
-        gazetteer = Gazetteer()
+class PlaceLookup:
+    def __init__(self, readers: Iterable[TableReader]) -> None:
+        collector = PlaceCollector()
         aliases: dict[str, int] = {}
-        for source in sources:
-            for batch in source.batches():
-                codes = gazetteer.codes(source, batch, "place")
-                gazetteer.describe(source, batch, codes, codes >= 0)
-                if source.has("alias"):
-                    texts = map(tidy, as_text(source.cells(batch, "alias")).to_pylist())
+        for reader in readers:
+            for batch in reader.batches():
+                codes = collector.codes(reader, batch, "place")
+                collector.describe(reader, batch, codes, codes >= 0)
+                if reader.has("alias"):
+                    texts = map(tidy, as_text(reader.cells(batch, "alias")).to_pylist())
                     aliases |= {text: code for text, code in zip(texts, codes.tolist(), strict=True) if text}
-        self.places, self.scattered = gazetteer.finish()
+        self.places, self.scattered = collector.finish()
         self._keys = [_index(self.places.ids), aliases]
         self._names = _index(name.casefold() for name in self.places.names)
 
@@ -39,14 +39,14 @@ class Directory:
         return [name or label for label, name in pairs if not is_total(label)]
 
     def entries(self, places: Places) -> Ints:
-        """Each place's position in the directory, or -1. Ids are tried first, then names."""
+        """Each place's position in the lookup, or -1. Ids are tried first, then names."""
         ranked = sorted(self._keys, key=lambda index: -sum(label in index for label in places.ids))
         if not ranked[0].keys().isdisjoint(ranked[1].keys() - {""}):
             ranked[1] = {}  # two numberings that overlap cannot both be in use
-        lenient = [{loose(label): entry for label, entry in index.items()} for index in ranked]
+        lenient = [{id_key(label): entry for label, entry in index.items()} for index in ranked]
         found = np.full(len(places), -1)
         attempts = [(ranked[0], places.ids), (ranked[1], places.ids)]
-        attempts += [(index, np.array(list(map(loose, places.ids)), object)) for index in lenient]
+        attempts += [(index, np.array(list(map(id_key, places.ids)), object)) for index in lenient]
         attempts += [
             (self._names, np.array([t.casefold() for t in texts], object))
             for texts in (places.ids, places.names)

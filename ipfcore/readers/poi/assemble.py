@@ -13,31 +13,31 @@ from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.places.place_lookup import Directory, with_names
+from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
 from ipfcore.readers.poi.arrivals import outlier_notes, visitors_present
 from ipfcore.readers.poi.companions import by_period, described_groups, out_of_home, read_figures
 from ipfcore.readers.poi.correction_notes import correction_notes, row_notes, unused_notes
-from ipfcore.readers.poi.departures import Senders, counted_pois, hourly_departures, require_room
-from ipfcore.readers.poi.homes import Homes
+from ipfcore.readers.poi.departures import DepartureWeights, counted_pois, hourly_departures, require_room
+from ipfcore.readers.poi.homes import HomeVisitors
 from ipfcore.readers.poi.json_cells import WEEK
 from ipfcore.readers.poi.overlaps import with_polygons_divided, without_parents
 from ipfcore.readers.poi.panel import Panel
 from ipfcore.readers.poi.patterns import Patterns, PoiWeek
 from ipfcore.readers.poi.study_area import is_near
 from ipfcore.readers.recognition.poi_columns import POI_ROLES, VENDOR_ROLES
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import counted, listed, percent
 from ipfcore.types import Floats, Ints, Mask
 
-_Sources = dict[str | None, list[Source]]
+_ReadersByRole = dict[str | None, list[TableReader]]
 _WORDS = Words("visit", "neighbourhood", "POI")
 
 
-def assemble_pois(name: str, sources: list[Source], notes: list[str]) -> Dataset:
-    by_role = _by_role(sources)
-    names = listed(source.name for source in by_role["patterns"])
+def assemble_pois(name: str, readers: list[TableReader], notes: list[str]) -> Dataset:
+    by_role = _by_role(readers)
+    names = listed(reader.name for reader in by_role["patterns"])
     patterns = Patterns(by_role["patterns"], notes)
-    patterns.sites.add_listings(by_role["places"], set(patterns.pois.ids))
+    patterns.parents_and_polygons.add_listings(by_role["places"], set(patterns.pois.ids))
     groups = pd.Index(list(patterns.groups), dtype=object)
     described, is_kept, centres = _block_groups(by_role, patterns)
     weeks = _rows_kept(names, patterns, is_kept, notes)
@@ -47,10 +47,10 @@ def assemble_pois(name: str, sources: list[Source], notes: list[str]) -> Dataset
     panel = Panel.of(by_role["home-panel"], groups, population, starts)
     notes += row_notes(weeks, panel)
 
-    everyone = Homes.of(weeks, panel, notes)
+    everyone = HomeVisitors.of(weeks, panel, notes)
     homes = everyone.where(is_kept[everyone.group])
-    origins, kept_groups, rows = _chosen(described, homes.group)
-    pois, kept_pois, columns = _chosen(
+    origins, kept_groups, rows = _sorted_by_id(described, homes.group)
+    pois, kept_pois, columns = _sorted_by_id(
         _described_pois(patterns, by_role["places"], centres, notes), homes.poi
     )
     shape = len(origins), len(pois)
@@ -67,19 +67,19 @@ def assemble_pois(name: str, sources: list[Source], notes: list[str]) -> Dataset
 
     usual = homes.usual_week(rows, columns, shape)
     own_groups = [patterns.poi_groups.get(poi, "") for poi in kept_pois.tolist()]
-    senders = Senders(usual, population[kept_groups], is_near(origins, pois, own_groups, usual))
+    weights = DepartureWeights(usual, population[kept_groups], is_near(origins, pois, own_groups, usual))
     daily = out_of_home(by_role["social-distancing"], groups[kept_groups], days, notes)
     out = (1.0 if daily is None else daily[day] for day in np.searchsorted(days, hours, "right") - 1)
     counting = counted_pois(weeks, columns, hours, arrivals)
-    departures, by_population = hourly_departures(senders, counting, out, arrivals.sum(axis=1))
+    departures, by_population = hourly_departures(weights, counting, out, arrivals.sum(axis=1))
 
-    notes += senders.notes(by_population) + outlier_notes(arrivals, pois)
+    notes += weights.notes(by_population) + outlier_notes(arrivals, pois)
     notes += unused_notes(by_role, weeks, panel, by_day=daily is not None)
     notes += correction_notes(
         weeks,
         panel,
         by_population=bool(by_population.any()),
-        populated=bool(np.nansum(senders.population)),
+        populated=bool(np.nansum(weights.population)),
         by_day=daily is not None,
         cut=len(homes.visitors) < len(everyone.visitors),
     )
@@ -87,21 +87,21 @@ def assemble_pois(name: str, sources: list[Source], notes: list[str]) -> Dataset
     return Dataset(name, origins, pois, totals, aggregate=aggregate, visitor_shares=shares, words=_WORDS)
 
 
-def _by_role(sources: list[Source]) -> _Sources:
+def _by_role(readers: list[TableReader]) -> _ReadersByRole:
     by_role = defaultdict(list)
-    for source in sources:
-        by_role[source.role].append(source)
+    for reader in readers:
+        by_role[reader.role].append(reader)
     if not by_role["patterns"]:
-        names = listed(source.name for source in sources if source.role in POI_ROLES)
+        names = listed(reader.name for reader in readers if reader.role in POI_ROLES)
         raise InputError(f"{names}: this only accompanies POI data. Add the Weekly Patterns file.")
-    if others := [source.name for source in sources if source.role not in (*VENDOR_ROLES, "places")]:
+    if others := [reader.name for reader in readers if reader.role not in (*VENDOR_ROLES, "places")]:
         raise InputError(
             f"{listed(others)}: trips, flows and totals cannot be loaded together with POI patterns."
         )
     return by_role
 
 
-def _block_groups(by_role: _Sources, patterns: Patterns) -> tuple[Places, Mask, Places]:
+def _block_groups(by_role: _ReadersByRole, patterns: Patterns) -> tuple[Places, Mask, Places]:
     """The home block groups by code, which of them to keep, and the block group that each POI stands in."""
     own = [patterns.poi_groups.get(poi, "") for poi in range(len(patterns.pois))]
     wanted = pd.Index(list(dict.fromkeys([*patterns.groups, *own])), dtype=object)
@@ -148,8 +148,10 @@ def _week_starts(names: str, weeks: list[PoiWeek]) -> Ints:
     return starts
 
 
-def _described_pois(patterns: Patterns, sources: list[Source], centres: Places, notes: list[str]) -> Places:
-    listings = Directory(sources)
+def _described_pois(
+    patterns: Patterns, readers: list[TableReader], centres: Places, notes: list[str]
+) -> Places:
+    listings = PlaceLookup(readers)
     pois = listings.fill(patterns.pois, listings.entries(patterns.pois))
     if (moved := ~pois.located & centres.located).any():
         notes.append(
@@ -159,7 +161,7 @@ def _described_pois(patterns: Patterns, sources: list[Source], centres: Places, 
     return replace(pois, latitude=north, longitude=east)
 
 
-def _chosen(places: Places, codes: Ints) -> tuple[Places, Ints, Ints]:
+def _sorted_by_id(places: Places, codes: Ints) -> tuple[Places, Ints, Ints]:
     """The places with these codes sorted by id, their codes, and each code's position among them or -1."""
     used = np.unique(codes)
     used = used[np.argsort(places.ids[used])]
@@ -168,7 +170,7 @@ def _chosen(places: Places, codes: Ints) -> tuple[Places, Ints, Ints]:
     return with_names(places[used]), used, position
 
 
-def _visitor_shares(homes: Homes, everyone: Homes, pois: Ints, notes: list[str]) -> Floats:
+def _visitor_shares(homes: HomeVisitors, everyone: HomeVisitors, pois: Ints, notes: list[str]) -> Floats:
     """The share of each POI's visitors who live in the block groups kept."""
     inside, overall = (np.bincount(each.poi, each.visitors)[pois] for each in (homes, everyone))
     if unlisted := len(np.setdiff1d(everyone.group, homes.group)):

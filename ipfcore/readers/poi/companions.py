@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from ipfcore.datasets.places import Places
 from ipfcore.readers.files.table import Batch
-from ipfcore.readers.places.place_collector import Gazetteer
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.places.place_collector import PlaceCollector
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.readers.values.times import DAY
 from ipfcore.text import counted
@@ -28,34 +28,34 @@ def block_group_id(text: str) -> str:
     return digits[1].zfill(12) if digits else label
 
 
-def described_groups(sources: Iterable[Source], wanted: pd.Index) -> tuple[Places, Mask]:
+def described_groups(readers: Iterable[TableReader], wanted: pd.Index) -> tuple[Places, Mask]:
     """The wanted block groups with their names and centres, and which of them the files list."""
-    gazetteer, is_listed = Gazetteer(), np.zeros(len(wanted), bool)
-    codes = gazetteer.ids.codes(pa.array(map(str, range(len(wanted))), pa.string()))
-    for source in sources:
-        for batch in source.batches():
-            groups = _positions(source, batch, wanted)
+    collector, is_listed = PlaceCollector(), np.zeros(len(wanted), bool)
+    codes = collector.ids.codes(pa.array(map(str, range(len(wanted))), pa.string()))
+    for reader in readers:
+        for batch in reader.batches():
+            groups = _positions(reader, batch, wanted)
             is_listed[groups[groups >= 0]] = True
-            gazetteer.describe(source, batch, groups, groups >= 0)
-    places = gazetteer.finish()[0][codes]
+            collector.describe(reader, batch, groups, groups >= 0)
+    places = collector.finish()[0][codes]
     return Places.of(
         wanted.tolist(), places.names, places.latitude, places.longitude, places.categories
     ), is_listed
 
 
-def read_figures(sources: Iterable[Source], names: list[str], wanted: pd.Index) -> pd.DataFrame:
+def read_figures(readers: Iterable[TableReader], names: list[str], wanted: pd.Index) -> pd.DataFrame:
     """Rows of `group` (a position in `wanted`), `hour` (the day's first, or 0) and the named counts."""
     frames = [pd.DataFrame({name: np.empty(0, np.int64) for name in ["group", "hour", *names]})]
-    for source in sources:
-        for batch in source.batches() if all(map(source.has, names)) else ():
-            groups = _positions(source, batch, wanted)
+    for reader in readers:
+        for batch in reader.batches() if all(map(reader.has, names)) else ():
+            groups = _positions(reader, batch, wanted)
             kept = groups >= 0
             hours: Ints = np.zeros(len(groups), np.int64)
-            if source.has("date"):
-                days = source.times(batch, "date")
-                source.refuse(batch, "date", kept & ~days.known, "is not a date")
+            if reader.has("date"):
+                days = reader.times(batch, "date")
+                reader.refuse(batch, "date", kept & ~days.known, "is not a date")
                 hours = days.clock // DAY * 24
-            counts = {name: source.counts(batch, name, kept) for name in names}
+            counts = {name: reader.counts(batch, name, kept) for name in names}
             frames.append(pd.DataFrame({"group": groups, "hour": hours, **counts})[kept].dropna())
     return pd.concat(frames, ignore_index=True)
 
@@ -74,9 +74,9 @@ def periods_lacking(figures: pd.DataFrame, starts: Ints) -> int:
     return int(np.isin(starts, figures["hour"], invert=True).sum()) if figures["hour"].all() else 0
 
 
-def out_of_home(sources: list[Source], groups: pd.Index, days: Ints, notes: list[str]) -> Floats | None:
+def out_of_home(readers: list[TableReader], groups: pd.Index, days: Ints, notes: list[str]) -> Floats | None:
     """Days by block groups: the share of devices that left home."""
-    figures = read_figures(sources, ["devices", "devices_at_home"], groups)
+    figures = read_figures(readers, ["devices", "devices_at_home"], groups)
     figures = figures[figures["devices"] > 0]
     if figures.empty:
         return None
@@ -90,7 +90,7 @@ def out_of_home(sources: list[Source], groups: pd.Index, days: Ints, notes: list
     return np.nan_to_num(by_period(figures, "out", days, len(groups)), nan=figures["out"].mean())
 
 
-def _positions(source: Source, batch: Batch, wanted: pd.Index) -> Ints:
+def _positions(reader: TableReader, batch: Batch, wanted: pd.Index) -> Ints:
     """Each row's block group as a position in `wanted`, or -1."""
-    spellings, which = distinct(source.cells(batch, "place"))
+    spellings, which = distinct(reader.cells(batch, "place"))
     return wanted.get_indexer(list(map(block_group_id, spellings.to_pylist())))[which]

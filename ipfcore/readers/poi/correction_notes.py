@@ -4,7 +4,7 @@ import numpy as np
 
 from ipfcore.readers.poi.panel import Panel
 from ipfcore.readers.poi.patterns import PoiWeek
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import amount, counted, listed
 
 
@@ -38,7 +38,7 @@ def row_notes(weeks: list[PoiWeek], panel: Panel) -> list[str]:
 
 
 def unused_notes(
-    by_role: dict[str | None, list[Source]], weeks: list[PoiWeek], panel: Panel, by_day: bool
+    by_role: dict[str | None, list[TableReader]], weeks: list[PoiWeek], panel: Panel, by_day: bool
 ) -> list[str]:
     """The companions that were read and changed nothing."""
     is_scaled = all(week.is_plus for week in weeks)
@@ -52,7 +52,7 @@ def unused_notes(
         ("social-distancing", not by_day, "none of the block groups kept has devices there"),
     ]
     return [
-        f"Did not use {listed((source.name for source in by_role[role]), 2)}: {cause}."
+        f"Did not use {listed((reader.name for reader in by_role[role]), 2)}: {cause}."
         for role, holds, cause in causes
         if holds and by_role[role]
     ]

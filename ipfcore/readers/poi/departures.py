@@ -20,7 +20,7 @@ _NOTABLE_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class Senders:
+class DepartureWeights:
     """Block groups in the study area send in proportion to population, and the others to their visitors."""
 
     visitors: sparse.csr_array
@@ -94,22 +94,22 @@ def require_room(names: str, groups: int, hours: int) -> None:
 
 
 def hourly_departures(
-    senders: Senders, pois: Iterator[Mask], out_of_home: Iterator[Floats | float], volumes: Floats
+    weights: DepartureWeights, pois: Iterator[Mask], out_of_home: Iterator[Floats | float], volumes: Floats
 ) -> tuple[sparse.csr_array, Mask]:
     """Hours by block groups, summing to `volumes`; and which block groups always follow population."""
-    groups = len(senders.population)
+    groups = len(weights.population)
     data, indices = np.empty(len(volumes) * groups), np.empty(len(volumes) * groups, np.int32)
     offsets = np.zeros(len(volumes) + 1, np.int32)
     ever, always, last = np.zeros(groups, bool), np.ones(groups, bool), None
     for row, (volume, counting, out) in enumerate(zip(volumes, pois, out_of_home, strict=True)):
         if last is None or not np.array_equal(counting, last):
-            (sizes, local), last = senders.sizes(counting), counting
+            (sizes, local), last = weights.sizes(counting), counting
             ever |= local
             always &= local | (sizes == 0)
-        weights = sizes * out if (sizes * out).any() else sizes
-        sending = np.flatnonzero(weights)
+        parts = sizes * out if (sizes * out).any() else sizes
+        sending = np.flatnonzero(parts)
         offsets[row + 1] = offsets[row] + len(sending)
         run = slice(offsets[row], offsets[row + 1])
-        data[run], indices[run] = weights[sending] / weights.sum() * volume, sending
+        data[run], indices[run] = parts[sending] / parts.sum() * volume, sending
     table = sparse.csr_array((data[: offsets[-1]], indices[: offsets[-1]], offsets), (len(volumes), groups))
     return table, ever & always

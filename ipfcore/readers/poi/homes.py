@@ -13,7 +13,7 @@ from ipfcore.types import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
-class Homes:
+class HomeVisitors:
     """Visitors, weighted to the population, by week's start, home block group and POI."""
 
     start: Ints
@@ -22,7 +22,7 @@ class Homes:
     visitors: Floats
 
     @classmethod
-    def of(cls, weeks: list[PoiWeek], panel: Panel, notes: list[str]) -> Homes:
+    def of(cls, weeks: list[PoiWeek], panel: Panel, notes: list[str]) -> HomeVisitors:
         sizes = [len(week.homes) for week in weeks]
         start = np.repeat([week.start for week in weeks], sizes)
         is_raw = np.repeat([not week.is_plus for week in weeks], sizes)
@@ -32,8 +32,8 @@ class Homes:
         notes += panel.notes(start[is_raw], group[is_raw])
         return cls(start, group, np.repeat([week.poi for week in weeks], sizes), visitors).where(visitors > 0)
 
-    def where(self, kept: Mask) -> Homes:
-        return Homes(self.start[kept], self.group[kept], self.poi[kept], self.visitors[kept])
+    def where(self, kept: Mask) -> HomeVisitors:
+        return HomeVisitors(self.start[kept], self.group[kept], self.poi[kept], self.visitors[kept])
 
     def usual_week(self, rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
         """Block groups by POIs, each POI averaged over the weeks in which its homes are known."""

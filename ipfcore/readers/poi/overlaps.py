@@ -15,7 +15,8 @@ def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) 
     above = {
         week: {(ancestor, week.start) for ancestor in ancestors}
         for week in weeks
-        if (ancestors := patterns.sites.ancestors(ids[week.poi], week.start)) and week.visits.any()
+        if (ancestors := patterns.parents_and_polygons.ancestors(ids[week.poi], week.start))
+        and week.visits.any()
     }
     known = set(ids)
     if orphans := [week.poi for week, keys in above.items() if known.isdisjoint(poi for poi, _ in keys)]:
@@ -48,7 +49,7 @@ def with_polygons_divided(weeks: list[PoiWeek], patterns: Patterns, notes: list[
     for alike in _same_counts(weeks):
         by_polygon = defaultdict(list)
         for week in alike:
-            polygon = patterns.sites.polygon(patterns.pois.ids[week.poi], week.start)
+            polygon = patterns.parents_and_polygons.polygon(patterns.pois.ids[week.poi], week.start)
             group = patterns.poi_groups.get(week.poi) if polygon in (SHARED, "") else None
             by_polygon[polygon, group].append(week)
         for (polygon, _), rows in by_polygon.items():

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ipfcore.readers.poi.companions import by_period, periods_lacking, read_figures
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import counted
 from ipfcore.types import Floats, Ints
 
@@ -26,8 +26,8 @@ class Panel:
     weeks_lacking: int
 
     @classmethod
-    def of(cls, sources: list[Source], groups: pd.Index, population: Floats, starts: Ints) -> Panel:
-        figures = read_figures(sources, ["devices"], groups)
+    def of(cls, readers: list[TableReader], groups: pd.Index, population: Floats, starts: Ints) -> Panel:
+        figures = read_figures(readers, ["devices"], groups)
         devices = by_period(figures, "devices", starts, len(groups))
         known = (population > 0) & (devices > 0)
         people, panel = np.where(known, population, 0).sum(axis=1), np.where(known, devices, 0).sum(axis=1)

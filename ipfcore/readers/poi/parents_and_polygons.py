@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.recognition.poi_columns import vendor_fields
-from ipfcore.readers.roles import SITE_FIELDS
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.roles import OVERLAP_FIELDS
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import as_text, tidy
 
 SHARED, OWNED = "shared", "owned"
@@ -16,24 +16,26 @@ _Facts = dict[tuple[str, int | None], str]
 """By POI and week's start. A start of None holds for the weeks that say nothing."""
 
 
-def texts(source: Source, batch: Batch, name: str) -> list[str]:
+def texts(reader: TableReader, batch: Batch, name: str) -> list[str]:
     """A field's cells, all blank if the table lacks it."""
-    return as_text(source.cells(batch, name)).to_pylist() if source.has(name) else [""] * len(batch.lines)
+    return as_text(reader.cells(batch, name)).to_pylist() if reader.has(name) else [""] * len(batch.lines)
 
 
-def labels(source: Source, batch: Batch, name: str) -> list[str]:
-    return [text and tidy(text) for text in texts(source, batch, name)]
+def labels(reader: TableReader, batch: Batch, name: str) -> list[str]:
+    return [text and tidy(text) for text in texts(reader, batch, name)]
 
 
-class Sites:
+class ParentsAndPolygons:
     def __init__(self) -> None:
         self._parents: _Facts = {}
         self._polygons: _Facts = {}
         self._pois: dict[str, str] = {}
         """The POI that each second id stands for."""
 
-    def record(self, source: Source, batch: Batch, pois: list[str], starts: Sequence[int | None]) -> None:
-        columns = [labels(source, batch, name) for name in ("place", "old_id", *SITE_FIELDS)]
+    def record(
+        self, reader: TableReader, batch: Batch, pois: list[str], starts: Sequence[int | None]
+    ) -> None:
+        columns = [labels(reader, batch, name) for name in ("place", "old_id", *OVERLAP_FIELDS)]
         for poi, start, *cells in zip(pois, starts, *columns, strict=True):
             place, old_id, parent, old_parent, outline, kind = cells
             for other in {place, old_id} - {poi, ""}:
@@ -46,19 +48,19 @@ class Sites:
                     facts.setdefault((poi, start), fact)
                     facts.setdefault((poi, None), fact)
 
-    def add_listings(self, sources: list[Source], known: set[str]) -> None:
+    def add_listings(self, readers: list[TableReader], known: set[str]) -> None:
         """Take what places files say, where older releases keep parents and polygons."""
-        for source in sources:
-            fields = vendor_fields(Column.all_of(source.table))
-            if fields.keys().isdisjoint(SITE_FIELDS):
+        for reader in readers:
+            fields = vendor_fields(Column.all_of(reader.table))
+            if fields.keys().isdisjoint(OVERLAP_FIELDS):
                 continue
-            source.found.columns |= {
-                name: fields[name].name for name in ("old_id", *SITE_FIELDS) if name in fields
-            }
-            for batch in source.batches():
-                both = zip(labels(source, batch, "place"), labels(source, batch, "old_id"), strict=True)
+            reader.columns.update(
+                {name: fields[name].name for name in ("old_id", *OVERLAP_FIELDS) if name in fields}
+            )
+            for batch in reader.batches():
+                both = zip(labels(reader, batch, "place"), labels(reader, batch, "old_id"), strict=True)
                 pois = [old_id if old_id in known else self._pois.get(place, place) for place, old_id in both]
-                self.record(source, batch, pois, [None] * len(pois))
+                self.record(reader, batch, pois, [None] * len(pois))
 
     def ancestors(self, poi: str, start: int) -> list[str]:
         """The POI's parent, the parent's parent and so on. POIs that name each other contain neither."""

@@ -120,16 +120,16 @@ def split_words(text: str) -> list[str]:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).lower()
     joined = _TWO_WORD_VERBS.sub(r"\1\2\3", " ".join(re.findall(r"[^\W\d_]+", spaced)))
-    return [word for token in joined.split() for word in _unglued(token) or (token,)]
+    return [word for token in joined.split() for word in _split_run_together(token) or (token,)]
 
 
 @lru_cache(maxsize=4096)
-def _unglued(token: str) -> tuple[str, ...] | None:
+def _split_run_together(token: str) -> tuple[str, ...] | None:
     """The known words that spell the token exactly, longest first."""
     if token in _MEANINGS:
         return (token,)
     for cut in range(min(len(token) - 2, 14), 1, -1):
-        if token[:cut] in _MEANINGS and (rest := _unglued(token[cut:])):
+        if token[:cut] in _MEANINGS and (rest := _split_run_together(token[cut:])):
             return (token[:cut], *rest)
     return None
 

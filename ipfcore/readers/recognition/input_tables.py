@@ -7,19 +7,19 @@ from contextlib import ExitStack
 from pathlib import PurePosixPath
 
 from ipfcore.errors import InputError
-from ipfcore.readers.files.containers import File, Unpacker, as_members, handed_over
+from ipfcore.readers.files.containers import File, Unpacker, as_members, given_name
 from ipfcore.readers.files.formats.delimited import DelimitedTable
 from ipfcore.readers.files.formats.json_records import read_json
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.formats.parquet import ParquetTable
 from ipfcore.readers.files.formats.xlsx import read_sheets
-from ipfcore.readers.files.table import Member, Table, blaming
+from ipfcore.readers.files.table import Member, Table, as_input_error
 from ipfcore.readers.files.text_decoding import Decoder
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.options import Choices, FileOptions
+from ipfcore.readers.options import FileOptions, OptionsByTable
 from ipfcore.readers.recognition.header_words import side_named
 from ipfcore.readers.recognition.table_role import ONE_SIDE, recognise
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 
 _DOCUMENT = re.compile(
     r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$|\.(md|pdf|html?|docx?|rtf|png|jpe?g)$", re.IGNORECASE
@@ -35,12 +35,14 @@ _NAMED_AS_DATA = re.compile(
 _ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
 
 
-class Survey:
-    def __init__(self, files: tuple[File, ...], choices: Choices, stack: ExitStack, whole: bool) -> None:
+class InputTables:
+    def __init__(
+        self, files: tuple[File, ...], options: OptionsByTable, stack: ExitStack, whole: bool
+    ) -> None:
         """Unless `whole`, formats that cannot be streamed are read only as far as a preview needs."""
-        self._choices, self._whole = choices, whole
+        self._options, self._whole = options, whole
         self.files = [member for file in files for member in as_members(file, stack)]
-        self.sources: list[Source] = []
+        self.readers: list[TableReader] = []
         self.saved: list[Member] = []
         self.skipped: list[str] = []
         """Documents, empty files and by-products."""
@@ -50,18 +52,18 @@ class Survey:
             if _BY_PRODUCT.search(file.name):
                 self.skipped.append(file.name)
                 continue
-            for kind, member in Unpacker(file, stack).leaves(file):
-                with blaming(member.name):
+            for kind, member in Unpacker(file, stack).innermost_files(file):
+                with as_input_error(member.name):
                     self._add(kind, member, file)
-        if self._unreadable and not any(source.role == "patterns" for source in self.sources):
+        if self._unreadable and not any(reader.role == "patterns" for reader in self.readers):
             raise next(iter(self._unreadable.values()))
         self.skipped += self._unreadable
-        choices.require_all_used([source.name for source in self.sources])
+        options.require_all_used([reader.name for reader in self.readers])
         self._settle_sides()
 
     def _add(self, kind: str, member: Member, file: Member) -> None:
-        options = self._choices.for_table(member.aliases)
-        is_within = member.name != handed_over(file)
+        options = self._options.for_table(member.aliases)
+        is_within = member.name != given_name(file)
         is_no_table = _DOCUMENT.search(member.name) or _is_empty(member)
         # A CSV that is packed in a way that cannot be read is refused, and not skipped.
         is_foreign = " " in kind and ".csv" not in PurePosixPath(member.name).suffixes
@@ -80,8 +82,8 @@ class Survey:
                     return
                 tables = {"": Table(member.name, [], [])}
             for sheet, table in tables.items():
-                own = self._choices.for_table([*member.aliases, sheet, table.name], table.headers)
-                self.sources.append(Source(table, member, file, own, recognise(table, own)))
+                own = self._options.for_table([*member.aliases, sheet, table.name], table.headers)
+                self.readers.append(TableReader(table, member, file, own, recognise(table, own)))
 
     def _tables(self, kind: str, member: Member, options: FileOptions) -> dict[str, Table]:
         if kind == "xlsx":
@@ -103,19 +105,21 @@ class Survey:
 
     def _settle_sides(self) -> None:
         """Tell departures from arrivals by file name, and then by elimination."""
-        for source in self._undecided():
-            if side := side_named(PurePosixPath(source.name).name) or side_named(source.name):
-                source.found.role = _ROLE_OF_SIDE[side]
-                source.found.notes.append(f"taken as {source.role}, going by its name.")
-        sides = [source.role for source in self.sources if source.role in _ROLE_OF_SIDE.values()]
+        for reader in self._undecided():
+            if side := side_named(PurePosixPath(reader.name).name) or side_named(reader.name):
+                reader.recognition.role = _ROLE_OF_SIDE[side]
+                reader.recognition.notes.append(f"taken as {reader.role}, going by its name.")
+        sides = [reader.role for reader in self.readers if reader.role in _ROLE_OF_SIDE.values()]
         undecided = self._undecided()
-        if len(set(sides)) == 1 and len({source.name for source in undecided}) == len(sides):
-            for source in undecided:
-                source.found.role = "arrivals" if sides[0] == "departures" else "departures"
-                source.found.notes.append(f"taken as {source.role}, since another file holds the {sides[0]}.")
+        if len(set(sides)) == 1 and len({reader.name for reader in undecided}) == len(sides):
+            for reader in undecided:
+                reader.recognition.role = "arrivals" if sides[0] == "departures" else "departures"
+                reader.recognition.notes.append(
+                    f"taken as {reader.role}, since another file holds the {sides[0]}."
+                )
 
-    def _undecided(self) -> list[Source]:
-        return [source for source in self.sources if source.role == ONE_SIDE]
+    def _undecided(self) -> list[TableReader]:
+        return [reader for reader in self.readers if reader.role == ONE_SIDE]
 
 
 def _is_empty(member: Member) -> bool:

@@ -18,7 +18,7 @@ _PAIR = ("origin", "destination")
 _DETAILS = ("name", "latitude", "longitude")
 _PAIR_DETAILS = tuple(f"{side}_{detail}" for side in _PAIR for detail in _DETAILS)
 _DATE = ("date", "year", "month", "day")
-SITE_FIELDS = ("parent", "old_parent", "polygon", "polygon_class")
+OVERLAP_FIELDS = ("parent", "old_parent", "polygon", "polygon_class")
 """What shows that one POI overlaps another."""
 
 ROLES = {
@@ -35,7 +35,7 @@ ROLES = {
     "patterns": Role(
         "POI weekly patterns",
         ("place", "date", "hourly_visits", "homes"),
-        ("dwell", *_DETAILS, "category", "block_group", "old_id", "store_id", *SITE_FIELDS),
+        ("dwell", *_DETAILS, "category", "block_group", "old_id", "store_id", *OVERLAP_FIELDS),
     ),
     "block-groups": Role("Block-group populations or centroids", ("place",), ("population", *_DETAILS)),
     "home-panel": Role("Devices living in each block group", ("place", "devices"), ("date",)),

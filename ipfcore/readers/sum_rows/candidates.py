@@ -60,7 +60,7 @@ class CountRows:
 
 
 @dataclass(frozen=True, eq=False)
-class Suspect:
+class SumCandidate:
     label: int
     """A place's code, or an hour of the day."""
     end: int | None
@@ -77,11 +77,11 @@ class Suspect:
         return self.label in pd.unique(self.labels(rows))[[0, -1]]
 
 
-def rows_of(suspects: list[Suspect], size: int) -> Mask:
-    return np.logical_or.reduce([np.zeros(size, bool), *(suspect.rows for suspect in suspects)])
+def rows_of(candidates: list[SumCandidate], size: int) -> Mask:
+    return np.logical_or.reduce([np.zeros(size, bool), *(candidate.rows for candidate in candidates)])
 
 
-def whole_sums(rows: CountRows) -> list[Suspect]:
+def whole_sums(rows: CountRows) -> list[SumCandidate]:
     """The places and hours that equal the sum of all the others, in each row that they have."""
     if not len(rows):
         return []
@@ -94,18 +94,18 @@ def whole_sums(rows: CountRows) -> list[Suspect]:
             terms = _terms(rows.keys(rows.hours, without=end), rows.counts, own, ~at_both)
             if not terms and len(rows.ends) > 1 and np.ptp(rows.ends[1 - end][own]) == 0:
                 terms = _terms(rows.hours, rows.counts, own, ~own, apart=rows.ends[1 - end])  # a grand total
-            found.append(Suspect(code, end, own, terms))
+            found.append(SumCandidate(code, end, own, terms))
     for slot in _large(rows.slots, volume):
         if not 0 < slot < 24:  # a whole day is not filed under an ordinary hour
             own = rows.slots == slot
             if own.all():
                 continue
             terms = _terms(rows.keys(rows.days), rows.counts, own, ~own, fewest=2 if slot == 0 else 1)
-            found.append(Suspect(slot, None, own, terms))
-    return [suspect for suspect in found if suspect.terms]
+            found.append(SumCandidate(slot, None, own, terms))
+    return [candidate for candidate in found if candidate.terms]
 
 
-def subtotals(rows: CountRows, marked: Mask) -> Iterator[Suspect]:
+def subtotals(rows: CountRows, marked: Mask) -> Iterator[SumCandidate]:
     """The `marked` places that equal the sum of the places listed just before, or just after, them."""
     for end, codes in enumerate(rows.ends):
         if not marked[codes].any():
@@ -117,7 +117,7 @@ def subtotals(rows: CountRows, marked: Mask) -> Iterator[Suspect]:
         for before, at, after in zip(edges, edges[1:], edges[2:], strict=False):
             for run in (sums[before + 1 : at], sums[at + 1 : after]):
                 if len(run) and _agree(sums[at], run.sum(axis=0), rows.counts[first]).all():
-                    yield Suspect(int(labels[at]), end, codes == labels[at], len(run))
+                    yield SumCandidate(int(labels[at]), end, codes == labels[at], len(run))
                     break
 
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ipfcore.readers.counting.count_collector import Ledger
+from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.recognition.header_words import Header
-from ipfcore.readers.table_reader import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.sum_words import is_subtotal, is_total
 from ipfcore.text import amount
 from ipfcore.types import Floats, Ints
@@ -55,7 +55,7 @@ def _names_totals(label: str, on_both_sides: bool) -> bool:
 
 
 def take_targets(
-    source: Source, ledger: Ledger, codes: list[Ints], body: Floats, given: list[list[Floats]]
+    reader: TableReader, collector: CountCollector, codes: list[Ints], body: Floats, given: list[list[Floats]]
 ) -> None:
     """Keep the totals row and column as targets where they are not just the matrix's own sums."""
     sums = [body.sum(axis=1), body.sum(axis=0)]
@@ -64,16 +64,16 @@ def take_targets(
         for side, own, terms in zip(given, sums, body.shape[::-1], strict=True)
     ]
     if not any(differing):
-        source.table.note("the matrix's totals only repeat its sums and were left out.")
+        reader.table.note("the matrix's totals only repeat its sums and were left out.")
         return
     if not all(given):
-        source.table.note("the matrix's totals were left out, since targets need both a row and a column.")
+        reader.table.note("the matrix's totals were left out, since targets need both a row and a column.")
         return
     targets = [(unlike or side)[-1] for unlike, side in zip(differing, given, strict=True)]
     for at, (kind, side) in enumerate((("row sums", "origin"), ("column sums", "destination"))):
-        ledger.use(source, side, codes[at][targets[at] > 0])
-        ledger.add(source, kind, 0, (0, codes[at], codes[at]), targets[at])
-    source.table.note(
+        collector.mark_used(reader, side, codes[at][targets[at] > 0])
+        collector.add(reader, kind, 0, (0, codes[at], codes[at]), targets[at])
+    reader.table.note(
         f"the totals row and column (adding up to {amount(targets[0].sum())}) differ from the matrix's own "
         f"sums ({amount(body.sum())}), so they are the targets unless other totals are given."
     )

@@ -72,7 +72,7 @@ def distinct(cells: pa.Array) -> tuple[pa.Array, Ints]:
     return as_text(encoded.dictionary), encoded.indices.to_numpy()
 
 
-class Vocabulary:
+class LabelCodes:
     """Numbers labels in order of appearance. A missing label is -1."""
 
     def __init__(self) -> None:

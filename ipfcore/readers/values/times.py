@@ -57,9 +57,9 @@ def read_times(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
     if pa.types.is_timestamp(cells.type):
         times = _typed(cells)
     elif not pa.types.is_string(cells.type) or _all_digits(cells):
-        times = _counted(read_degrees(cells))
+        times = _from_numbers(read_degrees(cells))
     else:
-        times = _iso(cells) or _spelled(cells, order)
+        times = _iso(cells) or _from_text(cells, order)
     return Times(
         np.where((times.clock >= EARLIEST) & (times.clock < LATEST), times.clock, UNKNOWN), times.offset
     )
@@ -127,7 +127,7 @@ def _all_digits(cells: pa.Array) -> bool:
     )
 
 
-def _counted(values: Floats) -> Times:
+def _from_numbers(values: Floats) -> Times:
     """Excel's serial days, dates such as 20240924, or Unix time. Their sizes do not overlap."""
     clock, offset = np.full(len(values), UNKNOWN), np.full(len(values), UNKNOWN)
     serial = (values > 20_000) & (values < 80_000)
@@ -177,7 +177,7 @@ def _since_midnight(parts: dict[str, pa.Array], most_hours: int) -> Ints:
     return np.where((since <= most_hours * HOUR) & (minute < 60) & (second < 61), since, UNKNOWN)
 
 
-def _spelled(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
+def _from_text(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
     texts, which = distinct(as_text(cells))
     parts = _parts(texts)
     spellings, day_of = distinct(parts["date"])

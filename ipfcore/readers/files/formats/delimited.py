@@ -20,9 +20,9 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from ipfcore.errors import InputError
-from ipfcore.readers.files.header_row import find_layout
+from ipfcore.readers.files.header_row import find_header_row
 from ipfcore.readers.files.table import SAMPLE_ROWS, Batch, Member, Rows, Table, is_blank, text_columns
-from ipfcore.readers.files.text_decoding import Decoder, count
+from ipfcore.readers.files.text_decoding import Decoder, count_character
 from ipfcore.readers.limits import LIMITS
 
 BLOCK_BYTES = 6 << 20
@@ -39,19 +39,19 @@ class DelimitedTable(Table):
         self._size, self._decoder = member.size, decoder
         text = _opening_text(member.name, decoder)
         self._delimiter = _delimiter(text)
-        self._quotes = _Quotes(self._delimiter)
+        self._quotes = _BackslashQuotes(self._delimiter)
         text = self._quotes.doubled(text.encode()).decode()
         reader = self._reader(text)
         numbered = [(row, reader.line_num) for row in islice(reader, SAMPLE_ROWS)]
         rows: Rows = [[] if _is_markup(row) else row for row, _ in numbered]
         if all(map(is_blank, rows)):
             raise InputError(f"{member.name}: the file is empty.")
-        layout = find_layout(rows)
-        body = [row for row in rows[layout.first_row :] if not is_blank(row)]
-        super().__init__(member.name, layout.headers, body)
-        self.title, self.headerless = layout.title, layout.headerless
+        header_row = find_header_row(rows)
+        body = [row for row in rows[header_row.first_row :] if not is_blank(row)]
+        super().__init__(member.name, header_row.headers, body)
+        self.title, self.headerless = header_row.title, header_row.headerless
         self.decimal = "." if self._delimiter == "," else None
-        self._skipped_lines = numbered[layout.first_row - 1][1] if layout.first_row else 0
+        self._skipped_lines = numbered[header_row.first_row - 1][1] if header_row.first_row else 0
         self._width = len(self.headers)
         self._cells = max(self._width, Counter(map(len, body)).most_common(1)[0][0] if body else 0)
         self._spaced_quotes = f'{self._delimiter} "' in text and f'{self._delimiter}"' not in text
@@ -65,7 +65,7 @@ class DelimitedTable(Table):
                 seen += len(block)
                 while line <= self._skipped_lines and block:
                     block, line = b"".join(re.split(rb"\r\n?|\n", block, maxsplit=1)[1:]), line + 1
-                lines = range(line, line + count(block, "\n"))
+                lines = range(line, line + count_character(block, "\n"))
                 line = lines.stop
                 if block := self._quotes.doubled(block):
                     pending.append(pool.submit(self._parse, block, lines, positions, seen / self._size))
@@ -134,14 +134,14 @@ class DelimitedTable(Table):
 
     def _has_filler(self, columns: dict[str, pa.Array], positions: dict[str, int]) -> bool:
         """Whether some row may be blank or a repeat of the header."""
-        suspects = True
+        may_be_filler = True
         for header, cells in columns.items():
             filler = cells.is_null()
             if pa.types.is_string(cells.type):
                 written = self.written_headers[positions[header]]
                 filler = pc.or_(pc.equal(pc.binary_length(cells), 0), pc.equal(cells, written))
-            suspects = pc.and_(suspects, filler)
-            if not pc.any(suspects).as_py():
+            may_be_filler = pc.and_(may_be_filler, filler)
+            if not pc.any(may_be_filler).as_py():
                 return False
         return True
 
@@ -166,7 +166,7 @@ class DelimitedTable(Table):
         )
 
 
-class _Quotes:
+class _BackslashQuotes:
     """Rewrites quotes escaped with a backslash as doubled ones, once a row can be read in no other way."""
 
     def __init__(self, delimiter: str) -> None:
@@ -236,7 +236,9 @@ def _opening_text(name: str, decoder: Decoder) -> str:
     data = b""
     for block in decoder.blocks(_SAMPLE_BYTES):
         data += block
-        if len(data) > _SAMPLE_BYTES // 2 and (count(data, "\n") > 20 or len(data) > LIMITS.line_bytes):
+        if len(data) > _SAMPLE_BYTES // 2 and (
+            count_character(data, "\n") > 20 or len(data) > LIMITS.line_bytes
+        ):
             break
     return data.decode()
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ipfcore.errors import InputError
 from ipfcore.readers.files.formats.json_geometry import centre
-from ipfcore.readers.files.table import HeldTable, Table
+from ipfcore.readers.files.table import InMemoryTable, Table
 from ipfcore.readers.limits import LIMITS
 
 
@@ -23,7 +23,7 @@ def read_json(name: str, text: str) -> Table:
     if len(headers) * len(records) > LIMITS.cells:
         raise InputError(f"{name}: more than the limit of {LIMITS.cells:,} cells.")
     rows = [[_text(record.get(header)) for header in headers] for record in records]
-    table = HeldTable(name, headers, rows, range(1, len(rows) + 1))
+    table = InMemoryTable(name, headers, rows, range(1, len(rows) + 1))
     table.line_word = "entry"
     return table
 

@@ -33,7 +33,7 @@ class OmxTable(Table):
                 super().__init__(member.name, ["matrix"], [[name] for name in self.matrices])
                 return
             array = found[self._chosen]
-            _require_modest(member.name, array)
+            _require_within_limits(member.name, array)
             self.zones = read_zones(_arrays(member.name, file, "lookup"), array.shape, options)
             self.row_ids, self.column_ids = self.zones.ids
             corner = zip(self.row_ids, array[:_CORNER, :_CORNER].astype(float), strict=False)
@@ -94,7 +94,7 @@ def _arrays(name: str, file: Any, folder: str) -> dict[str, Any]:
     return arrays
 
 
-def _require_modest(name: str, array: Any) -> None:
+def _require_within_limits(name: str, array: Any) -> None:
     if array.dtype.kind not in "iufb" or not array.size:
         raise InputError(f"{name}: the matrix holds no numbers.")
     if (

@@ -21,8 +21,8 @@ from ipfcore.readers.files.formats.xlsx_merged_cells import (
     margin_of,
     move_side_caption,
 )
-from ipfcore.readers.files.header_row import Layout, find_layout
-from ipfcore.readers.files.table import SAMPLE_ROWS, Batch, HeldTable, Member, Table, fitted, is_blank
+from ipfcore.readers.files.header_row import HeaderRow, find_header_row
+from ipfcore.readers.files.table import SAMPLE_ROWS, Batch, InMemoryTable, Member, Table, is_blank, with_width
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.values.labels import duration_text, tidy
 from ipfcore.readers.values.numbers import reads_either_way
@@ -45,7 +45,7 @@ def read_sheets(member: Member, whole: bool) -> dict[str, Table]:
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
                 grid, markup = _rows(member.name, sheet, most), read_markup(archive, sheet._worksheet_path)
-                if grid := _with_stand_ins(grid, markup, most):
+                if grid := _with_zeros_for_formulas(grid, markup, most):
                     sheets[sheet.title] = grid, markup
     if not sheets:
         raise InputError(f"{member.name}: the workbook is empty.")
@@ -58,19 +58,19 @@ def read_sheets(member: Member, whole: bool) -> dict[str, Table]:
     return dict(tables)
 
 
-class SheetTable(HeldTable):
+class SheetTable(InMemoryTable):
     def __init__(self, name: str, grid: Grid, markup: Markup) -> None:
         move_side_caption(grid, markup.merged)
         margin = margin_of(grid)
-        layout = _layout(grid, margin, markup.merged)
+        header_row = _header_row(grid, margin, markup.merged)
         lines = list(grid)
-        body = lines[layout.first_row :]
-        headed = {margin + at for at, header in enumerate(layout.headers) if header.strip()}
+        body = lines[header_row.first_row :]
+        headed = {margin + at for at, header in enumerate(header_row.headers) if header.strip()}
         self._copies = fill_body(grid, body, headed, markup.merged)
-        super().__init__(name, layout.headers, [grid[line][margin:] for line in body], body)
-        self.title, self.headerless, self.decimal = layout.title, layout.headerless, None
+        super().__init__(name, header_row.headers, [grid[line][margin:] for line in body], body)
+        self.title, self.headerless, self.decimal = header_row.title, header_row.headerless, None
         self._margin, self._uncalculated = margin, sorted(markup.uncalculated)
-        self._header_line = lines[max(layout.first_row - 1, 0)]
+        self._header_line = lines[max(header_row.first_row - 1, 0)]
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         columns = {self._margin + self.headers.index(header): header for header in headers}
@@ -106,7 +106,7 @@ def _rows(name: str, sheet: Any, most: int) -> Grid:
     return rows
 
 
-def _with_stand_ins(grid: Grid, markup: Markup, most: int) -> Grid:
+def _with_zeros_for_formulas(grid: Grid, markup: Markup, most: int) -> Grid:
     """Put 0 for each missing result, so that its column is recognised. A row of sums needs no results."""
     for cell, formula in list(markup.uncalculated.items()):
         row, column = cell
@@ -114,27 +114,27 @@ def _with_stand_ins(grid: Grid, markup: Markup, most: int) -> Grid:
         if row > most or (_PLAIN_SUM.fullmatch(formula) and any(map(is_total, map(tidy, cells[:column])))):
             del markup.uncalculated[cell]
         else:
-            grid[row] = fitted(cells, max(len(cells), column + 1))
+            grid[row] = with_width(cells, max(len(cells), column + 1))
             grid[row][column] = "0"
     return dict(sorted(grid.items()))
 
 
-def _layout(grid: Grid, margin: int, merged: list[Range]) -> Layout:
+def _header_row(grid: Grid, margin: int, merged: list[Range]) -> HeaderRow:
     """Where the header is. One that is merged over several rows is joined in the last of them."""
     lines = list(islice(grid, SAMPLE_ROWS))
     width = max(len(grid[line]) for line in lines) - margin
-    layout = find_layout([fitted(grid[line][margin:], width) for line in lines])
-    if layout.headerless:
-        return layout
-    header = last = layout.first_row - 1
+    header_row = find_header_row([with_width(grid[line][margin:], width) for line in lines])
+    if header_row.headerless:
+        return header_row
+    header = last = header_row.first_row - 1
     for upper in range(max(header - 2, 0), min(header + 2, len(lines) - 1)):
         if upper <= last and continues_header(grid, lines[upper], lines[upper + 1], merged):
             join_header(grid, lines[upper], lines[upper + 1], merged)
             last = max(last, upper + 1)
     headers = grid[lines[last]][margin:]
-    width = max(len(layout.headers), *(at + 1 for at, cell in enumerate(headers) if cell.strip()), 0)
+    width = max(len(header_row.headers), *(at + 1 for at, cell in enumerate(headers) if cell.strip()), 0)
     title = " | ".join(cell.strip() for line in lines[:last] for cell in grid[line] if cell.strip())
-    return Layout(fitted(headers, width), last + 1, title, False)
+    return HeaderRow(with_width(headers, width), last + 1, title, False)
 
 
 def _text(cell: Any) -> str:
