@@ -4,9 +4,10 @@
 cells, `shapes` tallies the tables of each role, and `assemble` makes the data set.
 """
 
+from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.loading import Preview, load, preview
-from ipfcore.readers.options import AmbiguousError, FileOptions, Upload
+from ipfcore.readers.options import FileOptions, Upload
 from ipfcore.readers.roles import ROLES, Role
 from ipfcore.readers.roles._templates import TEMPLATES, Template
 

@@ -16,9 +16,9 @@ from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError, warn
 from ipfcore.readers.counting.assemble import assemble, collect_counts
+from ipfcore.readers.errors import AmbiguousError, as_input_error
 from ipfcore.readers.files.containers import File, digest, given_name
-from ipfcore.readers.files.table import as_input_error
-from ipfcore.readers.options import AmbiguousError, FileOptions, OptionsByTable
+from ipfcore.readers.options import FileOptions, OptionsByTable
 from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
 from ipfcore.readers.recognition.input_tables import InputTables

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ipfcore.errors import InputError
+from ipfcore.readers.recognition.header_words import header_key
 from ipfcore.readers.roles import FIELDS, ROLES
 from ipfcore.text import listed
 
@@ -48,14 +49,6 @@ class FileOptions:
     """Either "drop" or "keep", for a place or hour whose counts equal the sum of the others."""
 
 
-class AmbiguousError(InputError):
-    """An option would settle it. `problem` is the message without its closing hint about flags."""
-
-    def __init__(self, problem: str, hint: str = "") -> None:
-        super().__init__(f"{problem} {hint}".strip())
-        self.problem = problem
-
-
 class OptionsByTable:
     """Options for all tables and for named ones, with a record of which entries found a use."""
 
@@ -90,11 +83,6 @@ class OptionsByTable:
             )
         if self._unused_headers:
             raise InputError(f"No file has a column called '{min(self._unused_headers)}'.")
-
-
-def header_key(header: str) -> str:
-    """What two spellings of one header have in common."""
-    return " ".join(header.split()).casefold()
 
 
 def _check(options: FileOptions) -> None:

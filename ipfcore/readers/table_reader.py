@@ -5,18 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
 from ipfcore.errors import InputError
+from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.table import Batch, Member, Table
-from ipfcore.readers.options import AmbiguousError, FileOptions
-from ipfcore.readers.recognition.table_role import Recognition
 from ipfcore.readers.values import dates, numbers
 from ipfcore.readers.values.labels import as_text
 from ipfcore.readers.values.times import Times, date_parts, read_times
 from ipfcore.types import Floats, Mask, Progress, silent
+
+if TYPE_CHECKING:
+    from ipfcore.readers.options import FileOptions
+    from ipfcore.readers.recognition.table_role import Recognition
 
 _DATED_FIELDS = ("start", "end", "hour", "date", "end_date")
 _NUMBER_FIELDS = ("count", "departures", "arrivals", "duration", "dwell", "population", "devices")

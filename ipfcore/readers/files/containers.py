@@ -19,7 +19,9 @@ from typing import IO, Any
 
 from ipfcore.datasets.saved import MANIFEST
 from ipfcore.errors import InputError
-from ipfcore.readers.files.table import Member, as_input_error
+from ipfcore.readers.errors import as_input_error, too_large
+from ipfcore.readers.files.formats import SIGNATURES
+from ipfcore.readers.files.table import Member
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.options import Upload
 
@@ -29,8 +31,7 @@ _SIGNATURES = {
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
     b"\x1f\x8b": "gzip",
-    b"PAR1": "parquet",
-    b"\x89HDF": "omx",
+    **SIGNATURES,
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -41,6 +42,7 @@ _SIGNATURES = {
     b"BZh91AY": "a bzip2 archive",
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
 }
+"""Archives, the formats that are read, and words for those that are not."""
 _TYPICAL_GZIP_RATIO = 6
 _PROBE_BYTES = 1 << 23
 
@@ -122,12 +124,12 @@ class Unpacker:
         self._bytes = self._members = 0
 
     def innermost_files(self, member: Member, depth: int = 0) -> Iterator[tuple[str, Member]]:
-        """Each innermost file with its format: text, parquet, omx, xlsx, saved, or words for any other."""
+        """Each innermost file with its format, such as "text", "xlsx" or "saved", or words for any other."""
         with as_input_error(member.name):
             with member.open() as stream:
                 start = stream.read(8)
             kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
-            if depth and kind in ("zip", "parquet", "omx"):
+            if depth and kind in ("zip", *SIGNATURES.values()):
                 member = self._seekable(member)
             if kind == "zip":
                 yield from self._files_in_zip(member, depth)
@@ -171,7 +173,7 @@ class Unpacker:
         if self._members > LIMITS.members:
             raise InputError(f"{self._file.name}: holds more than the limit of {LIMITS.members:,} files.")
         if self._bytes > self._file.room:
-            raise too_large(self._file)
+            raise too_large(self._file.name)
         if any(entry.flag_bits & 1 for entry in entries):
             raise InputError(f"{member.name}: the zip needs a password. Unpack it first.")
         # Only these two methods can be unpacked a bounded piece at a time.
@@ -187,13 +189,6 @@ class Unpacker:
             return replace(member, open=partial(_open, _spool(stream, self._stack)))
 
 
-def too_large(file: Member) -> InputError:
-    return InputError(
-        f"{file.name}: unpacks to more than the limit of {LIMITS.compression_ratio} times its size or "
-        f"{LIMITS.unpacked_bytes / 1e9:.0f} GB. If it is genuine, unpack it or split it first."
-    )
-
-
 class _MeteredGzip(gzip.GzipFile):
     """Gzip does not declare its unpacked size, so the limit is applied while reading."""
 
@@ -205,7 +200,7 @@ class _MeteredGzip(gzip.GzipFile):
         data = super().read(self._file.room + 1 if size is None or size < 0 else size)
         self._unpacked += len(data)
         if self._unpacked > min(self._file.room, LIMITS.room(self._packed.tell())):
-            raise too_large(self._file)
+            raise too_large(self._file.name)
         return data
 
     def refuse_bomb(self) -> None:

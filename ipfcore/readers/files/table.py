@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import IO
 
@@ -118,17 +117,3 @@ def _unique(headers: Sequence[str]) -> list[str]:
             name = f"{base} ({seen[base] + 1})"
         names[name] = None
     return list(names)
-
-
-@contextmanager
-def as_input_error(name: str) -> Iterator[None]:
-    """Turn whatever a format's library raises on damaged input into an `InputError` about this file."""
-    try:
-        yield
-    except InputError:
-        raise
-    except MemoryError as error:
-        raise InputError(f"{name}: there is not enough memory to read it.") from error
-    except Exception as error:
-        cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(f"{name}: the file is damaged or cut short ({cause}).") from error

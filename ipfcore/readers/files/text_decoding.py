@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ipfcore.errors import InputError
+from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.code_pages import code_page, readings
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.options import AmbiguousError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

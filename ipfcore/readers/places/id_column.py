@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ipfcore.readers.options import AmbiguousError
+from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.places.place_lookup import id_key
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.table_reader import TableReader

@@ -138,3 +138,8 @@ def side_named(text: str) -> str | None:
     """The side that a file name speaks of, going only by words that can mean little else."""
     words = [word for word in split_words(text) if len(word) > 3 and word not in _WEAK_SIDES | {"from"}]
     return Header.of(" ".join(words[-20:])).side
+
+
+def header_key(header: str) -> str:
+    """What two spellings of one header have in common."""
+    return " ".join(header.split()).casefold()

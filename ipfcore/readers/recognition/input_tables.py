@@ -7,16 +7,11 @@ from contextlib import ExitStack
 from pathlib import PurePosixPath
 
 from ipfcore.errors import InputError
+from ipfcore.readers.errors import as_input_error
 from ipfcore.readers.files.containers import File, Unpacker, as_members, given_name
-from ipfcore.readers.files.formats.delimited import DelimitedTable
-from ipfcore.readers.files.formats.json_records import read_json
-from ipfcore.readers.files.formats.omx import OmxTable
-from ipfcore.readers.files.formats.parquet import ParquetTable
-from ipfcore.readers.files.formats.xlsx import read_sheets
-from ipfcore.readers.files.table import Member, Table, as_input_error
-from ipfcore.readers.files.text_decoding import Decoder
-from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.options import FileOptions, OptionsByTable
+from ipfcore.readers.files.formats import open_tables
+from ipfcore.readers.files.table import Member, Table
+from ipfcore.readers.options import OptionsByTable
 from ipfcore.readers.recognition.header_words import side_named
 from ipfcore.readers.recognition.table_role import ONE_SIDE, recognise
 from ipfcore.readers.table_reader import TableReader
@@ -73,7 +68,7 @@ class InputTables:
             self.skipped.append(member.name)
         else:
             try:
-                tables = self._tables(kind, member, options)
+                tables = open_tables(kind, member, options, self._whole)
             except InputError as error:
                 if options.role != "ignore":
                     if not is_no_table and _NAMED_AS_DATA.search(PurePosixPath(member.name).name):
@@ -84,24 +79,6 @@ class InputTables:
             for sheet, table in tables.items():
                 own = self._options.for_table([*member.aliases, sheet, table.name], table.headers)
                 self.readers.append(TableReader(table, member, file, own, recognise(table, own)))
-
-    def _tables(self, kind: str, member: Member, options: FileOptions) -> dict[str, Table]:
-        if kind == "xlsx":
-            return read_sheets(member, self._whole)
-        if kind == "parquet":
-            return {"": ParquetTable(member)}
-        if kind == "omx":
-            return {"": OmxTable(member, options)}
-        if kind != "text":
-            raise InputError(
-                f"{member.name}: this is {kind}. Use CSV, xlsx, Parquet, OMX or JSON, or a zip of them."
-            )
-        decoder = Decoder(member, options.encoding)
-        if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', decoder.start(4096)):
-            table = read_json(member.name, decoder.whole(LIMITS.json_bytes))
-            decoder.note_guess(table)
-            return {"": table}
-        return {"": DelimitedTable(member, decoder)}
 
     def _settle_sides(self) -> None:
         """Tell departures from arrivals by file name, and then by elimination."""

@@ -2,8 +2,8 @@
 
 import re
 
-from ipfcore.readers.options import header_key
 from ipfcore.readers.recognition.columns import Column, Fields
+from ipfcore.readers.recognition.header_words import header_key
 
 POI_KEYS = ("placekey", "safegraph_place_id")
 _VENDOR_HEADERS = {

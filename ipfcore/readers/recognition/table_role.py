@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from ipfcore.errors import InputError
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
-from ipfcore.readers.options import FileOptions, header_key
+from ipfcore.readers.options import FileOptions
 from ipfcore.readers.recognition.columns import Column, Fields, guess_fields, place_fields
-from ipfcore.readers.recognition.header_words import Header
+from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import (
     VENDOR_ROLES,
     holds_block_groups,

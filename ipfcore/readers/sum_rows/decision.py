@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ipfcore.datasets.places import Places
-from ipfcore.readers.options import AmbiguousError
+from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.places.place_lookup import PlaceLookup, id_key
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of, subtotals, whole_sums
 from ipfcore.readers.table_reader import TableReader

@@ -1,18 +1,23 @@
 """Open Matrix (OMX) files: HDF5 with matrices under /data and zone ids under /lookup."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ipfcore.errors import InputError
+from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.formats.omx_lookups import read_zones
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.options import AmbiguousError, FileOptions
 from ipfcore.text import listed
 from ipfcore.types import Floats, Mask
+
+if TYPE_CHECKING:
+    from ipfcore.readers.options import FileOptions
 
 _BAND_CELLS = 1 << 20
 _CORNER = 8

@@ -1,13 +1,17 @@
 """Which of an OMX file's lookups hold the zones. Others hold facts about zones, such as their households."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ipfcore.readers.options import FileOptions
 from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.text import listed
+
+if TYPE_CHECKING:
+    from ipfcore.readers.options import FileOptions
 
 _AXES = ("rows", "columns")
 _AXIS_WORDS = {"0": 0, "row": 0, "rows": 0, "1": 1, "col": 1, "cols": 1, "column": 1, "columns": 1}

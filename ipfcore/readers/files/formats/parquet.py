@@ -6,7 +6,7 @@ from typing import IO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ipfcore.readers.files.containers import too_large
+from ipfcore.readers.errors import too_large
 from ipfcore.readers.files.table import SAMPLE_ROWS, Batch, Member, Table
 from ipfcore.readers.values.labels import as_text
 
@@ -31,7 +31,7 @@ class ParquetTable(Table):
             groups = map(file.metadata.row_group, range(file.num_row_groups))
             unpacked = sum(group.total_byte_size for group in groups)
             if max(unpacked, file.metadata.num_rows * _LEAST_ROW_BYTES) > member.room:
-                raise too_large(member)
+                raise too_large(member.name)
             self._int96 = {column.path for column in file.schema if column.physical_type == "INT96"}
             self._by_spark = any(key.startswith(b"org.apache.spark.") for key in file.metadata.metadata or ())
             first = next(file.iter_batches(SAMPLE_ROWS, use_threads=False), None)

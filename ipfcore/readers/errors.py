@@ -1,0 +1,36 @@
+"""The errors that reading raises."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ipfcore.errors import InputError
+from ipfcore.readers.limits import LIMITS
+
+
+class AmbiguousError(InputError):
+    """An option would settle it. `problem` is the message without its closing hint about flags."""
+
+    def __init__(self, problem: str, hint: str = "") -> None:
+        super().__init__(f"{problem} {hint}".strip())
+        self.problem = problem
+
+
+@contextmanager
+def as_input_error(name: str) -> Iterator[None]:
+    """Turn whatever a format's library raises on damaged input into an `InputError` about this file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except MemoryError as error:
+        raise InputError(f"{name}: there is not enough memory to read it.") from error
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"{name}: the file is damaged or cut short ({cause}).") from error
+
+
+def too_large(name: str) -> InputError:
+    limit = f"{LIMITS.compression_ratio} times its size or {LIMITS.unpacked_bytes / 1e9:.0f} GB"
+    return InputError(
+        f"{name}: unpacks to more than the limit of {limit}. If it is genuine, unpack it or split it first."
+    )
