@@ -8,8 +8,8 @@ from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.loading import Preview, load, preview
 from ipfcore.readers.options import FileOptions, Upload
-from ipfcore.readers.roles import ROLES, Role
-from ipfcore.readers.roles._templates import TEMPLATES, Template
+from ipfcore.readers.roles import ROLES, TEMPLATES
+from ipfcore.readers.roles._role import Role, Template
 
 __all__ = [
     "LIMITS",

@@ -22,9 +22,8 @@ from ipfcore.readers.options import FileOptions, OptionsByTable
 from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
 from ipfcore.readers.recognition.input_tables import InputTables
-from ipfcore.readers.recognition.poi_columns import POI_ROLES
 from ipfcore.readers.recognition.table_role import ONE_SIDE
-from ipfcore.readers.roles import ROLES
+from ipfcore.readers.roles import ROLES, role_named
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import counted, listed
 from ipfcore.types import Progress, silent
@@ -32,7 +31,6 @@ from ipfcore.types import Progress, silent
 Options = FileOptions | Mapping[str, FileOptions] | None
 
 _PREVIEW_ROWS = 8
-_DESCRIBING_ROLES = ("places", "block-groups", "home-panel", "social-distancing")
 _LONGEST_NAME = 60
 _MOST_NAMES = 10
 
@@ -82,7 +80,9 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
         _share_progress(readers, progress)
         with as_input_error(listed(dict.fromkeys(given_name(reader.file) for reader in readers))):
             collector = (
-                None if any(reader.role in POI_ROLES for reader in readers) else collect_counts(readers)
+                None
+                if any(role_named(reader.role).implies_pois for reader in readers)
+                else collect_counts(readers)
             )
             hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
             digests = {file: hashing.submit(digest, file) for file in {reader.file for reader in readers}}
@@ -177,7 +177,7 @@ def _require_fields(reader: TableReader) -> None:
             "holds counts for each place, but does not say whether they are departures or arrivals.",
             f"Say which with --role {reader.name}:departures or --role {reader.name}:arrivals.",
         )
-    role = ROLES[str(reader.role)]
+    role = role_named(reader.role)
     missing = [name for name in role.required if not reader.has(name)]
     if "hourly_visits" in missing:
         raise InputError(
@@ -230,10 +230,8 @@ def _share_progress(readers: list[TableReader], progress: Progress) -> None:
 
 
 def _name(readers: list[TableReader]) -> str:
-    counting = [reader for reader in readers if reader.role not in _DESCRIBING_ROLES] or readers
-    flows = [
-        reader for reader in counting if reader.role not in ("totals", "departures", "arrivals")
-    ] or counting
+    counting = [reader for reader in readers if not role_named(reader.role).only_describes] or readers
+    flows = [reader for reader in counting if role_named(reader.role).family != "totals"] or counting
     stems = sorted(
         {re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", given_name(reader.file))[:_LONGEST_NAME] for reader in flows}
     )
@@ -257,7 +255,7 @@ def _table_notes(readers: list[TableReader]) -> list[str]:
 
 
 def _report(readers: list[TableReader], digests: list[str], notes: list[str]) -> Report:
-    counting = [reader for reader in readers if reader.role not in _DESCRIBING_ROLES]
+    counting = [reader for reader in readers if not role_named(reader.role).only_describes]
     dropped = sum((Counter(reader.dropped) for reader in counting), Counter[str]())
     for reader in readers:
         for note in reader.recognition.notes:

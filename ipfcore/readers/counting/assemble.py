@@ -11,50 +11,40 @@ from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.readers.counting.count_collector import CountCollector
-from ipfcore.readers.counting.count_tables import read_pairs, read_totals
 from ipfcore.readers.places.id_column import match_id_column
 from ipfcore.readers.places.id_merging import merged_codes
 from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
 from ipfcore.readers.recognition.header_words import Header
-from ipfcore.readers.roles.matrix import read_matrix
-from ipfcore.readers.roles.trips import read_trips
+from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.sum_rows.decision import count_without_sums
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import amount, counted, listed, percent
 from ipfcore.types import Ints, Mask
-
-_FLOW_READERS = {
-    "trips": read_trips,
-    "hourly-flows": read_pairs,
-    "aggregate": read_pairs,
-    "matrix": read_matrix,
-}
-_TOTAL_READERS = dict.fromkeys(("totals", "departures", "arrivals"), read_totals)
-_FLOW_ROLES, _TOTAL_ROLES = tuple(_FLOW_READERS), tuple(_TOTAL_READERS)
 
 
 def collect_counts(readers: list[TableReader]) -> CountCollector:
     """Read every table of flows or totals."""
     collector = CountCollector()
     for reader in readers:
-        if read := (_FLOW_READERS | _TOTAL_READERS).get(str(reader.role)):
+        if read := role_named(reader.role).read:
             read(reader, collector)
     return collector
 
 
 def assemble(name: str, readers: list[TableReader], collector: CountCollector, notes: list[str]) -> Dataset:
     places, scattered = collector.places.finish()
-    for reader in readers:
-        if reader.role == "places":
-            match_id_column(reader, places.ids)
-    lookup = PlaceLookup(reader for reader in readers if reader.role in ("places", "block-groups"))
-    if collector.deferred and any(reader.role in _FLOW_ROLES for reader in readers):
+    for reader in in_family(readers, "places"):
+        match_id_column(reader, places.ids)
+    lookup = PlaceLookup(reader for reader in readers if role_named(reader.role).lists_places)
+    if collector.deferred and in_family(readers, "flows"):
         count_without_sums(
             collector.deferred, places, collector.used("origin") | collector.used("destination"), lookup
         )
     _require_flows(readers, collector, lookup)
     places, target = _described_places(places, scattered, collector, lookup, notes)
-    (origins, rows), (destinations, columns) = _origins_and_destinations(collector, places, target, notes)
+    (origins, rows), (destinations, columns) = _origins_and_destinations(
+        readers, collector, places, target, notes
+    )
     shape = len(origins), len(destinations)
 
     given = _given_totals(collector, readers)
@@ -84,7 +74,7 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
             "Add departures and arrivals for each place, "
             "by the hour or as plain totals, to infer anything new."
         )
-    if len(parts := [reader.name for reader in readers if reader.role in ("aggregate", "matrix")]) > 1:
+    if len(parts := [reader.name for reader in readers if role_named(reader.role).is_aggregate]) > 1:
         notes.append(f"The aggregates in {listed(parts)} were added together.")
     return Dataset(
         name, origins, destinations, totals, truth, aggregate, timeless=timeless, words=_words(readers)
@@ -98,7 +88,7 @@ def _require_flows(readers: list[TableReader], collector: CountCollector, lookup
     if "truth" in collector.counts or "aggregate" in collector.counts:
         return
     names = listed(reader.name for reader in readers)
-    if flows := [reader for reader in readers if reader.role in _FLOW_ROLES]:
+    if flows := in_family(readers, "flows"):
         rows = counted(sum(reader.rows for reader in flows), "row")
         reasons = listed(f"{count:,} with {why}" for reader in flows for why, count in reader.dropped.items())
         raise InputError(
@@ -144,12 +134,12 @@ def _described_places(
 
 
 def _origins_and_destinations(
-    collector: CountCollector, places: Places, target: Ints, notes: list[str]
+    readers: list[TableReader], collector: CountCollector, places: Places, target: Ints, notes: list[str]
 ) -> list[tuple[Places, Ints]]:
     """The origins and the destinations, each with the position of every code."""
 
-    def standing(*sides: str, roles: tuple[str, ...] = ()) -> Mask:
-        codes = np.any([collector.used(side, roles) for side in sides], axis=0)
+    def standing(*sides: str, among: list[TableReader] = readers) -> Mask:
+        codes = np.any([collector.used(side, among) for side in sides], axis=0)
         return np.isin(np.arange(len(target)), target[codes])
 
     def in_order(chosen: Mask) -> tuple[Places, Ints]:
@@ -160,9 +150,8 @@ def _origins_and_destinations(
         position[codes] = np.arange(len(codes))
         return places[codes], position[target]
 
-    flowing, totalled = (
-        standing("origin", "destination", roles=roles) for roles in (_FLOW_ROLES, _TOTAL_ROLES)
-    )
+    flowing = standing("origin", "destination", among=in_family(readers, "flows"))
+    totalled = standing("origin", "destination", among=in_family(readers, "totals"))
     _compare_places(places, flowing, totalled, notes)
     sends, receives = standing("origin"), standing("destination")
     if "truth" in collector.counts or (sends & receives).any():
@@ -192,7 +181,7 @@ def _compare_places(places: Places, flowing: Mask, totalled: Mask, notes: list[s
 
 def _given_totals(collector: CountCollector, readers: list[TableReader]) -> tuple[str, ...]:
     """The two kinds of count that are to be fitted, if the flows' own sums are not."""
-    names = listed(reader.name for reader in readers if reader.role in _TOTAL_ROLES)
+    names = listed(reader.name for reader in in_family(readers, "totals"))
     present = [kind for kind in ("departures", "arrivals") if kind in collector.counts]
     if len(present) == 1:
         missing = "arrivals" if present == ["departures"] else "departures"

@@ -1,6 +1,7 @@
 """Everything counted so far in trips, flows, aggregates and totals."""
 
 from collections import defaultdict
+from collections.abc import Container
 
 import numpy as np
 
@@ -54,11 +55,11 @@ class CountCollector:
         used[codes] = True
         self._used[side, reader] = used
 
-    def used(self, side: str, roles: tuple[str, ...] = ()) -> Mask:
-        """The codes used on one side, by all tables or by those in these roles."""
+    def used(self, side: str, among: Container[TableReader] | None = None) -> Mask:
+        """The codes used on one side, by all tables or by these."""
         found = self._padded(np.zeros(0, bool))
         for (own_side, reader), codes in self._used.items():
-            if own_side == side and (not roles or reader.role in roles):
+            if own_side == side and (among is None or reader in among):
                 found[: len(codes)] |= codes
         return found
 

@@ -27,9 +27,8 @@ def read_pairs(reader: TableReader, collector: CountCollector) -> None:
     _CountTable(reader, collector, _SIDES, {"": "count"}).read()
 
 
-def read_totals(reader: TableReader, collector: CountCollector) -> None:
-    both = reader.role == "totals"
-    fields = {"departures": "departures", "arrivals": "arrivals"} if both else {str(reader.role): "count"}
+def read_totals(reader: TableReader, collector: CountCollector, **fields: str) -> None:
+    """The keywords, `departures` or `arrivals` or both, name the field that holds each."""
     table = _CountTable(reader, collector, ("place",), fields)
     if table.row_hours.span == 24:
         reader.table.note("the totals have dates but no hours, so each day's are shown at 00:00.")

@@ -56,7 +56,7 @@ class RowHours:
         if not self.span:
             return np.zeros(len(batch.lines), np.int64), np.ones(len(batch.lines), bool)
         start = self._moments(batch, self.field) if self.span == 1 else self._days(batch, "date")
-        end = self._ends(batch, start) if self._reader.role == "trips" else None
+        end = self._ends(batch, start)
         zone, offset = self._reader.options.timezone, start.offset
         moments = start.clock
         if end is not None:

@@ -24,7 +24,7 @@ from ipfcore.readers.poi.overlaps import with_polygons_divided, without_parents
 from ipfcore.readers.poi.panel import Panel
 from ipfcore.readers.poi.patterns import Patterns, PoiWeek
 from ipfcore.readers.poi.study_area import is_near
-from ipfcore.readers.recognition.poi_columns import POI_ROLES, VENDOR_ROLES
+from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import counted, listed, percent
 from ipfcore.types import Floats, Ints, Mask
@@ -92,12 +92,14 @@ def _by_role(readers: list[TableReader]) -> _ReadersByRole:
     for reader in readers:
         by_role[reader.role].append(reader)
     if not by_role["patterns"]:
-        names = listed(reader.name for reader in readers if reader.role in POI_ROLES)
+        names = listed(reader.name for reader in readers if role_named(reader.role).implies_pois)
         raise InputError(f"{names}: this only accompanies POI data. Add the Weekly Patterns file.")
-    if others := [reader.name for reader in readers if reader.role not in (*VENDOR_ROLES, "places")]:
+    usable = in_family(readers, "poi") + in_family(readers, "places")
+    if others := [reader.name for reader in readers if reader not in usable]:
         raise InputError(
             f"{listed(others)}: trips, flows and totals cannot be loaded together with POI patterns."
         )
+    by_role["places"] = in_family(readers, "places")
     return by_role
 
 

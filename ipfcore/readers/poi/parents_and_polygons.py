@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.recognition.columns import Column
-from ipfcore.readers.recognition.poi_columns import vendor_fields
-from ipfcore.readers.roles import OVERLAP_FIELDS
+from ipfcore.readers.recognition.poi_columns import OVERLAP_FIELDS, vendor_fields
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import as_text, tidy
 

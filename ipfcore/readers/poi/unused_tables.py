@@ -4,19 +4,21 @@ from ipfcore.errors import InputError
 from ipfcore.readers.files.containers import given_name
 from ipfcore.readers.poi.json_cells import WEEK
 from ipfcore.readers.recognition.columns import Column
-from ipfcore.readers.recognition.poi_columns import POI_KEYS, VENDOR_ROLES, holds_block_groups, vendor_key
+from ipfcore.readers.recognition.poi_columns import POI_KEYS, holds_block_groups, vendor_key
+from ipfcore.readers.roles import role_named
 from ipfcore.readers.table_reader import TableReader
 
 _SUMMARY_HEADERS = {"num_unique_visitors", "total_devices_seen", "safegraph_brand_id", "metadata_description"}
 """One from each of a delivery's visit panel, normalization statistics, brands and release metadata."""
-_OF_TRIPS = ("trips", "hourly-flows", "aggregate", "matrix", "totals", "departures", "arrivals")
 
 
 def unused_beside_patterns(readers: list[TableReader]) -> list[TableReader]:
     """The tables to skip. Any other that cannot be used is left to be refused."""
     if not any(reader.role == "patterns" for reader in readers):
         return []
-    others = [reader for reader in readers if not reader.options.role and reader.role not in VENDOR_ROLES]
+    others = [
+        reader for reader in readers if not reader.options.role and role_named(reader.role).family != "poi"
+    ]
     for reader in others:
         if _holds_weeks(reader):
             raise InputError(
@@ -32,13 +34,14 @@ def _holds_weeks(reader: TableReader) -> bool:
 
 
 def _is_unused(reader: TableReader) -> bool:
+    family = role_named(reader.role).family
     key = vendor_key(reader.columns.get("place", ""))
-    if reader.role == "places" and key in (*POI_KEYS, "id_store"):
+    if family == "places" and key in (*POI_KEYS, "id_store"):
         return False
     if not _SUMMARY_HEADERS.isdisjoint(map(vendor_key, reader.table.headers)):
         return True
-    if reader.role == "places":
+    if family == "places":
         return False
-    if reader.role in _OF_TRIPS:
+    if family in ("flows", "totals"):
         return reader.member.name != given_name(reader.file)  # one named by itself was meant to be used
     return not any(column.filled and holds_block_groups(column) for column in Column.all_of(reader.table))

@@ -13,7 +13,8 @@ from ipfcore.readers.files.formats import open_tables
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.options import OptionsByTable
 from ipfcore.readers.recognition.header_words import side_named
-from ipfcore.readers.recognition.table_role import ONE_SIDE, recognise
+from ipfcore.readers.recognition.table_role import ONE_SIDE, ROLE_OF_SIDE, recognise
+from ipfcore.readers.roles import role_named
 from ipfcore.readers.table_reader import TableReader
 
 _DOCUMENT = re.compile(
@@ -27,7 +28,6 @@ _BY_PRODUCT = re.compile(
 _NAMED_AS_DATA = re.compile(
     r"pattern|part|\.([ct]sv|gz|zip|bz2|xz|zst|7z|parquet|xlsx?|geojson)$", re.IGNORECASE
 )
-_ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
 
 
 class InputTables:
@@ -84,13 +84,15 @@ class InputTables:
         """Tell departures from arrivals by file name, and then by elimination."""
         for reader in self._undecided():
             if side := side_named(PurePosixPath(reader.name).name) or side_named(reader.name):
-                reader.recognition.role = _ROLE_OF_SIDE[side]
+                reader.recognition.role = ROLE_OF_SIDE[side]
                 reader.recognition.notes.append(f"taken as {reader.role}, going by its name.")
-        sides = [reader.role for reader in self.readers if reader.role in _ROLE_OF_SIDE.values()]
+        sides = [reader.role for reader in self.readers if role_named(reader.role).side]
         undecided = self._undecided()
         if len(set(sides)) == 1 and len({reader.name for reader in undecided}) == len(sides):
             for reader in undecided:
-                reader.recognition.role = "arrivals" if sides[0] == "departures" else "departures"
+                reader.recognition.role = (
+                    "arrivals" if role_named(sides[0]).side == "origin" else "departures"
+                )
                 reader.recognition.notes.append(
                     f"taken as {reader.role}, since another file holds the {sides[0]}."
                 )

@@ -6,6 +6,8 @@ from ipfcore.readers.recognition.columns import Column, Fields
 from ipfcore.readers.recognition.header_words import header_key
 
 POI_KEYS = ("placekey", "safegraph_place_id")
+OVERLAP_FIELDS = ("parent", "old_parent", "polygon", "polygon_class")
+"""What shows that one POI overlaps another."""
 _VENDOR_HEADERS = {
     "place": f"{' '.join(POI_KEYS)} id_store census_block_group origin_census_block_group cbg block_group",
     "old_id": "safegraph_place_id",
@@ -24,9 +26,6 @@ _VENDOR_HEADERS = {
     "devices_at_home": "completely_home_device_count",
     "population": "population total_population pop b01003e1 b01001e1 b01003_001e",
 }
-POI_ROLES = ("patterns", "home-panel", "social-distancing")
-"""The roles that make a data set one of POIs."""
-VENDOR_ROLES = (*POI_ROLES, "block-groups")
 
 
 def vendor_key(header: str) -> str:

@@ -12,18 +12,17 @@ from ipfcore.readers.options import FileOptions
 from ipfcore.readers.recognition.columns import Column, Fields, guess_fields, place_fields
 from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import (
-    VENDOR_ROLES,
     holds_block_groups,
     vendor_fields,
     vendor_role,
 )
-from ipfcore.readers.roles import ROLES
-from ipfcore.readers.values.labels import tidy
-from ipfcore.readers.values.sum_words import is_total
+from ipfcore.readers.roles import ROLES, role_named
 from ipfcore.text import listed
 
 ONE_SIDE = "departures or arrivals"
 """The interim role of counts by place whose headers do not say which they are."""
+ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
+"""What such counts are, once something names the end of the trip at which they were taken."""
 
 _ROWS_TO_SHOW_PERIODS = 6  # fewer trips than this may all start on round minutes by chance
 
@@ -39,49 +38,68 @@ class Recognition:
 
 
 def recognise(table: Table, options: FileOptions) -> Recognition:
+    """The table's role and the header of each of its fields, from its first rows."""
     if isinstance(table, OmxTable):
         return Recognition("ignore" if options.role == "ignore" else "matrix", {})
     columns = Column.all_of(table)
     chosen = _chosen_columns(table, options)
-    free = [column for column in columns if column.name not in chosen.values()]
     found = Recognition(options.role, {})
-    guessed = _by_position(columns, found) if table.headerless else guess_fields(columns)
-    vendor = vendor_fields(columns)
-    if "population" in vendor and "place" in guessed and holds_block_groups(guessed["place"]):
-        vendor.setdefault("place", guessed["place"])
-    poi_role = options.role or vendor_role({*vendor, *guessed, *chosen}, vendor)
-    if poi_role in (*VENDOR_ROLES, "places"):
-        found.role = poi_role
-        details = {name: c for name, c in place_fields(free).items() if c not in vendor.values()}
-        guessed = guessed | details | vendor
-    elif not options.role and not chosen and _is_matrix(table, columns, guessed):
-        return Recognition("matrix", {})
-    fields = {name: column for name, column in guessed.items() if column in free and name not in chosen}
-    by_name = {column.name: column for column in columns}
-    for name, header in chosen.items():
-        if header:
-            fields["start" if name == "hour" else name] = by_name.get(header) or Column(
-                header, Header.of(header), []
-            )
-        elif name == "hour":
-            fields.pop("start", None)
-    if "count" not in chosen and found.role not in ("trips", "places", "matrix", "ignore", *VENDOR_ROLES):
+    fields = _with_chosen(_guessed_fields(table, columns, chosen, found), columns, chosen)
+    if "count" not in chosen and (not found.role or role_named(found.role).has_count_column):
         _settle_count(fields, columns, found)
     if not found.doubt:
         found.role = found.role or _role(fields, "count" in chosen)
     if "count" in fields and "count" not in chosen and not options.role:
         _question_vague_count(fields, found)
     if found.role == "aggregate" and {"count", "date", "end_date"} <= set(fields) and "date" not in chosen:
-        found.notes.append(
-            f"its periods run from '{fields.pop('date').name}' to an end date, and were added up."
-        )
+        date = fields.pop("date")
+        found.notes.append(f"its periods run from '{date.name}' to an end date, and were added up.")
     found.columns = _headers_for(found.role, fields)
     if found.role == "trips" and "count" in fields and not fields["count"].header.has("vague"):
         found.notes.append(f"each row counts as one trip; the column '{fields['count'].name}' was not used.")
     return found
 
 
+def _guessed_fields(
+    table: Table, columns: list[Column], chosen: dict[str, str], found: Recognition
+) -> Fields:
+    """The fields that the columns seem to hold. Sets a role that vendors' headers or its own test show."""
+    guessed = _by_position(columns, found) if table.headerless else guess_fields(columns)
+    vendor = vendor_fields(columns)
+    if "population" in vendor and "place" in guessed and holds_block_groups(guessed["place"]):
+        vendor.setdefault("place", guessed["place"])
+    found.role = found.role or vendor_role({*vendor, *guessed, *chosen}, vendor)
+    if role_named(found.role).family in ("poi", "places"):
+        free = [column for column in columns if column.name not in chosen.values()]
+        details = {name: c for name, c in place_fields(free).items() if c not in vendor.values()}
+        guessed = guessed | details | vendor
+    for name, role in ROLES.items():
+        is_possible = found.role in (None, name) and set(chosen) <= set(role.fields)
+        if is_possible and role.recognise and (own := role.recognise(table, columns, guessed)) is not None:
+            found.role = name
+            return own
+    return guessed
+
+
+def _with_chosen(guessed: Fields, columns: list[Column], chosen: dict[str, str]) -> Fields:
+    """The guessed fields, overruled by those that the user chose. The hour goes by "start" until the end."""
+    fields = {
+        name: column
+        for name, column in guessed.items()
+        if column.name not in chosen.values() and name not in chosen
+    }
+    by_name = {column.name: column for column in columns}
+    for name, header in chosen.items():
+        if header:
+            column = by_name.get(header) or Column(header, Header.of(header), [])
+            fields["start" if name == "hour" else name] = column
+        elif name == "hour":
+            fields.pop("start", None)
+    return fields
+
+
 def _chosen_columns(table: Table, options: FileOptions) -> dict[str, str]:
+    """The user's choice of header for each field, spelled as the table spells it."""
     spelled = {"": ""} | {header_key(header): header for header in table.headers}
     for header in options.columns.values():
         if header_key(header) not in spelled:
@@ -111,29 +129,6 @@ def _by_position(columns: list[Column], found: Recognition) -> Fields:
         f"there is no header, so the columns were taken as {listed(names).replace('start', 'hour')}."
     )
     return dict(zip(names, columns, strict=True))
-
-
-def _is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
-    """Labels down the first column, and numbers under labels in all the others."""
-    if table.headerless or len(columns) < 2 or not table.sample:
-        return False
-    corner, *body = columns
-    if corner.kind not in ("text", "number") or any(
-        column.kind not in ("number", "empty") for column in body[:12]
-    ):
-        return False
-    across = {tidy(header).casefold() for header in table.written_headers[1:]}
-    down = {label.casefold() for label in corner.filled if not is_total(label)}
-    if len(across & down) >= max(2, min(len(across), len(down)) / 2):
-        return True
-    if {"start", "date", "departures", "arrivals", "latitude", "destination"} & set(guessed) or len(body) < 2:
-        return False
-    labelled = not corner.header.words or corner.header.has("origin", "destination")
-    numbered = all(re.search(r"\d", column.name) or is_total(column.name) for column in body)
-    by_hour = all(re.fullmatch(r"\d\d?:00.*", column.name) for column in body[:2]) or across >= set(
-        map(str, range(24))
-    )
-    return corner.is_unique and not by_hour and (labelled or (numbered and corner.header.has("place")))
 
 
 def _on_the_hour(column: Column, minutes: str = "00") -> bool:
@@ -169,7 +164,8 @@ def _question_vague_count(fields: Fields, found: Recognition) -> None:
     count = fields["count"]
     words = set(count.header.words)
     definite = any(Header.of(word).has("count") and not Header.of(word).has("vague") for word in words)
-    if definite or not words & {"total", "totals", "sum", "value"} or found.role in (None, "trips", "places"):
+    is_unread = not found.role or found.role == "trips" or role_named(found.role).family == "places"
+    if definite or is_unread or not words & {"total", "totals", "sum", "value"}:
         return
     fractions = any(re.search(r"[.,](?!0+$)\d\d?$", text) for text in count.filled)
     of_one_trip = bool(words & {"trip", "ride", "rental"})
@@ -214,8 +210,7 @@ def _role(fields: Fields, count_was_chosen: bool) -> str | None:
     if sides:
         return "totals" if len(sides) == 2 else sides[0]
     if "count" in fields and ("start" in fields or "latitude" not in fields):
-        sides_by_end = {"origin": "departures", "destination": "arrivals"}
-        return sides_by_end.get(fields["place"].header.side or "", ONE_SIDE)
+        return ROLE_OF_SIDE.get(fields["place"].header.side or "", ONE_SIDE)
     if fields["place"].header.side:
         return None  # trips with one end missing
     listing = fields["place"].is_unique or "start" not in fields
@@ -226,11 +221,11 @@ def _headers_for(role: str | None, fields: Fields) -> dict[str, str]:
     headers = {name: column.name for name, column in fields.items()}
     if role is None:
         return headers
-    if role != "trips" and "start" in headers:
+    if "start" in headers:
         headers["hour"] = headers["start"]
-    if role in ("departures", "arrivals"):
-        end, other = ("origin", "arrivals") if role == "departures" else ("destination", "departures")
-        for name, stand_in in (("count", role), ("place", end)):
+    if side := role_named(role).side:
+        own, other = ("departures", "arrivals") if side == "origin" else ("arrivals", "departures")
+        for name, stand_in in (("count", own), ("place", side)):
             if stand_in in headers:
                 headers[name] = headers[stand_in]
         if other in headers:

@@ -1,46 +1,46 @@
-"""The parts that a table can play, and the fields that each part has."""
+"""One file for each layout of table. A new one defines `ROLE`, and adds its name to `RoleName`."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Literal, get_args
 
+from ipfcore.readers.roles._role import Family, Role, Template
+from ipfcore.readers.table_reader import TableReader
 
-@dataclass(frozen=True)
-class Role:
-    label: str
-    required: tuple[str, ...] = ()
-    optional: tuple[str, ...] = ()
+RoleName = Literal[
+    "trips",
+    "hourly-flows",
+    "aggregate",
+    "matrix",
+    "totals",
+    "departures",
+    "arrivals",
+    "places",
+    "patterns",
+    "block-groups",
+    "home-panel",
+    "social-distancing",
+    "ignore",
+]
+"""In the order of the menus. Each is the name of a file here, with a hyphen for an underscore."""
 
-    @property
-    def fields(self) -> tuple[str, ...]:
-        return self.required + self.optional
-
-
-_PAIR = ("origin", "destination")
-_DETAILS = ("name", "latitude", "longitude")
-_PAIR_DETAILS = tuple(f"{side}_{detail}" for side in _PAIR for detail in _DETAILS)
-_DATE = ("date", "year", "month", "day")
-OVERLAP_FIELDS = ("parent", "old_parent", "polygon", "polygon_class")
-"""What shows that one POI overlaps another."""
-
-ROLES = {
-    "trips": Role("Trips", (*_PAIR, "start"), ("end", "duration", *_PAIR_DETAILS, "end_date", *_DATE)),
-    "hourly-flows": Role("Hourly flows", (*_PAIR, "hour", "count"), (*_DATE, *_PAIR_DETAILS)),
-    "aggregate": Role("Aggregate, one row a pair", _PAIR, ("count", *_DATE, *_PAIR_DETAILS)),
-    "matrix": Role("Aggregate, as a matrix"),
-    "totals": Role(
-        "Departures and arrivals", ("place", "departures", "arrivals"), ("hour", *_DATE, *_DETAILS)
-    ),
-    "departures": Role("Departures", ("place", "count"), ("hour", *_DATE, *_DETAILS)),
-    "arrivals": Role("Arrivals", ("place", "count"), ("hour", *_DATE, *_DETAILS)),
-    "places": Role("Places", ("place",), (*_DETAILS, "alias", "category")),
-    "patterns": Role(
-        "POI weekly patterns",
-        ("place", "date", "hourly_visits", "homes"),
-        ("dwell", *_DETAILS, "category", "block_group", "old_id", "store_id", *OVERLAP_FIELDS),
-    ),
-    "block-groups": Role("Block-group populations or centroids", ("place",), ("population", *_DETAILS)),
-    "home-panel": Role("Devices living in each block group", ("place", "devices"), ("date",)),
-    "social-distancing": Role("Devices staying at home", ("place", "date", "devices", "devices_at_home")),
-    "ignore": Role("Leave out"),
+ROLES: dict[str, Role] = {
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").ROLE for name in get_args(RoleName)
 }
 
 FIELDS = tuple(dict.fromkeys(name for role in ROLES.values() for name in role.fields))
+
+TEMPLATES: dict[str, Template] = {
+    role.first_template: role.templates[role.first_template] for role in ROLES.values() if role.first_template
+} | {name: template for role in ROLES.values() for name, template in role.templates.items()}
+
+_UNDECIDED = Role("Not recognised")
+
+
+def role_named(name: str | None) -> Role:
+    """The role of this name. A table whose role is not yet known gets one with no fields and no family."""
+    return ROLES.get(name or "", _UNDECIDED)
+
+
+def in_family(readers: Iterable[TableReader], family: Family) -> list[TableReader]:
+    return [reader for reader in readers if role_named(reader.role).family == family]

@@ -12,14 +12,19 @@ from ipfcore.errors import InputError
 from ipfcore.readers.counting.blank_counts import BlankCounts
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.files.formats.omx import OmxTable
+from ipfcore.readers.files.table import Table
 from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.recognition.columns import Column, Fields
 from ipfcore.readers.recognition.header_words import Header
+from ipfcore.readers.roles._role import Role, Template
+from ipfcore.readers.roles._templates import IDS, TRIPS_BY_PAIR, csv_text
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate
 from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.sum_rows.matrix_totals import grand_totals, places_and_totals, take_targets
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.readers.values.labels import as_text, tidy
 from ipfcore.readers.values.numbers import read_numbers
+from ipfcore.readers.values.sum_words import is_total
 from ipfcore.types import Floats, Ints, Mask
 
 _LARGEST_COUNT = 1e100
@@ -202,3 +207,49 @@ def _rows_are_destinations(reader: TableReader) -> bool:
     if side == "destination":
         reader.table.note(f"the matrix's rows were taken as destinations, because {evidence}.")
     return side == "destination"
+
+
+def _recognise(table: Table, columns: list[Column], guessed: Fields) -> Fields | None:
+    return {} if _is_matrix(table, columns, guessed) else None  # a matrix has no fields
+
+
+def _is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
+    """Labels down the first column, and numbers under labels in all the others."""
+    if table.headerless or len(columns) < 2 or not table.sample:
+        return False
+    corner, *body = columns
+    if corner.kind not in ("text", "number") or any(
+        column.kind not in ("number", "empty") for column in body[:12]
+    ):
+        return False
+    across = {tidy(header).casefold() for header in table.written_headers[1:]}
+    down = {label.casefold() for label in corner.filled if not is_total(label)}
+    if len(across & down) >= max(2, min(len(across), len(down)) / 2):
+        return True
+    if {"start", "date", "departures", "arrivals", "latitude", "destination"} & set(guessed) or len(body) < 2:
+        return False
+    labelled = not corner.header.words or corner.header.has("origin", "destination")
+    numbered = all(re.search(r"\d", column.name) or is_total(column.name) for column in body)
+    by_hour = all(re.fullmatch(r"\d\d?:00.*", column.name) for column in body[:2]) or across >= set(
+        map(str, range(24))
+    )
+    return corner.is_unique and not by_hour and (labelled or (numbered and corner.header.has("place")))
+
+
+_TEMPLATE_ROWS = [(row, *(TRIPS_BY_PAIR[row, column] for column in IDS)) for row in IDS]
+
+ROLE = Role(
+    "Aggregate, as a matrix",
+    family="flows",
+    read=read_matrix,
+    recognise=_recognise,
+    is_aggregate=True,
+    templates={
+        "matrix": Template(
+            "matrix.csv",
+            "Matrix",
+            "An aggregate with origins as rows and destinations as columns. Load it with totals.",
+            csv_text(",".join(["origin", *IDS]), _TEMPLATE_ROWS),
+        )
+    },
+)

@@ -6,6 +6,8 @@ from ipfcore.errors import InputError
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.row_hours import RowHours
 from ipfcore.readers.files.table import Batch
+from ipfcore.readers.roles._role import DATE, PAIR, PAIR_DETAILS, Role, Template
+from ipfcore.readers.roles._templates import DAY, FLOWS, csv_text
 from ipfcore.readers.table_reader import RAGGED, TableReader
 from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.text import counted
@@ -13,7 +15,6 @@ from ipfcore.types import Mask
 
 _UNREADABLE_TIME = "unreadable time"
 _FEW_ROWS, _FEW_SHARE = 3, 0.05
-_SIDES = ("origin", "destination")
 
 
 def read_trips(reader: TableReader, collector: CountCollector) -> None:
@@ -21,9 +22,9 @@ def read_trips(reader: TableReader, collector: CountCollector) -> None:
     example = ""
     for batch in reader.batches(drop_ragged=True):
         kept = np.ones(len(batch.lines), bool)
-        ends = [collector.places.codes(reader, batch, side) for side in _SIDES]
+        ends = [collector.places.codes(reader, batch, side) for side in PAIR]
         missing = collector.places.ids.find("NA")  # how R writes a missing value
-        for side, codes in zip(_SIDES, ends, strict=True):
+        for side, codes in zip(PAIR, ends, strict=True):
             reader.drop(batch, kept, (codes < 0) | (codes == missing), f"no {side}")
         hours, timed = row_hours.hours(batch)
         if (untimed := kept & ~timed).any():
@@ -31,7 +32,7 @@ def read_trips(reader: TableReader, collector: CountCollector) -> None:
             if (untimed := untimed & kept).any():
                 example = example or reader.text(batch, row_hours.field, int(np.argmax(untimed)))
             reader.drop(batch, kept, untimed, _UNREADABLE_TIME)
-        for side, codes in zip(_SIDES, ends, strict=True):
+        for side, codes in zip(PAIR, ends, strict=True):
             collector.mark_used(reader, side, codes[kept])
             collector.places.describe(reader, batch, codes, kept, f"{side}_")
         collector.add(reader, "truth", 1, (hours[kept], ends[0][kept], ends[1][kept]), None)
@@ -57,3 +58,26 @@ def _report_damaged_rows(reader: TableReader, reason: str, fault: str) -> None:
         reader.table.note(
             f"left out {counted(count, 'row')} with {fault}, from {reader.table.line_word} {line}."
         )
+
+
+def _template_text() -> str:
+    rows = [
+        (f"{DAY} {hour:02d}:{10 * n + 5:02d}:00", f"{DAY} {hour:02d}:{10 * n + 19}:00", origin, destination)
+        for hour, origin, destination, count in FLOWS
+        for n in range(count)
+    ]
+    return csv_text("start_time,end_time,origin,destination", sorted(rows))
+
+
+ROLE = Role(
+    "Trips",
+    (*PAIR, "start"),
+    ("end", "duration", *PAIR_DETAILS, "end_date", *DATE),
+    family="flows",
+    read=read_trips,
+    templates={
+        "trips": Template(
+            "trips.csv", "Trips", "One row for each trip. The end time is optional.", _template_text()
+        )
+    },
+)

@@ -1,0 +1,15 @@
+"""Arrivals alone, such as a file of gate exits."""
+
+from functools import partial
+
+from ipfcore.readers.counting.count_tables import read_totals
+from ipfcore.readers.roles._role import DATE, DETAILS, Role
+
+ROLE = Role(
+    "Arrivals",
+    ("place", "count"),
+    ("hour", *DATE, *DETAILS),
+    family="totals",
+    read=partial(read_totals, arrivals="count"),
+    side="destination",
+)

@@ -1,0 +1,20 @@
+"""The names and positions of the places that other tables count."""
+
+from ipfcore.readers.roles._role import DETAILS, Role, Template
+from ipfcore.readers.roles._templates import PLACES, csv_text
+
+ROLE = Role(
+    "Places",
+    ("place",),
+    (*DETAILS, "alias", "category"),
+    family="places",
+    templates={
+        "places": Template(
+            "places.csv",
+            "Places",
+            "Names and coordinates, for the map. Load them with any of the others.",
+            csv_text("id,name,latitude,longitude", PLACES),
+        )
+    },
+    first_template="places",
+)
