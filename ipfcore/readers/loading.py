@@ -87,11 +87,10 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
             hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
             digests = {file: hashing.submit(digest, file) for file in {reader.file for reader in readers}}
             name = _name(readers)
-            dataset = (
-                assemble(name, readers, collector, notes)
-                if collector
-                else assemble_pois(name, readers, notes)
-            )
+            if collector:
+                dataset = assemble(name, readers, collector, notes)
+            else:
+                dataset = assemble_pois(name, readers, notes)
         report = _report(readers, [digests[reader.file].result() for reader in readers], notes)
     progress(1.0, "Read the files")
     return replace(dataset, report=report)

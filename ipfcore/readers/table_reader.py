@@ -66,7 +66,8 @@ class TableReader:
 
         The columns are those of the fields, and any `extra` headers.
         """
-        self.rows, self.table.types = 0, self._plain_types()
+        self.rows = 0
+        self.table.types = self._plain_types()
         for batch in self.table.batches(list(dict.fromkeys([*self.columns.values(), *extra]))):
             if batch.ragged and not drop_ragged:
                 raise InputError(
@@ -112,7 +113,8 @@ class TableReader:
         """Raise for the first of `rows`, if there is one."""
         if rows.any():
             row = int(np.argmax(rows))
-            where, header = self.table.at(batch.lines[row]), self.columns[name]
+            where = self.table.at(batch.lines[row])
+            header = self.columns[name]
             raise InputError(f"{where}: '{self.text(batch, name, row)}' under '{header}' {fault}.")
 
     def numbers(self, batch: Batch, name: str) -> Floats:

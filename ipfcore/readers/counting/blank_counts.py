@@ -13,7 +13,8 @@ class BlankCounts:
     """Where the first one is, such as "line 3 under 'departures'"."""
 
     def add(self, count: int, where: str) -> None:
-        self.count, self.first = self.count + count, self.first or where
+        self.count = self.count + count
+        self.first = self.first or where
 
     def report(self, table: Table) -> None:
         if self.count:

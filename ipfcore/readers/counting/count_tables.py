@@ -40,13 +40,19 @@ class _CountTable:
         self, reader: TableReader, collector: CountCollector, ends: tuple[str, ...], fields: dict[str, str]
     ) -> None:
         """`fields` maps each kind of total, or "" for flows, to the field that holds it."""
-        self._reader, self._collector, self._ends, self._fields = reader, collector, ends, fields
+        self._reader = reader
+        self._collector = collector
+        self._ends = ends
+        self._fields = fields
         self.row_hours = RowHours(reader)
         self._blanks = BlankCounts()
         self._classes = _columns_with_totals(reader)
 
     def read(self) -> None:
-        reader, parts, widths, overall = self._reader, [], [], []
+        reader = self._reader
+        parts = []
+        widths = []
+        overall = []
         for batch in reader.batches(extra=self._classes):
             rows, width, kept = self._rows(batch)
             if not reader.has("count") and len(self._ends) == 2:  # single trips, of which there can be many
@@ -59,15 +65,15 @@ class _CountTable:
         if parts:
             rows = CountRows.joined(parts)
             parts.clear()
-            sums = self._long_periods(rows, np.concatenate(widths)) | self._all_classes(
-                rows, np.concatenate(overall)
-            )
-            rows = self._without(rows, sums)
+            long_periods = self._long_periods(rows, np.concatenate(widths))
+            all_classes = self._all_classes(rows, np.concatenate(overall))
+            rows = self._without(rows, long_periods | all_classes)
             self._collector.count_or_defer(UncountedTable(reader, rows, partial(self._count_without, rows)))
 
     def _rows(self, batch: Batch) -> tuple[CountRows, Ints, Mask]:
         """The batch's rows, the minutes that each covers, and which to keep."""
-        reader, kept = self._reader, np.ones(len(batch.lines), bool)
+        reader = self._reader
+        kept = np.ones(len(batch.lines), bool)
         ends = [self._places(batch, field, kept) for field in self._ends]
         hours = self._hours(batch, kept)
         starts, widths = self.row_hours.periods(batch, hours)
@@ -89,7 +95,8 @@ class _CountTable:
         return codes
 
     def _hours(self, batch: Batch, kept: Mask) -> Ints:
-        reader, field = self._reader, self.row_hours.field
+        reader = self._reader
+        field = self.row_hours.field
         hours, timed = self.row_hours.hours(batch)
         if (kept & ~timed).any():
             headers = [reader.columns[name] for name in (field, "date") if reader.has(name)]
@@ -104,7 +111,8 @@ class _CountTable:
         reader = self._reader
         if not reader.has(field):
             return np.ones(len(kept))
-        counts, header = reader.counts(batch, field, kept), reader.columns[field]
+        counts = reader.counts(batch, field, kept)
+        header = reader.columns[field]
         if len(blank := np.flatnonzero(kept & np.isnan(counts) & ~reader.merged(batch, header))):
             self._blanks.add(len(blank), f"{reader.table.line_word} {batch.lines[blank[0]]} under '{header}'")
         return counts
@@ -153,7 +161,9 @@ class _CountTable:
         self._add(rows)
 
     def _add(self, rows: CountRows) -> None:
-        reader, collector, span = self._reader, self._collector, self.row_hours.span
+        reader = self._reader
+        collector = self._collector
+        span = self.row_hours.span
         for kind, counts in zip(self._fields, rows.counts.T, strict=True):
             if kind:
                 hours, places = rows.hours[counts > 0], rows.ends[0][counts > 0]
@@ -168,7 +178,8 @@ class _CountTable:
 
 def _columns_with_totals(reader: TableReader) -> list[str]:
     """The unused columns in whose first rows a word such as "Total" stands among other values."""
-    table, found = reader.table, []
+    table = reader.table
+    found = []
     for position, header in enumerate(table.headers):
         if header not in reader.columns.values():
             totals = [is_total(text) for text in {tidy(row[position]) for row in table.sample}]

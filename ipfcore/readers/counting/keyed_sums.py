@@ -74,7 +74,9 @@ class KeyedSums:
         for start, end in pairwise([*edges[run_starts(edges // _STEP)], len(keys)]):
             part_keys, part_sums = summed(keys[start:end], sums[start:end])
             own = slice(filled, filled + len(part_keys))
-            keys[own], sums[own], filled = part_keys, part_sums, own.stop
+            keys[own] = part_keys
+            sums[own] = part_sums
+            filled = own.stop
         self._keys, self._sums = keys[:filled], sums[:filled]
 
     def _await_merge(self) -> None:
@@ -84,7 +86,9 @@ class KeyedSums:
     def _flush(self, in_background: bool = False) -> None:
         self._await_merge()
         buffers = self._ones, self._weighted
-        self._ones, self._weighted, self._buffered = [], [], 0
+        self._ones = []
+        self._weighted = []
+        self._buffered = 0
         self._room = max(_LEAST_BUFFER, len(self._keys) // 2)
         if in_background:
             pool = ThreadPoolExecutor(1)
@@ -116,8 +120,10 @@ class KeyedSums:
 
 
 def _spliced(old: NDArray[Any], slots: Ints, new: NDArray[Any]) -> NDArray[Any]:
-    result, rest = np.empty(len(old) + len(new), old.dtype), np.ones(len(old) + len(new), bool)
-    result[slots], rest[slots] = new, False
+    result = np.empty(len(old) + len(new), old.dtype)
+    rest = np.ones(len(old) + len(new), bool)
+    result[slots] = new
+    rest[slots] = False
     result[rest] = old
     return result
 

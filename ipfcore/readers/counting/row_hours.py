@@ -57,7 +57,8 @@ class RowHours:
             return np.zeros(len(batch.lines), np.int64), np.ones(len(batch.lines), bool)
         start = self._moments(batch, self.field) if self.span == 1 else self._days(batch, "date")
         end = self._ends(batch, start)
-        zone, offset = self._reader.options.timezone, start.offset
+        zone = self._reader.options.timezone
+        offset = start.offset
         moments = start.clock
         if end is not None:
             length = end.clock - moments
@@ -70,7 +71,8 @@ class RowHours:
 
     def periods(self, batch: Batch, hours: Ints) -> tuple[Ints, Ints]:
         """Each row's minute of the day as written, and how many minutes its label covers."""
-        starts, widths = hours % 24 * 60, np.full(len(hours), 60)
+        starts = hours % 24 * 60
+        widths = np.full(len(hours), 60)
         cells = self._reader.cells(batch, self.field) if self.span == 1 else None
         if self._of_day.get(self.field):
             since = read_times_of_day(cells, self._packed[self.field])
@@ -85,7 +87,8 @@ class RowHours:
         return starts.astype(np.int16), widths.astype(np.int16)
 
     def _local(self, moments: Ints, offset: Ints | None) -> Ints:
-        zone, table = self._reader.options.timezone, self._reader.table
+        zone = self._reader.options.timezone
+        table = self._reader.table
         if offset is None:
             if zone and f"{table.name}: times were converted to {zone}." not in table.notes:
                 table.note(f"the times carry no UTC offset, so they were not converted to {zone}.")

@@ -16,7 +16,8 @@ _SECONDS_IN = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 def trip_seconds(reader: TableReader, batch: Batch, sample: list[str]) -> Floats:
     """NaN where unknown. `sample` holds the column's first texts."""
-    cells, header = reader.cells(batch, "duration"), reader.columns["duration"]
+    cells = reader.cells(batch, "duration")
+    header = reader.columns["duration"]
     if pa.types.is_duration(cells.type):
         return cells.cast(pa.int64()).to_numpy(zero_copy_only=False) * _SECONDS_IN[cells.type.unit]
     stated = reader.options.duration_unit or durations.named_unit(header)
@@ -35,13 +36,15 @@ def trip_seconds(reader: TableReader, batch: Batch, sample: list[str]) -> Floats
 def _spelled(reader: TableReader, cells: pa.Array, sample: list[str], unit: str, guessed: bool) -> Floats:
     """Infinite where a cell is neither blank nor a length."""
     encoded, which = distinct(cells)
-    texts, header = list(map(tidy, encoded.to_pylist())), reader.columns["duration"]
+    texts = list(map(tidy, encoded.to_pylist()))
+    header = reader.columns["duration"]
     in_two_parts = reader.options.duration_unit == "minutes" or durations.says_minutes_and_seconds(header)
     if in_two_parts and any(text.count(":") == 2 for text in sample) and _gained_seconds(sample):
         reader.table.note(f"under '{header}', a time such as 12:30:00 was read as 12 minutes 30 seconds.")
         texts = [text.removesuffix(":00") if text.count(":") == 2 else text for text in texts]
     if re.search(r"(?i)h:mm?:s", header) and not reader.options.duration_unit:
-        unit, guessed = durations.likely_unit(sample), True  # either end could have been left off
+        unit = durations.likely_unit(sample)
+        guessed = True
     if guessed and any(map(durations.has_two_parts, texts)):
         reading = "hours and minutes" if unit == "hours" else "minutes and seconds"
         reader.table.note(
@@ -54,6 +57,6 @@ def _spelled(reader: TableReader, cells: pa.Array, sample: list[str], unit: str,
 def _gained_seconds(sample: list[str]) -> bool:
     """Whether a spreadsheet took minutes and seconds for hours and minutes, and added ":00"."""
     long = [text for text in sample if text.count(":") == 2]
-    return all(text.endswith(":00") for text in long) and 2 * sum(
-        durations.read_spelled(text, "hours") >= 3600 for text in long
-    ) > len(sample)
+    if not all(text.endswith(":00") for text in long):
+        return False
+    return 2 * sum(durations.read_spelled(text, "hours") >= 3600 for text in long) > len(sample)

@@ -34,7 +34,8 @@ _COMMON_CHARACTERS = {  # the bytes of each script's everyday characters
     "big5": rb"[\xa1\xa4-\xc6].",
 }
 _LEAST_CHARACTERS, _LEAST_LETTERS = 12, 20  # fewer often make sense in several code pages
-_MOST_RARE, _MOST_ODD = 0.08, 0.1
+_MOST_RARE = 0.08
+_MOST_ODD = 0.1
 
 _LETTER = "a-zß-öø-ÿšžœ"
 _ODD_CASE = re.compile("[a-z][À-ÖØ-ÞŠŽŒ]|[A-Z]{2}[à-öø-ÿšžœ]|^[šžœ]|[ŠŽŒ][^a-zA-Zá-ýÁ-Ý]|Ÿ")

@@ -65,7 +65,8 @@ def as_members(file: File, stack: ExitStack) -> list[Member]:
         raise InputError(f"{root}: the folder holds no files.")
     members: list[Member] = []
     for path in paths:
-        member, within = _as_member(path, stack), path.relative_to(root).as_posix()
+        member = _as_member(path, stack)
+        within = path.relative_to(root).as_posix()
         name = f"{folder}/{within}"
         aliases = (folder, str(root), os.fspath(file), *member.aliases, within, name)
         members.append(_InFolder(name, aliases, member.open, member.size, member.room, folder))
@@ -120,7 +121,8 @@ class Unpacker:
     """Walks one file, counting everything within it against that file's allowance."""
 
     def __init__(self, file: Member, stack: ExitStack) -> None:
-        self._file, self._stack = file, stack
+        self._file = file
+        self._stack = stack
         self._bytes = self._members = 0
 
     def innermost_files(self, member: Member, depth: int = 0) -> Iterator[tuple[str, Member]]:
@@ -194,7 +196,9 @@ class _MeteredGzip(gzip.GzipFile):
 
     def __init__(self, packed: IO[bytes], file: Member) -> None:
         super().__init__(fileobj=packed, mode="rb")
-        self._packed, self._file, self._unpacked = packed, file, 0
+        self._packed = packed
+        self._file = file
+        self._unpacked = 0
 
     def read(self, size: int | None = -1) -> bytes:
         data = super().read(self._file.room + 1 if size is None or size < 0 else size)

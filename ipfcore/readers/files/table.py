@@ -85,7 +85,8 @@ class InMemoryTable(Table):
 
     def __init__(self, name: str, headers: Sequence[str], rows: Rows, lines: Sequence[int]) -> None:
         super().__init__(name, headers, rows[:SAMPLE_ROWS])
-        self._rows, self._lines = rows, lines
+        self._rows = rows
+        self._lines = lines
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         positions = {header: self.headers.index(header) for header in headers}

@@ -71,17 +71,16 @@ class Decoder:
 
     def _chunks(self, size: int) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self._declared)() if self._declared else None
-        first, old_mac = True, False
+        first = True
+        old_mac = False
         with self._member.open() as stream:
             try:
                 while chunk := stream.read(size):
                     chunk = decoder.decode(chunk).encode() if decoder else chunk
                     if first:
                         chunk = chunk.removeprefix(codecs.BOM_UTF8)
-                        first, old_mac = (
-                            False,
-                            count_character(chunk[:-1], "\r") > 2 * count_character(chunk, "\n") + 1,
-                        )
+                        first = False
+                        old_mac = count_character(chunk[:-1], "\r") > 2 * count_character(chunk, "\n") + 1
                         old_mac = old_mac or (b"\r" in chunk[:-1] and b"\n" not in chunk)
                     yield chunk.replace(b"\r", b"\n") if old_mac else chunk
                 if decoder:

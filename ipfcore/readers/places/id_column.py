@@ -19,7 +19,8 @@ Rows = dict[str, int]
 
 def match_id_column(reader: TableReader, ids: Iterable[str]) -> None:
     """Take as `place` the column that holds these ids, unless the user chose one."""
-    wanted, columns = set(map(id_key, ids)), reader.columns
+    wanted = set(map(id_key, ids))
+    columns = reader.columns
     if "place" in reader.options.columns or not wanted:
         return
     texts = _candidates(reader)

@@ -50,7 +50,8 @@ class _CoordinateHistogram:
             steps = (keys & _LOW_BITS) - 180 * _STEPS_IN_A_DEGREE
             if self._circular:
                 steps, weights = _across_the_date_line(steps, weights, first)
-            running, total = np.cumsum(weights), np.add.reduceat(weights, first)
+            running = np.cumsum(weights)
+            total = np.add.reduceat(weights, first)
             targets = running[first] - weights[first] + np.outer(shares, total)
             below, above = np.searchsorted(running, targets), np.searchsorted(running, targets, "right")
             result[:, keys[first] >> 32] = (steps[below] + steps[above]) / (2 * _STEPS_IN_A_DEGREE)
@@ -71,7 +72,8 @@ class _CoordinateHistogram:
 
 def _across_the_date_line(steps: Ints, weights: Floats, first: Ints) -> tuple[Ints, Floats]:
     """Count on past 180 for each place whose longitudes, sorted from `first`, lie closer together so."""
-    turn, ends = 360 * _STEPS_IN_A_DEGREE, np.append(first[1:], len(steps))
+    turn = 360 * _STEPS_IN_A_DEGREE
+    ends = np.append(first[1:], len(steps))
     for place in np.flatnonzero(steps[ends - 1] - steps[first] > turn // 2):
         own = slice(first[place], ends[place])
         west = int(np.argmax(np.diff(steps[own], prepend=steps[own][-1] - turn)))  # after the widest gap
@@ -85,7 +87,8 @@ class PlaceCollector:
         self.ids = LabelCodes()
         self._texts = LabelCodes()
         self._names, self._categories = KeyedSums(), KeyedSums()
-        self._latitude, self._longitude = _CoordinateHistogram(), _CoordinateHistogram(circular=True)
+        self._latitude = _CoordinateHistogram()
+        self._longitude = _CoordinateHistogram(circular=True)
 
     def codes(self, reader: TableReader, batch: Batch, field: str) -> Ints:
         codes = self.ids.codes(reader.cells(batch, field))

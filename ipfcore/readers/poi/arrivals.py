@@ -23,7 +23,8 @@ def visitors_present(
     parts = []
     for week in weeks:
         present = week.visits if week.is_plus else _with_dwell(week) * panel.scale(week.start)
-        busy, column = np.flatnonzero(present), columns[week.poi]
+        busy = np.flatnonzero(present)
+        column = columns[week.poi]
         parts.append((week.start + busy, np.full(len(busy), column), present[busy] * shares[column]))
     hour, poi, count = map(np.concatenate, zip(*parts, strict=True))
     loaded = np.isin(hour, hours)
@@ -34,7 +35,8 @@ def visitors_present(
 
 def outlier_notes(arrivals: sparse.csr_array, pois: Places) -> list[str]:
     """Name the POIs whose busiest hour is far above those of their category. Small categories are pooled."""
-    peaks, categories = pd.Series(arrivals.max(axis=0).toarray().ravel()), pd.Series(pois.categories)
+    peaks = pd.Series(arrivals.max(axis=0).toarray().ravel())
+    categories = pd.Series(pois.categories)
     pooled = categories.where(categories.map(categories.value_counts()) >= _SMALLEST_CATEGORY, "")
     usual = (
         peaks.where(peaks > 0).groupby(pooled).transform("quantile", _USUAL_QUANTILE, interpolation="lower")

@@ -62,7 +62,9 @@ def assemble_pois(name: str, readers: list[TableReader], notes: list[str]) -> Da
     arrivals = visitors_present(weeks, columns, hours, panel, shares)
     if not len(busy := np.flatnonzero(arrivals.sum(axis=1))):
         raise InputError(f"{names}: no POI has any visits.")
-    days, hours, arrivals = np.unique(hours // 24) * 24, hours[busy], arrivals[busy]
+    days = np.unique(hours // 24) * 24
+    hours = hours[busy]
+    arrivals = arrivals[busy]
     require_room(names, len(origins), len(hours))
 
     usual = homes.usual_week(rows, columns, shape)

@@ -30,7 +30,8 @@ def block_group_id(text: str) -> str:
 
 def described_groups(readers: Iterable[TableReader], wanted: pd.Index) -> tuple[Places, Mask]:
     """The wanted block groups with their names and centres, and which of them the files list."""
-    collector, is_listed = PlaceCollector(), np.zeros(len(wanted), bool)
+    collector = PlaceCollector()
+    is_listed = np.zeros(len(wanted), bool)
     codes = collector.ids.codes(pa.array(map(str, range(len(wanted))), pa.string()))
     for reader in readers:
         for batch in reader.batches():
@@ -38,9 +39,8 @@ def described_groups(readers: Iterable[TableReader], wanted: pd.Index) -> tuple[
             is_listed[groups[groups >= 0]] = True
             collector.describe(reader, batch, groups, groups >= 0)
     places = collector.finish()[0][codes]
-    return Places.of(
-        wanted.tolist(), places.names, places.latitude, places.longitude, places.categories
-    ), is_listed
+    described = Places.of(wanted.tolist(), places.names, places.latitude, places.longitude, places.categories)
+    return described, is_listed
 
 
 def read_figures(readers: Iterable[TableReader], names: list[str], wanted: pd.Index) -> pd.DataFrame:

@@ -54,7 +54,8 @@ class DepartureWeights:
         """Why the other block groups' totals do not follow their populations."""
         if by_population.all() or np.isnan(self.population).all():
             return []
-        left, reasons = ~by_population, []
+        left = ~by_population
+        reasons = []
         for holds, reason in (
             (~(self.population > 0), "with no population"),
             (~self.is_near, "far from the POIs"),
@@ -65,9 +66,11 @@ class DepartureWeights:
                 reasons.append(f"{count:,} {reason}")
             left = left & ~holds
         sent = self.visitors.sum(axis=1)
+        groups = counted((~by_population).sum(), "block group")
+        share = percent(sent[~by_population].sum() / sent.sum())
         return [
-            f"Totals follow visitors, not population, for {counted((~by_population).sum(), 'block group')} "
-            f"with {percent(sent[~by_population].sum() / sent.sum())} of the visitors: {listed(reasons)}."
+            f"Totals follow visitors, not population, for {groups} with {share} of the visitors: "
+            f"{listed(reasons)}."
         ]
 
 
@@ -87,9 +90,10 @@ def counted_pois(
 
 def require_room(names: str, groups: int, hours: int) -> None:
     if groups * hours > MOST_TOTALS:
+        size = f"{groups:,} home block groups over {hours:,} hours"
         raise InputError(
-            f"{names}: {groups:,} home block groups over {hours:,} hours is more than the limit of "
-            f"{MOST_TOTALS:,} hourly totals. Load fewer weeks, or add a file of the block groups to keep."
+            f"{names}: {size} is more than the limit of {MOST_TOTALS:,} hourly totals. "
+            "Load fewer weeks, or add a file of the block groups to keep."
         )
 
 
@@ -98,18 +102,23 @@ def hourly_departures(
 ) -> tuple[sparse.csr_array, Mask]:
     """Hours by block groups, summing to `volumes`; and which block groups always follow population."""
     groups = len(weights.population)
-    data, indices = np.empty(len(volumes) * groups), np.empty(len(volumes) * groups, np.int32)
+    data = np.empty(len(volumes) * groups)
+    indices = np.empty(len(volumes) * groups, np.int32)
     offsets = np.zeros(len(volumes) + 1, np.int32)
-    ever, always, last = np.zeros(groups, bool), np.ones(groups, bool), None
+    ever = np.zeros(groups, bool)
+    always = np.ones(groups, bool)
+    last = None
     for row, (volume, counting, out) in enumerate(zip(volumes, pois, out_of_home, strict=True)):
         if last is None or not np.array_equal(counting, last):
-            (sizes, local), last = weights.sizes(counting), counting
+            sizes, local = weights.sizes(counting)
+            last = counting
             ever |= local
             always &= local | (sizes == 0)
         parts = sizes * out if (sizes * out).any() else sizes
         sending = np.flatnonzero(parts)
         offsets[row + 1] = offsets[row] + len(sending)
         run = slice(offsets[row], offsets[row + 1])
-        data[run], indices[run] = parts[sending] / parts.sum() * volume, sending
+        data[run] = parts[sending] / parts.sum() * volume
+        indices[run] = sending
     table = sparse.csr_array((data[: offsets[-1]], indices[: offsets[-1]], offsets), (len(volumes), groups))
     return table, ever & always

@@ -34,7 +34,8 @@ def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) 
         week for week, keys in above.items() if week not in dropped and not parents.keys().isdisjoint(keys)
     ]
     outermost = [week for week in parents.values() if parents.keys().isdisjoint(above.get(week, ()))]
-    named, lost = patterns.named(week.poi for week in parents.values()), counted(_visits(outermost), "visit")
+    named = patterns.named(week.poi for week in parents.values())
+    lost = counted(_visits(outermost), "visit")
     notes.append(
         f"So that no visit counts twice, left out {named} in weeks when POIs inside have visits. "
         f"The outermost had {lost}; the rows kept inside report {amount(_visits(inside))}."

@@ -30,7 +30,8 @@ class Panel:
         figures = read_figures(readers, ["devices"], groups)
         devices = by_period(figures, "devices", starts, len(groups))
         known = (population > 0) & (devices > 0)
-        people, panel = np.where(known, population, 0).sum(axis=1), np.where(known, devices, 0).sum(axis=1)
+        people = np.where(known, population, 0).sum(axis=1)
+        panel = np.where(known, devices, 0).sum(axis=1)
         overall = np.divide(people, panel, out=np.ones(len(starts)), where=panel > 0)
         return cls(
             starts, population / np.where(known, devices, np.nan), overall, periods_lacking(figures, starts)
@@ -60,9 +61,9 @@ class Panel:
                 f"People to a device were capped at {_LARGEST_WEIGHT} in {counted(capped, 'block group')}."
             )
         if lacking := len(np.unique(groups[unknown])):
+            which = counted(lacking, "block group")
             notes.append(
-                f"The overall people to a device stand in for {counted(lacking, 'block group')} "
-                "with no population or no devices."
+                f"The overall people to a device stand in for {which} with no population or no devices."
             )
         if self.weeks_lacking:
             notes.append(

@@ -68,9 +68,11 @@ class Patterns:
         self.weeks = list(self._weeks.values())
         self.pois, _ = self._collector.finish()
         if self._conflicts:
+            rows = counted(len(self._conflicts), "row")
+            first = self._conflicts[0]
             notes.append(
-                f"A POI and week is repeated with different counts in {counted(len(self._conflicts), 'row')} "
-                f"(the first is {self._conflicts[0]}). The row read first was kept."
+                f"A POI and week is repeated with different counts in {rows} (the first is {first}). "
+                "The row read first was kept."
             )
 
     def named(self, pois: Iterable[int]) -> str:
@@ -93,7 +95,8 @@ class Patterns:
         )
         self.parents_and_polygons.record(reader, batch, ids, starts)
         for row in np.flatnonzero(kept).tolist():
-            poi, line = int(pois[row]), batch.lines[row]
+            poi = int(pois[row])
+            line = batch.lines[row]
             if (visits := read_visits(reader, line, hourly[row])) is None:
                 reader.drop_lines("hourly visits unknown", 1, line)
                 continue

@@ -199,7 +199,8 @@ def _time_fields(columns: list[Column]) -> Fields:
 
 def _is_duration(column: Column, beside_start: bool) -> bool:
     """Unless `beside_start`, a "trip time" of 08:15 is when the trip began."""
-    header, words = column.header, set(column.header.words)
+    header = column.header
+    words = set(column.header.words)
     if words & {"avg", "average", "mean", "median"}:
         return False
     of_trip = header.has(*_UNITS) and not header.side and bool({"trip", "ride", "time"} & words)

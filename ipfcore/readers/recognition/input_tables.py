@@ -35,7 +35,8 @@ class InputTables:
         self, files: tuple[File, ...], options: OptionsByTable, stack: ExitStack, whole: bool
     ) -> None:
         """Unless `whole`, formats that cannot be streamed are read only as far as a preview needs."""
-        self._options, self._whole = options, whole
+        self._options = options
+        self._whole = whole
         self.files = [member for file in files for member in as_members(file, stack)]
         self.readers: list[TableReader] = []
         self.saved: list[Member] = []

@@ -99,9 +99,8 @@ def _count_without(
 def _report_blanks(reader: TableReader, blank: Mask, lines: list[_Lines], rows: Ints, columns: Ints) -> None:
     down, across = lines
     read = np.zeros(blank.shape, bool)
-    read[np.ix_(rows, np.array([*columns, *across.totals], int))] = read[
-        np.ix_(np.array(down.totals, int), columns)
-    ] = True
+    read[np.ix_(rows, np.array([*columns, *across.totals], int))] = True
+    read[np.ix_(np.array(down.totals, int), columns)] = True
     if count := int((blank := blank & read).sum()):
         row, column = np.unravel_index(np.argmax(blank), blank.shape)
         BlankCounts(count, f"row '{down.labels[row]}' under '{across.labels[column]}'").report(reader.table)
@@ -194,13 +193,15 @@ def _rows_are_destinations(reader: TableReader) -> bool:
     """As chosen, or as the corner says, or a title such as "Exit stations | Entry stations ->"."""
     if reader.options.rows:
         return reader.options.rows == "destinations"
-    corner, title = reader.table.written_headers[0], reader.table.title.split(" | ")
+    corner = reader.table.written_headers[0]
+    title = reader.table.title.split(" | ")
     captions = [Header.of(text) for text in title[:2]]
     if side := next(filter(None, (Header.of(word).side for word in Header.of(corner).words)), None):
         evidence = f"its corner reads '{corner.strip()}'"
     elif {caption.side for caption in captions} == {"origin", "destination"}:
         across = [bool(re.search("->|→|column", text, re.IGNORECASE)) for text in title[:2]]
-        side, evidence = captions[across[0]].side, f"its title reads '{' | '.join(title[:2])}'"
+        side = captions[across[0]].side
+        evidence = f"its title reads '{' | '.join(title[:2])}'"
     else:
         reader.table.note("the matrix's rows were taken as origins and its columns as destinations.")
         return False
@@ -218,9 +219,7 @@ def _is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
     if table.headerless or len(columns) < 2 or not table.sample:
         return False
     corner, *body = columns
-    if corner.kind not in ("text", "number") or any(
-        column.kind not in ("number", "empty") for column in body[:12]
-    ):
+    if corner.kind not in ("text", "number") or any(c.kind not in ("number", "empty") for c in body[:12]):
         return False
     across = {tidy(header).casefold() for header in table.written_headers[1:]}
     down = {label.casefold() for label in corner.filled if not is_total(label)}
@@ -230,9 +229,8 @@ def _is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
         return False
     labelled = not corner.header.words or corner.header.has("origin", "destination")
     numbered = all(re.search(r"\d", column.name) or is_total(column.name) for column in body)
-    by_hour = all(re.fullmatch(r"\d\d?:00.*", column.name) for column in body[:2]) or across >= set(
-        map(str, range(24))
-    )
+    has_clock_headers = all(re.fullmatch(r"\d\d?:00.*", column.name) for column in body[:2])
+    by_hour = has_clock_headers or across >= set(map(str, range(24)))
     return corner.is_unique and not by_hour and (labelled or (numbered and corner.header.has("place")))
 
 

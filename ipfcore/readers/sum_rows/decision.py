@@ -88,7 +88,8 @@ class _PlaceFacts:
 
 
 def _sums(table: UncountedTable, facts: _PlaceFacts) -> list[SumCandidate]:
-    reader, rows = table.reader, table.rows
+    reader = table.reader
+    rows = table.rows
     if reader.options.sum_rows == "keep" or not len(rows):
         return []
     found = _marked_sums(rows, facts)

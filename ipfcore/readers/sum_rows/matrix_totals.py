@@ -73,22 +73,16 @@ def take_targets(
     for at, (kind, side) in enumerate((("row sums", "origin"), ("column sums", "destination"))):
         collector.mark_used(reader, side, codes[at][targets[at] > 0])
         collector.add(reader, kind, 0, (0, codes[at], codes[at]), targets[at])
+    wanted, own = amount(targets[0].sum()), amount(body.sum())
     reader.table.note(
-        f"the totals row and column (adding up to {amount(targets[0].sum())}) differ from the matrix's own "
-        f"sums ({amount(body.sum())}), so they are the targets unless other totals are given."
+        f"the totals row and column (adding up to {wanted}) differ from the matrix's own sums ({own}), "
+        "so they are the targets unless other totals are given."
     )
 
 
 def _rounding(body: Floats, sums: Floats, terms: int) -> Floats:
     """How far a true total can be from the sum of cells that were rounded for print."""
-    step = next(
-        (
-            step
-            for step in (1, 0.1, 0.01)
-            if np.allclose(body / step, np.rint(body / step), rtol=0, atol=1e-6)
-        ),
-        1e-3,
-    )
-    return (
-        np.minimum(step * np.sqrt(terms) * 2, np.maximum(0.02 * sums, step * (terms - 1) / 4)) + 1e-9 * sums
-    )
+    exact = (s for s in (1, 0.1, 0.01) if np.allclose(body / s, np.rint(body / s), rtol=0, atol=1e-6))
+    step = next(exact, 1e-3)
+    by_chance = step * np.sqrt(terms) * 2
+    return np.minimum(by_chance, np.maximum(0.02 * sums, step * (terms - 1) / 4)) + 1e-9 * sums

@@ -56,7 +56,7 @@ def read_times(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
     """`order` is asked which of day and month comes first, given the dates that depend on it."""
     if pa.types.is_timestamp(cells.type):
         times = _typed(cells)
-    elif not pa.types.is_string(cells.type) or _all_digits(cells):
+    elif not pa.types.is_string(cells.type) or _holds_long_numbers(cells):
         times = _from_numbers(read_degrees(cells))
     else:
         times = _iso(cells) or _from_text(cells, order)
@@ -76,10 +76,8 @@ def read_times_of_day(cells: pa.Array, packed: bool) -> Ints:
     texts = pc.replace_substring_regex(texts, r"(?i)^(\d\d?)\s*(?:h|hrs?)?\s*([ap]m)?$", r"\1:00\2")
     parts = _parts(texts)
     since = _since_midnight(parts, _MOST_HOURS_IN_A_DAY)
-    timed = pc.and_(pc.equal(parts["date"], ""), pc.not_equal(parts["hour"], "")).to_numpy(
-        zero_copy_only=False
-    )
-    return np.where(timed, since, UNKNOWN)[which]
+    timed = pc.and_(pc.equal(parts["date"], ""), pc.not_equal(parts["hour"], ""))
+    return np.where(timed.to_numpy(zero_copy_only=False), since, UNKNOWN)[which]
 
 
 def minutes_covered(text: str, h_style: bool) -> int:
@@ -120,11 +118,10 @@ def _typed(stamps: pa.Array) -> Times:
     return Times(clock, clock - instants)
 
 
-def _all_digits(cells: pa.Array) -> bool:
+def _holds_long_numbers(cells: pa.Array) -> bool:
     filled = blanks_as_null(cells).drop_null()[:20].to_pylist()
-    return 2 * sum(bool(re.fullmatch(r"\s*\d{5,}([.,]\d+)?([eE]\+?\d+)?\s*", t)) for t in filled) > len(
-        filled
-    )
+    numbers = [text for text in filled if re.fullmatch(r"\s*\d{5,}([.,]\d+)?([eE]\+?\d+)?\s*", text)]
+    return 2 * len(numbers) > len(filled)
 
 
 def _from_numbers(values: Floats) -> Times:

@@ -36,7 +36,8 @@ csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK_BYTES))
 
 class DelimitedTable(Table):
     def __init__(self, member: Member, decoder: Decoder) -> None:
-        self._size, self._decoder = member.size, decoder
+        self._size = member.size
+        self._decoder = decoder
         text = _opening_text(member.name, decoder)
         self._delimiter = _delimiter(text)
         self._quotes = _BackslashQuotes(self._delimiter)
@@ -49,7 +50,8 @@ class DelimitedTable(Table):
         header_row = find_header_row(rows)
         body = [row for row in rows[header_row.first_row :] if not is_blank(row)]
         super().__init__(member.name, header_row.headers, body)
-        self.title, self.headerless = header_row.title, header_row.headerless
+        self.title = header_row.title
+        self.headerless = header_row.headerless
         self.decimal = "." if self._delimiter == "," else None
         self._skipped_lines = numbered[header_row.first_row - 1][1] if header_row.first_row else 0
         self._width = len(self.headers)
@@ -59,12 +61,14 @@ class DelimitedTable(Table):
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         positions = {header: self.headers.index(header) for header in headers}
         pending: deque[Future[Batch]] = deque()
-        line, seen = 1, 0
+        line = 1
+        seen = 0
         with ThreadPoolExecutor(_THREADS) as pool:
             for block in self._decoder.blocks(BLOCK_BYTES):
                 seen += len(block)
                 while line <= self._skipped_lines and block:
-                    block, line = b"".join(re.split(rb"\r\n?|\n", block, maxsplit=1)[1:]), line + 1
+                    block = b"".join(re.split(rb"\r\n?|\n", block, maxsplit=1)[1:])
+                    line = line + 1
                 lines = range(line, line + count_character(block, "\n"))
                 line = lines.stop
                 if block := self._quotes.doubled(block):

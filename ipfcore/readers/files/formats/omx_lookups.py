@@ -49,7 +49,9 @@ def read_zones(arrays: dict[str, Any], shape: tuple[int, int], options: FileOpti
         if array.ndim == 1 and len(array) in shape and (values := _distinct_ids(array))
     ]
     asked = [name.strip() for name in (options.lookup or "").split(",") if name.strip()]
-    ids, origins, doubt = [], [], ""
+    ids = []
+    origins = []
+    doubt = ""
     usable = {_NONE}
     for axis, size in enumerate(shape):
         fitting = [each for each in lookups if len(each.ids) == size and each.declared in (None, axis)]

@@ -44,7 +44,8 @@ def read_sheets(member: Member, whole: bool) -> dict[str, Table]:
         sheets = {}
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
-                grid, markup = _rows(member.name, sheet, most), read_markup(archive, sheet._worksheet_path)
+                grid = _rows(member.name, sheet, most)
+                markup = read_markup(archive, sheet._worksheet_path)
                 if grid := _with_zeros_for_formulas(grid, markup, most):
                     sheets[sheet.title] = grid, markup
     if not sheets:
@@ -68,8 +69,11 @@ class SheetTable(InMemoryTable):
         headed = {margin + at for at, header in enumerate(header_row.headers) if header.strip()}
         self._copies = fill_body(grid, body, headed, markup.merged)
         super().__init__(name, header_row.headers, [grid[line][margin:] for line in body], body)
-        self.title, self.headerless, self.decimal = header_row.title, header_row.headerless, None
-        self._margin, self._uncalculated = margin, sorted(markup.uncalculated)
+        self.title = header_row.title
+        self.headerless = header_row.headerless
+        self.decimal = None
+        self._margin = margin
+        self._uncalculated = sorted(markup.uncalculated)
         self._header_line = lines[max(header_row.first_row - 1, 0)]
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
@@ -95,7 +99,8 @@ class SheetTable(InMemoryTable):
 
 def _rows(name: str, sheet: Any, most: int) -> Grid:
     sheet.reset_dimensions()  # some programs declare the wrong size
-    rows, cells = {}, 0
+    rows = {}
+    cells = 0
     for number, row in enumerate(islice(sheet.iter_rows(), most), 1):
         cells += len(row)
         if cells > LIMITS.cells:

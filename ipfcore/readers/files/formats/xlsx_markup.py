@@ -83,9 +83,11 @@ class _Scanner:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._tag = tag = name.rpartition(":")[2]
         if tag == "row":
-            self._row, self._column = int(float(attributes.get("r", self._row + 1))), -1
+            self._row = int(float(attributes.get("r", self._row + 1)))
+            self._column = -1
         elif tag == "c":
-            self._cell, self._texts = attributes, {}
+            self._cell = attributes
+            self._texts = {}
             self._column = _column_of(attributes["r"]) if "r" in attributes else self._column + 1
         elif tag in ("f", "v"):
             self._texts[tag] = ""
@@ -100,7 +102,8 @@ class _Scanner:
         self._tag = ""
         if name.rpartition(":")[2] != "c" or "f" not in self._texts:
             return
-        result, kind = self._texts.get("v"), self._cell.get("t")
+        result = self._texts.get("v")
+        kind = self._cell.get("t")
         if result == "0":
             self.zeros[self._row, self._column] = self._texts["f"]
         elif result or kind == "inlineStr" or (result == "" and kind == "str"):  # empty text is a result

@@ -21,7 +21,8 @@ def move_side_caption(grid: Grid, merged: list[Range]) -> None:
     for rows, columns in merged:
         if columns != range(margin, margin + 1) or len(rows) < 2 or rows[0] not in grid:
             continue
-        top, labels = grid[rows[0]], grid.get(rows[0] - 1, [])
+        top = grid[rows[0]]
+        labels = grid.get(rows[0] - 1, [])
         across = _filled(labels)
         if len(across) > 1 and min(across) == margin + 2 and Header.of(top[margin]).side:
             labels[margin + 1], top[margin] = top[margin], ""
@@ -79,7 +80,8 @@ def fill_body(grid: Grid, body: list[int], headed: set[int], merged: list[Range]
             grid[row] += [""] * (max(reached) + 1 - len(grid[row]))
             for column in reached:
                 if (row, column) != (top, left):
-                    grid[row][column], copies[row, column] = grid[top][left], (top, left)
+                    grid[row][column] = grid[top][left]
+                    copies[row, column] = (top, left)
     return copies
 
 
