@@ -34,3 +34,11 @@ def too_large(name: str) -> InputError:
     return InputError(
         f"{name}: unpacks to more than the limit of {limit}. If it is genuine, unpack it or split it first."
     )
+
+
+def too_many_files(name: str) -> InputError:
+    return InputError(f"{name}: holds more than the limit of {LIMITS.members:,} files.")
+
+
+def too_many_hours(name: str) -> InputError:
+    return InputError(f"{name}: more than the limit of {LIMITS.hours:,} different hours.")

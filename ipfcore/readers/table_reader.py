@@ -15,8 +15,8 @@ from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.table import Batch, Member, Table
 from ipfcore.readers.values import dates, numbers
 from ipfcore.readers.values.labels import as_text
-from ipfcore.readers.values.times import Times, date_parts, read_times
-from ipfcore.types import Floats, Mask, Progress, silent
+from ipfcore.readers.values.times import DAY, Times, date_parts, read_times
+from ipfcore.types import Floats, Ints, Mask, Progress, silent
 
 if TYPE_CHECKING:
     from ipfcore.readers.options import FileOptions
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 _DATED_FIELDS = ("start", "end", "hour", "date", "end_date")
 _NUMBER_FIELDS = ("count", "departures", "arrivals", "duration", "dwell", "population", "devices")
-_LARGEST_COUNT = 1e100
 RAGGED = "wrong number of cells"
 SUM_ROW = "row of totals"
 
@@ -87,9 +86,8 @@ class TableReader:
         for name, header in self.columns.items():
             if name in ("start", "end") or name.endswith(("latitude", "longitude")):
                 kind = pa.timestamp("us") if name in ("start", "end") else pa.float64()
-                position = self.table.headers.index(header)
                 with suppress(pa.ArrowException):
-                    pa.array([row[position] or None for row in self.table.sample], pa.string()).cast(kind)
+                    pa.array([text or None for text in self.table.sample_of(header)], pa.string()).cast(kind)
                     types[header] = kind
         return types
 
@@ -125,7 +123,7 @@ class TableReader:
         values = self.numbers(batch, name)
         if batch.copies:
             values = np.where(self.merged(batch, self.columns[name]), np.nan, values)
-        self.refuse(batch, name, kept & (np.abs(values) > _LARGEST_COUNT), "is not a number")
+        self.refuse(batch, name, kept & (np.abs(values) > numbers.LARGEST_COUNT), "is not a number")
         self.refuse(batch, name, kept & (values < 0), "is negative, which a count cannot be")
         return values
 
@@ -139,6 +137,12 @@ class TableReader:
 
     def times(self, batch: Batch, name: str) -> Times:
         return self.read_times(self.cells(batch, name))
+
+    def day_starts(self, batch: Batch, kept: Mask) -> Ints:
+        """The first hour of each row's date. A kept row with no readable date is refused."""
+        days = self.times(batch, "date")
+        self.refuse(batch, "date", kept & ~days.known, "is not a date")
+        return days.clock // DAY * 24
 
     def read_times(self, cells: pa.Array) -> Times:
         return read_times(cells, self._date_order)

@@ -5,8 +5,8 @@ from collections.abc import Container
 
 import numpy as np
 
-from ipfcore.errors import InputError
 from ipfcore.readers.counting.packed_counts import PackedCounts
+from ipfcore.readers.errors import too_many_hours
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.places.place_collector import PlaceCollector
 from ipfcore.readers.sum_rows.decision import UncountedTable
@@ -48,7 +48,7 @@ class CountCollector:
         self.spans[kind].setdefault(span, reader.name)
         self.counts[kind].add(*rows, counts)
         if len(self.counts[kind].hours) > LIMITS.hours:
-            raise InputError(f"{reader.name}: more than the limit of {LIMITS.hours:,} different hours.")
+            raise too_many_hours(reader.name)
 
     def mark_used(self, reader: TableReader, side: str, codes: Ints) -> None:
         used = self._padded(self._used.get((side, reader), np.zeros(0, bool)))

@@ -41,9 +41,7 @@ class RowHours:
         self.span = 1 if self.field in ("start", "hour") else 24 if self._dated else 0
         """Hours in the table's periods, or 0 if it has no time."""
         self._samples = {
-            name: [
-                text for row in reader.table.sample if (text := tidy(row[reader.table.headers.index(header)]))
-            ]
+            name: list(filter(None, map(tidy, reader.table.sample_of(header))))
             for name, header in reader.columns.items()
             if name in ("start", "hour", "end", "duration")
         }

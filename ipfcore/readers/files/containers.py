@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from ipfcore.datasets.saved import MANIFEST
 from ipfcore.errors import InputError
-from ipfcore.readers.errors import as_input_error, too_large
+from ipfcore.readers.errors import as_input_error, too_large, too_many_files
 from ipfcore.readers.files.formats import SIGNATURES
 from ipfcore.readers.files.table import Member
 from ipfcore.readers.limits import LIMITS
@@ -60,7 +60,7 @@ def as_members(file: File, stack: ExitStack) -> list[Member]:
     folder = Path(os.path.abspath(root)).name or str(root)
     paths = list(islice(_walk(root, set()), LIMITS.members + 1))
     if len(paths) > LIMITS.members:
-        raise InputError(f"{root}: holds more than the limit of {LIMITS.members:,} files.")
+        raise too_many_files(str(root))
     if not paths:
         raise InputError(f"{root}: the folder holds no files.")
     members: list[Member] = []
@@ -173,7 +173,7 @@ class Unpacker:
         self._members += len(entries)
         self._bytes += sum(entry.file_size for entry in entries)
         if self._members > LIMITS.members:
-            raise InputError(f"{self._file.name}: holds more than the limit of {LIMITS.members:,} files.")
+            raise too_many_files(self._file.name)
         if self._bytes > self._file.room:
             raise too_large(self._file.name)
         if any(entry.flag_bits & 1 for entry in entries):

@@ -29,11 +29,15 @@ def find_header_row(rows: Rows) -> HeaderRow:
         position = wordiest
     body = [rows[at] for at in filled if at > position]
     width = min(len(rows[position]), max(map(_used_width, [rows[position], *body])))
-    title = " | ".join(cell.strip() for row in rows[:position] for cell in row if cell.strip())
+    title = title_of(rows[:position])
     header = rows[position][:width]
     if known[position] < 2 and _is_data(header, [with_width(row, width) for row in body]):
         return HeaderRow([""] * width, position, title, True)
     return HeaderRow(header, position + 1, title, False)
+
+
+def title_of(rows_above_header: Rows) -> str:
+    return " | ".join(cell.strip() for row in rows_above_header for cell in row if cell.strip())
 
 
 def _used_width(row: list[str]) -> int:

@@ -69,6 +69,10 @@ class Table:
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         raise NotImplementedError
 
+    def sample_of(self, header: str) -> list[str]:
+        position = self.headers.index(header)
+        return [row[position] for row in self.sample]
+
     def at(self, line: int) -> str:
         """How a message begins that is about one row."""
         return f"{self.name}, {self.line_word} {line}"

@@ -71,8 +71,7 @@ def _could_be_id(header: Header) -> bool:
 
 
 def _varies(reader: TableReader, header: str) -> bool:
-    position = reader.table.headers.index(header)
-    cells = [row[position] for row in reader.table.sample if row[position].strip()]
+    cells = [text for text in reader.table.sample_of(header) if text.strip()]
     return len(set(cells)) >= _NEARLY * len(cells) > 0
 
 

@@ -12,6 +12,7 @@ from ipfcore.datasets.counts import PairCounts, Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
+from ipfcore.readers.errors import too_many_hours
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
 from ipfcore.readers.poi.arrivals import outlier_notes, visitors_present
@@ -148,7 +149,7 @@ def _with_homes(weeks: list[PoiWeek], is_kept: Mask, left_out: list[int]) -> lis
 def _week_starts(names: str, weeks: list[PoiWeek]) -> Ints:
     starts = np.unique(np.array([week.start for week in weeks], np.int64))
     if len(starts) * WEEK > LIMITS.hours:
-        raise InputError(f"{names}: more than the limit of {LIMITS.hours:,} different hours.")
+        raise too_many_hours(names)
     return starts
 
 

@@ -1,6 +1,5 @@
 """What accompanies POI patterns: block groups, the panel's devices, and the share of people at home."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,21 +10,10 @@ from ipfcore.datasets.places import Places
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.places.place_collector import PlaceCollector
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.readers.values.labels import distinct, tidy
-from ipfcore.readers.values.times import DAY
+from ipfcore.readers.values.block_group_ids import block_group_id
+from ipfcore.readers.values.labels import distinct
 from ipfcore.text import counted
 from ipfcore.types import Floats, Ints, Mask
-
-_BLOCK_GROUP = re.compile(r"(?:1500000US|15000US)?(\d{11,12})(?:\.0+)?")
-
-
-def block_group_id(text: str) -> str:
-    """The 12-digit id, mended if it was once held as a number."""
-    if len(text) == 12 and text.isdigit():
-        return text
-    label = tidy(text)
-    digits = _BLOCK_GROUP.fullmatch(label)
-    return digits[1].zfill(12) if digits else label
 
 
 def described_groups(readers: Iterable[TableReader], wanted: pd.Index) -> tuple[Places, Mask]:
@@ -50,11 +38,7 @@ def read_figures(readers: Iterable[TableReader], names: list[str], wanted: pd.In
         for batch in reader.batches() if all(map(reader.has, names)) else ():
             groups = _positions(reader, batch, wanted)
             kept = groups >= 0
-            hours: Ints = np.zeros(len(groups), np.int64)
-            if reader.has("date"):
-                days = reader.times(batch, "date")
-                reader.refuse(batch, "date", kept & ~days.known, "is not a date")
-                hours = days.clock // DAY * 24
+            hours = reader.day_starts(batch, kept) if reader.has("date") else np.zeros(len(groups), np.int64)
             counts = {name: reader.counts(batch, name, kept) for name in names}
             frames.append(pd.DataFrame({"group": groups, "hour": hours, **counts})[kept].dropna())
     return pd.concat(frames, ignore_index=True)

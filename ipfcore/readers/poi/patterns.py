@@ -12,13 +12,12 @@ from ipfcore.errors import InputError
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.places.place_collector import PlaceCollector
-from ipfcore.readers.poi.companions import block_group_id
 from ipfcore.readers.poi.json_cells import read_homes, read_visits
 from ipfcore.readers.poi.parents_and_polygons import ParentsAndPolygons, labels, texts
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.recognition.poi_columns import POI_KEYS, vendor_key
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.readers.values.times import DAY
+from ipfcore.readers.values.block_group_ids import block_group_id
 from ipfcore.text import counted, listed
 from ipfcore.types import Floats, Ints
 
@@ -86,9 +85,7 @@ class Patterns:
         self._require_few(reader, len(self._collector.ids.labels), "POIs")
         kept = np.ones(len(ids), bool)
         reader.drop(batch, kept, pois < 0, "no POI")
-        days = reader.times(batch, "date")
-        reader.refuse(batch, "date", kept & ~days.known, "is not a date")
-        starts = (days.clock // DAY * 24).tolist()
+        starts = reader.day_starts(batch, kept).tolist()
         minutes = reader.counts(batch, "dwell", kept) if reader.has("dwell") else np.full(len(ids), np.nan)
         hourly, homes, own = (
             texts(reader, batch, name) for name in ("hourly_visits", "homes", "block_group")

@@ -4,9 +4,10 @@ from ipfcore.errors import InputError
 from ipfcore.readers.files.containers import given_name
 from ipfcore.readers.poi.json_cells import WEEK
 from ipfcore.readers.recognition.columns import Column
-from ipfcore.readers.recognition.poi_columns import POI_KEYS, holds_block_groups, vendor_key
+from ipfcore.readers.recognition.poi_columns import POI_KEYS, vendor_key
 from ipfcore.readers.roles import role_named
 from ipfcore.readers.table_reader import TableReader
+from ipfcore.readers.values.block_group_ids import look_like_block_groups
 
 _SUMMARY_HEADERS = {"num_unique_visitors", "total_devices_seen", "safegraph_brand_id", "metadata_description"}
 """One from each of a delivery's visit panel, normalization statistics, brands and release metadata."""
@@ -44,4 +45,6 @@ def _is_unused(reader: TableReader) -> bool:
         return False
     if family in ("flows", "totals"):
         return reader.member.name != given_name(reader.file)  # one named by itself was meant to be used
-    return not any(column.filled and holds_block_groups(column) for column in Column.all_of(reader.table))
+    return not any(
+        column.filled and look_like_block_groups(column.filled) for column in Column.all_of(reader.table)
+    )

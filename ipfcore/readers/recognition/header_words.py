@@ -7,6 +7,8 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ipfcore.readers.values.labels import without_accents
+
 _WORDS_BY_MEANING = {
     "origin": "start started starting begin from origin orig departure depart departed departing dep "
     "pickup pu checkout entry tapin source src board boarding unlock home residence production row origen "
@@ -117,7 +119,7 @@ def _counts_despite_money(words: list[str]) -> bool:
 
 def split_words(text: str) -> list[str]:
     """Lower-case words without accents, from snake_case, camelCase or wordsruntogether."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = without_accents(text)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).lower()
     joined = _TWO_WORD_VERBS.sub(r"\1\2\3", " ".join(re.findall(r"[^\W\d_]+", spaced)))
     return [word for token in joined.split() for word in _split_run_together(token) or (token,)]

@@ -42,10 +42,6 @@ def vendor_fields(columns: list[Column]) -> Fields:
     return fields
 
 
-def holds_block_groups(column: Column) -> bool:
-    return all(re.fullmatch(r"(\d+US)?\d{11,12}(\.0)?", text) for text in column.filled)
-
-
 def vendor_role(names: set[str], vendor: Fields) -> str | None:
     if {"homes", "hourly_visits"} & names:
         return "patterns"

@@ -11,12 +11,9 @@ from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
 from ipfcore.readers.recognition.columns import Column, Fields, guess_fields, place_fields
 from ipfcore.readers.recognition.header_words import Header, header_key
-from ipfcore.readers.recognition.poi_columns import (
-    holds_block_groups,
-    vendor_fields,
-    vendor_role,
-)
+from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
 from ipfcore.readers.roles import ROLES, role_named
+from ipfcore.readers.values.block_group_ids import look_like_block_groups
 from ipfcore.text import listed
 
 ONE_SIDE = "departures or arrivals"
@@ -66,7 +63,7 @@ def _guessed_fields(
     """The fields that the columns seem to hold. Sets a role that vendors' headers or its own test show."""
     guessed = _by_position(columns, found) if table.headerless else guess_fields(columns)
     vendor = vendor_fields(columns)
-    if "population" in vendor and "place" in guessed and holds_block_groups(guessed["place"]):
+    if "population" in vendor and "place" in guessed and look_like_block_groups(guessed["place"].filled):
         vendor.setdefault("place", guessed["place"])
     found.role = found.role or vendor_role({*vendor, *guessed, *chosen}, vendor)
     if role_named(found.role).family in ("poi", "places"):

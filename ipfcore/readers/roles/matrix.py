@@ -23,11 +23,9 @@ from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.sum_rows.matrix_totals import grand_totals, places_and_totals, take_targets
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.readers.values.labels import as_text, tidy
-from ipfcore.readers.values.numbers import read_numbers
+from ipfcore.readers.values.numbers import LARGEST_COUNT, read_numbers
 from ipfcore.readers.values.sum_words import is_total
 from ipfcore.types import Floats, Ints, Mask
-
-_LARGEST_COUNT = 1e100
 
 
 @dataclass(frozen=True)
@@ -111,7 +109,7 @@ def _read_omx(reader: TableReader, table: OmxTable, collector: CountCollector) -
     rows, columns = (_codes(reader, collector, ids, "zone") for ids in (table.row_ids, table.column_ids))
     blanks = BlankCounts()
     for first, band, blank in table.bands():
-        if len(faults := np.argwhere(~((band >= 0) & (band < _LARGEST_COUNT)))):
+        if len(faults := np.argwhere(~((band >= 0) & (band < LARGEST_COUNT)))):
             row, column = faults[0]
             raise InputError(
                 f"{reader.name}: the cell in row {table.row_ids[first + row]}, "
@@ -162,10 +160,10 @@ def _cells(reader: TableReader) -> tuple[list[str], list[str], Floats, Mask]:
         band = read_numbers(texts, reader.decimal_mark).reshape(len(headers), -1).T
         merged.append(np.column_stack([reader.merged(batch, header) for header in headers]))
         band = np.where(merged[-1], np.nan, band)
-        if len(faults := np.argwhere((band < 0) | (band > _LARGEST_COUNT))):
+        if len(faults := np.argwhere((band < 0) | (band > LARGEST_COUNT))):
             row, column = faults[0]
             text = texts[column * len(band) + row].as_py().strip()[:60]
-            fault = "is not a number" if abs(band[row, column]) > _LARGEST_COUNT else "is negative"
+            fault = "is not a number" if abs(band[row, column]) > LARGEST_COUNT else "is negative"
             raise InputError(f"{table.at(batch.lines[row])}: '{text}' under '{headers[column]}' {fault}.")
         bands.append(band)
         reader.progress(batch.done, f"Reading {reader.name}")

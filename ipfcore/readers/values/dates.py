@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
-import unicodedata
 from collections.abc import Iterable
+
+from ipfcore.readers.values.labels import without_accents
 
 ORDERS = ("day-first", "month-first")
 FIRST_YEAR, LAST_YEAR = 1900, 2199
@@ -31,8 +32,7 @@ _NAME_THEN_DAY = re.compile(r"([a-z]{3,})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(
 
 def read_date(text: str, order: str) -> dt.date | None:
     """`order` is one of `ORDERS` or "year-first", and matters only for three numbers with no leading year."""
-    plain = unicodedata.normalize("NFKD", text.strip().lower())
-    plain = _WEEKDAY.sub("", "".join(c for c in plain if not unicodedata.combining(c)))
+    plain = _WEEKDAY.sub("", without_accents(text.strip().lower()))
     if match := _YEAR_FIRST.fullmatch(plain):
         return _date(*filter(None, match.groups()))
     if match := _YEAR_LAST.fullmatch(plain):

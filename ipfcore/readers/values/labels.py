@@ -24,6 +24,10 @@ def tidy(text: str) -> str:
     return "" if text in _MISSING else text
 
 
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def _float_text(value: float) -> str:
     """A cast would write long whole numbers with an exponent."""
     return repr(value).removesuffix(".0")

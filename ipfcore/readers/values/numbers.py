@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.types import Floats
 
+LARGEST_COUNT = 1e100
 UNREADABLE = -math.inf
 """What a cell reads as that is neither blank (NaN) nor a finite number."""
 

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from ipfcore.readers.values.labels import without_accents
+
 
 def _words(text: str) -> list[str]:
     if text.isascii():
         return re.findall(r"[a-z\d]+", text.lower())
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = without_accents(text)
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain).casefold())
 
 

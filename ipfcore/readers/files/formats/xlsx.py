@@ -21,7 +21,7 @@ from ipfcore.readers.files.formats.xlsx_merged_cells import (
     margin_of,
     move_side_caption,
 )
-from ipfcore.readers.files.header_row import HeaderRow, find_header_row
+from ipfcore.readers.files.header_row import HeaderRow, find_header_row, title_of
 from ipfcore.readers.files.table import SAMPLE_ROWS, Batch, InMemoryTable, Member, Table, is_blank, with_width
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.values.labels import duration_text, tidy
@@ -138,7 +138,7 @@ def _header_row(grid: Grid, margin: int, merged: list[Range]) -> HeaderRow:
             last = max(last, upper + 1)
     headers = grid[lines[last]][margin:]
     width = max(len(header_row.headers), *(at + 1 for at, cell in enumerate(headers) if cell.strip()), 0)
-    title = " | ".join(cell.strip() for line in lines[:last] for cell in grid[line] if cell.strip())
+    title = title_of([grid[line] for line in lines[:last]])
     return HeaderRow(with_width(headers, width), last + 1, title, False)
 
 
