@@ -1,7 +1,8 @@
 """Users' files to a `Dataset`, with a report of what was read (docs/inputs.md).
 
-`files` opens containers and yields tables of cells, `recognise` gives each table a role, `values` reads
-cells, `shapes` tallies the tables of each role, and `assemble` makes the data set.
+`files` opens files as tables of cells, and `recognition` gives each table one of the `roles`.
+A `TableReader` reads its cells as `values`, and `counting` or `poi` makes the data set from them.
+On the way, `places` joins the tables' places, and `sum_rows` finds the rows that only add up others.
 """
 
 from ipfcore.readers.errors import AmbiguousError

@@ -1,4 +1,4 @@
-"""`load` and `preview`."""
+"""`load` and `preview`: find the tables, read those that are usable, and report what was read."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from functools import partial
 
 import pandas as pd
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError, warn
@@ -23,7 +24,7 @@ from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
 from ipfcore.readers.recognition.input_tables import InputTables
 from ipfcore.readers.recognition.table_role import ONE_SIDE
-from ipfcore.readers.roles import ROLES, role_named
+from ipfcore.readers.roles import ROLES, RoleName, role_named
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import counted, listed
 from ipfcore.types import Progress, silent
@@ -41,13 +42,20 @@ class Preview:
 
     name: str
     head: pd.DataFrame
-    role: str | None
+    role: RoleName | None
     columns: dict[str, str]
     """Field to header."""
 
 
+@lists_keywords
 def preview(*files: File, options: Options = None) -> list[Preview]:
-    """Each table's first rows and guessed role, without reading the rest. A saved data set has no tables."""
+    """Each table's first rows and guessed role, without reading the rest. A saved data set has no tables.
+
+    >>> from ipfcore import Upload
+    >>> (table,) = preview(Upload("pairs.csv", b"from,to,riders\\nA,B,3\\nB,A,2\\n"))
+    >>> table.role, table.columns
+    ('aggregate', {'origin': 'from', 'destination': 'to', 'count': 'riders'})
+    """
     with ExitStack() as stack:
         readers = InputTables(files, OptionsByTable(options), stack, whole=False).readers
         unused = unused_beside_patterns(readers)
@@ -55,19 +63,29 @@ def preview(*files: File, options: Options = None) -> list[Preview]:
             Preview(
                 reader.name,
                 pd.DataFrame(reader.table.sample[:_PREVIEW_ROWS], columns=reader.table.headers, dtype=str),
-                "ignore" if reader in unused else reader.role if reader.role in ROLES else None,
+                "ignore" if reader in unused else next((name for name in ROLES if name == reader.role), None),
                 reader.columns,
             )
             for reader in readers
         ]
 
 
+@lists_keywords
 def load(*files: File, options: Options = None, progress: Progress = silent) -> Dataset:
     """Read files, folders or `Upload`s, in any order, as one data set.
 
-    `options` is one `FileOptions` for every table, or a mapping from table name, file name or path (or "*"
-    for all) to the options for it. Raises `InputError` for anything that cannot be used, and its subclass
-    `AmbiguousError` where an option would settle the matter.
+    `options` is one `FileOptions` for every table, or a mapping that gives each its own.
+    Its keys are table names, file names or paths, and "*" stands for all of them.
+    Raises `InputError` for anything unusable, and its subclass `AmbiguousError` if an option would settle it.
+
+    >>> from ipfcore import FileOptions, Upload
+    >>> text = "hour,origin,destination,count\\n03/04/2024 08:00,A,B,3\\n03/04/2024 08:00,B,A,2\\n"
+    >>> dataset = load(Upload("flows.csv", text.encode()), options=FileOptions(date_order="day-first"))
+    >>> dataset.hour_code(dataset.busiest_hour), dataset.origins.ids.tolist()
+    ('2024-04-03T08', ['A', 'B'])
+    >>> departures, arrivals = dataset.totals.at(dataset.busiest_hour)
+    >>> departures.tolist(), arrivals.tolist()
+    ([3.0, 2.0], [2.0, 3.0])
     """
     if not files:
         raise InputError("No files were given.")

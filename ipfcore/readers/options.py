@@ -6,16 +6,24 @@ import io
 import zoneinfo
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Literal, get_args
 
+from ipfcore.arguments import lists_keywords
 from ipfcore.errors import InputError
 from ipfcore.readers.recognition.header_words import header_key
-from ipfcore.readers.roles import FIELDS, ROLES
+from ipfcore.readers.roles import FIELDS, RoleName
+from ipfcore.readers.values.dates import DateOrder
 from ipfcore.text import listed
 
-DURATION_UNITS = ("milliseconds", "seconds", "minutes", "hours")
+DecimalMark = Literal[".", ","]
+MatrixRows = Literal["origins", "destinations"]
+DurationUnit = Literal["milliseconds", "seconds", "minutes", "hours"]
+SumRows = Literal["drop", "keep"]
+
+DURATION_UNITS: tuple[DurationUnit, ...] = get_args(DurationUnit)
 
 
+@lists_keywords
 @dataclass(frozen=True)
 class Upload:
     """A file held in memory. Its name is only ever shown, never opened."""
@@ -24,29 +32,30 @@ class Upload:
     data: bytes = field(repr=False)
 
 
+@lists_keywords
 @dataclass(frozen=True)
 class FileOptions:
     """What recognition cannot tell, or got wrong. Anything left out is recognised."""
 
-    role: str | None = None
+    role: RoleName | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     """Field to header. A field mapped to "" takes no column."""
-    date_order: str | None = None
-    """Either "day-first" or "month-first"."""
+    date_order: DateOrder | None = None
+    """How to read a date such as 03/04/2021."""
     timezone: str | None = None
+    """Where to convert times that carry an offset, such as "Europe/London"."""
     encoding: str | None = None
-    decimal: str | None = None
-    """Either "." or ","."""
-    rows: str | None = None
-    """What the rows of a matrix are: "origins" or "destinations"."""
+    decimal: DecimalMark | None = None
+    rows: MatrixRows | None = None
+    """What the rows of a matrix are."""
     matrix: str | None = None
     """Which matrix of an OMX file to read."""
     lookup: str | None = None
     """Which lookup of an OMX file holds the zones: a name, "ROWS,COLUMNS" for two, or "none"."""
-    duration_unit: str | None = None
-    """One of `DURATION_UNITS`. For durations such as 12:30, the unit of the first part."""
-    sum_rows: str | None = None
-    """Either "drop" or "keep", for a place or hour whose counts equal the sum of the others."""
+    duration_unit: DurationUnit | None = None
+    """For durations such as 12:30, the unit of the first part."""
+    sum_rows: SumRows | None = None
+    """What to do with a place or hour whose counts equal the sum of the others."""
 
 
 class OptionsByTable:
@@ -70,7 +79,7 @@ class OptionsByTable:
         for alias in filter(self._named.__contains__, aliases):
             self._unused_names.discard(alias)
             entry = self._named[alias]
-            changes: dict[str, Any] = {key: value for key, value in vars(entry).items() if value is not None}
+            changes = {key: value for key, value in vars(entry).items() if value is not None}
             changes["columns"] = {**merged.columns, **entry.columns}
             merged = replace(merged, **changes)
         return merged
@@ -87,12 +96,12 @@ class OptionsByTable:
 
 def _check(options: FileOptions) -> None:
     allowed: list[tuple[str, str | None, Iterable[str]]] = [
-        ("role", options.role, ROLES),
-        ("date order", options.date_order, ("day-first", "month-first")),
-        ("decimal mark", options.decimal, (".", ",")),
-        ("meaning for matrix rows", options.rows, ("origins", "destinations")),
+        ("role", options.role, get_args(RoleName)),
+        ("date order", options.date_order, get_args(DateOrder)),
+        ("decimal mark", options.decimal, get_args(DecimalMark)),
+        ("meaning for matrix rows", options.rows, get_args(MatrixRows)),
         ("unit for durations", options.duration_unit, DURATION_UNITS),
-        ("choice for rows of sums", options.sum_rows, ("drop", "keep")),
+        ("choice for rows of sums", options.sum_rows, get_args(SumRows)),
         *(("field", name, FIELDS) for name in options.columns),
     ]
     for what, value, choices in allowed:

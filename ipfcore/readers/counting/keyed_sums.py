@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ipfcore.types import Floats, Ints
 
+_Number = TypeVar("_Number", bound=np.generic)
 _LEAST_BUFFER = 1 << 22
 _STEP = 1 << 14
 
@@ -55,7 +56,7 @@ class KeyedSums:
         usual[odd_places[unusual]] = odd_values[unusual]
 
     def take(self) -> tuple[Ints, Floats]:
-        """The sorted keys and their sums. The tally is left empty."""
+        """The sorted keys and their sums. None are left behind."""
         self._flush()
         taken = self._keys, self._sums
         self._keys, self._sums = np.empty(0, np.int64), np.empty(0)
@@ -119,7 +120,7 @@ class KeyedSums:
         self._sums = _spliced(self._sums, slots, sums[new])
 
 
-def _spliced(old: NDArray[Any], slots: Ints, new: NDArray[Any]) -> NDArray[Any]:
+def _spliced(old: NDArray[_Number], slots: Ints, new: NDArray[_Number]) -> NDArray[_Number]:
     result = np.empty(len(old) + len(new), old.dtype)
     rest = np.ones(len(old) + len(new), bool)
     result[slots] = new

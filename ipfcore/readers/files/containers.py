@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, cast
 
 from ipfcore.datasets.saved import MANIFEST
 from ipfcore.errors import InputError
@@ -217,8 +217,8 @@ class _MeteredGzip(gzip.GzipFile):
         self._packed.close()
 
 
-def _gunzip(member: Member, file: Member) -> Any:
-    return _MeteredGzip(member.open(), file)
+def _gunzip(member: Member, file: Member) -> IO[bytes]:
+    return cast(IO[bytes], _MeteredGzip(member.open(), file))
 
 
 def _open(path: Path) -> IO[bytes]:

@@ -1,7 +1,6 @@
 """The JSON in a row of patterns: its hourly visits and its visitors' homes."""
 
 import json
-from typing import Any
 
 import numpy as np
 
@@ -50,7 +49,7 @@ def _fault(reader: TableReader, line: int, name: str, fault: str) -> InputError:
     return InputError(f"{reader.table.at(line)}: '{reader.columns[name]}' {fault}.")
 
 
-def _parsed(reader: TableReader, line: int, name: str, text: str, quoted_twice: bool = False) -> Any:
+def _parsed(reader: TableReader, line: int, name: str, text: str, quoted_twice: bool = False) -> object:
     """None for any way of writing nothing."""
     if len(text) < 20 and tidy(text) in ("", "NA"):
         return None
@@ -64,7 +63,7 @@ def _parsed(reader: TableReader, line: int, name: str, text: str, quoted_twice: 
     return None if value in ([], {}) else value
 
 
-def _counts(reader: TableReader, line: int, name: str, values: list[Any]) -> Floats:
+def _counts(reader: TableReader, line: int, name: str, values: list[float]) -> Floats:
     if not set(map(type, values)) <= {int, float} or max(values, default=0) >= _LARGEST_COUNT:
         raise _fault(reader, line, name, "holds something that is not a count")
     if min(values, default=0) < 0:

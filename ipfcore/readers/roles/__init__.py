@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from importlib import import_module
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 from ipfcore.readers.roles._role import Family, Role, Template
 from ipfcore.readers.table_reader import TableReader
@@ -24,9 +24,17 @@ RoleName = Literal[
 ]
 """In the order of the menus. Each is the name of a file here, with a hyphen for an underscore."""
 
-ROLES: dict[str, Role] = {
-    name: import_module(f"{__name__}.{name.replace('-', '_')}").ROLE for name in get_args(RoleName)
-}
+
+class _Roles(dict[RoleName, Role]):
+    """Tells a type checker that its keys suit `FileOptions`, and yet that any text may be looked up."""
+
+    def __getitem__(self, name: str) -> Role:
+        return super().__getitem__(cast(RoleName, name))
+
+
+ROLES = _Roles(
+    (name, import_module(f"{__name__}.{name.replace('-', '_')}").ROLE) for name in get_args(RoleName)
+)
 
 FIELDS = tuple(dict.fromkeys(name for role in ROLES.values() for name in role.fields))
 
@@ -39,7 +47,7 @@ _UNDECIDED = Role("Not recognised")
 
 def role_named(name: str | None) -> Role:
     """The role of this name. A table whose role is not yet known gets one with no fields and no family."""
-    return ROLES.get(name or "", _UNDECIDED)
+    return ROLES[name] if name and name in ROLES else _UNDECIDED
 
 
 def in_family(readers: Iterable[TableReader], family: Family) -> list[TableReader]:

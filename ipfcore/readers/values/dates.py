@@ -3,10 +3,12 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from typing import Literal, get_args
 
 from ipfcore.readers.values.labels import without_accents
 
-ORDERS = ("day-first", "month-first")
+DateOrder = Literal["day-first", "month-first"]
+ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
 _MONTH_NAMES = [

@@ -13,7 +13,7 @@ from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -24,6 +24,9 @@ from ipfcore.readers.files.header_row import find_header_row
 from ipfcore.readers.files.table import SAMPLE_ROWS, Batch, Member, Rows, Table, is_blank, text_columns
 from ipfcore.readers.files.text_decoding import Decoder, count_character
 from ipfcore.readers.limits import LIMITS
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 BLOCK_BYTES = 6 << 20
 _SAMPLE_BYTES = 1 << 18
@@ -81,7 +84,7 @@ class DelimitedTable(Table):
             self.note("a backslash before a quotation mark was read as an escape, as Spark writes it.")
         self._decoder.note_guess(self)
 
-    def _reader(self, text: str) -> Any:
+    def _reader(self, text: str) -> Reader:
         return csv.reader(io.StringIO(text, newline=""), delimiter=self._delimiter, skipinitialspace=True)
 
     def _parse(self, block: bytes, lines: range, positions: dict[str, int], done: float) -> Batch:

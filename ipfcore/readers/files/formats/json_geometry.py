@@ -1,6 +1,6 @@
 """One position for a GeoJSON geometry."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ class _Part(NamedTuple):
     y: float
 
 
-def centre(geometry: dict[str, Any]) -> tuple[float | None, float | None]:
+def centre(geometry: object) -> tuple[float | None, float | None]:
     """A point itself, or the centroid of a zone's largest part."""
     match geometry:
         case {"type": "Point", "coordinates": [x, y, *_]} | {
@@ -31,7 +31,7 @@ def centre(geometry: dict[str, Any]) -> tuple[float | None, float | None]:
     return None, None
 
 
-def _zone_centre(outlines: list[list[list[Any]]]) -> tuple[float, float]:
+def _zone_centre(outlines: list[list[list[float | str]]]) -> tuple[float, float]:
     rings = [np.array([point[:2] for point in ring], dtype=float) for ring in outlines]
     if any((np.abs(ring) > [360, 90]).any() for ring in rings):  # not in degrees
         return max(map(_part, rings))[1:]

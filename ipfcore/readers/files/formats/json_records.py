@@ -8,6 +8,8 @@ from ipfcore.readers.files.formats.json_geometry import centre
 from ipfcore.readers.files.table import InMemoryTable, Table
 from ipfcore.readers.limits import LIMITS
 
+_Record = dict[str, object]
+
 
 def read_json(name: str, text: str) -> Table:
     try:
@@ -28,25 +30,26 @@ def read_json(name: str, text: str) -> Table:
     return table
 
 
-def _records(document: Any) -> list[dict[str, Any]]:
+def _records(document: object) -> list[_Record]:
     match document:
         case {"features": [*features]}:
             return [_feature_record(feature) for feature in features]
         case (
             {"data": {"stations": [*records]}} | {"stations": [*records]} | {"data": [*records]} | [*records]
         ):
-            return list(records) if all(isinstance(record, dict) for record in records) else []
+            objects = [record for record in records if isinstance(record, dict)]
+            return objects if len(objects) == len(records) else []
     return []
 
 
-def _feature_record(feature: dict[str, Any]) -> dict[str, Any]:
+def _feature_record(feature: dict[str, Any]) -> _Record:
     longitude, latitude = centre(feature.get("geometry") or {})
-    record = {"latitude": latitude, "longitude": longitude}
+    record: _Record = {"latitude": latitude, "longitude": longitude}
     record |= {key: value for key, value in (feature.get("properties") or {}).items() if key not in record}
     return record | ({"feature id": feature["id"]} if "id" in feature else {})
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     match value:
         case None:
             return ""

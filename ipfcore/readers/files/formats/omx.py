@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from ipfcore.text import listed
 from ipfcore.types import Floats, Mask
 
 if TYPE_CHECKING:
+    import h5py
+
     from ipfcore.readers.options import FileOptions
 
 _BAND_CELLS = 1 << 20
@@ -71,7 +73,7 @@ class OmxTable(Table):
 
 
 @contextmanager
-def _opened(member: Member) -> Iterator[Any]:
+def _opened(member: Member) -> Iterator[h5py.File]:
     try:
         import h5py
     except ImportError as error:
@@ -80,13 +82,13 @@ def _opened(member: Member) -> Iterator[Any]:
         yield file
 
 
-def _arrays(name: str, file: Any, folder: str) -> dict[str, Any]:
+def _arrays(name: str, file: h5py.File, folder: str) -> dict[str, h5py.Dataset]:
     """The arrays in one group. Links and outside storage are refused, since they would read other files."""
     import h5py
 
     refusal = InputError(f"{name}: /{folder} points to data held elsewhere, which is not read.")
 
-    def child(group: Any, key: str) -> Any:
+    def child(group: h5py.Group, key: str) -> h5py.HLObject:
         if not isinstance(group.get(key, getlink=True), h5py.HardLink):
             raise refusal
         return group[key]
@@ -99,7 +101,7 @@ def _arrays(name: str, file: Any, folder: str) -> dict[str, Any]:
     return arrays
 
 
-def _require_within_limits(name: str, array: Any) -> None:
+def _require_within_limits(name: str, array: h5py.Dataset) -> None:
     if array.dtype.kind not in "iufb" or not array.size:
         raise InputError(f"{name}: the matrix holds no numbers.")
     if (

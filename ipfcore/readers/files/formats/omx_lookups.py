@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.text import listed
 
 if TYPE_CHECKING:
+    import h5py
+
     from ipfcore.readers.options import FileOptions
 
 _AXES = ("rows", "columns")
@@ -42,7 +44,7 @@ class _Lookup:
     """The axis that its name speaks of."""
 
 
-def read_zones(arrays: dict[str, Any], shape: tuple[int, int], options: FileOptions) -> Zones:
+def read_zones(arrays: dict[str, h5py.Dataset], shape: tuple[int, int], options: FileOptions) -> Zones:
     lookups = [
         _Lookup(name, values, _declared_axis(array), _named_axis(name, options.rows == "destinations"))
         for name, array in arrays.items()
@@ -80,7 +82,7 @@ def _likeliest(fitting: list[_Lookup], axis: int) -> list[_Lookup]:
     return [each for each in like_ids if axis in (each.declared, each.named)] or like_ids or fitting
 
 
-def _distinct_ids(array: Any) -> list[str]:
+def _distinct_ids(array: h5py.Dataset) -> list[str]:
     """The values, unless some repeat or are fractions."""
     if array.dtype.itemsize > 1024:
         return []
@@ -91,7 +93,7 @@ def _distinct_ids(array: Any) -> list[str]:
     return ids if len(set(ids)) == len(ids) else []
 
 
-def _declared_axis(array: Any) -> int | None:
+def _declared_axis(array: h5py.Dataset) -> int | None:
     marks = [
         mark for key in array.attrs if key.upper() == "DIM" for mark in np.ravel(array.attrs[key]).tolist()
     ]
@@ -105,7 +107,7 @@ def _named_axis(name: str, transposed: bool) -> int | None:
     return axes.pop() if len(axes) == 1 else None
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,5 +1,7 @@
 """The visible sheets of an xlsx workbook, each as a table."""
 
+from __future__ import annotations
+
 import datetime as dt
 import re
 import warnings
@@ -7,7 +9,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,6 +29,10 @@ from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.values.labels import duration_text, tidy
 from ipfcore.readers.values.numbers import reads_either_way
 from ipfcore.readers.values.sum_words import is_total
+
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 _MOST_ROWS = 1 << 20
 _PLAIN_SUM = re.compile(r"(SUM\(|SUBTOTAL\(\d+,)[$\w]+:[$\w]+\)", re.IGNORECASE)
@@ -97,7 +103,7 @@ class SheetTable(InMemoryTable):
                 )
 
 
-def _rows(name: str, sheet: Any, most: int) -> Grid:
+def _rows(name: str, sheet: ReadOnlyWorksheet, most: int) -> Grid:
     sheet.reset_dimensions()  # some programs declare the wrong size
     rows = {}
     cells = 0
@@ -142,7 +148,7 @@ def _header_row(grid: Grid, margin: int, merged: list[Range]) -> HeaderRow:
     return HeaderRow(with_width(headers, width), last + 1, title, False)
 
 
-def _text(cell: Any) -> str:
+def _text(cell: ReadOnlyCell) -> str:
     value = cell.value
     if value is None:
         return ""
