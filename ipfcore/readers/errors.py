@@ -30,6 +30,7 @@ def as_input_error(name: str) -> Iterator[None]:
 
 
 def too_large(name: str) -> InputError:
+    """The error for a file that unpacks to more than it may."""
     limit = f"{LIMITS.compression_ratio} times its size or {LIMITS.unpacked_bytes / 1e9:.0f} GB"
     return InputError(
         f"{name}: unpacks to more than the limit of {limit}. If it is genuine, unpack it or split it first."

@@ -115,6 +115,7 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
 
 
 def _reopened(inputs: InputTables, options: Options) -> Dataset:
+    """The saved data set, which must have been given alone."""
     member = inputs.saved[0]
     if len(inputs.saved) > 1 or any(reader.role != "ignore" for reader in inputs.readers):
         raise InputError(f"{member.name}: a saved data set is complete, so open it without other files.")
@@ -164,6 +165,7 @@ def _listed_briefly(names: list[str]) -> str:
 
 
 def _unrecognised(reader: TableReader) -> InputError:
+    """The error for a table with no role, naming the option that would settle it."""
     columns = reader.columns
     if len(reader.table.headers) < 2:
         return InputError(
@@ -188,6 +190,7 @@ def _unrecognised(reader: TableReader) -> InputError:
 
 
 def _require_fields(reader: TableReader) -> None:
+    """Refuse a table that lacks a field that its role needs, or whose side is still open."""
     if reader.role == ONE_SIDE:
         raise AmbiguousError(
             f"{reader.name}: "
@@ -210,6 +213,7 @@ def _require_fields(reader: TableReader) -> None:
 
 
 def _without_repeats(readers: list[TableReader], notes: list[str]) -> list[TableReader]:
+    """Each table once, with a note about the copies."""
     kept: list[TableReader] = []
     repeats = []
     for reader in readers:
@@ -225,6 +229,7 @@ def _without_repeats(readers: list[TableReader], notes: list[str]) -> list[Table
 
 
 def _is_copy(reader: TableReader, other: TableReader) -> bool:
+    """Whether two files have the same bytes and would be read in the same way."""
     looks = [(each.role, each.columns, each.table.headers, each.table.sample) for each in (reader, other)]
     return (
         looks[0] == looks[1]
@@ -247,6 +252,7 @@ def _share_progress(readers: list[TableReader], progress: Progress) -> None:
 
 
 def _name(readers: list[TableReader]) -> str:
+    """The data set's name, from the files of flows if there are any."""
     counting = [reader for reader in readers if not role_named(reader.role).only_describes] or readers
     flows = [reader for reader in counting if role_named(reader.role).family != "totals"] or counting
     stems = sorted(
@@ -272,6 +278,7 @@ def _table_notes(readers: list[TableReader]) -> list[str]:
 
 
 def _report(readers: list[TableReader], digests: list[str], notes: list[str]) -> Report:
+    """The rows read and dropped, every note, and a record of each table."""
     counting = [reader for reader in readers if not role_named(reader.role).only_describes]
     dropped = sum((Counter(reader.dropped) for reader in counting), Counter[str]())
     for reader in readers:

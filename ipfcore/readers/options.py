@@ -85,6 +85,7 @@ class OptionsByTable:
         return merged
 
     def require_all_used(self, tables: list[str]) -> None:
+        """Refuse options that name a file or a column that was never seen."""
         if self._unused_names:
             raise InputError(
                 f"Options were given for {listed(sorted(self._unused_names))}, which is not among the files: "
@@ -95,6 +96,7 @@ class OptionsByTable:
 
 
 def _check(options: FileOptions) -> None:
+    """Refuse a value that is not among its field's choices, or an unknown encoding or time zone."""
     allowed: list[tuple[str, str | None, Iterable[str]]] = [
         ("role", options.role, get_args(RoleName)),
         ("date order", options.date_order, get_args(DateOrder)),

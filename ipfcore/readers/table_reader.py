@@ -30,6 +30,8 @@ SUM_ROW = "row of totals"
 
 @dataclass(eq=False)
 class TableReader:
+    """Streams a table's rows, and keeps count of those read and those dropped."""
+
     table: Table
     member: Member
     file: Member
@@ -165,6 +167,7 @@ class TableReader:
         return self._mark or "."
 
     def _date_order(self, texts: list[str]) -> str:
+        """The order for these dates: as chosen, or as the table's dates prove. A misfit is refused."""
         self._order = (
             self._order or self.options.date_order or dates.proven_order(texts) or self._sought_order(texts)
         )
@@ -178,6 +181,7 @@ class TableReader:
         return self._order
 
     def _sought_order(self, texts: list[str]) -> str:
+        """Search all the table's dates for proof of their order, and ask if it matters and there is none."""
         seen = set(texts)
         for cells in self._columns(_DATED_FIELDS):
             seen.update(filter(dates.needs_order, date_parts(cells)))

@@ -32,6 +32,7 @@ def collect_counts(readers: list[TableReader]) -> CountCollector:
 
 
 def assemble(name: str, readers: list[TableReader], collector: CountCollector, notes: list[str]) -> Dataset:
+    """One data set from the counts. Totals that were not given are the sums of the flows."""
     places, scattered = collector.places.finish()
     for reader in in_family(readers, "places"):
         match_id_column(reader, places.ids)
@@ -82,6 +83,7 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
 
 
 def _require_flows(readers: list[TableReader], collector: CountCollector, lookup: PlaceLookup) -> None:
+    """Forget kinds of flow that came to nothing, and say what to add if none is left."""
     for kind in ("truth", "aggregate"):
         if kind in collector.counts and not collector.counts[kind].hours:
             del collector.counts[kind]
@@ -100,7 +102,7 @@ def _require_flows(readers: list[TableReader], collector: CountCollector, lookup
             f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), "
             f"but nothing that says who travels where. {add}."
         )
-    labels = lookup.first_names()
+    labels = lookup.names_or_ids()
     raise InputError(
         f"{names}: found {counted(len(labels), 'place')} ({listed(labels, 3)}), but no trips. {add}."
     )
@@ -138,11 +140,13 @@ def _origins_and_destinations(
 ) -> list[tuple[Places, Ints]]:
     """The origins and the destinations, each with the position of every code."""
 
-    def standing(*sides: str, among: list[TableReader] = readers) -> Mask:
+    def used_on(*sides: str, among: list[TableReader] = readers) -> Mask:
+        """The places used on these sides, each under the code that stands for its spellings."""
         codes = np.any([collector.used(side, among) for side in sides], axis=0)
         return np.isin(np.arange(len(target)), target[codes])
 
     def in_order(chosen: Mask) -> tuple[Places, Ints]:
+        """The chosen places sorted by id, and the position of every code among them."""
         codes = np.array(
             sorted(np.flatnonzero(chosen), key=lambda code: _natural(places.ids[code])), np.int64
         )
@@ -150,10 +154,10 @@ def _origins_and_destinations(
         position[codes] = np.arange(len(codes))
         return places[codes], position[target]
 
-    flowing = standing("origin", "destination", among=in_family(readers, "flows"))
-    totalled = standing("origin", "destination", among=in_family(readers, "totals"))
+    flowing = used_on("origin", "destination", among=in_family(readers, "flows"))
+    totalled = used_on("origin", "destination", among=in_family(readers, "totals"))
     _compare_places(places, flowing, totalled, notes)
-    sends, receives = standing("origin"), standing("destination")
+    sends, receives = used_on("origin"), used_on("destination")
     if "truth" in collector.counts or (sends & receives).any():
         return [in_order(sends | receives)] * 2
     return [in_order(sends), in_order(receives)]
@@ -165,6 +169,7 @@ def _natural(label: str) -> tuple[list[str], str]:
 
 
 def _compare_places(places: Places, flowing: Mask, totalled: Mask, notes: list[str]) -> None:
+    """Note the places that only the flows or only the totals have, and refuse if they share none."""
     if not totalled.any():
         return
     only_flows, only_totals = sorted(places.ids[flowing & ~totalled]), sorted(places.ids[totalled & ~flowing])
@@ -192,6 +197,7 @@ def _given_totals(collector: CountCollector, readers: list[TableReader]) -> tupl
 
 
 def _span(collector: CountCollector, *kinds: str) -> int:
+    """The hours in a period of these kinds of count, or 0 if undated. Mixed lengths are refused."""
     spans = {span: name for kind in kinds for span, name in collector.spans[kind].items()}
     if len(spans) > 1:
         words = {0: "has no dates", 1: "is by the hour", 24: "is by the day"}
@@ -202,6 +208,7 @@ def _span(collector: CountCollector, *kinds: str) -> int:
 
 
 def _disagreement(totals: Totals) -> list[str]:
+    """A note if departures and arrivals have different sums in any hour."""
     leaving, arriving = totals.departures.sum(axis=1), totals.arrivals.sum(axis=1)
     gaps = np.abs(leaving - arriving)
     if not (unequal := int((gaps > 1e-9 * totals.volumes).sum())):
@@ -216,6 +223,7 @@ def _disagreement(totals: Totals) -> list[str]:
 
 
 def _words(readers: list[TableReader]) -> Words:
+    """Call the places stations if a header does."""
     headers = (
         reader.columns.get(name, "") for reader in readers for name in ("origin", "origin_name", "place")
     )

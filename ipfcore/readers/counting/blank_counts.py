@@ -8,6 +8,8 @@ from ipfcore.text import counted
 
 @dataclass
 class BlankCounts:
+    """How many of a table's counts are blank, for one note about them all."""
+
     count: int = 0
     first: str = ""
     """Where the first one is, such as "line 3 under 'departures'"."""

@@ -16,6 +16,8 @@ from ipfcore.types import Floats, Ints, Mask
 
 
 class CountCollector:
+    """The flows and totals read so far, under one numbering of the places."""
+
     def __init__(self) -> None:
         self.places = PlaceCollector()
         self.counts: dict[str, PackedCounts] = defaultdict(PackedCounts)
@@ -28,7 +30,7 @@ class CountCollector:
         """Tables that may hold rows of sums, which the other tables can help to tell."""
 
     def count_or_defer(self, table: UncountedTable) -> None:
-        """Count a table's rows now, or keep it waiting if it holds totals or may hold sums."""
+        """Count a table's rows now, or defer it if it holds totals or may hold sums."""
         labels = self.places.ids.labels
         hinted = any(hints_at_total(labels[code]) for code in np.flatnonzero(table.places(len(labels))))
         if table.candidates or hinted or len(table.rows.ends) == 1:
@@ -51,6 +53,7 @@ class CountCollector:
             raise too_many_hours(reader.name)
 
     def mark_used(self, reader: TableReader, side: str, codes: Ints) -> None:
+        """Record that a table has counts for these places, as "origin" or as "destination"."""
         used = self._padded(self._used.get((side, reader), np.zeros(0, bool)))
         used[codes] = True
         self._used[side, reader] = used

@@ -36,6 +36,8 @@ def read_totals(reader: TableReader, collector: CountCollector, **fields: str) -
 
 
 class _CountTable:
+    """Reads one table, in which a row has two places if it holds flows and one if it holds totals."""
+
     def __init__(
         self, reader: TableReader, collector: CountCollector, ends: tuple[str, ...], fields: dict[str, str]
     ) -> None:
@@ -49,6 +51,7 @@ class _CountTable:
         self._classes = _columns_with_totals(reader)
 
     def read(self) -> None:
+        """Read every row, and pass on those that are not plainly sums."""
         reader = self._reader
         parts = []
         widths = []
@@ -87,6 +90,7 @@ class _CountTable:
         return CountRows(narrow[0], starts, narrow[1:], np.nan_to_num(counts)), widths, kept
 
     def _places(self, batch: Batch, field: str, kept: Mask) -> Ints:
+        """Each row's place as a code. Rows with none, or with a word for a total, leave `kept`."""
         codes = self._collector.places.codes(self._reader, batch, field)
         labels = self._collector.places.ids.labels
         sums = [code for code in np.unique(codes).tolist() if code >= 0 and is_total(labels[code])]
@@ -95,6 +99,7 @@ class _CountTable:
         return codes
 
     def _hours(self, batch: Batch, kept: Mask) -> Ints:
+        """Each row's hour. Rows labelled as totals leave `kept`, and other unreadable times are refused."""
         reader = self._reader
         field = self.row_hours.field
         hours, timed = self.row_hours.hours(batch)
@@ -108,6 +113,7 @@ class _CountTable:
         return hours
 
     def _counts(self, batch: Batch, field: str, kept: Mask) -> Floats:
+        """NaN where blank, and 1 for every row if the table has no such field."""
         reader = self._reader
         if not reader.has(field):
             return np.ones(len(kept))
@@ -147,6 +153,7 @@ class _CountTable:
         return sums
 
     def _without(self, rows: CountRows, sums: Mask) -> CountRows:
+        """The other rows. These are recorded as dropped."""
         if not sums.any():
             return rows
         self._reader.drop_lines(SUM_ROW, int(sums.sum()), 0)
@@ -161,6 +168,7 @@ class _CountTable:
         self._add(rows)
 
     def _add(self, rows: CountRows) -> None:
+        """Hand the rows to the collector. Flows by the hour are the truth, and others an aggregate."""
         reader = self._reader
         collector = self._collector
         span = self.row_hours.span
@@ -188,6 +196,7 @@ def _columns_with_totals(reader: TableReader) -> list[str]:
 
 
 def _says_total(batch: Batch, headers: list[str]) -> Mask:
+    """The rows that have a word such as "Total" under any of these headers."""
     rows = np.zeros(len(batch.lines), bool)
     for header in headers:
         texts, which = distinct(batch.columns[header])

@@ -16,6 +16,8 @@ _STEP = 1 << 14
 
 
 class KeyedSums:
+    """Buffers keys as they come, and merges each full buffer into sorted keys and their sums."""
+
     def __init__(self, in_background: bool = False) -> None:
         """With `in_background`, a full buffer is merged on another thread while the next one fills."""
         self._in_background = in_background
@@ -33,6 +35,7 @@ class KeyedSums:
         return len(self._keys)
 
     def add(self, keys: Ints, weights: Floats | None = None) -> None:
+        """With no weights, each key counts once."""
         if weights is None:
             self._ones.append(keys)
         else:
@@ -85,6 +88,7 @@ class KeyedSums:
             self._merging.result()
 
     def _flush(self, in_background: bool = False) -> None:
+        """Empty the buffers into the sums."""
         self._await_merge()
         buffers = self._ones, self._weighted
         self._ones = []
@@ -99,6 +103,7 @@ class KeyedSums:
             self._absorb(*buffers)
 
     def _absorb(self, ones: list[Ints], weighted: list[tuple[Ints, Floats]]) -> None:
+        """Add up each buffer by key, and merge the results."""
         if ones:
             keys = np.concatenate(ones)
             ones.clear()
@@ -109,6 +114,7 @@ class KeyedSums:
             self._merge(*summed(*map(np.concatenate, zip(*weighted, strict=True))))
 
     def _merge(self, keys: Ints, sums: Floats) -> None:
+        """Add sorted, distinct keys to those held."""
         if not len(self._keys):
             self._keys, self._sums = keys, sums
             return
@@ -121,6 +127,7 @@ class KeyedSums:
 
 
 def _spliced(old: NDArray[_Number], slots: Ints, new: NDArray[_Number]) -> NDArray[_Number]:
+    """One array with `new` at the positions `slots`, and `old` in order around them."""
     result = np.empty(len(old) + len(new), old.dtype)
     rest = np.ones(len(old) + len(new), bool)
     result[slots] = new

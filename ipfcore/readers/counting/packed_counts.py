@@ -27,6 +27,7 @@ class PackedCounts:
         self.hours: set[int] = set()
 
     def add(self, hours: Ints | int, origins: Ints, destinations: Ints, counts: Floats | None = None) -> None:
+        """With no counts, each row is one trip."""
         keys = packed(hours, origins, destinations)
         if counts is not None:
             keys, counts = keys[counts > 0], counts[counts > 0]

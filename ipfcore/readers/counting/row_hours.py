@@ -34,6 +34,8 @@ _LONGEST_TRIP = 366 * DAY
 
 
 class RowHours:
+    """Gives each row of a table its hour. A trip belongs to the hour of its midpoint."""
+
     def __init__(self, reader: TableReader) -> None:
         self._reader = reader
         self._dated = reader.has("date") or all(map(reader.has, ("year", "month", "day")))
@@ -85,6 +87,7 @@ class RowHours:
         return starts.astype(np.int16), widths.astype(np.int16)
 
     def _local(self, moments: Ints, offset: Ints | None) -> Ints:
+        """Convert the times that have an offset to the chosen zone, and note what was done."""
         zone = self._reader.options.timezone
         table = self._reader.table
         if offset is None:
@@ -100,6 +103,7 @@ class RowHours:
         return moments
 
     def _moments(self, batch: Batch, name: str) -> Times:
+        """A field's times, joined to the row's date if the field holds only a time of day."""
         if not self._of_day[name]:
             return self._reader.times(batch, name)
         since = read_times_of_day(self._reader.cells(batch, name), self._packed[name])
@@ -107,6 +111,7 @@ class RowHours:
         return Times(np.where(days.known & (since != UNKNOWN), days.clock // DAY * DAY + since, UNKNOWN))
 
     def _days(self, batch: Batch, name: str) -> Times:
+        """Each row's date: from this field, from year, month and day, or else `NOMINAL_DAY`."""
         reader = self._reader
         if reader.has(name):
             days = reader.times(batch, name)
@@ -125,6 +130,7 @@ class RowHours:
         return Times(np.full(len(batch.lines), NOMINAL_DAY * HOUR))
 
     def _ends(self, batch: Batch, start: Times) -> Times | None:
+        """When each trip ended, by its end time or its duration; None if the table has neither."""
         if self._reader.has("end"):
             end = self._moments(batch, "end")
             if self._of_day["end"] and not self._reader.has("end_date"):
@@ -155,6 +161,7 @@ class RowHours:
         return any(re.fullmatch(r"\d{3,4}(\.0)?", text) for text in self._samples[name])
 
     def _require_whole_times(self) -> None:
+        """Refuse times that a spreadsheet has cut down to minutes and seconds."""
         sample = self._samples.get(self.field, [])
         if sample and 2 * sum(bool(re.fullmatch(r"\d\d:\d\d[.,]\d", text)) for text in sample) > len(sample):
             raise InputError(

@@ -96,6 +96,7 @@ def _is_western(cells: list[str]) -> bool:
 
 
 def _is_everyday_text(text: bytes, name: str) -> bool:
+    """Whether the text, in this code page, has enough characters and nearly all are common ones."""
     try:
         characters = {character for character in text.decode(name) if not character.isascii()}
     except UnicodeError:

@@ -95,6 +95,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
 
 
 def _as_member(file: File, stack: ExitStack) -> Member:
+    """One upload or path. A pipe is copied to disk, so that it can be read more than once."""
     if isinstance(file, Upload):
         size = len(file.data)
         return Member(file.name, (file.name,), partial(io.BytesIO, file.data), size, LIMITS.room(size))
@@ -110,6 +111,7 @@ def _as_member(file: File, stack: ExitStack) -> Member:
 
 
 def digest(member: Member) -> str:
+    """The SHA-256 of the file's bytes."""
     sha256 = hashlib.sha256()
     with as_input_error(member.name), member.open() as stream:
         while chunk := stream.read(1 << 22):
@@ -146,6 +148,7 @@ class Unpacker:
                 yield kind, member
 
     def _files_in_zip(self, member: Member, depth: int) -> Iterator[tuple[str, Member]]:
+        """The innermost files of a zip, or the zip itself if it is a document or a saved data set."""
         stream = self._stack.enter_context(member.open())
         try:
             archive = self._stack.enter_context(zipfile.ZipFile(stream))
@@ -170,6 +173,7 @@ class Unpacker:
             yield from self.innermost_files(inner, depth + 1)
 
     def _require_within_limits(self, member: Member, entries: list[zipfile.ZipInfo]) -> None:
+        """Count a zip's entries against the limits, and refuse any that cannot be unpacked safely."""
         self._members += len(entries)
         self._bytes += sum(entry.file_size for entry in entries)
         if self._members > LIMITS.members:
@@ -187,6 +191,7 @@ class Unpacker:
             raise InputError(f"{self._file.name}: archives are nested past the limit of {LIMITS.nesting}.")
 
     def _seekable(self, member: Member) -> Member:
+        """The same file, unpacked to disk."""
         with member.open() as stream:
             return replace(member, open=partial(_open, _spool(stream, self._stack)))
 

@@ -11,6 +11,8 @@ _DEEPEST_HEADER = 30
 
 @dataclass(frozen=True)
 class HeaderRow:
+    """A table's headers, the title above them and where its data begins."""
+
     headers: list[str]
     first_row: int
     """The position of the first row of data."""
@@ -51,6 +53,7 @@ def _is_full(row: list[str], rows: Rows, filled: list[int]) -> bool:
 
 
 def _known_headers(row: list[str]) -> int:
+    """How many of the row's cells are made only of known header words."""
     cells = {cell for cell in row[:60] if len(cell) > 1 and not any(map(str.isdigit, cell))}
     return sum(Header.of(cell).is_known for cell in cells)
 

@@ -78,6 +78,7 @@ class Table:
         return f"{self.name}, {self.line_word} {line}"
 
     def note(self, text: str) -> None:
+        """Add a note about this table to the report, unless it is there already."""
         if f"{self.name}: {text}" not in self.notes:
             self.notes.append(f"{self.name}: {text}")
 
@@ -98,6 +99,7 @@ class InMemoryTable(Table):
 
 
 def text_columns(rows: Rows, positions: dict[str, int]) -> dict[str, pa.Array]:
+    """The cells at these positions, by header. A short row gives blanks."""
     return {
         header: pa.array([row[position] if position < len(row) else "" for row in rows], pa.string())
         for header, position in positions.items()
@@ -105,6 +107,7 @@ def text_columns(rows: Rows, positions: dict[str, int]) -> dict[str, pa.Array]:
 
 
 def with_width(row: list[str], width: int) -> list[str]:
+    """The row, cut or padded with blanks."""
     return row[:width] + [""] * (width - len(row))
 
 
@@ -113,6 +116,7 @@ def is_blank(row: Sequence[str]) -> bool:
 
 
 def _unique(headers: Sequence[str]) -> list[str]:
+    """The headers, with blank ones called "column 3" and repeats "count (2)"."""
     names: dict[str, None] = {}
     seen: Counter[str] = Counter()
     for position, header in enumerate(headers, 1):

@@ -54,6 +54,7 @@ class Decoder:
         return next(self._chunks(size), b"").decode(errors="replace")
 
     def whole(self, limit: int) -> str:
+        """All the text, which is refused past `limit` bytes."""
         data = bytearray()
         for chunk in self._chunks(1 << 22):
             data += chunk
@@ -70,6 +71,7 @@ class Decoder:
             )
 
     def _chunks(self, size: int) -> Iterator[bytes]:
+        """The bytes, recoded if the encoding is declared, without a byte-order mark or old Mac line ends."""
         decoder = codecs.getincrementaldecoder(self._declared)() if self._declared else None
         first = True
         old_mac = False
@@ -92,6 +94,7 @@ class Decoder:
                 raise AmbiguousError(problem, _ENCODING_HINT) from error
 
     def _as_utf8(self, block: bytes) -> bytes:
+        """Stray bytes in what is mostly UTF-8 are read as cp1252. More than that is a legacy code page."""
         if block.isascii():
             return block
         try:
@@ -106,6 +109,7 @@ class Decoder:
         return block
 
     def _legacy_lines(self, lines: list[bytes]) -> Iterator[bytes]:
+        """The lines recoded from the guessed code page. Raises if no guess is safe."""
         foreign = {line: None for line in lines if not line.isascii()}
         invalid = {line: None for line in foreign if not _is_utf8(line)}
         # A line in a legacy code page is now and then valid UTF-8 by chance; many such lines mean a mixture.
@@ -139,6 +143,7 @@ def _last_row_end(chunk: bytes, earlier_quotes: int) -> int:
 
 
 def _marked_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark or the pattern of zero bytes shows it."""
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding

@@ -46,10 +46,12 @@ def _rank(label: str) -> tuple[bool, int, bool, str]:
 
 
 def _spelling_key(label: str) -> str:
+    """What all the ids that could be spellings of this one have in common."""
     return id_key(label.rstrip("0").rstrip(".") if re.fullmatch(r"\d+\.\d+", label) else label)
 
 
 def _same(places: Places, first: int, second: int, in_separate_tables: bool) -> bool:
+    """Whether two spellings are one place, going by position, then name, then how they differ."""
     names = [places.names[code].casefold() for code in (first, second)]
     apart = float(distance_km(places, np.array(first), places, np.array(second)))
     if apart > _OTHER_PLACE_KM:

@@ -58,6 +58,7 @@ class _CoordinateHistogram:
         return result
 
     def _thin(self) -> None:
+        """Replace each place's histogram by `_BUCKETS` values of about equal weight."""
         keys, weights = self._sums.take()
         first = run_starts(keys >> 32)
         lengths = np.diff(first, append=len(keys))
@@ -83,6 +84,8 @@ def _across_the_date_line(steps: Ints, weights: Floats, first: Ints) -> tuple[In
 
 
 class PlaceCollector:
+    """Numbers the places, and keeps each one's commonest name and category and median position."""
+
     def __init__(self) -> None:
         self.ids = LabelCodes()
         self._texts = LabelCodes()
@@ -91,6 +94,7 @@ class PlaceCollector:
         self._longitude = _CoordinateHistogram(circular=True)
 
     def codes(self, reader: TableReader, batch: Batch, field: str) -> Ints:
+        """The code of each row's place in this field, or -1 if it is blank."""
         codes = self.ids.codes(reader.cells(batch, field))
         if len(self.ids.labels) > LIMITS.places:
             raise InputError(
@@ -134,6 +138,7 @@ class PlaceCollector:
         return places, spread * _KM_IN_A_DEGREE > _FAR_APART_KM
 
     def _commonest(self, sums_by_text: KeyedSums) -> list[str]:
+        """Each place's most frequent text, and the first in order if several tie."""
         keys, counts = sums_by_text.take()
         best = [(0.0, "")] * len(self.ids.labels)
         for key, count in zip(keys.tolist(), counts.tolist(), strict=True):

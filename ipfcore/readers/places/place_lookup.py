@@ -20,6 +20,8 @@ def id_key(label: str) -> str:
 
 
 class PlaceLookup:
+    """The places in the places files, searched by id, alias or name."""
+
     def __init__(self, readers: Iterable[TableReader]) -> None:
         collector = PlaceCollector()
         aliases: dict[str, int] = {}
@@ -34,7 +36,8 @@ class PlaceLookup:
         self._keys = [_index(self.places.ids), aliases]
         self._names = _index(name.casefold() for name in self.places.names)
 
-    def first_names(self) -> list[str]:
+    def names_or_ids(self) -> list[str]:
+        """One for each place, without rows of totals."""
         pairs = zip(self.places.ids, self.places.names, strict=True)
         return [name or label for label, name in pairs if not is_total(label)]
 

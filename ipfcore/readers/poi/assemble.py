@@ -35,6 +35,7 @@ _WORDS = Words("visit", "neighbourhood", "POI")
 
 
 def assemble_pois(name: str, readers: list[TableReader], notes: list[str]) -> Dataset:
+    """Visitors' homes become the aggregate and hourly visits the arrivals, from which departures follow."""
     by_role = _by_role(readers)
     names = listed(reader.name for reader in by_role["patterns"])
     patterns = Patterns(by_role["patterns"], notes)
@@ -91,6 +92,7 @@ def assemble_pois(name: str, readers: list[TableReader], notes: list[str]) -> Da
 
 
 def _by_role(readers: list[TableReader]) -> _ReadersByRole:
+    """The tables of each role. There must be patterns, and no trips, flows or totals."""
     by_role = defaultdict(list)
     for reader in readers:
         by_role[reader.role].append(reader)
@@ -147,6 +149,7 @@ def _with_homes(weeks: list[PoiWeek], is_kept: Mask, left_out: list[int]) -> lis
 
 
 def _week_starts(names: str, weeks: list[PoiWeek]) -> Ints:
+    """The first hour of each week, in order."""
     starts = np.unique(np.array([week.start for week in weeks], np.int64))
     if len(starts) * WEEK > LIMITS.hours:
         raise too_many_hours(names)
@@ -156,6 +159,7 @@ def _week_starts(names: str, weeks: list[PoiWeek]) -> Ints:
 def _described_pois(
     patterns: Patterns, readers: list[TableReader], centres: Places, notes: list[str]
 ) -> Places:
+    """The POIs, completed from any places files. One with no position takes its block group's."""
     listings = PlaceLookup(readers)
     pois = listings.fill(patterns.pois, listings.entries(patterns.pois))
     if (moved := ~pois.located & centres.located).any():

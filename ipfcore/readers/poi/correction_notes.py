@@ -61,6 +61,7 @@ def unused_notes(
 def correction_notes(
     weeks: list[PoiWeek], panel: Panel, by_population: bool, populated: bool, by_day: bool, cut: bool
 ) -> list[str]:
+    """A sentence listing the corrections made, and one listing the rest with what each needs."""
     raw = [week for week in weeks if not week.is_plus]
     factor = f" ({amount(panel.overall.mean())} people to a device)" if panel.is_known else ""
     of_devices = [

@@ -89,6 +89,7 @@ def counted_pois(
 
 
 def require_room(names: str, groups: int, hours: int) -> None:
+    """Refuse more hourly totals than `MOST_TOTALS`."""
     if groups * hours > MOST_TOTALS:
         size = f"{groups:,} home block groups over {hours:,} hours"
         raise InputError(

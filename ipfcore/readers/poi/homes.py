@@ -23,6 +23,7 @@ class HomeVisitors:
 
     @classmethod
     def of(cls, weeks: list[PoiWeek], panel: Panel, notes: list[str]) -> HomeVisitors:
+        """The rows' visitors, with counts of devices weighted by the panel."""
         sizes = [len(week.homes) for week in weeks]
         start = np.repeat([week.start for week in weeks], sizes)
         is_raw = np.repeat([not week.is_plus for week in weeks], sizes)

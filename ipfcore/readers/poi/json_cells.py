@@ -64,6 +64,7 @@ def _parsed(reader: TableReader, line: int, name: str, text: str, quoted_twice: 
 
 
 def _counts(reader: TableReader, line: int, name: str, values: list[float]) -> Floats:
+    """The values as an array. Anything negative, vast or not a number is refused."""
     if not set(map(type, values)) <= {int, float} or max(values, default=0) >= _LARGEST_COUNT:
         raise _fault(reader, line, name, "holds something that is not a count")
     if min(values, default=0) < 0:

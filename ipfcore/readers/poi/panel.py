@@ -27,6 +27,7 @@ class Panel:
 
     @classmethod
     def of(cls, readers: list[TableReader], groups: pd.Index, population: Floats, starts: Ints) -> Panel:
+        """Divide populations by devices, for each block group and for all that have both."""
         figures = read_figures(readers, ["devices"], groups)
         devices = by_period(figures, "devices", starts, len(groups))
         known = (population > 0) & (devices > 0)

@@ -25,6 +25,8 @@ def labels(reader: TableReader, batch: Batch, name: str) -> list[str]:
 
 
 class ParentsAndPolygons:
+    """Each POI's parent and polygon, week by week."""
+
     def __init__(self) -> None:
         self._parents: _Facts = {}
         self._polygons: _Facts = {}
@@ -34,6 +36,7 @@ class ParentsAndPolygons:
     def record(
         self, reader: TableReader, batch: Batch, pois: list[str], starts: Sequence[int | None]
     ) -> None:
+        """Keep the first parent and polygon given for each POI and week."""
         columns = [labels(reader, batch, name) for name in ("place", "old_id", *OVERLAP_FIELDS)]
         for poi, start, *cells in zip(pois, starts, *columns, strict=True):
             place, old_id, parent, old_parent, outline, kind = cells

@@ -26,6 +26,8 @@ _ONLY_IN_PLUS = ("persistent_id_store", "footprint_id")
 
 @dataclass(frozen=True, eq=False)
 class PoiWeek:
+    """One row of patterns. `poi` and `homes` are codes, and `start` is the week's first hour."""
+
     poi: int
     start: int
     visits: Floats
@@ -107,6 +109,7 @@ class Patterns:
         self._collector.describe(reader, batch, pois, kept)
 
     def _add(self, week: PoiWeek) -> None:
+        """Keep the first row for each POI and week, and remember any repeat whose counts differ."""
         first = self._weeks.setdefault((week.poi, week.start), week)
         if first is not week:
             week.drop("repeated POI and week")

@@ -30,11 +30,13 @@ def unused_beside_patterns(readers: list[TableReader]) -> list[TableReader]:
 
 
 def _holds_weeks(reader: TableReader) -> bool:
+    """Whether some cell is a list with a value for each hour of a week."""
     rows = [reader.table.written_headers, *reader.table.sample]
     return any(cell.startswith("[") and cell.count(",") >= WEEK - 1 for row in rows for cell in row)
 
 
 def _is_unused(reader: TableReader) -> bool:
+    """Whether it is a vendor's summary, trips that came along unasked, or says nothing of block groups."""
     family = role_named(reader.role).family
     key = vendor_key(reader.columns.get("place", ""))
     if family == "places" and key in (*POI_KEYS, "id_store"):

@@ -21,6 +21,8 @@ _NOT_A_PLACE = ("latitude", "longitude", "count", "duration", "other", "category
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column's header and first cells."""
+
     name: str
     header: Header
     cells: list[str]
@@ -93,6 +95,7 @@ def _found(**columns: Column | None) -> Fields:
 
 
 def _best(columns: Iterable[Column], merit: Callable[[Column], float] = lambda _: 0) -> Column | None:
+    """The column of most merit, less one for each unknown word in its header."""
     return max(columns, key=lambda column: merit(column) - column.header.unknown, default=None)
 
 
@@ -101,6 +104,7 @@ def _prefixed(fields: Fields, side: str) -> Fields:
 
 
 def _is_label(column: Column) -> bool:
+    """Whether the column could hold the ids or names of places."""
     header = column.header
     if header.says_when or header.has(*_NOT_A_PLACE) or (header.has("vague") and not header.has("id")):
         return False
@@ -123,6 +127,7 @@ def _matched(end: Fields, other: Fields) -> Fields:
 
 
 def _described(labels: list[Column], columns: list[Column]) -> Fields:
+    """The best of `labels` as the place, with its name and position if the columns have them."""
     place = _best(labels, _merit_as_id)
     if place is None:
         return {}
@@ -139,6 +144,7 @@ def _described(labels: list[Column], columns: list[Column]) -> Fields:
 
 
 def _merit_as_id(column: Column) -> float:
+    """Ids beat names, stations beat cities, and full columns beat empty ones."""
     header = column.header
     filled = len(column.filled) / max(len(column.cells), 1)
     coarse = not {"city", "state", "country", "county", "region", "district"}.isdisjoint(header.words)
@@ -166,6 +172,7 @@ def _total_fields(columns: list[Column], place: Fields) -> Fields:
 
 
 def _count(columns: list[Column]) -> Column | None:
+    """The column most likely to count trips, leaving out money, times and docks."""
     counts = [c for c in columns if c.header.has("count") and c.kind not in TIME_KINDS and not c.is_money]
     counts = [c for c in counts if not c.header.has("id", "duration", "other", "time", *_UNITS)]
     counts = [c for c in counts if not any(word.startswith("dock") for word in c.header.words)]
@@ -173,6 +180,7 @@ def _count(columns: list[Column]) -> Column | None:
 
 
 def _time_fields(columns: list[Column]) -> Fields:
+    """The start, end, dates and duration that the columns seem to hold."""
     starts = any(c.kind == "stamp" or (c.kind == "clock" and c.header.side == "origin") for c in columns)
     lengths = [c for c in columns if _is_duration(c, starts)]
     times = [c for c in columns if c not in lengths and _is_time(c)]
@@ -215,6 +223,7 @@ def _is_duration(column: Column, beside_start: bool) -> bool:
 
 
 def _is_time(column: Column) -> bool:
+    """Whether the values are times, or failing that the header says that they are."""
     header = column.header
     if column.kind in TIME_KINDS:
         return not header.has("other")

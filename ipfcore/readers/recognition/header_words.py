@@ -67,6 +67,8 @@ _WEAK_SIDES = frozenset({"o", "d", "h", "w", "do", "target", "source", "home", "
 
 @dataclass(frozen=True)
 class Header:
+    """A header's words, and the meanings that they have between them."""
+
     words: tuple[str, ...]
     meanings: frozenset[str]
     unknown: int

@@ -31,6 +31,8 @@ _NAMED_AS_DATA = re.compile(
 
 
 class InputTables:
+    """A reader for each table in the files, and the names of the files that hold none."""
+
     def __init__(
         self, files: tuple[File, ...], options: OptionsByTable, stack: ExitStack, whole: bool
     ) -> None:
@@ -58,6 +60,7 @@ class InputTables:
         self._settle_sides()
 
     def _add(self, kind: str, member: Member, file: Member) -> None:
+        """Recognise the tables in one file, or set it aside as saved, skipped or unreadable."""
         options = self._options.for_table(member.aliases)
         is_within = member.name != given_name(file)
         is_no_table = _DOCUMENT.search(member.name) or _is_empty(member)

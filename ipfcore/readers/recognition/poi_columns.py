@@ -43,6 +43,7 @@ def vendor_fields(columns: list[Column]) -> Fields:
 
 
 def vendor_role(names: set[str], vendor: Fields) -> str | None:
+    """The role that a vendor's headers show, if any. `names` holds every field found or chosen."""
     if {"homes", "hourly_visits"} & names:
         return "patterns"
     if "devices" in names and "place" in vendor:

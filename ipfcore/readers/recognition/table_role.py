@@ -26,6 +26,8 @@ _ROWS_TO_SHOW_PERIODS = 6  # fewer trips than this may all start on round minute
 
 @dataclass
 class Recognition:
+    """What a table was taken for."""
+
     role: str | None
     columns: dict[str, str]
     """Field to header."""
@@ -195,6 +197,7 @@ def _rows_are_periods(fields: Fields) -> bool:
 
 
 def _role(fields: Fields, count_was_chosen: bool) -> str | None:
+    """The role that these fields imply among flows, totals and places, if any."""
     if {"origin", "destination"} <= set(fields):
         if "start" not in fields:
             return "aggregate"
@@ -215,6 +218,7 @@ def _role(fields: Fields, count_was_chosen: bool) -> str | None:
 
 
 def _headers_for(role: str | None, fields: Fields) -> dict[str, str]:
+    """The header of each field that the role has. With no role, all that were found."""
     headers = {name: column.name for name, column in fields.items()}
     if role is None:
         return headers

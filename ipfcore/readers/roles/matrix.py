@@ -38,6 +38,7 @@ class _Lines:
 
 
 def read_matrix(reader: TableReader, collector: CountCollector) -> None:
+    """Count a wide table or an OMX matrix as an aggregate."""
     if isinstance(reader.table, OmxTable):
         _read_omx(reader, reader.table, collector)
         return
@@ -95,6 +96,7 @@ def _count_without(
 
 
 def _report_blanks(reader: TableReader, blank: Mask, lines: list[_Lines], rows: Ints, columns: Ints) -> None:
+    """Note the blanks among the cells that are read, which include the totals."""
     down, across = lines
     read = np.zeros(blank.shape, bool)
     read[np.ix_(rows, np.array([*columns, *across.totals], int))] = True
@@ -105,6 +107,7 @@ def _report_blanks(reader: TableReader, blank: Mask, lines: list[_Lines], rows: 
 
 
 def _read_omx(reader: TableReader, table: OmxTable, collector: CountCollector) -> None:
+    """Count the matrix a band of rows at a time."""
     reader.table.note(f"read the matrix '{table.require_choice()}', with {table.zones.origin}.")
     rows, columns = (_codes(reader, collector, ids, "zone") for ids in (table.row_ids, table.column_ids))
     blanks = BlankCounts()
@@ -133,6 +136,7 @@ def _read_omx(reader: TableReader, table: OmxTable, collector: CountCollector) -
 def _add(
     reader: TableReader, collector: CountCollector, origins: Ints, destinations: Ints, counts: Floats
 ) -> None:
+    """Count a block of cells whose rows are origins."""
     row, column = np.nonzero(counts)
     collector.mark_used(reader, "origin", origins[row])
     collector.mark_used(reader, "destination", destinations[column])
@@ -177,6 +181,7 @@ def _cells(reader: TableReader) -> tuple[list[str], list[str], Floats, Mask]:
 
 
 def _codes(reader: TableReader, collector: CountCollector, labels: list[str], line: str) -> Ints:
+    """The places' codes. A blank or repeated label is refused, calling it a `line` such as "row"."""
     codes = np.array([collector.places.ids.code(label) for label in labels], np.int64)
     if (codes < 0).any():
         raise InputError(f"{reader.name}: {line} {np.argmax(codes < 0) + 1} of the matrix has no label.")

@@ -18,6 +18,7 @@ _FEW_ROWS, _FEW_SHARE = 3, 0.05
 
 
 def read_trips(reader: TableReader, collector: CountCollector) -> None:
+    """Count each row in its hour. Rows that lack a place or a readable time are dropped."""
     row_hours = RowHours(reader)
     example = ""
     for batch in reader.batches(drop_ragged=True):

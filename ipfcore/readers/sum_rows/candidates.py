@@ -61,6 +61,8 @@ class CountRows:
 
 @dataclass(frozen=True, eq=False)
 class SumCandidate:
+    """A place or an hour whose counts equal the sum of others, perhaps by chance."""
+
     label: int
     """A place's code, or an hour of the day."""
     end: int | None
@@ -122,6 +124,7 @@ def subtotals(rows: CountRows, marked: Mask) -> Iterator[SumCandidate]:
 
 
 def _large(labels: Ints, volume: Floats) -> list[int]:
+    """The labels that hold enough of the table's count to be the sum of the rest."""
     sums = np.bincount(labels, volume)
     return np.flatnonzero((sums > 0) & (sums >= _LEAST_SHARE * sums.sum())).tolist()
 
@@ -131,8 +134,8 @@ def _terms(
 ) -> int:
     """How many counts of `others` add up to those of `own` group by group, or 0 if they do not.
 
-    Only sums of at least `fewest` counts are evidence. With `apart`, the two sets of rows must share
-    none of these labels.
+    Only sums of at least `fewest` counts are evidence.
+    With `apart`, the two sets of rows must share none of these labels.
     """
     if not others.any() or (apart is not None and np.isin(apart[own], apart[others]).any()):
         return 0
@@ -155,5 +158,6 @@ def _terms(
 
 
 def _agree(given: Floats, added: Floats, examples: Floats) -> Mask:
+    """Where sums match, with more leeway if `examples` or the terms have been rounded to fractions."""
     whole = (examples % 1 == 0).all() and (added % 1 == 0).all()
     return np.abs(given - added) <= given * (_WHOLE_TOLERANCE if whole else _ROUNDED_TOLERANCE)

@@ -40,7 +40,7 @@ class UncountedTable:
 def count_without_sums(
     deferred: list[UncountedTable], places: Places, counted: Mask, lookup: PlaceLookup
 ) -> None:
-    """Commit each table without its sums. `counted` marks the places of the tables that did not wait."""
+    """Count each deferred table. `counted` marks the places of the tables that were counted at once."""
     entries = lookup.entries(places)
     described = lookup.fill(places, entries)
     keys = [
@@ -88,6 +88,7 @@ class _PlaceFacts:
 
 
 def _sums(table: UncountedTable, facts: _PlaceFacts) -> list[SumCandidate]:
+    """The sums to leave out of one table, with notes on what was left out and what was kept."""
     reader = table.reader
     rows = table.rows
     if reader.options.sum_rows == "keep" or not len(rows):
@@ -148,6 +149,7 @@ def _is_sum(
     candidates: list[SumCandidate],
     facts: _PlaceFacts,
 ) -> bool:
+    """Decide by the other tables, then by the option, then by how unlikely the match is; or else ask."""
     if candidate.end is not None:
         if facts.real[candidate.label] or _is_ordinary_at_other_end(rows, candidate, candidates):
             return False
@@ -170,6 +172,7 @@ def _is_sum(
 def _is_ordinary_at_other_end(
     rows: CountRows, candidate: SumCandidate, candidates: list[SumCandidate]
 ) -> bool:
+    """Whether a doubted origin is an ordinary destination, or the reverse."""
     if len(rows.ends) < 2 or candidate.end is None:
         return False
     other: Ints = rows.ends[1 - candidate.end]

@@ -70,6 +70,7 @@ def proven_order(texts: Iterable[str]) -> str | None:
 
 
 def _month(name: str) -> int:
+    """The number of the one month that a name or abbreviation fits, or else 0."""
     found = [
         n for n, names in enumerate(_MONTH_NAMES, 1) if any(full.startswith(name) for full in names.split())
     ]
@@ -77,6 +78,7 @@ def _month(name: str) -> int:
 
 
 def _date(*parts: str | int) -> dt.date | None:
+    """From year, month and day, or None if there is no such date. Years 00 to 69 are after 1999."""
     year, month, day = map(int, parts)
     if len(str(parts[0])) <= 2:
         year += 2000 if year < 70 else 1900

@@ -86,6 +86,7 @@ class LabelCodes:
         self._spelling_codes = np.empty(0, np.int64)
 
     def code(self, spelling: str) -> int:
+        """A label's number, which is new if the tidied label has not been seen."""
         label = tidy(spelling)
         if label not in self._by_label:
             self._by_label[label] = len(self.labels)
@@ -93,9 +94,11 @@ class LabelCodes:
         return self._by_label[label]
 
     def find(self, label: str) -> int:
+        """A label's number, or -1 if it has not been seen."""
         return self._by_label.get(label, -1)
 
     def codes(self, cells: pa.Array) -> Ints:
+        """The number of each cell. Each different spelling is tidied only once."""
         if not pa.types.is_string(cells.type):
             texts, which = distinct(cells)
             return self.codes(texts)[which]

@@ -25,6 +25,7 @@ _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 
 
 def read_number(text: str, decimal: str) -> float:
+    """NaN if blank, 0 for a dash, and `UNREADABLE` for anything else that is not a number."""
     text = _SPACED_THOUSANDS.sub("", unicodedata.normalize("NFKC", tidy(text))).replace("−", "-")
     if not text:
         return math.nan
@@ -84,6 +85,7 @@ def read_degrees(cells: pa.Array) -> Floats:
 
 
 def reads_either_way(text: str) -> bool:
+    """Whether it is like "1,234", whose mark could be the decimal one or separate thousands."""
     return re.match(_EITHER_WAY, text) is not None
 
 
@@ -93,6 +95,7 @@ def blanks_as_null(cells: pa.Array) -> pa.Array:
 
 
 def _plainly_written(texts: pa.Array) -> Floats | None:
+    """The quick route, or None unless Arrow can read every text as a number."""
     try:
         texts = blanks_as_null(texts)
         texts[:20].cast(pa.float64())  # a failing cast is slow, so a few are tried first
@@ -102,6 +105,7 @@ def _plainly_written(texts: pa.Array) -> Floats | None:
 
 
 def _typed(cells: pa.Array) -> Floats:
+    """Cells that Arrow can cast, as floats."""
     if pa.types.is_decimal(cells.type):  # a direct cast can miss the nearest float
         cells = cells.cast(pa.string())
     values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)

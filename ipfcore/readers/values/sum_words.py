@@ -8,6 +8,7 @@ from ipfcore.readers.values.labels import without_accents
 
 
 def _words(text: str) -> list[str]:
+    """Lower-case words without accents, in any script."""
     if text.isascii():
         return re.findall(r"[a-z\d]+", text.lower())
     plain = without_accents(text)

@@ -39,6 +39,8 @@ _MOST_HOURS_IN_A_DAY = 30  # timetables carry on past midnight
 
 @dataclass(frozen=True)
 class Times:
+    """A column of moments, in microseconds."""
+
     clock: Ints
     """`UNKNOWN` where the cell is blank or unreadable."""
     offset: Ints | None = None
@@ -111,6 +113,7 @@ def _microseconds(stamps: pa.Array) -> Ints:
 
 
 def _typed(stamps: pa.Array) -> Times:
+    """Arrow timestamps, on the clock of their own time zone."""
     instants = _microseconds(stamps)
     if stamps.type.tz is None:
         return Times(instants)
@@ -140,6 +143,7 @@ def _from_numbers(values: Floats) -> Times:
 
 
 def _cast(texts: pa.Array, zone: str | None = None) -> Ints | None:
+    """ISO 8601 texts as microseconds, or None if Arrow cannot read them all."""
     try:
         texts[:20].cast(pa.timestamp("us", zone))  # a failing cast is slow, so a few are tried first
         return _microseconds(texts.cast(pa.timestamp("us", zone)))
@@ -160,6 +164,7 @@ def _iso(cells: pa.Array) -> Times | None:
 
 
 def _parts(texts: pa.Array) -> dict[str, pa.Array]:
+    """A column for each named group of `SPELLING`, blank where a text lacks it."""
     found = pc.extract_regex(pc.replace_substring_regex(texts, BARE_HOUR, r"\1:00\2"), SPELLING)
     return {
         part.name: pc.fill_null(column, "") for part, column in zip(found.type, found.flatten(), strict=True)
@@ -167,6 +172,7 @@ def _parts(texts: pa.Array) -> dict[str, pa.Array]:
 
 
 def _since_midnight(parts: dict[str, pa.Array], most_hours: int) -> Ints:
+    """Microseconds, or `UNKNOWN` for an impossible time or one past `most_hours`."""
     hour, minute, second = (np.nan_to_num(read_degrees(parts[name])) for name in ("hour", "minute", "second"))
     half = pc.utf8_lower(parts["half"]).to_numpy(zero_copy_only=False)
     hour = np.where((half == "") | (hour > 12), hour, hour % 12 + 12 * (half == "p"))
@@ -175,6 +181,7 @@ def _since_midnight(parts: dict[str, pa.Array], most_hours: int) -> Ints:
 
 
 def _from_text(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
+    """The slow route, which reads each different text and each different date once."""
     texts, which = distinct(as_text(cells))
     parts = _parts(texts)
     spellings, day_of = distinct(parts["date"])

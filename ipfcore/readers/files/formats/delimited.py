@@ -1,7 +1,7 @@
 """CSV and its relatives, streamed a block at a time.
 
-pyarrow parses each block. One that it rejects, or whose rows are not simply its lines, goes to the csv
-module, which is slower but can say which line is at fault.
+pyarrow parses each block, unless it rejects the block or the rows are not simply its lines.
+Then the csv module does, which is slower but can say which line is at fault.
 """
 
 from __future__ import annotations
@@ -38,6 +38,8 @@ csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK_BYTES))
 
 
 class DelimitedTable(Table):
+    """A text table, whose delimiter and header are found from its first lines."""
+
     def __init__(self, member: Member, decoder: Decoder) -> None:
         self._size = member.size
         self._decoder = decoder
@@ -88,6 +90,7 @@ class DelimitedTable(Table):
         return csv.reader(io.StringIO(text, newline=""), delimiter=self._delimiter, skipinitialspace=True)
 
     def _parse(self, block: bytes, lines: range, positions: dict[str, int], done: float) -> Batch:
+        """One block as a batch, by pyarrow if possible and otherwise by the csv module."""
         columns = self._plain_columns(block, len(lines), positions)
         if columns is not None:
             return Batch(columns, lines, min(done, 1))
@@ -126,6 +129,7 @@ class DelimitedTable(Table):
         return None if self._has_filler(columns, positions) else columns
 
     def _arrow_table(self, block: bytes, types: dict[str, pa.DataType]) -> pa.Table | None:
+        """The columns in `types`, or None if pyarrow rejects the block."""
         names = list(map(str, range(self._cells)))
         try:
             return arrow_csv.read_csv(
@@ -153,6 +157,7 @@ class DelimitedTable(Table):
         return True
 
     def _rows(self, block: bytes, first_line: int) -> Iterator[tuple[int, list[str]]]:
+        """Each row with its line number, without blank rows and repeats of the header."""
         reader = self._reader(f"{block.decode()}\n{_AFTER_THE_END}")
         line = first_line
         for row in reader:
@@ -168,6 +173,7 @@ class DelimitedTable(Table):
             line = first_line + reader.line_num
 
     def _swallows_rows(self, cell: str) -> bool:
+        """Whether an unclosed quote has made one cell of the rows after it."""
         return cell.endswith(_AFTER_THE_END) or (
             "\n" in cell and cell.count(self._delimiter) >= self._width - 1
         )
@@ -215,6 +221,7 @@ class _BackslashQuotes:
 
 
 def _doubled_cell(cell: re.Match[bytes]) -> bytes:
+    """One cell, with its backslash escapes rewritten as doubled quotes."""
     if b"\\" not in cell[0]:
         return cell[0]
     text = cell[0][1:-1] if cell[0].startswith(b'"') else cell[0]
@@ -226,6 +233,7 @@ def _one_array(column: pa.ChunkedArray) -> pa.Array:
 
 
 def _ends_open(block: bytes) -> bool:
+    """Whether the last line has an unclosed quote."""
     return block.count(b'"', block.rfind(b"\n", 0, -1) + 1) % 2 == 1
 
 
@@ -235,6 +243,7 @@ def _is_markup(row: list[str]) -> bool:
 
 
 def _opening_text(name: str, decoder: Decoder) -> str:
+    """Enough whole lines to find the header in. Binary data and web pages are refused."""
     start = decoder.start(4096)
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > 0.02 * len(start) + 2:
         raise InputError(f"{name}: this is not a table. Use CSV, xlsx, Parquet, OMX or JSON, zipped or not.")

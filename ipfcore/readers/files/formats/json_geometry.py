@@ -32,6 +32,7 @@ def centre(geometry: object) -> tuple[float | None, float | None]:
 
 
 def _zone_centre(outlines: list[list[list[float | str]]]) -> tuple[float, float]:
+    """The longitude and latitude of the centroid of the largest outline."""
     rings = [np.array([point[:2] for point in ring], dtype=float) for ring in outlines]
     if any((np.abs(ring) > [360, 90]).any() for ring in rings):  # not in degrees
         return max(map(_part, rings))[1:]
@@ -57,6 +58,7 @@ def _unwrapped(ring: Floats) -> Floats:
 
 
 def _part(ring: Floats) -> _Part:
+    """A ring's centroid and twice its area, by the shoelace formula."""
     here = ring - ring[0]
     following = np.roll(here, -1, axis=0)
     cross = here[:, 0] * following[:, 1] - following[:, 0] * here[:, 1]

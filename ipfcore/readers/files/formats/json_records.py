@@ -12,6 +12,7 @@ _Record = dict[str, object]
 
 
 def read_json(name: str, text: str) -> Table:
+    """A table with a row for each record, and a column for each key that any of them has."""
     try:
         document = json.loads(text, parse_float=str)  # an id such as 5980.10 keeps its zero
     except json.JSONDecodeError as error:
@@ -31,6 +32,7 @@ def read_json(name: str, text: str) -> Table:
 
 
 def _records(document: object) -> list[_Record]:
+    """The features, stations or plain records in a document, or none if it has another shape."""
     match document:
         case {"features": [*features]}:
             return [_feature_record(feature) for feature in features]
@@ -43,6 +45,7 @@ def _records(document: object) -> list[_Record]:
 
 
 def _feature_record(feature: dict[str, Any]) -> _Record:
+    """A GeoJSON feature's position, properties and id."""
     longitude, latitude = centre(feature.get("geometry") or {})
     record: _Record = {"latitude": latitude, "longitude": longitude}
     record |= {key: value for key, value in (feature.get("properties") or {}).items() if key not in record}
@@ -50,6 +53,7 @@ def _feature_record(feature: dict[str, Any]) -> _Record:
 
 
 def _text(value: object) -> str:
+    """A JSON value as a cell."""
     match value:
         case None:
             return ""

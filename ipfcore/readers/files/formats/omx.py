@@ -48,6 +48,7 @@ class OmxTable(Table):
             super().__init__(member.name, [str(self._chosen), *self.column_ids[:_CORNER]], sample)
 
     def require_choice(self) -> str:
+        """The name of the matrix to read. Raises if the user must still choose it or its lookup."""
         if self._chosen is None or self._chosen not in self.matrices:
             wrong = f"has no matrix called '{self._chosen}'. It " if self._chosen else ""
             raise AmbiguousError(
@@ -74,6 +75,7 @@ class OmxTable(Table):
 
 @contextmanager
 def _opened(member: Member) -> Iterator[h5py.File]:
+    """The file as HDF5. Without h5py, the error names the extra to install."""
     try:
         import h5py
     except ImportError as error:
@@ -102,6 +104,7 @@ def _arrays(name: str, file: h5py.File, folder: str) -> dict[str, h5py.Dataset]:
 
 
 def _require_within_limits(name: str, array: h5py.Dataset) -> None:
+    """Refuse a matrix that is too large, or holds no numbers."""
     if array.dtype.kind not in "iufb" or not array.size:
         raise InputError(f"{name}: the matrix holds no numbers.")
     if (

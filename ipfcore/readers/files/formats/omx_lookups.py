@@ -45,6 +45,7 @@ class _Lookup:
 
 
 def read_zones(arrays: dict[str, h5py.Dataset], shape: tuple[int, int], options: FileOptions) -> Zones:
+    """The ids of the rows and columns: from the lookups chosen, the likeliest ones, or numbered from 1."""
     lookups = [
         _Lookup(name, values, _declared_axis(array), _named_axis(name, options.rows == "destinations"))
         for name, array in arrays.items()
@@ -94,6 +95,7 @@ def _distinct_ids(array: h5py.Dataset) -> list[str]:
 
 
 def _declared_axis(array: h5py.Dataset) -> int | None:
+    """0 for rows or 1 for columns, if the lookup's DIM attribute says."""
     marks = [
         mark for key in array.attrs if key.upper() == "DIM" for mark in np.ravel(array.attrs[key]).tolist()
     ]
@@ -101,6 +103,7 @@ def _declared_axis(array: h5py.Dataset) -> int | None:
 
 
 def _named_axis(name: str, transposed: bool) -> int | None:
+    """0 for rows or 1 for columns, if a word such as "origin" in the lookup's name says."""
     words = split_words(name)
     axes = {_AXIS_WORDS[word] for word in words if word in _AXIS_WORDS}
     axes |= {_END_WORDS[word] ^ transposed for word in words if word in _END_WORDS}

@@ -66,6 +66,8 @@ def read_sheets(member: Member, whole: bool) -> dict[str, Table]:
 
 
 class SheetTable(InMemoryTable):
+    """One sheet, with merged cells filled in and empty columns on the left removed."""
+
     def __init__(self, name: str, grid: Grid, markup: Markup) -> None:
         move_side_caption(grid, markup.merged)
         margin = margin_of(grid)
@@ -104,6 +106,7 @@ class SheetTable(InMemoryTable):
 
 
 def _rows(name: str, sheet: ReadOnlyWorksheet, most: int) -> Grid:
+    """The first `most` rows as text, without the blank ones."""
     sheet.reset_dimensions()  # some programs declare the wrong size
     rows = {}
     cells = 0
@@ -149,6 +152,7 @@ def _header_row(grid: Grid, margin: int, merged: list[Range]) -> HeaderRow:
 
 
 def _text(cell: ReadOnlyCell) -> str:
+    """A cell's value, written so that it reads back as the sheet meant it."""
     value = cell.value
     if value is None:
         return ""

@@ -16,6 +16,8 @@ Cell = tuple[int, int]
 
 
 class Range(NamedTuple):
+    """A block of cells, with rows and columns counted as in `Cell`."""
+
     rows: range
     columns: range
 
@@ -41,6 +43,7 @@ def cell_name(cell: Cell) -> str:
 
 
 def read_markup(archive: zipfile.ZipFile, path: str) -> Markup:
+    """Scan one sheet's XML, unless a quick search shows that it has no formula or merged range."""
     with archive.open(path) as stream:
         if not _has_wanted_tags(stream):
             return Markup()
@@ -53,6 +56,7 @@ def read_markup(archive: zipfile.ZipFile, path: str) -> Markup:
 
 
 def _has_wanted_tags(stream: IO[bytes]) -> bool:
+    """Whether the XML has a formula or a merged range."""
     tail = b""
     while chunk := stream.read(_CHUNK):
         if _WANTED_TAG.search(tail + chunk):
@@ -62,11 +66,14 @@ def _has_wanted_tags(stream: IO[bytes]) -> bool:
 
 
 def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Whether the workbook asks to be calculated when it is opened."""
     books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
     return any(re.search(rb'fullCalcOnLoad="(1|true)"', book) for book in books)
 
 
 class _Scanner:
+    """Collects a sheet's `Markup` as its XML is parsed."""
+
     def __init__(self) -> None:
         self.markup = Markup()
         self.zeros: dict[Cell, str] = {}
@@ -113,6 +120,7 @@ class _Scanner:
 
 
 def _column_of(reference: str) -> int:
+    """The column of a reference such as "AB12", counted from 0."""
     number = 0
     for letter in reference.rstrip("0123456789").upper():
         number = 26 * number + ord(letter) - ord("@")
