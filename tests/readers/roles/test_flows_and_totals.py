@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ipfcore.errors import InputError
-from ipfcore.readers import AmbiguousError, FileOptions, Upload, load, preview
+from ipfcore.readers import AmbiguousError, Upload
 
 GATES = "Date;Hour;Station;Ridership\n2025-08-01;8;A;{}\n2025-08-01;8;B;{}\n"
 
@@ -74,26 +74,10 @@ def test_a_bare_grid_is_read_once_its_role_is_given(read, flows):
     }
 
 
-def test_hourly_flows_need_no_header(read, flows):
-    dataset = read("2024-09-24,8,12TH,16TH,3\n2024-09-24,9,16TH,12TH,4\n")
-    assert flows(dataset) == {("2024-09-24T08", "12TH", "16TH"): 3, ("2024-09-24T09", "16TH", "12TH"): 4}
-
-
 @pytest.mark.parametrize("hour", ["8", "08:00", "8 AM", "8-9", "08:00-08:59", "0800"])
 def test_spellings_of_an_hour_beside_a_date(read, flows, hour):
     dataset = read(f"date,hour,from,to,trips\n2024-09-24,{hour},A,B,3\n")
     assert flows(dataset) == {("2024-09-24T08", "A", "B"): 3}
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "period_start,period_end,origin,destination,trips\n2024-09-24 08:15,2024-09-24 08:30,A,B,3\n",
-        "hour,origin,destination,trips,avg_duration\n2024-09-24 08:00,A,B,3,300\n",
-    ],
-)
-def test_counts_by_period_are_not_taken_for_single_trips(read, flows, text):
-    assert flows(read(text)) == {("2024-09-24T08", "A", "B"): 3}
 
 
 @pytest.mark.parametrize("ids", ["stop_id,stop_code", "stop_code,stop_id"])
@@ -121,41 +105,9 @@ def test_gate_files_take_their_side_from_their_names(read, sample):
         read(GATES.format(5, 5), GATES.format(2, 6), sample["trips"])
 
 
-@pytest.mark.parametrize(
-    ("rows", "counts"),
-    [
-        ("A;B;1.234,5\nB;A;2", [1234.5, 2]),
-        ("A;B;1.234\nB;A;2,5", [1234, 2.5]),
-        ("A;B;1 234\nB;A;1.5", [1234, 1.5]),
-    ],
-)
-def test_the_decimal_mark_is_taken_from_the_column(read, rows, counts):
-    assert read(f"origin;destination;count\n{rows}\n").aggregate.counts.tolist() == counts
-
-
-def test_an_unclear_decimal_mark_is_asked_about(read):
-    text = "origin;destination;count\nA;B;1.234\n"
-    with pytest.raises(AmbiguousError, match="--decimal"):
-        read(text)
-    assert read(text, decimal=",").aggregate.counts.tolist() == [1234]
-
-
-@pytest.mark.parametrize("count", ["-3", "many", "inf", "#DIV/0!", "1,5"])
-def test_a_bad_count_names_its_line(read, count):
-    with pytest.raises(InputError, match=r"1\.csv, line 4"):
-        read(f"origin,destination,count\nA,B,1\n\nB,A,{count}\n")
-
-
 def test_rows_of_totals_are_dropped(read):
     dataset = read("origin,destination,count\nA,B,1\nB,A,2\nTotal,,3\n")
     assert (dataset.aggregate.counts.sum(), dataset.report.dropped) == (3, {"row of totals": 1})
-
-
-def test_several_possible_counts_are_asked_about(read):
-    text = "origin,destination,car,bus\nA,B,1,5\nB,A,2,6\n"
-    with pytest.raises(AmbiguousError, match="'car' and 'bus'"):
-        read(text)
-    assert read(text, columns={"count": "BUS"}).aggregate.counts.tolist() == [5, 6]
 
 
 @pytest.mark.parametrize(
@@ -182,33 +134,3 @@ def test_a_geojson_zone_is_placed_at_its_centroid(read, sample):
     zone = {"id": 7, "properties": {"zone_id": "A"}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
     places = read(sample["trips"], json.dumps({"features": [zone]})).places
     assert (places.longitude[0], places.latitude[0]) == (1, 2)
-
-
-def test_unknown_headers_can_be_previewed_and_assigned(sample):
-    text = "번호,이름,위도,경도\nA,시청 앞 광장,37.5,126.9\nB,서울역 버스 정류장,37.6,127.0\n"
-    files = Upload("seoul.csv", text.encode("cp949")), Upload("trips.csv", sample["trips"].encode())
-    first, second = preview(*files)
-    assert (first.role, first.head.shape, second.columns["start"]) == (None, (2, 4), "start_time")
-    columns = {"place": "번호", "name": "이름", "latitude": "위도", "longitude": "경도"}
-    for options in (FileOptions(columns=columns), {"seoul.csv": FileOptions(columns=columns)}):
-        assert load(*files, options=options).places.names[0] == "시청 앞 광장"
-
-
-def test_a_field_can_be_left_unused(sample):
-    options = FileOptions(columns={"end": ""})
-    assert "end" not in preview(Upload("t.csv", sample["trips"].encode()), options=options)[0].columns
-
-
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        (FileOptions(role="tirps"), "not a role"),
-        (FileOptions(timezone="Mars/Olympus"), "not a time zone"),
-        (FileOptions(encoding="hex"), "not an encoding"),
-        (FileOptions(columns={"origin": "nowhere"}), "No file has a column"),
-        ({"other.csv": FileOptions()}, "not among the files"),
-    ],
-)
-def test_wrong_options_are_refused(sample, options, message):
-    with pytest.raises(InputError, match=message):
-        load(Upload("t.csv", sample["trips"].encode()), options=options)

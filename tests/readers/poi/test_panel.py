@@ -1,0 +1,22 @@
+"""From the devices in a vendor's panel to people."""
+
+from tests.readers.poi.samples import NEXT_NOON, POPULATION, A, B, by_group, notes, received, row, sent, table
+
+
+def test_people_to_a_device_are_capped(read):
+    cafe = table(row("cafe", 10, {A: 40, B: 4, "519990002001": 10}))
+    people, devices = {A: 1960, B: 2040}, {A: 196, B: 4}
+    dataset = read(cafe, by_group("population", people), by_group("number_devices_residing", devices))
+    assert (received(dataset), dataset.aggregate.counts.tolist()) == ({"cafe": 160}, [400, 400])
+    assert "capped at 100 in 1 block group" in notes(dataset)
+
+
+def test_each_week_has_its_own_panel_and_each_day_its_own_share_out_of_home(read):
+    days = "2024-03-04T00:00:00-05:00", "2024-03-11T00:00:00-04:00"
+    panel = "census_block_group,date_range_start,number_devices_residing\n"
+    panel += f"{A},{days[0]},120\n{B},{days[0]},80\n{A},{days[1]},60\n{B},{days[1]},40\n"
+    home = "origin_census_block_group,date_range_start,device_count,completely_home_device_count\n"
+    home += f"{A},{days[0]},9,0\n{B},{days[0]},9,0\n{A},{days[1]},9,3\n{B},{days[1]},9,0\n"
+    dataset = read(table(row("cafe"), row("cafe", day=11)), POPULATION, panel, home)
+    assert (sent(dataset), sent(dataset, NEXT_NOON)) == ({A: 60, B: 40}, {A: 100, B: 100})
+    assert "lack 12 days" in notes(dataset)

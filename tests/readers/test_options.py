@@ -1,0 +1,34 @@
+import pytest
+
+from ipfcore.errors import InputError
+from ipfcore.readers import FileOptions, Upload, load, preview
+
+
+def test_unknown_headers_can_be_previewed_and_assigned(sample):
+    text = "번호,이름,위도,경도\nA,시청 앞 광장,37.5,126.9\nB,서울역 버스 정류장,37.6,127.0\n"
+    files = Upload("seoul.csv", text.encode("cp949")), Upload("trips.csv", sample["trips"].encode())
+    first, second = preview(*files)
+    assert (first.role, first.head.shape, second.columns["start"]) == (None, (2, 4), "start_time")
+    columns = {"place": "번호", "name": "이름", "latitude": "위도", "longitude": "경도"}
+    for options in (FileOptions(columns=columns), {"seoul.csv": FileOptions(columns=columns)}):
+        assert load(*files, options=options).places.names[0] == "시청 앞 광장"
+
+
+def test_a_field_can_be_left_unused(sample):
+    options = FileOptions(columns={"end": ""})
+    assert "end" not in preview(Upload("t.csv", sample["trips"].encode()), options=options)[0].columns
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (FileOptions(role="tirps"), "not a role"),
+        (FileOptions(timezone="Mars/Olympus"), "not a time zone"),
+        (FileOptions(encoding="hex"), "not an encoding"),
+        (FileOptions(columns={"origin": "nowhere"}), "No file has a column"),
+        ({"other.csv": FileOptions()}, "not among the files"),
+    ],
+)
+def test_wrong_options_are_refused(sample, options, message):
+    with pytest.raises(InputError, match=message):
+        load(Upload("t.csv", sample["trips"].encode()), options=options)
