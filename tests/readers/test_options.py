@@ -32,3 +32,28 @@ def test_a_field_can_be_left_unused(sample):
 def test_wrong_options_are_refused(sample, options, message):
     with pytest.raises(InputError, match=message):
         load(Upload("t.csv", sample["trips"].encode()), options=options)
+
+
+@pytest.mark.parametrize(
+    ("field", "choices"),
+    [
+        ("role", "'trips', 'hourly-flows', .*'ignore'"),
+        ("date_order", "'day-first', 'month-first'"),
+        ("decimal", r"'\.', ','"),
+        ("rows", "'origins', 'destinations'"),
+        ("duration_unit", "'milliseconds', 'seconds', 'minutes', 'hours'"),
+        ("sum_rows", "'drop', 'keep'"),
+    ],
+)
+def test_a_wrong_value_lists_the_choices(read, sample, field, choices):
+    with pytest.raises(InputError, match=f"'other' is not .* Use one of {choices}"):
+        read(sample["trips"], **{field: "other"})
+
+
+@pytest.mark.parametrize(
+    ("public", "known"),
+    [(load, "progress"), (preview, "options"), (FileOptions, "timezone"), (Upload, "data")],
+)
+def test_a_wrong_keyword_lists_the_right_ones(public, known):
+    with pytest.raises(TypeError, match=f"'other'. Use .*{known}"):
+        public(other=1)

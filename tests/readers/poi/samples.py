@@ -7,6 +7,7 @@ import pandas as pd
 from ipfcore.datasets.hours import to_hour
 
 A, B, NEXT_COUNTY, FAR = "519990001001", "519990001002", "519980001001", "069990001001"
+C = "519990001003"
 NOON, NEXT_NOON = "2024-03-04T12", "2024-03-11T12"
 OUTLINE = "POLYGON ((0 0, 1 0, 1 1, 0 0))"
 
@@ -48,3 +49,18 @@ def notes(dataset):
 POPULATION = by_group("population", {A: 1200, B: 800})
 PANEL = by_group("number_devices_residing", {A: 120, B: 80})
 WORKS = row("11", 100, {A: 60, B: 40}, stay=8, key="id_store", median_dwell=480)
+
+
+def hourly(visits):
+    """A row's hourly visits, from those in each hour of the week that has any."""
+    return {"visits_by_each_hour": json.dumps([visits.get(hour, 0) for hour in range(168)])}
+
+
+def by_day(header, *rows):
+    """A companion file, from rows of block group, day of March 2024 and values."""
+    lines = (f"{group},2024-03-{day:02d},{values}\n" for group, day, values in rows)
+    return f"census_block_group,date_range_start,{header}\n" + "".join(lines)
+
+
+def at_home(*rows):
+    return by_day("device_count,completely_home_device_count", *rows)

@@ -1,6 +1,18 @@
 """From the devices in a vendor's panel to people."""
 
-from tests.readers.poi.samples import NEXT_NOON, POPULATION, A, B, by_group, notes, received, row, sent, table
+from tests.readers.poi.samples import (
+    NEXT_NOON,
+    POPULATION,
+    A,
+    B,
+    by_day,
+    by_group,
+    notes,
+    received,
+    row,
+    sent,
+    table,
+)
 
 
 def test_people_to_a_device_are_capped(read):
@@ -20,3 +32,12 @@ def test_each_week_has_its_own_panel_and_each_day_its_own_share_out_of_home(read
     dataset = read(table(row("cafe"), row("cafe", day=11)), POPULATION, panel, home)
     assert (sent(dataset), sent(dataset, NEXT_NOON)) == ({A: 60, B: 40}, {A: 100, B: 100})
     assert "lack 12 days" in notes(dataset)
+
+
+def test_a_panel_that_shrinks_in_week_two_scales_that_week_more(read):
+    panel = by_day("number_devices_residing", (A, 4, 120), (B, 4, 80), (A, 11, 30), (B, 11, 50))
+    dataset = read(table(row("cafe"), row("cafe", day=11)), POPULATION, panel)
+    # 2,000 people to 200 devices is 10, and then to 80 devices is 25. Each week has 10 visits.
+    assert (received(dataset), received(dataset, NEXT_NOON)) == ({"cafe": 100}, {"cafe": 250})
+    # A's 6 visitors count 1200 / 120 and then 1200 / 30 each; B's 4 count 800 / 80 and then 800 / 50.
+    assert dataset.aggregate.counts.tolist() == [60, 40, 240, 64]
