@@ -34,7 +34,8 @@ _COMMON_CHARACTERS = {  # the bytes of each script's everyday characters
     "big5": rb"[\xa1\xa4-\xc6].",
 }
 _LEAST_CHARACTERS, _LEAST_LETTERS = 12, 20  # fewer often make sense in several code pages
-_MOST_RARE, _MOST_ODD = 0.08, 0.1
+_MOST_RARE = 0.08
+_MOST_ODD = 0.1
 
 _LETTER = "a-zß-öø-ÿšžœ"
 _ODD_CASE = re.compile("[a-z][À-ÖØ-ÞŠŽŒ]|[A-Z]{2}[à-öø-ÿšžœ]|^[šžœ]|[ŠŽŒ][^a-zA-Zá-ýÁ-Ý]|Ÿ")
@@ -95,6 +96,7 @@ def _is_western(cells: list[str]) -> bool:
 
 
 def _is_everyday_text(text: bytes, name: str) -> bool:
+    """Whether the text, in this code page, has enough characters and nearly all are common ones."""
     try:
         characters = {character for character in text.decode(name) if not character.isascii()}
     except UnicodeError:

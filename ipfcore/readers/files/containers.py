@@ -15,11 +15,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, cast
 
 from ipfcore.datasets.saved import MANIFEST
 from ipfcore.errors import InputError
-from ipfcore.readers.files.table import Member, blaming
+from ipfcore.readers.errors import as_input_error, too_large, too_many_files
+from ipfcore.readers.files.formats import SIGNATURES
+from ipfcore.readers.files.table import Member
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.options import Upload
 
@@ -29,8 +31,7 @@ _SIGNATURES = {
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
     b"\x1f\x8b": "gzip",
-    b"PAR1": "parquet",
-    b"\x89HDF": "omx",
+    **SIGNATURES,
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -41,6 +42,7 @@ _SIGNATURES = {
     b"BZh91AY": "a bzip2 archive",
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
 }
+"""Archives, the formats that are read, and words for those that are not."""
 _TYPICAL_GZIP_RATIO = 6
 _PROBE_BYTES = 1 << 23
 
@@ -58,19 +60,20 @@ def as_members(file: File, stack: ExitStack) -> list[Member]:
     folder = Path(os.path.abspath(root)).name or str(root)
     paths = list(islice(_walk(root, set()), LIMITS.members + 1))
     if len(paths) > LIMITS.members:
-        raise InputError(f"{root}: holds more than the limit of {LIMITS.members:,} files.")
+        raise too_many_files(str(root))
     if not paths:
         raise InputError(f"{root}: the folder holds no files.")
     members: list[Member] = []
     for path in paths:
-        member, within = _as_member(path, stack), path.relative_to(root).as_posix()
+        member = _as_member(path, stack)
+        within = path.relative_to(root).as_posix()
         name = f"{folder}/{within}"
         aliases = (folder, str(root), os.fspath(file), *member.aliases, within, name)
         members.append(_InFolder(name, aliases, member.open, member.size, member.room, folder))
     return members
 
 
-def handed_over(file: Member) -> str:
+def given_name(file: Member) -> str:
     """The name of what the user gave: the file, or the folder that it was found in."""
     return file.folder if isinstance(file, _InFolder) else file.name
 
@@ -92,6 +95,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
 
 
 def _as_member(file: File, stack: ExitStack) -> Member:
+    """One upload or path. A pipe is copied to disk, so that it can be read more than once."""
     if isinstance(file, Upload):
         size = len(file.data)
         return Member(file.name, (file.name,), partial(io.BytesIO, file.data), size, LIMITS.room(size))
@@ -107,8 +111,9 @@ def _as_member(file: File, stack: ExitStack) -> Member:
 
 
 def digest(member: Member) -> str:
+    """The SHA-256 of the file's bytes."""
     sha256 = hashlib.sha256()
-    with blaming(member.name), member.open() as stream:
+    with as_input_error(member.name), member.open() as stream:
         while chunk := stream.read(1 << 22):
             sha256.update(chunk)
     return sha256.hexdigest()
@@ -118,37 +123,39 @@ class Unpacker:
     """Walks one file, counting everything within it against that file's allowance."""
 
     def __init__(self, file: Member, stack: ExitStack) -> None:
-        self._file, self._stack = file, stack
+        self._file = file
+        self._stack = stack
         self._bytes = self._members = 0
 
-    def leaves(self, member: Member, depth: int = 0) -> Iterator[tuple[str, Member]]:
-        """Each innermost file with its format: text, parquet, omx, xlsx, saved, or words for any other."""
-        with blaming(member.name):
+    def innermost_files(self, member: Member, depth: int = 0) -> Iterator[tuple[str, Member]]:
+        """Each innermost file with its format, such as "text", "xlsx" or "saved", or words for any other."""
+        with as_input_error(member.name):
             with member.open() as stream:
                 start = stream.read(8)
             kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
-            if depth and kind in ("zip", "parquet", "omx"):
+            if depth and kind in ("zip", *SIGNATURES.values()):
                 member = self._seekable(member)
             if kind == "zip":
-                yield from self._zip_leaves(member, depth)
+                yield from self._files_in_zip(member, depth)
             elif kind == "gzip":
                 self._require_shallow(depth)
                 unpacked = partial(_gunzip, member, self._file)
                 inner = replace(member, open=unpacked, size=member.size * _TYPICAL_GZIP_RATIO)
                 with _MeteredGzip(member.open(), self._file) as probe:
                     probe.refuse_bomb()
-                yield from self.leaves(inner, depth + 1)
+                yield from self.innermost_files(inner, depth + 1)
             else:
                 yield kind, member
 
-    def _zip_leaves(self, member: Member, depth: int) -> Iterator[tuple[str, Member]]:
+    def _files_in_zip(self, member: Member, depth: int) -> Iterator[tuple[str, Member]]:
+        """The innermost files of a zip, or the zip itself if it is a document or a saved data set."""
         stream = self._stack.enter_context(member.open())
         try:
             archive = self._stack.enter_context(zipfile.ZipFile(stream))
         except zipfile.BadZipFile as error:
             raise InputError(f"{member.name}: the zip is damaged or cut short. Fetch it again.") from error
         entries = [entry for entry in archive.infolist() if not _is_clutter(entry)]
-        self._admit(member, entries)
+        self._require_within_limits(member, entries)
         names = {entry.filename for entry in entries}
         if MANIFEST in names or "xl/workbook.xml" in names:
             yield "saved" if MANIFEST in names else "xlsx", member
@@ -163,15 +170,16 @@ class Unpacker:
             name = f"{member.name}/{entry.filename}"
             aliases = (*member.aliases, PurePosixPath(entry.filename).name, entry.filename, name)
             inner = Member(name, aliases, partial(archive.open, entry), entry.file_size, member.room)
-            yield from self.leaves(inner, depth + 1)
+            yield from self.innermost_files(inner, depth + 1)
 
-    def _admit(self, member: Member, entries: list[zipfile.ZipInfo]) -> None:
+    def _require_within_limits(self, member: Member, entries: list[zipfile.ZipInfo]) -> None:
+        """Count a zip's entries against the limits, and refuse any that cannot be unpacked safely."""
         self._members += len(entries)
         self._bytes += sum(entry.file_size for entry in entries)
         if self._members > LIMITS.members:
-            raise InputError(f"{self._file.name}: holds more than the limit of {LIMITS.members:,} files.")
+            raise too_many_files(self._file.name)
         if self._bytes > self._file.room:
-            raise too_large(self._file)
+            raise too_large(self._file.name)
         if any(entry.flag_bits & 1 for entry in entries):
             raise InputError(f"{member.name}: the zip needs a password. Unpack it first.")
         # Only these two methods can be unpacked a bounded piece at a time.
@@ -183,15 +191,9 @@ class Unpacker:
             raise InputError(f"{self._file.name}: archives are nested past the limit of {LIMITS.nesting}.")
 
     def _seekable(self, member: Member) -> Member:
+        """The same file, unpacked to disk."""
         with member.open() as stream:
             return replace(member, open=partial(_open, _spool(stream, self._stack)))
-
-
-def too_large(file: Member) -> InputError:
-    return InputError(
-        f"{file.name}: unpacks to more than the limit of {LIMITS.compression_ratio} times its size or "
-        f"{LIMITS.unpacked_bytes / 1e9:.0f} GB. If it is genuine, unpack it or split it first."
-    )
 
 
 class _MeteredGzip(gzip.GzipFile):
@@ -199,13 +201,15 @@ class _MeteredGzip(gzip.GzipFile):
 
     def __init__(self, packed: IO[bytes], file: Member) -> None:
         super().__init__(fileobj=packed, mode="rb")
-        self._packed, self._file, self._unpacked = packed, file, 0
+        self._packed = packed
+        self._file = file
+        self._unpacked = 0
 
     def read(self, size: int | None = -1) -> bytes:
         data = super().read(self._file.room + 1 if size is None or size < 0 else size)
         self._unpacked += len(data)
         if self._unpacked > min(self._file.room, LIMITS.room(self._packed.tell())):
-            raise too_large(self._file)
+            raise too_large(self._file.name)
         return data
 
     def refuse_bomb(self) -> None:
@@ -218,8 +222,8 @@ class _MeteredGzip(gzip.GzipFile):
         self._packed.close()
 
 
-def _gunzip(member: Member, file: Member) -> Any:
-    return _MeteredGzip(member.open(), file)
+def _gunzip(member: Member, file: Member) -> IO[bytes]:
+    return cast(IO[bytes], _MeteredGzip(member.open(), file))
 
 
 def _open(path: Path) -> IO[bytes]:

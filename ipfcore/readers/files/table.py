@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import IO
 
@@ -62,7 +61,7 @@ class Table:
         self.name = name
         self.written_headers = list(headers)
         self.headers = _unique(headers)
-        self.sample = [fitted(row, len(headers)) for row in sample]
+        self.sample = [with_width(row, len(headers)) for row in sample]
         self.notes: list[str] = []
         self.types: dict[str, pa.DataType] = {}
         """Columns that batches may hold in this type and not as text, where that is quicker."""
@@ -70,23 +69,29 @@ class Table:
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         raise NotImplementedError
 
+    def sample_of(self, header: str) -> list[str]:
+        position = self.headers.index(header)
+        return [row[position] for row in self.sample]
+
     def at(self, line: int) -> str:
         """How a message begins that is about one row."""
         return f"{self.name}, {self.line_word} {line}"
 
     def note(self, text: str) -> None:
+        """Add a note about this table to the report, unless it is there already."""
         if f"{self.name}: {text}" not in self.notes:
             self.notes.append(f"{self.name}: {text}")
 
 
-class HeldTable(Table):
+class InMemoryTable(Table):
     """A table whose rows are all in memory."""
 
     line_word = "row"
 
     def __init__(self, name: str, headers: Sequence[str], rows: Rows, lines: Sequence[int]) -> None:
         super().__init__(name, headers, rows[:SAMPLE_ROWS])
-        self._rows, self._lines = rows, lines
+        self._rows = rows
+        self._lines = lines
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         positions = {header: self.headers.index(header) for header in headers}
@@ -94,13 +99,15 @@ class HeldTable(Table):
 
 
 def text_columns(rows: Rows, positions: dict[str, int]) -> dict[str, pa.Array]:
+    """The cells at these positions, by header. A short row gives blanks."""
     return {
         header: pa.array([row[position] if position < len(row) else "" for row in rows], pa.string())
         for header, position in positions.items()
     }
 
 
-def fitted(row: list[str], width: int) -> list[str]:
+def with_width(row: list[str], width: int) -> list[str]:
+    """The row, cut or padded with blanks."""
     return row[:width] + [""] * (width - len(row))
 
 
@@ -109,6 +116,7 @@ def is_blank(row: Sequence[str]) -> bool:
 
 
 def _unique(headers: Sequence[str]) -> list[str]:
+    """The headers, with blank ones called "column 3" and repeats "count (2)"."""
     names: dict[str, None] = {}
     seen: Counter[str] = Counter()
     for position, header in enumerate(headers, 1):
@@ -118,17 +126,3 @@ def _unique(headers: Sequence[str]) -> list[str]:
             name = f"{base} ({seen[base] + 1})"
         names[name] = None
     return list(names)
-
-
-@contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Turn whatever a format's library raises on damaged input into an `InputError` about this file."""
-    try:
-        yield
-    except InputError:
-        raise
-    except MemoryError as error:
-        raise InputError(f"{name}: there is not enough memory to read it.") from error
-    except Exception as error:
-        cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(f"{name}: the file is damaged or cut short ({cause}).") from error

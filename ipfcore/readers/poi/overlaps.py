@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 from hashlib import sha256
 
+from ipfcore.readers.poi.parents_and_polygons import OWNED, SHARED
 from ipfcore.readers.poi.patterns import Patterns, PoiWeek
-from ipfcore.readers.poi.sites import OWNED, SHARED
 from ipfcore.text import amount, counted
 
 
@@ -15,7 +15,8 @@ def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) 
     above = {
         week: {(ancestor, week.start) for ancestor in ancestors}
         for week in weeks
-        if (ancestors := patterns.sites.ancestors(ids[week.poi], week.start)) and week.visits.any()
+        if (ancestors := patterns.parents_and_polygons.ancestors(ids[week.poi], week.start))
+        and week.visits.any()
     }
     known = set(ids)
     if orphans := [week.poi for week, keys in above.items() if known.isdisjoint(poi for poi, _ in keys)]:
@@ -33,7 +34,8 @@ def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) 
         week for week, keys in above.items() if week not in dropped and not parents.keys().isdisjoint(keys)
     ]
     outermost = [week for week in parents.values() if parents.keys().isdisjoint(above.get(week, ()))]
-    named, lost = patterns.named(week.poi for week in parents.values()), counted(_visits(outermost), "visit")
+    named = patterns.named(week.poi for week in parents.values())
+    lost = counted(_visits(outermost), "visit")
     notes.append(
         f"So that no visit counts twice, left out {named} in weeks when POIs inside have visits. "
         f"The outermost had {lost}; the rows kept inside report {amount(_visits(inside))}."
@@ -48,7 +50,7 @@ def with_polygons_divided(weeks: list[PoiWeek], patterns: Patterns, notes: list[
     for alike in _same_counts(weeks):
         by_polygon = defaultdict(list)
         for week in alike:
-            polygon = patterns.sites.polygon(patterns.pois.ids[week.poi], week.start)
+            polygon = patterns.parents_and_polygons.polygon(patterns.pois.ids[week.poi], week.start)
             group = patterns.poi_groups.get(week.poi) if polygon in (SHARED, "") else None
             by_polygon[polygon, group].append(week)
         for (polygon, _), rows in by_polygon.items():

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ipfcore.readers.poi.companions import by_period, periods_lacking, read_figures
-from ipfcore.readers.source import Source
+from ipfcore.readers.table_reader import TableReader
 from ipfcore.text import counted
 from ipfcore.types import Floats, Ints
 
@@ -26,11 +26,13 @@ class Panel:
     weeks_lacking: int
 
     @classmethod
-    def of(cls, sources: list[Source], groups: pd.Index, population: Floats, starts: Ints) -> Panel:
-        figures = read_figures(sources, ["devices"], groups)
+    def of(cls, readers: list[TableReader], groups: pd.Index, population: Floats, starts: Ints) -> Panel:
+        """Divide populations by devices, for each block group and for all that have both."""
+        figures = read_figures(readers, ["devices"], groups)
         devices = by_period(figures, "devices", starts, len(groups))
         known = (population > 0) & (devices > 0)
-        people, panel = np.where(known, population, 0).sum(axis=1), np.where(known, devices, 0).sum(axis=1)
+        people = np.where(known, population, 0).sum(axis=1)
+        panel = np.where(known, devices, 0).sum(axis=1)
         overall = np.divide(people, panel, out=np.ones(len(starts)), where=panel > 0)
         return cls(
             starts, population / np.where(known, devices, np.nan), overall, periods_lacking(figures, starts)
@@ -60,9 +62,9 @@ class Panel:
                 f"People to a device were capped at {_LARGEST_WEIGHT} in {counted(capped, 'block group')}."
             )
         if lacking := len(np.unique(groups[unknown])):
+            which = counted(lacking, "block group")
             notes.append(
-                f"The overall people to a device stand in for {counted(lacking, 'block group')} "
-                "with no population or no devices."
+                f"The overall people to a device stand in for {which} with no population or no devices."
             )
         if self.weeks_lacking:
             notes.append(

@@ -2,10 +2,13 @@
 
 import datetime as dt
 import re
-import unicodedata
 from collections.abc import Iterable
+from typing import Literal, get_args
 
-ORDERS = ("day-first", "month-first")
+from ipfcore.readers.values.labels import without_accents
+
+DateOrder = Literal["day-first", "month-first"]
+ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
 _MONTH_NAMES = [
@@ -31,8 +34,7 @@ _NAME_THEN_DAY = re.compile(r"([a-z]{3,})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(
 
 def read_date(text: str, order: str) -> dt.date | None:
     """`order` is one of `ORDERS` or "year-first", and matters only for three numbers with no leading year."""
-    plain = unicodedata.normalize("NFKD", text.strip().lower())
-    plain = _WEEKDAY.sub("", "".join(c for c in plain if not unicodedata.combining(c)))
+    plain = _WEEKDAY.sub("", without_accents(text.strip().lower()))
     if match := _YEAR_FIRST.fullmatch(plain):
         return _date(*filter(None, match.groups()))
     if match := _YEAR_LAST.fullmatch(plain):
@@ -68,6 +70,7 @@ def proven_order(texts: Iterable[str]) -> str | None:
 
 
 def _month(name: str) -> int:
+    """The number of the one month that a name or abbreviation fits, or else 0."""
     found = [
         n for n, names in enumerate(_MONTH_NAMES, 1) if any(full.startswith(name) for full in names.split())
     ]
@@ -75,6 +78,7 @@ def _month(name: str) -> int:
 
 
 def _date(*parts: str | int) -> dt.date | None:
+    """From year, month and day, or None if there is no such date. Years 00 to 69 are after 1999."""
     year, month, day = map(int, parts)
     if len(str(parts[0])) <= 2:
         year += 2000 if year < 70 else 1900

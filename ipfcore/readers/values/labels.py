@@ -24,6 +24,10 @@ def tidy(text: str) -> str:
     return "" if text in _MISSING else text
 
 
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def _float_text(value: float) -> str:
     """A cast would write long whole numbers with an exponent."""
     return repr(value).removesuffix(".0")
@@ -72,7 +76,7 @@ def distinct(cells: pa.Array) -> tuple[pa.Array, Ints]:
     return as_text(encoded.dictionary), encoded.indices.to_numpy()
 
 
-class Vocabulary:
+class LabelCodes:
     """Numbers labels in order of appearance. A missing label is -1."""
 
     def __init__(self) -> None:
@@ -82,6 +86,7 @@ class Vocabulary:
         self._spelling_codes = np.empty(0, np.int64)
 
     def code(self, spelling: str) -> int:
+        """A label's number, which is new if the tidied label has not been seen."""
         label = tidy(spelling)
         if label not in self._by_label:
             self._by_label[label] = len(self.labels)
@@ -89,9 +94,11 @@ class Vocabulary:
         return self._by_label[label]
 
     def find(self, label: str) -> int:
+        """A label's number, or -1 if it has not been seen."""
         return self._by_label.get(label, -1)
 
     def codes(self, cells: pa.Array) -> Ints:
+        """The number of each cell. Each different spelling is tidied only once."""
         if not pa.types.is_string(cells.type):
             texts, which = distinct(cells)
             return self.codes(texts)[which]

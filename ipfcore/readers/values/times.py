@@ -39,6 +39,8 @@ _MOST_HOURS_IN_A_DAY = 30  # timetables carry on past midnight
 
 @dataclass(frozen=True)
 class Times:
+    """A column of moments, in microseconds."""
+
     clock: Ints
     """`UNKNOWN` where the cell is blank or unreadable."""
     offset: Ints | None = None
@@ -56,10 +58,10 @@ def read_times(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
     """`order` is asked which of day and month comes first, given the dates that depend on it."""
     if pa.types.is_timestamp(cells.type):
         times = _typed(cells)
-    elif not pa.types.is_string(cells.type) or _all_digits(cells):
-        times = _counted(read_degrees(cells))
+    elif not pa.types.is_string(cells.type) or _holds_long_numbers(cells):
+        times = _from_numbers(read_degrees(cells))
     else:
-        times = _iso(cells) or _spelled(cells, order)
+        times = _iso(cells) or _from_text(cells, order)
     return Times(
         np.where((times.clock >= EARLIEST) & (times.clock < LATEST), times.clock, UNKNOWN), times.offset
     )
@@ -76,10 +78,8 @@ def read_times_of_day(cells: pa.Array, packed: bool) -> Ints:
     texts = pc.replace_substring_regex(texts, r"(?i)^(\d\d?)\s*(?:h|hrs?)?\s*([ap]m)?$", r"\1:00\2")
     parts = _parts(texts)
     since = _since_midnight(parts, _MOST_HOURS_IN_A_DAY)
-    timed = pc.and_(pc.equal(parts["date"], ""), pc.not_equal(parts["hour"], "")).to_numpy(
-        zero_copy_only=False
-    )
-    return np.where(timed, since, UNKNOWN)[which]
+    timed = pc.and_(pc.equal(parts["date"], ""), pc.not_equal(parts["hour"], ""))
+    return np.where(timed.to_numpy(zero_copy_only=False), since, UNKNOWN)[which]
 
 
 def minutes_covered(text: str, h_style: bool) -> int:
@@ -113,6 +113,7 @@ def _microseconds(stamps: pa.Array) -> Ints:
 
 
 def _typed(stamps: pa.Array) -> Times:
+    """Arrow timestamps, on the clock of their own time zone."""
     instants = _microseconds(stamps)
     if stamps.type.tz is None:
         return Times(instants)
@@ -120,14 +121,13 @@ def _typed(stamps: pa.Array) -> Times:
     return Times(clock, clock - instants)
 
 
-def _all_digits(cells: pa.Array) -> bool:
+def _holds_long_numbers(cells: pa.Array) -> bool:
     filled = blanks_as_null(cells).drop_null()[:20].to_pylist()
-    return 2 * sum(bool(re.fullmatch(r"\s*\d{5,}([.,]\d+)?([eE]\+?\d+)?\s*", t)) for t in filled) > len(
-        filled
-    )
+    numbers = [text for text in filled if re.fullmatch(r"\s*\d{5,}([.,]\d+)?([eE]\+?\d+)?\s*", text)]
+    return 2 * len(numbers) > len(filled)
 
 
-def _counted(values: Floats) -> Times:
+def _from_numbers(values: Floats) -> Times:
     """Excel's serial days, dates such as 20240924, or Unix time. Their sizes do not overlap."""
     clock, offset = np.full(len(values), UNKNOWN), np.full(len(values), UNKNOWN)
     serial = (values > 20_000) & (values < 80_000)
@@ -143,6 +143,7 @@ def _counted(values: Floats) -> Times:
 
 
 def _cast(texts: pa.Array, zone: str | None = None) -> Ints | None:
+    """ISO 8601 texts as microseconds, or None if Arrow cannot read them all."""
     try:
         texts[:20].cast(pa.timestamp("us", zone))  # a failing cast is slow, so a few are tried first
         return _microseconds(texts.cast(pa.timestamp("us", zone)))
@@ -163,6 +164,7 @@ def _iso(cells: pa.Array) -> Times | None:
 
 
 def _parts(texts: pa.Array) -> dict[str, pa.Array]:
+    """A column for each named group of `SPELLING`, blank where a text lacks it."""
     found = pc.extract_regex(pc.replace_substring_regex(texts, BARE_HOUR, r"\1:00\2"), SPELLING)
     return {
         part.name: pc.fill_null(column, "") for part, column in zip(found.type, found.flatten(), strict=True)
@@ -170,6 +172,7 @@ def _parts(texts: pa.Array) -> dict[str, pa.Array]:
 
 
 def _since_midnight(parts: dict[str, pa.Array], most_hours: int) -> Ints:
+    """Microseconds, or `UNKNOWN` for an impossible time or one past `most_hours`."""
     hour, minute, second = (np.nan_to_num(read_degrees(parts[name])) for name in ("hour", "minute", "second"))
     half = pc.utf8_lower(parts["half"]).to_numpy(zero_copy_only=False)
     hour = np.where((half == "") | (hour > 12), hour, hour % 12 + 12 * (half == "p"))
@@ -177,7 +180,8 @@ def _since_midnight(parts: dict[str, pa.Array], most_hours: int) -> Ints:
     return np.where((since <= most_hours * HOUR) & (minute < 60) & (second < 61), since, UNKNOWN)
 
 
-def _spelled(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
+def _from_text(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
+    """The slow route, which reads each different text and each different date once."""
     texts, which = distinct(as_text(cells))
     parts = _parts(texts)
     spellings, day_of = distinct(parts["date"])

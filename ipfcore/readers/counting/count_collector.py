@@ -1,0 +1,78 @@
+"""Everything counted so far in trips, flows, aggregates and totals."""
+
+from collections import defaultdict
+from collections.abc import Container
+
+import numpy as np
+
+from ipfcore.readers.counting.packed_counts import PackedCounts
+from ipfcore.readers.errors import too_many_hours
+from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.places.place_collector import PlaceCollector
+from ipfcore.readers.sum_rows.decision import UncountedTable
+from ipfcore.readers.table_reader import TableReader
+from ipfcore.readers.values.sum_words import hints_at_total
+from ipfcore.types import Floats, Ints, Mask
+
+
+class CountCollector:
+    """The flows and totals read so far, under one numbering of the places."""
+
+    def __init__(self) -> None:
+        self.places = PlaceCollector()
+        self.counts: dict[str, PackedCounts] = defaultdict(PackedCounts)
+        """By kind: truth, aggregate, departures, arrivals, and the row sums and column sums of matrices."""
+        self.spans: dict[str, dict[int, str]] = defaultdict(dict)
+        """By kind, the lengths of period seen, each with a table that has it."""
+        self._used: dict[tuple[str, TableReader], Mask] = {}
+        """Which codes each table uses, as "origin" or as "destination"."""
+        self.deferred: list[UncountedTable] = []
+        """Tables that may hold rows of sums, which the other tables can help to tell."""
+
+    def count_or_defer(self, table: UncountedTable) -> None:
+        """Count a table's rows now, or defer it if it holds totals or may hold sums."""
+        labels = self.places.ids.labels
+        hinted = any(hints_at_total(labels[code]) for code in np.flatnonzero(table.places(len(labels))))
+        if table.candidates or hinted or len(table.rows.ends) == 1:
+            self.deferred.append(table)
+        else:
+            table.count_without([])
+
+    def add(
+        self,
+        reader: TableReader,
+        kind: str,
+        span: int,
+        rows: tuple[Ints | int, Ints, Ints],
+        counts: Floats | None,
+    ) -> None:
+        """`rows` holds hours, origins and destinations."""
+        self.spans[kind].setdefault(span, reader.name)
+        self.counts[kind].add(*rows, counts)
+        if len(self.counts[kind].hours) > LIMITS.hours:
+            raise too_many_hours(reader.name)
+
+    def mark_used(self, reader: TableReader, side: str, codes: Ints) -> None:
+        """Record that a table has counts for these places, as "origin" or as "destination"."""
+        used = self._padded(self._used.get((side, reader), np.zeros(0, bool)))
+        used[codes] = True
+        self._used[side, reader] = used
+
+    def used(self, side: str, among: Container[TableReader] | None = None) -> Mask:
+        """The codes used on one side, by all tables or by these."""
+        found = self._padded(np.zeros(0, bool))
+        for (own_side, reader), codes in self._used.items():
+            if own_side == side and (among is None or reader in among):
+                found[: len(codes)] |= codes
+        return found
+
+    def tables(self) -> list[set[int]]:
+        """For each code, the tables that use it."""
+        tables: list[set[int]] = [set() for _ in self.places.ids.labels]
+        for (_, reader), codes in self._used.items():
+            for code in np.flatnonzero(codes).tolist():
+                tables[code].add(id(reader))
+        return tables
+
+    def _padded(self, codes: Mask) -> Mask:
+        return np.pad(codes, (0, len(self.places.ids.labels) - len(codes)))

@@ -1,0 +1,110 @@
+"""The tables in the files handed over, each with its role, before any is read in full."""
+
+from __future__ import annotations
+
+import re
+from contextlib import ExitStack
+from pathlib import PurePosixPath
+
+from ipfcore.errors import InputError
+from ipfcore.readers.errors import as_input_error
+from ipfcore.readers.files.containers import File, Unpacker, as_members, given_name
+from ipfcore.readers.files.formats import open_tables
+from ipfcore.readers.files.table import Member, Table
+from ipfcore.readers.options import OptionsByTable
+from ipfcore.readers.recognition.header_words import side_named
+from ipfcore.readers.recognition.table_role import ONE_SIDE, ROLE_OF_SIDE, recognise
+from ipfcore.readers.roles import role_named
+from ipfcore.readers.table_reader import TableReader
+
+_DOCUMENT = re.compile(
+    r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$|\.(md|pdf|html?|docx?|rtf|png|jpe?g)$", re.IGNORECASE
+)
+_BY_PRODUCT = re.compile(
+    r"(^|/)(_SUCCESS|_(started|committed)_\w+|_(common_)?metadata|\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*)$"
+    r"|\.crc$|/(_temporary|\.ipynb_checkpoints|\.git)/"
+)
+"""What Spark, notebooks and file managers leave among the data."""
+_NAMED_AS_DATA = re.compile(
+    r"pattern|part|\.([ct]sv|gz|zip|bz2|xz|zst|7z|parquet|xlsx?|geojson)$", re.IGNORECASE
+)
+
+
+class InputTables:
+    """A reader for each table in the files, and the names of the files that hold none."""
+
+    def __init__(
+        self, files: tuple[File, ...], options: OptionsByTable, stack: ExitStack, whole: bool
+    ) -> None:
+        """Unless `whole`, formats that cannot be streamed are read only as far as a preview needs."""
+        self._options = options
+        self._whole = whole
+        self.files = [member for file in files for member in as_members(file, stack)]
+        self.readers: list[TableReader] = []
+        self.saved: list[Member] = []
+        self.skipped: list[str] = []
+        """Documents, empty files and by-products."""
+        self._unreadable: dict[str, InputError] = {}
+        """Other files that hold no table. They are skipped beside POI patterns, and otherwise refused."""
+        for file in self.files:
+            if _BY_PRODUCT.search(file.name):
+                self.skipped.append(file.name)
+                continue
+            for kind, member in Unpacker(file, stack).innermost_files(file):
+                with as_input_error(member.name):
+                    self._add(kind, member, file)
+        if self._unreadable and not any(reader.role == "patterns" for reader in self.readers):
+            raise next(iter(self._unreadable.values()))
+        self.skipped += self._unreadable
+        options.require_all_used([reader.name for reader in self.readers])
+        self._settle_sides()
+
+    def _add(self, kind: str, member: Member, file: Member) -> None:
+        """Recognise the tables in one file, or set it aside as saved, skipped or unreadable."""
+        options = self._options.for_table(member.aliases)
+        is_within = member.name != given_name(file)
+        is_no_table = _DOCUMENT.search(member.name) or _is_empty(member)
+        # A CSV that is packed in a way that cannot be read is refused, and not skipped.
+        is_foreign = " " in kind and ".csv" not in PurePosixPath(member.name).suffixes
+        if kind == "saved":
+            self.saved.append(member)
+        elif is_within and (is_no_table or is_foreign or _BY_PRODUCT.search(member.name)):
+            self.skipped.append(member.name)
+        else:
+            try:
+                tables = open_tables(kind, member, options, self._whole)
+            except InputError as error:
+                if options.role != "ignore":
+                    if not is_no_table and _NAMED_AS_DATA.search(PurePosixPath(member.name).name):
+                        raise
+                    self._unreadable[member.name] = error
+                    return
+                tables = {"": Table(member.name, [], [])}
+            for sheet, table in tables.items():
+                own = self._options.for_table([*member.aliases, sheet, table.name], table.headers)
+                self.readers.append(TableReader(table, member, file, own, recognise(table, own)))
+
+    def _settle_sides(self) -> None:
+        """Tell departures from arrivals by file name, and then by elimination."""
+        for reader in self._undecided():
+            if side := side_named(PurePosixPath(reader.name).name) or side_named(reader.name):
+                reader.recognition.role = ROLE_OF_SIDE[side]
+                reader.recognition.notes.append(f"taken as {reader.role}, going by its name.")
+        sides = [reader.role for reader in self.readers if role_named(reader.role).side]
+        undecided = self._undecided()
+        if len(set(sides)) == 1 and len({reader.name for reader in undecided}) == len(sides):
+            for reader in undecided:
+                reader.recognition.role = (
+                    "arrivals" if role_named(sides[0]).side == "origin" else "departures"
+                )
+                reader.recognition.notes.append(
+                    f"taken as {reader.role}, since another file holds the {sides[0]}."
+                )
+
+    def _undecided(self) -> list[TableReader]:
+        return [reader for reader in self.readers if reader.role == ONE_SIDE]
+
+
+def _is_empty(member: Member) -> bool:
+    with member.open() as stream:
+        return not stream.read(1)

@@ -1,0 +1,235 @@
+"""A table's role and columns: guessed, then overruled by any options."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from ipfcore.errors import InputError
+from ipfcore.readers.files.formats.omx import OmxTable
+from ipfcore.readers.files.table import Table
+from ipfcore.readers.options import FileOptions
+from ipfcore.readers.recognition.columns import Column, Fields, guess_fields, place_fields
+from ipfcore.readers.recognition.header_words import Header, header_key
+from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
+from ipfcore.readers.roles import ROLES, role_named
+from ipfcore.readers.values.block_group_ids import look_like_block_groups
+from ipfcore.text import listed
+
+ONE_SIDE = "departures or arrivals"
+"""The interim role of counts by place whose headers do not say which they are."""
+ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
+"""What such counts are, once something names the end of the trip at which they were taken."""
+
+_ROWS_TO_SHOW_PERIODS = 6  # fewer trips than this may all start on round minutes by chance
+
+
+@dataclass
+class Recognition:
+    """What a table was taken for."""
+
+    role: str | None
+    columns: dict[str, str]
+    """Field to header."""
+    notes: list[str] = field(default_factory=list)
+    doubt: str = ""
+    """Why there is no role, where something can be said."""
+
+
+def recognise(table: Table, options: FileOptions) -> Recognition:
+    """The table's role and the header of each of its fields, from its first rows."""
+    if isinstance(table, OmxTable):
+        return Recognition("ignore" if options.role == "ignore" else "matrix", {})
+    columns = Column.all_of(table)
+    chosen = _chosen_columns(table, options)
+    found = Recognition(options.role, {})
+    fields = _with_chosen(_guessed_fields(table, columns, chosen, found), columns, chosen)
+    if "count" not in chosen and (not found.role or role_named(found.role).has_count_column):
+        _settle_count(fields, columns, found)
+    if not found.doubt:
+        found.role = found.role or _role(fields, "count" in chosen)
+    if "count" in fields and "count" not in chosen and not options.role:
+        _question_vague_count(fields, found)
+    if found.role == "aggregate" and {"count", "date", "end_date"} <= set(fields) and "date" not in chosen:
+        date = fields.pop("date")
+        found.notes.append(f"its periods run from '{date.name}' to an end date, and were added up.")
+    found.columns = _headers_for(found.role, fields)
+    if found.role == "trips" and "count" in fields and not fields["count"].header.has("vague"):
+        found.notes.append(f"each row counts as one trip; the column '{fields['count'].name}' was not used.")
+    return found
+
+
+def _guessed_fields(
+    table: Table, columns: list[Column], chosen: dict[str, str], found: Recognition
+) -> Fields:
+    """The fields that the columns seem to hold. Sets a role that vendors' headers or its own test show."""
+    guessed = _by_position(columns, found) if table.headerless else guess_fields(columns)
+    vendor = vendor_fields(columns)
+    if "population" in vendor and "place" in guessed and look_like_block_groups(guessed["place"].filled):
+        vendor.setdefault("place", guessed["place"])
+    found.role = found.role or vendor_role({*vendor, *guessed, *chosen}, vendor)
+    if role_named(found.role).family in ("poi", "places"):
+        free = [column for column in columns if column.name not in chosen.values()]
+        details = {name: c for name, c in place_fields(free).items() if c not in vendor.values()}
+        guessed = guessed | details | vendor
+    for name, role in ROLES.items():
+        is_possible = found.role in (None, name) and set(chosen) <= set(role.fields)
+        if is_possible and role.recognise and (own := role.recognise(table, columns, guessed)) is not None:
+            found.role = name
+            return own
+    return guessed
+
+
+def _with_chosen(guessed: Fields, columns: list[Column], chosen: dict[str, str]) -> Fields:
+    """The guessed fields, overruled by those that the user chose. The hour goes by "start" until the end."""
+    fields = {
+        name: column
+        for name, column in guessed.items()
+        if column.name not in chosen.values() and name not in chosen
+    }
+    by_name = {column.name: column for column in columns}
+    for name, header in chosen.items():
+        if header:
+            column = by_name.get(header) or Column(header, Header.of(header), [])
+            fields["start" if name == "hour" else name] = column
+        elif name == "hour":
+            fields.pop("start", None)
+    return fields
+
+
+def _chosen_columns(table: Table, options: FileOptions) -> dict[str, str]:
+    """The user's choice of header for each field, spelled as the table spells it."""
+    spelled = {"": ""} | {header_key(header): header for header in table.headers}
+    for header in options.columns.values():
+        if header_key(header) not in spelled:
+            raise InputError(
+                f"{table.name}: no column is called '{header}'. It has {listed(table.headers, 15)}."
+            )
+    return {
+        name: header if header in table.headers else spelled[header_key(header)]
+        for name, header in options.columns.items()
+    }
+
+
+def _by_position(columns: list[Column], found: Recognition) -> Fields:
+    """With no header, only [date, hour,] origin, destination, count is clear enough to assume."""
+    kinds = [column.kind for column in columns]
+    layouts = {
+        ("date", "number"): ["date", "start"],
+        ("date", "clock"): ["date", "start"],
+        ("stamp",): ["start"],
+        ("date",): ["date"],
+        (): [],
+    }
+    if kinds[-3:] != ["text", "text", "number"] or tuple(kinds[:-3]) not in layouts:
+        return {}
+    names = [*layouts[tuple(kinds[:-3])], "origin", "destination", "count"]
+    found.notes.append(
+        f"there is no header, so the columns were taken as {listed(names).replace('start', 'hour')}."
+    )
+    return dict(zip(names, columns, strict=True))
+
+
+def _on_the_hour(column: Column, minutes: str = "00") -> bool:
+    """Whether the times mark periods, not the moments at which single trips began."""
+    if column.kind == "number":
+        return all(n in range(31) or n % 100 == 0 or (n * 24 + 1e-3) % 1 < 2e-3 for n in column.numbers)
+    clocks = [re.search(r"\d:(\d\d)(?::(\d\d))?", text) for text in column.filled]
+    return all(re.fullmatch(minutes, clock[1]) and clock[2] in (None, "00") for clock in clocks if clock)
+
+
+def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> None:
+    """Take a lone column of numbers as the count, and doubt a table that has several."""
+    if {"count", "departures", "arrivals", "end", "duration"} & set(fields):
+        return
+    if "start" in fields and not _on_the_hour(fields["start"]):
+        return
+    if not ({"origin", "destination"} <= set(fields) or {"place", "start"} <= set(fields)):
+        return
+    spare = [c for c in columns if c not in fields.values() and c.kind == "number" and c.header.words]
+    spare = [c for c in spare if not c.header.has("other", "latitude", "longitude", "year", "month", "day")]
+    spare = [c for c in spare if not c.is_money]
+    spare = [c for c in spare if not c.header.has("id") or c.header.words[0] in ("number", "num", "no")]
+    if len(spare) == 1:
+        fields["count"] = spare[0]
+        found.notes.append(f"the column '{spare[0].name}' was taken as the count.")
+    elif spare:
+        wanted = "the count" if "origin" in fields else "the departures or the arrivals"
+        found.doubt = f"any of {listed(repr(column.name) for column in spare)} could be {wanted}"
+
+
+def _question_vague_count(fields: Fields, found: Recognition) -> None:
+    """A "total" or a "value" may be a fare. Ask where rows look like trips, and note it where it is odd."""
+    count = fields["count"]
+    words = set(count.header.words)
+    definite = any(Header.of(word).has("count") and not Header.of(word).has("vague") for word in words)
+    is_unread = not found.role or found.role == "trips" or role_named(found.role).family == "places"
+    if definite or is_unread or not words & {"total", "totals", "sum", "value"}:
+        return
+    fractions = any(re.search(r"[.,](?!0+$)\d\d?$", text) for text in count.filled)
+    of_one_trip = bool(words & {"trip", "ride", "rental"})
+    time = fields.get("start")
+    off_the_hour = time is not None and not _on_the_hour(time)
+    by_period = time and {"hour", "hr", "hod", "stunde", "period", "interval"} & set(time.header.words)
+    if found.role == "hourly-flows" and time and not by_period:
+        has_cents = any(re.search(r"[.,]\d\d$", text) for text in count.filled)
+        by_chance = off_the_hour and len(time.filled) < _ROWS_TO_SHOW_PERIODS
+        signs = [fractions or has_cents, of_one_trip, count.header.unknown, off_the_hour, by_chance]
+        if sum(map(bool, signs)) > 1:
+            found.role = None
+            found.doubt = (
+                f"'{count.name}' could be a count of trips, or a figure about one trip such as its fare. "
+                "If each row is one trip, set the role to trips; if not, name the count"
+            )
+            return
+    if fractions or of_one_trip or count.header.unknown or off_the_hour:
+        found.notes.append(f"the column '{count.name}' was taken as the count.")
+
+
+def _rows_are_periods(fields: Fields) -> bool:
+    """Whether the count is of trips in a period, and not a figure about one trip such as its fare."""
+    count = fields["count"].header
+    of_one_trip = count.has("vague") or not {"passengers", "pax", "people", "persons"}.isdisjoint(count.words)
+    times = [fields[name] for name in ("start", "end") if name in fields]
+    if of_one_trip and {"end", "duration"} & set(fields):
+        return "duration" not in fields and all(_on_the_hour(time, "00|59") for time in times)
+    return _on_the_hour(times[0], r"\d[05]") or not (count.has("vague") or {"end", "duration"} & set(fields))
+
+
+def _role(fields: Fields, count_was_chosen: bool) -> str | None:
+    """The role that these fields imply among flows, totals and places, if any."""
+    if {"origin", "destination"} <= set(fields):
+        if "start" not in fields:
+            return "aggregate"
+        if "count" not in fields:
+            return "trips"
+        return "hourly-flows" if count_was_chosen or _rows_are_periods(fields) else "trips"
+    if "place" not in fields:
+        return None
+    sides = [side for side in ("departures", "arrivals") if side in fields]
+    if sides:
+        return "totals" if len(sides) == 2 else sides[0]
+    if "count" in fields and ("start" in fields or "latitude" not in fields):
+        return ROLE_OF_SIDE.get(fields["place"].header.side or "", ONE_SIDE)
+    if fields["place"].header.side:
+        return None  # trips with one end missing
+    listing = fields["place"].is_unique or "start" not in fields
+    return "places" if listing and {"latitude", "name"} & set(fields) else None
+
+
+def _headers_for(role: str | None, fields: Fields) -> dict[str, str]:
+    """The header of each field that the role has. With no role, all that were found."""
+    headers = {name: column.name for name, column in fields.items()}
+    if role is None:
+        return headers
+    if "start" in headers:
+        headers["hour"] = headers["start"]
+    if side := role_named(role).side:
+        own, other = ("departures", "arrivals") if side == "origin" else ("arrivals", "departures")
+        for name, stand_in in (("count", own), ("place", side)):
+            if stand_in in headers:
+                headers[name] = headers[stand_in]
+        if other in headers:
+            headers.setdefault("count", headers[other])
+    wanted = ROLES["departures" if role == ONE_SIDE else role].fields
+    return {name: headers[name] for name in wanted if name in headers}
