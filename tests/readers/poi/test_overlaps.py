@@ -2,16 +2,7 @@
 
 import pytest
 
-from tests.readers.poi.samples import (
-    NEXT_NOON,
-    OUTLINE,
-    A,
-    B,
-    notes,
-    received,
-    row,
-    table,
-)
+from tests.readers.poi.samples import NEXT_NOON, OUTLINE, A, B, C, notes, received, row, table
 
 
 @pytest.mark.parametrize("key", ["placekey", "safegraph_place_id"])
@@ -67,3 +58,56 @@ def test_equal_rows_are_left_alone_without_a_shared_polygon(read):
     assert received(read(table(*apart))) == received(read(table(*plus))) == {"a": 10, "b": 10}
     unknown = read(table(row("a"), row("b")))
     assert received(unknown) == {"a": 10, "b": 10} and "If they share a polygon" in notes(unknown)
+
+
+def test_the_visits_of_nested_parents_are_reported_once(read):
+    inside = [("mall", 100, ""), ("court", 50, "mall"), ("stall", 20, "court"), ("shoes", 9, "mall")]
+    alone = row("kiosk", 5, parent_placekey="absent")
+    dataset = read(table(*(row(poi, n, parent_placekey=parent) for poi, n, parent in inside), alone))
+    assert "left out 2 POIs (mall" in notes(dataset)
+    assert "had 100 visits; the rows kept inside report 29" in notes(dataset)  # 20 + 9
+
+
+def test_a_parent_is_that_of_the_week(read):
+    malls = [row(mall, n, day=day) for mall, n in (("old", 100), ("new", 70)) for day in (4, 11)]
+    shoes = row("shoes", 30, parent_placekey="old"), row("shoes", 30, day=11, parent_placekey="new")
+    dataset = read(table(*malls, *shoes))
+    assert received(dataset) == {"new": 70, "shoes": 30}
+    assert received(dataset, NEXT_NOON) == {"old": 100, "shoes": 30}
+
+
+def test_a_tenant_with_no_visits_leaves_its_parent(read):
+    assert received(read(table(row("mall", 100), row("shoes", 0, parent_placekey="mall")))) == {"mall": 100}
+
+
+@pytest.mark.parametrize(
+    ("polygon", "expected"),
+    [
+        ({"polygon_wkt": OUTLINE}, {"a": 10, "b": 10, "c": 10}),  # 30 / 3, since one outline is one place
+        ({"polygon_class": "SHARED_POLYGON"}, {"a": 15, "b": 15, "c": 30}),  # c is in another block group
+        ({"polygon_class": "OWNED_POLYGON"}, {"a": 30, "b": 30, "c": 30}),
+    ],
+)
+def test_equal_rows_are_divided_among_those_that_can_share_a_polygon(read, polygon, expected):
+    rows = (row(poi, 30, poi_cbg=group, **polygon) for poi, group in zip("abc", (A, A, B), strict=True))
+    dataset = read(table(*rows))
+    assert received(dataset) == expected and "If they share" not in notes(dataset)
+
+
+def test_only_equal_rows_of_one_block_group_are_doubted(read):
+    groups = {"a": A, "b": A, "c": B, "d": C, "e": C}
+    dataset = read(table(*(row(poi, poi_cbg=group) for poi, group in groups.items())))
+    assert "4 POIs (a, b" in notes(dataset) and "divided equally" not in notes(dataset)
+
+
+def test_each_polygon_is_divided_in_the_weeks_when_it_is_shared(read):
+    other = OUTLINE.replace("1", "2")
+    outlines = {4: [OUTLINE, OUTLINE, other, other], 11: [OUTLINE, other, other, other]}
+    rows = [
+        row(poi, 30, day=day, polygon_wkt=outline)
+        for day in outlines
+        for poi, outline in zip("abcd", outlines[day], strict=True)
+    ]
+    dataset = read(table(*rows))
+    assert received(dataset) == dict.fromkeys("abcd", 15)
+    assert received(dataset, NEXT_NOON) == {"a": 30, "b": 10, "c": 10, "d": 10}
