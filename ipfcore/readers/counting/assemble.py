@@ -38,14 +38,11 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
         match_id_column(reader, places.ids)
     lookup = PlaceLookup(reader for reader in readers if role_named(reader.role).lists_places)
     if collector.deferred and in_family(readers, "flows"):
-        count_without_sums(
-            collector.deferred, places, collector.used("origin") | collector.used("destination"), lookup
-        )
+        count_without_sums(collector.deferred, places, collector.used(), lookup)
     _require_flows(readers, collector, lookup)
     places, target = _described_places(places, scattered, collector, lookup, notes)
-    (origins, rows), (destinations, columns) = _origins_and_destinations(
-        readers, collector, places, target, notes
-    )
+    sides = _origins_and_destinations(readers, collector, places, target, notes)
+    (origins, rows), (destinations, columns) = sides
     shape = len(origins), len(destinations)
 
     given = _given_totals(collector, readers)
@@ -55,9 +52,8 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
         truth = collector.counts["truth"].pairs(rows, columns, shape, 1)
     if "aggregate" in collector.counts or timeless:
         kind = "aggregate" if "aggregate" in collector.counts else "truth"
-        aggregate = collector.counts[kind].pairs(
-            rows, columns, shape, 0 if timeless else _span(collector, kind)
-        )
+        span = 0 if timeless else _span(collector, kind)
+        aggregate = collector.counts[kind].pairs(rows, columns, shape, span)
     if given:
         departures, arrivals = (collector.counts[kind] for kind in given)
         hours = np.array(sorted(departures.hours | arrivals.hours), np.int64)
@@ -112,7 +108,7 @@ def _described_places(
     places: Places, scattered: Mask, collector: CountCollector, lookup: PlaceLookup, notes: list[str]
 ) -> tuple[Places, Ints]:
     """Every code's place, and the code that stands for it once spellings are merged."""
-    used = collector.used("origin") | collector.used("destination")
+    used = collector.used()
     if len(lookup.places):
         entries = lookup.entries(places)
         scattered |= np.append(lookup.scattered, False)[entries] & ~places.located
@@ -140,10 +136,9 @@ def _origins_and_destinations(
 ) -> list[tuple[Places, Ints]]:
     """The origins and the destinations, each with the position of every code."""
 
-    def used_on(*sides: str, among: list[TableReader] = readers) -> Mask:
-        """The places used on these sides, each under the code that stands for its spellings."""
-        codes = np.any([collector.used(side, among) for side in sides], axis=0)
-        return np.isin(np.arange(len(target)), target[codes])
+    def used(side: str | None = None, among: list[TableReader] = readers) -> Mask:
+        """The places used on one side or either, each under the code that stands for its spellings."""
+        return np.isin(np.arange(len(target)), target[collector.used(side, among)])
 
     def in_order(chosen: Mask) -> tuple[Places, Ints]:
         """The chosen places sorted by id, and the position of every code among them."""
@@ -154,10 +149,10 @@ def _origins_and_destinations(
         position[codes] = np.arange(len(codes))
         return places[codes], position[target]
 
-    flowing = used_on("origin", "destination", among=in_family(readers, "flows"))
-    totalled = used_on("origin", "destination", among=in_family(readers, "totals"))
+    flowing = used(among=in_family(readers, "flows"))
+    totalled = used(among=in_family(readers, "totals"))
     _compare_places(places, flowing, totalled, notes)
-    sends, receives = used_on("origin"), used_on("destination")
+    sends, receives = used("origin"), used("destination")
     if "truth" in collector.counts or (sends & receives).any():
         return [in_order(sends | receives)] * 2
     return [in_order(sends), in_order(receives)]

@@ -58,11 +58,11 @@ class CountCollector:
         used[codes] = True
         self._used[side, reader] = used
 
-    def used(self, side: str, among: Container[TableReader] | None = None) -> Mask:
-        """The codes used on one side, by all tables or by these."""
+    def used(self, side: str | None = None, among: Container[TableReader] | None = None) -> Mask:
+        """The codes used on one side or on either, by all tables or by these."""
         found = self._padded(np.zeros(0, bool))
         for (own_side, reader), codes in self._used.items():
-            if own_side == side and (among is None or reader in among):
+            if side in (None, own_side) and (among is None or reader in among):
                 found[: len(codes)] |= codes
         return found
 

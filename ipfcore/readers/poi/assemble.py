@@ -52,9 +52,8 @@ def assemble_pois(name: str, readers: list[TableReader], notes: list[str]) -> Da
     everyone = HomeVisitors.of(weeks, panel, notes)
     homes = everyone.where(is_kept[everyone.group])
     origins, kept_groups, rows = _sorted_by_id(described, homes.group)
-    pois, kept_pois, columns = _sorted_by_id(
-        _described_pois(patterns, by_role["places"], centres, notes), homes.poi
-    )
+    all_pois = _described_pois(patterns, by_role["places"], centres, notes)
+    pois, kept_pois, columns = _sorted_by_id(all_pois, homes.poi)
     shape = len(origins), len(pois)
     entries = homes.start, rows[homes.group], columns[homes.poi], homes.visitors
     aggregate = PairCounts.of(shape, *entries, span=WEEK)

@@ -62,11 +62,8 @@ def read_matrix(reader: TableReader, collector: CountCollector) -> None:
     untimed = np.zeros(len(row), np.int8)
     ends = [codes[0].astype(np.int32)[row], codes[1].astype(np.int32)[column]]
     counts = CountRows(untimed, untimed, ends, body[row, column, None])
-    collector.count_or_defer(
-        UncountedTable(
-            reader, counts, partial(_count_without, reader, collector, cells, merged, lines, codes)
-        )
-    )
+    count_without = partial(_count_without, reader, collector, cells, merged, lines, codes)
+    collector.count_or_defer(UncountedTable(reader, counts, count_without))
 
 
 def _count_without(
