@@ -65,3 +65,11 @@ def test_block_groups_take_their_names_and_centres_from_the_file(read):
     assert (list(homes.names), list(homes.longitude)) == (["Mill", "Quay"], [-77, -77.2])
     assert (list(pois.latitude), list(pois.longitude)) == ([37.2, 38], [-77.2, -78])
     assert "stands in for the position of 1 POI" in notes(dataset)
+
+
+def test_a_companions_row_belongs_to_the_date_on_its_clock(read):
+    home = at_home((A, 4, "10,2"), (B, 4, "10,8"), (A, 5, "10,0"), (B, 5, "10,0"))
+    late = home.replace("2024-03-04", "2024-03-04T23:00:00-05:00").replace(
+        "2024-03-05", "2024-03-05T00:00:00Z"
+    )
+    assert sent(read(table(row("cafe", 14)), late)) == {A: 12, B: 2}  # 6 x 0.8 to 4 x 0.2

@@ -111,3 +111,8 @@ def test_each_polygon_is_divided_in_the_weeks_when_it_is_shared(read):
     dataset = read(table(*rows))
     assert received(dataset) == dict.fromkeys("abcd", 15)
     assert received(dataset, NEXT_NOON) == {"a": 30, "b": 10, "c": 10, "d": 10}
+
+
+def test_equal_rows_in_different_polygons_are_not_called_shared(read):
+    apart = row("a", polygon_wkt=OUTLINE), row("b", polygon_wkt=OUTLINE.replace("1", "2"))
+    assert "polygon" not in notes(read(table(*apart)))
