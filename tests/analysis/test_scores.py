@@ -53,3 +53,8 @@ def test_tables_of_different_scales():
 def test_a_small_difference_counts_beside_a_large_cell(large, small):
     assert ipfcore.score([[large, small]], [[large, 2 * small]]).rmse / small == pytest.approx(0.5**0.5)
     assert ipfcore.score([[large, small]], [[large, 0]]).rmse / small == pytest.approx(0.5**0.5)
+
+
+@pytest.mark.parametrize("pair", [([4, 0, 2], [2, 1, 1]), ([2, 1, 1], [4, 0, 2])])
+def test_the_common_part_is_symmetric(pair):
+    assert ipfcore.score(*pair).common_part == pytest.approx(0.6)
