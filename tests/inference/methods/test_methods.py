@@ -6,7 +6,11 @@ import pytest
 import ipfcore
 from ipfcore.datasets.counts import PairCounts
 from ipfcore.datasets.hours import to_hour
+from ipfcore.inference import evidence
 from ipfcore.inference.methods import METHODS
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from tests.inference.methods.tables import FIRST, SECOND, along_a_road, totals_of, with_totals
 from tests.oracles import plain_ipf
 from tests.samples import crosstab, trips_frame
 
@@ -61,3 +65,53 @@ def test_no_method_depends_on_which_hour_a_trip_was_in(trips, method):
 def test_refusals(trips, hour, settings, message):
     with pytest.raises(ipfcore.InputError, match=message):
         ipfcore.infer(trips, hour, **settings)
+
+
+KM = np.array([0, 1, 3, 7, 12])
+FLOWS = np.random.default_rng(0).poisson(6, (2, 5, 5))
+
+
+def town(flows=FLOWS, km=KM):
+    return with_totals(flows.sum(axis=0), *map(totals_of, flows), origins=along_a_road(*km))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_method_depends_on_the_order_of_the_places(method):
+    order = [3, 0, 4, 2, 1]
+    first, second = (
+        ipfcore.infer(dataset, FIRST, method=method).matrix.toarray()
+        for dataset in (town(), town(FLOWS[:, order][:, :, order], KM[order]))
+    )
+    np.testing.assert_allclose(first[order][:, order], second, rtol=1e-4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_error_is_the_miss_on_the_hours_totals(method):
+    estimate = ipfcore.infer(town(), FIRST, method=method)
+    missed = np.abs(np.subtract(totals_of(estimate.matrix.toarray()), totals_of(FLOWS[0]))).sum()
+    assert estimate.error == pytest.approx(missed / FLOWS[0].sum(), abs=1e-9)
+    assert (estimate.method, estimate.hour) == (method, to_hour(FIRST))
+    assert estimate.status == ("baseline" if missed > 1e-6 else "converged")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_hour_with_no_trips_is_empty_whatever_the_method(method):
+    estimate = ipfcore.infer(town(FLOWS * [[[1]], [[0]]]), SECOND, method=method)
+    assert (estimate.status, estimate.error, estimate.matrix.sum()) == ("empty", 0, 0)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_only_methods_that_fill_every_pair_are_refused_on_a_large_table(monkeypatch, method):
+    monkeypatch.setattr(evidence, "MOST_DENSE_PAIRS", 24)
+    if method in ("smoothed", "gravity", "no-aggregate"):
+        with pytest.raises(ipfcore.InputError, match="25 pairs is over the limit"):
+            ipfcore.infer(town(), FIRST, method=method)
+    else:
+        assert ipfcore.infer(town(), FIRST, method=method).matrix.sum() == pytest.approx(FLOWS[0].sum())
+
+
+def test_methods_that_share_a_study_do_not_share_a_model():
+    study = Study(town())
+    for method in METHODS:
+        shared = study.estimate(FIRST, Settings(method=method)).matrix
+        assert (shared != ipfcore.infer(town(), FIRST, method=method).matrix).nnz == 0
