@@ -103,7 +103,7 @@ def test_pair_sums_over_very_many_hours_are_the_matrix_product(either_arithmetic
 
 def test_momentum_closes_a_boundary_case_that_plain_cycles_only_creep_towards(monkeypatch):
     # The aggregate has one trip from A to A and one from B to B. With x of the first in the first hour,
-    # that hour's totals put 1 + x of the second there too, so x = 0. After 200 plain cycles x is near 1/600.
+    # that hour's totals put 1 + x of the second there too, so x = 0. After 200 plain cycles x is near 1/800.
     monkeypatch.setattr(joint, "_MOST_CYCLES", 200)
     flows = np.array([[[0, 1], [1, 1]], [[1, 1], [1, 0]]])
     model = model_of(with_totals(flows.sum(axis=0), *map(totals_of, flows)))
