@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
-from ipfcore.figures.blocking_charts import calendar_figure
+from ipfcore.figures.calendar import calendar_figure
 from ipfcore.text import amount, counted
 from ipfcore.ui import blocking, shell, sidebar, widgets
 from ipfcore.ui.view import View

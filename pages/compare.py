@@ -66,7 +66,7 @@ def the_day(view: View) -> str:
         st.caption(caveat)
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        measure = state.tabs("Score", "score", {name: label for name, (label, _) in charts.MEASURES.items()})
+        measure = state.tabs("Score", "score", {name: each.label for name, each in charts.MEASURES.items()})
         widgets.chart(
             view.remember(("ranking", measure), lambda: charts.ranking(scores, measure)),
             "Bar chart of each method's mean score, best first",

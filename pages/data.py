@@ -8,7 +8,7 @@ from ipfcore.datasets.hours import day_label
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.examples import EXAMPLES, METRO_FILE
 from ipfcore.figures.maps.flows import totals_scene
-from ipfcore.figures.overview import timeline
+from ipfcore.figures.timeline import timeline
 from ipfcore.readers import ROLES, TEMPLATES
 from ipfcore.text import amount, counted
 from ipfcore.ui import downloads, maps, shell, sources, upload, widgets

@@ -1,9 +1,8 @@
 """What do the paper's simulations show?"""
 
-import pandas as pd
 import streamlit as st
 
-from ipfcore.figures.experiments import PANELS
+from ipfcore.figures.experiments import PANELS, results_table
 from ipfcore.poisson.experiments import DEFAULT_TRIALS, EXPERIMENTS, run_experiment
 from ipfcore.ui import shell, sources, state, widgets
 
@@ -61,9 +60,7 @@ def page() -> None:
     if outcome.note:
         st.info(outcome.note)
     with st.expander("The numbers"):
-        table = pd.DataFrame.from_dict(outcome.rows, orient="index").rename(
-            columns=lambda column: column.replace("_", " ")
-        )
+        table = results_table(outcome).rename(columns=lambda column: column.replace("_", " "))
         st.dataframe(table, alt="The experiment's results, one row for each case")
     widgets.how_it_works(EXPLANATION)
 

@@ -8,9 +8,9 @@ import streamlit as st
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
 from ipfcore.analysis.comparison import agreement, compare_hour
 from ipfcore.analysis.map_flows import MapFlows, select_flows
+from ipfcore.figures.bars import busiest_origins
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.flows import totals_scene
-from ipfcore.figures.overview import busiest_origins
 from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.inference.methods import METHODS
 from ipfcore.text import amount, counted

@@ -31,16 +31,22 @@ from ipfcore.wording.periods import window_phrase
 
 _TOP_FLOWS = 10
 _STYLE = """
-body{font:15px/1.45
-system-ui,Helvetica,Arial,sans-serif;color:#1e222c;background:#fff;max-width:52rem;margin:2rem auto;padding:0
-1rem} h1{font-size:1.7rem;margin:0}h2{font-size:1.1rem;margin:1.5rem 0 .4rem;break-after:avoid}p{margin:.4rem
-0} .lead{font-size:1.15rem}.small{color:#555b68;font-size:.85rem}.flag{border:2px solid;padding:.2rem
-.6rem;font-weight:600;display:inline-block} svg{width:100%;border:1px solid
-#d8dbe2;border-radius:6px}section,tr{break-inside:avoid}
-table{border-collapse:collapse;width:100%}td,th{padding:.2rem .5rem;border-bottom:1px solid
-#e3e5ea;text-align:left;overflow-wrap:anywhere}
-.figure{text-align:right;white-space:nowrap}.bar{height:.8rem;print-color-adjust:exact;-webkit-print-color-adjust:exact}
-@page{margin:15mm}@media print{html{font-size:12px}body{margin:0;font-size:11px;max-width:none}}
+body{font:15px/1.45 system-ui,Helvetica,Arial,sans-serif;color:#1e222c;background:#fff;
+max-width:52rem;margin:2rem auto;padding:0 1rem}
+h1{font-size:1.7rem;margin:0}
+h2{font-size:1.1rem;margin:1.5rem 0 .4rem;break-after:avoid}
+p{margin:.4rem 0}
+.lead{font-size:1.15rem}
+.small{color:#555b68;font-size:.85rem}
+.flag{border:2px solid;padding:.2rem .6rem;font-weight:600;display:inline-block}
+svg{width:100%;border:1px solid #d8dbe2;border-radius:6px}
+section,tr{break-inside:avoid}
+table{border-collapse:collapse;width:100%}
+td,th{padding:.2rem .5rem;border-bottom:1px solid #e3e5ea;text-align:left;overflow-wrap:anywhere}
+.figure{text-align:right;white-space:nowrap}
+.bar{height:.8rem;print-color-adjust:exact;-webkit-print-color-adjust:exact}
+@page{margin:15mm}
+@media print{html{font-size:12px}body{margin:0;font-size:11px;max-width:none}}
 """
 
 
@@ -48,32 +54,29 @@ def _paragraph(text: str, style: str = "") -> str:
     return f'<p class="{style}">{escape(text)}</p>'
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> str:
-    def cells(tag: str, values: Sequence[str]) -> str:
-        kinds = ("" if at < text_columns else "figure" for at in range(len(values)))
-        return (
-            "<tr>"
-            + "".join(
-                f'<{tag} class="{kind}">{escape(value)}</{tag}>'
-                for kind, value in zip(kinds, values, strict=True)
-            )
-            + "</tr>"
-        )
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """The first two columns are text; any others are set as figures. The header may be empty."""
 
-    return (
-        f"<table>{cells('th', header) if header else ''}{''.join(cells('td', row) for row in rows)}</table>"
-    )
+    def row(tag: str, values: Sequence[str]) -> str:
+        cells = "".join(
+            f'<{tag} class="{"" if at < 2 else "figure"}">{escape(value)}</{tag}>'
+            for at, value in enumerate(values)
+        )
+        return f"<tr>{cells}</tr>"
+
+    head = row("th", header) if header else ""
+    body = "".join(row("td", values) for values in rows)
+    return f"<table>{head}{body}</table>"
 
 
 def _map(study: Study, hour: int, settings: Settings, selection: FlowSelection) -> str:
+    """The flows as SVG with a legend and a caption, or the reason that there is no map."""
     dataset = study.dataset
     if not dataset.both_ends_located:
         return _paragraph(no_map_sentence(dataset), "small")
     map_flows = select_flows(study, hour, settings, replace(selection, areas=default_areas(dataset)))
-    scene, caption = (
-        flow_scene(dataset, make_viewport(dataset), map_flows),
-        drawn_sentence(dataset, map_flows),
-    )
+    scene = flow_scene(dataset, make_viewport(dataset), map_flows)
+    caption = drawn_sentence(dataset, map_flows)
     return (
         to_svg(scene, f"Map of the estimated flows. {caption}")
         + legend_html(scene)
@@ -82,6 +85,7 @@ def _map(study: Study, hour: int, settings: Settings, selection: FlowSelection) 
 
 
 def _top_flows(study: Study, hour: int, settings: Settings, selection: FlowSelection) -> str:
+    """A table of the largest flows, with intervals, truth and added links where there are any."""
     table = select_flows(study, hour, settings, selection).table().head(_TOP_FLOWS)
     shown = {
         "From": table["origin"],
@@ -94,23 +98,22 @@ def _top_flows(study: Study, hour: int, settings: Settings, selection: FlowSelec
         shown["Truth"] = table["truth"].map(amount)
     if "added" in table and table["added"].any():
         shown["Link"] = table["added"].map({True: "added: a guess", False: "in the aggregate"})
-    return _table(list(shown), zip(*shown.values(), strict=True), 2)
+    return _table(list(shown), zip(*shown.values(), strict=True))
 
 
 def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -> str:
+    """Each method's cosine to the truth as a bar, or a sentence that the truth is not known."""
     if study.truth(hour) is None:
         return _paragraph(
             "The true flows of this hour are not known, so the estimate's accuracy cannot be measured."
         )
-    rows, caveat = "", inflated_score_note(study, hour, settings)
-    for row in (
-        compare_hour(study, hour, settings, progress).sort_values("cosine", ascending=False).itertuples()
-    ):
-        name = (
-            f"<b>{escape(row.label)} (this briefing)</b>"
-            if row.method == settings.method
-            else escape(row.label)
-        )
+    rows = ""
+    caveat = inflated_score_note(study, hour, settings)
+    scores = compare_hour(study, hour, settings, progress).sort_values("cosine", ascending=False)
+    for row in scores.itertuples():
+        name = escape(row.label)
+        if row.method == settings.method:
+            name = f"<b>{name} (this briefing)</b>"
         colour = palette.method_colour(row.method)
         bar = f'<div class="bar" style="width:{row.cosine:.0%};background:{colour}"></div>'
         rows += (
@@ -125,44 +128,33 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
 
 
 def _repairs(study: Study, hour: int, settings: Settings, estimate: Estimate) -> str:
+    """What the repair did, and the first of the links that it chose."""
     if estimate.repair is None:
         return _paragraph("None was made.")
-    said = _paragraph(
-        "Repaired: "
-        f"{repair_sentence(study.dataset, estimate)} {STRATEGIES[estimate.repair.strategy].explanation}"
-    )
+    explanation = STRATEGIES[estimate.repair.strategy].explanation
+    said = _paragraph(f"Repaired: {repair_sentence(study.dataset, estimate)} {explanation}")
     if estimate.repair.fill:
         return said
     edges = edges_table(study, hour, settings)
-    more = _paragraph(f"The first {_TOP_FLOWS} are listed.", "small") * (len(edges) > _TOP_FLOWS)
-    return (
-        said
-        + _table(
-            ["Added from", "To"],
-            edges[["origin_name", "destination_name"]].head(_TOP_FLOWS).to_numpy().tolist(),
-            2,
-        )
-        + more
-    )
+    names = edges[["origin_name", "destination_name"]].head(_TOP_FLOWS).to_numpy().tolist()
+    more = _paragraph(f"The first {_TOP_FLOWS} are listed.", "small") if len(edges) > _TOP_FLOWS else ""
+    return said + _table(["Added from", "To"], names) + more
 
 
 def _caveats(
     study: Study, hour: int, settings: Settings, estimate: Estimate, dispersion: float | None
 ) -> str:
-    dataset, truth = study.dataset, study.truth(hour)
+    """A list of what the estimate and its intervals rest on, and of what reading left out."""
+    dataset = study.dataset
+    truth = study.truth(hour)
     said = ["These flows are inferred from totals and an aggregate. They were not observed."]
     if estimate.meets_totals:
         spread = choose_spread(study, hour, settings, dispersion)
         held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
-        measured = (
-            (
-                f" In this hour they held the truth for {percent(held / tested)} of "
-                f"{counted(tested, 'flow')} estimated at 1 or more."
-            )
-            if tested
-            else ""
-        )
-        said.append(f"The intervals rest on {spread.source}.{measured}")
+        said.append(f"The intervals rest on {spread.source}.")
+        if tested:
+            share, flows = percent(held / tested), counted(tested, "flow")
+            said[-1] += f" In this hour they held the truth for {share} of {flows} estimated at 1 or more."
     if METHODS[settings.method].beyond_paper:
         said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
     said += lesser_notes(estimate)
@@ -174,6 +166,7 @@ def _caveats(
 
 
 def _settings(study: Study, hour: int, settings: Settings) -> str:
+    """What it takes to repeat the estimate: the settings, the files' hashes and the version."""
     dataset = study.dataset
     rows = [
         ("Method", METHODS[settings.method].label),
@@ -188,13 +181,15 @@ def _settings(study: Study, hour: int, settings: Settings) -> str:
         *((record.name, f"SHA-256 {record.sha256}") for record in dataset.report.files),
         ("Made with", f"ipfcore {__version__}, after Chang, Koehler, Qu, Leskovec and Ugander (ICML 2024)"),
     ]
-    return f'<div class="small">{_table([], rows, 2)}</div>'
+    return f'<div class="small">{_table([], rows)}</div>'
 
 
 def briefing(
     study: Study, hour: int, settings: Settings, dispersion: float | None = None, progress: Progress = silent
 ) -> str:
-    dataset, estimate = study.dataset, study.estimate(hour, settings, progress)
+    """The whole page as HTML. An empty hour raises `InputError`."""
+    dataset = study.dataset
+    estimate = study.estimate(hour, settings, progress)
     if estimate.status == "empty":
         raise InputError(
             f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. "
@@ -211,17 +206,17 @@ def briefing(
         "Settings": _settings(study, hour, settings),
     }
     title = escape(f"Who went where: {dataset.name}")
+    simulated = "Simulated data: nothing here describes real travel."
     body = [
         f"<h1>{title}</h1>",
-        _paragraph("Simulated data: nothing here describes real travel.", "flag") * dataset.simulated,
+        _paragraph(simulated, "flag") if dataset.simulated else "",
         _paragraph(flows_headline(dataset, hour, select_flows(study, hour, settings, selection)), "lead"),
         _paragraph(estimate.warning, "flag") if estimate.warning else "",
         _map(study, hour, settings, selection),
         *(f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections.items()),
     ]
     head = (
-        '<meta charset="utf-8"><meta name="viewport" '
-        f'content="width=device-width"><title>{title}</title><link rel="icon" '
-        f'href="data:,"><style>{_STYLE}</style>'
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        f'<title>{title}</title><link rel="icon" href="data:,"><style>{_STYLE}</style>'
     )
     return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>\n'

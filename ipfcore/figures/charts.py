@@ -1,38 +1,57 @@
 """What every Plotly figure shares."""
 
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
+from ipfcore.types import Floats
+
+PlotlyOptions = dict[str, object]
+"""Properties of an axis, a trace or a layout, under Plotly's names."""
+
+LOG_AXIS = {"type": "log", "exponentformat": "power"}
 _LONGEST_NAME = 28
 
 
-def safe(text: str) -> str:
+def escaped(text: str) -> str:
     """Users' text for ticks and hover labels, where Plotly would read HTML."""
     return escape(text, quote=False)
 
 
-def short(text: str, length: int = _LONGEST_NAME) -> str:
-    return safe(text if len(text) <= length else text[: length - 1].rstrip() + "…")
+def tick_label(text: str, length: int = _LONGEST_NAME) -> str:
+    """Users' text, cut to `length` characters and escaped."""
+    return escaped(text if len(text) <= length else text[: length - 1].rstrip() + "…")
 
 
-def chart(traces: list[Any], x: str, y: str, height: int = 320, **layout: Any) -> go.Figure:
+def chart(
+    traces: Sequence[go.Scatter | go.Bar], x_title: str, y_title: str, height: int = 320, **layout: Any
+) -> go.Figure:
     """A figure with titled axes and its legend above it."""
     figure = go.Figure(traces)
     figure.update_layout(
         height=height,
         margin={"l": 10, "r": 15, "t": 10, "b": 10},
         legend={"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
-        xaxis={"title": x, "automargin": True},
-        yaxis={"title": y, "automargin": True},
+        xaxis={"title": x_title, "automargin": True},
+        yaxis={"title": y_title, "automargin": True},
     )
     return figure.update_layout(**layout)
 
 
 def line(
-    x: Any, y: Any, name: str, colour: str, dash: str = "solid", symbol: str | None = None, **more: Any
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str,
+    colour: str,
+    dash: str = "solid",
+    symbol: str | None = None,
+    **more: Any,
 ) -> go.Scatter:
+    """A line, with a marker at each point if `symbol` is given."""
     marker = {"symbol": symbol, "size": 7} if symbol else None
     mode = "lines+markers" if symbol else "lines"
     return go.Scatter(
@@ -46,14 +65,31 @@ def line(
     )
 
 
-def named_axis(names: list[str]) -> dict[str, Any]:
+def markers(
+    x: ArrayLike | None, y: ArrayLike | None, marker: Mapping[str, object], **more: Any
+) -> go.Scatter:
+    """Points with no line between them."""
+    return go.Scatter(x=x, y=y, mode="markers", marker=marker, **more)
+
+
+def named_axis(names: list[str], length: int = _LONGEST_NAME) -> PlotlyOptions:
     """An axis that lists names from the top down at positions 0, 1, 2 and so on."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names]}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [tick_label(name, length) for name in names]}
     return {**ticks, "range": [len(names) - 0.4, -0.6], "zeroline": False, "automargin": True}
 
 
-def error_bars(values: Any, low: Any, high: Any, colour: str) -> dict[str, Any]:
+def error_bars(values: Floats, low: Floats, high: Floats, colour: str) -> PlotlyOptions:
+    """Bars from `low` to `high`, for a trace's `error_x` or `error_y`."""
     return {"array": high - values, "arrayminus": values - low, "color": colour, "thickness": 1.3, "width": 0}
 
 
-LOG_AXIS = {"type": "log", "exponentformat": "power"}
+def above_zero(errors: Floats) -> Floats:
+    """Errors with their zeros raised to a tiny value, so that a log axis can show them."""
+    return np.maximum(errors, 1e-11 * errors.max() or 1e-12)
+
+
+def log_axis(decades: float) -> PlotlyOptions:
+    """A few ticks, each written in full: Plotly's own are bare digits between the powers of ten."""
+    if decades > 2.5:
+        return {**LOG_AXIS, "dtick": int(decades // 5) + 1}
+    return {"type": "log", "dtick": "D2", "tickformat": ",~g"}

@@ -1,13 +1,12 @@
 """Charts for the model checks."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
 from ipfcore.figures import palette
-from ipfcore.figures.charts import chart, error_bars, named_axis, safe, short
+from ipfcore.figures.charts import chart, error_bars, escaped, markers, named_axis, tick_label
 from ipfcore.poisson.factors import Factors
 from ipfcore.types import Floats
 
@@ -15,39 +14,34 @@ _EACH_END = 9
 _FLOWS = 12
 
 
-def factor_chart(factors: Factors, labels: Any, dispersion: float) -> go.Figure:
+def factor_chart(factors: Factors, labels: NDArray[np.object_], dispersion: float) -> go.Figure:
     """The places most surely above usual, and those most surely below."""
     low, high = factors.interval(dispersion=dispersion)
     shown = np.union1d(np.argsort(-low)[:_EACH_END], np.argsort(high)[:_EACH_END])
     shown = shown[np.argsort(-factors.values[shown])]
-    values, low, high, names = (
-        factors.values[shown],
-        low[shown],
-        high[shown],
-        labels[factors.positions[shown]],
-    )
+    values, low, high = factors.values[shown], low[shown], high[shown]
+    names = labels[factors.positions[shown]]
     groups = (
         ("busier", palette.BUSIER, "triangle-up", low > 1),
         ("within noise", palette.NEUTRAL, "circle", (low <= 1) & (high >= 1)),
         ("quieter", palette.QUIETER, "triangle-down", high < 1),
     )
     traces = [
-        go.Scatter(
-            x=values[chosen],
-            y=np.flatnonzero(chosen),
-            mode="markers",
+        markers(
+            values[chosen],
+            np.flatnonzero(chosen),
+            {"color": colour, "symbol": symbol, "size": 10},
             name=name,
-            marker={"color": colour, "symbol": symbol, "size": 10},
             error_x=error_bars(values[chosen], low[chosen], high[chosen], colour),
-            text=[safe(each) for each in names[chosen]],
+            text=[escaped(each) for each in names[chosen]],
             hovertemplate="%{text}: %{x:.2f}<extra></extra>",
         )
         for name, colour, symbol, chosen in groups
         if chosen.any()
     ]
-    span = np.log10(
-        [max(min(low.min(), 0.5), values.min() / 30), min(max(high.max(), 2), values.max() * 30)]
-    ) + np.array([-0.1, 0.1])
+    least = max(min(low.min(), 0.5), values.min() / 30)
+    most = min(max(high.max(), 2), values.max() * 30)
+    span = np.log10([least, most]) + np.array([-0.1, 0.1])
     ticks = [0.001, 0.01, 0.1, 0.3, 1, 3, 10, 100, 1000] if np.ptp(span) < 5 else [1e-6, 0.001, 1, 1000]
     axis = {
         "type": "log",
@@ -64,33 +58,32 @@ def factor_chart(factors: Factors, labels: Any, dispersion: float) -> go.Figure:
 def interval_chart(table: pd.DataFrame, noun: str) -> go.Figure:
     """The largest flows of a `MapFlows.table()`, with their intervals and any truth."""
     top = table.head(_FLOWS)
-    rank, values = np.arange(len(top)), top["estimate"].to_numpy()
+    rank = np.arange(len(top))
+    values = top["estimate"].to_numpy()
     bars = error_bars(
         values, np.minimum(top["low"], values), np.maximum(top["high"], values), palette.ESTIMATE
     )
     traces = [
-        go.Scatter(
-            x=values,
-            y=rank,
-            mode="markers",
+        markers(
+            values,
+            rank,
+            {"color": palette.ESTIMATE, "size": 9},
             name="estimate and 90% interval",
-            marker={"color": palette.ESTIMATE, "size": 9},
             error_x=bars,
             hoverinfo="x",
         )
     ]
     if "truth" in top:
         traces.append(
-            go.Scatter(
-                x=top["truth"],
-                y=rank,
-                mode="markers",
+            markers(
+                top["truth"],
+                rank,
+                {"color": palette.TRUTH, "symbol": "x", "size": 9},
                 name="truth",
-                marker={"color": palette.TRUTH, "symbol": "x", "size": 9},
                 hoverinfo="x",
             )
         )
-    names = [f"{short(row.origin, 26)} → {short(row.destination, 26)}" for row in top.itertuples()]
+    names = [f"{tick_label(row.origin, 26)} → {tick_label(row.destination, 26)}" for row in top.itertuples()]
     return chart(
         traces,
         f"{noun}s",
@@ -102,6 +95,7 @@ def interval_chart(table: pd.DataFrame, noun: str) -> go.Figure:
 
 
 def residual_chart(bands: pd.DataFrame) -> go.Figure:
+    """The mean Pearson residual in each band of distance, with its margin."""
     points = go.Scatter(
         x=bands["km"],
         y=bands["residual"],
@@ -119,6 +113,7 @@ def residual_chart(bands: pd.DataFrame) -> go.Figure:
 
 
 def stationarity_chart(ratios: Floats) -> go.Figure:
+    """A histogram of each pair's summed hours over its aggregate."""
     pairs, edges = np.histogram(np.minimum(ratios, 2), np.linspace(-0.025, 2.025, 42))
     bars = go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=pairs, marker_color=palette.ESTIMATE)
     return chart([bars], "summed hours ÷ aggregate (2 and over together)", "pairs", 220, bargap=0.08)

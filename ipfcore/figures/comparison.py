@@ -1,5 +1,7 @@
 """Charts that compare methods with each other and with the truth."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,15 +12,21 @@ from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.figures import palette
-from ipfcore.figures.charts import LOG_AXIS, chart, line, safe
+from ipfcore.figures.charts import LOG_AXIS, chart, escaped, line, markers
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import Gravity
 from ipfcore.text import amount
 
+
+class Measure(NamedTuple):
+    label: str
+    axis_title: str
+
+
 MEASURES = {
-    "cosine": ("Cosine", "cosine to the truth (1 is perfect)"),
-    "common_part": ("Common part", "common part of commuters (1 is perfect)"),
-    "rmse": ("RMSE", "RMSE per pair (0 is perfect)"),
+    "cosine": Measure("Cosine", "cosine to the truth (1 is perfect)"),
+    "common_part": Measure("Common part", "common part of commuters (1 is perfect)"),
+    "rmse": Measure("RMSE", "RMSE per pair (0 is perfect)"),
 }
 MOST_POINTS = 2500
 _DASHES = {"week": "dash", "day": "dot"}
@@ -40,7 +48,7 @@ def ranking(table: pd.DataFrame, measure: str, axis: str | None = None) -> go.Fi
     )
     return chart(
         [bars],
-        axis or f"mean {MEASURES[measure][1]}",
+        axis or f"mean {MEASURES[measure].axis_title}",
         "",
         90 + 27 * len(means),
         xaxis={"range": [0, 1.15 * means[measure].max()]},
@@ -48,7 +56,7 @@ def ranking(table: pd.DataFrame, measure: str, axis: str | None = None) -> go.Fi
 
 
 def hourly(scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
-    """Methods on other windows than the chosen one start hidden; the legend shows them."""
+    """Each method's score by hour. Those on another window start hidden in the legend, except IPF."""
     traces = [
         line(
             rows["hour"] % 24,
@@ -62,26 +70,28 @@ def hourly(scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
         for (label, method, own), rows in scores.groupby(["label", "method", "window"], sort=False)
     ]
     legend = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"}
-    return chart(traces, "hour of the day", MEASURES[measure][1], 400, legend=legend, xaxis={"dtick": 2})
+    return chart(
+        traces, "hour of the day", MEASURES[measure].axis_title, 400, legend=legend, xaxis={"dtick": 2}
+    )
 
 
 def against_truth(dataset: Dataset, estimate: sparse.csr_array, truth: sparse.csr_array) -> go.Figure:
-    """The pairs that are largest in either."""
+    """Estimated against true flows, for the pairs that are largest in either."""
     either = estimate.maximum(truth)
     top = np.argsort(-either.data, kind="stable")[:MOST_POINTS]
     rows, columns = cell_rows(either)[top], either.indices[top]
     names = [
-        safe(f"{start} → {end}")
+        escaped(f"{start} → {end}")
         for start, end in zip(dataset.origins.labels[rows], dataset.destinations.labels[columns], strict=True)
     ]
-    reach, noun = float(either.data.max(initial=1)), dataset.words.trip
-    points = go.Scatter(
-        x=values_at(truth, rows, columns),
-        y=values_at(estimate, rows, columns),
-        mode="markers",
+    reach = float(either.data.max(initial=1))
+    noun = dataset.words.trip
+    points = markers(
+        values_at(truth, rows, columns),
+        values_at(estimate, rows, columns),
+        {"color": palette.translucent(palette.ESTIMATE, 0.4), "size": 6},
         name="a pair of places",
         text=names,
-        marker={"color": palette.translucent(palette.ESTIMATE, 0.4), "size": 6},
         hovertemplate="%{text}<br>truth %{x}, estimate %{y:.2f}<extra></extra>",
     )
     return chart(
@@ -125,13 +135,13 @@ def lengths(dataset: Dataset, tables: dict[str, sparse.csr_array]) -> go.Figure:
 
 
 def gravity_curve(model: Gravity, noun: str) -> go.Figure:
+    """The aggregate's mean flow per pair in each band of distance, and the curve fitted to it."""
     seen = model.observed > 0
-    points = go.Scatter(
-        x=model.band_km[seen],
-        y=model.observed[seen],
-        mode="markers",
+    points = markers(
+        model.band_km[seen],
+        model.observed[seen],
+        {"color": palette.AGGREGATE, "size": 6},
         name="the aggregate",
-        marker={"color": palette.AGGREGATE, "size": 6},
     )
     curve = line(
         model.band_km[seen],
@@ -143,27 +153,29 @@ def gravity_curve(model: Gravity, noun: str) -> go.Figure:
 
 
 def by_window(scores: pd.DataFrame) -> go.Figure:
+    """Each method's mean cosine with each aggregation window."""
+    means = scores.groupby(["method", "window"], sort=False)["cosine"].mean().reset_index()
     traces = [
-        go.Scatter(
-            x=rows["cosine"],
-            y=[WINDOWS[window].label for window in rows["window"]],
-            mode="markers",
-            name=METHODS[method].full_label,
-            marker={
+        markers(
+            rows["cosine"],
+            [WINDOWS[window].label for window in rows["window"]],
+            {
                 "color": palette.method_colour(method),
                 "symbol": palette.method_symbol(method),
                 "size": 12,
             },
+            name=METHODS[method].full_label,
         )
-        for method, rows in scores.groupby(["method", "window"], sort=False)["cosine"]
-        .mean()
-        .reset_index()
-        .groupby("method")
+        for method, rows in means.groupby("method")
     ]
-    return chart(traces, f"mean {MEASURES['cosine'][1]}", "window", 360, yaxis={"autorange": "reversed"})
+    return chart(
+        traces, f"mean {MEASURES['cosine'].axis_title}", "window", 360, yaxis={"autorange": "reversed"}
+    )
 
 
 def by_threshold(scores: pd.DataFrame) -> go.Figure:
+    """Each method's mean cosine as more of the small counts are suppressed."""
+    means = scores.groupby(["method", "threshold"])["cosine"].mean().reset_index()
     traces = [
         line(
             [f"{value:,g}" if value else "none" for value in rows["threshold"]],
@@ -172,10 +184,7 @@ def by_threshold(scores: pd.DataFrame) -> go.Figure:
             palette.method_colour(method),
             symbol=palette.method_symbol(method),
         )
-        for method, rows in scores.groupby(["method", "threshold"])["cosine"]
-        .mean()
-        .reset_index()
-        .groupby("method")
+        for method, rows in means.groupby("method")
     ]
     return chart(
         traces, "counts suppressed below", "mean cosine to the truth", 360, xaxis={"type": "category"}

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ipfcore.figures import palette
-from ipfcore.figures.charts import LOG_AXIS, chart, error_bars, line
+from ipfcore.figures.charts import LOG_AXIS, chart, error_bars, line, markers
 from ipfcore.poisson.experiments import Outcome
 
 Panels = dict[str, go.Figure]
@@ -19,11 +19,13 @@ _AXES = {
 }
 
 
-def _table(outcome: Outcome) -> pd.DataFrame:
+def results_table(outcome: Outcome) -> pd.DataFrame:
+    """One row for each case of the experiment."""
     return pd.DataFrame.from_dict(outcome.rows, orient="index")
 
 
-def _banded(table: pd.DataFrame, x: str, measure: str, axis: str) -> go.Figure:
+def _line_with_band(table: pd.DataFrame, x: str, measure: str, axis: str) -> go.Figure:
+    """A measure against the column `x`, in a band from its `_low` to its `_high` column."""
     edge = np.append(table[f"{measure}_high"], table[f"{measure}_low"][::-1])
     band = go.Scatter(
         x=np.append(table[x], table[x][::-1]),
@@ -44,26 +46,25 @@ def _banded(table: pd.DataFrame, x: str, measure: str, axis: str) -> go.Figure:
 
 
 def _regression(outcome: Outcome) -> Panels:
+    """For each example trial, IPF's factors and the true ones against Poisson regression's."""
     panels = {}
     for case, found in outcome.examples.items():
         bars = error_bars(
             found["ipf"], found["low"], found["high"], palette.translucent(palette.ESTIMATE, 0.35)
         )
         traces = [
-            go.Scatter(
-                x=found["regression"],
-                y=found["ipf"],
-                mode="markers",
+            markers(
+                found["regression"],
+                found["ipf"],
+                {"color": palette.ESTIMATE, "size": 5},
                 name="IPF, with 95% interval",
-                marker={"color": palette.ESTIMATE, "size": 5},
                 error_y=bars,
             ),
-            go.Scatter(
-                x=found["regression"],
-                y=found["true"],
-                mode="markers",
+            markers(
+                found["regression"],
+                found["true"],
+                {"color": palette.TRUTH, "symbol": "x", "size": 5},
                 name="true factor",
-                marker={"color": palette.TRUTH, "symbol": "x", "size": 5},
             ),
         ]
         panels[f"One {case} trial"] = chart(traces, "factor from Poisson regression", "factor", 400)
@@ -71,9 +72,10 @@ def _regression(outcome: Outcome) -> Panels:
 
 
 def _sparsity(outcome: Outcome) -> Panels:
-    table = _table(outcome)
+    """Half-steps, the paper's bound and the error, as more of the pairs go unused."""
+    table = results_table(outcome)
     steps, bound, error = (
-        _banded(table, "sparsity", measure, "share of pairs unused")
+        _line_with_band(table, "sparsity", measure, "share of pairs unused")
         for measure in ("iterations", "bound", "l2_error")
     )
     error.add_trace(
@@ -87,25 +89,25 @@ def _sparsity(outcome: Outcome) -> Panels:
 
 
 def _misspecification(outcome: Outcome) -> Panels:
-    table, panels = _table(outcome), {}
+    """The error and the match under each kind of noise, beside the paper's figures."""
+    table = results_table(outcome)
+    panels = {}
     names = [name.replace("-binomial-", " binomial, γ = ").capitalize() for name in table.index]
     for title, measure in (("Error in the factors", "l2_error"), ("Match with the counts", "cosine")):
         bars = error_bars(table[measure], table[f"{measure}_low"], table[f"{measure}_high"], palette.ESTIMATE)
         traces = [
-            go.Scatter(
-                x=table[measure],
-                y=names,
-                mode="markers",
+            markers(
+                table[measure],
+                names,
+                {"color": palette.ESTIMATE, "size": 9},
                 name="simulated here",
-                marker={"color": palette.ESTIMATE, "size": 9},
                 error_x=bars,
             ),
-            go.Scatter(
-                x=table[f"paper_{measure}"],
-                y=names,
-                mode="markers",
+            markers(
+                table[f"paper_{measure}"],
+                names,
+                {"color": palette.NEUTRAL, "symbol": "diamond-open", "size": 14, "line": {"width": 2}},
                 name="the paper",
-                marker={"color": palette.NEUTRAL, "symbol": "diamond-open", "size": 14, "line": {"width": 2}},
             ),
         ]
         panels[title] = chart(traces, _AXES[measure], "", yaxis={"autorange": "reversed"})
@@ -113,10 +115,11 @@ def _misspecification(outcome: Outcome) -> Panels:
 
 
 def _interaction(outcome: Outcome) -> Panels:
+    """The match and the error as each of the two distance terms varies."""
     terms = {"alpha": ("α", "α, the power of distance"), "beta": ("β", "β, the decay with distance")}
-    table = _table(outcome)
+    table = results_table(outcome)
     return {
-        f"{title} as {letter} varies": _banded(table[table["term"] == term], "value", measure, axis)
+        f"{title} as {letter} varies": _line_with_band(table[table["term"] == term], "value", measure, axis)
         for title, measure in (("Match", "cosine"), ("Error", "l2_error"))
         for term, (letter, axis) in terms.items()
     }

@@ -1,5 +1,8 @@
-"""One colour for each meaning. All are mid-tones, so one palette serves light and dark backgrounds, and each
-meaning also has a shape, a dash or a label of its own."""
+"""One colour for each meaning.
+
+All are mid-tones, so one palette serves light and dark backgrounds.
+Each meaning also has a shape, a dash or a label of its own.
+"""
 
 ESTIMATE = "#2a86d0"
 TRUTH = "#dd9200"
@@ -36,9 +39,11 @@ def method_symbol(method: str) -> str:
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:
+    """Red, green, blue and opacity from 0 to 255, for pydeck."""
     return [*bytes.fromhex(colour[1:]), round(255 * opacity)]
 
 
 def translucent(colour: str, opacity: float) -> str:
+    """The colour as CSS with this opacity, for Plotly."""
     red, green, blue, _ = rgba(colour)
     return f"rgba({red},{green},{blue},{opacity})"

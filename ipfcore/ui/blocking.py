@@ -12,9 +12,8 @@ from ipfcore.balancing.diagnosis import BlockingSet
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.exporting.spreadsheet import to_csv
-from ipfcore.figures.blocking_charts import shortfall_figure
-from ipfcore.figures.convergence import before_and_after
 from ipfcore.figures.maps.blocking import MOST_EDGES, blocking_scene, repair_scene
+from ipfcore.figures.repairs import before_and_after, shortfall_figure
 from ipfcore.inference.blocked_message import MANY_SETS, blocking_sentence, sets_summary
 from ipfcore.text import amount, counted, listed, percent
 from ipfcore.ui import downloads, long_repairs, maps, sidebar, state, widgets

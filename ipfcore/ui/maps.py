@@ -9,12 +9,12 @@ import streamlit as st
 
 from ipfcore.analysis.map_flows import FlowSelection, MapFlows
 from ipfcore.analysis.zoning import default_areas
+from ipfcore.figures.bars import largest_flows
 from ipfcore.figures.maps.deck import to_deck
 from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.svg import legend_html
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.figures.overview import largest_flows
 from ipfcore.ui import screen, state, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import drawn_sentence, no_map_sentence

@@ -1,16 +1,14 @@
-"""The calendar of verdicts, and a repair's shortfall closing."""
+"""The calendar that shows which hours are blocked."""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.hours import hour_label, to_datetime
 from ipfcore.figures import palette
-from ipfcore.figures.charts import chart, line
+from ipfcore.figures.charts import chart, markers
 from ipfcore.text import amount, counted
 
-_MOST_POINTS = 1000
 _STYLES = {
     "converged": ("circle", palette.translucent(palette.ESTIMATE, 0.55), 6),
     "boundary": ("circle-open", palette.AGGREGATE, 7),
@@ -20,23 +18,23 @@ _STYLES = {
 }
 
 
+def _tip(hour: int, status: str, shortfall: float, total: float, noun: str) -> str:
+    heading = f"{hour_label(hour)}: {status}"
+    if status != "blocked":
+        return heading
+    return f"{heading}<br>{amount(shortfall)} of {counted(total, noun)} cannot be placed"
+
+
 def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int = 450) -> go.Figure:
     """Each point's `customdata` is its hour. Blocked hours are sized by their shortfall."""
-    traces, worst = [], hours["shortfall"].max() or 1
+    traces = []
+    worst = hours["shortfall"].max() or 1
     steady = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
     for status, (symbol, colour, size) in _STYLES.items():
         rows = hours[hours["status"] == status]
         if rows.empty:
             continue
-        tips = [
-            f"{hour_label(row.hour)}: {status}"
-            + (
-                f"<br>{amount(row.shortfall)} of {counted(row.total, noun)} cannot be placed"
-                if status == "blocked"
-                else ""
-            )
-            for row in rows.itertuples()
-        ]
+        tips = [_tip(row.hour, status, row.shortfall, row.total, noun) for row in rows.itertuples()]
         marker = {
             "symbol": symbol,
             "color": colour,
@@ -45,11 +43,10 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
             "line": {"width": 0 if "open" not in symbol else 1.2},
         }
         traces.append(
-            go.Scatter(
-                x=rows["hour"] // 24,
-                y=rows["hour"] % 24,
-                mode="markers",
-                marker=marker,
+            markers(
+                rows["hour"] // 24,
+                rows["hour"] % 24,
+                marker,
                 name=status,
                 text=tips,
                 hoverinfo="text",
@@ -93,30 +90,4 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
         y0=hour - 0.58,
         y1=hour + 0.58,
         line={"color": palette.NEUTRAL, "width": 2.5},
-    )
-
-
-def shortfall_figure(fixed: Repair, rounds_done: int, noun: str) -> go.Figure:
-    left = [fixed.before.shortfall, *(each.shortfall for each in fixed.rounds)]
-    shown = np.unique(np.linspace(0, len(left) - 1, _MOST_POINTS).round().astype(int))
-    traces = [
-        line(shown.tolist(), np.take(left, shown).tolist(), "", palette.BLOCKED, line_shape="hv"),
-        go.Scatter(
-            x=[rounds_done],
-            y=[left[rounds_done]],
-            mode="markers",
-            marker={"size": 12, "color": palette.BLOCKED},
-            name="now",
-            cliponaxis=False,
-        ),
-    ]
-    whole = {"dtick": 1} if len(left) < 12 else {}
-    return chart(
-        traces,
-        "round",
-        f"unplaced {noun}s",
-        190,
-        showlegend=False,
-        xaxis=whole,
-        yaxis={"rangemode": "tozero"},
     )

@@ -1,0 +1,56 @@
+"""Bar charts that stand in for a map where places lack coordinates."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.figures import palette
+from ipfcore.figures.charts import chart, escaped, named_axis
+from ipfcore.text import amount
+from ipfcore.types import Floats
+
+_BARS = 18
+
+
+def _bars(names: list[str], values: Floats, colour: str, axis: str, name_length: int) -> go.Figure:
+    """Horizontal bars from the top down, each labelled with its value."""
+    bars = go.Bar(
+        x=values,
+        y=list(range(len(names))),
+        orientation="h",
+        marker_color=colour,
+        text=[amount(value) for value in values],
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=[escaped(name) for name in names],
+        hoverinfo="text",
+    )
+    return chart(
+        [bars], axis, "", 110 + 21 * len(names), yaxis=named_axis(names, name_length), margin={"r": 45}
+    )
+
+
+def largest_flows(dataset: Dataset, map_flows: MapFlows) -> go.Figure:
+    """Flows on links that a repair added are marked "(added)"."""
+    top = map_flows.table().head(_BARS)
+    view = map_flows.selection.view
+    colour = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}.get(view, palette.ESTIMATE)
+    measure = "estimate less truth" if view == "difference" else view
+    names = [f"{row.origin} → {row.destination}" for row in top.itertuples()]
+    if "added" in top:
+        names = [
+            f"(added) {name}" if added else name for name, added in zip(names, top["added"], strict=True)
+        ]
+    return _bars(names, top["value"].to_numpy(), colour, f"{dataset.words.unit(view)}s ({measure})", 68)
+
+
+def busiest_origins(dataset: Dataset, departures: Floats) -> go.Figure:
+    top = np.argsort(-departures, kind="stable")[:_BARS]
+    return _bars(
+        list(dataset.origins.labels[top]),
+        departures[top],
+        palette.NEUTRAL,
+        f"departures ({dataset.words.trip}s)",
+        40,
+    )
