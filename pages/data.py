@@ -7,7 +7,7 @@ from ipfcore.datasets.examples.metro import metro_zip
 from ipfcore.datasets.hours import day_label
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.examples import EXAMPLES, METRO_FILE
-from ipfcore.figures.maps.flows import totals_scene
+from ipfcore.figures.maps.places import totals_scene
 from ipfcore.figures.timeline import timeline
 from ipfcore.readers import ROLES, TEMPLATES
 from ipfcore.text import amount, counted

@@ -10,7 +10,7 @@ from ipfcore.analysis.intervals import choose_spread, covered
 from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
-from ipfcore.figures.maps.flows import factor_scene
+from ipfcore.figures.maps.places import factor_scene
 from ipfcore.text import counted
 from ipfcore.ui import maps, shell, state, widgets
 from ipfcore.ui.view import View

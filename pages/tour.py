@@ -10,7 +10,7 @@ from ipfcore.analysis.comparison import agreement, compare_hour
 from ipfcore.analysis.map_flows import MapFlows, select_flows
 from ipfcore.figures.bars import busiest_origins
 from ipfcore.figures.comparison import ranking
-from ipfcore.figures.maps.flows import totals_scene
+from ipfcore.figures.maps.places import totals_scene
 from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.inference.methods import METHODS
 from ipfcore.text import amount, counted

@@ -2,14 +2,14 @@
 
 import base64
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import pydeck as pdk
 from pydeck.bindings.json_tools import serialize
 
+from ipfcore.figures.maps.projection import to_degrees
 from ipfcore.figures.maps.scene import SHAPES, Dots, Lines, Scene, arrow_size
-from ipfcore.figures.maps.viewport import Viewport, to_degrees
+from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.figures.palette import NEUTRAL, rgba
 from ipfcore.types import Floats
 
@@ -46,55 +46,58 @@ class CompactDeck(pdk.Deck):
         return str(serialize(self, compact=True))
 
 
-def _text(value: str) -> str:
-    """deck.gl would run a value that starts with @@."""
+def _inert_text(value: str) -> str:
+    """Text that deck.gl only shows: it would run a value that starts with @@."""
     return "\u200b" + value if value.startswith("@@") else value
 
 
 @lru_cache(maxsize=8)
-def _land_rows(viewport: Viewport) -> list[dict[str, Any]]:
+def _land_rows(viewport: Viewport) -> list[dict[str, object]]:
     return [
         {"p": to_degrees(ring).round(2).tolist(), "c": rgba(NEUTRAL, 0.14 * filled)}
         for ring, filled in viewport.land
     ]
 
 
-class _Painter:
-    def __init__(self, scene: Scene, tag: str, scale: float) -> None:
-        self.scene, self.tag, self.scale = scene, tag, scale
+class _LayerBuilder:
+    """Turns the parts of a scene into layers, whose fields have one-letter names to keep the JSON small."""
+
+    def __init__(self, scene: Scene, id_suffix: str, scale: float) -> None:
+        self.scene = scene
+        self.id_suffix = id_suffix
+        self.scale = scale
 
     @cached_property
     def _decimals(self) -> int:
-        return int(
-            np.clip(np.ceil(-np.log10(np.max(self.scene.viewport.high - self.scene.viewport.low))) + 4, 2, 7)
-        )
+        """Enough to place a point within a ten-thousandth of the map's size."""
+        size = np.max(self.scene.viewport.high - self.scene.viewport.low)
+        return int(np.clip(np.ceil(-np.log10(size)) + 4, 2, 7))
 
-    def where(self, points: Floats) -> Any:
+    def _degrees(self, points: Floats) -> list[object]:
+        """Rounded longitudes and latitudes, as nested lists."""
         return to_degrees(points).round(self._decimals).tolist()
 
     def land(self) -> list[pdk.Layer]:
-        rings = _land_rows(self.scene.view)
-        style = {
-            "get_fill_color": "c",
-            "get_line_color": rgba(NEUTRAL, 0.3),
-            "get_line_width": 1,
-        }
-        return (
-            [pdk.Layer("PolygonLayer", rings, id="land", get_polygon="p", line_width_units=_PIXELS, **style)]
-            if rings
-            else []
-        )
+        rings = _land_rows(self.scene.opening_view)
+        if not rings:
+            return []
+        style = {"get_fill_color": "c", "get_line_color": rgba(NEUTRAL, 0.3), "get_line_width": 1}
+        return [
+            pdk.Layer("PolygonLayer", rings, id="land", get_polygon="p", line_width_units=_PIXELS, **style)
+        ]
 
     def lines(self, lines: Lines, number: int) -> list[pdk.Layer]:
-        strokes, colour = self.scene.strokes(lines), rgba(lines.colour, lines.opacity)
+        """Three layers: the paths, their arrowheads and the rings of round trips."""
+        strokes = self.scene.strokes(lines)
+        colour = rgba(lines.colour, lines.opacity)
         paths = [
-            {"p": self.where(path), "w": round(each.width, 1), "t": _text(each.tip)}
+            {"p": self._degrees(path), "w": round(each.width, 1), "t": _inert_text(each.tip)}
             for each in strokes
             for path in each.paths
         ]
         arrows = [
             {
-                "p": self.where(each.arrow),
+                "p": self._degrees(each.arrow),
                 "i": "arrow",
                 "a": round(each.angle),
                 "s": round(arrow_size(each.width), 1),
@@ -102,10 +105,10 @@ class _Painter:
             for each in strokes
         ]
         rings = [
-            {"p": self.where(centre), "r": round(radius, 1), "w": round(width, 1), "t": _text(tip)}
+            {"p": self._degrees(centre), "r": round(radius, 1), "w": round(width, 1), "t": _inert_text(tip)}
             for centre, radius, width, tip in self.scene.rings(lines)
         ]
-        name = f"{number}{self.tag}"
+        name = f"{number}{self.id_suffix}"
         return [
             pdk.Layer(
                 "PathLayer",
@@ -148,17 +151,18 @@ class _Painter:
         ]
 
     def dots(self, dots: Dots, number: int) -> pdk.Layer:
+        """Largest first, so that small dots lie on top. Only dots with tips can be picked."""
         shown = np.flatnonzero(self.scene.places.located[dots.at])
         shown = shown[np.argsort(-dots.radii[shown], kind="stable")]
         sizes = (dots.radii[shown] * (1 if dots.shape == "circle" else 2.3)).round(1).tolist()
-        data = [
+        data: list[dict[str, object]] = [
             {"p": point, "s": size}
-            for point, size in zip(self.where(self.scene.points[dots.at[shown]]), sizes, strict=True)
+            for point, size in zip(self._degrees(self.scene.points[dots.at[shown]]), sizes, strict=True)
         ]
         if dots.tips:
             for row, at in zip(data, shown.tolist(), strict=True):
-                row.update(t=_text(dots.tips[at]), place=int(dots.at[at]))
-        common = {"id": f"places-{number}{self.tag}", "pickable": bool(dots.tips)}
+                row.update(t=_inert_text(dots.tips[at]), place=int(dots.at[at]))
+        common = {"id": f"places-{number}{self.id_suffix}", "pickable": bool(dots.tips)}
         colour = rgba(dots.colour, dots.opacity)
         if dots.shape != "circle":
             data = [{**row, "i": dots.shape} for row in data]
@@ -182,8 +186,10 @@ class _Painter:
         )
 
     def labels(self, width: int, height: int) -> pdk.Layer:
+        """The names that fit on a map of this size."""
         data = [
-            {"p": self.where(point), "n": _text(text)} for point, text in self.scene.labels(width, height)
+            {"p": self._degrees(point), "n": _inert_text(text)}
+            for point, text in self.scene.labels(width, height)
         ]
         return pdk.Layer(
             "TextLayer",
@@ -210,17 +216,21 @@ def to_deck(
     height: int = 500,
     basemap: bool = False,
     resets: int = 0,
-    tag: str = "",
+    id_suffix: str = "",
     scale: float = 1.0,
 ) -> pdk.Deck:
-    """The camera fits a map of the given size, and moves back there when `resets` changes. A clicked place's
-    position is in its `place` field. `scale` enlarges the map and its marks for a big screen. Without
-    `basemap` nothing is fetched."""
-    painter, view = _Painter(scene, tag, scale**0.75), scene.view
-    layers = [] if basemap else painter.land()
-    layers += [painter.dots(dots, number) for number, dots in enumerate(scene.dots) if not dots.tips]
-    layers += [layer for number, lines in enumerate(scene.lines) for layer in painter.lines(lines, number)]
-    layers += [painter.dots(dots, number) for number, dots in enumerate(scene.dots) if dots.tips]
+    """The scene as a deck that fetches nothing, unless it has a `basemap`.
+
+    The camera fits a map of the given size, and moves back there when `resets` changes.
+    A clicked place's position is in its `place` field. A new `id_suffix` makes the pickable layers new ones.
+    `scale` enlarges the map and its marks for a big screen.
+    """
+    builder = _LayerBuilder(scene, id_suffix, scale**0.75)
+    view = scene.opening_view
+    layers = [] if basemap else builder.land()
+    layers += [builder.dots(dots, number) for number, dots in enumerate(scene.dots) if not dots.tips]
+    layers += [layer for number, lines in enumerate(scene.lines) for layer in builder.lines(lines, number)]
+    layers += [builder.dots(dots, number) for number, dots in enumerate(scene.dots) if dots.tips]
     east, north = to_degrees((view.low + view.high) / 2).tolist()
     zoom = float(np.log2(view.pixels_per_unit(width, height) * scale * 360 / 512))
     # Streamlit applies only the fields that changed, so every field is made to differ between cameras.
@@ -233,7 +243,7 @@ def to_deck(
         bearing=nudge,
     )
     return CompactDeck(
-        [*(layer for layer in layers if layer.data), painter.labels(width, height)],
+        [*(layer for layer in layers if layer.data), builder.labels(width, height)],
         views=[pdk.View("MapView", controller=True, repeat=scene.wraps)],
         initial_view_state=camera,
         tooltip=_TOOLTIP,

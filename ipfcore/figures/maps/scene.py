@@ -1,14 +1,16 @@
 """A map described once, to be drawn either as a pydeck deck or as SVG."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
+from ipfcore.balancing.augmenting import Edge
 from ipfcore.datasets.places import Places
-from ipfcore.figures.maps.viewport import Viewport, curves
+from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.types import Floats, Ints
 
 Shape = Literal["circle", "square", "diamond", "up", "down"]
@@ -19,7 +21,10 @@ SHAPES = {  # outlines within a square from -1 to 1, y downwards
     "down": "M0 1L1-.8H-1Z",
     "arrow": "M1 0L-1 .85L-.5 0L-1-.85Z",
 }
+_Items = TypeVar("_Items", Ints, Floats, Sequence[Edge])
 _LONGEST_LABEL = 26
+_CURVE = np.linspace(0, 1, 13)[:, None]
+_BEND = 0.16
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,8 @@ class Lines:
 
 @dataclass(frozen=True, eq=False)
 class Dots:
+    """Marks of one colour and shape, `at` positions in the scene's places."""
+
     legend: str
     colour: str
     at: Ints
@@ -59,6 +66,15 @@ class Stroke:
     tip: str
 
 
+class Ring(NamedTuple):
+    """One round trip, ready to draw: its centre in map units and its sizes in pixels."""
+
+    centre: Floats
+    radius: float
+    width: float
+    tip: str
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     """Sizes are in pixels and all text is plain. Whatever lacks coordinates is left out."""
@@ -70,13 +86,15 @@ class Scene:
     named: list[int] = field(default_factory=list)
     """Places to label, most important first, as far as there is room."""
     camera: Viewport | None = None
+    """A part of the viewport to open on, in place of the whole."""
 
     @cached_property
     def points(self) -> Floats:
+        """Every place's position in map units."""
         return self.viewport.project(self.places)
 
     @property
-    def view(self) -> Viewport:
+    def opening_view(self) -> Viewport:
         return self.camera or self.viewport
 
     @property
@@ -90,7 +108,7 @@ class Scene:
         located = self.places.located
         shown = np.flatnonzero(located[lines.starts] & located[lines.ends] & (lines.starts != lines.ends))
         shown = shown[np.argsort(lines.widths[shown], kind="stable")]
-        paths = curves(self.points[lines.starts[shown]], self.points[lines.ends[shown]])
+        paths = _curves(self.points[lines.starts[shown]], self.points[lines.ends[shown]])
         heading = paths[:, 8] - paths[:, 6]
         angles = np.degrees(np.arctan2(heading[:, 1], heading[:, 0]))
         return [
@@ -100,15 +118,15 @@ class Scene:
             for path, angle, at in zip(paths, angles.tolist(), shown.tolist(), strict=True)
         ]
 
-    def rings(self, lines: Lines) -> list[tuple[Floats, float, float, str]]:
-        """The centre, radius, width and tip of each round trip. Rings clear their places' dots."""
+    def rings(self, lines: Lines) -> list[Ring]:
+        """The round trips among the lines, each large enough to clear its place's dot."""
         clear = np.zeros(len(self.places))
         for dots in self.dots:
             clear[dots.at] = np.maximum(clear[dots.at], dots.radii)
         loops = np.flatnonzero((lines.starts == lines.ends) & self.places.located[lines.starts])
         widths = np.maximum(0.6 * lines.widths, 1)
         return [
-            (
+            Ring(
                 self.points[lines.starts[at]],
                 clear[lines.starts[at]] + 2 + widths[at] / 2,
                 widths[at],
@@ -119,7 +137,7 @@ class Scene:
 
     def labels(self, width: float, height: float, most: int = 10) -> list[tuple[Floats, str]]:
         """The labels that fit without overlapping on a map of this size."""
-        scale = self.view.pixels_per_unit(width, height)
+        scale = self.opening_view.pixels_per_unit(width, height)
         placed: list[tuple[Floats, str]] = []
         boxes: list[tuple[Floats, float]] = []
         for at in self.named:
@@ -127,7 +145,8 @@ class Scene:
                 continue
             name = self.places.labels[at]
             text = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1].rstrip() + "…"
-            centre, reach = self.points[at] * scale, 3.6 * len(text) + 8
+            centre = self.points[at] * scale
+            reach = 3.6 * len(text) + 8
             if all(
                 abs(centre[0] - other[0]) > reach + room or abs(centre[1] - other[1]) > 44
                 for other, room in boxes
@@ -137,13 +156,23 @@ class Scene:
         return placed
 
 
+def _curves(starts: Floats, ends: Floats) -> Floats:
+    """Points along each flow: the short way round the world, bending to the right as it travels."""
+    step = ends - starts
+    step[:, 0] = (step[:, 0] + 180) % 360 - 180
+    right = np.column_stack([step[:, 1], -step[:, 0]])
+    return starts[:, None] + _CURVE * step[:, None] + 2 * _BEND * _CURVE * (1 - _CURVE) * right[:, None]
+
+
 def _dashes(path: Floats) -> list[Floats]:
+    """The middle part of each segment of a path."""
     return [
         np.array([start + 0.2 * (end - start), start + 0.8 * (end - start)]) for start, end in pairwise(path)
     ]
 
 
 def arrow_size(width: float) -> float:
+    """In pixels, for a line of this width."""
     return 8 + 1.8 * width
 
 
@@ -152,6 +181,6 @@ def scaled_radii(values: Floats, largest: float, top: float, least: float = 1.5)
     return np.maximum(top * np.sqrt(np.abs(values) / (largest or 1)), least)
 
 
-def evenly_spaced(items: Any, most: int) -> Any:
+def evenly_spaced(items: _Items, most: int) -> _Items:
     """A sample of a sequence or array, for when there are too many to draw."""
     return items[:: -(-len(items) // most) or 1]

@@ -9,9 +9,12 @@ from ipfcore.figures.palette import NEUTRAL
 from ipfcore.types import Floats
 
 _GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "up": "▲", "down": "▼"}
+_FONT = 'font-size="12" font-weight="600" text-anchor="middle" fill="#1e222c"'
+_HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke"'
 
 
-def _mark(shape: str, point: Floats, radius: float, colour: str, opacity: float, angle: float = 0) -> str:
+def _symbol(shape: str, point: Floats, radius: float, colour: str, opacity: float, angle: float = 0) -> str:
+    """A circle or one of `SHAPES`, at a point in pixels, turned anticlockwise by `angle` degrees."""
     paint = f'fill="{colour}" opacity="{opacity:.2f}"'
     if shape == "circle":
         return f'<circle cx="{point[0]:.1f}" cy="{point[1]:.1f}" r="{radius:.1f}" {paint}/>'
@@ -20,8 +23,10 @@ def _mark(shape: str, point: Floats, radius: float, colour: str, opacity: float,
 
 
 def to_svg(scene: Scene, description: str, width: int = 900, height: int = 520) -> str:
-    view = scene.view
-    scale, middle = view.pixels_per_unit(width, height), (view.low + view.high) / 2
+    """The scene as one `<svg>` element, with `description` for screen readers."""
+    view = scene.opening_view
+    scale = view.pixels_per_unit(width, height)
+    middle = (view.low + view.high) / 2
 
     def pixels(points: Floats) -> Floats:
         return (points - middle) * [scale, -scale] + [width / 2, height / 2]
@@ -29,29 +34,18 @@ def to_svg(scene: Scene, description: str, width: int = 900, height: int = 520) 
     def path(points: Floats) -> str:
         return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in pixels(points))
 
+    border = f'stroke="{NEUTRAL}" stroke-opacity=".35"'
     parts = [
-        (
-            f'<path d="{path(ring)}Z" fill="{NEUTRAL}" fill-opacity="{0.13 * filled}" stroke="{NEUTRAL}" '
-            'stroke-opacity=".35"/>'
-        )
+        f'<path d="{path(ring)}Z" fill="{NEUTRAL}" fill-opacity="{0.13 * filled}" {border}/>'
         for ring, filled in view.land
     ]
     for lines in scene.lines:
         pen = f'fill="none" stroke="{lines.colour}" opacity="{lines.opacity}" stroke-linejoin="round"'
         for stroke in scene.strokes(lines):
-            parts.append(
-                f'<path d="{"".join(map(path, stroke.paths))}" stroke-width="{stroke.width:.1f}" {pen}/>'
-            )
-            parts.append(
-                _mark(
-                    "arrow",
-                    pixels(stroke.arrow),
-                    arrow_size(stroke.width) / 2,
-                    lines.colour,
-                    0.95,
-                    stroke.angle,
-                )
-            )
+            outline = "".join(map(path, stroke.paths))
+            parts.append(f'<path d="{outline}" stroke-width="{stroke.width:.1f}" {pen}/>')
+            radius = arrow_size(stroke.width) / 2
+            parts.append(_symbol("arrow", pixels(stroke.arrow), radius, lines.colour, 0.95, stroke.angle))
         for centre, radius, thickness, _ in scene.rings(lines):
             x, y = pixels(centre)
             parts.append(
@@ -59,25 +53,17 @@ def to_svg(scene: Scene, description: str, width: int = 900, height: int = 520) 
             )
     for dots in scene.dots:
         for at in np.flatnonzero(scene.places.located[dots.at]):
-            parts.append(
-                _mark(
-                    dots.shape, pixels(scene.points[dots.at[at]]), dots.radii[at], dots.colour, dots.opacity
-                )
-            )
-    halo = (
-        'font-size="12" font-weight="600" text-anchor="middle" fill="#1e222c" stroke="#fff" '
-        'stroke-width="3" paint-order="stroke"'
-    )
+            point = pixels(scene.points[dots.at[at]])
+            parts.append(_symbol(dots.shape, point, dots.radii[at], dots.colour, dots.opacity))
     for point, text in scene.labels(width, height):
         x, y = pixels(point)
-        parts.append(f'<text x="{x:.0f}" y="{y - 15:.0f}" {halo}>{escape(text)}</text>')
-    return (
-        f'<svg viewBox="0 0 {width} {height}" role="img" '
-        f'aria-label="{escape(description)}">{"".join(parts)}</svg>'
-    )
+        parts.append(f'<text x="{x:.0f}" y="{y - 15:.0f}" {_FONT} {_HALO}>{escape(text)}</text>')
+    opening = f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="{escape(description)}">'
+    return f"{opening}{''.join(parts)}</svg>"
 
 
 def legend_html(scene: Scene) -> str:
+    """An entry for each kind of line, ring and dot that the scene has and names."""
     entries = []
     for lines in scene.lines:
         loops = lines.starts == lines.ends
