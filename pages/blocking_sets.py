@@ -5,7 +5,7 @@ import streamlit as st
 from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
 from ipfcore.figures.calendar import calendar_figure
 from ipfcore.text import amount, counted
-from ipfcore.ui import blocking, shell, sidebar, widgets
+from ipfcore.ui import blocking, repairs, shell, sidebar, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.periods import when
 
@@ -47,7 +47,7 @@ def draw_calendar(view: View) -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
             sidebar.go_to(int(point["x"]) * 24 + int(point["y"]))
 
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         hours = calendar(view.study, calendar_days(view.dataset, view.hour), view.settings, progress)
     blocked = hours[hours["status"] == "blocked"]
     said = f"{len(blocked):,} of {counted(len(hours), 'hour')} blocked"
@@ -76,16 +76,16 @@ def page(view: View) -> None:
     left, right = (None, st.container()) if view.dataset.timeless else st.columns([9, 11], gap="medium")
     with right:
         if status == "blocked":
-            blocking.blocking_set(view)
+            blocking.browse_sets(view)
         else:
-            blocking.why_not_blocked(view, status)
+            blocking.explain_not_blocked(view, status)
     if status == "blocked":
-        blocking.rounds(view)
+        repairs.draw_rounds(view)
     if left:  # it can take a while, so the hour itself comes first
         with left:
             draw_calendar(view)
     if status == "blocked":
-        blocking.strategies(view)
+        repairs.draw_strategies(view)
     widgets.how_it_works(EXPLANATION)
 
 

@@ -13,7 +13,8 @@ from ipfcore.figures import comparison as charts
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import gravity_model
 from ipfcore.text import counted
-from ipfcore.ui import maps, shell, state, widgets
+from ipfcore.ui import map_controls, maps, shell, state, widgets
+from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import INFLATED_SCORE_NOTE, advice, inflated_score_note
 from ipfcore.wording.periods import when
@@ -59,7 +60,7 @@ def lengths(view: View) -> None:
 
 
 def the_day(view: View) -> str:
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
     st.markdown(advice(view.study, view.hour, view.settings, scores))
     if caveat := inflated_score_note(view.study, view.hour, view.settings):
@@ -74,7 +75,7 @@ def the_day(view: View) -> str:
         st.caption(INFLATED_SCORE_NOTE)
         hours = scores["hour"].unique().tolist()
         if blocked := sum(hour_status(view.study, hour, view.settings)[0] == "blocked" for hour in hours):
-            widgets.repaired(
+            widgets.repaired_note(
                 f"With this window IPF is blocked in {blocked} of these hours, "
                 "and is scored there after repair."
             )
@@ -97,14 +98,14 @@ def the_day(view: View) -> str:
 
 
 def the_hour(view: View) -> str:
-    study, dataset, selection = view.study, view.dataset, maps.default_selection(view)
-    with widgets.working() as progress:
+    study, dataset, selection = view.study, view.dataset, map_controls.default_selection(view)
+    with widgets.progress_bar() as progress:
         both = [
             select_flows(study, view.hour, view.settings, replace(selection, view=name), progress)
             for name in ("estimate", "truth")
         ]
     estimate = study.estimate(view.hour, view.settings)
-    widgets.caution(view, estimate)
+    widgets.estimate_notes(view, estimate)
     if caveat := inflated_score_note(study, view.hour, view.settings):
         st.caption(caveat)
     for column, map_flows, other in zip(st.columns(2), both, both[::-1], strict=True):
@@ -132,7 +133,7 @@ def the_hour(view: View) -> str:
 
 
 def the_provider(view: View) -> str:
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         windows, thresholds = comparison.sensitivity(view.study, view.hour, view.settings, progress)
     left, right = st.columns(2, gap="medium")
     with left:
@@ -151,7 +152,7 @@ def the_provider(view: View) -> str:
         f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through {day_label(view.hour)}. "
         f"{INFLATED_SCORE_NOTE}"
     )
-    widgets.repaired("Wherever a window or a threshold blocks IPF, it is scored after repair.")
+    widgets.repaired_note("Wherever a window or a threshold blocks IPF, it is scored after repair.")
     by_window, by_threshold = (
         table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
         for table, key in ((windows, "window"), (thresholds, "threshold"))
@@ -169,9 +170,9 @@ def without_truth(view: View) -> str:
         "Scoring needs trips or hourly flows for this hour; add them on the Data page. "
         f"{advice(view.study, view.hour, view.settings)}"
     )
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         agreement = comparison.agreement(view.study, view.hour, view.settings, progress)
-    widgets.caution(view, view.study.estimate(view.hour, view.settings))
+    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
     left, right = st.columns(2, gap="medium")
     with left:
         widgets.section("How far the other methods agree with IPF")
@@ -194,7 +195,7 @@ def without_truth(view: View) -> str:
 
 
 def page(view: View) -> None:
-    widgets.require_estimable(view)
+    require_estimable(view)
     answer, part = st.empty(), without_truth
     if view.has_truth:
         part = {"day": the_day, "hour": the_hour, "windows": the_provider}[state.tabs("Part", "part", PARTS)]

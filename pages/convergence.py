@@ -7,6 +7,7 @@ from ipfcore.analysis.convergence import playback
 from ipfcore.figures.convergence import convergence_figure
 from ipfcore.text import amount, counted
 from ipfcore.ui import shell, state, widgets
+from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import verdict_sentence
@@ -25,7 +26,7 @@ The other pages show the exact limit, found by dropping the pairs that must be z
 
 
 def page(view: View) -> None:
-    widgets.require_estimable(view)
+    require_estimable(view)
     dataset, study, noun = view.dataset, view.study, view.dataset.words.trip
     verdict = view.remember(
         "verdict", lambda: verdict_sentence(dataset, study.diagnose(view.hour, view.settings))
@@ -37,7 +38,7 @@ def page(view: View) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             repaired = state.switch("Show the run after the repair", "repaired", False)
             widgets.page_link("blocking_sets", "See who is to blame")
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         run = playback(study, view.hour, view.settings, repaired, progress)
     if repaired:
         widgets.warning(study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)

@@ -114,7 +114,7 @@ def what_was_read(view: View) -> None:
         ),
         *report.notes,
     ]
-    st.markdown("\n".join(f"- {widgets.plain(fact)}" for fact in facts if fact))
+    st.markdown("\n".join(f"- {widgets.escape_markdown(fact)}" for fact in facts if fact))
     if report.files:
         rows = [
             (

@@ -40,7 +40,7 @@ def page() -> None:
         )
         seed = state.number(st.number_input, "Seed", "seed", 0, 0, 10**9, width=140)
     st.caption(EXPERIMENTS[name].question)
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         outcome = sources.simulations().get(
             (name, trials, seed),
             lambda: run_experiment(name, trials, seed, progress),

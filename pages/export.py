@@ -13,7 +13,7 @@ from ipfcore.exporting.result import Export
 from ipfcore.exporting.run import export
 from ipfcore.inference.methods import METHODS
 from ipfcore.text import counted
-from ipfcore.ui import downloads, long_repairs, maps, shell, sources, state, widgets
+from ipfcore.ui import downloads, long_repairs, map_controls, shell, sources, state, widgets
 from ipfcore.ui.view import View
 
 MOST_FLOWS, MOST_IN_WORKSHOP = 30_000_000, 1_000_000
@@ -80,7 +80,7 @@ def choose_output(view: View) -> dict[str, Any]:
     return options | {
         "min_flow": smallest,
         "intervals": values == "intervals",
-        "dispersion": maps.dispersion() if values == "intervals" else None,
+        "dispersion": map_controls.own_dispersion() if values == "intervals" else None,
     }
 
 
@@ -103,7 +103,7 @@ def expected_flows(view: View, hours: list[int], options: dict[str, Any]) -> flo
 
 def run(view: View, hours: list[int], options: dict[str, Any]) -> Export:
     name = downloads.file_name(view, "flows" + FORMATS[options["format"]].suffix)
-    with sources.own_folder() as folder, widgets.working() as progress:
+    with sources.own_folder() as folder, widgets.progress_bar() as progress:
         return export(
             view.dataset,
             folder / name,

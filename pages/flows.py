@@ -6,7 +6,8 @@ import streamlit as st
 
 from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows, select_flows
 from ipfcore.datasets.hours import day_start, hour_code
-from ipfcore.ui import downloads, maps, player, shell, sidebar, state, widgets
+from ipfcore.ui import downloads, map_controls, maps, player, shell, sidebar, state, widgets
+from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import flows_headline
 from ipfcore.wording.periods import window_phrase
@@ -36,7 +37,7 @@ def second_hour(view: View) -> int | None:
     shown = state.get("versus") != ""
     default = day_start(view.hour) + (8 if view.hour % 24 >= 12 else 17)
     clock = sidebar.read_hour(view.dataset, "versus", default) % 24
-    state.bound(
+    state.draw_widget(
         st.toggle,
         "Two hours side by side",
         "two-hours",
@@ -45,7 +46,7 @@ def second_hour(view: View) -> int | None:
     )
     if not shown:
         return None
-    state.bound(
+    state.draw_widget(
         st.slider,
         "Second hour",
         "versus",
@@ -55,7 +56,7 @@ def second_hour(view: View) -> int | None:
         max_value=23,
         format="%02d:00",
     )
-    state.link("versus", hour_code(day_start(view.hour) + clock))
+    state.show_in_url("versus", hour_code(day_start(view.hour) + clock))
     return day_start(view.hour) + clock
 
 
@@ -67,24 +68,24 @@ def toolbar(view: View) -> tuple[FlowSelection, int | None]:
             if view.has_truth or name in ("estimate", "aggregate")
         }
         shown = state.tabs("What to show", "view", offered)
-        place, categories, other = maps.place_search(view), maps.category_filter(view), None
+        place, categories, other = map_controls.place_search(view), map_controls.category_filter(view), None
         if not view.dataset.timeless:
             player.controls(view)
         with st.popover("Map", icon=":material/tune:"):
-            selection = maps.selection_controls(view)
+            selection = map_controls.selection_controls(view)
             if not view.dataset.timeless:
                 other = second_hour(view)
     return replace(selection, view=shown, place=place, categories=categories), other
 
 
 def flows_for(view: View, selection: FlowSelection) -> MapFlows:
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         return select_flows(view.study, view.hour, view.settings, selection, progress)
 
 
 def mark(view: View, selection: FlowSelection) -> None:
     if selection.view in ("estimate", "difference"):
-        widgets.caution(view, view.study.estimate(view.hour, view.settings))
+        widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
 
 
 def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
@@ -100,7 +101,7 @@ def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
                 both[number],
                 both[1 - number],
                 clickable=True,
-                content=(first.hour, second.hour),
+                cache_key=(first.hour, second.hour),
             )
             mark(view, selection)
 
@@ -119,7 +120,7 @@ def numbers(view: View, map_flows: MapFlows) -> None:
 def page(view: View) -> None:
     coverage = view.evidence.coverage
     if not coverage.periods:
-        widgets.require_estimable(view)
+        require_estimable(view)
     answer = st.container(horizontal=True, wrap=False, vertical_alignment="center")
     selection, other = toolbar(view)
     map_flows = flows_for(view, selection)

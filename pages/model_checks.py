@@ -12,7 +12,8 @@ from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.places import factor_scene
 from ipfcore.text import counted
-from ipfcore.ui import maps, shell, state, widgets
+from ipfcore.ui import map_controls, maps, shell, state, widgets
+from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
 from ipfcore.wording.comparison import inflated_score_note
@@ -47,7 +48,7 @@ def card(verdict: model_checks.CheckResult) -> None:
     ]
     st.markdown(
         f"**{verdict.check}** &nbsp; :{colour}-badge[:material/{icon}: "
-        f"{verdict.word}]\n\n{widgets.plain(verdict.detail)}"
+        f"{verdict.word}]\n\n{widgets.escape_markdown(verdict.detail)}"
     )
 
 
@@ -62,13 +63,13 @@ def places(view: View, checks: Checks) -> str:
         if arriving
         else (dataset.origins, 0, dataset.words.origin)
     )
-    with widgets.working() as progress:
-        spread = choose_spread(view.study, view.hour, view.settings, maps.dispersion(), progress)
+    with widgets.progress_bar() as progress:
+        spread = choose_spread(view.study, view.hour, view.settings, map_controls.own_dispersion(), progress)
     dispersion = max(spread.dispersion.of_sums(checks.estimate.matrix.data), 1.0)
     left, right = st.columns(2)
     with left:
         if view.viewport and not side.located.any():
-            st.info(maps.one_end_unplaced(view))
+            st.info(maps.missing_coordinates_note(view))
         else:
             maps.draw(
                 view,
@@ -120,8 +121,10 @@ def flows(view: View, checks: Checks) -> str:
             step=0.5,
             help="Variance over mean: 1 is Poisson noise. It also applies to the Flows page and to exports.",
         )
-        with widgets.working() as progress:
-            spread = choose_spread(view.study, view.hour, view.settings, maps.dispersion(), progress)
+        with widgets.progress_bar() as progress:
+            spread = choose_spread(
+                view.study, view.hour, view.settings, map_controls.own_dispersion(), progress
+            )
         st.markdown(f"The width rests on {spread.source}.")
         truth = view.study.truth(view.hour)
         card(
@@ -130,7 +133,7 @@ def flows(view: View, checks: Checks) -> str:
             else model_checks.coverage(*covered(checks.estimate, truth, spread))
         )
     table = select_flows(
-        view.study, view.hour, view.settings, FlowSelection(dispersion=maps.dispersion())
+        view.study, view.hour, view.settings, FlowSelection(dispersion=map_controls.own_dispersion())
     ).table()
     with left:
         widgets.chart(
@@ -181,7 +184,7 @@ def stationary(view: View) -> None:
             if not st.button("Run the test"):
                 return
     try:
-        with widgets.working() as progress:
+        with widgets.progress_bar() as progress:
             ratios = stationarity(view.study, view.hour, view.settings, progress)
     except InputError as error:
         with slot.container():
@@ -215,15 +218,15 @@ def assumptions(view: View, checks: Checks) -> str:
 
 
 def page(view: View) -> None:
-    widgets.require_estimable(view)
+    require_estimable(view)
     view = replace(view, settings=replace(view.settings, method="ipf"))
     answer = st.empty()
     part = {"places": places, "flows": flows, "network": network, "assumptions": assumptions}[
         state.tabs("Check", "check", PARTS)
     ]
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         checks = check_hour(view.study, view.hour, view.settings, progress)
-    widgets.caution(view, checks.estimate)
+    widgets.estimate_notes(view, checks.estimate)
     if part in (flows, assumptions) and (caveat := inflated_score_note(view.study, view.hour, view.settings)):
         st.caption(caveat)
     sentence = part(view, checks)

@@ -63,7 +63,7 @@ def show_table(values: Floats, found: Diagnosis) -> None:
 def steps(found: Diagnosis) -> tuple[Floats, list[str]]:
     run = trace_problem(found.problem, MOST_STEPS)
     step = int(state.read_number("step", 0, 0, len(run) - 1))
-    state.link("step", str(step), "0")
+    state.show_in_url("step", str(step), "0")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Back", disabled=not step, on_click=state.put, kwargs={"step": step - 1})
         st.button(
@@ -81,7 +81,7 @@ def steps(found: Diagnosis) -> tuple[Floats, list[str]]:
 def repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
     names = {table_editor.edge_code(edge): edge_name(edge) for edge in empty}
     codes = [table_editor.edge_code(edge) for edge in added]
-    state.bound(
+    state.draw_widget(
         st.pills,
         "Add an edge by hand",
         "added",
@@ -130,7 +130,7 @@ def work_through(found: Diagnosis, added: list[Edge]) -> None:
         key="graph",
     )
     if lines:
-        st.markdown("  \n".join(f":small[{widgets.plain(line)}]" for line in lines))
+        st.markdown("  \n".join(f":small[{widgets.escape_markdown(line)}]" for line in lines))
     show_table(values, found)
 
 
@@ -144,7 +144,7 @@ def page() -> None:
             trust = trusted_side(table)
             before = diagnose_problem(table.problem([], trust))
         except InputError as error:
-            answer.error(widgets.plain(str(error)))
+            answer.error(widgets.escape_markdown(str(error)))
             return
         empty = [(row, column) for row, column in np.argwhere(before.problem.seed.toarray() == 0).tolist()]
         added = table_editor.added_edges(empty) if before.status == "blocked" else []

@@ -14,7 +14,8 @@ from ipfcore.figures.maps.places import totals_scene
 from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.inference.methods import METHODS
 from ipfcore.text import amount, counted
-from ipfcore.ui import blocking, downloads, maps, shell, state, widgets
+from ipfcore.ui import blocking, downloads, map_controls, maps, shell, state, widgets
+from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.periods import when, window_phrase
@@ -33,9 +34,13 @@ def say(view: View, *sentences: str) -> None:
 
 
 def map_flows(view: View, name: str) -> MapFlows:
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         return select_flows(
-            view.study, view.hour, view.settings, replace(maps.default_selection(view), view=name), progress
+            view.study,
+            view.hour,
+            view.settings,
+            replace(map_controls.default_selection(view), view=name),
+            progress,
         )
 
 
@@ -81,12 +86,12 @@ def filled(view: View) -> None:
         f"Its largest flow is {top.origin} → {top.destination}, "
         f"with {counted(top.estimate, view.dataset.words.trip)}.",
     )
-    widgets.caution(view, view.study.estimate(view.hour, view.settings))
+    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
     maps.draw_flows(view, "stage", estimate)
 
 
 def close(view: View) -> None:
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         table = (compare_hour if view.has_truth else agreement)(
             view.study, view.hour, view.settings, progress
         )
@@ -112,7 +117,7 @@ def close(view: View) -> None:
         f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}.",
         caveat or "",
     )
-    widgets.caution(view, view.study.estimate(view.hour, view.settings))
+    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
     widgets.chart(
         ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
             height=440, font_size=16, yaxis_tickfont_size=16
@@ -141,7 +146,7 @@ def cannot(view: View) -> None:
     )
     say(view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror))
     blocking.draw_set(view, chosen, mirror, maps.FULL)
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         fixed = view.study.repair(view.hour, view.settings, progress)
     st.caption(
         f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, "
@@ -151,7 +156,7 @@ def cannot(view: View) -> None:
 
 
 def page(view: View) -> None:
-    widgets.require_estimable(view)
+    require_estimable(view)
     view = replace(view, settings=view.settings.with_repaired_ipf())
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         step = int(state.tabs("Step", "tour", STEPS))

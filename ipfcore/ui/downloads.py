@@ -11,23 +11,29 @@ import streamlit as st
 from ipfcore.errors import IpfError
 from ipfcore.exporting.run import export
 from ipfcore.figures.briefing import briefing
-from ipfcore.ui import long_repairs, maps, widgets
+from ipfcore.ui import long_repairs, map_controls, widgets
 from ipfcore.ui.view import View
 
 
 def file_name(view: View, name: str) -> str:
+    """The name, marked if the data are simulated."""
     return f"simulated-{name}" if view.dataset.simulated else name
 
 
-def button(label: str, name: str, build: Callable[[], bytes | str], **options: Any) -> None:
-    st.download_button(label, build, name, on_click="ignore", **{"icon": ":material/download:", **options})
+def button(
+    label: str, name: str, build: Callable[[], bytes | str], icon: str = ":material/download:", **options: Any
+) -> None:
+    """A download button that calls `build` when it is clicked, and does not rerun the page."""
+    st.download_button(label, build, name, on_click="ignore", icon=icon, **options)
 
 
 def flows_buttons(view: View, intervals: bool) -> None:
     """The hour's flows, and the record of how they were made."""
-    dispersion, name = maps.dispersion(), file_name(view, f"flows-{view.dataset.hour_code(view.hour)}.csv")
+    dispersion = map_controls.own_dispersion()
+    name = file_name(view, f"flows-{view.dataset.hour_code(view.hour)}.csv")
 
     def exported(wanted: str) -> bytes:
+        """Export the hour to a temporary folder, and read back one of the files."""
         with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
             export(
                 view.dataset,
@@ -50,19 +56,14 @@ def flows_buttons(view: View, intervals: bool) -> None:
 
 def briefing_button(view: View) -> None:
     """Disabled, with the reason, where the hour has no estimate."""
-    dispersion, name = (
-        maps.dispersion(),
-        file_name(view, f"briefing-{view.dataset.hour_code(view.hour)}.html"),
-    )
+    dispersion = map_controls.own_dispersion()
+    name = file_name(view, f"briefing-{view.dataset.hour_code(view.hour)}.html")
     try:
-        with long_repairs.never(), widgets.working() as progress:
-            obstacle = (
-                None
-                if view.study.estimate(view.hour, view.settings, progress).totals.total
-                else "This hour is empty."
-            )
+        with long_repairs.refused(), widgets.progress_bar() as progress:
+            estimate = view.study.estimate(view.hour, view.settings, progress)
+        obstacle = None if estimate.totals.total else "This hour is empty."
     except IpfError as error:
-        obstacle = widgets.plain(str(error))
+        obstacle = widgets.escape_markdown(str(error))
     button(
         "Briefing (HTML)",
         name,

@@ -11,16 +11,18 @@ _SECONDS_PER_HOUR = 1.2
 
 
 def _step(view: View, hours: int) -> None:
-    """From the hour now chosen, which a quick second click has already moved."""
+    """Move from the hour now chosen, which a quick second click has already changed."""
     dataset = view.dataset
     hour = sidebar.read_hour(dataset, "hour", view.hour) + hours
     sidebar.go_to(int(min(max(hour, dataset.hours[0]), dataset.hours[-1])))
 
 
 def controls(view: View) -> None:
+    """Buttons for the hour before, play or pause, and the hour after."""
     playing = st.session_state.get("_playing", False)
 
     def toggle() -> None:
+        """Start or stop playing. From the day's last hour, playing starts again at its first."""
         st.session_state["_playing"] = not playing
         _step(view, -23 if not playing and view.hour % 24 == 23 else 0)
 
@@ -43,6 +45,7 @@ def keep_playing(view: View) -> None:
 
     @st.fragment(run_every=_SECONDS_PER_HOUR)
     def tick() -> None:
+        """Step to the next hour, once this one has been shown for long enough."""
         if st.session_state.get("_playing") and time.monotonic() - shown > 0.7 * _SECONDS_PER_HOUR:
             st.session_state["_playing"] = view.hour % 24 < 22
             _step(view, int(view.hour % 24 < 23))

@@ -6,6 +6,7 @@ from ipfcore.errors import BlockedError, IpfError
 from ipfcore.paths import app_root
 from ipfcore.threads import use_one_blas_thread
 from ipfcore.ui import long_repairs, screen, sidebar, state, widgets
+from ipfcore.ui.not_applicable import NotApplicable
 from ipfcore.ui.view import View
 
 PAGES = {
@@ -21,13 +22,12 @@ PAGES = {
     "export": "Export",
 }
 _ICON = (  # inline, since a named icon would be fetched from outside
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="#2a86d0"><circle cx="6" '
-    'cy="23" r="5"/>'
-    '<circle cx="26" cy="17" r="4"/><path d="M6 23Q10 0 26 17" fill="none" stroke="#2a86d0" '
-    'stroke-width="3"/></svg>'
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="#2a86d0">'
+    '<circle cx="6" cy="23" r="5"/><circle cx="26" cy="17" r="4"/>'
+    '<path d="M6 23Q10 0 26 17" fill="none" stroke="#2a86d0" stroke-width="3"/></svg>'
 )
-# Streamlit has no option for its margins, which would push the map below the fold on a laptop, nor for a
-# frame around a map that has no basemap.
+# Streamlit has no option for its margins, which would push the map below the fold on a laptop,
+# nor for a frame around a map that has no basemap.
 _STYLE = """<style>
 .stMainBlockContainer {padding: 4.2rem 2rem 3rem}
 .stDeckGlJsonChart {background: #858b980d; outline: 1px solid #858b9840; border-radius: 0.5rem}
@@ -35,6 +35,7 @@ _STYLE = """<style>
 
 
 def main() -> None:
+    """Run the app once: read the URL, draw the sidebar and the open page, and write the URL back."""
     use_one_blas_thread()
     folder = app_root() / "pages"
     pages = [
@@ -43,7 +44,7 @@ def main() -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(f"{page.title} · ipfcore", _ICON, layout="wide", initial_sidebar_state=270)
     st.html(_STYLE)
-    state.begin()
+    state.read_url()
     with st.sidebar:
         chosen = sidebar.draw()
         screen.watch()
@@ -52,18 +53,21 @@ def main() -> None:
         with long_repairs.only_when_asked():
             page.run()
     except BlockedError as error:
-        st.error(widgets.plain(str(error)))
+        st.error(widgets.escape_markdown(str(error)))
         widgets.page_link("blocking_sets", "See the blocking set and its repairs")
-    except (widgets.NotApplicable, long_repairs.NotAskedFor) as reason:
+    except (NotApplicable, long_repairs.RepairNotRequested) as reason:
         reason.show()
     except IpfError as error:
-        st.warning(widgets.plain(str(error)))
-    state.publish()
+        st.warning(widgets.escape_markdown(str(error)))
+    state.write_url()
 
 
 def view() -> View:
-    """The first call in every page. Until navigation has run once, Streamlit serves a link to a page
-    without app.py, so the shell is started from here."""
+    """The sidebar's choices. Every page calls this first.
+
+    Until navigation has run once, Streamlit serves a link to a page without app.py,
+    so in that case the shell is started from here.
+    """
     if "_view" not in st.session_state:
         main()
         st.stop()

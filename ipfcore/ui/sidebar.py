@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.repairs import usable_strategies
-from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.strategies import QUICK, STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code, to_datetime, to_hour
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
@@ -28,13 +28,14 @@ _TRUST: dict[TrustedTotals, str] = {
 
 
 def draw() -> View:
-    code = _data_set()
+    """Draw the controls, and return what they have chosen."""
+    code = _choose_data_set()
     study = sources.study(code)
     dataset = study.dataset
     if dataset.simulated:
         st.badge("Simulated data", color="violet", icon=":material/science:")
-    hour = 0 if dataset.timeless else _hour(dataset)
-    window = _window(study) if dataset.history.span else Settings.window
+    hour = 0 if dataset.timeless else _choose_hour(dataset)
+    window = _choose_window(study) if dataset.history.span else Settings.window
     method = state.choose(
         st.selectbox,
         "Method",
@@ -52,9 +53,9 @@ def draw() -> View:
             10**12,
             help="Hides the aggregate's small counts, as a data provider might.",
         )
-        repairs = _repairs(dataset)
-        repair = state.choose(st.selectbox, "Repair for blocked hours", "repair", repairs)
-        if "fill-zeros" not in repairs:
+        strategies = usable_strategies(dataset)
+        repair = state.choose(st.selectbox, "Repair for blocked hours", "repair", _repair_labels(strategies))
+        if not any(STRATEGIES[name].fills_every_zero for name in strategies):
             st.caption("There are too many pairs here to fill every zero.")
         trust = Settings.trust
         if study.remember("disagree", lambda: _totals_disagree(dataset)):
@@ -68,7 +69,8 @@ def _totals_disagree(dataset: Dataset) -> bool:
     )
 
 
-def _data_set() -> str:
+def _choose_data_set() -> str:
+    """The chosen data set's code. A link to one that is not loaded gets a note and the default."""
     labels = sources.available()
     code = state.get("data", next(iter(labels)))
     if code not in labels:
@@ -76,15 +78,17 @@ def _data_set() -> str:
             "This link is for a data set that is not loaded here. "
             "Uploads stay with the visitor who made them."
         )
-        sources.select(code := next(iter(labels)))
-    state.bound(
+        code = next(iter(labels))
+        sources.select(code)
+    state.draw_widget(
         st.selectbox, "Data set", "data", code, sources.select, options=list(labels), format_func=labels.get
     )
-    state.link("data", code)
+    state.show_in_url("data", code)
     return code
 
 
 def read_hour(dataset: Dataset, name: str, default: int) -> int:
+    """The hour stored under `name`, or the default if it cannot be read."""
     try:
         return find_hour(dataset, state.get(name))
     except InputError:
@@ -92,20 +96,22 @@ def read_hour(dataset: Dataset, name: str, default: int) -> int:
 
 
 def go_to(hour: int) -> None:
+    """Choose this hour, and forget the blocking set and the round chosen in the last."""
     state.put(hour=hour_code(hour))
     state.forget("set", "round")
 
 
-def _hour(dataset: Dataset) -> int:
+def _choose_hour(dataset: Dataset) -> int:
     hour = read_hour(dataset, "hour", dataset.busiest_hour)
-    day, clock = day_start(hour), hour % 24
+    day = day_start(hour)
+    clock = hour % 24
     days = {day_code(each): day_label(each) for each in np.union1d(dataset.days, [day]).tolist()}
 
     def change(day: int | None = None, clock: int | None = None) -> None:
         now = read_hour(dataset, "hour", dataset.busiest_hour)
         go_to((day_start(now) if day is None else day) + (now % 24 if clock is None else clock))
 
-    state.bound(
+    state.draw_widget(
         st.selectbox,
         "Day",
         "day",
@@ -114,7 +120,7 @@ def _hour(dataset: Dataset) -> int:
         options=list(days),
         format_func=days.get,
     )
-    state.bound(
+    state.draw_widget(
         st.slider,
         "Hour",
         "hour",
@@ -124,11 +130,12 @@ def _hour(dataset: Dataset) -> int:
         max_value=23,
         format="%02d:00",
     )
-    state.link("hour", hour_code(hour))
+    state.show_in_url("hour", hour_code(hour))
     return hour
 
 
-def _window(study: Study) -> str:
+def _choose_window(study: Study) -> str:
+    """The chosen window: a name, or a range of dates, for which a date picker is drawn."""
     dataset = study.dataset
     labels: dict[str, str] = {
         name: window.label
@@ -143,25 +150,25 @@ def _window(study: Study) -> str:
     try:
         span = None if window in labels else get_window(window).spans(dataset, 0)[0]
     except (InputError, IndexError):
-        window, span = default, None
+        window = default
+        span = None
 
     def store(new: str) -> None:
+        """Choosing a range starts one of up to 31 days within the data."""
         starts = dataset.history.starts
         first = max(starts[0], min(dataset.days[0], starts[-1]))
-        state.put(
-            window=f"{day_code(first)}..{day_code(min(starts[-1], first + 24 * 30))}"
-            if new == _RANGE
-            else new
-        )
+        last = min(starts[-1], first + 24 * 30)
+        state.put(window=f"{day_code(first)}..{day_code(last)}" if new == _RANGE else new)
 
     def store_range(dates: tuple[dt.date, ...]) -> None:
+        """A range counts once both ends are picked. Until then the picker keeps showing the first."""
         st.session_state["_half_range"] = dates if len(dates) == 1 else None
         if len(dates) == 2:
             state.put(window=f"{dates[0]}..{dates[1]}")
 
     labels[_RANGE] = "A range of dates"
     explanation = f"The counts that IPF starts from. Now: {get_window(window).explanation}."
-    state.bound(
+    state.draw_widget(
         st.selectbox,
         "Aggregation window",
         "window",
@@ -177,7 +184,7 @@ def _window(study: Study) -> str:
             "min_value": min(dates[0], dt.date(1900, 1, 1)),
             "max_value": max(dates[1], dt.date(2200, 1, 1)),
         }
-        state.bound(
+        state.draw_widget(
             st.date_input,
             "First and last day",
             "dates",
@@ -186,14 +193,12 @@ def _window(study: Study) -> str:
             format="YYYY-MM-DD",
             **limits,
         )
-    state.link("window", window, default)
+    state.show_in_url("window", window, default)
     return window
 
 
-def _repairs(dataset: Dataset) -> dict[RepairName, str]:
-    labels: dict[RepairName, str] = {name: STRATEGIES[name].label for name in usable_strategies(dataset)}
-    return {
-        "auto": f"Automatic ({'nearest' if 'nearest' in labels else 'shortfall'})",
-        **labels,
-        "none": "None: refuse",
-    }
+def _repair_labels(strategies: list[StrategyName]) -> dict[RepairName, str]:
+    """The strategies between "auto", whose label names the one it stands for, and "none"."""
+    automatic = next((name for name in strategies if STRATEGIES[name].needs_points), QUICK)
+    labels: dict[RepairName, str] = {name: STRATEGIES[name].label for name in strategies}
+    return {"auto": f"Automatic ({automatic})", **labels, "none": "None: refuse"}

@@ -45,7 +45,9 @@ def simulations() -> Cache:
     return Cache(20 * _MB)
 
 
-class _Folder:
+class _SessionFolder:
+    """A visitor's temporary folder, with a lock that is held while it is written to."""
+
     def __init__(self) -> None:
         self.temporary = tempfile.TemporaryDirectory(prefix="ipfcore-", ignore_cleanup_errors=True)
         self.in_use = threading.Lock()
@@ -60,15 +62,15 @@ class _Folder:
         threading.Thread(target=when_free, daemon=True).start()
 
 
-@st.cache_resource(scope="session", on_release=_Folder.remove, show_spinner=False)
-def _folder() -> _Folder:
-    return _Folder()
+@st.cache_resource(scope="session", on_release=_SessionFolder.remove, show_spinner=False)
+def _session_folder() -> _SessionFolder:
+    return _SessionFolder()
 
 
 @contextmanager
 def own_folder() -> Iterator[Path]:
     """The visitor's folder, removed when they disconnect. It waits for an interrupted run to let go."""
-    folder = _folder()
+    folder = _session_folder()
     with folder.in_use:
         yield Path(folder.temporary.name)
 
@@ -86,6 +88,7 @@ def available() -> dict[str, str]:
 
 
 def study(code: str) -> Study:
+    """The study of the visitor's upload, of the files that the server opened, or of an example."""
     if code == UPLOAD:
         return st.session_state["_upload"]
     return _opened(os.environ[OPENED_VARIABLE]) if code == OPENED else _example(code)
@@ -100,5 +103,6 @@ def select(code: str) -> None:
 
 
 def keep_upload(dataset: Dataset) -> None:
+    """Make this the visitor's upload, in place of any other, and select it."""
     st.session_state["_upload"] = Study(dataset, memory=(60 if in_workshop() else 800) * _MB)
     select(UPLOAD)

@@ -11,6 +11,11 @@ from typing import Any, TypeVar
 import streamlit as st
 
 Code = TypeVar("Code", bound=str)
+Number = TypeVar("Number", int, float)
+Value = TypeVar("Value")
+Widget = Callable[..., object]
+"""A Streamlit input, such as `st.slider`."""
+
 _LONGEST_VALUE = 2000
 
 
@@ -18,20 +23,21 @@ def _choices() -> dict[str, str]:
     return st.session_state.setdefault("_choices", {})
 
 
-def begin() -> None:
+def read_url() -> None:
     """Take up a URL that the visitor has gone to, by a link or the Back button.
 
     The browser's copy of the URL lags behind quick clicks, so it counts for nothing while a change made here
-    has yet to be published.
+    has yet to be written to it.
     """
-    url, published = st.query_params.to_dict(), st.session_state.get("_published", {})
+    url = st.query_params.to_dict()
+    published = st.session_state.get("_published", {})
     if url and url != published and not st.session_state.get("_changed"):
         forget(*published)
         put(**{name: value[:_LONGEST_VALUE] for name, value in url.items()})
     st.session_state["_link"] = {}
 
 
-def publish() -> None:
+def write_url() -> None:
     """Put the choices that this run used in the URL."""
     link = st.session_state["_link"]
     if link != st.query_params.to_dict():
@@ -48,6 +54,7 @@ def get(name: str, default: str = "") -> str:
 
 
 def put(**values: object) -> None:
+    """Store these choices, as text."""
     _choices().update({name: str(value) for name, value in values.items()})
     st.session_state["_changed"] = True
 
@@ -58,14 +65,14 @@ def forget(*names: str) -> None:
     st.session_state["_changed"] = True
 
 
-def link(name: str, value: str, default: str | None = None) -> None:
+def show_in_url(name: str, value: str, default: str | None = None) -> None:
     """Show this value in the URL, unless it is the default."""
     if value != default:
         st.session_state["_link"][name] = value
 
 
-def bound(
-    widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], None], **options: Any
+def draw_widget(
+    widget: Widget, label: str, key: str, value: Value, store: Callable[[Value], None], **options: Any
 ) -> None:
     """Draw a widget that shows `value` and hands any change to `store`."""
     if key not in st.session_state or st.session_state[key] != value:
@@ -74,17 +81,17 @@ def bound(
 
 
 def choose(
-    widget: Callable[..., Any],
+    widget: Widget,
     label: str,
     name: str,
     labels: Mapping[Code, str],
     default: Code | None = None,
     **options: Any,
 ) -> Code:
-    """One of the keys of `labels`; by default the first."""
+    """Draw a widget that offers `labels`, and return the chosen key; by default the first."""
     default = next(iter(labels)) if default is None else default
     value = next((code for code in labels if code == get(name, default)), default)
-    bound(
+    draw_widget(
         widget,
         label,
         name,
@@ -94,17 +101,19 @@ def choose(
         format_func=labels.get,
         **options,
     )
-    link(name, value, default)
+    show_in_url(name, value, default)
     return value
 
 
 def tabs(label: str, name: str, labels: Mapping[Code, str], default: Code | None = None) -> Code:
+    """Like `choose`, drawn as a row of tabs with a hidden label."""
     return choose(
         st.segmented_control, label, name, labels, default, required=True, label_visibility="collapsed"
     )
 
 
 def read_number(name: str, default: float, low: float, high: float) -> float:
+    """The stored number, kept between `low` and `high`; the default if it is not a finite number."""
     try:
         value = float(get(name))
     except ValueError:
@@ -113,14 +122,14 @@ def read_number(name: str, default: float, low: float, high: float) -> float:
 
 
 def number(
-    widget: Callable[..., Any], label: str, name: str, default: Any, low: Any, high: Any, **options: Any
-) -> Any:
-    """A number of the same type as `default`."""
+    widget: Widget, label: str, name: str, default: Number, low: Number, high: Number, **options: Any
+) -> Number:
+    """Draw a widget for a number, and return its value, which has the type of `default`."""
     value = type(default)(read_number(name, default, low, high))
-    bound(
+    draw_widget(
         widget, label, name, value, lambda new: put(**{name: new}), min_value=low, max_value=high, **options
     )
-    link(name, str(value), str(default))
+    show_in_url(name, str(value), str(default))
     return value
 
 
@@ -129,8 +138,9 @@ def read_switch(name: str, default: bool) -> bool:
 
 
 def switch(label: str, name: str, default: bool, **options: Any) -> bool:
+    """Draw a toggle, stored as "on" or "off", and return its value."""
     words = {True: "on", False: "off"}
     value = read_switch(name, default)
-    bound(st.toggle, label, name, value, lambda new: put(**{name: words[new]}), **options)
-    link(name, words[value], words[default])
+    draw_widget(st.toggle, label, name, value, lambda new: put(**{name: words[new]}), **options)
+    show_in_url(name, words[value], words[default])
     return value

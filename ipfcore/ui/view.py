@@ -15,6 +15,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """A data set's code and study, with the chosen hour and settings."""
+
     code: str
     study: Study
     hour: int
