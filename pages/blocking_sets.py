@@ -24,25 +24,23 @@ The largest eigenvalue governs how fast an epidemic spreads on the network, whic
 """
 
 
-def answer(view: View, status: str, shortfall: float, total: float) -> str:
+def headline(view: View, status: str, shortfall: float, total: float) -> str:
     period = when(view.dataset, view.hour)
     if status == "blocked":
-        return (
-            f"{amount(shortfall)} of {counted(total, view.dataset.words.trip)} {period} cannot be placed "
-            "on any pair in the aggregate."
-        )
-    if status in ("empty", "no aggregate"):
-        return (
-            f"There is nothing to block {period}: the {'hour' if status == 'empty' else 'window'} is empty."
-        )
-    return (
-        f"Nothing blocks {period}: the totals can be met"
-        + (", though only with some pairs at zero." if status == "boundary" else "")
-        + ("." if status != "boundary" else "")
-    )
+        unplaced = f"{amount(shortfall)} of {counted(total, view.dataset.words.trip)}"
+        return f"{unplaced} {period} cannot be placed on any pair in the aggregate."
+    if status == "empty":
+        return f"There is nothing to block {period}: the hour is empty."
+    if status == "no aggregate":
+        return f"There is nothing to block {period}: the window is empty."
+    if status == "boundary":
+        return f"Nothing blocks {period}: the totals can be met, though only with some pairs at zero."
+    return f"Nothing blocks {period}: the totals can be met."
 
 
 def draw_calendar(view: View) -> None:
+    """Each hour's verdict on the days around this one. A click on an hour goes to it."""
+
     def clicked() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
             sidebar.go_to(int(point["x"]) * 24 + int(point["y"]))
@@ -52,10 +50,8 @@ def draw_calendar(view: View) -> None:
     blocked = hours[hours["status"] == "blocked"]
     said = f"{len(blocked):,} of {counted(len(hours), 'hour')} blocked"
     widgets.section(f"{said}. Click one to see it." if len(blocked) else said)
-    figure, key = (
-        view.remember("calendar", lambda: calendar_figure(hours, view.hour, view.dataset.words.trip)),
-        f"calendar-{view.hour}",
-    )
+    figure = view.remember("calendar", lambda: calendar_figure(hours, view.hour, view.dataset.words.trip))
+    key = f"calendar-{view.hour}"
     widgets.chart(
         figure,
         f"Calendar of verdicts by day and hour: {said}",
@@ -72,7 +68,7 @@ def draw_calendar(view: View) -> None:
 
 def page(view: View) -> None:
     status, shortfall, total = hour_status(view.study, view.hour, view.settings)
-    widgets.headline(answer(view, status, shortfall, total), view.dataset.simulated)
+    widgets.headline(headline(view, status, shortfall, total), view.dataset.simulated)
     left, right = (None, st.container()) if view.dataset.timeless else st.columns([9, 11], gap="medium")
     with right:
         if status == "blocked":

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from ipfcore.analysis import comparison
@@ -16,7 +17,7 @@ from ipfcore.text import counted
 from ipfcore.ui import map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
-from ipfcore.wording.comparison import INFLATED_SCORE_NOTE, advice, inflated_score_note
+from ipfcore.wording.comparison import INFLATED_SCORE_NOTE, advice
 from ipfcore.wording.periods import when
 
 EXPLANATION = r"""
@@ -29,7 +30,8 @@ blocked hours are scored after repair. The gravity curve is $d^\alpha e^{-\beta 
 PARTS = {"day": "The day's scores", "hour": "This hour against the truth", "windows": "Window and privacy"}
 
 
-def gravity(view: View) -> None:
+def draw_gravity_curve(view: View) -> None:
+    """Nothing is drawn where the gravity model does not apply."""
     if "gravity" in view.study.methods(view.hour, view.settings) and view.evidence.counts.nnz:
         widgets.section("The gravity model's distance curve")
         figure = view.remember(
@@ -38,8 +40,8 @@ def gravity(view: View) -> None:
         widgets.chart(figure, "Mean flow per pair against distance, with the fitted gravity curve")
 
 
-def lengths(view: View) -> None:
-    def figure() -> object:
+def draw_trip_lengths(view: View) -> None:
+    def figure() -> go.Figure:
         tables = {
             "estimate": view.study.estimate(view.hour, view.settings).matrix,
             "truth": view.study.truth(view.hour),
@@ -59,12 +61,12 @@ def lengths(view: View) -> None:
         st.info("Trip lengths and the gravity model need coordinates. Add a places file on the Data page.")
 
 
-def the_day(view: View) -> str:
+def day_scores(view: View) -> str:
+    """Draw every method's scores over the day, and return the headline."""
     with widgets.progress_bar() as progress:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
     st.markdown(advice(view.study, view.hour, view.settings, scores))
-    if caveat := inflated_score_note(view.study, view.hour, view.settings):
-        st.caption(caveat)
+    widgets.inflated_score_caption(view)
     left, right = st.columns([3, 2], gap="medium")
     with left:
         measure = state.tabs("Score", "score", {name: each.label for name, each in charts.MEASURES.items()})
@@ -80,16 +82,15 @@ def the_day(view: View) -> str:
                 "and is scored there after repair."
             )
     with right:
-        gravity(view)
+        draw_gravity_curve(view)
     widgets.section("Hour by hour")
     widgets.chart(
         view.remember(("hourly", measure), lambda: charts.hourly(scores, measure, view.settings.window)),
         "Each method's score in each hour of the day",
     )
     means = scores[scores["window"] == view.settings.window].groupby("method")["cosine"].mean()
-    baseline = means[
-        [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
-    ].idxmax()
+    simple = [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
+    baseline = means[simple].idxmax()
     return (
         f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(view.hour)}, "
         f"IPF matches the truth with a mean cosine of {means['ipf']:.2f}; "
@@ -97,8 +98,11 @@ def the_day(view: View) -> str:
     )
 
 
-def the_hour(view: View) -> str:
-    study, dataset, selection = view.study, view.dataset, map_controls.default_selection(view)
+def hour_against_truth(view: View) -> str:
+    """Draw this hour's estimate beside its truth, and return the headline."""
+    study = view.study
+    dataset = view.dataset
+    selection = map_controls.default_selection(view)
     with widgets.progress_bar() as progress:
         both = [
             select_flows(study, view.hour, view.settings, replace(selection, view=name), progress)
@@ -106,8 +110,7 @@ def the_hour(view: View) -> str:
         ]
     estimate = study.estimate(view.hour, view.settings)
     widgets.estimate_notes(view, estimate)
-    if caveat := inflated_score_note(study, view.hour, view.settings):
-        st.caption(caveat)
+    widgets.inflated_score_caption(view)
     for column, map_flows, other in zip(st.columns(2), both, both[::-1], strict=True):
         with column:
             widgets.section(map_flows.selection.view.title())
@@ -123,16 +126,18 @@ def the_hour(view: View) -> str:
         )
         st.caption(f"At most the {charts.MOST_POINTS:,} largest pairs are shown.")
     with right:
-        lengths(view)
+        draw_trip_lengths(view)
     scores = score_hour(study, view.hour, view.settings)
+    method = METHODS[view.settings.method].label
+    period = when(dataset, view.hour)
     return (
-        f"{METHODS[view.settings.method].label} puts {scores.common_part:.0%} of the "
-        f"{dataset.words.trip}s {when(dataset, view.hour)} "
-        f"on the right pair: cosine {scores.cosine:.2f}, RMSE {scores.rmse:.2g}."
+        f"{method} puts {scores.common_part:.0%} of the {dataset.words.trip}s {period} on the right pair: "
+        f"cosine {scores.cosine:.2f}, RMSE {scores.rmse:.2g}."
     )
 
 
-def the_provider(view: View) -> str:
+def window_and_privacy(view: View) -> str:
+    """Draw how the score varies with the window and the suppression threshold, and return the headline."""
     with widgets.progress_bar() as progress:
         windows, thresholds = comparison.sensitivity(view.study, view.hour, view.settings, progress)
     left, right = st.columns(2, gap="medium")
@@ -157,15 +162,16 @@ def the_provider(view: View) -> str:
         table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
         for table, key in ((windows, "window"), (thresholds, "threshold"))
     )
+    highest = by_threshold.index[-1]
+    before, after = by_threshold.iloc[0], by_threshold.iloc[-1]
     return (
         f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; "
-        "suppressing counts below "
-        f"{by_threshold.index[-1]:,g} takes it from {by_threshold.iloc[0]:.2f} to "
-        f"{by_threshold.iloc[-1]:.2f}."
+        f"suppressing counts below {highest:,g} takes it from {before:.2f} to {after:.2f}."
     )
 
 
-def without_truth(view: View) -> str:
+def agreement_with_ipf(view: View) -> str:
+    """For an hour without truth: draw how far the methods agree, and return the headline."""
     st.markdown(
         "Scoring needs trips or hourly flows for this hour; add them on the Data page. "
         f"{advice(view.study, view.hour, view.settings)}"
@@ -186,8 +192,8 @@ def without_truth(view: View) -> str:
             "Bar chart of each method's agreement with IPF",
         )
     with right:
-        lengths(view)
-    gravity(view)
+        draw_trip_lengths(view)
+    draw_gravity_curve(view)
     return (
         "The true flows of this hour are not known, "
         "so the methods can be compared with each other but not scored."
@@ -196,10 +202,12 @@ def without_truth(view: View) -> str:
 
 def page(view: View) -> None:
     require_estimable(view)
-    answer, part = st.empty(), without_truth
+    answer = st.empty()
     if view.has_truth:
-        part = {"day": the_day, "hour": the_hour, "windows": the_provider}[state.tabs("Part", "part", PARTS)]
-    sentence = part(view)
+        parts = {"day": day_scores, "hour": hour_against_truth, "windows": window_and_privacy}
+        sentence = parts[state.tabs("Part", "part", PARTS)](view)
+    else:
+        sentence = agreement_with_ipf(view)
     with answer:
         widgets.headline(sentence, view.dataset.simulated)
     widgets.how_it_works(EXPLANATION)

@@ -9,7 +9,6 @@ from ipfcore.text import amount, counted
 from ipfcore.ui import shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
-from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import verdict_sentence
 
 EXPLANATION = r"""
@@ -27,7 +26,9 @@ The other pages show the exact limit, found by dropping the pairs that must be z
 
 def page(view: View) -> None:
     require_estimable(view)
-    dataset, study, noun = view.dataset, view.study, view.dataset.words.trip
+    dataset = view.dataset
+    study = view.study
+    noun = view.dataset.words.trip
     verdict = view.remember(
         "verdict", lambda: verdict_sentence(dataset, study.diagnose(view.hour, view.settings))
     )
@@ -57,8 +58,7 @@ def page(view: View) -> None:
         )
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
     st.markdown(said)
-    if caveat := inflated_score_note(study, view.hour, view.settings):
-        st.caption(caveat)
+    widgets.inflated_score_caption(view)
     if view.settings.method != "ipf":
         st.caption("This page always shows IPF, whichever method the sidebar names.")
     widgets.how_it_works(EXPLANATION)

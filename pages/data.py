@@ -15,30 +15,26 @@ from ipfcore.ui import downloads, maps, shell, sources, upload, widgets
 from ipfcore.ui.view import View
 
 
-def answer(view: View) -> str:
-    dataset, words = view.dataset, view.dataset.words
-    summary = view.study.remember("summary", dataset.summary)
-    places = f"between {counted(len(dataset.places), words.origin)}"
+def headline(view: View) -> str:
+    dataset = view.dataset
+    words = dataset.words
+    trips = counted(view.study.remember("summary", dataset.summary)["trips"], words.trip)
     if dataset.destination_offset:
-        places = (
-            f"from {counted(len(dataset.origins), words.origin)} to "
-            f"{counted(len(dataset.destinations), words.destination)}"
-        )
-    period = (
-        "in one period"
-        if dataset.timeless
-        else f"from {day_label(dataset.days[0])} to {day_label(dataset.days[-1])}"
-    )
+        origins = counted(len(dataset.origins), words.origin)
+        places = f"from {origins} to {counted(len(dataset.destinations), words.destination)}"
+    else:
+        places = f"between {counted(len(dataset.places), words.origin)}"
+    if dataset.timeless:
+        period = "in one period"
+    else:
+        period = f"from {day_label(dataset.days[0])} to {day_label(dataset.days[-1])}"
     dropped = sum(dataset.report.dropped.values())
-    left_out = (
-        f"{amount(dropped)} of {counted(dataset.report.rows, 'row')} left out"
-        if dropped
-        else "nothing left out"
-    )
-    return f"{counted(summary['trips'], words.trip)} {places}, {period}, with {left_out}."
+    left_out = f"{amount(dropped)} of {counted(dataset.report.rows, 'row')}" if dropped else "nothing"
+    return f"{trips} {places}, {period}, with {left_out} left out."
 
 
 def choose_data(view: View) -> None:
+    """The uploader, the examples, the templates, and buttons that save this data set."""
     upload.uploader()
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Try an example"):
@@ -72,8 +68,9 @@ def choose_data(view: View) -> None:
             downloads.button("In the vendor's format", METRO_FILE, metro_zip)
 
 
-def over_time_and_space(view: View) -> None:
-    dataset, totals = view.dataset, view.dataset.totals
+def draw_timeline_and_places(view: View) -> None:
+    dataset = view.dataset
+    totals = view.dataset.totals
     left, right = (None, st.container()) if dataset.timeless else st.columns(2)
     if left:
         with left:
@@ -97,8 +94,10 @@ def over_time_and_space(view: View) -> None:
         )
 
 
-def what_was_read(view: View) -> None:
-    dataset, report = view.dataset, view.dataset.report
+def draw_reading_report(view: View) -> None:
+    """The credit, what was left out or lacks coordinates, and how each file was read."""
+    dataset = view.dataset
+    report = view.dataset.report
     widgets.section("What was read")
     missing = int((~dataset.places.located).sum())
     facts = [
@@ -134,10 +133,10 @@ def what_was_read(view: View) -> None:
 
 
 def page(view: View) -> None:
-    widgets.headline(answer(view), view.dataset.simulated)
+    widgets.headline(headline(view), view.dataset.simulated)
     choose_data(view)
-    over_time_and_space(view)
-    what_was_read(view)
+    draw_timeline_and_places(view)
+    draw_reading_report(view)
 
 
 page(shell.view())

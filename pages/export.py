@@ -2,13 +2,14 @@
 
 import weakref
 from dataclasses import asdict
-from typing import Any
+from typing import NotRequired, TypedDict, cast
 
 import numpy as np
 import streamlit as st
 
+from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.hours import day_label
-from ipfcore.exporting.formats import FORMATS
+from ipfcore.exporting.formats import FORMATS, FormatName
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.run import export
 from ipfcore.inference.methods import METHODS
@@ -36,6 +37,17 @@ HEADINGS = {
 }
 
 
+class OutputOptions(TypedDict):
+    """The keywords of `export` that this page sets."""
+
+    format: FormatName
+    min_flow: NotRequired[float]
+    whole_numbers: NotRequired[bool]
+    seed: NotRequired[int]
+    intervals: NotRequired[bool]
+    dispersion: NotRequired[float | None]
+
+
 def choose_hours(view: View) -> list[int]:
     dataset = view.dataset
     if dataset.timeless:
@@ -56,43 +68,41 @@ def choose_hours(view: View) -> list[int]:
     return choices[span]
 
 
-def choose_output(view: View) -> dict[str, Any]:
+def choose_output(view: View) -> OutputOptions:
+    """Ask for a format, and then only for the options that it can take."""
     formats = {
         name: each.label for name, each in FORMATS.items() if view.viewport or not each.needs_coordinates
     }
-    options: dict[str, Any] = {"format": state.choose(st.selectbox, "Format", "format", formats, width=250)}
-    if options["format"] == "compact":
-        return options
+    chosen = cast(FormatName, state.choose(st.selectbox, "Format", "format", formats, width=250))
+    if chosen == "compact":
+        return {"format": chosen}
     offered = {
-        name: label
-        for name, label in VALUES.items()
-        if name != "intervals" or options["format"] in ("csv", "parquet")
+        name: label for name, label in VALUES.items() if name != "intervals" or chosen in ("csv", "parquet")
     }
     values = state.choose(st.selectbox, "Values", "values", offered, width=280)
     if values == "whole":
-        return options | {
-            "whole_numbers": True,
-            "seed": state.number(st.number_input, "Seed", "seed", 0, 0, 10**9, width=150),
-        }
+        seed = state.number(st.number_input, "Seed", "seed", 0, 0, 10**9, width=150)
+        return {"format": chosen, "whole_numbers": True, "seed": seed}
     smallest = state.number(
         st.number_input, "Drop flows under", "smallest", 0.0, 0.0, 1e12, step=0.01, width=150
     )
-    return options | {
-        "min_flow": smallest,
-        "intervals": values == "intervals",
-        "dispersion": map_controls.own_dispersion() if values == "intervals" else None,
-    }
+    intervals = values == "intervals"
+    dispersion = map_controls.own_dispersion() if intervals else None
+    return {"format": chosen, "min_flow": smallest, "intervals": intervals, "dispersion": dispersion}
 
 
-def expected_flows(view: View, hours: list[int], options: dict[str, Any]) -> float:
+def expected_flows(view: View, hours: list[int], options: OutputOptions) -> float:
     """A rough count of the rows, from how many places are active in each hour."""
-    dataset, settings = view.dataset, view.settings
+    dataset = view.dataset
+    settings = view.settings
     if options["format"] == "compact":
         return float(len(hours) * sum(dataset.shape))
-    totals, chosen = dataset.totals, np.isin(dataset.totals.hours, hours)
+    totals = dataset.totals
+    chosen = np.isin(dataset.totals.hours, hours)
     rows = np.diff(totals.departures.indptr)[chosen] * np.diff(totals.arrivals.indptr)[chosen].astype(float)
     method = METHODS[settings.method]
-    if not method.dense and settings.repair != "fill-zeros":
+    fills_every_zero = settings.repair in STRATEGIES and STRATEGIES[settings.repair].fills_every_zero
+    if not method.dense and not fills_every_zero:
         samples = view.hour, dataset.busiest_hour, int(dataset.days[-1]) + dataset.busiest_hour % 24
         cells = max(view.study.evidence(hour, settings).counts.nnz for hour in samples)
         rows = np.minimum(2 * rows / np.prod(dataset.shape) if method.repairs else rows, 1) * cells
@@ -101,7 +111,8 @@ def expected_flows(view: View, hours: list[int], options: dict[str, Any]) -> flo
     return float(rows.sum()) * (5 if options["format"] == "geojson" else 1)
 
 
-def run(view: View, hours: list[int], options: dict[str, Any]) -> Export:
+def run_export(view: View, hours: list[int], options: OutputOptions) -> Export:
+    """Export into the visitor's own folder."""
     name = downloads.file_name(view, "flows" + FORMATS[options["format"]].suffix)
     with sources.own_folder() as folder, widgets.progress_bar() as progress:
         return export(
@@ -115,7 +126,8 @@ def run(view: View, hours: list[int], options: dict[str, Any]) -> Export:
         )
 
 
-def result(done: Export) -> None:
+def show_result(done: Export) -> None:
+    """What was written, buttons to download it, and each hour's status."""
     st.success(" ".join(done.sentences()))
     widgets.warning(done.warning)
     with st.container(horizontal=True):
@@ -141,16 +153,16 @@ def result(done: Export) -> None:
 def page(view: View) -> None:
     answer = st.empty()
     with st.container(horizontal=True):
-        hours, options = choose_hours(view), choose_output(view)
+        hours = choose_hours(view)
+        options = choose_output(view)
     with answer:
         period = "the period" if view.dataset.timeless else counted(len(hours), "hour")
         widgets.headline(
             f"Estimate {period} by {METHODS[view.settings.method].label}, and take the flows away.",
             view.dataset.simulated,
         )
-    too_large = expected_flows(view, hours, options) > (
-        MOST_IN_WORKSHOP if sources.in_workshop() else MOST_FLOWS
-    )
+    limit = MOST_IN_WORKSHOP if sources.in_workshop() else MOST_FLOWS
+    too_large = expected_flows(view, hours, options) > limit
     if too_large:
         st.warning(
             "That is too much for a browser download. "
@@ -163,10 +175,10 @@ def page(view: View) -> None:
         downloads.briefing_button(view)
     if start or long_repairs.granted():
         st.session_state.pop("_export", None)
-        st.session_state["_export"] = job, run(view, hours, options)
+        st.session_state["_export"] = job, run_export(view, hours, options)
     last_job, done = st.session_state.get("_export", (None, None))
     if last_job == job and done.path.exists():
-        result(done)
+        show_result(done)
     elif last_job == job:
         st.info("The file was removed when the connection dropped. Press Estimate to make it again.")
     else:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows, select_flows
+from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows
 from ipfcore.datasets.hours import day_start, hour_code
 from ipfcore.ui import downloads, map_controls, maps, player, shell, sidebar, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
@@ -33,7 +33,7 @@ COLUMNS = {
 
 
 def second_hour(view: View) -> int | None:
-    """The hour to show beside the chosen one; by default the opposite rush hour."""
+    """The hour to show beside the chosen one, if any; by default the opposite rush hour."""
     shown = state.get("versus") != ""
     default = day_start(view.hour) + (8 if view.hour % 24 >= 12 else 17)
     clock = sidebar.read_hour(view.dataset, "versus", default) % 24
@@ -61,6 +61,7 @@ def second_hour(view: View) -> int | None:
 
 
 def toolbar(view: View) -> tuple[FlowSelection, int | None]:
+    """Draw the map's controls, and return the flows to show and any second hour."""
     with st.container(horizontal=True, vertical_alignment="center"):
         offered = {
             name: label
@@ -68,7 +69,9 @@ def toolbar(view: View) -> tuple[FlowSelection, int | None]:
             if view.has_truth or name in ("estimate", "aggregate")
         }
         shown = state.tabs("What to show", "view", offered)
-        place, categories, other = map_controls.place_search(view), map_controls.category_filter(view), None
+        place = map_controls.place_search(view)
+        categories = map_controls.category_filter(view)
+        other = None
         if not view.dataset.timeless:
             player.controls(view)
         with st.popover("Map", icon=":material/tune:"):
@@ -78,20 +81,17 @@ def toolbar(view: View) -> tuple[FlowSelection, int | None]:
     return replace(selection, view=shown, place=place, categories=categories), other
 
 
-def flows_for(view: View, selection: FlowSelection) -> MapFlows:
-    with widgets.progress_bar() as progress:
-        return select_flows(view.study, view.hour, view.settings, selection, progress)
-
-
-def mark(view: View, selection: FlowSelection) -> None:
+def draw_estimate_notes(view: View, selection: FlowSelection) -> None:
+    """Only for a map that shows the estimate or its difference from the truth."""
     if selection.view in ("estimate", "difference"):
         widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
 
 
 def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
+    """Two hours' maps on one scale. They show the estimates if the second lacks a truth that is asked for."""
     if not second.has_truth and selection.view in ("truth", "difference"):
         selection = replace(selection, view="estimate")
-    both = flows_for(first, selection), flows_for(second, selection)
+    both = maps.flows_for(first, selection), maps.flows_for(second, selection)
     for column, view, number in zip(st.columns(2), (first, second), (0, 1), strict=True):
         with column:
             widgets.section(view.dataset.hour_label(view.hour))
@@ -103,10 +103,10 @@ def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
                 clickable=True,
                 cache_key=(first.hour, second.hour),
             )
-            mark(view, selection)
+            draw_estimate_notes(view, selection)
 
 
-def numbers(view: View, map_flows: MapFlows) -> None:
+def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if map_flows.selection.view in ("estimate", "difference") and view.totals.total:
             downloads.flows_buttons(view, view.study.estimate(view.hour, view.settings).meets_totals)
@@ -123,7 +123,7 @@ def page(view: View) -> None:
         require_estimable(view)
     answer = st.container(horizontal=True, wrap=False, vertical_alignment="center")
     selection, other = toolbar(view)
-    map_flows = flows_for(view, selection)
+    map_flows = maps.flows_for(view, selection)
     with answer:
         widgets.headline(
             view.remember(
@@ -132,14 +132,14 @@ def page(view: View) -> None:
             view.dataset.simulated,
         )
         widgets.page_link("tour", "Take the tour", icon=":material/explore:")
-    with st.container():  # one slot whether or not there is a caution, so that the map keeps its camera
+    with st.container():  # one slot whether or not there are notes, so that the map keeps its camera
         if other is None:
-            mark(view, selection)
+            draw_estimate_notes(view, selection)
     if other is None:
         maps.draw_flows(view, "map", map_flows, clickable=True)
     else:
         side_by_side(view, replace(view, hour=other), selection)
-    numbers(view, map_flows)
+    draw_downloads_and_table(view, map_flows)
     widgets.how_it_works(f"The aggregate here covers {window_phrase(coverage)}.\n{EXPLANATION}")
     player.keep_playing(view)
 

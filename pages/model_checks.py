@@ -16,7 +16,6 @@ from ipfcore.ui import map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
-from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.periods import when
 
 EXPLANATION = r"""
@@ -40,29 +39,26 @@ PARTS = {
     "network": "The network",
     "assumptions": "Assumptions",
 }
+BADGES = {True: ("green", "check"), False: ("orange", "warning"), None: ("gray", "info")}
+"""The colour and icon of a check that passed, failed or had nothing to pass."""
 
 
-def card(verdict: model_checks.CheckResult) -> None:
-    colour, icon = {True: ("green", "check"), False: ("orange", "warning"), None: ("gray", "info")}[
-        verdict.passed
-    ]
-    st.markdown(
-        f"**{verdict.check}** &nbsp; :{colour}-badge[:material/{icon}: "
-        f"{verdict.word}]\n\n{widgets.escape_markdown(verdict.detail)}"
-    )
+def draw_result(result: model_checks.CheckResult) -> None:
+    """A check's name, its outcome as a badge, and the detail."""
+    colour, icon = BADGES[result.passed]
+    badge = f":{colour}-badge[:material/{icon}: {result.word}]"
+    st.markdown(f"**{result.check}** &nbsp; {badge}\n\n{widgets.escape_markdown(result.detail)}")
 
 
-def places(view: View, checks: Checks) -> str:
+def unusual_places(view: View, checks: Checks) -> str:
+    """Draw which places are busier or quieter than usual, and return the headline."""
     dataset = view.dataset
-    arriving = (
-        state.tabs("Side", "factors", {"departures": "Departures", "arrivals": "Arrivals"}) == "arrivals"
-    )
+    end = state.tabs("Side", "factors", {"departures": "Departures", "arrivals": "Arrivals"})
+    arriving = end == "arrivals"
     factors = main_factors(checks.destinations if arriving else checks.origins)
-    side, offset, noun = (
-        (dataset.destinations, dataset.destination_offset, dataset.words.destination)
-        if arriving
-        else (dataset.origins, 0, dataset.words.origin)
-    )
+    side = dataset.destinations if arriving else dataset.origins
+    offset = dataset.destination_offset if arriving else 0
+    noun = dataset.words.destination if arriving else dataset.words.origin
     with widgets.progress_bar() as progress:
         spread = choose_spread(view.study, view.hour, view.settings, map_controls.own_dispersion(), progress)
     dispersion = max(spread.dispersion.of_sums(checks.estimate.matrix.data), 1.0)
@@ -95,20 +91,22 @@ def places(view: View, checks: Checks) -> str:
     st.caption(
         f"The intervals {noise}. Chance alone would mark about {round(len(factors.values) / 40):,} each way."
     )
+    period = when(dataset, view.hour)
     if checks.estimate.warning:
         return (
-            f"Do not rely on which {noun}s look unusual {when(dataset, view.hour)}: "
+            f"Do not rely on which {noun}s look unusual {period}: "
             "the links that the repair added distort their factors."
         )
     low, high = factors.interval(dispersion=dispersion)
+    active = counted(len(low), f"active {noun}")
     return (
-        f"Beyond noise, {np.sum(low > 1):,} of {counted(len(low), f'active {noun}')} had a larger "
-        f"share of {'arrivals' if arriving else 'departures'} "
-        f"than usual {when(dataset, view.hour)}, and {np.sum(high < 1):,} a smaller one."
+        f"Beyond noise, {np.sum(low > 1):,} of {active} had a larger share of {end} than usual {period}, "
+        f"and {np.sum(high < 1):,} a smaller one."
     )
 
 
-def flows(view: View, checks: Checks) -> str:
+def flow_intervals(view: View, checks: Checks) -> str:
+    """Draw the largest flows' intervals and their coverage, and return the headline."""
     left, right = st.columns([3, 2], gap="medium")
     with right:
         state.number(
@@ -127,14 +125,13 @@ def flows(view: View, checks: Checks) -> str:
             )
         st.markdown(f"The width rests on {spread.source}.")
         truth = view.study.truth(view.hour)
-        card(
+        draw_result(
             model_checks.untested("Coverage", "It needs this hour's true flows.")
             if truth is None
             else model_checks.coverage(*covered(checks.estimate, truth, spread))
         )
-    table = select_flows(
-        view.study, view.hour, view.settings, FlowSelection(dispersion=map_controls.own_dispersion())
-    ).table()
+    selection = FlowSelection(dispersion=map_controls.own_dispersion())
+    table = select_flows(view.study, view.hour, view.settings, selection).table()
     with left:
         widgets.chart(
             view.remember(
@@ -155,26 +152,27 @@ def flows(view: View, checks: Checks) -> str:
     )
 
 
-def network(view: View, checks: Checks) -> str:
+def network_checks(view: View, checks: Checks) -> str:
+    """Draw the checks that need no truth, and return the headline."""
     found = model_checks.structure(checks, view.dataset.words.trip)
     for pair in (found[:2], found[2:]):
-        for column, verdict in zip(st.columns(2, border=True), pair, strict=True):
+        for column, result in zip(st.columns(2, border=True), pair, strict=True):
             with column:
-                card(verdict)
+                draw_result(result)
     pieces = checks.bounds.components
     whole = "is in one piece, and" if pieces == 1 else f"falls into {pieces:,} pieces, and the main one"
-    outcome = {True: "meets", False: "is too thinly linked to meet", None: "is too small for"}[
-        found[1].passed
-    ]
+    outcomes = {True: "meets", False: "is too thinly linked to meet", None: "is too small for"}
+    outcome = outcomes[found[1].passed]
     return f"This hour's network {whole} {outcome} the paper's condition for finite estimates."
 
 
-def stationary(view: View) -> None:
+def draw_stationarity(view: View) -> None:
+    """The test fits every hour of the window, so it waits for a button unless its result is cached."""
     known = stationarity_key(view.study, view.hour, view.settings) in view.study.cache
     slot = st.empty()
     if not known:
         with slot.container():
-            card(
+            draw_result(
                 model_checks.untested(
                     "Stationarity",
                     "Do the window's hours add up to the aggregate? "
@@ -188,32 +186,35 @@ def stationary(view: View) -> None:
             ratios = stationarity(view.study, view.hour, view.settings, progress)
     except InputError as error:
         with slot.container():
-            card(model_checks.untested("Stationarity", str(error)))
+            draw_result(model_checks.untested("Stationarity", str(error)))
         return
     with slot.container():
-        card(model_checks.stationary(ratios))
+        draw_result(model_checks.stationary(ratios))
         widgets.chart(
             charts.stationarity_chart(ratios), "Histogram of each pair's summed hours over its aggregate"
         )
 
 
-def assumptions(view: View, checks: Checks) -> str:
+def assumption_checks(view: View, checks: Checks) -> str:
+    """Draw the tests of the Poisson model and of stationarity, and return the headline."""
     found = model_checks.assumptions(checks, view.dataset.words.trip)
     columns = [*st.columns(2, border=True), *st.columns(2, border=True)]
-    for column, verdict in zip(columns, found, strict=False):
+    for column, result in zip(columns, found, strict=False):
         with column:
-            card(verdict)
+            draw_result(result)
     if checks.by_distance is not None:
         with columns[2]:
             widgets.chart(charts.residual_chart(checks.by_distance), "Mean Pearson residual against distance")
     with columns[3]:
-        stationary(view)
+        draw_stationarity(view)
     if found[0].passed is None:
         return "Only stationarity can be tested here: the other tests compare the estimate with true flows."
+    passed = sum(bool(each.passed) for each in found)
+    tested = sum(each.passed is not None for each in found)
+    dispersion = found[0].word[0].lower() + found[0].word[1:]
     return (
-        f"This hour passes {sum(bool(each.passed) for each in found)} of the paper's "
-        f"{sum(each.passed is not None for each in found)} tests against the truth; its counts are "
-        f"{found[0].word[0].lower()}{found[0].word[1:]}."
+        f"This hour passes {passed} of the paper's {tested} tests against the truth; "
+        f"its counts are {dispersion}."
     )
 
 
@@ -221,14 +222,18 @@ def page(view: View) -> None:
     require_estimable(view)
     view = replace(view, settings=replace(view.settings, method="ipf"))
     answer = st.empty()
-    part = {"places": places, "flows": flows, "network": network, "assumptions": assumptions}[
-        state.tabs("Check", "check", PARTS)
-    ]
+    parts = {
+        "places": unusual_places,
+        "flows": flow_intervals,
+        "network": network_checks,
+        "assumptions": assumption_checks,
+    }
+    part = parts[state.tabs("Check", "check", PARTS)]
     with widgets.progress_bar() as progress:
         checks = check_hour(view.study, view.hour, view.settings, progress)
     widgets.estimate_notes(view, checks.estimate)
-    if part in (flows, assumptions) and (caveat := inflated_score_note(view.study, view.hour, view.settings)):
-        st.caption(caveat)
+    if part in (flow_intervals, assumption_checks):
+        widgets.inflated_score_caption(view)
     sentence = part(view, checks)
     with answer:
         widgets.headline(sentence, view.dataset.simulated)

@@ -40,7 +40,9 @@ SCALE: dict[Literal["refuse", TrustedSide], str] = {
 
 
 def show_table(values: Floats, found: Diagnosis) -> None:
-    problem, (rows, columns) = found.problem, values.shape
+    """The values, with each row's and column's sum against its total."""
+    problem = found.problem
+    rows, columns = values.shape
 
     def margin(sums: Floats, totals: Floats) -> list[str]:
         return [
@@ -60,7 +62,8 @@ def show_table(values: Floats, found: Diagnosis) -> None:
     st.table(table, border="horizontal")
 
 
-def steps(found: Diagnosis) -> tuple[Floats, list[str]]:
+def choose_half_step(found: Diagnosis) -> tuple[Floats, list[str]]:
+    """Draw the stepping buttons, and return the table at that half-step and the arithmetic behind it."""
     run = trace_problem(found.problem, MOST_STEPS)
     step = int(state.read_number("step", 0, 0, len(run) - 1))
     state.show_in_url("step", str(step), "0")
@@ -78,7 +81,8 @@ def steps(found: Diagnosis) -> tuple[Floats, list[str]]:
     return run.matrix(step).toarray(), arithmetic(run, step) if step else []
 
 
-def repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
+def offer_repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> None:
+    """Let the visitor add edges by hand, and see what each of the paper's strategies would add."""
     names = {table_editor.edge_code(edge): edge_name(edge) for edge in empty}
     codes = [table_editor.edge_code(edge) for edge in added]
     state.draw_widget(
@@ -115,15 +119,18 @@ def trusted_side(table: SmallTable) -> TrustedSide | None:
     return choice
 
 
-def work_through(found: Diagnosis, added: list[Edge]) -> None:
+def draw_solution(found: Diagnosis, added: list[Edge]) -> None:
+    """A half-step, the maximum flow or the limit, as a graph and as a table."""
     blocked = found.status == "blocked"
     modes = {"steps": "Step by step", "flow": "Maximum flow"} | ({} if blocked else {"limit": "The limit"})
     mode = state.tabs("What to show", "show", modes, "flow" if blocked else "steps")
     lines: list[str] = []
     if mode == "steps":
-        values, lines = steps(found)
+        values, lines = choose_half_step(found)
+    elif mode == "flow":
+        values = maximum_flow_table(found)
     else:
-        values = maximum_flow_table(found) if mode == "flow" else fit_problem(found.problem).matrix.toarray()
+        values = fit_problem(found.problem).matrix.toarray()
     widgets.chart(
         bipartite_figure(found, values, added, 90 + 45 * max(*values.shape, 3)),
         f"The table as a graph from rows to columns. {verdict(found)}",
@@ -149,19 +156,15 @@ def page() -> None:
         empty = [(row, column) for row, column in np.argwhere(before.problem.seed.toarray() == 0).tolist()]
         added = table_editor.added_edges(empty) if before.status == "blocked" else []
         if before.status == "blocked":
-            repairs(before, empty, added)
+            offer_repairs(before, empty, added)
     found = diagnose_problem(table.problem(added, trust))
+    sentence = verdict(found)
+    if added and found.status != "blocked":
+        sentence = f"Repaired by adding {listed(map(edge_name, added))}. {sentence}"
     with answer:
-        widgets.headline(
-            (
-                f"Repaired by adding {listed(map(edge_name, added))}. "
-                if bool(added) and found.status != "blocked"
-                else ""
-            )
-            + verdict(found)
-        )
+        widgets.headline(sentence)
     with right:
-        work_through(found, added)
+        draw_solution(found, added)
 
 
 shell.view()

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
 from ipfcore.analysis.comparison import agreement, compare_hour
-from ipfcore.analysis.map_flows import MapFlows, select_flows
+from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.figures.bars import busiest_origins
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.places import totals_scene
@@ -29,24 +29,18 @@ STEPS = {
 }
 
 
-def say(view: View, *sentences: str) -> None:
+def draw_headline(view: View, *sentences: str) -> None:
     widgets.headline(" ".join(sentences), view.dataset.simulated)
 
 
-def map_flows(view: View, name: str) -> MapFlows:
-    with widgets.progress_bar() as progress:
-        return select_flows(
-            view.study,
-            view.hour,
-            view.settings,
-            replace(map_controls.default_selection(view), view=name),
-            progress,
-        )
+def default_flows(view: View, shown: str) -> MapFlows:
+    return maps.flows_for(view, replace(map_controls.default_selection(view), view=shown))
 
 
-def known(view: View) -> None:
-    counts, usual = view.evidence.counts, map_flows(view, "aggregate")
-    say(
+def show_aggregate(view: View) -> None:
+    counts = view.evidence.counts
+    usual = default_flows(view, "aggregate")
+    draw_headline(
         view,
         "We know the usual pattern: "
         f"{counted(counts.sum(), view.dataset.words.unit('aggregate'))} on {counted(counts.nnz, 'route')}, "
@@ -56,10 +50,11 @@ def known(view: View) -> None:
     maps.draw_flows(view, "stage", usual)
 
 
-def missing(view: View) -> None:
-    dataset, totals = view.dataset, view.totals
+def show_totals(view: View) -> None:
+    dataset = view.dataset
+    totals = view.totals
     pairs = int(np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals))
-    say(
+    draw_headline(
         view,
         f"We also know how many left and reached each place {when(dataset, view.hour)}: "
         f"{counted(totals.total, dataset.words.trip)}.",
@@ -77,10 +72,10 @@ def missing(view: View) -> None:
         widgets.chart(busiest_origins(dataset, totals.departures), "The busiest origins in this hour")
 
 
-def filled(view: View) -> None:
-    estimate = map_flows(view, "estimate")
+def show_estimate(view: View) -> None:
+    estimate = default_flows(view, "estimate")
     top = estimate.table().iloc[0]
-    say(
+    draw_headline(
         view,
         "IPF stretches the usual pattern, place by place, until it matches those counts.",
         f"Its largest flow is {top.origin} → {top.destination}, "
@@ -90,17 +85,17 @@ def filled(view: View) -> None:
     maps.draw_flows(view, "stage", estimate)
 
 
-def close(view: View) -> None:
+def show_accuracy(view: View) -> None:
+    """Each method's match with the truth or, without one, its agreement with IPF."""
     with widgets.progress_bar() as progress:
-        table = (compare_hour if view.has_truth else agreement)(
-            view.study, view.hour, view.settings, progress
-        )
+        compare = compare_hour if view.has_truth else agreement
+        table = compare(view.study, view.hour, view.settings, progress)
     if not view.has_truth:
-        say(
+        least, most = table["cosine"].min(), table["cosine"].max()
+        draw_headline(
             view,
             "Nobody recorded this hour's true flows, so the estimate cannot be marked.",
-            f"Other methods agree with it to between {table['cosine'].min():.2f} and "
-            f"{table['cosine'].max():.2f}, where 1 is identical.",
+            f"Other methods agree with it to between {least:.2f} and {most:.2f}, where 1 is identical.",
         )
         widgets.chart(
             ranking(table, "cosine", "agreement with IPF (not accuracy)"),
@@ -111,7 +106,7 @@ def close(view: View) -> None:
     rival = scores.drop("ipf").idxmax()
     caveat = inflated_score_note(view.study, view.hour, view.settings)
     unseen = "" if caveat else "which it was not shown, "
-    say(
+    draw_headline(
         view,
         f"Against the true flows, {unseen}IPF scores {scores['ipf']:.2f} out of 1.",
         f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}.",
@@ -126,12 +121,13 @@ def close(view: View) -> None:
     )
 
 
-def cannot(view: View) -> None:
+def show_blocking(view: View) -> None:
+    """A blocking set of this hour or, if it has none, of a nearby hour or a thinner aggregate."""
     lead = "Sometimes the numbers contradict each other, as they do here."
     if hour_status(view.study, view.hour, view.settings)[0] != "blocked":
         found = view.remember("blocked case", lambda: find_blocked_case(view.study, view.hour, view.settings))
         if found is None:
-            say(view, "No hour near this one has totals that contradict the usual pattern.")
+            draw_headline(view, "No hour near this one has totals that contradict the usual pattern.")
             return
         hour, settings = found
         cause = "With this pattern"
@@ -144,7 +140,9 @@ def cannot(view: View) -> None:
     chosen, mirror = view.remember(
         "readable set", lambda: readable_set(view.study.diagnose(view.hour, view.settings))
     )
-    say(view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror))
+    draw_headline(
+        view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror)
+    )
     blocking.draw_set(view, chosen, mirror, maps.FULL)
     with widgets.progress_bar() as progress:
         fixed = view.study.repair(view.hour, view.settings, progress)
@@ -171,7 +169,8 @@ def page(view: View) -> None:
             )
         else:
             downloads.briefing_button(view)
-    (known, missing, filled, close, cannot)[step - 1](view)
+    steps = show_aggregate, show_totals, show_estimate, show_accuracy, show_blocking
+    steps[step - 1](view)
 
 
 page(shell.view())

@@ -6,7 +6,7 @@ import numpy as np
 import pydeck as pdk
 import streamlit as st
 
-from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.map_flows import FlowSelection, MapFlows, select_flows
 from ipfcore.figures.bars import largest_flows
 from ipfcore.figures.maps.deck import to_deck
 from ipfcore.figures.maps.flows import flow_scene
@@ -79,6 +79,12 @@ def draw(
 def missing_coordinates_note(view: View) -> str:
     """Why links cannot be drawn, though some places have coordinates."""
     return f"{no_map_sentence(view.dataset)} Add their positions on the Data page."
+
+
+def flows_for(view: View, selection: FlowSelection) -> MapFlows:
+    """The selected flows of the view's hour, with a progress bar if they take long."""
+    with widgets.progress_bar() as progress:
+        return select_flows(view.study, view.hour, view.settings, selection, progress)
 
 
 def draw_flows(

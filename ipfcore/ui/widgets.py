@@ -14,6 +14,7 @@ from ipfcore.paths import app_root
 from ipfcore.types import Progress
 from ipfcore.ui import screen
 from ipfcore.ui.view import View
+from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
@@ -88,3 +89,9 @@ def estimate_notes(view: View, estimate: Estimate) -> None:
     warning(estimate.warning)
     for note in lesser_notes(estimate):
         st.markdown(f":gray-badge[Note] :small[{escape_markdown(note)}]")
+
+
+def inflated_score_caption(view: View) -> None:
+    """A caption if the aggregate holds this hour's true flows, which flatters its scores."""
+    if caveat := inflated_score_note(view.study, view.hour, view.settings):
+        st.caption(caveat)
