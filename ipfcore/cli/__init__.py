@@ -10,6 +10,7 @@ from ipfcore.threads import use_one_blas_thread
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return the exit status: 0, or 2 for bad input, or 130 if interrupted."""
     for stream in (sys.stdout, sys.stderr):  # a place's name must not crash a legacy console
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

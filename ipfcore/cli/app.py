@@ -33,7 +33,7 @@ def take_streamlit_options(words: list[str]) -> list[str]:
     return taken
 
 
-def _chosen(options: list[str], name: str) -> str | None:
+def _option_value(options: list[str], name: str) -> str | None:
     """A Streamlit option's last value in `options`, or else in the environment."""
     words = [part for word in options for part in (word.split("=", 1) if word.startswith("--") else [word])]
     values = [value for flag, value in pairwise(words) if flag == f"--{name}"]
@@ -42,6 +42,7 @@ def _chosen(options: list[str], name: str) -> str | None:
 
 
 def _is_loopback(address: str) -> bool:
+    """Whether the name or address resolves, and only to this machine."""
     try:
         found = socket.getaddrinfo(address, None)
     except (OSError, UnicodeError):
@@ -51,8 +52,9 @@ def _is_loopback(address: str) -> bool:
 
 def _allowed_hosts(options: list[str]) -> list[str]:
     """The host names to accept, where the bundled list will not do. A network may use any name."""
-    address, public = _chosen(options, "server.address"), _chosen(options, "browser.serverAddress")
-    if _chosen(options, "server.allowedHosts") is not None:
+    address = _option_value(options, "server.address")
+    public = _option_value(options, "browser.serverAddress")
+    if _option_value(options, "server.allowedHosts") is not None:
         return []
     if address is not None and not _is_loopback(address):
         return ["*"]
@@ -61,6 +63,7 @@ def _allowed_hosts(options: list[str]) -> list[str]:
 
 
 def streamlit_options(arguments: argparse.Namespace) -> list[str]:
+    """Our flags as Streamlit's options, followed by those that were passed on, which therefore win."""
     options = []
     if arguments.workshop:
         # Streamlit's welcome message asks an outside service for this machine's public address.
@@ -77,12 +80,13 @@ def streamlit_options(arguments: argparse.Namespace) -> list[str]:
         options.append("--server.headless=true")
     options += arguments.for_streamlit
     for flag, given, name in (("--host", arguments.host, "address"), ("--port", arguments.port, "port")):
-        if given and _chosen(options, f"server.{name}") != str(given):
+        if given and _option_value(options, f"server.{name}") != str(given):
             note(f"{flag} has no effect: --server.{name} replaces it.")
     return options + [f"--server.allowedHosts={name}" for name in _allowed_hosts(options)]
 
 
 def run_app(arguments: argparse.Namespace) -> None:
+    """Serve the dashboard until it is stopped. It learns of files and flags through the environment."""
     options = streamlit_options(arguments)
     with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
         if arguments.files:
@@ -94,12 +98,9 @@ def run_app(arguments: argparse.Namespace) -> None:
         if arguments.workshop:
             os.environ[WORKSHOP_VARIABLE] = "1"
             name = arguments.host or f"{socket.gethostname().partition('.')[0]}.local"
-            port = _chosen(options, "server.port")
+            port = _option_value(options, "server.port")
             note(f"Serving the room at http://{name}:{port} (or this laptop's IP address).")
-            note(
-                "There is no login: anyone on this network can open it"
-                + (", and the files given" if arguments.files else "")
-                + "."
-            )
+            files = ", and the files given" if arguments.files else ""
+            note(f"There is no login: anyone on this network can open it{files}.")
         sys.argv = ["streamlit", "run", str(app_root() / "app.py"), *options]
         runpy.run_module("streamlit", run_name="__main__")

@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from typing import Any
+from typing import TypedDict
 
 import pandas as pd
 
@@ -13,22 +13,39 @@ from ipfcore.datasets.saved import save
 from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
 from ipfcore.exporting.run import export
+from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.settings import Settings
+from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
 from ipfcore.text import amount, counted
 from ipfcore.wording.comparison import INFLATED_SCORE_NOTE
 
-_MOST_HOURS_LISTED, _FEW_HOURS = 24, 3
+_MOST_HOURS_LISTED = 24
+_FEW_HOURS = 3
 
 
-def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("window", "repair", "suppress_below", "trust")}
+class _SharedSettings(TypedDict):
+    """The fields of `Settings` but the method, of which `evaluate` takes several."""
+
+    window: str
+    repair: RepairName
+    suppress_below: float
+    trust: TrustedTotals
+
+
+def _settings(arguments: argparse.Namespace) -> _SharedSettings:
+    return {
+        "window": arguments.window,
+        "repair": arguments.repair,
+        "suppress_below": arguments.suppress_below,
+        "trust": arguments.trust,
+    }
 
 
 def run_inspect(arguments: argparse.Namespace) -> None:
+    """Print what the files hold and what was left out."""
     dataset = read_inputs(arguments, quiet=True)
     summary = dataset.summary()
     files = [
@@ -41,10 +58,8 @@ def run_inspect(arguments: argparse.Namespace) -> None:
     print(dataset.name)
     for record in dataset.report.files:
         columns = ", ".join(f"{field} = {header}" for field, header in record.columns.items())
-        print(
-            f"  {record.name}: {record.role}, {counted(record.rows, 'row')}"
-            + (f" ({columns})" if columns else "")
-        )
+        read_as = f"  {record.name}: {record.role}, {counted(record.rows, 'row')}"
+        print(f"{read_as} ({columns})" if columns else read_as)
     for key in ("rows", "trips", "places", "origins", "destinations", "located", "hours"):
         print(f"{key:<13}{amount(summary[key]):>12}")
     if not dataset.timeless:
@@ -57,6 +72,7 @@ def run_inspect(arguments: argparse.Namespace) -> None:
 
 
 def run_infer(arguments: argparse.Namespace) -> None:
+    """Export the chosen hours, with notes on those that were blocked, repaired or rescaled."""
     dataset = read_inputs(arguments)
     hours = None
     if arguments.day:
@@ -65,22 +81,23 @@ def run_infer(arguments: argparse.Namespace) -> None:
         hours = [find_hour(dataset, arguments.hour)]
     elif not (arguments.all_hours or dataset.timeless):
         raise InputError(f"Choose --hour {dataset.hour_code(dataset.busiest_hour)}, --day or --all-hours.")
-    options = {
-        name: getattr(arguments, name)
-        for name in (
-            "format",
-            "min_flow",
-            "whole_numbers",
-            "seed",
-            "workers",
-            "scheduler",
-            "method",
-            "intervals",
-            "dispersion",
-        )
-    }
     with progress_bar() as progress:
-        done = export(dataset, arguments.out, hours, progress=progress, **options, **_settings(arguments))
+        done = export(
+            dataset,
+            arguments.out,
+            hours,
+            method=arguments.method,
+            **_settings(arguments),
+            format=arguments.format,
+            min_flow=arguments.min_flow,
+            whole_numbers=arguments.whole_numbers,
+            seed=arguments.seed,
+            intervals=arguments.intervals,
+            dispersion=arguments.dispersion,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            progress=progress,
+        )
     _note_hours(done.hours)
     if done.warning:
         note(f"Warning: {done.warning}")
@@ -96,18 +113,17 @@ def _note_hours(hours: pd.DataFrame) -> None:
         note(f"The summary has notes on {len(remarkable):,} hours.{largest}")
         remarkable = remarkable.nlargest(_FEW_HOURS, "shortfall")
     for hour in remarkable.itertuples():
-        repaired = (
-            f"repaired by {hour.repair}: "
-            f"{counted(hour.edges_added, 'edge')} added for a shortfall of {amount(hour.shortfall)}. "
-        )
-        note(
-            hour.note
-            if hour.status == "blocked"
-            else f"{hour.hour}: {repaired if hour.repair else ''}{hour.note}".strip()
-        )
+        if hour.status == "blocked":
+            note(hour.note)
+        elif hour.repair:
+            added = f"{counted(hour.edges_added, 'edge')} added for a shortfall of {amount(hour.shortfall)}"
+            note(f"{hour.hour}: repaired by {hour.repair}: {added}. {hour.note}".strip())
+        else:
+            note(f"{hour.hour}: {hour.note}".strip())
 
 
 def run_evaluate(arguments: argparse.Namespace) -> None:
+    """Print each method's mean scores against one day's true flows."""
     dataset = read_inputs(arguments)
     with progress_bar() as progress:
         day = arguments.day or dataset.busiest_hour
@@ -129,10 +145,8 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
     print(f"{'method':<20}{'cosine':>8}{'common part':>13}{'RMSE':>10}")
     for method, cosine in summary["mean_cosine"].items():
         common, rmse = summary["mean_common_part"][method], summary["mean_rmse"][method]
-        print(
-            f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}"
-            + ("  beyond the paper" if METHODS[method].beyond_paper else "")
-        )
+        remark = "  beyond the paper" if METHODS[method].beyond_paper else ""
+        print(f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}{remark}")
 
 
 def run_convert(arguments: argparse.Namespace) -> None:
@@ -141,6 +155,7 @@ def run_convert(arguments: argparse.Namespace) -> None:
 
 
 def run_simulation(arguments: argparse.Namespace) -> None:
+    """Print one experiment's results. Only the JSON has the ranges over trials."""
     with progress_bar() as progress:
         outcome = run_experiment(arguments.name, arguments.trials, arguments.seed, progress)
     note(f"Simulated: {counted(arguments.trials, 'trial')} in each case, from seed {arguments.seed}.")
@@ -154,6 +169,7 @@ def run_simulation(arguments: argparse.Namespace) -> None:
 
 
 def run_report(arguments: argparse.Namespace) -> None:
+    """Write the briefing on one hour, by default the busiest."""
     from ipfcore.figures.briefing import briefing  # the other commands start faster without the figures
 
     dataset = read_inputs(arguments)

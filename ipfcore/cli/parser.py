@@ -4,7 +4,6 @@ import argparse
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from ipfcore.cli import commands
 from ipfcore.cli.app import run_app
@@ -24,7 +23,13 @@ Run = Callable[[argparse.Namespace], None]
 class _LastValue(argparse.Action):
     """Stores a flag's value, and says so when that replaces an earlier one."""
 
-    def __call__(self, parser: Any, arguments: Any, value: Any, flag: str | None = None) -> None:
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        arguments: argparse.Namespace,
+        value: object,
+        flag: str | None = None,
+    ) -> None:
         given = vars(arguments).setdefault("given", {})
         if flag and given.setdefault(flag, value) != value:
             note(f"{flag} takes one value, so the earlier {given[flag]} has no effect.")
@@ -56,6 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, run: Run, reads: bool = True) -> argparse.ArgumentParser:
+        """Add a subcommand. One that `reads` takes files and the reading flags."""
         sub = subparsers.add_parser(
             name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
         )

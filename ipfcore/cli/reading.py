@@ -2,8 +2,9 @@
 
 import argparse
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.dataset import Dataset
@@ -12,38 +13,41 @@ from ipfcore.examples import EXAMPLES, example
 from ipfcore.readers import ROLES, FileOptions, load
 from ipfcore.readers.options import DURATION_UNITS
 
-# flag: the field of FileOptions, what the help shows, and the values allowed with their meanings
-_FLAGS: dict[str, tuple[str, str, dict[str, str] | None]] = {
-    "--role": ("role", "what a file holds", {role: role for role in ROLES}),
-    "--date-order": (
-        "date_order",
-        "how to read 03/04/2021",
-        {each: each for each in ("day-first", "month-first")},
+
+class _Flag(NamedTuple):
+    field: str
+    """The field of `FileOptions` that it sets."""
+    purpose: str
+    values: dict[str, str] | None = None
+    """What may be typed, and the field's value for each. None allows any text."""
+
+
+def _as_typed(values: Iterable[str]) -> dict[str, str]:
+    return {value: value for value in values}
+
+
+_FLAGS = {
+    "--role": _Flag("role", "what a file holds", _as_typed(ROLES)),
+    "--date-order": _Flag("date_order", "how to read 03/04/2021", _as_typed(["day-first", "month-first"])),
+    "--timezone": _Flag("timezone", "convert times that carry an offset, e.g. to Europe/London"),
+    "--encoding": _Flag("encoding", "the text encoding, e.g. cp949"),
+    "--decimal": _Flag("decimal", "the decimal mark", {"point": ".", "comma": ","}),
+    "--matrix-rows": _Flag("rows", "what a wide matrix's rows are", _as_typed(["origins", "destinations"])),
+    "--matrix": _Flag("matrix", "which matrix of an OMX file"),
+    "--lookup": _Flag("lookup", "which lookup of an OMX file holds the zones: NAME, ROWS,COLUMNS or none"),
+    "--duration-unit": _Flag(
+        "duration_unit", "the unit of durations, or of the 12 in 12:30", _as_typed(DURATION_UNITS)
     ),
-    "--timezone": ("timezone", "convert times that carry an offset, e.g. to Europe/London", None),
-    "--encoding": ("encoding", "the text encoding, e.g. cp949", None),
-    "--decimal": ("decimal", "the decimal mark", {"point": ".", "comma": ","}),
-    "--matrix-rows": (
-        "rows",
-        "what a wide matrix's rows are",
-        {each: each for each in ("origins", "destinations")},
-    ),
-    "--matrix": ("matrix", "which matrix of an OMX file", None),
-    "--lookup": ("lookup", "which lookup of an OMX file holds the zones: NAME, ROWS,COLUMNS or none", None),
-    "--duration-unit": (
-        "duration_unit",
-        "the unit of durations, or of the 12 in 12:30",
-        {unit: unit for unit in DURATION_UNITS},
-    ),
-    "--sum-rows": (
+    "--sum-rows": _Flag(
         "sum_rows",
         "what to do with a place or hour that equals the sum of the others",
-        {each: each for each in ("drop", "keep")},
+        _as_typed(["drop", "keep"]),
     ),
 }
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
+    """Add the files, --example and the reading flags."""
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="data files or folders, in any order, or one saved data set"
     )
@@ -60,6 +64,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
 
 
 def _file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
+    """The reading flags by file name, with those for every file under "*"."""
     by_file: dict[str, dict[str, Any]] = defaultdict(dict)
     for flag, (field, _, values) in _FLAGS.items():
         for given in getattr(arguments, field):
@@ -77,6 +82,7 @@ def _file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
 
 
 def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
+    """Load the files or the example, unless --out would spoil an input. `quiet` omits the notes."""
     if bool(arguments.files) == bool(arguments.example):
         raise InputError(f"Give either data files or --example NAME ({', '.join(EXAMPLES)}).")
     out = getattr(arguments, "out", None)
