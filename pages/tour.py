@@ -7,14 +7,15 @@ import streamlit as st
 
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
 from ipfcore.analysis.comparison import agreement, compare_hour
-from ipfcore.analysis.map_flows import MapFlows, select_flows
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.figures.bars import busiest_origins
 from ipfcore.figures.comparison import ranking
-from ipfcore.figures.maps.flows import totals_scene
-from ipfcore.figures.overview import busiest_origins
+from ipfcore.figures.maps.places import totals_scene
 from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.inference.methods import METHODS
 from ipfcore.text import amount, counted
-from ipfcore.ui import blocking, downloads, maps, shell, state, widgets
+from ipfcore.ui import blocking, downloads, map_controls, maps, shell, state, widgets
+from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.periods import when, window_phrase
@@ -28,20 +29,18 @@ STEPS = {
 }
 
 
-def say(view: View, *sentences: str) -> None:
+def draw_headline(view: View, *sentences: str) -> None:
     widgets.headline(" ".join(sentences), view.dataset.simulated)
 
 
-def map_flows(view: View, name: str) -> MapFlows:
-    with widgets.working() as progress:
-        return select_flows(
-            view.study, view.hour, view.settings, replace(maps.default_selection(view), view=name), progress
-        )
+def default_flows(view: View, shown: str) -> MapFlows:
+    return maps.flows_for(view, replace(map_controls.default_selection(view), view=shown))
 
 
-def known(view: View) -> None:
-    counts, usual = view.evidence.counts, map_flows(view, "aggregate")
-    say(
+def show_aggregate(view: View) -> None:
+    counts = view.evidence.counts
+    usual = default_flows(view, "aggregate")
+    draw_headline(
         view,
         "We know the usual pattern: "
         f"{counted(counts.sum(), view.dataset.words.unit('aggregate'))} on {counted(counts.nnz, 'route')}, "
@@ -51,10 +50,11 @@ def known(view: View) -> None:
     maps.draw_flows(view, "stage", usual)
 
 
-def missing(view: View) -> None:
-    dataset, totals = view.dataset, view.totals
+def show_totals(view: View) -> None:
+    dataset = view.dataset
+    totals = view.totals
     pairs = int(np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals))
-    say(
+    draw_headline(
         view,
         f"We also know how many left and reached each place {when(dataset, view.hour)}: "
         f"{counted(totals.total, dataset.words.trip)}.",
@@ -72,30 +72,30 @@ def missing(view: View) -> None:
         widgets.chart(busiest_origins(dataset, totals.departures), "The busiest origins in this hour")
 
 
-def filled(view: View) -> None:
-    estimate = map_flows(view, "estimate")
+def show_estimate(view: View) -> None:
+    estimate = default_flows(view, "estimate")
     top = estimate.table().iloc[0]
-    say(
+    draw_headline(
         view,
         "IPF stretches the usual pattern, place by place, until it matches those counts.",
         f"Its largest flow is {top.origin} → {top.destination}, "
         f"with {counted(top.estimate, view.dataset.words.trip)}.",
     )
-    widgets.caution(view, view.study.estimate(view.hour, view.settings))
+    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
     maps.draw_flows(view, "stage", estimate)
 
 
-def close(view: View) -> None:
-    with widgets.working() as progress:
-        table = (compare_hour if view.has_truth else agreement)(
-            view.study, view.hour, view.settings, progress
-        )
+def show_accuracy(view: View) -> None:
+    """Each method's match with the truth or, without one, its agreement with IPF."""
+    with widgets.progress_bar() as progress:
+        compare = compare_hour if view.has_truth else agreement
+        table = compare(view.study, view.hour, view.settings, progress)
     if not view.has_truth:
-        say(
+        least, most = table["cosine"].min(), table["cosine"].max()
+        draw_headline(
             view,
             "Nobody recorded this hour's true flows, so the estimate cannot be marked.",
-            f"Other methods agree with it to between {table['cosine'].min():.2f} and "
-            f"{table['cosine'].max():.2f}, where 1 is identical.",
+            f"Other methods agree with it to between {least:.2f} and {most:.2f}, where 1 is identical.",
         )
         widgets.chart(
             ranking(table, "cosine", "agreement with IPF (not accuracy)"),
@@ -106,13 +106,13 @@ def close(view: View) -> None:
     rival = scores.drop("ipf").idxmax()
     caveat = inflated_score_note(view.study, view.hour, view.settings)
     unseen = "" if caveat else "which it was not shown, "
-    say(
+    draw_headline(
         view,
         f"Against the true flows, {unseen}IPF scores {scores['ipf']:.2f} out of 1.",
         f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}.",
         caveat or "",
     )
-    widgets.caution(view, view.study.estimate(view.hour, view.settings))
+    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
     widgets.chart(
         ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
             height=440, font_size=16, yaxis_tickfont_size=16
@@ -121,12 +121,13 @@ def close(view: View) -> None:
     )
 
 
-def cannot(view: View) -> None:
+def show_blocking(view: View) -> None:
+    """A blocking set of this hour or, if it has none, of a nearby hour or a thinner aggregate."""
     lead = "Sometimes the numbers contradict each other, as they do here."
     if hour_status(view.study, view.hour, view.settings)[0] != "blocked":
         found = view.remember("blocked case", lambda: find_blocked_case(view.study, view.hour, view.settings))
         if found is None:
-            say(view, "No hour near this one has totals that contradict the usual pattern.")
+            draw_headline(view, "No hour near this one has totals that contradict the usual pattern.")
             return
         hour, settings = found
         cause = "With this pattern"
@@ -139,9 +140,11 @@ def cannot(view: View) -> None:
     chosen, mirror = view.remember(
         "readable set", lambda: readable_set(view.study.diagnose(view.hour, view.settings))
     )
-    say(view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror))
+    draw_headline(
+        view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror)
+    )
     blocking.draw_set(view, chosen, mirror, maps.FULL)
-    with widgets.working() as progress:
+    with widgets.progress_bar() as progress:
         fixed = view.study.repair(view.hour, view.settings, progress)
     st.caption(
         f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, "
@@ -151,7 +154,7 @@ def cannot(view: View) -> None:
 
 
 def page(view: View) -> None:
-    widgets.require_estimable(view)
+    require_estimable(view)
     view = replace(view, settings=view.settings.with_repaired_ipf())
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         step = int(state.tabs("Step", "tour", STEPS))
@@ -166,7 +169,8 @@ def page(view: View) -> None:
             )
         else:
             downloads.briefing_button(view)
-    (known, missing, filled, close, cannot)[step - 1](view)
+    steps = show_aggregate, show_totals, show_estimate, show_accuracy, show_blocking
+    steps[step - 1](view)
 
 
 page(shell.view())
