@@ -11,13 +11,14 @@ import streamlit as st
 from ipfcore.errors import InputError
 from ipfcore.readers import ROLES, AmbiguousError, FileOptions, Preview, Upload, load, preview
 from ipfcore.readers.files.code_pages import CODE_PAGES
-from ipfcore.readers.options import DURATION_UNITS
+from ipfcore.readers.options import DURATION_UNITS, MatrixRows
 from ipfcore.ui import sources, state, widgets
 
 _AUTOMATIC, _UNUSED = "Automatic", "Do not use"
 _ENCODINGS = {"utf-8": "utf-8", "utf-16": "utf-16"} | {
     name: f"{name} ({script})" for name, script in CODE_PAGES.items()
 }
+_MATRIX_ROWS: dict[MatrixRows, str] = {"origins": "Origins", "destinations": "Destinations"}
 _MOST_TABLES = 12
 
 
@@ -162,9 +163,7 @@ def _ask_about_table(table: Preview, key_suffix: str) -> FileOptions:
 
 
 def _ask_about_matrix(key_suffix: str) -> FileOptions:
-    rows = _optional_choice(
-        "Its rows are", f"rows{key_suffix}", {"origins": "Origins", "destinations": "Destinations"}, width=200
-    )
+    rows = _optional_choice("Its rows are", f"rows{key_suffix}", _MATRIX_ROWS, width=200)
     matrix = st.text_input("Matrix name (OMX only)", key=f"matrix{key_suffix}", width=200)
     lookup = st.text_input(
         "Zone lookup (OMX only)",

@@ -6,10 +6,11 @@ import shutil
 import socket
 import subprocess
 import sys
-import time
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.waiting import wait_until
 
 expect.set_options(timeout=60_000)
 NAMES = ("chromium", "chromium-browser", "google-chrome")
@@ -37,13 +38,14 @@ def server(chromium, server_temp, tmp_path_factory):
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "ipfcore", "app", "--no-browser", "--port", str(port)]
     environment = {**os.environ, "TMPDIR": str(server_temp)}
+
+    def is_listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
     with subprocess.Popen(command, cwd=tmp_path_factory.mktemp("elsewhere"), env=environment) as process:
         try:
-            for _ in range(300):
-                with socket.socket() as probe:
-                    if not probe.connect_ex(("127.0.0.1", port)):
-                        break
-                time.sleep(0.2)
+            wait_until(is_listening)
             yield f"http://127.0.0.1:{port}"
         finally:
             process.kill()
@@ -52,7 +54,8 @@ def server(chromium, server_temp, tmp_path_factory):
 @pytest.fixture
 def page(chromium, server):
     """Fails the test on a script error, or on any outside request."""
-    context, faults = chromium.new_context(base_url=server, viewport={"width": 1366, "height": 768}), []
+    context = chromium.new_context(base_url=server, viewport={"width": 1366, "height": 768})
+    faults = []
 
     def block(route):
         faults.append(route.request.url)

@@ -7,12 +7,13 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from ipfcore.ui.shell import PAGES
+from tests.browser.waiting import wait_until
 from tests.samples import AWKWARD, trips_csv
 
 
 def settle(page):
+    """Wait for the run under way to end. First wait for something that shows it has begun."""
     expect(page.get_by_test_id("stSidebar")).to_be_visible()
-    page.wait_for_timeout(400)
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     expect(page.locator("[data-stale=true]")).to_have_count(0)
     expect(page.get_by_test_id("stException")).to_have_count(0)
@@ -20,6 +21,12 @@ def settle(page):
 
 def says(page, words):
     expect(page.get_by_test_id("stMain")).to_contain_text(words)
+    settle(page)
+
+
+def link_has(page, pattern):
+    """The URL is written at the end of a run, so this waits for the run that a choice has caused."""
+    expect(page).to_have_url(re.compile(pattern))
     settle(page)
 
 
@@ -32,24 +39,24 @@ def turn_to(page, title):
 def select(page, key, label):
     page.locator(f".st-key-{key}").get_by_role("combobox").click()
     page.get_by_role("option", name=label, exact=True).click()
-    settle(page)
 
 
 def upload(page, name, data):
     page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
 
 
-def click_until_the_link_changes(page, x, y):
-    """On a busy machine a press can last too long for a chart to take it as a click."""
-    before = page.url
-    for _ in range(8):
-        page.mouse.move(x, y, steps=2)
-        page.wait_for_timeout(700)
-        page.mouse.click(x, y, delay=20)
-        page.wait_for_timeout(2000)
-        settle(page)
-        if page.url != before:
-            return
+def click_the_map(page):
+    """Click once where the pointer is, with the page's clock stopped between press and release.
+
+    deck.gl drops a click whose release is handled 250 ms or more after its press, by `Date.now`.
+    It picks the object while it handles the press, and without a GPU that alone can take longer.
+    """
+    clock = page.evaluate_handle(
+        "() => { const real = Date.now, now = real(); Date.now = () => now; return real }"
+    )
+    page.mouse.down()
+    page.mouse.up()
+    page.evaluate("(real) => { Date.now = real }", clock)
 
 
 def pixels(locator):
@@ -75,7 +82,9 @@ def test_the_main_job(page):
 
     turn_to(page, "Flows")
     select(page, "window", "Week")
+    link_has(page, "window=week")
     select(page, "day", "Tue 10 Sep 2024")
+    link_has(page, "hour=2024-09-10T")
     hour = int(re.search(r"hour=2024-09-10T(\d\d)", page.url)[1]) + 1
     page.get_by_role("button", name="+1 h").click()
     says(page, f"from {hour:02d}:00 to {hour + 1:02d}:00 on Tue 10 Sep 2024")
@@ -96,36 +105,37 @@ def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
     page.goto("/?hour=2001-03-28T08")
     says(page, "from 08:00")
     stage = page.get_by_test_id("stDeckGlJsonChart")
-    for _ in range(60):  # the map's script loads after the page is complete
-        page.wait_for_timeout(1000)
+
+    def southernmost_airport():  # the map's script loads after the page is complete
         image = pixels(stage)
-        if np.mean(image[..., 2] - image[..., 0] > 60) > 0.01:  # blue flows
-            break
-    else:
-        raise AssertionError("No flows were drawn.")
-    page.wait_for_timeout(1000)
-    image, box = pixels(stage), stage.bounding_box()
+        blue = image[..., 2] - image[..., 0] > 60
+        grey = np.abs(image - [145, 151, 164]).max(axis=2) < 20
+        solid = np.lib.stride_tricks.sliding_window_view(grey, (5, 5)).all(axis=(2, 3))
+        return (np.argwhere(solid)[-1] + 2).tolist() if blue.mean() > 0.01 and solid.any() else None
 
-    dots = np.abs(image - [145, 151, 164]).max(axis=2) < 20  # the airports' grey
-    solid = np.lib.stride_tricks.sliding_window_view(dots, (5, 5)).all(axis=(2, 3))
-    y, x = np.argwhere(solid)[-1] + 2 + np.array([box["y"], box["x"]])
-    page.mouse.move(x, y)
+    def west_is_empty_ocean():
+        west = pixels(stage)[280:460, 20:480]
+        return np.mean(np.ptp(west, axis=2) > 40) < 0.01 and west.std() < 12
+
+    y, x = wait_until(southernmost_airport)
+    stage.hover(position={"x": x, "y": y})
     expect(page.locator(".deck-tooltip")).to_contain_text("Departures")
-    click_until_the_link_changes(page, x, y)
-    expect(page).to_have_url(re.compile("place=[A-Z]{3}"))
-    settle(page)
+    click_the_map(page)
+    link_has(page, "place=[A-Z]{3}")
 
+    assert not west_is_empty_ocean()
+    box = stage.bounding_box()
     page.mouse.move(box["x"] + 30, box["y"] + 300)
     page.mouse.down()
     page.mouse.move(box["x"] + 600, box["y"] + 300, steps=4)
-    page.wait_for_timeout(500)
+    wait_until(west_is_empty_ocean)
     page.mouse.up()
     page.get_by_role("button", name="Play").click()
     expect(page).to_have_url(re.compile("T1"))
     page.get_by_role("button", name="Pause").click()
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
     settle(page)
-    west = pixels(stage)[280:460, 20:480]
-    assert np.mean(np.ptp(west, axis=2) > 40) < 0.01 and west.std() < 12  # still the empty Pacific
+    assert west_is_empty_ocean()
 
 
 def test_from_a_blocked_hour_to_its_repair(page):
@@ -140,9 +150,11 @@ def test_from_a_blocked_hour_to_its_repair(page):
     assert len(pd.read_csv(download.value.path())) >= 1
 
     before = page.url
-    page.get_by_test_id("stPlotlyChart").first.scroll_into_view_if_needed()
-    marker = page.get_by_test_id("stPlotlyChart").first.locator(".scatterlayer .point").nth(40).bounding_box()
-    click_until_the_link_changes(page, marker["x"] + marker["width"] / 2, marker["y"] + marker["height"] / 2)
+    calendar = page.get_by_test_id("stPlotlyChart").first
+    calendar.locator(".scatterlayer .point").nth(40).hover(force=True)  # Plotly's drag layer covers it
+    expect(calendar.locator(".hovertext")).to_be_visible()  # Plotly clicks the point that it has hovered
+    page.mouse.down()
+    page.mouse.up()
     says(page, "Nothing blocks")
     page.goto(before)
     says(page, "cannot be placed on any pair")
@@ -154,8 +166,10 @@ def test_the_playground_from_converging_to_blocked_to_repaired(page):
     page.goto("/playground")
     says(page, "Converges")
     for cell in ("B → U", "B → V"):
+        before = page.url
         page.get_by_label(f"Cell {cell}").fill("0")
         page.keyboard.press("Enter")
+        expect(page).not_to_have_url(before)
         settle(page)
     says(page, "Blocked: B must send 15")
     page.locator(".st-key-added").get_by_text("B → U").click()
@@ -175,6 +189,7 @@ def test_awkward_names_are_shown_as_typed(page):
         select(page, "place", name)
         expect(heading).to_contain_text(re.compile(" at " + "\u2060?".join(map(re.escape, name))))
         expect(heading.locator("a, img, b, .katex")).to_have_count(0)
+        settle(page)
     turn_to(page, "Convergence")
     says(page, "<b>A</b>")
 
@@ -186,8 +201,12 @@ def test_the_back_button_restores_the_view(page):
     says(page, "from 18:00")
     turn_to(page, "Convergence")
     select(page, "window", "Week")
-    while "convergence" in page.url:
+    link_has(page, "window=week")
+    page.go_back()
+    expect(page.locator(".st-key-window").get_by_role("combobox")).to_have_value("Month")
+    settle(page)
+    while "convergence" in page.url:  # turning a page leaves an entry for the bare page too
         page.go_back()
-        settle(page)
+        link_has(page, "hour=2001-03-15T18")
     says(page, "from 18:00")
     expect(page).to_have_url(re.compile(r"/\?data=flights&hour=2001-03-15T18$"))

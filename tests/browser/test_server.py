@@ -1,11 +1,12 @@
 """What the running server lets in, and what it leaves on the disk."""
 
-import time
 from contextlib import closing
 from http.client import HTTPConnection
 
 import pytest
 from playwright.sync_api import expect
+
+from tests.browser.waiting import wait_until
 
 HANDSHAKE = {
     "Connection": "Upgrade",
@@ -31,8 +32,4 @@ def test_an_export_goes_when_its_visitor_does(page, server_temp):
     expect(page.get_by_role("button", name="Download simulated-flows.csv")).to_be_visible()
     (folder,) = (path.parent for path in server_temp.glob("*/simulated-flows.csv"))
     page.close()
-    for _ in range(600):
-        if not folder.exists():
-            return
-        time.sleep(0.1)
-    raise AssertionError("The folder is still there.")
+    wait_until(lambda: not folder.exists())
