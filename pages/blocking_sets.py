@@ -4,7 +4,7 @@ import streamlit as st
 
 from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
 from ipfcore.figures.calendar import calendar_figure
-from ipfcore.text import amount, counted
+from ipfcore.formatting import amount, counted
 from ipfcore.ui import blocking, repairs, shell, sidebar, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.periods import when

@@ -11,9 +11,9 @@ from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.map_flows import select_flows
 from ipfcore.datasets.hours import day_label
 from ipfcore.figures import comparison as charts
+from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import gravity_model
-from ipfcore.text import counted
 from ipfcore.ui import map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View

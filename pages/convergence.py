@@ -5,7 +5,7 @@ import streamlit as st
 from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.convergence import playback
 from ipfcore.figures.convergence import convergence_figure
-from ipfcore.text import amount, counted
+from ipfcore.formatting import amount, counted
 from ipfcore.ui import shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View

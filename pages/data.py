@@ -9,8 +9,8 @@ from ipfcore.datasets.saved import to_bytes
 from ipfcore.examples import EXAMPLES, METRO_FILE
 from ipfcore.figures.maps.places import totals_scene
 from ipfcore.figures.timeline import timeline
+from ipfcore.formatting import amount, counted
 from ipfcore.readers import ROLES, TEMPLATES
-from ipfcore.text import amount, counted
 from ipfcore.ui import downloads, maps, shell, sources, upload, widgets
 from ipfcore.ui.view import View
 

@@ -12,8 +12,8 @@ from ipfcore.datasets.hours import day_label
 from ipfcore.exporting.formats import FORMATS, FormatName
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.run import export
+from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
-from ipfcore.text import counted
 from ipfcore.ui import downloads, long_repairs, map_controls, shell, sources, state, widgets
 from ipfcore.ui.view import View
 

@@ -11,7 +11,7 @@ from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.places import factor_scene
-from ipfcore.text import counted
+from ipfcore.formatting import counted
 from ipfcore.ui import map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View

@@ -17,7 +17,7 @@ from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.balancing.trace import trace_problem
 from ipfcore.errors import InputError
 from ipfcore.figures.bipartite import bipartite_figure, maximum_flow_table
-from ipfcore.text import counted, listed
+from ipfcore.formatting import counted, listed
 from ipfcore.types import Floats
 from ipfcore.ui import shell, state, table_editor, widgets
 from ipfcore.wording.playground import arithmetic, format_number, verdict

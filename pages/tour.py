@@ -11,9 +11,9 @@ from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.figures.bars import busiest_origins
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.places import totals_scene
+from ipfcore.formatting import amount, counted
 from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.inference.methods import METHODS
-from ipfcore.text import amount, counted
 from ipfcore.ui import blocking, downloads, map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View

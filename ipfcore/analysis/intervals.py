@@ -13,12 +13,12 @@ from ipfcore.datasets.counts import PairCounts
 from ipfcore.datasets.hours import weekday
 from ipfcore.datasets.windows import Coverage
 from ipfcore.errors import InputError, IpfError
+from ipfcore.formatting import counted
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
-from ipfcore.poisson.flows import Dispersion, count_intervals, fit_dispersion, freedom
-from ipfcore.text import counted
+from ipfcore.poisson.flows import Dispersion, count_intervals, fit_dispersion, variance_left
 from ipfcore.types import Floats, Ints, Progress, silent
 
 T = TypeVar("T")
@@ -125,7 +125,7 @@ def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress
             cells = keep_cells(matrix, matrix.data >= _SMALLEST_FLOW)
             rows = cell_rows(cells)
             totals = estimate.totals
-            free = freedom(cells.data, totals.departures[rows], totals.arrivals[cells.indices])
+            free = variance_left(cells.data, totals.departures[rows], totals.arrivals[cells.indices])
             samples.append((cells.data, free, values_at(study.truth(other), rows, cells.indices)))
             if len(samples) > 1 and sum(len(sample[0]) for sample in samples) > _ENOUGH_FLOWS:
                 break

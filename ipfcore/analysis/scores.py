@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.checking import as_numbers, as_table
-from ipfcore.balancing.labels import Labelled, Match, align, read_labels, refuse_swapped_axes
+from ipfcore.balancing.labels import Labelled, MatchRules, align, read_labels, refuse_swapped_axes
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import distance_km
@@ -81,7 +81,7 @@ def _paired(estimate: object, truth: object) -> tuple[sparse.csr_array, sparse.c
     guess, true = as_table(first, "The estimate"), as_table(second, "The truth")
     refuse_swapped_axes(first.names, second.names, "the estimate", "the truth")
     rows, columns = (
-        align(first.labels[axis], second.labels[axis], Match(side, "estimate", "the truth"))
+        align(first.labels[axis], second.labels[axis], MatchRules(side, "estimate", "the truth"))
         for axis, side in enumerate(("row", "column"))
     )
     if guess.shape != true.shape:

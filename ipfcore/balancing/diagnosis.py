@@ -13,7 +13,7 @@ from ipfcore.balancing.labels import label
 from ipfcore.balancing.problem import TOLERANCE, Problem, TrustedSide, cell_rows, make_problem, with_values
 from ipfcore.balancing.residual import Residual, split_by
 from ipfcore.balancing.tolerance import within_rounding
-from ipfcore.text import listed
+from ipfcore.formatting import listed
 from ipfcore.types import Ints, TableLike, TotalsLike
 
 Status = Literal["converged", "boundary", "blocked"]

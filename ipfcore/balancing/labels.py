@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 import numpy as np
 
 from ipfcore.errors import InputError
-from ipfcore.text import listed
+from ipfcore.formatting import listed
 from ipfcore.types import Ints
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Labelled:
 
 
 @dataclass(frozen=True)
-class Match:
+class MatchRules:
     """One use of `align`: the words for its messages, and what it lets pass."""
 
     side: str
@@ -77,7 +77,7 @@ def read_labels(value: Any, allows_dict: bool = False) -> Labelled:
     return Labelled(value)
 
 
-def align(labels: Labels, wanted: Labels, match: Match) -> Ints | slice:
+def align(labels: Labels, wanted: Labels, match: MatchRules) -> Ints | slice:
     """Where in `labels` each wanted label is. Raises `InputError` if they do not match one to one.
 
     Position stands if either side has no labels. Unless the match is strict, it also stands if both list the
@@ -153,7 +153,7 @@ def _is_labelled_row(value: object) -> bool:
 def _stack(rows: Sequence[object]) -> Labelled:
     """A list of labelled rows, each put in the order of the first."""
     parts = [read_labels(row) for row in rows]
-    match = Match("column", "value", "the first row")
+    match = MatchRules("column", "value", "the first row")
     columns = parts[0].labels[0]
     values = [np.atleast_1d(part.values)[align(part.labels[0], columns, match)] for part in parts]
     return Labelled(values, (None, columns))
@@ -164,7 +164,7 @@ def _is_default(labels: pd.Index) -> bool:
     return is_pandas(labels, "RangeIndex") and list(labels) == list(range(len(labels)))
 
 
-def _level_order(labels: pd.Index, wanted: pd.Index, match: Match) -> list[int] | None:
+def _level_order(labels: pd.Index, wanted: pd.Index, match: MatchRules) -> list[int] | None:
     """The levels of `labels` in the wanted order, if their names say that it is another."""
     own, other = list(labels.names), list(wanted.names)
     moved = any(
@@ -193,7 +193,7 @@ def _keys(labels: pd.Index, levels: list[int] | None = None) -> list[Hashable]:
     return [plain(tuple(key[level] for level in levels) if levels else key) for key in keys]
 
 
-def _mismatch(missing: list[Hashable], unknown: list[Hashable], match: Match) -> str:
+def _mismatch(missing: list[Hashable], unknown: list[Hashable], match: MatchRules) -> str:
     """The message for labels that are missing, unknown or both."""
     if set(map(str, missing)) & set(map(str, unknown)):  # such as 1 and "1"
         missing, unknown = list(map(repr, missing)), list(map(repr, unknown))

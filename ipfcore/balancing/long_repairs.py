@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 from ipfcore.balancing.convipf import ConvIpf
 from ipfcore.balancing.diagnosis import Diagnosis
-from ipfcore.balancing.strategies import QUICK, STRATEGIES, StrategyName
+from ipfcore.balancing.strategies import QUICK_STRATEGY, STRATEGIES, StrategyName
 from ipfcore.errors import warn
-from ipfcore.text import counted
+from ipfcore.formatting import counted
 from ipfcore.types import Progress
 
 _LONG = 1e7  # cells visited: about ten seconds
@@ -35,7 +35,7 @@ class LongRepair:
     def __str__(self) -> str:
         return (
             f"The {self.strategy} repair will be slow here, from a minute to several hours for each hour. "
-            f"{self.reason} The {QUICK} repair takes seconds."
+            f"{self.reason} The {QUICK_STRATEGY} repair takes seconds."
         )
 
 
@@ -60,7 +60,7 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
-def foresee(before: Diagnosis, strategy: StrategyName) -> LongRepair | None:
+def predict_long_repair(before: Diagnosis, strategy: StrategyName) -> LongRepair | None:
     """A notice if this repair will be long. It goes by counts, not time, so every machine agrees."""
     rule = STRATEGIES[strategy].rule
     residual = before.residual

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ipfcore.balancing.checking import as_numbers
-from ipfcore.balancing.labels import Labels, Match, align, other_order, read_labels, shares_labels
+from ipfcore.balancing.labels import Labels, MatchRules, align, other_order, read_labels, shares_labels
 from ipfcore.balancing.problem import Problem
 from ipfcore.errors import InputError, warn
 from ipfcore.types import Floats, PointsLike
@@ -26,7 +26,7 @@ def as_points(
     if rows.shape[1] != columns.shape[1]:
         raise InputError(_NEEDED)
     if shares_labels(row_axes, col_axes):
-        columns = columns[:, align(col_axes, row_axes, Match("coordinate", "value", "row_points"))]
+        columns = columns[:, align(col_axes, row_axes, MatchRules("coordinate", "value", "row_points"))]
     return rows, columns
 
 
@@ -46,7 +46,7 @@ def _one_side(given: PointsLike | None, size: int, wanted: Labels, side: str) ->
             f"The {side} points are labelled with positions, out of order, but the seed has no labels, "
             "so they were matched to it by position."
         )
-    match = Match(side, "point", "the seed", strict=isinstance(given, Mapping), allows_extra=True)
+    match = MatchRules(side, "point", "the seed", strict=isinstance(given, Mapping), allows_extra=True)
     points = points[align(table.labels[0], wanted, match)]
     if len(points) != size:
         raise InputError(_NEEDED)

@@ -15,7 +15,7 @@ from scipy import sparse
 from ipfcore.balancing.checking import as_numbers, as_table, check_totals, precision_of
 from ipfcore.balancing.labels import (
     Labels,
-    Match,
+    MatchRules,
     align,
     other_order,
     read_labels,
@@ -197,7 +197,9 @@ def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str) -> _Side
     if totals.ndim == 2 and 1 in totals.shape:
         totals = totals.ravel()
     if totals.ndim == 1:
-        totals = totals[align(table.labels[axis], wanted, Match(side, "total", "the seed", strict=not axis))]
+        totals = totals[
+            align(table.labels[axis], wanted, MatchRules(side, "total", "the seed", strict=not axis))
+        ]
     labels = table.labels[axis] if wanted is None else wanted
     check_totals(totals, size, labels, side)
     return _Side(totals, labels, table.names[axis], precision_of(table.values))

@@ -16,7 +16,7 @@ from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.fitting import Fit, fit_diagnosed, fit_positive
 from ipfcore.balancing.kernels import Kernel, filled_table
-from ipfcore.balancing.long_repairs import announce, foresee
+from ipfcore.balancing.long_repairs import announce, predict_long_repair
 from ipfcore.balancing.pairing import Pairing
 from ipfcore.balancing.points import as_points
 from ipfcore.balancing.problem import (
@@ -200,7 +200,7 @@ def repair_problem(
     rule = chosen.rule
     problem = before.problem
     log = RoundLog()
-    progress = announce(foresee(before, strategy)) or progress
+    progress = announce(predict_long_repair(before, strategy)) or progress
     points = (row_points, col_points) if chosen.needs_points else (None, None)
     added: list[Edge] = []
     after = before

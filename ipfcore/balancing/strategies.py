@@ -14,7 +14,7 @@ StrategyName = Literal[
     "nearest", "shortfall", "convipf-edges", "convipf-edges-smallest", "convipf-eigenvalue", "fill-zeros"
 ]
 
-QUICK: StrategyName = "shortfall"
+QUICK_STRATEGY: StrategyName = "shortfall"
 """The strategy that is quick at any size and needs no coordinates."""
 
 

@@ -13,13 +13,13 @@ from ipfcore.datasets.saved import save
 from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
 from ipfcore.exporting.run import export
+from ipfcore.formatting import amount, counted
 from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
-from ipfcore.text import amount, counted
 from ipfcore.wording.comparison import INFLATED_SCORE_NOTE
 
 _MOST_HOURS_LISTED = 24

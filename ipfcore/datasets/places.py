@@ -82,7 +82,7 @@ class Places:
         return pd.DataFrame(dict(zip(names, self._columns, strict=True)))
 
 
-def wrapped(longitude: ArrayLike) -> Floats:
+def wrap_longitude(longitude: ArrayLike) -> Floats:
     """Longitudes that run past the date line, brought back to between -180 and 180."""
     east = np.asarray(longitude, dtype=float)
     return np.where(np.abs(east) > 180, np.round((east + 180) % 360 - 180, 10), east)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ipfcore.formatting import counted, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
-from ipfcore.text import counted, percent
 
 
 @dataclass(frozen=True, eq=False)

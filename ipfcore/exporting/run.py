@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ipfcore.arguments import lists_keywords
-from ipfcore.balancing.long_repairs import LongRepair, announce, foresee, listening
+from ipfcore.balancing.long_repairs import LongRepair, announce, listening, predict_long_repair
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import HourLike
@@ -180,7 +180,7 @@ def _long_repair(study: Study, hours: list[int], settings: Settings) -> LongRepa
         return None
     # An odd step, so that the hours tried are at different times of day.
     tried = hours[:: -(-len(hours) // _HOURS_FORESEEN) | 1]
-    found = (foresee(study.diagnose(hour, settings), strategy) for hour in tried)
+    found = (predict_long_repair(study.diagnose(hour, settings), strategy) for hour in tried)
     return next(filter(None, found), None)
 
 

@@ -7,7 +7,7 @@ from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, escaped, named_axis
-from ipfcore.text import amount
+from ipfcore.formatting import amount
 from ipfcore.types import Floats
 
 _BARS = 18

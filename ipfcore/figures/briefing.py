@@ -16,12 +16,12 @@ from ipfcore.figures import palette
 from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.svg import legend_html, to_svg
 from ipfcore.figures.maps.viewport import make_viewport
+from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
-from ipfcore.text import amount, counted, percent
 from ipfcore.types import Progress, silent
 from ipfcore.version import __version__
 from ipfcore.wording.comparison import inflated_score_note

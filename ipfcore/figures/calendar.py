@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from ipfcore.datasets.hours import hour_label, to_datetime
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, markers
-from ipfcore.text import amount, counted
+from ipfcore.formatting import amount, counted
 
 _STYLES = {
     "converged": ("circle", palette.translucent(palette.ESTIMATE, 0.55), 6),

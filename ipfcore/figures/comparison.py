@@ -13,9 +13,9 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.figures import palette
 from ipfcore.figures.charts import LOG_AXIS, chart, escaped, line, markers
+from ipfcore.formatting import amount
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import Gravity
-from ipfcore.text import amount
 
 
 class Measure(NamedTuple):

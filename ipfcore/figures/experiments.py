@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ipfcore.figures import palette
 from ipfcore.figures.charts import LOG_AXIS, chart, error_bars, line, markers
-from ipfcore.poisson.experiments import Outcome
+from ipfcore.poisson.experiments import ExperimentResult
 
 Panels = dict[str, go.Figure]
 _AXES = {
@@ -19,7 +19,7 @@ _AXES = {
 }
 
 
-def results_table(outcome: Outcome) -> pd.DataFrame:
+def results_table(outcome: ExperimentResult) -> pd.DataFrame:
     """One row for each case of the experiment."""
     return pd.DataFrame.from_dict(outcome.rows, orient="index")
 
@@ -45,7 +45,7 @@ def _line_with_band(table: pd.DataFrame, x: str, measure: str, axis: str) -> go.
     )
 
 
-def _regression(outcome: Outcome) -> Panels:
+def _regression(outcome: ExperimentResult) -> Panels:
     """For each example trial, IPF's factors and the true ones against Poisson regression's."""
     panels = {}
     for case, found in outcome.examples.items():
@@ -71,7 +71,7 @@ def _regression(outcome: Outcome) -> Panels:
     return panels
 
 
-def _sparsity(outcome: Outcome) -> Panels:
+def _sparsity(outcome: ExperimentResult) -> Panels:
     """Half-steps, the paper's bound and the error, as more of the pairs go unused."""
     table = results_table(outcome)
     steps, bound, error = (
@@ -88,7 +88,7 @@ def _sparsity(outcome: Outcome) -> Panels:
     }
 
 
-def _misspecification(outcome: Outcome) -> Panels:
+def _misspecification(outcome: ExperimentResult) -> Panels:
     """The error and the match under each kind of noise, beside the paper's figures."""
     table = results_table(outcome)
     panels = {}
@@ -114,7 +114,7 @@ def _misspecification(outcome: Outcome) -> Panels:
     return panels
 
 
-def _interaction(outcome: Outcome) -> Panels:
+def _interaction(outcome: ExperimentResult) -> Panels:
     """The match and the error as each of the two distance terms varies."""
     terms = {"alpha": ("α", "α, the power of distance"), "beta": ("β", "β, the decay with distance")}
     table = results_table(outcome)
@@ -125,7 +125,7 @@ def _interaction(outcome: Outcome) -> Panels:
     }
 
 
-PANELS: dict[str, Callable[[Outcome], Panels]] = {
+PANELS: dict[str, Callable[[ExperimentResult], Panels]] = {
     "regression": _regression,
     "sparsity": _sparsity,
     "misspecification": _misspecification,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ipfcore.balancing.diagnosis import Diagnosis
+from ipfcore.formatting import amount, percent
 from ipfcore.inference.evidence import Evidence
-from ipfcore.text import amount, percent
 
 WORRYING_SHARE = 0.05
 _MOSTLY = 0.5

@@ -3,8 +3,8 @@
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis
 from ipfcore.balancing.problem import Problem
 from ipfcore.datasets.dataset import Words
+from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.evidence import Evidence
-from ipfcore.text import amount, counted, listed, percent
 
 MANY_SETS = 40
 """Past this many blocking sets, a summary comes first and only the largest are named."""

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import warn
+from ipfcore.formatting import listed
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
-from ipfcore.text import listed
 
 
 def warn_no_effect(choice: str, reason: str) -> None:

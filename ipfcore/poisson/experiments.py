@@ -43,7 +43,7 @@ EXPONENTIAL_NOTE = (
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ExperimentResult:
     """Simulated results: a row of figures for each case, and what they show."""
 
     rows: Mapping[str, Mapping[str, float | str]]
@@ -93,7 +93,7 @@ def _compare_factors(trial: Trial) -> dict[str, Floats]:
     return {name: np.concatenate(sides) for name, sides in found.items()}
 
 
-def _regression(run: _Run) -> Outcome:
+def _regression(run: _Run) -> ExperimentResult:
     """Compare IPF's factors with a Poisson regression's, and count how often intervals hold the truth."""
     rows, examples = {}, {}
     for case, (name, sparsity) in enumerate({"dense": 0.0, "half-sparse": 0.5}.items()):
@@ -111,10 +111,10 @@ def _regression(run: _Run) -> Outcome:
         f"IPF and Poisson regression give the same factors, to {difference:.0e}. "
         f"The 95% intervals hold the true factor {coverage}."
     )
-    return Outcome(rows, sentence, examples=examples)
+    return ExperimentResult(rows, sentence, examples=examples)
 
 
-def _sparsity(run: _Run) -> Outcome:
+def _sparsity(run: _Run) -> ExperimentResult:
     """IPF's steps, its error and the paper's bound, as the seed's share of zeros goes from 0 to 90%."""
     rows: dict[str, dict[str, float]] = {}
     levels = [tenth / 10 for tenth in range(10)]
@@ -142,10 +142,10 @@ def _sparsity(run: _Run) -> Outcome:
         f"IPF takes {slower:.1f} times the steps and its error is {worse:.1f} times as large; "
         f"the theory's 1 / √(1 − sparsity) predicts {np.sqrt(10):.1f}."
     )
-    return Outcome(rows, sentence)
+    return ExperimentResult(rows, sentence)
 
 
-def _misspecification(run: _Run) -> Outcome:
+def _misspecification(run: _Run) -> ExperimentResult:
     """IPF's accuracy under each noise in `MISSPECIFIED`, beside the paper's figures."""
     rows = {}
     for case, (name, (noise, error, cosine)) in enumerate(MISSPECIFIED.items()):
@@ -155,10 +155,10 @@ def _misspecification(run: _Run) -> Outcome:
         f"IPF's cosine to the truth is {rows['poisson']['cosine']:.2f} when counts are Poisson, "
         f"and falls to {rows['negative-binomial-0.2']['cosine']:.2f} when they vary five times as much."
     )
-    return Outcome(rows, sentence, EXPONENTIAL_NOTE)
+    return ExperimentResult(rows, sentence, EXPONENTIAL_NOTE)
 
 
-def _interaction(run: _Run) -> Outcome:
+def _interaction(run: _Run) -> ExperimentResult:
     """IPF's accuracy when counts also vary as distance**alpha or as exp(-beta * distance)."""
     cases = [("alpha", value) for value in (-0.5, 0, 0.5, 1, 1.5, 2)] + [
         ("beta", value) for value in (-2, -1, 0, 1, 2)
@@ -178,14 +178,14 @@ def _interaction(run: _Run) -> Outcome:
     fall = f"from {cosines['alpha=0']:.2f} to {cosines[worst]:.2f}"
     where = worst.replace("=", " = ")
     sentence = f"A distance effect that IPF knows nothing of lowers its cosine {fall} at worst, at {where}."
-    return Outcome(rows, sentence)
+    return ExperimentResult(rows, sentence)
 
 
 @dataclass(frozen=True)
 class Experiment:
     label: str
     question: str
-    run: Callable[[_Run], Outcome]
+    run: Callable[[_Run], ExperimentResult]
 
 
 EXPERIMENTS = {
@@ -202,7 +202,7 @@ EXPERIMENTS = {
 
 def run_experiment(
     name: str, trials: int = DEFAULT_TRIALS, seed: int = 0, progress: Progress = silent
-) -> Outcome:
+) -> ExperimentResult:
     """Run one of `EXPERIMENTS` on simulated 100 by 100 networks, with `trials` trials in each case."""
     require_choice(name, EXPERIMENTS, "an experiment")
     if trials < 1 or seed < 0:

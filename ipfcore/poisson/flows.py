@@ -22,7 +22,7 @@ class Dispersion:
     """Variance per trip that knowing the totals does not remove, from pairs that the aggregate lacks."""
 
     def ratio(self, flows: Floats, free: Floats) -> Floats:
-        """Variance over mean, given each flow's `freedom`."""
+        """Variance over mean, given each flow's `variance_left`."""
         return (self.linear + self.quadratic * flows) * free + self.missing
 
     def of_sums(self, flows: Floats) -> float:
@@ -30,7 +30,7 @@ class Dispersion:
         return float(self.linear + self.missing + self.quadratic * (flows @ flows) / flows.sum())
 
 
-def freedom(flows: Floats, row_totals: Floats, col_totals: Floats) -> Floats:
+def variance_left(flows: Floats, row_totals: Floats, col_totals: Floats) -> Floats:
     """The share of each count's variance that is left once its own row and column totals are known."""
     return np.clip(1 - flows / row_totals, 0, 1) * np.clip(1 - flows / col_totals, 0, 1)
 
@@ -60,7 +60,7 @@ def count_intervals(
     some = flows > tail  # the rest are zero with at least the probability asked for
     mean = flows[some]
     p, q = row_totals[some], col_totals[some]
-    ratio = np.maximum(dispersion.ratio(mean, freedom(mean, p, q)), 1e-9)
+    ratio = np.maximum(dispersion.ratio(mean, variance_left(mean, p, q)), 1e-9)
     ceiling = np.ceil(np.minimum(p, q) - 1e-6)
     low[some] = np.minimum(_first_past(tail, mean, ratio, ceiling), np.round(mean))
     high[some] = np.maximum(_first_past(1 - tail, mean, ratio, ceiling + 1) - 1, np.round(mean))

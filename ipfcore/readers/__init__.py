@@ -10,7 +10,7 @@ from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.loading import Preview, load, preview
 from ipfcore.readers.options import FileOptions, Upload
 from ipfcore.readers.roles import ROLES, TEMPLATES
-from ipfcore.readers.roles._role import Role, Template
+from ipfcore.readers.roles.base import Role, Template
 
 __all__ = [
     "LIMITS",

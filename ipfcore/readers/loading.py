@@ -16,6 +16,7 @@ from ipfcore.arguments import lists_keywords
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError, warn
+from ipfcore.formatting import counted, listed
 from ipfcore.readers.counting.assemble import assemble, collect_counts
 from ipfcore.readers.errors import AmbiguousError, as_input_error
 from ipfcore.readers.files.containers import File, digest, given_name
@@ -26,7 +27,6 @@ from ipfcore.readers.recognition.input_tables import InputTables
 from ipfcore.readers.recognition.table_role import ONE_SIDE
 from ipfcore.readers.roles import ROLES, RoleName, role_named
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.text import counted, listed
 from ipfcore.types import Progress, silent
 
 Options = FileOptions | Mapping[str, FileOptions] | None

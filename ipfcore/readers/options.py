@@ -10,10 +10,10 @@ from typing import Literal, get_args
 
 from ipfcore.arguments import lists_keywords
 from ipfcore.errors import InputError
+from ipfcore.formatting import listed
 from ipfcore.readers.recognition.header_words import header_key
 from ipfcore.readers.roles import FIELDS, RoleName
 from ipfcore.readers.values.dates import DateOrder
-from ipfcore.text import listed
 
 DecimalMark = Literal[".", ","]
 MatrixRows = Literal["origins", "destinations"]

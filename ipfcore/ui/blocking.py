@@ -7,8 +7,8 @@ import streamlit as st
 from ipfcore.analysis.blocking import find_blocked_case, sets_table
 from ipfcore.balancing.diagnosis import BlockingSet
 from ipfcore.figures.maps.blocking import blocking_scene
+from ipfcore.formatting import listed
 from ipfcore.inference.blocked_message import MANY_SETS, blocking_sentence, sets_summary
-from ipfcore.text import listed
 from ipfcore.ui import maps, sidebar, state, widgets
 from ipfcore.ui.view import View
 

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 import streamlit as st
 
 from ipfcore.balancing.long_repairs import LongRepair, listening
-from ipfcore.balancing.strategies import QUICK, STRATEGIES
+from ipfcore.balancing.strategies import QUICK_STRATEGY, STRATEGIES
 from ipfcore.errors import IpfError
 from ipfcore.types import Progress
 from ipfcore.ui import state
@@ -28,14 +28,14 @@ class RepairNotRequested(IpfError):
         st.subheader(f"This hour needs a repair, and “{label}” would be slow.", anchor=False)
         st.markdown(
             f"{self.repair.reason} It could take from a minute to several hours. "
-            f"“{STRATEGIES[QUICK].label}” takes seconds."
+            f"“{STRATEGIES[QUICK_STRATEGY].label}” takes seconds."
         )
         with st.container(horizontal=True):
             st.button(
-                f"Use “{STRATEGIES[QUICK].label}”",
+                f"Use “{STRATEGIES[QUICK_STRATEGY].label}”",
                 type="primary",
                 on_click=state.put,
-                kwargs={"repair": QUICK},
+                kwargs={"repair": QUICK_STRATEGY},
             )
             start_button("Run it anyway", self.repair.strategy)
 

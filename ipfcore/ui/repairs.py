@@ -12,7 +12,7 @@ from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.maps.blocking import MOST_EDGES, repair_scene
 from ipfcore.figures.repairs import before_and_after, shortfall_figure
-from ipfcore.text import amount, counted, percent
+from ipfcore.formatting import amount, counted, percent
 from ipfcore.ui import downloads, long_repairs, maps, state, widgets
 from ipfcore.ui.view import View
 

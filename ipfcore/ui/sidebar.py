@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.repairs import usable_strategies
-from ipfcore.balancing.strategies import QUICK, STRATEGIES, StrategyName
+from ipfcore.balancing.strategies import QUICK_STRATEGY, STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code, to_datetime, to_hour
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
@@ -199,6 +199,6 @@ def _choose_window(study: Study) -> str:
 
 def _repair_labels(strategies: list[StrategyName]) -> dict[RepairName, str]:
     """The strategies between "auto", whose label names the one it stands for, and "none"."""
-    automatic = next((name for name in strategies if STRATEGIES[name].needs_points), QUICK)
+    automatic = next((name for name in strategies if STRATEGIES[name].needs_points), QUICK_STRATEGY)
     labels: dict[RepairName, str] = {name: STRATEGIES[name].label for name in strategies}
     return {"auto": f"Automatic ({automatic})", **labels, "none": "None: refuse"}

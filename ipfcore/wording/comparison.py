@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ipfcore.formatting import percent
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
-from ipfcore.text import percent
 
 INFLATED_SCORE_NOTE = (
     "An aggregate that contains the hour flatters the score, a day's most of all: "

@@ -3,9 +3,9 @@
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import HourTotals
-from ipfcore.text import amount, counted, percent
 
 
 def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:

@@ -2,7 +2,7 @@
 
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.text import amount, counted, listed, percent
+from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.wording.periods import when
 
 

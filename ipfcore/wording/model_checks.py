@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipfcore.analysis.checks import Checks
+from ipfcore.formatting import amount, counted, percent
 from ipfcore.poisson.bounds import Bounds
-from ipfcore.text import amount, counted, percent
 from ipfcore.types import Floats
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, ROW_NAMES, edge_name
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.trace import Trace
-from ipfcore.text import listed
+from ipfcore.formatting import listed
 
 PRESET_NOTES = {
     "textbook": "From an example by Hunsinger, Alaska Department of Labor.",

@@ -14,7 +14,7 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.maps.scene import Dots, Lines, Scene, Shape, evenly_spaced
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.text import counted
+from ipfcore.formatting import counted
 from ipfcore.types import Floats, Ints
 
 MOST_EDGES = 120

@@ -10,7 +10,7 @@ from ipfcore.figures import palette
 from ipfcore.figures.maps.places import place_dots
 from ipfcore.figures.maps.scene import Lines, Scene
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.text import amount, counted
+from ipfcore.formatting import amount, counted
 from ipfcore.types import Mask
 
 _WIDEST = 8.0

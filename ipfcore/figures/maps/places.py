@@ -9,8 +9,8 @@ from ipfcore.datasets.places import Places
 from ipfcore.figures import palette
 from ipfcore.figures.maps.scene import Dots, Scene, Shape, evenly_spaced, scaled_radii
 from ipfcore.figures.maps.viewport import Viewport
+from ipfcore.formatting import amount
 from ipfcore.poisson.factors import Factors
-from ipfcore.text import amount
 from ipfcore.types import Floats, Ints, Mask
 
 _MOST_USUAL, _MOST_UNUSUAL = 2500, 10_000

@@ -10,6 +10,7 @@ from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
+from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.places.id_column import match_id_column
 from ipfcore.readers.places.id_merging import merged_codes
@@ -18,7 +19,6 @@ from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.sum_rows.decision import count_without_sums
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.text import amount, counted, listed, percent
 from ipfcore.types import Ints, Mask
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ipfcore.formatting import counted
 from ipfcore.readers.files.table import Table
-from ipfcore.text import counted
 
 
 @dataclass

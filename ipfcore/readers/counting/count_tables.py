@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ipfcore.formatting import listed
 from ipfcore.readers.counting.blank_counts import BlankCounts
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.row_hours import RowHours
@@ -14,7 +15,6 @@ from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.readers.values.sum_words import is_total
 from ipfcore.readers.values.times import MINUTES_IN_A_DAY
-from ipfcore.text import listed
 from ipfcore.types import Floats, Ints, Mask
 
 _SIDES = ("origin", "destination")

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ipfcore.text import listed
+from ipfcore.formatting import listed
 
 CODE_PAGES = {
     "cp1252": "Western European",

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
+from ipfcore.formatting import listed
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.places.place_lookup import id_key
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import as_text, tidy
-from ipfcore.text import listed
 
 _ROW_NUMBERS = {"objectid", "fid", "oid", "gid", "ogc", "cartodb", "feature"}
 _MOST_COLUMNS = 120

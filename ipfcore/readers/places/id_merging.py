@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from ipfcore.datasets.places import Places, distance_km
+from ipfcore.formatting import counted, listed
 from ipfcore.readers.places.place_lookup import id_key
-from ipfcore.text import counted, listed
 from ipfcore.types import Ints
 
 _SAME_PLACE_KM = 0.05

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ipfcore.datasets.places import Places, wrapped
+from ipfcore.datasets.places import Places, wrap_longitude
 from ipfcore.errors import InputError
 from ipfcore.readers.counting.keyed_sums import KeyedSums, run_starts
 from ipfcore.readers.files.table import Batch
@@ -134,7 +134,7 @@ class PlaceCollector:
             north, east = pool.map(lambda axis: axis.quantiles(size, [0.05, 0.5, 0.95]), axes)
         spread = np.hypot(north[2] - north[0], (east[2] - east[0]) * np.cos(np.radians(north[1])))
         names, categories = self._commonest(self._names), self._commonest(self._categories)
-        places = Places.of(self.ids.labels, names, north[1], wrapped(east[1]), categories)
+        places = Places.of(self.ids.labels, names, north[1], wrap_longitude(east[1]), categories)
         return places, spread * _KM_IN_A_DEGREE > _FAR_APART_KM
 
     def _commonest(self, sums_by_text: KeyedSums) -> list[str]:

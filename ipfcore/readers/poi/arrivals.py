@@ -5,10 +5,10 @@ import pandas as pd
 from scipy import sparse
 
 from ipfcore.datasets.places import Places
+from ipfcore.formatting import amount, counted, listed
 from ipfcore.readers.poi.json_cells import WEEK
 from ipfcore.readers.poi.panel import Panel
 from ipfcore.readers.poi.patterns import PoiWeek
-from ipfcore.text import amount, counted, listed
 from ipfcore.types import Floats, Ints
 
 _SMALLEST_CATEGORY = 50

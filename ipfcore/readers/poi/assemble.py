@@ -12,6 +12,7 @@ from ipfcore.datasets.counts import PairCounts, Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
+from ipfcore.formatting import counted, listed, percent
 from ipfcore.readers.errors import too_many_hours
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
@@ -27,7 +28,6 @@ from ipfcore.readers.poi.patterns import Patterns, PoiWeek
 from ipfcore.readers.poi.study_area import is_near
 from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.text import counted, listed, percent
 from ipfcore.types import Floats, Ints, Mask
 
 _ReadersByRole = dict[str | None, list[TableReader]]

@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 
 from ipfcore.datasets.places import Places
+from ipfcore.formatting import counted
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.places.place_collector import PlaceCollector
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.block_group_ids import block_group_id
 from ipfcore.readers.values.labels import distinct
-from ipfcore.text import counted
 from ipfcore.types import Floats, Ints, Mask
 
 

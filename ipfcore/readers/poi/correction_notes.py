@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ipfcore.formatting import amount, counted, listed
 from ipfcore.readers.poi.panel import Panel
 from ipfcore.readers.poi.patterns import PoiWeek
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.text import amount, counted, listed
 
 
 def row_notes(weeks: list[PoiWeek], panel: Panel) -> list[str]:

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.errors import InputError
+from ipfcore.formatting import counted, listed, percent
 from ipfcore.readers.poi.patterns import PoiWeek
 from ipfcore.readers.poi.study_area import has_usual_rate, is_frequent
-from ipfcore.text import counted, listed, percent
 from ipfcore.types import Floats, Ints, Mask
 
 MOST_TOTALS = 200_000_000

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 from hashlib import sha256
 
+from ipfcore.formatting import amount, counted
 from ipfcore.readers.poi.parents_and_polygons import OWNED, SHARED
 from ipfcore.readers.poi.patterns import Patterns, PoiWeek
-from ipfcore.text import amount, counted
 
 
 def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) -> list[PoiWeek]:

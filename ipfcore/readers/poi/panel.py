@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ipfcore.formatting import counted
 from ipfcore.readers.poi.companions import by_period, periods_lacking, read_figures
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.text import counted
 from ipfcore.types import Floats, Ints
 
 _LARGEST_WEIGHT = 100

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ipfcore.errors import InputError
+from ipfcore.formatting import counted, listed
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.places.place_collector import PlaceCollector
@@ -18,7 +19,6 @@ from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.recognition.poi_columns import POI_KEYS, vendor_key
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.block_group_ids import block_group_id
-from ipfcore.text import counted, listed
 from ipfcore.types import Floats, Ints
 
 _ONLY_IN_PLUS = ("persistent_id_store", "footprint_id")

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 
 from ipfcore.errors import InputError
+from ipfcore.formatting import listed
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
@@ -14,7 +15,6 @@ from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
 from ipfcore.readers.roles import ROLES, role_named
 from ipfcore.readers.values.block_group_ids import look_like_block_groups
-from ipfcore.text import listed
 
 ONE_SIDE = "departures or arrivals"
 """The interim role of counts by place whose headers do not say which they are."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Literal, cast, get_args
 
-from ipfcore.readers.roles._role import Family, Role, Template
+from ipfcore.readers.roles.base import Family, Role, Template
 from ipfcore.readers.table_reader import TableReader
 
 RoleName = Literal[

@@ -1,8 +1,8 @@
 """One row for each pair of places, counted over a long period."""
 
 from ipfcore.readers.counting.count_tables import read_pairs
-from ipfcore.readers.roles._role import DATE, PAIR, PAIR_DETAILS, Role, Template
-from ipfcore.readers.roles._templates import TRIPS_BY_PAIR, csv_text
+from ipfcore.readers.roles.base import DATE, PAIR, PAIR_DETAILS, Role, Template
+from ipfcore.readers.roles.template_data import TRIPS_BY_PAIR, csv_text
 
 _ROWS = [(*pair, count) for pair, count in sorted(TRIPS_BY_PAIR.items())]
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ipfcore.readers.counting.count_tables import read_totals
-from ipfcore.readers.roles._role import DATE, DETAILS, Role
+from ipfcore.readers.roles.base import DATE, DETAILS, Role
 
 ROLE = Role(
     "Arrivals",

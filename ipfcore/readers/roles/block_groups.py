@@ -1,6 +1,6 @@
 """The populations and centres of census block groups, which `poi.companions` reads."""
 
-from ipfcore.readers.roles._role import DETAILS, Role
+from ipfcore.readers.roles.base import DETAILS, Role
 
 ROLE = Role(
     "Block-group populations or centroids",

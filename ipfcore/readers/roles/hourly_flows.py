@@ -1,8 +1,8 @@
 """One row for each pair of places and hour."""
 
 from ipfcore.readers.counting.count_tables import read_pairs
-from ipfcore.readers.roles._role import DATE, PAIR, PAIR_DETAILS, Role, Template
-from ipfcore.readers.roles._templates import DAY, FLOWS, csv_text
+from ipfcore.readers.roles.base import DATE, PAIR, PAIR_DETAILS, Role, Template
+from ipfcore.readers.roles.template_data import DAY, FLOWS, csv_text
 
 ROLE = Role(
     "Hourly flows",

@@ -1,5 +1,5 @@
 """A table that is left unread."""
 
-from ipfcore.readers.roles._role import Role
+from ipfcore.readers.roles.base import Role
 
 ROLE = Role("Leave out")

@@ -16,8 +16,8 @@ from ipfcore.readers.files.table import Table
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.recognition.columns import Column, Fields
 from ipfcore.readers.recognition.header_words import Header
-from ipfcore.readers.roles._role import Role, Template
-from ipfcore.readers.roles._templates import IDS, TRIPS_BY_PAIR, csv_text
+from ipfcore.readers.roles.base import Role, Template
+from ipfcore.readers.roles.template_data import IDS, TRIPS_BY_PAIR, csv_text
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate
 from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.sum_rows.matrix_totals import grand_totals, places_and_totals, take_targets

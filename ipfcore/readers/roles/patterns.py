@@ -3,8 +3,8 @@
 import json
 
 from ipfcore.readers.recognition.poi_columns import OVERLAP_FIELDS
-from ipfcore.readers.roles._role import DETAILS, Role, Template
-from ipfcore.readers.roles._templates import csv_text
+from ipfcore.readers.roles.base import DETAILS, Role, Template
+from ipfcore.readers.roles.template_data import csv_text
 
 
 def _template_text() -> str:

@@ -1,7 +1,7 @@
 """The names and positions of the places that other tables count."""
 
-from ipfcore.readers.roles._role import DETAILS, Role, Template
-from ipfcore.readers.roles._templates import PLACES, csv_text
+from ipfcore.readers.roles.base import DETAILS, Role, Template
+from ipfcore.readers.roles.template_data import PLACES, csv_text
 
 ROLE = Role(
     "Places",

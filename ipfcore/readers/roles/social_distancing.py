@@ -1,6 +1,6 @@
 """The devices that stayed at home each day, which `poi.companions` reads."""
 
-from ipfcore.readers.roles._role import Role
+from ipfcore.readers.roles.base import Role
 
 ROLE = Role(
     "Devices staying at home",

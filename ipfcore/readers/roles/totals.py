@@ -3,8 +3,8 @@
 from functools import partial
 
 from ipfcore.readers.counting.count_tables import read_totals
-from ipfcore.readers.roles._role import DATE, DETAILS, Role, Template
-from ipfcore.readers.roles._templates import DAY, FLOWS, IDS, csv_text
+from ipfcore.readers.roles.base import DATE, DETAILS, Role, Template
+from ipfcore.readers.roles.template_data import DAY, FLOWS, IDS, csv_text
 
 
 def _total(hour: int, place: str, end: int) -> int:

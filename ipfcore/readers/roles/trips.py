@@ -3,14 +3,14 @@
 import numpy as np
 
 from ipfcore.errors import InputError
+from ipfcore.formatting import counted
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.row_hours import RowHours
 from ipfcore.readers.files.table import Batch
-from ipfcore.readers.roles._role import DATE, PAIR, PAIR_DETAILS, Role, Template
-from ipfcore.readers.roles._templates import DAY, FLOWS, csv_text
+from ipfcore.readers.roles.base import DATE, PAIR, PAIR_DETAILS, Role, Template
+from ipfcore.readers.roles.template_data import DAY, FLOWS, csv_text
 from ipfcore.readers.table_reader import RAGGED, TableReader
 from ipfcore.readers.values.labels import distinct, tidy
-from ipfcore.text import counted
 from ipfcore.types import Mask
 
 _UNREADABLE_TIME = "unreadable time"

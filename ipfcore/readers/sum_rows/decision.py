@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ipfcore.datasets.places import Places
+from ipfcore.formatting import listed
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.places.place_lookup import PlaceLookup, id_key
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of, subtotals, whole_sums
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.sum_words import hints_at_total, is_total, subject_of_total
-from ipfcore.text import listed
 from ipfcore.types import Ints, Mask
 
 _TERMS_TO_ASK, _TERMS_TO_DROP = 4, 9

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from ipfcore.formatting import amount
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.sum_words import is_subtotal, is_total
-from ipfcore.text import amount
 from ipfcore.types import Floats, Ints
 
 _TARGET = re.compile(r"^((row|column|col)[ _])?targets?$|[ _]totals?$", re.IGNORECASE)

@@ -15,7 +15,7 @@ def upload(key):
 
 
 def test_every_file_is_a_listed_role():
-    files = {each.name for each in pkgutil.iter_modules(roles.__path__) if not each.name.startswith("_")}
+    files = {each.name for each in pkgutil.iter_modules(roles.__path__)} - {"base", "template_data"}
     assert files == {name.replace("-", "_") for name in ROLES}
 
 

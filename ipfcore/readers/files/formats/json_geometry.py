@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipfcore.datasets.places import wrapped
+from ipfcore.datasets.places import wrap_longitude
 from ipfcore.types import Floats
 
 _ON_THE_DATE_LINE = 179.999
@@ -43,7 +43,7 @@ def _zone_centre(outlines: list[list[list[float | str]]]) -> tuple[float, float]
         areas, east, north = np.array(cut).T
         parts.append(_Part(areas.sum(), *np.average([east % 360, north], axis=1, weights=areas)))
     _, x, y = max(parts)
-    return float(wrapped(x)), float(y)
+    return float(wrap_longitude(x)), float(y)
 
 
 def _ends_at_date_line(ring: Floats) -> bool:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ipfcore.errors import InputError
+from ipfcore.formatting import listed
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.formats.omx_lookups import read_zones
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.limits import LIMITS
-from ipfcore.text import listed
 from ipfcore.types import Floats, Mask
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ipfcore.formatting import listed
 from ipfcore.readers.recognition.header_words import split_words
-from ipfcore.text import listed
 
 if TYPE_CHECKING:
     import h5py
