@@ -77,7 +77,7 @@ def read_labels(value: Any, allows_dict: bool = False) -> Labelled:
     return Labelled(value)
 
 
-def align(labels: Labels, wanted: Labels, match: MatchRules) -> Ints | slice:
+def align(labels: Labels, wanted: Labels, rules: MatchRules) -> Ints | slice:
     """Where in `labels` each wanted label is. Raises `InputError` if they do not match one to one.
 
     Position stands if either side has no labels. Unless the match is strict, it also stands if both list the
@@ -85,15 +85,15 @@ def align(labels: Labels, wanted: Labels, match: MatchRules) -> Ints | slice:
     """
     if labels is None or wanted is None:
         return slice(None)
-    own = _keys(labels, _level_order(labels, wanted, match))
+    own = _keys(labels, _level_order(labels, wanted, rules))
     other = _keys(wanted)
-    if not match.strict:
+    if not rules.strict:
         numbered = _is_default(labels) or _is_default(wanted)
         if own == other or (numbered and set(own).isdisjoint(other)):
             return slice(None)
     for keys, where in (
-        (other, f"{match.side} labels of {match.source}"),
-        (own, f"{match.side} {match.item}s"),
+        (other, f"{rules.side} labels of {rules.source}"),
+        (own, f"{rules.side} {rules.item}s"),
     ):
         if repeated := [key for key, count in Counter(keys).items() if count > 1]:
             raise InputError(f"The {where} list {listed(repeated)} more than once.")
@@ -101,8 +101,8 @@ def align(labels: Labels, wanted: Labels, match: MatchRules) -> Ints | slice:
     known = set(other)
     missing = [key for key in other if key not in position]
     unknown = [key for key in own if key not in known]
-    if missing or (unknown and not match.allows_extra):
-        raise InputError(_mismatch(missing, unknown, match))
+    if missing or (unknown and not rules.allows_extra):
+        raise InputError(_mismatch(missing, unknown, rules))
     return np.array([position[key] for key in other], dtype=np.intp)
 
 
@@ -153,9 +153,9 @@ def _is_labelled_row(value: object) -> bool:
 def _stack(rows: Sequence[object]) -> Labelled:
     """A list of labelled rows, each put in the order of the first."""
     parts = [read_labels(row) for row in rows]
-    match = MatchRules("column", "value", "the first row")
+    rules = MatchRules("column", "value", "the first row")
     columns = parts[0].labels[0]
-    values = [np.atleast_1d(part.values)[align(part.labels[0], columns, match)] for part in parts]
+    values = [np.atleast_1d(part.values)[align(part.labels[0], columns, rules)] for part in parts]
     return Labelled(values, (None, columns))
 
 
@@ -164,7 +164,7 @@ def _is_default(labels: pd.Index) -> bool:
     return is_pandas(labels, "RangeIndex") and list(labels) == list(range(len(labels)))
 
 
-def _level_order(labels: pd.Index, wanted: pd.Index, match: MatchRules) -> list[int] | None:
+def _level_order(labels: pd.Index, wanted: pd.Index, rules: MatchRules) -> list[int] | None:
     """The levels of `labels` in the wanted order, if their names say that it is another."""
     own, other = list(labels.names), list(wanted.names)
     moved = any(
@@ -174,8 +174,8 @@ def _level_order(labels: pd.Index, wanted: pd.Index, match: MatchRules) -> list[
         return None
     if set(own) != set(other) or len(set(own)) < len(own):
         raise InputError(
-            f"The {match.side} labels do not match: their levels are {listed(own)}, "
-            f"but {listed(other)} in {match.source}."
+            f"The {rules.side} labels do not match: their levels are {listed(own)}, "
+            f"but {listed(other)} in {rules.source}."
         )
     return [own.index(name) for name in other]
 
@@ -193,13 +193,13 @@ def _keys(labels: pd.Index, levels: list[int] | None = None) -> list[Hashable]:
     return [plain(tuple(key[level] for level in levels) if levels else key) for key in keys]
 
 
-def _mismatch(missing: list[Hashable], unknown: list[Hashable], match: MatchRules) -> str:
+def _mismatch(missing: list[Hashable], unknown: list[Hashable], rules: MatchRules) -> str:
     """The message for labels that are missing, unknown or both."""
     if set(map(str, missing)) & set(map(str, unknown)):  # such as 1 and "1"
         missing, unknown = list(map(repr, missing)), list(map(repr, unknown))
     faults = []
     if missing:
-        faults.append(f"{listed(missing)} {'has' if len(missing) == 1 else 'have'} no {match.item}")
+        faults.append(f"{listed(missing)} {'has' if len(missing) == 1 else 'have'} no {rules.item}")
     if unknown:
-        faults.append(f"{listed(unknown)} {'is' if len(unknown) == 1 else 'are'} not in {match.source}")
-    return f"The {match.side} labels do not match: {'; '.join(faults)}."
+        faults.append(f"{listed(unknown)} {'is' if len(unknown) == 1 else 'are'} not in {rules.source}")
+    return f"The {rules.side} labels do not match: {'; '.join(faults)}."

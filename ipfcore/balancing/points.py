@@ -46,8 +46,8 @@ def _one_side(given: PointsLike | None, size: int, wanted: Labels, side: str) ->
             f"The {side} points are labelled with positions, out of order, but the seed has no labels, "
             "so they were matched to it by position."
         )
-    match = MatchRules(side, "point", "the seed", strict=isinstance(given, Mapping), allows_extra=True)
-    points = points[align(table.labels[0], wanted, match)]
+    rules = MatchRules(side, "point", "the seed", strict=isinstance(given, Mapping), allows_extra=True)
+    points = points[align(table.labels[0], wanted, rules)]
     if len(points) != size:
         raise InputError(_NEEDED)
     if np.isinf(points).any():

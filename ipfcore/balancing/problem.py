@@ -197,9 +197,8 @@ def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str) -> _Side
     if totals.ndim == 2 and 1 in totals.shape:
         totals = totals.ravel()
     if totals.ndim == 1:
-        totals = totals[
-            align(table.labels[axis], wanted, MatchRules(side, "total", "the seed", strict=not axis))
-        ]
+        rules = MatchRules(side, "total", "the seed", strict=not axis)
+        totals = totals[align(table.labels[axis], wanted, rules)]
     labels = table.labels[axis] if wanted is None else wanted
     check_totals(totals, size, labels, side)
     return _Side(totals, labels, table.names[axis], precision_of(table.values))
