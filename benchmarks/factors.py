@@ -19,10 +19,8 @@ from ipfcore.poisson.simulation import SIZE, simulate
 def check_busiest_hour(path):
     city = ipfcore.load(path)
     seconds, checks = best_of(1, lambda: check_hour(Study(city), city.busiest_hour, Settings()))
-    print(
-        f"{len(checks.origins.values) + len(checks.destinations.values):,} factors "
-        f"and every other check in {seconds:.1f} s"
-    )
+    factors = len(checks.origins.values) + len(checks.destinations.values)
+    print(f"{factors:,} factors and every other check in {seconds:.1f} s")
 
 
 def main():

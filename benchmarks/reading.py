@@ -145,10 +145,10 @@ def compare(ten_times: bool, repeats: int) -> None:
         if ten_times:
             in_fresh_process("--write", 10, path)
             more_seconds, more_peak, more = measure("ipfcore", path, 1)
+            growth = more[1] / answer[1]
             print(
-                f"Ten times the trips: {more_seconds / seconds:.1f} times the time, and "
-                f"{more_peak / peak:.1f} times the memory for "
-                f"{more[1] / answer[1]:.1f} times the hourly flows"
+                f"Ten times the trips: {more_seconds / seconds:.1f} times the time, "
+                f"and {more_peak / peak:.1f} times the memory for {growth:.1f} times the hourly flows"
             )
 
 

@@ -132,6 +132,7 @@ def _tables(
 def _select(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
 ) -> MapFlows:
+    """The largest flows that match the selection, with the totals of all that match and of each place."""
     zones = zoning(study, selection.areas)
     view = selection.view
     tables = _tables(study, hour, settings, selection, progress)

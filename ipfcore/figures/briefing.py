@@ -153,7 +153,8 @@ def _caveats(
         held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
         said.append(f"The intervals rest on {spread.source}.")
         if tested:
-            share, flows = percent(held / tested), counted(tested, "flow")
+            share = percent(held / tested)
+            flows = counted(tested, "flow")
             said[-1] += f" In this hour they held the truth for {share} of {flows} estimated at 1 or more."
     if METHODS[settings.method].beyond_paper:
         said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")

@@ -14,7 +14,8 @@ from ipfcore.readers.files.code_pages import CODE_PAGES
 from ipfcore.readers.options import DURATION_UNITS, MatrixRows
 from ipfcore.ui import sources, state, widgets
 
-_AUTOMATIC, _UNUSED = "Automatic", "Do not use"
+_AUTOMATIC = "Automatic"
+_UNUSED = "Do not use"
 _ENCODINGS = {"utf-8": "utf-8", "utf-16": "utf-16"} | {
     name: f"{name} ({script})" for name, script in CODE_PAGES.items()
 }

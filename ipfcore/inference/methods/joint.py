@@ -152,6 +152,7 @@ def _run(task: Task, weights: sparse.csr_array) -> Estimate:
 
 
 def _obstacle(evidence: Evidence, hour: int) -> str | None:
+    """Why the window's hours cannot be fitted together, as a clause; None if they can."""
     if evidence.dated and not evidence.coverage.holds(hour):
         return "it needs a window that holds the hour"
     if evidence.suppress_below > 1 or not evidence.counts.nnz:

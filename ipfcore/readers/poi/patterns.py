@@ -82,6 +82,7 @@ class Patterns:
         return f"{counted(len(names), 'POI')} ({listed(names, 3)})"
 
     def _read(self, reader: TableReader, batch: Batch) -> None:
+        """Keep each row as a `PoiWeek`, dropping those with no POI, date or hourly visits."""
         ids, is_plus = _identities(reader, batch)
         pois = self._collector.ids.codes(pa.array(ids, pa.string()))
         self._require_few(reader, len(self._collector.ids.labels), "POIs")

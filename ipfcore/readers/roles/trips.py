@@ -14,7 +14,8 @@ from ipfcore.readers.values.labels import distinct, tidy
 from ipfcore.types import Mask
 
 _UNREADABLE_TIME = "unreadable time"
-_FEW_ROWS, _FEW_SHARE = 3, 0.05
+_FEW_ROWS = 3
+_FEW_SHARE = 0.05
 
 
 def read_trips(reader: TableReader, collector: CountCollector) -> None:

@@ -134,11 +134,13 @@ def _from_numbers(values: Floats) -> Times:
     clock[serial] = np.round((values[serial] - _EXCEL_EPOCH_DAYS) * 86_400).astype(np.int64) * SECOND
     for unit in (1e6, 1e3, 1, 1e-3):
         unix = (values > 3e14 / unit) & (values < 4e15 / unit)
-        clock[unix], offset[unix] = np.round(values[unix] * unit), 0
+        clock[unix] = np.round(values[unix] * unit)
+        offset[unix] = 0
     for digits, spelling in ((8, "%Y%m%d"), (10, "%Y%m%d%H"), (12, "%Y%m%d%H%M"), (14, "%Y%m%d%H%M%S")):
         packed = (values >= 1.99 * 10 ** (digits - 1)) & (values < 2.1 * 10 ** (digits - 1))
         stamps = pd.to_datetime(values[packed].astype(np.int64).astype(str), format=spelling, errors="coerce")
-        clock[packed], offset[packed] = stamps.as_unit("us").asi8, UNKNOWN
+        clock[packed] = stamps.as_unit("us").asi8
+        offset[packed] = UNKNOWN
     return Times(clock, offset if (offset == 0).any() else None)
 
 
