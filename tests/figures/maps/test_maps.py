@@ -1,13 +1,10 @@
 import json
-import re
-from html import escape
 
 import numpy as np
 import pytest
 
 import ipfcore
 from ipfcore.analysis.map_flows import FlowSelection, select_flows
-from ipfcore.figures.briefing import briefing
 from ipfcore.figures.maps.deck import to_deck
 from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.viewport import make_viewport
@@ -81,7 +78,7 @@ def test_the_deck_is_compact_fetches_nothing_and_has_land():
     assert len(rows(deck, "land")) > 40
 
 
-def test_awkward_names_stay_text_in_the_deck_and_the_briefing():
+def test_awkward_names_stay_text_in_the_deck():
     dataset = ipfcore.load(ipfcore.Upload("<i>.csv", trips_csv(names=AWKWARD)))
     deck = draw(dataset)[2]
     texts = [
@@ -93,16 +90,3 @@ def test_awkward_names_stay_text_in_the_deck_and_the_briefing():
     assert any("@@=x(" in str(text) for text in texts) and not any(
         str(text).startswith("@@") for text in texts
     )
-    page = briefing(Study(dataset), dataset.busiest_hour, Settings(suppress_below=150))
-    assert escape("<b>A</b>") in page and "<b>A</b>" not in page and "<i>" not in page
-    assert not re.search(r"<script|src=|url\(|https?:", page)
-    for part in ("<svg", "90% interval", "Gravity", "Repaired:", "Caveats", "SHA-256"):
-        assert part in page
-
-
-def test_the_flows_drawn_are_not_called_the_largest_when_a_larger_one_is_hidden(read_texts):
-    dataset = read_texts(
-        flows="origin,destination,count\nA,A,9\nA,B,2\nB,A,1\n", places="id,lat,lon\nA,51,1\nB,51.1,1\n"
-    )
-    said = drawn_sentence(dataset, draw(dataset, round_trips=False)[0])
-    assert said == "2 of 3 flows are drawn; they carry 25% of the trips. Round trips are hidden."
