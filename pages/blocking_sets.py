@@ -4,10 +4,10 @@ import streamlit as st
 
 from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
 from ipfcore.figures.calendar import calendar_figure
-from ipfcore.formatting import amount, counted
+from ipfcore.formatting import counted
 from ipfcore.ui import blocking, repairs, shell, sidebar, widgets
 from ipfcore.ui.view import View
-from ipfcore.wording.periods import when
+from ipfcore.wording.blocking import blocking_headline
 
 EXPLANATION = r"""
 IPF can only rescale pairs that are in the aggregate. A set of origins $S$ **blocks** when it sends more than
@@ -22,20 +22,6 @@ are shown one to a round, and more in six large rounds.
 
 The largest eigenvalue governs how fast an epidemic spreads on the network, which is why the paper guards it.
 """
-
-
-def headline(view: View, status: str, shortfall: float, total: float) -> str:
-    period = when(view.dataset, view.hour)
-    if status == "blocked":
-        unplaced = f"{amount(shortfall)} of {counted(total, view.dataset.words.trip)}"
-        return f"{unplaced} {period} cannot be placed on any pair in the aggregate."
-    if status == "empty":
-        return f"There is nothing to block {period}: the hour is empty."
-    if status == "no aggregate":
-        return f"There is nothing to block {period}: the window is empty."
-    if status == "boundary":
-        return f"Nothing blocks {period}: the totals can be met, though only with some pairs at zero."
-    return f"Nothing blocks {period}: the totals can be met."
 
 
 def draw_calendar(view: View) -> None:
@@ -68,7 +54,8 @@ def draw_calendar(view: View) -> None:
 
 def page(view: View) -> None:
     status, shortfall, total = hour_status(view.study, view.hour, view.settings)
-    widgets.headline(headline(view, status, shortfall, total), view.dataset.simulated)
+    headline = blocking_headline(view.dataset, view.hour, status, shortfall, total)
+    widgets.headline(headline, view.dataset.simulated)
     left, right = (None, st.container()) if view.dataset.timeless else st.columns([9, 11], gap="medium")
     with right:
         if status == "blocked":

@@ -17,8 +17,13 @@ from ipfcore.inference.methods.gravity import gravity_model
 from ipfcore.ui import map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
-from ipfcore.wording.comparison import INFLATED_SCORE_NOTE, advice
-from ipfcore.wording.periods import when
+from ipfcore.wording.comparison import (
+    INFLATED_SCORE_NOTE,
+    advice,
+    day_headline,
+    hour_headline,
+    sensitivity_headline,
+)
 
 EXPLANATION = r"""
 For an estimate $A$ and the truth $B$: **cosine** is $A \cdot B / (\lVert A \rVert \lVert B \rVert)$, the
@@ -88,14 +93,7 @@ def day_scores(view: View) -> str:
         view.remember(("hourly", measure), lambda: charts.hourly(scores, measure, view.settings.window)),
         "Each method's score in each hour of the day",
     )
-    means = scores[scores["window"] == view.settings.window].groupby("method")["cosine"].mean()
-    simple = [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
-    baseline = means[simple].idxmax()
-    return (
-        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(view.hour)}, "
-        f"IPF matches the truth with a mean cosine of {means['ipf']:.2f}; "
-        f"the best simple alternative, {METHODS[baseline].label.lower()}, reaches {means[baseline]:.2f}."
-    )
+    return day_headline(view.hour, view.settings.window, scores)
 
 
 def hour_against_truth(view: View) -> str:
@@ -128,12 +126,7 @@ def hour_against_truth(view: View) -> str:
     with right:
         draw_trip_lengths(view)
     scores = score_hour(study, view.hour, view.settings)
-    method = METHODS[view.settings.method].label
-    period = when(dataset, view.hour)
-    return (
-        f"{method} puts {scores.common_part:.0%} of the {dataset.words.trip}s {period} on the right pair: "
-        f"cosine {scores.cosine:.2f}, RMSE {scores.rmse:.2g}."
-    )
+    return hour_headline(dataset, view.hour, view.settings.method, scores)
 
 
 def window_and_privacy(view: View) -> str:
@@ -158,16 +151,7 @@ def window_and_privacy(view: View) -> str:
         f"{INFLATED_SCORE_NOTE}"
     )
     widgets.repaired_note("Wherever a window or a threshold blocks IPF, it is scored after repair.")
-    by_window, by_threshold = (
-        table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
-        for table, key in ((windows, "window"), (thresholds, "threshold"))
-    )
-    highest = by_threshold.index[-1]
-    before, after = by_threshold.iloc[0], by_threshold.iloc[-1]
-    return (
-        f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; "
-        f"suppressing counts below {highest:,g} takes it from {before:.2f} to {after:.2f}."
-    )
+    return sensitivity_headline(windows, thresholds)
 
 
 def agreement_with_ipf(view: View) -> str:

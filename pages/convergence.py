@@ -5,11 +5,10 @@ import streamlit as st
 from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.convergence import playback
 from ipfcore.figures.convergence import convergence_figure
-from ipfcore.formatting import amount, counted
 from ipfcore.ui import shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
-from ipfcore.wording.estimates import verdict_sentence
+from ipfcore.wording.estimates import playback_sentence, verdict_sentence
 
 EXPLANATION = r"""
 This is the paper's Algorithm 1. Odd half-steps scale each row to its departures, $a_i = p_i / \sum_j X_{ij}
@@ -28,7 +27,6 @@ def page(view: View) -> None:
     require_estimable(view)
     dataset = view.dataset
     study = view.study
-    noun = view.dataset.words.trip
     verdict = view.remember(
         "verdict", lambda: verdict_sentence(dataset, study.diagnose(view.hour, view.settings))
     )
@@ -47,15 +45,7 @@ def page(view: View) -> None:
         ("convergence", repaired),
         lambda: convergence_figure(dataset, view.viewport, run, 0 if repaired else 2 * shortfall),
     )
-    said = (
-        f"Plain IPF starts {counted(run.errors[0], noun)} off the totals, "
-        f"and is {amount(run.errors[-1])} off after {counted(len(run.errors) - 1, 'half-step')}."
-    )
-    if run.cosines is not None:
-        said += (
-            f" The match with the truth goes from {run.cosines[0]:.2f} to {run.cosines[-1]:.2f}, "
-            f"and has levelled off by half-step {run.levels_off_at}."
-        )
+    said = playback_sentence(dataset, run)
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
     st.markdown(said)
     widgets.inflated_score_caption(view)

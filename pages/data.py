@@ -4,33 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from ipfcore.datasets.examples.metro import metro_zip
-from ipfcore.datasets.hours import day_label
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.examples import EXAMPLES, METRO_FILE
 from ipfcore.figures.maps.places import totals_scene
 from ipfcore.figures.timeline import timeline
-from ipfcore.formatting import amount, counted
 from ipfcore.readers import ROLES, TEMPLATES
 from ipfcore.ui import downloads, maps, shell, sources, upload, widgets
 from ipfcore.ui.view import View
-
-
-def headline(view: View) -> str:
-    dataset = view.dataset
-    words = dataset.words
-    trips = counted(view.study.remember("summary", dataset.summary)["trips"], words.trip)
-    if dataset.destination_offset:
-        origins = counted(len(dataset.origins), words.origin)
-        places = f"from {origins} to {counted(len(dataset.destinations), words.destination)}"
-    else:
-        places = f"between {counted(len(dataset.places), words.origin)}"
-    if dataset.timeless:
-        period = "in one period"
-    else:
-        period = f"from {day_label(dataset.days[0])} to {day_label(dataset.days[-1])}"
-    dropped = sum(dataset.report.dropped.values())
-    left_out = f"{amount(dropped)} of {counted(dataset.report.rows, 'row')}" if dropped else "nothing"
-    return f"{trips} {places}, {period}, with {left_out} left out."
+from ipfcore.wording.datasets import dataset_headline, reading_facts
 
 
 def choose_data(view: View) -> None:
@@ -96,24 +77,9 @@ def draw_timeline_and_places(view: View) -> None:
 
 def draw_reading_report(view: View) -> None:
     """The credit, what was left out or lacks coordinates, and how each file was read."""
-    dataset = view.dataset
     report = view.dataset.report
     widgets.section("What was read")
-    missing = int((~dataset.places.located).sum())
-    facts = [
-        dataset.credit,
-        "The true hourly flows are known, so estimates can be scored."
-        if dataset.truth
-        else "The true hourly flows are not known: everything works but scoring.",
-        *(f"Left out {counted(rows, 'row')}: {reason}." for reason, rows in report.dropped.items()),
-        (
-            f"No coordinates for {counted(missing, 'place')}: they are fitted, but not drawn."
-            if missing
-            else ""
-        ),
-        *report.notes,
-    ]
-    st.markdown("\n".join(f"- {widgets.escape_markdown(fact)}" for fact in facts if fact))
+    st.markdown("\n".join(f"- {widgets.escape_markdown(fact)}" for fact in reading_facts(view.dataset)))
     if report.files:
         rows = [
             (
@@ -133,7 +99,7 @@ def draw_reading_report(view: View) -> None:
 
 
 def page(view: View) -> None:
-    widgets.headline(headline(view), view.dataset.simulated)
+    widgets.headline(dataset_headline(view.study), view.dataset.simulated)
     choose_data(view)
     draw_timeline_and_places(view)
     draw_reading_report(view)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
@@ -11,12 +10,17 @@ from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.places import factor_scene
-from ipfcore.formatting import counted
 from ipfcore.ui import map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
-from ipfcore.wording.periods import when
+from ipfcore.wording.check_summaries import (
+    assumptions_headline,
+    largest_flow_headline,
+    network_headline,
+    noise_sentence,
+    unusual_places_headline,
+)
 
 EXPLANATION = r"""
 IPF is the maximum-likelihood fit of the model $Y_{ij} \sim \text{Poisson}(a_i X_{ij} b_j)$, and the Fisher
@@ -58,7 +62,6 @@ def unusual_places(view: View, checks: Checks) -> str:
     factors = main_factors(checks.destinations if arriving else checks.origins)
     side = dataset.destinations if arriving else dataset.origins
     offset = dataset.destination_offset if arriving else 0
-    noun = dataset.words.destination if arriving else dataset.words.origin
     with widgets.progress_bar() as progress:
         spread = choose_spread(view.study, view.hour, view.settings, map_controls.own_dispersion(), progress)
     dispersion = max(spread.dispersion.of_sums(checks.estimate.matrix.data), 1.0)
@@ -83,26 +86,8 @@ def unusual_places(view: View, checks: Checks) -> str:
             ),
             "The most unusual places' factors, with 95% intervals",
         )
-    noise = (
-        "assume Poisson noise"
-        if dispersion == 1
-        else f"allow for {dispersion:.2f} times Poisson's variance, from {spread.source}"
-    )
-    st.caption(
-        f"The intervals {noise}. Chance alone would mark about {round(len(factors.values) / 40):,} each way."
-    )
-    period = when(dataset, view.hour)
-    if checks.estimate.warning:
-        return (
-            f"Do not rely on which {noun}s look unusual {period}: "
-            "the links that the repair added distort their factors."
-        )
-    low, high = factors.interval(dispersion=dispersion)
-    active = counted(len(low), f"active {noun}")
-    return (
-        f"Beyond noise, {np.sum(low > 1):,} of {active} had a larger share of {end} than usual {period}, "
-        f"and {np.sum(high < 1):,} a smaller one."
-    )
+    st.caption(noise_sentence(factors, dispersion, spread))
+    return unusual_places_headline(dataset, view.hour, checks, end, dispersion)
 
 
 def flow_intervals(view: View, checks: Checks) -> str:
@@ -139,17 +124,7 @@ def flow_intervals(view: View, checks: Checks) -> str:
             ),
             "The largest flows with their 90% intervals",
         )
-    top = table.iloc[0]
-    if top.get("added"):
-        return (
-            f"The largest flow, {top.origin} → {top.destination}, is on a link that the repair added. "
-            "Its interval does not allow for that guess."
-        )
-    return (
-        f"The largest flow, {top.origin} → {top.destination}, "
-        f"is estimated at {counted(top.estimate, view.dataset.words.trip)}; "
-        f"its 90% interval is {top.low:,.0f} to {top.high:,.0f}."
-    )
+    return largest_flow_headline(view.dataset, table)
 
 
 def network_checks(view: View, checks: Checks) -> str:
@@ -159,11 +134,7 @@ def network_checks(view: View, checks: Checks) -> str:
         for column, result in zip(st.columns(2, border=True), pair, strict=True):
             with column:
                 draw_result(result)
-    pieces = checks.bounds.components
-    whole = "is in one piece, and" if pieces == 1 else f"falls into {pieces:,} pieces, and the main one"
-    outcomes = {True: "meets", False: "is too thinly linked to meet", None: "is too small for"}
-    outcome = outcomes[found[1].passed]
-    return f"This hour's network {whole} {outcome} the paper's condition for finite estimates."
+    return network_headline(checks.bounds.components, found[1])
 
 
 def draw_stationarity(view: View) -> None:
@@ -207,15 +178,7 @@ def assumption_checks(view: View, checks: Checks) -> str:
             widgets.chart(charts.residual_chart(checks.by_distance), "Mean Pearson residual against distance")
     with columns[3]:
         draw_stationarity(view)
-    if found[0].passed is None:
-        return "Only stationarity can be tested here: the other tests compare the estimate with true flows."
-    passed = sum(bool(each.passed) for each in found)
-    tested = sum(each.passed is not None for each in found)
-    dispersion = found[0].word[0].lower() + found[0].word[1:]
-    return (
-        f"This hour passes {passed} of the paper's {tested} tests against the truth; "
-        f"its counts are {dispersion}."
-    )
+    return assumptions_headline(found)
 
 
 def page(view: View) -> None:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
@@ -11,14 +10,12 @@ from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.figures.bars import busiest_origins
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.places import totals_scene
-from ipfcore.formatting import amount, counted
 from ipfcore.inference.blocked_message import blocking_sentence
-from ipfcore.inference.methods import METHODS
 from ipfcore.ui import blocking, downloads, map_controls, maps, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
+from ipfcore.wording import tour
 from ipfcore.wording.comparison import inflated_score_note
-from ipfcore.wording.periods import when, window_phrase
 
 STEPS = {
     "1": "1. What is known",
@@ -38,28 +35,15 @@ def default_flows(view: View, shown: str) -> MapFlows:
 
 
 def show_aggregate(view: View) -> None:
-    counts = view.evidence.counts
     usual = default_flows(view, "aggregate")
-    draw_headline(
-        view,
-        "We know the usual pattern: "
-        f"{counted(counts.sum(), view.dataset.words.unit('aggregate'))} on {counted(counts.nnz, 'route')}, "
-        f"from {window_phrase(view.evidence.coverage)}.",
-        "It does not say when they happened.",
-    )
+    draw_headline(view, tour.what_is_known(view.dataset, view.evidence))
     maps.draw_flows(view, "stage", usual)
 
 
 def show_totals(view: View) -> None:
     dataset = view.dataset
     totals = view.totals
-    pairs = int(np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals))
-    draw_headline(
-        view,
-        f"We also know how many left and reached each place {when(dataset, view.hour)}: "
-        f"{counted(totals.total, dataset.words.trip)}.",
-        f"Missing is who went where, among {counted(pairs, 'possible pair')}.",
-    )
+    draw_headline(view, tour.what_is_missing(dataset, totals))
     if view.viewport:
         maps.draw(
             view,
@@ -74,13 +58,7 @@ def show_totals(view: View) -> None:
 
 def show_estimate(view: View) -> None:
     estimate = default_flows(view, "estimate")
-    top = estimate.table().iloc[0]
-    draw_headline(
-        view,
-        "IPF stretches the usual pattern, place by place, until it matches those counts.",
-        f"Its largest flow is {top.origin} → {top.destination}, "
-        f"with {counted(top.estimate, view.dataset.words.trip)}.",
-    )
+    draw_headline(view, tour.filling_in(view.dataset, estimate))
     widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
     maps.draw_flows(view, "stage", estimate)
 
@@ -91,27 +69,13 @@ def show_accuracy(view: View) -> None:
         compare = compare_hour if view.has_truth else agreement
         table = compare(view.study, view.hour, view.settings, progress)
     if not view.has_truth:
-        least, most = table["cosine"].min(), table["cosine"].max()
-        draw_headline(
-            view,
-            "Nobody recorded this hour's true flows, so the estimate cannot be marked.",
-            f"Other methods agree with it to between {least:.2f} and {most:.2f}, where 1 is identical.",
-        )
+        draw_headline(view, tour.agreement(table))
         widgets.chart(
             ranking(table, "cosine", "agreement with IPF (not accuracy)"),
             "Each other method's agreement with IPF",
         )
         return
-    scores = table.set_index("method")["cosine"]
-    rival = scores.drop("ipf").idxmax()
-    caveat = inflated_score_note(view.study, view.hour, view.settings)
-    unseen = "" if caveat else "which it was not shown, "
-    draw_headline(
-        view,
-        f"Against the true flows, {unseen}IPF scores {scores['ipf']:.2f} out of 1.",
-        f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}.",
-        caveat or "",
-    )
+    draw_headline(view, tour.accuracy(table, inflated_score_note(view.study, view.hour, view.settings)))
     widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
     widgets.chart(
         ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
@@ -130,12 +94,7 @@ def show_blocking(view: View) -> None:
             draw_headline(view, "No hour near this one has totals that contradict the usual pattern.")
             return
         hour, settings = found
-        cause = "With this pattern"
-        if settings.window != view.settings.window:
-            cause = f"With a pattern from the {settings.window.replace('-', ' ')}"
-        elif settings != view.settings:
-            cause = f"With counts below {amount(settings.suppress_below)} hidden"
-        lead = f"{cause}, the numbers {when(view.dataset, hour)} contradict each other."
+        lead = tour.blocked_elsewhere(view.dataset, hour, settings, view.settings)
         view = replace(view, hour=hour, settings=settings)
     chosen, mirror = view.remember(
         "readable set", lambda: readable_set(view.study.diagnose(view.hour, view.settings))
@@ -146,10 +105,7 @@ def show_blocking(view: View) -> None:
     blocking.draw_set(view, chosen, mirror, maps.FULL)
     with widgets.progress_bar() as progress:
         fixed = view.study.repair(view.hour, view.settings, progress)
-    st.caption(
-        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, "
-        "and the estimate is then marked as repaired."
-    )
+    st.caption(tour.repaired(fixed))
     widgets.warning(view.study.estimate(view.hour, view.settings).warning)
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from html import escape
 
 from ipfcore.analysis.comparison import compare_hour
-from ipfcore.analysis.intervals import choose_spread, covered
 from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.analysis.repairs import edges_table
 from ipfcore.analysis.zoning import default_areas
@@ -16,7 +15,7 @@ from ipfcore.figures import palette
 from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.svg import legend_html, to_svg
 from ipfcore.figures.maps.viewport import make_viewport
-from ipfcore.formatting import amount, counted, percent
+from ipfcore.formatting import amount
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings
 from ipfcore.inference.methods import METHODS
@@ -25,7 +24,7 @@ from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent
 from ipfcore.version import __version__
 from ipfcore.wording.comparison import inflated_score_note
-from ipfcore.wording.estimates import lesser_notes, repair_sentence
+from ipfcore.wording.estimates import caveats, repair_sentence
 from ipfcore.wording.maps import drawn_sentence, flows_headline, no_map_sentence
 from ipfcore.wording.periods import window_phrase
 
@@ -141,29 +140,8 @@ def _repairs(study: Study, hour: int, settings: Settings, estimate: Estimate) ->
     return said + _table(["Added from", "To"], names) + more
 
 
-def _caveats(
-    study: Study, hour: int, settings: Settings, estimate: Estimate, dispersion: float | None
-) -> str:
-    """A list of what the estimate and its intervals rest on, and of what reading left out."""
-    dataset = study.dataset
-    truth = study.truth(hour)
-    said = ["These flows are inferred from totals and an aggregate. They were not observed."]
-    if estimate.meets_totals:
-        spread = choose_spread(study, hour, settings, dispersion)
-        held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
-        said.append(f"The intervals rest on {spread.source}.")
-        if tested:
-            share = percent(held / tested)
-            flows = counted(tested, "flow")
-            said[-1] += f" In this hour they held the truth for {share} of {flows} estimated at 1 or more."
-    if METHODS[settings.method].beyond_paper:
-        said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
-    said += lesser_notes(estimate)
-    said += [
-        f"{counted(rows, 'row')} of the input left out: {reason}."
-        for reason, rows in dataset.report.dropped.items()
-    ]
-    return "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in [*said, *dataset.report.notes]) + "</ul>"
+def _list(items: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
 
 
 def _settings(study: Study, hour: int, settings: Settings) -> str:
@@ -203,7 +181,7 @@ def briefing(
         "The largest flows": _top_flows(study, hour, settings, selection),
         "Accuracy against baselines": _accuracy(study, hour, settings, progress),
         "Repairs": _repairs(study, hour, settings, estimate),
-        "Caveats": _caveats(study, hour, settings, estimate, dispersion),
+        "Caveats": _list(caveats(study, hour, settings, estimate, dispersion)),
         "Settings": _settings(study, hour, settings),
     }
     title = escape(f"Who went where: {dataset.name}")

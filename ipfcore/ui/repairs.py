@@ -12,9 +12,10 @@ from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.maps.blocking import MOST_EDGES, repair_scene
 from ipfcore.figures.repairs import before_and_after, shortfall_figure
-from ipfcore.formatting import amount, counted, percent
+from ipfcore.formatting import amount, percent
 from ipfcore.ui import downloads, long_repairs, maps, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.blocking import repair_headline, round_sentence
 
 _MOST_EDGES_DOWNLOADED = 1_000_000
 _COLUMNS = {  # heading and format
@@ -26,24 +27,6 @@ _COLUMNS = {  # heading and format
     "real": ("Links with real trips", percent),
     "cosine": ("Cosine after", "{:.3f}".format),
 }
-
-
-def _round_sentence(view: View, fixed: Repair, done: int) -> str:
-    """What the last round done has achieved; before the first, the shortfall."""
-    noun = view.dataset.words.trip
-    if not done:
-        return f"Before the repair, {counted(fixed.before.shortfall, noun)} cannot be placed."
-    latest = fixed.rounds[done - 1]
-    left = (
-        f"leaves {counted(latest.shortfall, noun)} unplaced"
-        if latest.shortfall
-        else "leaves nothing unplaced: the hour is repaired"
-    )
-    return (
-        f"Round {done:,}: "
-        f"a set of {counted(len(latest.rows), view.dataset.words.origin)} has a gap of {amount(latest.gap)}. "
-        f"Adding {counted(len(latest.added), 'link')} {left}."
-    )
 
 
 def _draw_repair(view: View, fixed: Repair, done: int) -> None:
@@ -81,13 +64,13 @@ def draw_rounds(view: View) -> None:
     before, after = (playback(view.study, view.hour, view.settings, each).errors for each in (False, True))
     strategy = STRATEGIES[fixed.strategy]
     count = len(fixed.rounds)
-    widgets.headline(f"“{strategy.label}” repairs it with {counted(len(fixed.added), 'new link')}.")
+    widgets.headline(repair_headline(fixed))
     st.caption(f"{strategy.explanation} The sidebar has other strategies, under Privacy and repair.")
     widgets.warning(view.study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
     left, right = st.columns([11, 9], gap="medium")
     with left:
         done = state.number(st.slider, "Rounds done", "round", count, 0, count)
-        st.markdown(_round_sentence(view, fixed, done))
+        st.markdown(round_sentence(view.dataset, fixed, done))
         _draw_repair(view, fixed, done)
     with right:
         widgets.section("The gap closing")

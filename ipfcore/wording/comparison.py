@@ -1,12 +1,16 @@
-"""Which method suits the data, and what must be said beside a score."""
+"""How the methods score, which suits the data, and what must be said beside a score."""
 
 import numpy as np
 import pandas as pd
 
-from ipfcore.formatting import percent
-from ipfcore.inference.methods import METHODS
+from ipfcore.analysis.scores import Scores
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hours import day_label
+from ipfcore.formatting import counted, percent
+from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
+from ipfcore.wording.periods import when
 
 INFLATED_SCORE_NOTE = (
     "An aggregate that contains the hour flatters the score, a day's most of all: "
@@ -83,3 +87,39 @@ def inflated_score_note(study: Study, hour: int, settings: Settings) -> str | No
     if evidence.dated:
         return "The aggregate includes this hour's true flows, which flatters the match."
     return "The aggregate has no dates: if it includes this hour's true flows, that flatters the match."
+
+
+def day_headline(hour: int, window: str, scores: pd.DataFrame) -> str:
+    """IPF's mean score over the hour's day, beside that of the best of the paper's other methods."""
+    means = scores[scores["window"] == window].groupby("method")["cosine"].mean()
+    simple = [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
+    baseline = means[simple].idxmax()
+    return (
+        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(hour)}, "
+        f"IPF matches the truth with a mean cosine of {means['ipf']:.2f}; "
+        f"the best simple alternative, {METHODS[baseline].label.lower()}, reaches {means[baseline]:.2f}."
+    )
+
+
+def hour_headline(dataset: Dataset, hour: int, method: MethodName, scores: Scores) -> str:
+    """One method's scores in one hour."""
+    label = METHODS[method].label
+    period = when(dataset, hour)
+    return (
+        f"{label} puts {scores.common_part:.0%} of the {dataset.words.trip}s {period} on the right pair: "
+        f"cosine {scores.cosine:.2f}, RMSE {scores.rmse:.2g}."
+    )
+
+
+def sensitivity_headline(windows: pd.DataFrame, thresholds: pd.DataFrame) -> str:
+    """How far the window and the suppression threshold move IPF's score."""
+    by_window, by_threshold = (
+        table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
+        for table, key in ((windows, "window"), (thresholds, "threshold"))
+    )
+    highest = by_threshold.index[-1]
+    before, after = by_threshold.iloc[0], by_threshold.iloc[-1]
+    return (
+        f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; "
+        f"suppressing counts below {highest:,g} takes it from {before:.2f} to {after:.2f}."
+    )

@@ -1,11 +1,16 @@
 """An hour's verdict, its repair and the notes on its estimate."""
 
+from ipfcore.analysis.convergence import Playback
+from ipfcore.analysis.intervals import choose_spread, covered
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import HourTotals
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
 
 
 def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
@@ -25,6 +30,20 @@ def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
     return (
         "This hour converges: scaling departures and arrivals in turn settles on one answer that meets both."
     )
+
+
+def playback_sentence(dataset: Dataset, run: Playback) -> str:
+    """How far plain IPF is from the totals at its start and its end, and from the truth if that is known."""
+    said = (
+        f"Plain IPF starts {counted(run.errors[0], dataset.words.trip)} off the totals, "
+        f"and is {amount(run.errors[-1])} off after {counted(len(run.errors) - 1, 'half-step')}."
+    )
+    if run.cosines is not None:
+        said += (
+            f" The match with the truth goes from {run.cosines[0]:.2f} to {run.cosines[-1]:.2f}, "
+            f"and has levelled off by half-step {run.levels_off_at}."
+        )
+    return said
 
 
 def repair_sentence(dataset: Dataset, estimate: Estimate) -> str | None:
@@ -60,3 +79,28 @@ def lesser_notes(estimate: Estimate) -> list[str]:
     """What there is to say about an estimate besides its warning, which is shown apart."""
     notes = disagreement_sentence(estimate.totals), *estimate.notes
     return [note for note in notes if note and note != estimate.warning]
+
+
+def caveats(
+    study: Study, hour: int, settings: Settings, estimate: Estimate, dispersion: float | None
+) -> list[str]:
+    """What the estimate and its intervals rest on, and what reading left out."""
+    dataset = study.dataset
+    truth = study.truth(hour)
+    said = ["These flows are inferred from totals and an aggregate. They were not observed."]
+    if estimate.meets_totals:
+        spread = choose_spread(study, hour, settings, dispersion)
+        held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
+        said.append(f"The intervals rest on {spread.source}.")
+        if tested:
+            share = percent(held / tested)
+            flows = counted(tested, "flow")
+            said[-1] += f" In this hour they held the truth for {share} of {flows} estimated at 1 or more."
+    if METHODS[settings.method].beyond_paper:
+        said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
+    said += lesser_notes(estimate)
+    said += [
+        f"{counted(rows, 'row')} of the input left out: {reason}."
+        for reason, rows in dataset.report.dropped.items()
+    ]
+    return [*said, *dataset.report.notes]

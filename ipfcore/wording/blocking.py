@@ -1,0 +1,47 @@
+"""A blocked hour and its repair.
+
+The sentences on a single set are part of a `BlockedError` too, so they are in `inference/blocked_message.py`.
+"""
+
+from ipfcore.balancing.repairing import Repair
+from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.formatting import amount, counted
+from ipfcore.wording.periods import when
+
+
+def blocking_headline(dataset: Dataset, hour: int, status: str, shortfall: float, total: float) -> str:
+    """How much of the hour cannot be placed, or why nothing blocks it."""
+    period = when(dataset, hour)
+    if status == "blocked":
+        unplaced = f"{amount(shortfall)} of {counted(total, dataset.words.trip)}"
+        return f"{unplaced} {period} cannot be placed on any pair in the aggregate."
+    if status == "empty":
+        return f"There is nothing to block {period}: the hour is empty."
+    if status == "no aggregate":
+        return f"There is nothing to block {period}: the window is empty."
+    if status == "boundary":
+        return f"Nothing blocks {period}: the totals can be met, though only with some pairs at zero."
+    return f"Nothing blocks {period}: the totals can be met."
+
+
+def repair_headline(fixed: Repair) -> str:
+    return f"“{STRATEGIES[fixed.strategy].label}” repairs it with {counted(len(fixed.added), 'new link')}."
+
+
+def round_sentence(dataset: Dataset, fixed: Repair, done: int) -> str:
+    """What the last round done has achieved; before the first, the shortfall."""
+    noun = dataset.words.trip
+    if not done:
+        return f"Before the repair, {counted(fixed.before.shortfall, noun)} cannot be placed."
+    latest = fixed.rounds[done - 1]
+    left = (
+        f"leaves {counted(latest.shortfall, noun)} unplaced"
+        if latest.shortfall
+        else "leaves nothing unplaced: the hour is repaired"
+    )
+    return (
+        f"Round {done:,}: "
+        f"a set of {counted(len(latest.rows), dataset.words.origin)} has a gap of {amount(latest.gap)}. "
+        f"Adding {counted(len(latest.added), 'link')} {left}."
+    )

@@ -1,0 +1,78 @@
+"""The tour's steps, told with the loaded data's own figures and without formulas."""
+
+import numpy as np
+import pandas as pd
+
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.balancing.repairing import Repair
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.formatting import amount, counted
+from ipfcore.inference.evidence import Evidence, HourTotals
+from ipfcore.inference.methods import METHODS
+from ipfcore.inference.settings import Settings
+from ipfcore.wording.periods import when, window_phrase
+
+
+def what_is_known(dataset: Dataset, evidence: Evidence) -> str:
+    counts = evidence.counts
+    return (
+        "We know the usual pattern: "
+        f"{counted(counts.sum(), dataset.words.unit('aggregate'))} on {counted(counts.nnz, 'route')}, "
+        f"from {window_phrase(evidence.coverage)}. It does not say when they happened."
+    )
+
+
+def what_is_missing(dataset: Dataset, totals: HourTotals) -> str:
+    pairs = int(np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals))
+    return (
+        f"We also know how many left and reached each place {when(dataset, totals.hour)}: "
+        f"{counted(totals.total, dataset.words.trip)}. "
+        f"Missing is who went where, among {counted(pairs, 'possible pair')}."
+    )
+
+
+def filling_in(dataset: Dataset, estimate: MapFlows) -> str:
+    top = estimate.table().iloc[0]
+    return (
+        "IPF stretches the usual pattern, place by place, until it matches those counts. "
+        f"Its largest flow is {top.origin} → {top.destination}, "
+        f"with {counted(top.estimate, dataset.words.trip)}."
+    )
+
+
+def agreement(table: pd.DataFrame) -> str:
+    """For an hour without truth: the range of the other methods' cosines to IPF."""
+    least, most = table["cosine"].min(), table["cosine"].max()
+    return (
+        "Nobody recorded this hour's true flows, so the estimate cannot be marked. "
+        f"Other methods agree with it to between {least:.2f} and {most:.2f}, where 1 is identical."
+    )
+
+
+def accuracy(table: pd.DataFrame, caveat: str | None) -> str:
+    """IPF's score beside the best other method's. A `caveat` says that the aggregate holds the hour."""
+    scores = table.set_index("method")["cosine"]
+    rival = scores.drop("ipf").idxmax()
+    unseen = "" if caveat else "which it was not shown, "
+    said = (
+        f"Against the true flows, {unseen}IPF scores {scores['ipf']:.2f} out of 1. "
+        f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}."
+    )
+    return f"{said} {caveat}" if caveat else said
+
+
+def blocked_elsewhere(dataset: Dataset, hour: int, settings: Settings, chosen: Settings) -> str:
+    """Introduces a blocked hour by how its `settings` differ from those `chosen`."""
+    cause = "With this pattern"
+    if settings.window != chosen.window:
+        cause = f"With a pattern from the {settings.window.replace('-', ' ')}"
+    elif settings != chosen:
+        cause = f"With counts below {amount(settings.suppress_below)} hidden"
+    return f"{cause}, the numbers {when(dataset, hour)} contradict each other."
+
+
+def repaired(fixed: Repair) -> str:
+    return (
+        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, "
+        "and the estimate is then marked as repaired."
+    )
