@@ -9,8 +9,8 @@ import pandas as pd
 
 from ipfcore.analysis.comparison import round_thresholds
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose_problem
+from ipfcore.balancing.easy_problems import try_scaling
 from ipfcore.balancing.problem import Problem
-from ipfcore.balancing.shortcut import try_scaling
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.hours import day_start
 from ipfcore.inference.settings import Settings

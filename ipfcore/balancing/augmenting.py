@@ -16,7 +16,7 @@ from scipy import sparse
 
 from ipfcore.balancing.problem import is_whole
 from ipfcore.balancing.residual import Residual
-from ipfcore.balancing.units import unit_noise
+from ipfcore.balancing.unitless_totals import unit_noise
 from ipfcore.types import Floats, Ints
 
 _SHORT_SEARCH = 200  # cells

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
+from ipfcore.balancing.easy_problems import try_scaling
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.labels import Labels
 from ipfcore.balancing.newton import Scaler, Scaling
@@ -28,8 +29,7 @@ from ipfcore.balancing.problem import (
     with_values,
 )
 from ipfcore.balancing.residual import components
-from ipfcore.balancing.scaled import Scaled
-from ipfcore.balancing.shortcut import try_scaling
+from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.errors import BlockedError, NotConvergedError, warn
 from ipfcore.types import Floats, Ints, Matrix, TableLike, TotalsLike
 

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
-from ipfcore.balancing.leaves import settle_leaves
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell, submatrix, with_values
+from ipfcore.balancing.single_cell_lines import settle_leaves
 from ipfcore.types import Floats, Ints
 
 MAX_CAPACITY = 2**30 - 1  # an edge and its reverse together must fit in 32 bits

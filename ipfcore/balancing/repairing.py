@@ -29,12 +29,12 @@ from ipfcore.balancing.problem import (
     with_values,
 )
 from ipfcore.balancing.pruning import needed_edges
+from ipfcore.balancing.repair_rounds import Round, RoundLog, edge_matrix, replay_rounds
 from ipfcore.balancing.residual import Residual
-from ipfcore.balancing.rounds import Round, RoundLog, edge_matrix, replay_rounds
 from ipfcore.balancing.spectrum import eigenvalue_change, leading_triplet
 from ipfcore.balancing.strategies import StrategyName, get_strategy
 from ipfcore.balancing.tolerance import rounding_share
-from ipfcore.balancing.units import without_unit
+from ipfcore.balancing.unitless_totals import without_unit
 from ipfcore.errors import InputError, NotConvergedError, warn
 from ipfcore.types import Floats, Ints, PointsLike, Progress, TableLike, TotalsLike, silent, stage
 

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
-from ipfcore.balancing.scaled import Scaled
+from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.saved import MANIFEST, add_member
 from ipfcore.errors import InputError

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.balancing.repairing import Repair
-from ipfcore.balancing.scaled import Scaled
+from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.places import Places
 from ipfcore.inference.evidence import HourTotals
 

@@ -13,7 +13,7 @@ from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.svg import legend_html
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.ui import map_controls, screen, state, widgets
+from ipfcore.ui import map_controls, state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import drawn_sentence, no_map_sentence
 
@@ -48,7 +48,7 @@ def draw(
     if viewport is None:
         st.info(NO_COORDINATES)
         return
-    scale = screen.scale()
+    scale = window_size.scale()
     basemap = state.read_switch("basemap", False)
     resets = st.session_state.get("_resets", 0)
     clicks = st.session_state.get("_clicks", 0) if on_place else 0

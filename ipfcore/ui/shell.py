@@ -5,7 +5,7 @@ import streamlit as st
 from ipfcore.errors import BlockedError, IpfError
 from ipfcore.paths import app_root
 from ipfcore.threads import use_one_blas_thread
-from ipfcore.ui import long_repairs, screen, sidebar, state, widgets
+from ipfcore.ui import long_repairs, sidebar, state, widgets, window_size
 from ipfcore.ui.not_applicable import NotApplicable
 from ipfcore.ui.view import View
 
@@ -47,7 +47,7 @@ def main() -> None:
     state.read_url()
     with st.sidebar:
         chosen = sidebar.draw()
-        screen.watch()
+        window_size.watch()
     st.session_state["_view"] = chosen
     try:
         with long_repairs.only_when_asked():

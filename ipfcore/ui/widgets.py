@@ -12,7 +12,7 @@ import streamlit as st
 from ipfcore.inference.estimate import Estimate
 from ipfcore.paths import app_root
 from ipfcore.types import Progress
-from ipfcore.ui import screen
+from ipfcore.ui import window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
@@ -39,7 +39,7 @@ def section(title: str) -> None:
 
 def chart(figure: go.Figure, alt: str, **options: Any) -> None:
     """Draw a figure without its toolbar, taller on a large screen."""
-    height = round(figure.layout.height * max(screen.scale(), 1) ** 0.7)
+    height = round(figure.layout.height * max(window_size.scale(), 1) ** 0.7)
     st.plotly_chart(figure, height=height, alt=alt, config={"displayModeBar": False}, **options)
 
 

@@ -13,7 +13,7 @@ from ipfcore.balancing.fitting import Fit, fit_positive
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.problem import relative_miss
 from ipfcore.balancing.repairing import Repair
-from ipfcore.balancing.scaled import Scaled, logarithm
+from ipfcore.balancing.scaled_seed import Scaled, logarithm
 from ipfcore.inference.estimate import Estimate, Status
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence, HourTotals
 from ipfcore.types import Floats, Matrix, Progress, silent

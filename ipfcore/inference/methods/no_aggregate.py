@@ -2,7 +2,7 @@
 
 from scipy import sparse
 
-from ipfcore.balancing.scaled import Scaled, logarithm
+from ipfcore.balancing.scaled_seed import Scaled, logarithm
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.methods.base import Method, Task
 
