@@ -13,7 +13,7 @@ from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import InputError
 from ipfcore.inference.evidence import TrustedTotals
-from ipfcore.inference.ignored_choices import check_settings
+from ipfcore.inference.ignored_choices import check_settings, warn_no_effect
 from ipfcore.inference.methods import METHOD_NAMES, MethodName
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study, find_hour
@@ -168,10 +168,9 @@ def _methods_named(
 ) -> list[MethodName]:
     """The methods that either argument asks for, checked and without repeats; empty if neither does."""
     named = [cast(MethodName, methods)] if isinstance(methods, str) else list(methods or ())
-    if method is not None:
-        if named and set(named) != {method}:
-            raise InputError("Give either method or methods, not both.")
-        named = [method]
-    for name in named:
+    single = [] if method is None else [method]
+    for name in named + single:
         require_choice(name, METHOD_NAMES, "a choice of method")
-    return list(dict.fromkeys(named))
+    if named and single and set(named) != {method}:
+        warn_no_effect("The method", "methods is given too, and those are scored")
+    return list(dict.fromkeys(named or single))

@@ -14,9 +14,9 @@ def test_evaluate_scores_only_the_method_named(trips, chosen):
     assert list(ipfcore.evaluate(trips, DAY, **chosen).mean()) == ["scaled"]
 
 
-def test_evaluate_refuses_two_choices_of_method(trips):
-    with pytest.raises(ipfcore.InputError, match="either method or methods"):
-        ipfcore.evaluate(trips, DAY, ["ipf"], method="scaled")
+def test_evaluate_given_two_choices_of_method_says_which_it_scores(trips):
+    with pytest.warns(UserWarning, match="The method has no effect: methods is given too"):
+        assert list(ipfcore.evaluate(trips, DAY, ["ipf"], method="scaled").mean()) == ["ipf"]
 
 
 @pytest.mark.parametrize(
