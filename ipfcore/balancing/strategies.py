@@ -26,8 +26,8 @@ class Strategy:
     explanation: str
     rule: Rule | None = None
     """For ConvIPF: which edges a round adds."""
-    from_paper: bool = True
-    """Whether the paper has it. Its strategies keep every edge that they add."""
+    from_paper: bool = False
+    """Whether the paper has it, and so whether the Playground shows its choice."""
     needs_points: bool = False
     """Whether it pairs rows with columns by distance before size, and so needs their coordinates."""
     fills_every_zero: bool = False
@@ -38,33 +38,35 @@ STRATEGIES: dict[StrategyName, Strategy] = {
     "nearest": Strategy(
         "Nearest",
         "Joins the closest origin and destination that would let stuck flow through.",
-        from_paper=False,
         needs_points=True,
     ),
     "shortfall": Strategy(
         "Largest shortfall",
         "Joins the origin with the most unplaced flow to the destination with the most room.",
-        from_paper=False,
     ),
     "convipf-edges": Strategy(
         "ConvIPF: fewest edges",
         "Joins the blocking set's busiest origin to the busiest destinations that it cannot reach.",
         ConvIpf.fewest_edges,
+        from_paper=True,
     ),
     "convipf-edges-smallest": Strategy(
         "ConvIPF: smallest origin",
         "Joins the blocking set's quietest origin to the busiest destinations that it cannot reach.",
         ConvIpf.smallest_row,
+        from_paper=True,
     ),
     "convipf-eigenvalue": Strategy(
         "ConvIPF: eigenvalue",
         "Adds the edges that raise the network's largest eigenvalue least.",
         ConvIpf.least_eigenvalue,
+        from_paper=True,
     ),
     "fill-zeros": Strategy(
         "Fill every zero",
         "Gives every unused pair a small weight: the usual practice.",
         fills_every_zero=True,
+        from_paper=True,
     ),
 }
 

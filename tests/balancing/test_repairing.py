@@ -63,7 +63,8 @@ def test_every_repair_passes_an_independent_max_flow(strategy, scale):
         assert fixed.eigenvalue_change == pytest.approx(rise, abs=1e-12)
         for step in fixed.rounds:
             assert step.gap / scale == pytest.approx(p[step.rows].sum() - q[step.columns].sum())
-        for edge in [] if STRATEGIES[strategy].from_paper else fixed.added:
+        keeps_spare_edges = STRATEGIES[strategy].rule or STRATEGIES[strategy].fills_every_zero
+        for edge in [] if keeps_spare_edges else fixed.added:
             without = repaired.copy()
             without[edge] = 0
             assert lp_max_flow(without, p, q) < p.sum() - 1e-6
@@ -113,7 +114,7 @@ def test_refusals(strategy, message):
 
 
 def test_the_type_of_a_strategys_name_lists_every_strategy():
-    assert get_args(StrategyName) == tuple(STRATEGIES)
+    assert sorted(get_args(StrategyName)) == sorted(STRATEGIES)
 
 
 def test_a_new_strategy_needs_only_its_entry(monkeypatch):

@@ -46,7 +46,12 @@ class CountCollector:
         rows: tuple[Ints | int, Ints, Ints],
         counts: Floats | None,
     ) -> None:
-        """`rows` holds hours, origins and destinations."""
+        """Count some rows: their hours, and the codes from `places.codes` of their origins and destinations.
+
+        `kind` is "truth" for flows by the hour, "aggregate" for other flows, or "departures" or "arrivals",
+        whose place stands at both ends. `span` is how many hours a row covers; undated rows have span and
+        hour 0. With no `counts`, each row is one trip. A place is kept only if `mark_used` names it too.
+        """
         self.spans[kind].setdefault(span, reader.name)
         self.counts[kind].add(*rows, counts)
         if len(self.counts[kind].hours) > LIMITS.hours:

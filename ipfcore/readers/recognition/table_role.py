@@ -54,6 +54,8 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
         date = fields.pop("date")
         found.notes.append(f"its periods run from '{date.name}' to an end date, and were added up.")
     found.columns = _headers_for(found.role, fields)
+    if options.role:
+        found.columns |= _named_as_fields(options.role, table, found.columns | chosen)
     if found.role == "trips" and "count" in fields and not fields["count"].header.has("vague"):
         found.notes.append(f"each row counts as one trip; the column '{fields['count'].name}' was not used.")
     return found
@@ -233,3 +235,10 @@ def _headers_for(role: str | None, fields: Fields) -> dict[str, str]:
             headers.setdefault("count", headers[other])
     wanted = ROLES["departures" if role == ONE_SIDE else role].fields
     return {name: headers[name] for name in wanted if name in headers}
+
+
+def _named_as_fields(role: str, table: Table, settled: dict[str, str]) -> dict[str, str]:
+    """For each required field that is not settled, any free column that has the field's own name."""
+    free = {header_key(header): header for header in table.headers if header not in settled.values()}
+    missing = (name for name in ROLES[role].required if name not in settled)
+    return {name: free[header_key(name)] for name in missing if header_key(name) in free}

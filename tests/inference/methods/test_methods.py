@@ -103,7 +103,7 @@ def test_an_hour_with_no_trips_is_empty_whatever_the_method(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_only_methods_that_fill_every_pair_are_refused_on_a_large_table(monkeypatch, method):
     monkeypatch.setattr(evidence, "MOST_DENSE_PAIRS", 24)
-    if method in ("smoothed", "gravity", "no-aggregate"):
+    if method in ("smoothed", "gravity", "no-aggregate") or METHODS[method].dense:
         with pytest.raises(ipfcore.InputError, match="25 pairs is over the limit"):
             ipfcore.infer(town(), FIRST, method=method)
     else:

@@ -44,3 +44,11 @@ def test_a_role_and_its_columns_can_be_given_where_headers_say_nothing(name):
     text = ",".join([*columns.values(), "qz"]) + "\n" + "1," * len(columns) + "1\n"
     (table,) = preview(Upload("a.csv", text.encode()), options=FileOptions(name, columns))
     assert table.role == name and columns.items() <= table.columns.items()
+
+
+@pytest.mark.parametrize("name", [name for name, role in ROLES.items() if role.fields])
+def test_a_role_that_is_given_takes_the_columns_named_after_its_fields(name):
+    required = ROLES[name].required
+    text = ",".join(required) + "\n" + ",".join("1" * len(required)) + "\n"
+    (table,) = preview(Upload("a.csv", text.encode()), options=FileOptions(name))
+    assert {field: table.columns.get(field) for field in required} == {field: field for field in required}
