@@ -52,8 +52,11 @@ def test_an_hours_totals_take_priority_over_an_aggregate_that_disagrees():
     assert "1.7e-01 on departures and 3.3e-01 on arrivals" in note
 
 
-def test_an_hour_that_agrees_with_the_aggregate_is_not_said_to_disagree():
-    estimate = ipfcore.infer(with_totals([[6, 3], [0, 3]], *ONE_WAY_HOURS), SECOND, method="joint")
+@pytest.mark.parametrize(
+    "aggregate", [[[6, 3], [0, 3]], [[60, 30], [0, 30]]], ids=["their sum", "ten times it"]
+)
+def test_an_hour_that_agrees_with_the_aggregate_is_not_said_to_disagree(aggregate):
+    estimate = ipfcore.infer(with_totals(aggregate, *ONE_WAY_HOURS), SECOND, method="joint")
     np.testing.assert_allclose(estimate.matrix.toarray(), [[3, 1], [0, 1]], rtol=1e-8)
     (note,) = estimate.notes
     assert "2 hours together" in note and "meet its own totals exactly" in note and "disagree" not in note
