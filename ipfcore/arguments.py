@@ -1,4 +1,4 @@
-"""Refuses a wrong keyword or choice with a message that lists the right ones."""
+"""Refuses a wrong keyword, choice or type, with a message that says what would be right."""
 
 import inspect
 from collections.abc import Callable, Iterable
@@ -15,6 +15,19 @@ def require_choice(value: object, choices: Iterable[str], what: str) -> None:
     known = list(choices)
     if not isinstance(value, str) or value not in known:
         raise InputError(f"'{value}' is not {what}. Use {', '.join(known)}.")
+
+
+def require_numbers(**arguments: object) -> None:
+    """Raise `TypeError`, naming the keyword, for text or None where a number belongs."""
+    for keyword, value in arguments.items():
+        if value is None or isinstance(value, str | bytes):
+            raise TypeError(f"{keyword} must be a number, not {value!r}.")
+
+
+def require_type(value: object, wanted: type, advice: str) -> None:
+    """Raise `TypeError` unless the value is of that class. `advice` says how to get one."""
+    if not isinstance(value, wanted):
+        raise TypeError(f"A {wanted.__name__} object is needed, not a {type(value).__name__}. {advice}")
 
 
 def require_keywords(given: Iterable[str], known: list[str], taker: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal, overload
 
-from ipfcore.arguments import require_choice, require_keywords
+from ipfcore.arguments import require_choice, require_keywords, require_numbers
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.examples.city import bike_city
 from ipfcore.datasets.examples.metro import metro_zip
@@ -81,4 +81,5 @@ def example(name: ExampleName = "flights", **size: int) -> Dataset:
     require_choice(name, EXAMPLES, "an example")
     build = EXAMPLES[name].build
     require_keywords(size, list(inspect.signature(build).parameters), f"example('{name}')")
+    require_numbers(**{keyword: value for keyword, value in size.items() if keyword != "seed"})
     return build(**size)

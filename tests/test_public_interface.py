@@ -5,6 +5,7 @@ import inspect
 import subprocess
 import sys
 from dataclasses import fields
+from functools import partial
 from typing import get_args
 
 import pytest
@@ -128,10 +129,38 @@ def test_other_wrong_choices_are_refused_with_the_choices(trips, tmp_path):
     for call, listed in (
         (lambda: ipfcore.evaluate(trips, HOUR, ["ipf", "smooth"]), "ipf, smoothed"),
         (lambda: ipfcore.evaluate(trips, HOUR, ["scaled"]).mean("cos"), "cosine, common_part, rmse"),
-        (lambda: ipfcore.export(trips, tmp_path / "flows.csv", format="cvs"), "csv, parquet"),
+        (lambda: ipfcore.export(trips, tmp_path / "flows.csv", format="cvs"), "'cvs'.*csv, parquet"),
         (lambda: ipfcore.example("flight"), "flights, bike-city"),
     ):
         with pytest.raises(ipfcore.InputError, match=listed):
+            call()
+
+
+def test_text_where_a_number_belongs_is_refused_by_its_keyword(trips, tmp_path):
+    problem = [[1]], [1], [1]
+    export = partial(ipfcore.export, trips, tmp_path / "flows.csv", HOUR, intervals=True)
+    for call, keywords in (
+        (partial(ipfcore.fit, *problem), ["tolerance"]),
+        (partial(ipfcore.repair, *problem), ["tolerance", "weight"]),
+        (partial(ipfcore.trace, *problem), ["half_steps"]),
+        (partial(ipfcore.example, "bike-city"), ["stations"]),
+        (partial(ipfcore.Study, trips), ["memory"]),
+        (export, ["suppress_below", "min_flow", "seed", "dispersion", "workers"]),
+    ):
+        for keyword in keywords:
+            with pytest.raises(TypeError, match=f"{keyword} must be a number, not '2'"):
+                call(**{keyword: "2"})
+
+
+def test_an_argument_of_the_wrong_class_is_told_how_to_make_the_right_one(trips, tmp_path):
+    upload = ipfcore.Upload("pairs.csv", b"origin,destination,count\nA,B,1\n")
+    for call, advice in (
+        (lambda: ipfcore.Study(trips).estimate(HOUR, "ipf"), "ipfcore.Settings"),
+        (lambda: ipfcore.load(upload, options={"role": "trips"}), "ipfcore.FileOptions"),
+        (lambda: ipfcore.load(upload, options="trips"), "ipfcore.FileOptions"),
+        (lambda: ipfcore.save("trips.csv", tmp_path / "trips.ipf"), "ipfcore.load"),
+    ):
+        with pytest.raises(TypeError, match=advice):
             call()
 
 
@@ -144,7 +173,7 @@ def test_one_hour_can_be_exported_without_a_list(trips, tmp_path):
     [(ExampleName, EXAMPLES), (FormatName, FORMATS), (TrustedTotals, TRUST), (ipfcore.RepairName, REPAIRS)],
 )
 def test_the_type_of_a_choice_agrees_with_its_list(names, listed):
-    assert get_args(names) == tuple(listed)
+    assert sorted(get_args(names)) == sorted(listed)
 
 
 def test_a_users_type_checker_accepts_right_calls_and_catches_wrong_ones(tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.analysis.scores import values_at
+from ipfcore.arguments import require_numbers
 from ipfcore.balancing.problem import cell_rows, keep_cells
 from ipfcore.datasets.counts import PairCounts
 from ipfcore.datasets.hours import weekday
@@ -44,6 +45,7 @@ ASSUMED = Spread(
 
 
 def given_spread(dispersion: float) -> Spread:
+    require_numbers(dispersion=dispersion)
     if not 0 < dispersion < np.inf:
         raise InputError(f"The dispersion must be above zero, not {dispersion}.")
     return Spread(Dispersion(dispersion), f"a dispersion of {dispersion:g}, as given")

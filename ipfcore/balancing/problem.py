@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ipfcore.arguments import require_numbers
 from ipfcore.balancing.checking import as_numbers, as_table, check_totals, precision_of
 from ipfcore.balancing.labels import (
     Labels,
@@ -128,6 +129,7 @@ def make_problem(
     tolerance: float = TOLERANCE,
 ) -> Problem:
     """Check users' input. Totals are joined to a labelled seed by label. Nothing given is changed."""
+    require_numbers(tolerance=tolerance)
     if not 0 < tolerance < 1:
         raise InputError(f"The tolerance must lie between 0 and 1, not {tolerance}.")
     table = read_labels(seed)

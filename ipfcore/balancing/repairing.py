@@ -10,7 +10,7 @@ from typing import overload
 import numpy as np
 from scipy import sparse
 
-from ipfcore.arguments import lists_keywords
+from ipfcore.arguments import lists_keywords, require_numbers
 from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
@@ -169,6 +169,7 @@ def repair(
     [(0, 1)]
     """
     problem = make_problem(seed, row_totals, col_totals, trust, tolerance)
+    require_numbers(weight=weight)
     if not 0 < weight < np.inf:
         raise InputError(f"The weight of new edges must be positive and finite, not {weight}.")
     points: tuple[Floats | None, Floats | None] = None, None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ipfcore.arguments import lists_keywords
+from ipfcore.arguments import lists_keywords, require_numbers
 from ipfcore.balancing.diagnosis import diagnose_problem
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.problem import (
@@ -195,6 +195,7 @@ def trace(
     >>> trace([[1, 1], [1, 1]], [6, 4], [5, 5]).errors.tolist()
     [12.0, 0.0]
     """
+    require_numbers(half_steps=half_steps)
     if half_steps < 0:
         raise InputError(f"half_steps cannot be negative: {half_steps}.")
     return trace_problem(make_problem(seed, row_totals, col_totals, trust), half_steps)

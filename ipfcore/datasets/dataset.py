@@ -8,6 +8,7 @@ from typing import TypedDict
 
 import numpy as np
 
+from ipfcore.arguments import require_type
 from ipfcore.datasets.counts import PairCounts, Totals
 from ipfcore.datasets.hours import day_start, hour_code, hour_label
 from ipfcore.datasets.places import Places
@@ -192,3 +193,7 @@ class Dataset:
             "dropped": dict(self.report.dropped),
             "notes": list(self.report.notes),
         }
+
+
+def require_dataset(given: object) -> None:
+    require_type(given, Dataset, "Get one from ipfcore.load or ipfcore.example.")

@@ -17,7 +17,7 @@ from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
 from ipfcore.datasets.counts import PairCounts, Totals
-from ipfcore.datasets.dataset import Dataset, FileRecord, Report, Words
+from ipfcore.datasets.dataset import Dataset, FileRecord, Report, Words, require_dataset
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.paths import atomic
@@ -55,6 +55,7 @@ def save(dataset: Dataset, path: str | os.PathLike[str]) -> None:
     ...     ipfcore.load(f"{folder}/toy.ipf").shape
     (4, 3)
     """
+    require_dataset(dataset)
     with atomic(path) as scratch:
         scratch.write_bytes(to_bytes(dataset))
 

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from scipy import sparse
 
+from ipfcore.arguments import require_choice
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import to_datetime
@@ -224,9 +225,11 @@ FORMATS: dict[str, Format] = {
 
 def choose_format(path: Path, name: str | None) -> str:
     """The format named, or else the one that the path's suffix stands for."""
+    if name:
+        require_choice(name, FORMATS, "a format")
     by_suffix = {each.suffix: key for key, each in FORMATS.items()}
     chosen = name or by_suffix.get(path.suffix.lower())
-    if chosen is None or chosen not in FORMATS:
+    if chosen is None:
         raise InputError(
             f"{path.name}: the format is not clear. End the name in {', '.join(by_suffix)}, "
             f"or name a format: {', '.join(FORMATS)}."

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ipfcore.arguments import require_numbers
 from ipfcore.errors import InputError
 
 
@@ -17,6 +18,7 @@ class ExportOptions:
     dispersion: float | None = None
 
     def __post_init__(self) -> None:
+        require_numbers(min_flow=self.min_flow, seed=self.seed)
         if not self.min_flow >= 0 or self.seed < 0:
             raise InputError("The smallest flow and the random seed must be zero or more.")
         if self.min_flow and self.whole_numbers:

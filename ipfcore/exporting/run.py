@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ipfcore.arguments import lists_keywords
+from ipfcore.arguments import lists_keywords, require_numbers
 from ipfcore.balancing.long_repairs import LongRepair, announce, listening, predict_long_repair
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
@@ -31,7 +31,7 @@ from ipfcore.inference.study import Study, find_hour
 from ipfcore.paths import atomic
 from ipfcore.types import Progress, silent, stage
 
-_HOURS_FORESEEN = 24
+_HOURS_TRIED = 24
 
 
 @lists_keywords
@@ -163,8 +163,10 @@ def _check(
     """Refuse an export that cannot succeed, before any work is done."""
     if not hours:
         raise InputError("There are no hours to export.")
-    if workers is not None and workers < 1:
-        raise InputError(f"The number of workers must be at least 1, not {workers}.")
+    if workers is not None:
+        require_numbers(workers=workers)
+        if workers < 1:
+            raise InputError(f"The number of workers must be at least 1, not {workers}.")
     if out.exists() and not out.is_file():
         raise InputError(f"{out}: cannot be written: it is not an ordinary file.")
     if FORMATS[options.format].needs_coordinates and not dataset.places.located.any():
@@ -179,7 +181,7 @@ def _long_repair(study: Study, hours: list[int], settings: Settings) -> LongRepa
     if not (STRATEGIES[strategy].rule and METHODS[settings.method].repairs):
         return None
     # An odd step, so that the hours tried are at different times of day.
-    tried = hours[:: -(-len(hours) // _HOURS_FORESEEN) | 1]
+    tried = hours[:: -(-len(hours) // _HOURS_TRIED) | 1]
     found = (predict_long_repair(study.diagnose(hour, settings), strategy) for hour in tried)
     return next(filter(None, found), None)
 

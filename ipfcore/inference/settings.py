@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ipfcore.arguments import lists_keywords, require_choice
+from ipfcore.arguments import lists_keywords, require_choice, require_numbers
 from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.datasets.windows import WINDOWS, WindowName, get_window
 from ipfcore.errors import InputError
@@ -41,6 +41,7 @@ class Settings:
         require_choice(self.method, METHODS, "a choice of method")
         require_choice(self.repair, REPAIRS, "a choice of repair")
         require_choice(self.trust, TRUST, "a choice of trust")
+        require_numbers(suppress_below=self.suppress_below)
         if not 0 <= self.suppress_below < math.inf:
             raise InputError(f"The suppression threshold must be zero or more, not {self.suppress_below}.")
 

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 from scipy import sparse
 
-from ipfcore.arguments import lists_keywords
+from ipfcore.arguments import lists_keywords, require_numbers, require_type
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.repairing import Repair
-from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.dataset import Dataset, require_dataset
 from ipfcore.datasets.hours import HourLike, to_hour
 from ipfcore.datasets.windows import Coverage, WindowName, cover
 from ipfcore.errors import BlockedError, InputError, warn
@@ -45,11 +45,8 @@ class Study:
     """
 
     def __init__(self, dataset: Dataset, memory: int = 300_000_000) -> None:
-        if not isinstance(dataset, Dataset):
-            kind = type(dataset).__name__
-            raise TypeError(
-                f"A Dataset is needed, not a {kind}. Get one from ipfcore.load or ipfcore.example."
-            )
+        require_dataset(dataset)
+        require_numbers(memory=memory)
         self.dataset = dataset
         self.cache = Cache(memory)
 
@@ -68,6 +65,7 @@ class Study:
         >>> Study(ipfcore.example("toy")).estimate().status
         'repaired'
         """
+        require_type(settings, Settings, 'Make one as in ipfcore.Settings(method="ipf").')
         found = find_hour(self.dataset, hour)
 
         def compute() -> Estimate:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from ipfcore.arguments import lists_keywords
+from ipfcore.arguments import lists_keywords, require_type
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
 from ipfcore.readers.recognition.header_words import header_key
@@ -62,7 +62,7 @@ class OptionsByTable:
     """Options for all tables and for named ones, with a record of which entries found a use."""
 
     def __init__(self, options: FileOptions | Mapping[str, FileOptions] | None) -> None:
-        given = {"*": options} if isinstance(options, FileOptions) else options or {}
+        given = options if isinstance(options, Mapping) else {"*": options or FileOptions()}
         self._named = {str(name): entry for name, entry in given.items()}
         for entry in self._named.values():
             _check(entry)
@@ -97,6 +97,7 @@ class OptionsByTable:
 
 def _check(options: FileOptions) -> None:
     """Refuse a value that is not among its field's choices, or an unknown encoding or time zone."""
+    require_type(options, FileOptions, 'Make one as in ipfcore.FileOptions(role="trips").')
     allowed: list[tuple[str, str | None, Iterable[str]]] = [
         ("role", options.role, get_args(RoleName)),
         ("date order", options.date_order, get_args(DateOrder)),
