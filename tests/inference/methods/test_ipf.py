@@ -59,3 +59,17 @@ def test_the_repair_is_the_one_named_or_the_best_that_the_data_allows(repair, lo
 def test_the_nearest_repair_needs_coordinates():
     with pytest.raises(ipfcore.InputError, match="needs coordinates"):
         ipfcore.infer(with_totals(np.eye(2), ([6, 4], [4, 6])), FIRST, repair="nearest")
+
+
+@pytest.mark.parametrize(
+    ("km", "added"), [((0, 10, 1, 11), [(0, 2), (1, 3)]), ((0, 10, 11, 1), [(0, 3), (1, 2)])]
+)
+def test_the_nearest_repair_goes_by_the_places_own_positions(km, added):
+    # The first two places each send one trip too many, and the last two each have room for one.
+    dataset = with_totals(np.eye(4), ([2, 2, 1, 1], [1, 1, 2, 2]), origins=along_a_road(*km))
+    assert sorted(ipfcore.infer(dataset, FIRST).repair.added) == added
+
+
+def test_a_repair_that_carries_little_adds_no_note():
+    estimate = ipfcore.infer(with_totals(np.eye(2), ([51, 49], [49, 51])), FIRST)
+    assert (estimate.added_share, estimate.notes) == (pytest.approx(0.02), ())

@@ -73,3 +73,8 @@ def test_a_companions_row_belongs_to_the_date_on_its_clock(read):
         "2024-03-05", "2024-03-05T00:00:00Z"
     )
     assert sent(read(table(row("cafe", 14)), late)) == {A: 12, B: 2}  # 6 x 0.8 to 4 x 0.2
+
+
+def test_a_places_file_that_lists_no_home_leaves_every_home_in(read):
+    dataset = read(table(row("cafe", poi_cbg=C)), f"id,name,latitude,longitude\n{C},Square,37,-77\n")
+    assert sent(dataset) == {A: 6, B: 4} and dataset.destinations.latitude.tolist() == [37]

@@ -67,3 +67,9 @@ def test_a_week_that_the_panel_lacks_takes_its_mean(read):
     # 2,000 people to 250 devices, and then to (250 + 150) / 2.
     assert (received(dataset), received(dataset, NEXT_NOON)) == ({"cafe": 80}, {"cafe": 100})
     assert "The home panel lacks 1 week" in notes(dataset)
+
+
+def test_every_week_that_the_panel_lacks_is_counted(read):
+    panel = by_day("number_devices_residing", (A, 4, 150), (B, 4, 100))
+    dataset = read(table(*(row("cafe", day=day) for day in (4, 11, 18))), POPULATION, panel)
+    assert "The home panel lacks 2 weeks" in notes(dataset)

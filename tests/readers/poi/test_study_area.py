@@ -92,3 +92,10 @@ def test_the_median_rate_is_the_middle_visitors_and_not_the_middle_block_groups(
     dataset = read(table(row("cafe", 100, visitors)), by_group("population", people))
     # In order of rate the visitors run 20, 40, 70, 100. The 50th is B's, so A and B share 60 as 1 to 3.
     assert sent(dataset) == {A: 15, B: 45, C: 20, slight: 20}
+
+
+def test_the_median_rate_is_not_the_first_block_groups(read):
+    cafe = table(row("cafe", 64, {A: 4, B: 40, C: 20}))
+    dataset = read(cafe, by_group("population", {A: 4000, B: 100, C: 200}))
+    # The rates are 0.001, 0.4 and 0.1, and the 32nd visitor is B's. So B and C share 60 as 1 to 2.
+    assert sent(dataset) == {A: 4, B: 20, C: 40}
