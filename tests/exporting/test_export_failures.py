@@ -1,6 +1,7 @@
 """Exports that meet another export, are killed, or lose their workers."""
 
 import errno
+import logging
 import os
 import signal
 import socket
@@ -116,3 +117,18 @@ def test_a_lost_cluster_gives_one_error_and_the_run_resumes(city, tmp_path, monk
             ipfcore.export(city, out, scheduler=address, progress=kill)
     assert not [record for record in caplog.records if record.exc_info]
     assert ipfcore.export(city, out, workers=1).resumed >= 1
+
+
+def test_the_clients_own_warnings_are_held_back_only_while_it_is_connected(monkeypatch, caplog):
+    from distributed import Scheduler, SpecCluster
+
+    logger = logging.getLogger("distributed.client")
+    monkeypatch.setattr(logger, "handlers", [caplog.handler])
+    monkeypatch.setattr(logger, "propagate", False)
+    options = {"host": "127.0.0.1", "port": 0, "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with SpecCluster(scheduler={"cls": Scheduler, "options": options}, silence_logs=False) as local:
+        with cluster.connect(local.scheduler_address):
+            logger.warning("while connected")
+        logger.warning("afterwards")
+    assert "while connected" not in caplog.messages
+    assert "afterwards" in caplog.messages
