@@ -9,13 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
-from ipfcore.balancing.checking import as_numbers, as_table
+from ipfcore.balancing.checking import as_numbers, as_table, unmask_zeros
 from ipfcore.balancing.labels import Labelled, MatchRules, align, read_labels, refuse_swapped_axes
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import distance_km
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints, TableLike, VectorLike
+
+_ROUNDING = 1e-9  # of the largest cell: how far below zero another solver's arithmetic may leave a cell
 
 
 @dataclass(frozen=True)
@@ -93,11 +95,20 @@ def _paired(estimate: object, truth: object) -> tuple[sparse.csr_array, sparse.c
 
 def _with_rows(given: object, name: str) -> Labelled:
     """A list of values is read as a table of one row."""
-    table = read_labels(given)
+    table = read_labels(unmask_zeros(given))
     values = table.values if sparse.issparse(table.values) else as_numbers(table.values, name)
+    values = _without_rounding_errors(values)
     if values.ndim < 2:
         return Labelled(values.reshape(1, -1), (None, table.labels[0]))
     return replace(table, values=values)
+
+
+def _without_rounding_errors(values: Floats | sparse.sparray) -> Floats | sparse.sparray:
+    """Negative cells become zero if all are within rounding of it. Otherwise they stay, to be refused."""
+    cells = values if isinstance(values, np.ndarray) else values.tocoo(copy=False).data
+    if cells.dtype.kind != "f" or not -_ROUNDING * cells.max(initial=0) <= cells.min(initial=0) < 0:
+        return values
+    return np.maximum(values, 0) if isinstance(values, np.ndarray) else values.tocsr(copy=True).maximum(0)
 
 
 def trip_lengths(dataset: Dataset, flows: sparse.csr_array) -> tuple[Floats, Floats]:

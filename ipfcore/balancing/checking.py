@@ -22,6 +22,13 @@ def as_numbers(values: Any, name: str) -> Floats:
         raise InputError(f"{name} must hold only numbers, in a regular shape: {error}") from error
 
 
+def unmask_zeros(values: Any) -> Any:
+    """A masked array whose mask hides only zeros, as for a plot, without its mask. Anything else as it is."""
+    if isinstance(values, np.ma.MaskedArray) and (values.data[np.ma.getmaskarray(values)] == 0).all():
+        return values.data
+    return values
+
+
 def as_table(table: Labelled, name: str, copy: bool = False) -> sparse.csr_array:
     """A float CSR array of positive, finite cells, in order and each stored once.
 

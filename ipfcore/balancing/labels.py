@@ -81,7 +81,8 @@ def align(labels: Labels, wanted: Labels, rules: MatchRules) -> Ints | slice:
     """Where in `labels` each wanted label is. Raises `InputError` if they do not match one to one.
 
     Position stands if either side has no labels. Unless the match is strict, it also stands if both list the
-    same labels in the same order, or if one has only pandas' default numbers and the other none of those.
+    same labels in the same order, even with one side's as text (as a CSV file's headers are), or if one has
+    only pandas' default numbers and the other none of those.
     """
     if labels is None or wanted is None:
         return slice(None)
@@ -89,7 +90,8 @@ def align(labels: Labels, wanted: Labels, rules: MatchRules) -> Ints | slice:
     other = _keys(wanted)
     if not rules.strict:
         numbered = _is_default(labels) or _is_default(wanted)
-        if own == other or (numbered and set(own).isdisjoint(other)):
+        reads_the_same = list(map(str, own)) == list(map(str, other))
+        if own == other or ((numbered or reads_the_same) and set(own).isdisjoint(other)):
             return slice(None)
     for keys, where in (
         (other, f"{rules.side} labels of {rules.source}"),
@@ -120,6 +122,14 @@ def other_order(labels: Labels, reference: Labels = None) -> Ints | None:
 
 def shares_labels(labels: Labels, others: Labels) -> bool:
     return labels is not None and others is not None and not set(_keys(labels)).isdisjoint(_keys(others))
+
+
+def moves_a_label(labels: Labels, others: Labels) -> bool:
+    """Whether some label that both have is at another position in each."""
+    if labels is None or others is None:
+        return False
+    own, other = _keys(labels), _keys(others)
+    return any(a != b and (a in other or b in own) for a, b in zip(own, other, strict=False))
 
 
 def refuse_swapped_axes(names: AxisNames, wanted: AxisNames, what: str, source: str) -> None:

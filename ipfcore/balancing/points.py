@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ipfcore.balancing.checking import as_numbers
-from ipfcore.balancing.labels import Labels, MatchRules, align, other_order, read_labels, shares_labels
+from ipfcore.balancing.labels import Labels, MatchRules, align, moves_a_label, other_order, read_labels
 from ipfcore.balancing.problem import Problem
 from ipfcore.errors import InputError, warn
 from ipfcore.types import Floats, PointsLike
@@ -25,7 +25,7 @@ def as_points(
     columns, col_axes = _one_side(col_points, problem.seed.shape[1], problem.col_labels, "column")
     if rows.shape[1] != columns.shape[1]:
         raise InputError(_NEEDED)
-    if shares_labels(row_axes, col_axes):
+    if moves_a_label(row_axes, col_axes):
         columns = columns[:, align(col_axes, row_axes, MatchRules("coordinate", "value", "row_points"))]
     return rows, columns
 

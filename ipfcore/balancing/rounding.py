@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
 from ipfcore.arguments import lists_keywords
-from ipfcore.balancing.checking import as_table, precision_of
+from ipfcore.balancing.checking import as_table, precision_of, unmask_zeros
 from ipfcore.balancing.labels import read_labels
 from ipfcore.balancing.maxflow import MAX_CAPACITY
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
@@ -43,7 +43,7 @@ def round_table(matrix: TableLike, seed: RandomSeed = 0) -> sparse.csr_array:
     >>> round_table([[0.5, 0.5], [0.5, 0.5]]).sum(axis=0).tolist()
     [1, 1]
     """
-    given = read_labels(matrix)
+    given = read_labels(unmask_zeros(matrix))
     table = as_table(given, "The table")
     fractions, steps = _draw_steps(table, seed)
     sums = _sums(table, fractions)

@@ -105,3 +105,25 @@ def test_trip_lengths_leave_out_pairs_without_coordinates():
     places = {"origins": along_a_road(0, 1), "destinations": along_a_road(3, np.nan, 10)}
     km, trips = trip_lengths(with_totals(flows, totals_of(flows), **places), sparse.csr_array(flows))
     np.testing.assert_allclose([km, trips], [[3, 2, 9], [5, 7, 8]])
+
+
+def test_numbered_columns_match_their_own_text_in_the_same_order_only():
+    truth = FRAME.set_axis([1, 2], axis=1)
+    assert astuple(ipfcore.score(FRAME.set_axis(["1", "2"], axis=1), truth)) == pytest.approx((1, 1, 0))
+    with pytest.raises(ipfcore.InputError, match="column labels do not match"):
+        ipfcore.score(FRAME.set_axis(["2", "1"], axis=1), truth)
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.csr_array, sparse.coo_matrix, sparse.lil_array])
+def test_a_cell_below_zero_by_rounding_alone_is_zero(kind):
+    estimate = kind(np.array([[4, -1e-17], [1, 2]]))
+    assert astuple(ipfcore.score(estimate, FRAME)) == pytest.approx((1, 1, 0))
+    assert sparse.csr_array(estimate)[0, 1] == -1e-17
+    with pytest.raises(ipfcore.InputError, match=r"cell \(0, 1\).* is -0.001"):
+        ipfcore.score(kind(np.array([[4, -1e-3], [1, 2]])), FRAME)
+
+
+def test_a_mask_may_hide_zeros_but_no_flow():
+    assert astuple(ipfcore.score(np.ma.masked_equal(FRAME.to_numpy(), 0), FRAME)) == pytest.approx((1, 1, 0))
+    with pytest.raises(ipfcore.InputError, match=r"cell \(0, 0\)"):
+        ipfcore.score(np.ma.masked_equal(FRAME.to_numpy(), 4), FRAME)

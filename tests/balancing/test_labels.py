@@ -206,3 +206,20 @@ def test_points_numbered_out_of_order_go_by_position_with_a_warning():
     with pytest.warns(UserWarning, match="by position"):
         rows, _ = as_points(pd.Series({1: 9, 0: 0, 2: 5}), [0, 10], PLAIN)
     assert rows.ravel().tolist() == [9, 0, 5]
+
+
+@pytest.mark.parametrize(
+    ("names", "points"),
+    [
+        (["lat", "lng"], [[0, 10], [10, 0]]),
+        (["d_lat", "d_lon"], [[0, 10], [10, 0]]),
+        (["lon", "lat"], [[10, 0], [0, 10]]),
+    ],
+)
+def test_coordinates_go_by_position_unless_a_name_has_moved(names, points):
+    rows = pd.DataFrame([[0, 10], [9, 0], [5, 5]], columns=["lat", "lon"])  # row 1 is beside column 1
+    problem = [[1, 0], [1, 0], [0, 1]], [2, 2, 1], [3, 2], "nearest"
+    found = ipfcore.repair(*problem, row_points=rows, col_points=pd.DataFrame(points, columns=names))
+    assert found.added == [(1, 1)]
+    with pytest.raises(ipfcore.InputError, match="coordinate labels do not match"):
+        ipfcore.repair(*problem, row_points=rows, col_points=pd.DataFrame(points, columns=["lng", "lat"]))

@@ -114,3 +114,10 @@ def test_a_table_that_meets_one_side_and_nearly_the_other_is_taken_for_a_fit():
     assert (table.sum(axis=1) == 6e7 + 1).all() and (table.sum(axis=0) == 6e7 + 1).all()
     apart = ipfcore.round_table(sparse.diags_array(np.full(5000, 3e7 + 0.04)))
     assert (apart.diagonal() - 3e7).mean() == pytest.approx(0.04, abs=0.01)
+
+
+def test_a_mask_may_hide_zeros_but_no_flow():
+    table = [[5, 0], [2, 3]]
+    assert ipfcore.round_table(np.ma.masked_equal(table, 0)).toarray().tolist() == table
+    with pytest.raises(ipfcore.InputError, match=r"cell \(0, 0\)"):
+        ipfcore.round_table(np.ma.masked_equal(table, 5))
