@@ -55,7 +55,8 @@ class Evaluation:
     @lists_keywords
     def mean(self, measure: Measure = "cosine") -> dict[str, float]:
         """Each method's mean over the hours scored, which count equally."""
-        require_choice(measure, _MEASURES, "a measure")
+        for each in measure if pd.api.types.is_list_like(measure) else [measure]:  # 1.0 took a list too
+            require_choice(each, _MEASURES, "a measure")
         return self.scores.groupby("method", sort=False)[measure].mean().to_dict()
 
     def summary(self) -> EvaluationSummary:

@@ -179,4 +179,4 @@ def diagnose(
     >>> found.status, found.shortfall, found.blocking_sets
     ('blocked', 3.0, (BlockingSet(rows=(0,), columns=(0,), gap=3.0),))
     """
-    return diagnose_problem(make_problem(seed, row_totals, col_totals, trust, tolerance), tolerance)
+    return diagnose_problem(make_problem(seed, row_totals, col_totals, trust, tolerance), float(tolerance))

@@ -121,7 +121,7 @@ def fit(
     >>> fit([[1, 1], [1, 1]], [6, 4], [5, 5]).matrix.toarray().round(6).tolist()
     [[3.0, 3.0], [2.0, 2.0]]
     """
-    return fit_problem(make_problem(seed, row_totals, col_totals, trust, tolerance), tolerance)
+    return fit_problem(make_problem(seed, row_totals, col_totals, trust, tolerance), float(tolerance))
 
 
 def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:

@@ -140,7 +140,7 @@ def make_problem(
     if all(labels is None for labels in table.labels):
         _warn_of_doubtful_order(matrix, rows.labels, columns.labels)
     precision = max(rows.precision, columns.precision)
-    rounding = max(2 * precision, 0 if is_whole(rows.totals, columns.totals) else tolerance / 2)
+    rounding = max(2 * precision, 0 if is_whole(rows.totals, columns.totals) else float(tolerance) / 2)
     if trust is None and math.isclose(rows.totals.sum(), columns.totals.sum(), rel_tol=rounding):
         trust = _more_exact(rows, columns)
     return Problem(

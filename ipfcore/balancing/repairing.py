@@ -177,8 +177,8 @@ def repair(
         points = as_points(row_points, col_points, problem)
     elif row_points is not None or col_points is not None:
         warn("Giving points has no effect: only the nearest strategy uses them.")
-    before = diagnose_problem(problem, tolerance)
-    return repair_problem(before, strategy, *points, weight, progress)
+    before = diagnose_problem(problem, float(tolerance))
+    return repair_problem(before, strategy, *points, float(weight), progress)
 
 
 def repair_problem(

@@ -31,6 +31,10 @@ class Upload:
     name: str
     data: bytes = field(repr=False)
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):  # such as a path
+            object.__setattr__(self, "name", str(self.name))
+
 
 @lists_keywords
 @dataclass(frozen=True)

@@ -119,3 +119,8 @@ def test_an_unknown_method_or_measure_is_refused_with_the_choices():
         ipfcore.evaluate(dataset, DAY, ["ipf", "magic"])
     with pytest.raises(ipfcore.InputError, match=r"'hour' is not a measure\. Use cosine"):
         ipfcore.evaluate(dataset, DAY, "ipf").mean("hour")
+
+
+def test_several_measures_give_the_means_of_each():
+    found = ipfcore.evaluate(with_truth([[1]], [[1]]), DAY, "ipf")
+    assert found.mean(["cosine", "rmse"]) == {"cosine": {"ipf": 1}, "rmse": {"ipf": 0}}

@@ -1,5 +1,8 @@
 """Totals that are rounded, and numbers far from 1."""
 
+from decimal import Decimal
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -101,3 +104,13 @@ def test_factors_that_no_float_can_hold_come_with_a_warning():
     result = ipfcore.fit(table > 0, table.sum(axis=1), table.sum(axis=0))
     with pytest.warns(UserWarning, match="past a float's range"):
         assert np.isinf(result.row_factors).any()
+
+
+@pytest.mark.parametrize("number", [Decimal, Fraction, np.float32])
+def test_a_tolerance_or_weight_may_be_any_kind_of_number(number):
+    blocked = [[5, 0], [2, 3]], [3.5, 1.5], [2, 3]
+    tolerance = number("0.000001")
+    assert ipfcore.diagnose(*blocked, tolerance=tolerance).shortfall == pytest.approx(1.5)
+    repaired = ipfcore.repair(*blocked, weight=number("0.5"), tolerance=tolerance)
+    assert repaired.seed[0, 1] == 0.5
+    assert worst_miss(ipfcore.fit(repaired.seed, *blocked[1:], tolerance=tolerance), *blocked[1:]) < 1e-6

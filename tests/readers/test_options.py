@@ -57,3 +57,8 @@ def test_a_wrong_value_lists_the_choices(read, sample, field, choices):
 def test_a_wrong_keyword_lists_the_right_ones(public, known):
     with pytest.raises(TypeError, match=f"'other'. Use .*{known}"):
         public(other=1)
+
+
+def test_an_upload_may_be_named_by_a_path(tmp_path):
+    upload = Upload(tmp_path / "absent.csv", b"origin,destination,start_time\nA,B,2024-05-06 08:15\n")
+    assert load(upload).summary()["trips"] == 1
