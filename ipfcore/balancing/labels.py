@@ -1,4 +1,4 @@
-"""Reads the labels of pandas objects, dicts and xarray objects, and matches them to each other.
+"""Reads the labels of data frames, series, dicts and xarray objects, and matches them to each other.
 
 Labels are pandas indexes, so pandas is imported only once some input turns out to have labels.
 """
@@ -72,6 +72,10 @@ def read_labels(value: Any, allows_dict: bool = False) -> Labelled:
         first, second = [*value.dims, None, None][:2]
         labels = _coordinate(value, first), _coordinate(value, second)
         return Labelled(getattr(value, "values", value), labels, (first, second))
+    if (converted := _as_pandas(value)) is not None:
+        return read_labels(converted)
+    if (headers := _headers(value)) is not None:
+        return Labelled(value, (None, _as_index(headers)))
     if isinstance(value, list | tuple) and value and _is_labelled_row(value[0]):
         return _stack(value)
     return Labelled(value)
@@ -145,6 +149,23 @@ def _as_index(labels: Iterable[Hashable]) -> pd.Index:
     import pandas as pd
 
     return labels if isinstance(labels, pd.Index) else pd.Index(list(labels), tupleize_cols=False)
+
+
+def _as_pandas(value: object) -> object | None:
+    """The pandas object that a frame or series with an index stands for, as those of Dask and Modin do."""
+    if hasattr(value, "loc"):
+        for name in ("compute", "to_pandas", "_to_pandas"):
+            if callable(convert := getattr(value, name, None)):
+                return convert()
+    return None
+
+
+def _headers(value: object) -> list[str] | None:
+    """The column names of a frame with no index, as Arrow's and Polars' are, unless Polars made them up."""
+    names = getattr(value, "column_names", None) or getattr(value, "columns", None)
+    if not isinstance(names, list) or names == [f"column_{at}" for at in range(len(names))]:
+        return None
+    return names
 
 
 def _coordinate(array: object, dimension: Hashable) -> Labels:

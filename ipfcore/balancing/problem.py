@@ -18,6 +18,7 @@ from ipfcore.balancing.labels import (
     Labels,
     MatchRules,
     align,
+    is_pandas,
     other_order,
     read_labels,
     refuse_swapped_axes,
@@ -134,8 +135,9 @@ def make_problem(
         raise InputError(f"The tolerance must lie between 0 and 1, not {tolerance}.")
     table = read_labels(seed)
     matrix = as_table(table, "The seed", copy=True)
-    rows = _read_side(row_totals, matrix.shape[0], table.labels[0], "row")
-    columns = _read_side(col_totals, matrix.shape[1], table.labels[1], "column")
+    is_frame = is_pandas(seed, "DataFrame")
+    rows = _read_side(row_totals, matrix.shape[0], table.labels[0], "row", is_frame)
+    columns = _read_side(col_totals, matrix.shape[1], table.labels[1], "column", is_frame)
     refuse_swapped_axes((rows.name, columns.name), table.names, "the totals", "the seed")
     if all(labels is None for labels in table.labels):
         _warn_of_doubtful_order(matrix, rows.labels, columns.labels)
@@ -182,7 +184,7 @@ class _Side:
     precision: float
 
 
-def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str) -> _Side:
+def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str, seed_is_pandas: bool) -> _Side:
     """Check one side's totals, and put them in the order of the seed's labels, `wanted`."""
     if wanted is None and isinstance(given, Mapping):
         raise InputError(
@@ -199,7 +201,9 @@ def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str) -> _Side
     if totals.ndim == 2 and 1 in totals.shape:
         totals = totals.ravel()
     if totals.ndim == 1:
-        rules = MatchRules(side, "total", "the seed", strict=not axis)
+        both_pandas = seed_is_pandas and is_pandas(given, "Series", "DataFrame")
+        strict = not axis and (both_pandas or isinstance(given, Mapping))
+        rules = MatchRules(side, "total", "the seed", strict=strict)
         totals = totals[align(table.labels[axis], wanted, rules)]
     labels = table.labels[axis] if wanted is None else wanted
     check_totals(totals, size, labels, side)

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import ipfcore
@@ -223,3 +224,22 @@ def test_coordinates_go_by_position_unless_a_name_has_moved(names, points):
     assert found.added == [(1, 1)]
     with pytest.raises(ipfcore.InputError, match="coordinate labels do not match"):
         ipfcore.repair(*problem, row_points=rows, col_points=pd.DataFrame(points, columns=["lng", "lat"]))
+
+
+def test_dask_frames_and_series_keep_their_labels():
+    import dask.dataframe as dd
+
+    def lazy(value):
+        return dd.from_pandas(value, npartitions=1, sort=False)
+
+    totals = pd.Series({"B": 2, "A": 8})
+    for seed, rows in ((ONES, lazy(totals)), (lazy(ONES), totals), (ONES, lazy(totals.to_frame("n")))):
+        assert ipfcore.fit(seed, rows, [5, 5]).to_frame().loc["A"].tolist() == pytest.approx([4, 4])
+    table = ONES * np.array([[4, 0], [1, 2]])
+    assert ipfcore.score(lazy(table.iloc[::-1, ::-1]), table).cosine == pytest.approx(1)
+
+
+def test_an_arrow_table_is_matched_by_its_column_names():
+    seed = pa.table({"X": [1, 1], "Y": [1, 1]})
+    for totals in (pa.table({"Y": [2], "X": [8]}), pd.Series({"Y": 2, "X": 8}), pd.Series([8, 2])):
+        assert ipfcore.fit(seed, [5, 5], totals).matrix.toarray()[0] == pytest.approx([4, 1])
