@@ -175,6 +175,8 @@ def _unrecognised(reader: TableReader) -> InputError:
         flags = "count=HEADER" if "origin" in columns else "departures=HEADER and --column arrivals=HEADER"
         if {"origin", "start"} <= set(columns):
             flags += ", or count each row as one trip with --role trips"
+        elif {"origin", "count"} <= set(columns):
+            flags += ", or count each row as one trip with --column count="
         return AmbiguousError(f"{reader.name}: {reader.recognition.doubt}.", f"Choose with --column {flags}.")
     seen = f"its columns are {listed(map(repr, reader.table.headers), 12)}"
     seen = "it has no header" if reader.table.headerless else seen

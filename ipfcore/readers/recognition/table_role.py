@@ -49,7 +49,7 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
     if not found.doubt:
         found.role = found.role or _role(fields, "count" in chosen)
     if "count" in fields and "count" not in chosen and not options.role:
-        _question_vague_count(fields, found)
+        _question_vague_count(fields, columns, found)
     if found.role == "aggregate" and {"count", "date", "end_date"} <= set(fields) and "date" not in chosen:
         date = fields.pop("date")
         found.notes.append(f"its periods run from '{date.name}' to an end date, and were added up.")
@@ -160,7 +160,7 @@ def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> 
         found.doubt = f"any of {listed(repr(column.name) for column in spare)} could be {wanted}"
 
 
-def _question_vague_count(fields: Fields, found: Recognition) -> None:
+def _question_vague_count(fields: Fields, columns: list[Column], found: Recognition) -> None:
     """A "total" or a "value" may be a fare. Ask where rows look like trips, and note it where it is odd."""
     count = fields["count"]
     words = set(count.header.words)
@@ -173,19 +173,45 @@ def _question_vague_count(fields: Fields, found: Recognition) -> None:
     time = fields.get("start")
     off_the_hour = time is not None and not _on_the_hour(time)
     by_period = time and {"hour", "hr", "hod", "stunde", "period", "interval"} & set(time.header.words)
-    if found.role == "hourly-flows" and time and not by_period:
+    beside_a_start = found.role == "hourly-flows" and time and not by_period
+    others = [column for column in columns if column not in fields.values()]
+    prices = [column for column in others if _is_price(column)]
+    is_doubtful = "origin" in fields and (any(map(_numbers_the_trips, others)) or _adds_up(prices, count))
+    if time and beside_a_start:
         has_cents = any(re.search(r"[.,]\d\d$", text) for text in count.filled)
         by_chance = off_the_hour and len(time.filled) < _ROWS_TO_SHOW_PERIODS
         signs = [fractions or has_cents, of_one_trip, count.header.unknown, off_the_hour, by_chance]
-        if sum(map(bool, signs)) > 1:
-            found.role = None
-            found.doubt = (
-                f"'{count.name}' could be a count of trips, or a figure about one trip such as its fare. "
-                "If each row is one trip, set the role to trips; if not, name the count"
-            )
-            return
-    if fractions or of_one_trip or count.header.unknown or off_the_hour:
+        is_doubtful = is_doubtful or sum(map(bool, signs)) > 1
+    if is_doubtful:
+        found.role = None
+        as_trips = "set the role to trips" if time else "choose no count column"
+        found.doubt = (
+            f"'{count.name}' could be a count of trips, or a figure about one trip such as its fare. "
+            f"If each row is one trip, {as_trips}; if not, name the count"
+        )
+    elif fractions or of_one_trip or count.header.unknown or prices or off_the_hour or beside_a_start:
         found.notes.append(f"the column '{count.name}' was taken as the count.")
+
+
+def _is_price(column: Column) -> bool:
+    named = not {"fare", "cost", "price", "amount"}.isdisjoint(column.header.words)
+    return column.is_money or (named and column.kind == "number")
+
+
+def _numbers_the_trips(column: Column) -> bool:
+    """Whether it is headed like "trip id" or "ride number", and no two rows share a value."""
+    of_trip = not {"trip", "ride", "rental", "journey", "booking", "transaction"}.isdisjoint(
+        column.header.words
+    )
+    return of_trip and column.header.has("id") and bool(column.filled) and column.is_unique
+
+
+def _adds_up(parts: list[Column], whole: Column) -> bool:
+    """Whether the parts make the whole, to the cent, in most of the first rows."""
+    if not parts or any(c.kind != "number" or len(c.filled) != len(c.cells) for c in (*parts, whole)):
+        return False
+    rows = zip(whole.numbers, *(part.numbers for part in parts), strict=True)
+    return 2 * sum(abs(total - sum(rest)) < 0.015 for total, *rest in rows) > len(whole.cells)
 
 
 def _rows_are_periods(fields: Fields) -> bool:

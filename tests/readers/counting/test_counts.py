@@ -98,3 +98,28 @@ def test_the_unit_of_a_duration(read, flows, header, length, hour, noted):
 def test_the_unit_of_a_duration_can_be_given(read, length, unit, hour):
     text = f"origin,destination,start_time,duration\nA,B,08:10,{length}\n"
     assert read(text, duration_unit=unit).busiest_hour % 24 == hour
+
+
+@pytest.mark.parametrize(
+    ("headers", "first", "second", "settled"),
+    [
+        ("date,hour,fare,tip", "2024-05-06,8,10,2", "2024-05-06,8,6,1", {"role": "trips"}),
+        ("start_time,ride_id", "2024-05-06 08:00,a1", "2024-05-06 09:00,a2", {"role": "trips"}),
+        ("date,fare,tip", "2024-05-06,10,2", "2024-05-06,6,1", {"columns": {"count": ""}}),
+        ("trip_id", "1", "2", {"columns": {"count": ""}}),
+    ],
+)
+def test_a_total_beside_a_trip_id_or_its_own_parts_is_asked_about(read, headers, first, second, settled):
+    text = f"origin,destination,total,{headers}\nA,B,12,{first}\nB,A,7,{second}\n"
+    with pytest.raises(AmbiguousError, match="such as its fare"):
+        read(text)
+    assert read(text, **settled).summary()["trips"] == 2
+    assert read(text, columns={"count": "total"}).summary()["trips"] == 19
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"), [("fare", 3, 4), ("start_time", "2024-05-06 08:00", "2024-05-06 09:00")]
+)
+def test_a_total_beside_a_price_or_a_start_time_is_a_count_and_is_noted(read, header, first, second):
+    dataset = read(f"origin,destination,total,{header}\nA,B,12,{first}\nB,A,7,{second}\n")
+    assert dataset.summary()["trips"] == 19 and "'total' was taken as the count" in dataset.report.notes[0]
