@@ -60,7 +60,9 @@ def count_intervals(
     some = flows > tail  # the rest are zero with at least the probability asked for
     mean = flows[some]
     p, q = row_totals[some], col_totals[some]
-    ratio = np.maximum(dispersion.ratio(mean, variance_left(mean, p, q)), 1e-9)
+    part = mean % 1
+    least = np.maximum(part * (1 - part) / mean, 1e-9)  # no whole count with this mean can vary less
+    ratio = np.maximum(dispersion.ratio(mean, variance_left(mean, p, q)), least)
     ceiling = np.ceil(np.minimum(p, q) - 1e-6)
     low[some] = np.minimum(_first_past(tail, mean, ratio, ceiling), np.round(mean))
     high[some] = np.maximum(_first_past(1 - tail, mean, ratio, ceiling + 1) - 1, np.round(mean))

@@ -85,6 +85,21 @@ def test_a_flow_that_the_totals_fix_has_no_spread():
     assert (low[0], high[0]) == (5, 5)
 
 
+@pytest.mark.parametrize(
+    ("flow", "total", "interval"),
+    [
+        (0.545, 0.545, (0, 1)),
+        (0.3, 0.3, (0, 1)),
+        (0.8, 1, (0, 1)),
+        (1.3, 1.3, (1, 2)),
+        (40.5, 40.5, (40, 41)),
+    ],
+)
+def test_a_fractional_flow_may_be_the_count_on_either_side_of_it(flow, total, interval):
+    low, high = count_intervals(np.array([flow]), np.array([total]), np.array([total]), Dispersion())
+    assert (low[0], high[0]) == interval
+
+
 def test_dispersion_is_recovered():
     random = np.random.default_rng(0)
     means = random.uniform(1, 60, 20_000)
