@@ -12,15 +12,20 @@ from ipfcore.readers.poi.patterns import Patterns, PoiWeek
 def without_parents(weeks: list[PoiWeek], patterns: Patterns, notes: list[str]) -> list[PoiWeek]:
     """Drop a POI's row for each week in which a POI inside it, at any depth, has visits."""
     ids = patterns.pois.ids
+    relations = patterns.parents_and_polygons
     above = {
         week: {(ancestor, week.start) for ancestor in ancestors}
         for week in weeks
-        if (ancestors := patterns.parents_and_polygons.ancestors(ids[week.poi], week.start))
-        and week.visits.any()
+        if (ancestors := relations.ancestors(ids[week.poi], week.start)) and week.visits.any()
     }
     known = set(ids)
     if orphans := [week.poi for week, keys in above.items() if known.isdisjoint(poi for poi, _ in keys)]:
         notes.append(f"No row was found for the parent of {patterns.named(orphans)}, so none was left out.")
+    if looped := [week.poi for week in weeks if relations.is_own_ancestor(ids[week.poi], week.start)]:
+        notes.append(
+            f"{patterns.named(looped)} name each other as parents, so none counts as inside another. "
+            "If they overlap, their visits count more than once."
+        )
     containing = set().union(*above.values())
     parents = {
         (ids[week.poi], week.start): week for week in weeks if (ids[week.poi], week.start) in containing

@@ -66,13 +66,22 @@ class ParentsAndPolygons:
 
     def ancestors(self, poi: str, start: int) -> list[str]:
         """The POI's parent, the parent's parent and so on. POIs that name each other contain neither."""
-        chain = [poi]
-        while parent := _in_week(self._parents, chain[-1], start):
+        chain = self._chain(poi, start)
+        return [] if poi in chain else chain
+
+    def is_own_ancestor(self, poi: str, start: int) -> bool:
+        """Whether its parents lead back to it through another POI."""
+        return poi in self._chain(poi, start)[1:]
+
+    def _chain(self, poi: str, start: int) -> list[str]:
+        """Each parent in turn, until one has none or comes up again."""
+        chain: list[str] = []
+        while parent := _in_week(self._parents, chain[-1] if chain else poi, start):
             parent = self._pois.get(parent, parent)
             if parent in chain:
-                return chain[1:] if parent != poi else []
+                break
             chain.append(parent)
-        return chain[1:]
+        return chain
 
     def polygon(self, poi: str, start: int) -> str:
         """A digest of the outline; or `SHARED` or `OWNED` if only the class is given; or "" if neither is."""

@@ -34,6 +34,7 @@ def test_pois_that_name_themselves_or_each_other_stay(read):
     pairs = [("a", "a", 1), ("b", "c", 2), ("c", "b", 3)]
     dataset = read(table(*(row(poi, visits, parent_placekey=parent) for poi, parent, visits in pairs)))
     assert received(dataset) == {"a": 1, "b": 2, "c": 3}
+    assert any(note.startswith("2 POIs") and "each other as parents" in note for note in dataset.report.notes)
 
 
 def test_a_parent_is_found_by_its_older_id_or_in_a_places_file(read):
