@@ -70,6 +70,7 @@ def show_accuracy(view: View) -> None:
         table = compare(view.study, view.hour, view.settings, progress)
     if not view.has_truth:
         draw_headline(view, tour.agreement(table))
+        widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
         widgets.chart(
             ranking(table, "cosine", "agreement with IPF (not accuracy)"),
             "Each other method's agreement with IPF",

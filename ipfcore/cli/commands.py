@@ -175,8 +175,9 @@ def run_report(arguments: argparse.Namespace) -> None:
     dataset = read_inputs(arguments)
     hour = find_hour(dataset, arguments.hour or dataset.busiest_hour)
     settings = Settings(method=arguments.method, **_settings(arguments))
+    study = Study(dataset)
     with progress_bar() as progress, atomic(arguments.out) as scratch:
-        scratch.write_text(
-            briefing(Study(dataset), hour, settings, arguments.dispersion, progress), encoding="utf-8"
-        )
+        scratch.write_text(briefing(study, hour, settings, arguments.dispersion, progress), encoding="utf-8")
+    if warning := study.estimate(hour, settings).warning:
+        note(f"Warning: {warning}")
     print(f"Wrote {arguments.out}.")

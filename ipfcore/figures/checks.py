@@ -84,6 +84,10 @@ def interval_chart(table: pd.DataFrame, noun: str) -> go.Figure:
             )
         )
     names = [f"{tick_label(row.origin, 26)} → {tick_label(row.destination, 26)}" for row in top.itertuples()]
+    if "added" in top:
+        names = [
+            f"{name} (added)" if added else name for name, added in zip(names, top["added"], strict=True)
+        ]
     return chart(
         traces,
         f"{noun}s",

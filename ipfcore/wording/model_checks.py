@@ -70,6 +70,7 @@ def structure(checks: Checks, noun: str) -> list[CheckResult]:
         )
     bound = f"{found.error_scale:.3g} without its constants and {found.error_bound:.2g} with them"
     useful = found.error_bound < found.nodes
+    added = ", and with the links that the repair added" if checks.estimate.repair else ""
     likelihood = (
         f"The part that the factors affect is {checks.log_likelihood:,.1f}, and no other factors give more."
     )
@@ -84,8 +85,9 @@ def structure(checks: Checks, noun: str) -> list[CheckResult]:
             "Error bound",
             "Informative" if useful else "Too loose to use",
             useful or None,
-            "The aggregate's Fiedler eigenvalue, which measures how well it hangs together, "
-            f"is {found.seed_fiedler:.3g}. The paper's bound on the log factors' squared error is {bound}."
+            f"Among this hour's active places{added}, the aggregate's Fiedler eigenvalue, "
+            f"which measures how well it hangs together, is {found.seed_fiedler:.3g}. "
+            f"The paper's bound on the log factors' squared error is {bound}."
             + (" Rely on the intervals instead." if not useful else ""),
         ),
         CheckResult("Log-likelihood", "At its maximum", True, likelihood),

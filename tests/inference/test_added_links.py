@@ -58,6 +58,15 @@ def test_the_command_and_the_summary_warn_once_for_all_hours(tmp_path, monkeypat
     assert capsys.readouterr().err.count(f"Warning: {summary['warning']}") == 1
 
 
+@pytest.mark.parametrize(("moved", "warnings"), [(0, 0), (20, 1)])
+def test_the_report_command_warns_too(tmp_path, monkeypatch, capsys, moved, warnings):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pairs.csv").write_text(HOME_ONLY)
+    (tmp_path / "totals.csv").write_text(totals(moved))
+    assert main(["report", "pairs.csv", "totals.csv", "--out", "report.html"]) == 0
+    assert capsys.readouterr().err.count("Warning: ") == warnings
+
+
 @pytest.fixture(scope="module")
 def thin():
     return ipfcore.load(ipfcore.Upload("patterns.csv", thin_patterns()))

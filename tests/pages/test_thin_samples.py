@@ -31,6 +31,13 @@ def test_the_pages_warn_and_sum_up_the_sets():
     assert "separate blocking sets" in said and "The 40 largest are listed" in said and len(said) < 5000
 
 
+def test_the_tours_agreement_and_the_network_checks_own_up_to_added_links():
+    app = opened(tour="4", check="network")
+    said = text(turn_to(app, "tour"))
+    assert "agree" in said and "so those flows are guesses" in said
+    assert "with the links that the repair added" in text(turn_to(app, "model_checks"))
+
+
 def test_no_page_starts_a_long_repair_unasked(convipf_runs):
     app = opened(20, repair="convipf-edges")
     said = {page: text(turn_to(app, page)) for page in PAGES}
