@@ -50,11 +50,12 @@ def finite_estimates(found: Bounds, boundary: bool) -> CheckResult:
 def structure(checks: Checks, noun: str) -> list[CheckResult]:
     """The checks that need no truth."""
     found = checks.bounds
+    added = ", counting the links that the repair added" if checks.estimate.repair else ""
     pieces = CheckResult(
         "Connected components",
         "One piece",
         True,
-        "Every active origin and destination is linked to every other, "
+        f"Every active origin and destination is linked to every other{added}, "
         "so all factors on a side can be compared.",
     )
     if found.components > 1:
@@ -66,11 +67,10 @@ def structure(checks: Checks, noun: str) -> list[CheckResult]:
             f"{amount(found.nodes_outside)} of the {amount(active)} active origins and destinations, "
             f"with {counted(found.flow_outside, noun)}, are cut off from the main piece. "
             "Their flows are determined, but their factors cannot be compared with the rest. "
-            "The figures here are for the main piece.",
+            f"The figures here are for the main piece{added}.",
         )
     bound = f"{found.error_scale:.3g} without its constants and {found.error_bound:.2g} with them"
     useful = found.error_bound < found.nodes
-    added = ", and with the links that the repair added" if checks.estimate.repair else ""
     likelihood = (
         f"The part that the factors affect is {checks.log_likelihood:,.1f}, and no other factors give more."
     )

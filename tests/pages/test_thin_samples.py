@@ -35,7 +35,7 @@ def test_the_tours_agreement_and_the_network_checks_own_up_to_added_links():
     app = opened(tour="4", check="network")
     said = text(turn_to(app, "tour"))
     assert "agree" in said and "so those flows are guesses" in said
-    assert "with the links that the repair added" in text(turn_to(app, "model_checks"))
+    assert text(turn_to(app, "model_checks")).count("counting the links that the repair added") == 2
 
 
 def test_no_page_starts_a_long_repair_unasked(convipf_runs):
