@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
 from ipfcore.readers.roles import ROLES, role_named
 from ipfcore.readers.values.block_group_ids import look_like_block_groups
+from ipfcore.readers.values.numbers import read_number
 
 ONE_SIDE = "departures or arrivals"
 """The interim role of counts by place whose headers do not say which they are."""
@@ -195,7 +197,7 @@ def _question_vague_count(fields: Fields, columns: list[Column], found: Recognit
 
 def _is_price(column: Column) -> bool:
     named = not {"fare", "cost", "price", "amount"}.isdisjoint(column.header.words)
-    return column.is_money or (named and column.kind == "number")
+    return column.is_money or (named and not column.header.has("id", "name") and column.kind != "text")
 
 
 def _numbers_the_trips(column: Column) -> bool:
@@ -207,11 +209,14 @@ def _numbers_the_trips(column: Column) -> bool:
 
 
 def _adds_up(parts: list[Column], whole: Column) -> bool:
-    """Whether the parts make the whole, to the cent, in most of the first rows."""
-    if not parts or any(c.kind != "number" or len(c.filled) != len(c.cells) for c in (*parts, whole)):
-        return False
-    rows = zip(whole.numbers, *(part.numbers for part in parts), strict=True)
-    return 2 * sum(abs(total - sum(rest)) < 0.015 for total, *rest in rows) > len(whole.cells)
+    """Whether the parts make the whole, to the cent, in most of the first rows, with either decimal mark."""
+    rows = list(zip(whole.cells, *(part.cells for part in parts), strict=False))
+
+    def agrees(row: tuple[str, ...], mark: str) -> bool:
+        total, *rest = (read_number(cell, mark) for cell in row)
+        return total > 0 and abs(total - sum(part for part in rest if math.isfinite(part))) < 0.015
+
+    return bool(parts) and any(2 * sum(agrees(row, mark) for row in rows) > len(rows) for mark in ".,")
 
 
 def _rows_are_periods(fields: Fields) -> bool:

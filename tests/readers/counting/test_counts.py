@@ -106,6 +106,7 @@ def test_the_unit_of_a_duration_can_be_given(read, length, unit, hour):
         ("date,hour,fare,tip", "2024-05-06,8,10,2", "2024-05-06,8,6,1", {"role": "trips"}),
         ("start_time,ride_id", "2024-05-06 08:00,a1", "2024-05-06 09:00,a2", {"role": "trips"}),
         ("date,fare,tip", "2024-05-06,10,2", "2024-05-06,6,1", {"columns": {"count": ""}}),
+        ("fare,tip", '"10,50","1,50"', "7,", {"columns": {"count": ""}}),
         ("trip_id", "1", "2", {"columns": {"count": ""}}),
     ],
 )
