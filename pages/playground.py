@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from ipfcore.analysis.playground import COL_NAMES, ROW_NAMES, SmallTable, edge_name
-from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
+from ipfcore.balancing.edges import Edge
 from ipfcore.balancing.fitting import fit_problem
 from ipfcore.balancing.problem import AGREEMENT, TrustedSide
 from ipfcore.balancing.repairing import repair_problem

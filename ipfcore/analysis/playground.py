@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
-from ipfcore.balancing.augmenting import Edge
+from ipfcore.balancing.edges import Edge
 from ipfcore.balancing.problem import Problem, TrustedSide, make_problem
 from ipfcore.balancing.repairing import EDGE_WEIGHT
 from ipfcore.errors import InputError

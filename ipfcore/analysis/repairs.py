@@ -7,6 +7,7 @@ import pandas as pd
 
 from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.scores import values_at
+from ipfcore.balancing.edges import edge_ends
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES, StrategyName
@@ -19,20 +20,19 @@ from ipfcore.types import Ints, Progress, silent
 _MOST_LISTED = 100
 
 
-def edge_ends(fixed: Repair) -> tuple[Ints, Ints]:
+def _added_ends(fixed: Repair) -> tuple[Ints, Ints]:
     """The rows and columns of the added edges."""
     if fixed.fill:
         rows, columns = np.nonzero(~fixed.before.problem.seed.astype(bool).toarray())
         return rows, columns
-    rows, columns = np.array(fixed.added, dtype=np.int64).reshape(-1, 2).T
-    return rows, columns
+    return edge_ends(fixed.added)
 
 
 def edges_table(study: Study, hour: int, settings: Settings) -> pd.DataFrame:
     """The edges that the hour's repair added, with their lengths and any true trips on them."""
     dataset = study.dataset
     evidence = study.evidence(hour, settings)
-    rows, columns = edge_ends(study.repair(hour, settings))
+    rows, columns = _added_ends(study.repair(hour, settings))
     table = pd.DataFrame(
         {
             "origin": dataset.origins.ids[rows],
@@ -52,7 +52,7 @@ def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int)
     estimate = study.estimate(hour, settings.with_repaired_ipf())
     fixed = study.repair(hour, settings)
     count = sum(len(each.added) for each in fixed.rounds[:rounds_done])
-    rows, columns = (ends[:count] for ends in edge_ends(fixed))
+    rows, columns = (ends[:count] for ends in _added_ends(fixed))
     flows = values_at(estimate.matrix, rows, columns)
     top = np.argsort(-flows, kind="stable")[:_MOST_LISTED]
     return pd.DataFrame(
@@ -99,7 +99,7 @@ def strategy_figures(
             if fixed.fill:
                 real = np.sum(values_at(evidence.seed, cell_rows(truth), truth.indices) == 0)
             else:
-                real = np.sum(values_at(truth, *edge_ends(fixed)) > 0)
+                real = np.sum(values_at(truth, *_added_ends(fixed)) > 0)
             row |= {
                 "real": real / (len(fixed.added) or 1),
                 "cosine": score_hour(study, hour, settings).cosine,
@@ -115,6 +115,6 @@ def _mean_length(evidence: Evidence, fixed: Repair) -> float:
         km = evidence.distances()
         km[cell_rows(evidence.seed), evidence.seed.indices] = np.nan
     else:
-        km = evidence.distances(*edge_ends(fixed))
+        km = evidence.distances(*_added_ends(fixed))
     known = np.isfinite(km)
     return float(km.sum(where=known) / known.sum()) if known.any() else np.nan

@@ -23,7 +23,6 @@ _SHORT_SEARCH = 200  # cells
 _SMALL_SPARE = 2.0**-27  # of the total: twice the unit of a maximum flow's first pass
 _FEW_NEEDLESS = 1e-3  # so small a share of needless edges is not worth a search of the whole seed
 T = TypeVar("T")
-Edge = tuple[int, int]
 SearchTree = dict[int, tuple[int, int] | None]
 """For each node that a search reached: the node before it, and the one on the other side between the two."""
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.augmenting import Edge, Network
+from ipfcore.balancing.augmenting import Network
+from ipfcore.balancing.edges import Edge, edge_matrix
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.knapsack import cheapest_cover, first_covering
 from ipfcore.balancing.residual import Residual
@@ -83,10 +84,8 @@ class ConvIpf:
         columns = others[
             cheapest_cover(vectors.columns[block.columns[others]], block.col_totals[others], gap)
         ]
-        at = np.full(len(columns), block.rows[row]), block.columns[columns]
-        self._seed = self._seed + sparse.csr_array(
-            (np.full(len(columns), self._weight), at), shape=self._seed.shape
-        )
+        edges = [(block.rows[row], column) for column in block.columns[columns]]
+        self._seed = self._seed + edge_matrix(edges, self._seed.shape, self._weight)
         return row, columns
 
 

@@ -11,7 +11,8 @@ from itertools import chain
 import numpy as np
 from scipy.spatial import KDTree
 
-from ipfcore.balancing.augmenting import Edge, Network, Side
+from ipfcore.balancing.augmenting import Network, Side
+from ipfcore.balancing.edges import Edge
 from ipfcore.balancing.residual import Residual
 from ipfcore.types import Floats, Ints, Mask, Progress
 

@@ -1,6 +1,7 @@
 """Drops added edges whose flow can go another way."""
 
-from ipfcore.balancing.augmenting import Edge, Network, Side
+from ipfcore.balancing.augmenting import Network, Side
+from ipfcore.balancing.edges import Edge
 from ipfcore.types import Progress
 
 

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import sparse
 
-from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis
+from ipfcore.balancing.edges import Edge, edge_matrix
 from ipfcore.balancing.residual import Residual
 from ipfcore.types import Ints
 
@@ -71,12 +70,6 @@ class RoundLog:
                 changes = self._nothing
             stored = _Members(self._base, changes)
         self.rounds.append(Round(gap, added, shortfall, stored))
-
-
-def edge_matrix(edges: Sequence[Edge] | Ints, shape: tuple[int, int], weight: float) -> sparse.csr_array:
-    """A table with this weight on each edge."""
-    rows, columns = np.asarray(edges, dtype=np.int32).reshape(-1, 2).T
-    return sparse.csr_array((np.full(len(rows), weight), (rows, columns)), shape=shape)
 
 
 def replay_rounds(before: Diagnosis, added: Sequence[Edge]) -> tuple[Round, ...]:

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.arguments import lists_keywords, require_numbers
-from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
+from ipfcore.balancing.edges import Edge, edge_ends, edge_matrix
 from ipfcore.balancing.fitting import Fit, fit_diagnosed, fit_positive
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.long_repairs import announce, predict_long_repair
@@ -29,7 +29,7 @@ from ipfcore.balancing.problem import (
     with_values,
 )
 from ipfcore.balancing.pruning import needed_edges
-from ipfcore.balancing.repair_rounds import Round, RoundLog, edge_matrix, replay_rounds
+from ipfcore.balancing.repair_rounds import Round, RoundLog, replay_rounds
 from ipfcore.balancing.residual import Residual
 from ipfcore.balancing.spectrum import eigenvalue_change, leading_triplet
 from ipfcore.balancing.strategies import StrategyName, get_strategy
@@ -284,5 +284,5 @@ def _run_convipf(
 
 def _to_problem_positions(block: Block, edges: list[Edge]) -> list[Edge]:
     """A block's edges in the whole problem's positions."""
-    rows, columns = np.array(edges, dtype=np.int64).reshape(-1, 2).T
+    rows, columns = edge_ends(edges)
     return list(zip(block.rows[rows].tolist(), block.columns[columns].tolist(), strict=True))

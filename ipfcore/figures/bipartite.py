@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ipfcore.analysis.playground import COL_NAMES, ROW_NAMES, edge_name
-from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import Diagnosis
+from ipfcore.balancing.edges import Edge
 from ipfcore.balancing.problem import Problem
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, markers

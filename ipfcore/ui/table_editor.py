@@ -5,7 +5,7 @@ import re
 import streamlit as st
 
 from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, PRESETS, ROW_NAMES, SmallTable, edge_name
-from ipfcore.balancing.augmenting import Edge
+from ipfcore.balancing.edges import Edge
 from ipfcore.ui import state
 from ipfcore.wording.playground import PRESET_NOTES
 

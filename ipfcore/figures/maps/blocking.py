@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipfcore.balancing.augmenting import Edge
 from ipfcore.balancing.diagnosis import BlockingSet
+from ipfcore.balancing.edges import Edge, edge_ends
 from ipfcore.balancing.problem import Problem, cell_rows, submatrix
 from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.dataset import Dataset
@@ -64,7 +64,7 @@ def _highlighted(dataset: Dataset, legend: str, colour: str, shape: Shape, membe
 
 def _links(dataset: Dataset, legend: str, edges: Sequence[Edge], width: float = 1.5) -> Lines:
     """Lines of one width for cells of the seed, in the aggregate's style."""
-    rows, columns = np.array(edges, dtype=np.int64).reshape(-1, 2).T
+    rows, columns = edge_ends(edges)
     ends = columns + dataset.destination_offset
     labels = dataset.places.labels
     tips = [f"{labels[start]} → {labels[end]}\n{legend}" for start, end in zip(rows, ends, strict=True)]

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from ipfcore.balancing.augmenting import Edge
+from ipfcore.balancing.edges import Edge
 from ipfcore.datasets.places import Places
 from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.types import Floats, Ints
