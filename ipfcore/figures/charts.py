@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from ipfcore.formatting import shortened
 from ipfcore.types import Floats
 
 PlotlyOptions = dict[str, object]
@@ -24,7 +25,7 @@ def escaped(text: str) -> str:
 
 def tick_label(text: str, length: int = _LONGEST_NAME) -> str:
     """Users' text, cut to `length` characters and escaped."""
-    return escaped(text if len(text) <= length else text[: length - 1].rstrip() + "…")
+    return escaped(shortened(text, length))
 
 
 def chart(

@@ -11,6 +11,7 @@ import numpy as np
 from ipfcore.balancing.edges import Edge
 from ipfcore.datasets.places import Places
 from ipfcore.figures.maps.viewport import Viewport
+from ipfcore.formatting import shortened
 from ipfcore.types import Floats, Ints
 
 Shape = Literal["circle", "square", "diamond", "up", "down"]
@@ -143,8 +144,7 @@ class Scene:
         for at in self.named:
             if len(placed) == most or not self.places.located[at]:
                 continue
-            name = self.places.labels[at]
-            text = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1].rstrip() + "…"
+            text = shortened(self.places.labels[at], _LONGEST_LABEL)
             centre = self.points[at] * scale
             reach = 3.6 * len(text) + 8
             if all(

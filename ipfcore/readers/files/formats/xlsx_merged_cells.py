@@ -3,6 +3,7 @@
 from bisect import bisect_left
 
 from ipfcore.readers.files.formats.xlsx_markup import Cell, Range
+from ipfcore.readers.files.table import with_width
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.values.kinds import kind_of
 
@@ -49,7 +50,7 @@ def continues_header(grid: Grid, upper: int, lower: int, merged: list[Range]) ->
 def join_header(grid: Grid, upper: int, lower: int, merged: list[Range]) -> None:
     """Move the upper row's words into the lower one. A caption that the labels do not need stays above."""
     width = max(len(grid[upper]), len(grid[lower]))
-    above, below = (grid[row] + [""] * (width - len(grid[row])) for row in (upper, lower))
+    above, below = (with_width(grid[row], width) for row in (upper, lower))
     spans = {each.columns[0]: each.columns for each in merged if upper in each.rows}
     joined = list(below)
     for first in sorted(_filled(above)):
