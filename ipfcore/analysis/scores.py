@@ -105,10 +105,15 @@ def _with_rows(given: object, name: str) -> Labelled:
 
 def _without_rounding_errors(values: Floats | sparse.sparray) -> Floats | sparse.sparray:
     """Negative cells become zero if all are within rounding of it. Otherwise they stay, to be refused."""
-    cells = values if isinstance(values, np.ndarray) else values.tocoo(copy=False).data
+    cells = values if isinstance(values, np.ndarray) else _stored_cells(values)
     if cells.dtype.kind != "f" or not -_ROUNDING * cells.max(initial=0) <= cells.min(initial=0) < 0:
         return values
     return np.maximum(values, 0) if isinstance(values, np.ndarray) else values.tocsr(copy=True).maximum(0)
+
+
+def _stored_cells(table: sparse.sparray) -> Floats:
+    """Estimates are CSR, and converting one would build a row number for every cell."""
+    return table.data if table.format == "csr" else table.tocoo(copy=False).data
 
 
 def trip_lengths(dataset: Dataset, flows: sparse.csr_array) -> tuple[Floats, Floats]:

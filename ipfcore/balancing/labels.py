@@ -93,9 +93,10 @@ def align(labels: Labels, wanted: Labels, rules: MatchRules) -> Ints | slice:
     own = _keys(labels, _level_order(labels, wanted, rules))
     other = _keys(wanted)
     if not rules.strict:
+        if own == other:
+            return slice(None)
         numbered = _is_default(labels) or _is_default(wanted)
-        reads_the_same = list(map(str, own)) == list(map(str, other))
-        if own == other or ((numbered or reads_the_same) and set(own).isdisjoint(other)):
+        if set(own).isdisjoint(other) and (numbered or list(map(str, own)) == list(map(str, other))):
             return slice(None)
     for keys, where in (
         (other, f"{rules.side} labels of {rules.source}"),

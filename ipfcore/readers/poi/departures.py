@@ -115,7 +115,7 @@ def hourly_departures(
             last = counting
             ever |= local
             always &= local | (sizes == 0)
-        parts = sizes * out if (sizes * out).any() else sizes
+        parts = away if (away := sizes * out).any() else sizes
         sending = np.flatnonzero(parts)
         offsets[row + 1] = offsets[row] + len(sending)
         run = slice(offsets[row], offsets[row + 1])
