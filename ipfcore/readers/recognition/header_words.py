@@ -50,8 +50,9 @@ _WORDS_BY_MEANING = {
     "usd eur gbp cad aud chf jpy cny inr krw brl mxn sek nok dkk pln dollar dollars euro euros cents pounds "
     "pence yen rupees pesos importe precio tarifa costo coste monto pagado ingresos prix montant tarif cout "
     "recette recettes preis betrag umsatz kosten einnahmen entgelt prezzo importo preco receita",
-    "other": "bike bicycle vehicle user member distance miles km cost fare price amount delay age birth "
+    "other": "bike bicycle vehicle user member distance miles km delay age birth "
     "gender speed capacity passenger rate type index unnamed",
+    "other price": "cost fare price amount",
     "filler": "per trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
     "complex short wgs geo point coord gps transit",
 }

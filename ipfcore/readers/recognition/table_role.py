@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from dataclasses import dataclass, field
 
@@ -12,11 +11,11 @@ from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
 from ipfcore.readers.recognition.columns import Column, Fields, guess_fields, place_fields
+from ipfcore.readers.recognition.fare_signs import adds_up, is_price, numbers_the_trips
 from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
 from ipfcore.readers.roles import ROLES, role_named
 from ipfcore.readers.values.block_group_ids import look_like_block_groups
-from ipfcore.readers.values.numbers import read_number
 
 ONE_SIDE = "departures or arrivals"
 """The interim role of counts by place whose headers do not say which they are."""
@@ -177,8 +176,8 @@ def _question_vague_count(fields: Fields, columns: list[Column], found: Recognit
     by_period = time and {"hour", "hr", "hod", "stunde", "period", "interval"} & set(time.header.words)
     beside_a_start = found.role == "hourly-flows" and time and not by_period
     others = [column for column in columns if column not in fields.values()]
-    prices = [column for column in others if _is_price(column)]
-    is_doubtful = "origin" in fields and (any(map(_numbers_the_trips, others)) or _adds_up(prices, count))
+    prices = [column for column in others if is_price(column)]
+    is_doubtful = "origin" in fields and (any(map(numbers_the_trips, others)) or adds_up(prices, count))
     if time and beside_a_start:
         has_cents = any(re.search(r"[.,]\d\d$", text) for text in count.filled)
         by_chance = off_the_hour and len(time.filled) < _ROWS_TO_SHOW_PERIODS
@@ -193,30 +192,6 @@ def _question_vague_count(fields: Fields, columns: list[Column], found: Recognit
         )
     elif fractions or of_one_trip or count.header.unknown or prices or off_the_hour or beside_a_start:
         found.notes.append(f"the column '{count.name}' was taken as the count.")
-
-
-def _is_price(column: Column) -> bool:
-    named = not {"fare", "cost", "price", "amount"}.isdisjoint(column.header.words)
-    return column.is_money or (named and not column.header.has("id", "name") and column.kind != "text")
-
-
-def _numbers_the_trips(column: Column) -> bool:
-    """Whether it is headed like "trip id" or "ride number", and no two rows share a value."""
-    of_trip = not {"trip", "ride", "rental", "journey", "booking", "transaction"}.isdisjoint(
-        column.header.words
-    )
-    return of_trip and column.header.has("id") and bool(column.filled) and column.is_unique
-
-
-def _adds_up(parts: list[Column], whole: Column) -> bool:
-    """Whether the parts make the whole, to the cent, in most of the first rows, with either decimal mark."""
-    rows = list(zip(whole.cells, *(part.cells for part in parts), strict=False))
-
-    def agrees(row: tuple[str, ...], mark: str) -> bool:
-        total, *rest = (read_number(cell, mark) for cell in row)
-        return total > 0 and abs(total - sum(part for part in rest if math.isfinite(part))) < 0.015
-
-    return bool(parts) and any(2 * sum(agrees(row, mark) for row in rows) > len(rows) for mark in ".,")
 
 
 def _rows_are_periods(fields: Fields) -> bool:
