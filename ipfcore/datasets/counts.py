@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ipfcore.types import Floats, Ints
+
+Side = Literal["departures", "arrivals"]
+SIDES: tuple[Side, Side] = ("departures", "arrivals")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +93,12 @@ class Totals:
     hours: Ints
     departures: sparse.csr_array
     arrivals: sparse.csr_array
+    given: tuple[Side, ...] = SIDES
+    """The sides that were counted. With one, the other is all zeros; with none, both are the sums of an
+    aggregate."""
+    unknown_departures: sparse.csr_array | None = None
+    """True for each hour and place whose count was blank, in whole or in part. None if there are none."""
+    unknown_arrivals: sparse.csr_array | None = None
 
     def at(self, hour: int) -> tuple[Floats, Floats]:
         """One hour's departures and arrivals: zeros if the hour is not listed."""
@@ -108,3 +118,16 @@ class Totals:
     def volumes(self) -> Floats:
         """How busy each hour is: the larger of its departures and its arrivals."""
         return np.maximum(self.departures.sum(axis=1), self.arrivals.sum(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class FineTotals:
+    """The totals as they were counted, in intervals shorter than an hour. They add up to the hourly ones."""
+
+    minutes: int
+    """The length of an interval, which divides 60."""
+    starts: Ints
+    """The sorted intervals that have counts, each as 60 times its hour plus its first minute."""
+    departures: sparse.csr_array
+    """Intervals by origins."""
+    arrivals: sparse.csr_array

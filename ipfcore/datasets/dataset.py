@@ -9,9 +9,11 @@ from typing import TypedDict
 import numpy as np
 
 from ipfcore.arguments import require_type
-from ipfcore.datasets.counts import PairCounts, Totals
+from ipfcore.datasets.counts import FineTotals, PairCounts, Totals
 from ipfcore.datasets.hours import day_start, hour_code, hour_label
-from ipfcore.datasets.places import Places
+from ipfcore.datasets.periods import Period
+from ipfcore.datasets.places import Outline, Places
+from ipfcore.datasets.routes import Route
 from ipfcore.types import Floats, Ints
 
 _STRAY_GAP_DAYS = 7
@@ -45,6 +47,31 @@ class FileRecord:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """Alternatives in the files, such as kinds of day, and which of them were read."""
+
+    column: str
+    """A header, or "sheet" or "file"."""
+    values: tuple[str, ...]
+    chosen: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Unmatched:
+    """A place that one kind of file has and another seems to lack."""
+
+    name: str
+    found_in: str
+    """One of "counts" and "flows"."""
+    missing_from: str
+    """One of "counts", "flows" and "places"."""
+    share: float
+    """The part of the trips in `found_in` that start or end there."""
+    likely: tuple[str, ...] = ()
+    """Names in `missing_from` that may be the same place, the likeliest first."""
+
+
+@dataclass(frozen=True)
 class Report:
     """What was read. `rows` = rows kept + the sum of `dropped`; tables that only describe places add none."""
 
@@ -52,6 +79,8 @@ class Report:
     dropped: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     files: tuple[FileRecord, ...] = ()
+    choices: tuple[Choice, ...] = ()
+    unmatched: tuple[Unmatched, ...] = ()
 
 
 class DatasetSummary(TypedDict):
@@ -82,8 +111,8 @@ class DatasetSummary(TypedDict):
 class Dataset:
     """Origins, destinations, hourly totals, what aggregates are made from and, if known, the true flows.
 
-    `destinations is origins` when one set of places plays both parts. At least one of `truth` and
-    `aggregate` is given.
+    `destinations is origins` when one set of places plays both parts. With counts alone, there is
+    neither `truth` nor `aggregate`.
     """
 
     name: str
@@ -104,6 +133,16 @@ class Dataset:
     credit: str = ""
     """Where the data comes from."""
     report: Report = field(default_factory=Report)
+    undated: bool = False
+    """A typical day with no date, held as hours 0 to 23."""
+    periods: tuple[Period, ...] = ()
+    """Named periods in place of clock hours. A day's period `k` is held as its hour `k`."""
+    fine: FineTotals | None = None
+    interpolated: bool = False
+    """Some counts were read less often than hourly, and were spread evenly over their hours."""
+    routes: tuple[Route, ...] = ()
+    outlines: dict[str, Outline] = field(default_factory=dict)
+    """By id, for the places that are zones."""
 
     @property
     def shape(self) -> tuple[int, int]:

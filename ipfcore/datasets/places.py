@@ -15,6 +15,9 @@ from ipfcore.types import Floats, Ints, Mask
 
 EARTH_RADIUS_KM = 6371.0088
 
+Outline = tuple[tuple[Floats, ...], ...]
+"""A zone's polygons. Each is its outer ring and then any holes, as rows of longitude and latitude."""
+
 
 @dataclass(frozen=True, eq=False)
 class Places:
