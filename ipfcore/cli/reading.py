@@ -1,17 +1,18 @@
 """The flags that say what to read and how, shared by every command that takes files."""
 
 import argparse
+import shlex
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import InputError
 from ipfcore.examples import EXAMPLES, example
 from ipfcore.readers import ROLES, FileOptions, load
-from ipfcore.readers.options import DURATION_UNITS
+from ipfcore.readers.options import DURATION_UNITS, LayoutName, Readings, values_of
 
 
 class _Flag(NamedTuple):
@@ -43,6 +44,9 @@ _FLAGS = {
         "what to do with a place or hour that equals the sum of the others",
         _as_typed(["drop", "keep"]),
     ),
+    "--layout": _Flag("layout", "what the columns of counts are", _as_typed(get_args(LayoutName))),
+    "--readings": _Flag("readings", "what the numbers are", _as_typed(get_args(Readings))),
+    "--directions": _Flag("directions", "the file's own words for entry and exit, as IN,OUT"),
 }
 
 
@@ -58,6 +62,16 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--column", action="append", default=[], metavar="FIELD=HEADER", help="the column that holds a field"
     )
+    group.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="read only these rows, or with sheet=NAME this sheet; repeatable",
+    )
+    group.add_argument(
+        "--match", action="append", default=[], metavar="NAME=OTHER", help="two names for one place; repeatable"
+    )
     for flag, (field, purpose, values) in _FLAGS.items():
         help_text = f"{purpose}: {', '.join(values)}" if values else purpose
         group.add_argument(flag, dest=field, action="append", default=[], metavar="VALUE", help=help_text)
@@ -71,14 +85,45 @@ def _file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
             file, _, value = given.rpartition(":")
             if values and value not in values:
                 raise InputError(f"{flag} takes {', '.join(values)}, not '{value}'.")
+            value = tuple(map(str.strip, value.split(","))) if field == "directions" else value
             by_file[file or "*"][field] = values[value] if values else value
     for given in arguments.column:
-        left, equals, header = given.partition("=")
-        if not equals:
-            raise InputError(f"--column takes FIELD=HEADER, such as origin=from_id, not '{given}'.")
+        left, header = _halves(given, "--column takes FIELD=HEADER, such as origin=from_id")
         file, _, field = left.rpartition(":")
         by_file[file or "*"].setdefault("columns", {})[field] = header
+    for given in arguments.where:
+        left, value = _halves(given, "--where takes COLUMN=VALUE, such as DAY_TYPE=WEEKDAY")
+        file, _, column = left.rpartition(":")
+        if not any(Path(each).name in file for each in arguments.files):  # the colon is the header's own
+            file, column = "", left
+        by_file[file or "*"].setdefault("where", {}).setdefault(column, []).append(value)
+    for given in arguments.match:
+        name, other = _halves(given, "--match takes NAME=OTHER, two names for one place")
+        by_file["*"].setdefault("matches", {})[name] = other
     return {file: FileOptions(**fields) for file, fields in by_file.items()}
+
+
+def _halves(given: str, usage: str) -> tuple[str, str]:
+    left, equals, right = given.partition("=")
+    if not equals:
+        raise InputError(f"{usage}, not '{given}'.")
+    return left, right
+
+
+def as_flags(options: Mapping[str, FileOptions]) -> list[str]:
+    """The reading flags that give these options, each quoted for a shell."""
+    flags = []
+    for file, own in options.items():
+        prefix = "" if file == "*" else f"{file}:"
+        for flag, (field, _, values) in _FLAGS.items():
+            if value := getattr(own, field):
+                typed = next(text for text in values if values[text] == value) if values else value
+                flags.append((flag, prefix + (",".join(typed) if field == "directions" else typed)))
+        flags += [("--column", f"{prefix}{field}={header}") for field, header in own.columns.items()]
+        for column, chosen in own.where.items():
+            flags += [("--where", f"{prefix}{column}={value}") for value in values_of(chosen)]
+        flags += [("--match", f"{name}={other}") for name, other in own.matches.items()]
+    return [f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}" for flag, value in flags]
 
 
 def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:

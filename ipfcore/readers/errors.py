@@ -3,16 +3,24 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ipfcore.datasets.dataset import Choice, Unmatched
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
 
 
 class AmbiguousError(InputError):
-    """An option would settle it. `problem` is the message without its closing hint about flags."""
+    """An option would settle it. `problem` is the message without its closing hint about flags.
 
-    def __init__(self, problem: str, hint: str = "") -> None:
+    `choice` holds the alternatives if `where` would settle it, and `unmatched` the names if `matches` would.
+    """
+
+    def __init__(
+        self, problem: str, hint: str = "", choice: Choice | None = None, unmatched: tuple[Unmatched, ...] = ()
+    ) -> None:
         super().__init__(f"{problem} {hint}".strip())
         self.problem = problem
+        self.choice = choice
+        self.unmatched = unmatched
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError, warn
 from ipfcore.formatting import counted, listed
+from ipfcore.readers.alternatives.tables import choose, require_no_alternatives
 from ipfcore.readers.counting.assemble import assemble, collect_counts
 from ipfcore.readers.errors import AmbiguousError, as_input_error
 from ipfcore.readers.files.containers import File, digest, given_name
@@ -94,7 +95,10 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
         if inputs.saved:
             return _reopened(inputs, options)
         notes = [f"Skipped {_listed_briefly(inputs.skipped)}: not a table."] if inputs.skipped else []
+        with as_input_error(listed(dict.fromkeys(map(given_name, inputs.files)))):
+            choices = choose(inputs.readers)
         readers = _without_repeats(_usable(inputs, notes), notes)
+        require_no_alternatives(readers)
         _share_progress(readers, progress)
         with as_input_error(listed(dict.fromkeys(given_name(reader.file) for reader in readers))):
             collector = (
@@ -111,7 +115,7 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
                 dataset = assemble_pois(name, readers, notes)
         report = _report(readers, [digests[reader.file].result() for reader in readers], notes)
     progress(1.0, "Read the files")
-    return replace(dataset, report=report)
+    return replace(dataset, report=replace(report, choices=tuple(choices), unmatched=dataset.report.unmatched))
 
 
 def _reopened(inputs: InputTables, options: Options) -> Dataset:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import zoneinfo
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -19,6 +19,8 @@ DecimalMark = Literal[".", ","]
 MatrixRows = Literal["origins", "destinations"]
 DurationUnit = Literal["milliseconds", "seconds", "minutes", "hours"]
 SumRows = Literal["drop", "keep"]
+LayoutName = Literal["rows", "time-columns", "place-columns"]
+Readings = Literal["counts", "running-totals"]
 
 DURATION_UNITS: tuple[DurationUnit, ...] = get_args(DurationUnit)
 
@@ -60,6 +62,21 @@ class FileOptions:
     """For durations such as 12:30, the unit of the first part."""
     sum_rows: SumRows | None = None
     """What to do with a place or hour whose counts equal the sum of the others."""
+    where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    """Header, "sheet" or "file" to the value whose rows are read. Several values, or "*", are added up."""
+    layout: LayoutName | None = None
+    """What the columns of counts are. With "rows", the table is read as it stands."""
+    directions: tuple[str, str] | None = None
+    """The file's words for entry and for exit, in its headers, cells or names."""
+    readings: Readings | None = None
+    """Whether the numbers are counts for each period, or a counter's running totals."""
+    matches: Mapping[str, str] = field(default_factory=dict)
+    """Names or ids that stand for one place: the first is replaced by the second, in every file."""
+
+
+def values_of(chosen: str | Sequence[str]) -> tuple[str, ...]:
+    """One entry of `FileOptions.where` as texts."""
+    return tuple(map(str, chosen)) if isinstance(chosen, list | tuple | set) else (str(chosen),)
 
 
 class OptionsByTable:
@@ -84,7 +101,8 @@ class OptionsByTable:
             self._unused_names.discard(alias)
             entry = self._named[alias]
             changes = {key: value for key, value in vars(entry).items() if value is not None}
-            changes["columns"] = {**merged.columns, **entry.columns}
+            for name in ("columns", "where", "matches"):
+                changes[name] = {**getattr(merged, name), **getattr(entry, name)}
             merged = replace(merged, **changes)
         return merged
 
@@ -102,6 +120,11 @@ class OptionsByTable:
 def _check(options: FileOptions) -> None:
     """Refuse a value that is not among its field's choices, or an unknown encoding or time zone."""
     require_type(options, FileOptions, 'Make one as in ipfcore.FileOptions(role="trips").')
+    require_type(options.where, Mapping, 'Give `where` as in {"DAY_TYPE": "WEEKDAY"}.')
+    require_type(options.matches, Mapping, 'Give `matches` as in {"Bank / Monument": "Bank"}.')
+    words = options.directions
+    if words is not None and (isinstance(words, str) or len(set(filter(None, words))) != 2):
+        raise InputError("The directions are two different words: the one for entry, then the one for exit.")
     allowed: list[tuple[str, str | None, Iterable[str]]] = [
         ("role", options.role, get_args(RoleName)),
         ("date order", options.date_order, get_args(DateOrder)),
@@ -109,6 +132,8 @@ def _check(options: FileOptions) -> None:
         ("meaning for matrix rows", options.rows, get_args(MatrixRows)),
         ("unit for durations", options.duration_unit, DURATION_UNITS),
         ("choice for rows of sums", options.sum_rows, get_args(SumRows)),
+        ("layout", options.layout, get_args(LayoutName)),
+        ("kind of reading", options.readings, get_args(Readings)),
         *(("field", name, FIELDS) for name in options.columns),
     ]
     for what, value, choices in allowed:

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from ipfcore.errors import InputError
+from ipfcore.readers.alternatives.rows import Selection, only, rows_wanted
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.table import Batch, Member, Table
 from ipfcore.readers.values import dates, numbers
@@ -37,11 +38,16 @@ class TableReader:
     file: Member
     options: FileOptions
     recognition: Recognition
+    sheet: str = ""
+    selection: Selection = field(default_factory=dict)
+    """The columns of this table that `where` names."""
     progress: Progress = silent
     rows: int = 0
     dropped: dict[str, int] = field(default_factory=dict)
     first_dropped: dict[str, int] = field(default_factory=dict)
     """The first line dropped for each reason."""
+    _rows_gone: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """For a table that was made long, how many of each line's rows were dropped."""
     _order: str | None = None
     _mark: str | None = None
     _sought_mark: bool = False
@@ -63,24 +69,35 @@ class TableReader:
         return name in self.columns
 
     def batches(self, drop_ragged: bool = False, extra: Sequence[str] = ()) -> Iterator[Batch]:
-        """Every row. One with the wrong number of cells is refused, or if `drop_ragged` dropped.
+        """Every row that `where` chooses. One with the wrong number of cells is refused, or if `drop_ragged` dropped.
 
         The columns are those of the fields, and any `extra` headers.
         """
         self.rows = 0
         self.table.types = self._plain_types()
-        for batch in self.table.batches(list(dict.fromkeys([*self.columns.values(), *extra]))):
+        for batch in self.table.batches(list(dict.fromkeys([*self.columns.values(), *extra, *self.selection]))):
             if batch.ragged and not drop_ragged:
                 raise InputError(
                     f"{self.table.at(batch.ragged[0])}: "
                     f"this row does not have the header's {len(self.table.headers)} cells."
                 )
-            self.rows += len(batch.lines) + len(batch.ragged)
+            self.rows += len(batch.lines) // self.table.rows_per_line + len(batch.ragged)
             if batch.ragged:
                 self.drop_lines(RAGGED, len(batch.ragged), batch.ragged[0])
-            if batch.lines:
+            if self.selection:
+                kept = np.ones(len(batch.lines), bool)
+                for header, wanted in self.selection.items():
+                    self.drop(batch, kept, ~rows_wanted(batch, header, wanted), f"another {header}")
+                batch = only(batch, kept)
+            if len(batch.lines):
                 yield batch
             self.progress(batch.done, f"Reading {self.name}")
+
+    def chosen_batches(self, headers: Sequence[str]) -> Iterator[Batch]:
+        """The same rows under these headers, in a separate pass that keeps no count of them."""
+        for batch in self.table.batches(list(dict.fromkeys([*headers, *self.selection]))):
+            wanted = [rows_wanted(batch, header, values) for header, values in self.selection.items()]
+            yield only(batch, np.logical_and.reduce(wanted)) if wanted else batch
 
     def _plain_types(self) -> dict[str, pa.DataType]:
         """The times and coordinates whose first rows need no interpreting."""
@@ -96,8 +113,17 @@ class TableReader:
     def drop(self, batch: Batch, kept: Mask, rows: Mask, reason: str) -> None:
         """Take `rows` out of `kept`, counting those not dropped already."""
         if len(newly := np.flatnonzero(kept & rows)):
-            self.drop_lines(reason, len(newly), batch.lines[newly[0]])
+            self.drop_rows(reason, batch.line_numbers()[newly])
             kept[newly] = False
+
+    def drop_rows(self, reason: str, lines: Ints) -> None:
+        """Count rows as dropped. A line of a wide table is dropped once all the rows made from it are."""
+        if self.table.rows_per_line > 1:
+            gone = np.bincount(lines, minlength=len(self._rows_gone))
+            self._rows_gone = np.pad(self._rows_gone, (0, len(gone) - len(self._rows_gone))) + gone
+            lines = np.flatnonzero((gone > 0) & (self._rows_gone == self.table.rows_per_line))
+        if len(lines):
+            self.drop_lines(reason, len(lines), int(lines[0]))
 
     def drop_lines(self, reason: str, count: int, first_line: int) -> None:
         self.dropped[reason] = self.dropped.get(reason, 0) + count
@@ -109,12 +135,16 @@ class TableReader:
     def text(self, batch: Batch, name: str, row: int) -> str:
         return as_text(self.cells(batch, name).slice(row, 1))[0].as_py()[:60]
 
+    def heading(self, batch: Batch, header: str, row: int) -> str:
+        """The header under which a cell stands in the file."""
+        return self.table.heading(header, row if batch.positions is None else int(batch.positions[row]))
+
     def refuse(self, batch: Batch, name: str, rows: Mask, fault: str) -> None:
         """Raise for the first of `rows`, if there is one."""
         if rows.any():
             row = int(np.argmax(rows))
             where = self.table.at(batch.lines[row])
-            header = self.columns[name]
+            header = self.heading(batch, self.columns[name], row)
             raise InputError(f"{where}: '{self.text(batch, name, row)}' under '{header}' {fault}.")
 
     def numbers(self, batch: Batch, name: str) -> Floats:

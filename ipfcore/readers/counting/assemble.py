@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
+from scipy import sparse
 
-from ipfcore.datasets.counts import Totals
-from ipfcore.datasets.dataset import Dataset, Words
-from ipfcore.datasets.places import Places
+from ipfcore.datasets.counts import SIDES, PairCounts, Totals
+from ipfcore.datasets.dataset import Dataset, Report, Words
+from ipfcore.datasets.routes import Route
 from ipfcore.errors import InputError
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.readers.counting.count_collector import CountCollector
+from ipfcore.readers.counting.joined_places import JoinedPlaces, OrderedPlaces
+from ipfcore.readers.counting.row_hours import TimeKind
 from ipfcore.readers.places.id_column import match_id_column
-from ipfcore.readers.places.id_merging import merged_codes
-from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
+from ipfcore.readers.places.place_lookup import PlaceLookup
+from ipfcore.readers.places.unmatched import unmatched_notes, worth_keeping
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.sum_rows.decision import count_without_sums
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.types import Ints, Mask
+
+_MATRIX_TARGETS = ("row sums", "column sums")
+_NO_TIME = TimeKind(0, False)
 
 
 def collect_counts(readers: list[TableReader]) -> CountCollector:
     """Read every table of flows or totals."""
-    collector = CountCollector()
+    collector = CountCollector(readers)
     for reader in readers:
         if read := role_named(reader.role).read:
             read(reader, collector)
@@ -33,39 +36,29 @@ def collect_counts(readers: list[TableReader]) -> CountCollector:
 
 def assemble(name: str, readers: list[TableReader], collector: CountCollector, notes: list[str]) -> Dataset:
     """One data set from the counts. Totals that were not given are the sums of the flows."""
-    places, scattered = collector.places.finish()
+    found = collector.places.finish()
     for reader in in_family(readers, "places"):
-        match_id_column(reader, places.ids)
+        match_id_column(reader, found[0].ids)
     lookup = PlaceLookup(reader for reader in readers if role_named(reader.role).lists_places)
-    if collector.deferred and in_family(readers, "flows"):
-        count_without_sums(collector.deferred, places, collector.used(), lookup)
-    _require_flows(readers, collector, lookup)
-    places, target = _described_places(places, scattered, collector, lookup, notes)
-    sides = _origins_and_destinations(readers, collector, places, target, notes)
-    (origins, rows), (destinations, columns) = sides
-    shape = len(origins), len(destinations)
+    count_without_sums(collector.deferred, found[0], collector.used(), lookup)
+    _require_counts(readers, collector, lookup)
+    joined = JoinedPlaces(readers, collector, found, lookup, notes)
+    unmatched = joined.unmatched()
+    notes += unmatched_notes(unmatched)
+    sides = origins, destinations = joined.sides()
 
-    given = _given_totals(collector, readers)
-    timeless = _span(collector, *given) == 0 if given else "truth" not in collector.counts
-    truth = aggregate = None
-    if "truth" in collector.counts and not timeless:
-        truth = collector.counts["truth"].pairs(rows, columns, shape, 1)
-    if "aggregate" in collector.counts or timeless:
-        kind = "aggregate" if "aggregate" in collector.counts else "truth"
-        span = 0 if timeless else _span(collector, kind)
-        aggregate = collector.counts[kind].pairs(rows, columns, shape, span)
+    given = _given_kinds(collector, readers, notes)
+    time = _time_kind(collector, *given or ["truth"]) if given or "truth" in collector.counts else _NO_TIME
+    truth, aggregate = _flows(collector, time, sides, notes)
     if given:
-        departures, arrivals = (collector.counts[kind] for kind in given)
-        hours = np.array(sorted(departures.hours | arrivals.hours), np.int64)
-        totals = Totals(
-            hours, departures.by_place(hours, rows, shape[0]), arrivals.by_place(hours, columns, shape[1])
-        )
-        notes += _disagreement(totals)
+        totals = _given_totals(collector, given, sides)
+        notes += _disagreement(totals, "period" if time.is_named else "hour")
     else:
         flows = truth or aggregate
         assert flows is not None
-        totals = flows.totals()
-    if timeless and not given:
+        own = flows.totals()
+        totals = Totals(own.hours, own.departures, own.arrivals, SIDES if truth else ())
+    if not time.span and not given:
         notes.append(
             "Only an aggregate was given, so it is fitted to its own sums. "
             "Add departures and arrivals for each place, "
@@ -73,155 +66,131 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
         )
     if len(parts := [reader.name for reader in readers if role_named(reader.role).is_aggregate]) > 1:
         notes.append(f"The aggregates in {listed(parts)} were added together.")
+    shape = len(origins.places), len(destinations.places)
+    periods = collector.named.periods if time.is_named else ()
     return Dataset(
-        name, origins, destinations, totals, truth, aggregate, timeless=timeless, words=_words(readers)
+        name,
+        origins.places,
+        destinations.places,
+        totals,
+        truth,
+        aggregate,
+        timeless=not time.span,
+        words=_words(readers),
+        report=Report(unmatched=worth_keeping(unmatched)),
+        undated=bool(time.span) and not time.is_dated,
+        periods=periods[: int((totals.hours % 24).max()) + 1],
+        fine=collector.fine.totals(origins.positions, destinations.positions, shape),
+        interpolated=collector.is_interpolated,
+        routes=tuple(
+            Route(route, origins.positions[codes[origins.has[codes]]]) for route, codes in collector.routes
+        ),
     )
 
 
-def _require_flows(readers: list[TableReader], collector: CountCollector, lookup: PlaceLookup) -> None:
-    """Forget kinds of flow that came to nothing, and say what to add if none is left."""
-    for kind in ("truth", "aggregate"):
-        if kind in collector.counts and not collector.counts[kind].hours:
-            del collector.counts[kind]
-    if "truth" in collector.counts or "aggregate" in collector.counts:
-        return
-    names = listed(reader.name for reader in readers)
-    if flows := in_family(readers, "flows"):
+def _require_counts(readers: list[TableReader], collector: CountCollector, lookup: PlaceLookup) -> None:
+    """Forget kinds of count that came to nothing, and say what to add if that leaves a file useless."""
+    for kind in [kind for kind, counts in collector.counts.items() if not counts.hours]:
+        del collector.counts[kind]
+    if (flows := in_family(readers, "flows")) and not {"truth", "aggregate"} & set(collector.counts):
         rows = counted(sum(reader.rows for reader in flows), "row")
         reasons = listed(f"{count:,} with {why}" for reader in flows for why, count in reader.dropped.items())
         raise InputError(
             f"{listed(reader.name for reader in flows)}: no trips in {rows}{reasons and f' ({reasons})'}."
         )
-    add = "Add trips, hourly flows or an aggregate (origin, destination, count)"
-    if labels := collector.places.ids.labels:
+    if (totals := in_family(readers, "totals")) and not set(SIDES) & set(collector.counts):
+        raise InputError(f"{listed(reader.name for reader in totals)}: there are no totals above zero.")
+    if not flows and not totals:
+        labels = lookup.names_or_ids()
         raise InputError(
-            f"{names}: found totals for {counted(len(labels), 'place')} ({listed(labels, 3)}), "
-            f"but nothing that says who travels where. {add}."
+            f"{listed(reader.name for reader in readers)}: "
+            f"found {counted(len(labels), 'place')} ({listed(labels, 3)}), but no trips. "
+            "Add counts at each place, trips, hourly flows or an aggregate (origin, destination, count)."
         )
-    labels = lookup.names_or_ids()
-    raise InputError(
-        f"{names}: found {counted(len(labels), 'place')} ({listed(labels, 3)}), but no trips. {add}."
-    )
 
 
-def _described_places(
-    places: Places, scattered: Mask, collector: CountCollector, lookup: PlaceLookup, notes: list[str]
-) -> tuple[Places, Ints]:
-    """Every code's place, and the code that stands for it once spellings are merged."""
-    used = collector.used()
-    if len(lookup.places):
-        entries = lookup.entries(places)
-        scattered |= np.append(lookup.scattered, False)[entries] & ~places.located
-        places = lookup.fill(places, entries)
-        if len(unlisted := places.ids[used & (entries < 0) & ~places.located]):
-            notes.append(
-                f"The places file lacks {counted(len(unlisted), 'place')}: {listed(sorted(unlisted))}."
-            )
-    if len(moved := places.ids[used & scattered]):
-        notes.append(
-            f"Positions over 1 km apart were given for {counted(len(moved), 'id')}, and the median was used: "
-            f"{listed(sorted(moved), 10)}."
-        )
-    target = merged_codes(places, collector.tables(), notes)
-    for code in np.flatnonzero(target != np.arange(len(target))):
-        kept = target[code]
-        places.names[kept] = places.names[kept] or places.names[code]
-        if np.isnan(places.latitude[kept]):
-            places.latitude[kept], places.longitude[kept] = places.latitude[code], places.longitude[code]
-    return with_names(places), target
-
-
-def _origins_and_destinations(
-    readers: list[TableReader], collector: CountCollector, places: Places, target: Ints, notes: list[str]
-) -> list[tuple[Places, Ints]]:
-    """The origins and the destinations, each with the position of every code."""
-
-    def used(side: str | None = None, among: list[TableReader] = readers) -> Mask:
-        """The places used on one side or either, each under the code that stands for its spellings."""
-        return np.isin(np.arange(len(target)), target[collector.used(side, among)])
-
-    def in_order(chosen: Mask) -> tuple[Places, Ints]:
-        """The chosen places sorted by id, and the position of every code among them."""
-        codes = np.array(
-            sorted(np.flatnonzero(chosen), key=lambda code: _natural(places.ids[code])), np.int64
-        )
-        position = np.zeros(len(target), np.int64)
-        position[codes] = np.arange(len(codes))
-        return places[codes], position[target]
-
-    flowing = used(among=in_family(readers, "flows"))
-    totalled = used(among=in_family(readers, "totals"))
-    _compare_places(places, flowing, totalled, notes)
-    sends, receives = used("origin"), used("destination")
-    if "truth" in collector.counts or (sends & receives).any():
-        return [in_order(sends | receives)] * 2
-    return [in_order(sends), in_order(receives)]
-
-
-def _natural(label: str) -> tuple[list[str], str]:
-    """Sorts 2 before 10."""
-    return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", label)], label
-
-
-def _compare_places(places: Places, flowing: Mask, totalled: Mask, notes: list[str]) -> None:
-    """Note the places that only the flows or only the totals have, and refuse if they share none."""
-    if not totalled.any():
-        return
-    only_flows, only_totals = sorted(places.ids[flowing & ~totalled]), sorted(places.ids[totalled & ~flowing])
-    if not (flowing & totalled).any():
-        raise InputError(
-            "The totals and the flows have no place in common: "
-            f"the totals have {listed(only_totals, 3)}, and the flows have {listed(only_flows, 3)}. "
-            "If one uses names and the other ids, add a places file with both."
-        )
-    for labels, what in ((only_totals, "totals but no flows"), (only_flows, "flows but no totals")):
-        if labels:
-            notes.append(f"Found {what} for {counted(len(labels), 'place')}: {listed(labels)}.")
-
-
-def _given_totals(collector: CountCollector, readers: list[TableReader]) -> tuple[str, ...]:
-    """The two kinds of count that are to be fitted, if the flows' own sums are not."""
-    names = listed(reader.name for reader in in_family(readers, "totals"))
-    present = [kind for kind in ("departures", "arrivals") if kind in collector.counts]
+def _given_kinds(collector: CountCollector, readers: list[TableReader], notes: list[str]) -> tuple[str, ...]:
+    """The kinds of count that are to be fitted, if the flows' own sums are not."""
+    present = tuple(kind for kind in SIDES if kind in collector.counts)
     if len(present) == 1:
-        missing = "arrivals" if present == ["departures"] else "departures"
-        raise InputError(f"{names}: found {present[0]} but no {missing}. Add the {missing} too.")
-    if names and not any(collector.counts[kind].hours for kind in present):
-        raise InputError(f"{names}: there are no totals above zero.")
-    return tuple(present) or (("row sums", "column sums") if "row sums" in collector.counts else ())
+        names = listed(reader.name for reader in in_family(readers, "totals"))
+        missing = SIDES[present[0] == "departures"]
+        notes.append(f"{names}: only {present[0]} were counted, so {missing} are estimated.")
+    return present or (_MATRIX_TARGETS if set(_MATRIX_TARGETS) <= set(collector.counts) else ())
 
 
-def _span(collector: CountCollector, *kinds: str) -> int:
-    """The hours in a period of these kinds of count, or 0 if undated. Mixed lengths are refused."""
-    spans = {span: name for kind in kinds for span, name in collector.spans[kind].items()}
-    if len(spans) > 1:
-        words = {0: "has no dates", 1: "is by the hour", 24: "is by the day"}
+def _time_kind(collector: CountCollector, *kinds: str) -> TimeKind:
+    """How these kinds of count tell the time. A mixture is refused."""
+    found = {time: name for kind in kinds for time, name in collector.time_kinds[kind].items()}
+    if len(found) > 1:
         raise InputError(
-            f"{listed(f'{name} {words[span]}' for span, name in spans.items())}, so they cannot be combined."
+            f"{listed(f'{name} {time}' for time, name in found.items())}, so they cannot be combined."
         )
-    return min(spans)
+    return min(found)
 
 
-def _disagreement(totals: Totals) -> list[str]:
-    """A note if departures and arrivals have different sums in any hour."""
+def _flows(
+    collector: CountCollector, time: TimeKind, sides: tuple[OrderedPlaces, OrderedPlaces], notes: list[str]
+) -> tuple[PairCounts | None, PairCounts | None]:
+    """The truth and the aggregate. Flows that tell the time unlike the totals serve only as an aggregate."""
+    origins, destinations = sides
+
+    def pairs(kind: str, span: int) -> PairCounts:
+        shape = len(origins.places), len(destinations.places)
+        return collector.counts[kind].pairs(origins.positions, destinations.positions, shape, span)
+
+    truth = aggregate = None
+    if "aggregate" in collector.counts:
+        aggregate = pairs("aggregate", _time_kind(collector, "aggregate").span if time.is_dated else 0)
+    if "truth" in collector.counts:
+        own = _time_kind(collector, "truth")
+        if time.span and own[1:] == time[1:]:
+            truth = pairs("truth", 1)
+        elif time.span or aggregate:
+            use = "were not used" if aggregate else "were added up as the aggregate"
+            name = collector.time_kinds["truth"][own]
+            notes.append(f"{name} {own}, unlike the totals, so its flows {use}.")
+        aggregate = aggregate or (None if truth else pairs("truth", 0))
+    return truth, aggregate
+
+
+def _given_totals(collector: CountCollector, kinds: tuple[str, ...], sides: tuple[OrderedPlaces, ...]) -> Totals:
+    """The totals of these kinds, with the blanks among them. A side that was not counted is all zeros."""
+    hours = np.array(sorted(set().union(*(collector.counts[kind].hours for kind in kinds))), np.int64)
+    both = kinds if len(kinds) == 2 else SIDES
+
+    def table(kind: str, side: OrderedPlaces) -> sparse.csr_array:
+        return collector.counts[kind].by_place(hours, np.where(side.has, side.positions, -1), len(side.places))
+
+    counts, unknown = [], []
+    for kind, side in zip(both, sides, strict=True):
+        counts.append(table(kind, side))
+        blanks = table(f"unknown {kind}", side).astype(bool)
+        unknown.append(blanks if blanks.nnz and kind in kinds else None)
+    given = tuple(side for side, kind in zip(SIDES, both, strict=True) if kind in kinds)
+    return Totals(hours, counts[0], counts[1], given, unknown[0], unknown[1])
+
+
+def _disagreement(totals: Totals, noun: str) -> list[str]:
+    """A note if departures and arrivals have different sums in any hour, which `noun` names."""
     leaving, arriving = totals.departures.sum(axis=1), totals.arrivals.sum(axis=1)
     gaps = np.abs(leaving - arriving)
-    if not (unequal := int((gaps > 1e-9 * totals.volumes).sum())):
+    if len(totals.given) < 2 or not (unequal := int((gaps > 1e-9 * totals.volumes).sum())):
         return []
     sums = f"departures add up to {amount(leaving.sum())} and arrivals to {amount(arriving.sum())}"
     if len(gaps) == 1:
         return [f"The totals disagree: {sums}."]
+    each = "an hour's" if noun == "hour" else f"a {noun}'s"
     return [
-        f"Departures and arrivals disagree in {unequal:,} of {counted(len(gaps), 'hour')}, "
-        f"by {percent(gaps.sum() / totals.volumes.sum())} of an hour's trips on average. Overall, {sums}."
+        f"Departures and arrivals disagree in {unequal:,} of {counted(len(gaps), noun)}, "
+        f"by {percent(gaps.sum() / totals.volumes.sum())} of {each} trips on average. Overall, {sums}."
     ]
 
 
 def _words(readers: list[TableReader]) -> Words:
-    """Call the places stations if a header does."""
-    headers = (
-        reader.columns.get(name, "") for reader in readers for name in ("origin", "origin_name", "place")
-    )
-    return (
-        Words("trip", "station", "station") if any(Header.of(h).has("station") for h in headers) else Words()
-    )
+    """Call the places stations, or stops, if a header does."""
+    fields = ("origin", "origin_name", "place")
+    headers = [Header.of(reader.columns.get(name, "")) for reader in readers for name in fields]
+    if any(header.has("station") for header in headers):
+        return Words("trip", "station", "station")
+    return Words("trip", "stop", "stop") if any(reader.has("stop_order") for reader in readers) else Words()

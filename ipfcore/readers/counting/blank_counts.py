@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ipfcore.formatting import counted
 from ipfcore.readers.files.table import Table
 
+_ADDS_NOTHING = "A blank adds nothing, so the results are too low if it stands for an unknown number."
+
 
 @dataclass
 class BlankCounts:
@@ -18,10 +20,9 @@ class BlankCounts:
         self.count = self.count + count
         self.first = self.first or where
 
-    def report(self, table: Table) -> None:
+    def report(self, table: Table, meaning: str = _ADDS_NOTHING) -> None:
         if self.count:
             table.note(
                 f"{counted(self.count, 'count is', 'counts are')} blank, "
-                f"{'the first ' * (self.count > 1)}in {self.first}. "
-                "A blank adds nothing, so the results are too low if it stands for an unknown number."
+                f"{'the first ' * (self.count > 1)}in {self.first}. {meaning}"
             )

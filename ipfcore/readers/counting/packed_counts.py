@@ -51,10 +51,15 @@ class PackedCounts:
         return PairCounts(shape, span, starts, np.append(first, len(keys)), origins, destinations, sums)
 
     def by_place(self, hours: Ints, positions: Ints, size: int) -> sparse.csr_array:
-        """Hours by places, for totals, which are held with the place as both origin and destination."""
+        """Hours by places, for totals, which are held with the place as both origin and destination.
+
+        Counts in other hours, or whose position is -1, are left out.
+        """
         keys, sums = self._sums.take()
         hour, place, _ = _unpacked(keys)
-        return sparse.csr_array((sums, (np.searchsorted(hours, hour), positions[place])), (len(hours), size))
+        own = np.isin(hour, hours) & (positions[place] >= 0)
+        cells = np.searchsorted(hours, hour[own]), positions[place[own]]
+        return sparse.csr_array((sums[own], cells), (len(hours), size))
 
 
 def _parts(length: int) -> Iterator[slice]:

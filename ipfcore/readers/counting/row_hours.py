@@ -1,23 +1,24 @@
 """The hour that each row belongs to."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from ipfcore.datasets.hours import day_label, to_hour
 from ipfcore.errors import InputError
+from ipfcore.readers.counting.named_periods import WHOLE_DAY, NamedPeriods
 from ipfcore.readers.counting.trip_durations import trip_seconds
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.kinds import kind_of
 from ipfcore.readers.values.labels import as_text, distinct, tidy
 from ipfcore.readers.values.numbers import read_degrees, read_number
+from ipfcore.readers.values.time_labels import MINUTES_IN_A_DAY, time_of_day
 from ipfcore.readers.values.times import (
     DAY,
     HOUR,
     LATEST,
-    MINUTES_IN_A_DAY,
     SECOND,
     UNKNOWN,
     Times,
@@ -27,17 +28,31 @@ from ipfcore.readers.values.times import (
 )
 from ipfcore.types import Ints, Mask
 
-NOMINAL_DAY = to_hour("2001-01-01")
-"""Where hours with no date are put."""
-
 _LONGEST_TRIP = 366 * DAY
+
+
+class TimeKind(NamedTuple):
+    """How a table tells the time. Counts of different kinds cannot be combined."""
+
+    span: int
+    """Hours in a row's period: 1 or 24, or 0 if the table has no time. A named period counts as 1."""
+    is_dated: bool
+    is_named: bool = False
+
+    def __str__(self) -> str:
+        if self.span != 1:
+            return "is by the day" if self.span else "has no dates"
+        unit = "named period" if self.is_named else "the hour"
+        return f"is by {unit}" if self.is_dated else f"is by {unit} of a day with no date"
 
 
 class RowHours:
     """Gives each row of a table its hour. A trip belongs to the hour of its midpoint."""
 
-    def __init__(self, reader: TableReader) -> None:
+    def __init__(self, reader: TableReader, named: NamedPeriods | None = None) -> None:
         self._reader = reader
+        self._named = named if named and reader in named.readers else None
+        self.periods = self._named.periods if self._named else ()
         self._dated = reader.has("date") or all(map(reader.has, ("year", "month", "day")))
         self.field = next(filter(reader.has, ("start", "hour", "date", "day")), "")
         self.span = 1 if self.field in ("start", "hour") else 24 if self._dated else 0
@@ -50,11 +65,22 @@ class RowHours:
         self._of_day = {name: self._is_time_of_day(name) for name in self._samples}
         self._packed = {name: self._is_packed(name) for name in self._samples}
         self._require_whole_times()
+        is_dated = self._dated or (self.span == 1 and not self._named and not self._of_day[self.field])
+        self.kind = TimeKind(self.span, is_dated, bool(self._named))
 
     def hours(self, batch: Batch) -> tuple[Ints, Mask]:
-        """Each row's hour, and which rows have one."""
+        """Each row's hour, and which rows have one. With no date, hours count from 0 and may pass 23."""
+        moments, known = self.moments(batch)
+        return (moments // (self.span * HOUR) * self.span if self.span else moments), known
+
+    def moments(self, batch: Batch) -> tuple[Ints, Mask]:
+        """Each row's time in microseconds, and which rows have one."""
         if not self.span:
             return np.zeros(len(batch.lines), np.int64), np.ones(len(batch.lines), bool)
+        if self._named:
+            days, numbers = self._days(batch, "date"), self._named.numbers(self._reader.cells(batch, "hour"))
+            known = days.known & (numbers >= 0)
+            return np.where(known, days.clock // DAY * DAY + numbers * HOUR, 0), known
         start = self._moments(batch, self.field) if self.span == 1 else self._days(batch, "date")
         end = self._ends(batch, start)
         zone = self._reader.options.timezone
@@ -67,14 +93,20 @@ class RowHours:
                 length = np.where(both, length - end.offset + offset, length)
             moments = moments + np.where(end.known & start.known & (length > 0), length // 2, 0)
         moments = self._local(np.where(start.known, moments, 0), offset) if self.span == 1 else moments
-        return moments // (self.span * HOUR) * self.span, start.known
+        return moments, start.known
 
-    def periods(self, batch: Batch, hours: Ints) -> tuple[Ints, Ints]:
+    def covers_other_periods(self, batch: Batch) -> Mask:
+        """The rows for a named period, such as "Daily", that holds some of the others."""
+        if not self._named:
+            return np.zeros(len(batch.lines), bool)
+        return self._named.numbers(self._reader.cells(batch, "hour")) == WHOLE_DAY
+
+    def covered(self, batch: Batch, hours: Ints) -> tuple[Ints, Ints]:
         """Each row's minute of the day as written, and how many minutes its label covers."""
         starts = hours % 24 * 60
         widths = np.full(len(hours), 60)
-        cells = self._reader.cells(batch, self.field) if self.span == 1 else None
-        if self._of_day.get(self.field):
+        cells = self._reader.cells(batch, self.field) if self.span == 1 and not self._named else None
+        if cells is not None and self._of_day[self.field]:
             since = read_times_of_day(cells, self._packed[self.field])
             starts = np.where(since == UNKNOWN, 0, since // (60 * SECOND))
             texts, which = distinct(cells)
@@ -111,7 +143,7 @@ class RowHours:
         return Times(np.where(days.known & (since != UNKNOWN), days.clock // DAY * DAY + since, UNKNOWN))
 
     def _days(self, batch: Batch, name: str) -> Times:
-        """Each row's date: from this field, from year, month and day, or else `NOMINAL_DAY`."""
+        """Each row's date: from this field, from year, month and day, or else day 0."""
         reader = self._reader
         if reader.has(name):
             days = reader.times(batch, name)
@@ -126,8 +158,7 @@ class RowHours:
             number = np.zeros(len(year))
             number[valid] = year[valid] * 10_000 + month[valid] * 100 + day[valid]
             return reader.read_times(pa.array(np.where(number > 1e7, number, 0)))
-        reader.table.note(f"the hours have no date, so they are shown on {day_label(NOMINAL_DAY)}.")
-        return Times(np.full(len(batch.lines), NOMINAL_DAY * HOUR))
+        return Times(np.zeros(len(batch.lines), np.int64))
 
     def _ends(self, batch: Batch, start: Times) -> Times | None:
         """When each trip ended, by its end time or its duration; None if the table has neither."""
@@ -154,7 +185,10 @@ class RowHours:
         kind = kind_of(sample)
         if kind == "number":
             return 2 * sum(read_number(text, ".") <= 2400 for text in sample) > len(sample)
-        return kind == "clock" or (kind == "text" and bool(re.fullmatch(r"\d\d?\D.{0,14}", sample[-1])))
+        if kind != "text":
+            return kind == "clock"
+        labels = sum(bool(time_of_day(text)) for text in sample[:50])
+        return 2 * labels > len(sample[:50]) or bool(re.fullmatch(r"\d\d?\D.{0,14}", sample[-1]))
 
     def _is_packed(self, name: str) -> bool:
         """Whether times of day are written as 830 for half past eight."""

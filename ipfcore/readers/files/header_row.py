@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ipfcore.readers.files.stacked_header import stacked_header
 from ipfcore.readers.files.table import Rows, is_blank, with_width
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
@@ -18,10 +19,15 @@ class HeaderRow:
     """The position of the first row of data."""
     title: str
     headerless: bool
+    is_joined: bool = False
+    """Whether the headers were put together from several rows."""
 
 
 def find_header_row(rows: Rows) -> HeaderRow:
     """`rows` holds at least one row that is not blank."""
+    if stack := stacked_header(rows):
+        is_joined = stack.first_row > stack.top + 1
+        return HeaderRow(stack.headers, stack.first_row, title_of(rows[: stack.top]), False, is_joined)
     filled = [position for position, row in enumerate(rows) if not is_blank(row)]
     full = [position for position in filled[:_DEEPEST_HEADER] if _is_full(rows[position], rows, filled)]
     position = (full or filled)[0]

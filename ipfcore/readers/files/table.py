@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import IO
 
+import numpy as np
 import pyarrow as pa
 
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
-from ipfcore.types import Mask
+from ipfcore.types import Ints, Mask
 
 SAMPLE_ROWS = 500
 Rows = list[list[str]]
@@ -43,6 +44,12 @@ class Batch:
     """Lines left out because they have too many or too few cells."""
     copies: dict[str, Mask] = field(default_factory=dict)
     """By header, the rows whose cell only repeats a merged cell's value."""
+    positions: Ints | None = None
+    """If rows were taken out, where each of the others stood."""
+
+    def line_numbers(self) -> Ints:
+        lines = self.lines
+        return np.arange(lines.start, lines.stop, dtype=np.int32) if isinstance(lines, range) else np.asarray(lines, np.int32)
 
 
 class Table:
@@ -54,6 +61,8 @@ class Table:
     headerless = False
     title = ""
     """Any text above the header."""
+    rows_per_line = 1
+    """More than one where a wide table was made long."""
 
     def __init__(self, name: str, headers: Sequence[str], sample: Rows) -> None:
         if len(headers) > LIMITS.columns:
@@ -72,6 +81,10 @@ class Table:
     def sample_of(self, header: str) -> list[str]:
         position = self.headers.index(header)
         return [row[position] for row in self.sample]
+
+    def heading(self, header: str, row: int) -> str:
+        """The header under which a cell of a batch stands in the file."""
+        return header
 
     def at(self, line: int) -> str:
         """How a message begins that is about one row."""

@@ -7,7 +7,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from ipfcore.datasets.periods import MOST_PERIODS
+from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_alternatives
 from ipfcore.readers.files.table import Table
+from ipfcore.readers.recognition.sides import Directions, only_counts, sides_of, sides_of_cells
+from ipfcore.readers.values.sum_words import is_total
+from ipfcore.readers.values.time_labels import names_a_period, time_of_day
 from ipfcore.readers.recognition.header_words import Header, has_currency_sign
 from ipfcore.readers.values.durations import is_spelled, says_minutes_and_seconds
 from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
@@ -15,7 +20,10 @@ from ipfcore.readers.values.labels import tidy
 from ipfcore.readers.values.numbers import read_number
 
 _WIDEST_GUESS = 120
+_MOST_DIRECTIONS = 6
 _UNITS = ("seconds", "minutes", "hours")
+_CLASSES = frozenset({"line", "route", "gate", "device", "turnstile", "direction", "service", "trip"})
+"""Things beside the place that have ids and names of their own."""
 _NOT_A_PLACE = ("latitude", "longitude", "count", "duration", "other", "category", "year", "month", *_UNITS)
 
 
@@ -26,14 +34,17 @@ class Column:
     name: str
     header: Header
     cells: list[str]
+    written: str = ""
+    """The header as the file has it, which may be blank or repeated."""
+
+    @classmethod
+    def of(cls, table: Table, position: int) -> Column:
+        written = table.written_headers[position]
+        return cls(table.headers[position], Header.of(written), [row[position] for row in table.sample], written)
 
     @classmethod
     def all_of(cls, table: Table) -> list[Column]:
-        named = zip(table.headers[:_WIDEST_GUESS], table.written_headers, strict=False)
-        return [
-            cls(name, Header.of(written), [row[position] for row in table.sample])
-            for position, (name, written) in enumerate(named)
-        ]
+        return [cls.of(table, position) for position in range(min(len(table.headers), _WIDEST_GUESS))]
 
     @cached_property
     def kind(self) -> str:
@@ -59,15 +70,21 @@ class Column:
 Fields = dict[str, Column]
 
 
-def guess_fields(columns: list[Column]) -> Fields:
+def guess_fields(columns: list[Column], directions: Directions | None = None) -> Fields:
     """The fields of flows, totals or places that the columns seem to hold."""
     fields = _time_fields(columns)
     free = [column for column in columns if column not in fields.values()]
     origin, destination = (_end_fields(free, side) for side in ("origin", "destination"))
-    place = place_fields([column for column in free if not column.header.side])
-    totals = _total_fields(free, place)
+    direction = None if origin and destination else direction_column(free, directions)
+    unsided = [column for column in free if not column.header.side and column is not direction]
+    place = place_fields(unsided) | _found(stop_order=_stop_order(free))
+    place = place if "place" in place else {}
+    totals = _paired_totals(free, place, directions) or _total_fields(free, place)
     if place and len(totals) == 2:
         return fields | place | totals
+    if place and direction and not totals:
+        fields |= place | {"direction": direction}
+        return fields | _found(count=_count([column for column in free if column not in fields.values()]))
     if origin and destination:
         origin, destination = _matched(origin, destination), _matched(destination, origin)
         fields |= _prefixed(origin, "origin") | _prefixed(destination, "destination")
@@ -77,10 +94,30 @@ def guess_fields(columns: list[Column]) -> Fields:
     return fields | _found(count=_count([column for column in free if column not in fields.values()]))
 
 
+def direction_column(columns: list[Column], directions: Directions | None) -> Column | None:
+    """The column whose values say "in" and "out", or the like."""
+    for column in columns:
+        values = [value for value in dict.fromkeys(column.filled) if not is_total(value)]
+        if 0 < len(values) <= _MOST_DIRECTIONS and (column.kind == "text" or directions):
+            sides = sides_of_cells(values, directions)
+            is_route = any(value.casefold() in ("inbound", "outbound") for value in values) and not directions
+            if (all(sides) or len(set(sides) - {""}) == 2) and not is_route:
+                return column
+    return None
+
+
+def _stop_order(columns: list[Column]) -> Column | None:
+    """The column that numbers the stops along a route."""
+    ordered = [c for c in columns if c.header.has("order") and c.kind == "number"]
+    return _best(c for c in ordered if c.header.has("place") or "sequence" in c.header.words or "seq" in c.header.words)
+
+
 def place_fields(columns: list[Column]) -> Fields:
     """The id, name, position and category of one place a row."""
     labels = [c for c in columns if _is_label(c) and c.header.has("place", "id", "name")]
-    labels = labels or [c for c in columns if _is_label(c) and c.kind == "text"][:1]
+    labels = [c for c in labels if _CLASSES.isdisjoint(c.header.words) or c.header.has("place")] or labels
+    texts = [c for c in columns if _is_label(c) and c.kind == "text"]
+    labels = labels or sorted(texts, key=lambda c: meaning_of(c.written, set(c.filled)) != "unknown")[:1]
     category = _best([c for c in columns if c.header.has("category")], lambda c: "top" in c.header.words)
     alias = next((c for c in columns if c.header.words == ("short", "name")), None)
     found = _described([label for label in labels if label is not alias], columns)
@@ -153,11 +190,28 @@ def _merit_as_id(column: Column) -> float:
     return merit + (0.5 * filled if not header.has("station") else 0.5) - ("feature" in header.words)
 
 
-def _total_fields(columns: list[Column], place: Fields) -> Fields:
-    """Columns such as "entries" and "exits". Beside a named place, "origin" and "exit" are counts too."""
+def _paired_totals(columns: list[Column], place: Fields, directions: Directions | None) -> Fields:
+    """Two columns such as "in" and "out", whose words show their sides only beside each other."""
+    free = [c for c in columns if c.kind in ("number", "empty") and c not in place.values()]
+    if not place or not (place["place"].header.has("place") or not any(_is_plain_count(c) for c in free)):
+        return {}
+    sided = sides_of([column.written for column in free], directions)
+    found = [(side, c) for c, (side, rest) in zip(free, sided, strict=True) if side and only_counts(rest)]
+    found = [(side, c) for side, c in found if not c.header.has("place", "name") and "id" not in c.header.words]
+    is_pair = sorted(side for side, _ in found) == ["arrivals", "departures"]
+    is_alone = sum(bool(side) for side, _ in sided) == 2
+    return dict(found) if is_pair and is_alone else {}
+
+
+def _is_plain_count(column: Column) -> bool:
+    return column.header.has("count") and not column.header.side and not column.header.has("vague")
+
+
+def total_candidates(columns: list[Column], place: Fields, side: str) -> list[Column]:
+    """The columns that are equally the best as counts at one end of the trips."""
     beside_place = "place" in place and place["place"].header.has("place")
 
-    def counts(column: Column, side: str) -> bool:
+    def counts(column: Column) -> bool:
         header = column.header
         if header.side != side or header.has("place", "id", "name") or column.kind not in ("number", "empty"):
             return False
@@ -165,10 +219,20 @@ def _total_fields(columns: list[Column], place: Fields) -> Fields:
             return False
         return header.has("count") or (beside_place and len(header.words) == 1)
 
-    departures, arrivals = (
-        _best(c for c in columns if counts(c, side)) for side in ("origin", "destination")
-    )
-    return _found(departures=departures, arrivals=arrivals)
+    def merit(column: Column) -> float:
+        """An average for one vehicle gives way to the day's count, and a part to its total."""
+        words = set(column.header.words)
+        is_average = bool(words & {"trip", "per", "max", "min"})
+        return 0.5 * ("total" in words) - 2 * is_average - column.header.unknown
+
+    found = list(filter(counts, columns))
+    return [column for column in found if merit(column) == max(map(merit, found))]
+
+
+def _total_fields(columns: list[Column], place: Fields) -> Fields:
+    """Columns such as "entries" and "exits". Beside a named place, "origin" and "exit" are counts too."""
+    departures, arrivals = (total_candidates(columns, place, side) for side in ("origin", "destination"))
+    return _found(departures=next(iter(departures), None), arrivals=next(iter(arrivals), None))
 
 
 def _count(columns: list[Column]) -> Column | None:
@@ -227,9 +291,27 @@ def _is_time(column: Column) -> bool:
     header = column.header
     if column.kind in TIME_KINDS:
         return not header.has("other")
+    values = set(column.filled) if column.kind != "number" or header.has("date", "day") or "period" in header.words else set()
+    if values and (names_alternatives(values) or all(map(is_year_or_month, values))):
+        return False
+    if column.kind == "text" and _holds_periods(column):
+        return True
     if header.has("id", "count", "place", "other", "latitude") or not header.says_when:
         return False
     return column.kind != "empty" and not header.unknown > (1 if header.side or header.has("date") else 0)
+
+
+def _holds_periods(column: Column) -> bool:
+    """Whether the values are "7h-8h" or "AM peak", whatever the header."""
+    values = set(column.filled)
+    if column.header.has("place") or column.header.side or len(values) > 2 * MOST_PERIODS:
+        return False
+    clocks = sum(bool(label and not label.is_bare) for label in map(time_of_day, values))
+    is_headed = column.header.has("time") and not column.header.has("count")
+    if 2 * clocks > len(values):
+        return is_headed or not column.header.has("other", "id", "duration")
+    names = sum(map(names_a_period, values))
+    return 2 * names > len(values) and (is_headed or (names > 1 and not column.header.has("name", "id")))
 
 
 def _holds_only_days(stamps: Column) -> bool:
@@ -251,7 +333,8 @@ def _moment(columns: list[Column]) -> tuple[Column | None, Column | None]:
         named = [c for c in columns if c.header.has("time") and not c.header.has("count")]
         clock = _best(c for c in named if c.kind == "clock" or (c.kind == "number" and c.header.has("hour")))
         return (clock, stamp) if clock and _holds_only_days(stamp) else (stamp, None)
-    dates = [c for c in columns if c.kind == "date" or (c.kind != "clock" and not c.header.has("time"))]
+    clocks = [c for c in columns if c.kind == "clock" or c.header.has("time") or _holds_periods(c)]
+    dates = [c for c in columns if c.kind == "date" or c not in clocks]
     clock = _best((c for c in columns if c not in dates), lambda c: c.kind == "clock")
     date = _best(dates, lambda c: 2 * (c.kind == "date") + c.header.has("date"))
     if date and not clock and date.kind == "number" and any(n > 1e9 or n % 1 > 0 for n in date.numbers):

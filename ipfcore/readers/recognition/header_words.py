@@ -7,6 +7,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ipfcore.readers.recognition.translations import in_english, unspaced_in_english
 from ipfcore.readers.values.labels import without_accents
 
 _WORDS_BY_MEANING = {
@@ -18,11 +19,13 @@ _WORDS_BY_MEANING = {
     "column col destino arribo llegada fin arrivee retour nach ziel ende ankunft ruckgabe rueckgabe arrivo "
     "d w",
     "origin count": "departures entries boardings productions origins outflow outflows outgoing outbound "
-    "starts pickups checkouts ons salidas entradas departs entrees montees abfahrten einsteiger",
+    "starts pickups checkouts ons salidas entradas departs entrees montees abfahrten einsteiger "
+    "boards boarded entering entered tapins ingress",
     "destination count": "arrivals exits alightings attractions destinations inflow inflows incoming "
-    "inbound ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger",
+    "inbound ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger "
+    "alights alighted exiting exited tapouts egress",
     "place station": "station stations stn kiosk dock terminal estacion cicloestacion estacao gare bahnhof",
-    "place": "place block location loc zone taz area tract airport hub node site region district county city "
+    "place": "place block blk tabblk location loc zone taz area tract airport hub node site region district county city "
     "port country state municipality geocode cbg poi zona parada arret lieu emplacement haltestelle ort",
     "stop": "stop",
     "id": "id code number no num nr key pk iata icao geoid fips placekey numero codigo clave nummer",
@@ -51,10 +54,11 @@ _WORDS_BY_MEANING = {
     "pence yen rupees pesos importe precio tarifa costo coste monto pagado ingresos prix montant tarif cout "
     "recette recettes preis betrag umsatz kosten einnahmen entgelt prezzo importo preco receita",
     "other": "bike bicycle vehicle user member distance miles km delay age birth "
-    "gender speed capacity passenger rate type index unnamed",
+    "gender speed capacity passenger rate type index unnamed updated",
+    "other order": "sequence seq order",
     "other price": "cost fare price amount",
     "filler": "per trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
-    "complex short wgs geo point coord gps transit",
+    "complex short wgs geo point coord gps transit dd",
 }
 _MEANINGS = {
     word: frozenset(key.split()) for key, words in _WORDS_BY_MEANING.items() for word in words.split()
@@ -122,10 +126,11 @@ def _counts_despite_money(words: list[str]) -> bool:
 
 def split_words(text: str) -> list[str]:
     """Lower-case words without accents, from snake_case, camelCase or wordsruntogether."""
-    plain = without_accents(text)
+    plain = without_accents(unspaced_in_english(text))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).lower()
     joined = _TWO_WORD_VERBS.sub(r"\1\2\3", " ".join(re.findall(r"[^\W\d_]+", spaced)))
-    return [word for token in joined.split() for word in _split_run_together(token) or (token,)]
+    tokens = [word for token in joined.split() for word in in_english(token)]
+    return [word for token in tokens for word in _split_run_together(token) or (token,)]
 
 
 @lru_cache(maxsize=4096)

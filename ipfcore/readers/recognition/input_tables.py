@@ -11,10 +11,11 @@ from ipfcore.readers.errors import as_input_error
 from ipfcore.readers.files.containers import File, Unpacker, as_members, given_name
 from ipfcore.readers.files.formats import open_tables
 from ipfcore.readers.files.table import Member, Table
-from ipfcore.readers.options import OptionsByTable
-from ipfcore.readers.recognition.header_words import side_named
-from ipfcore.readers.recognition.table_role import ONE_SIDE, ROLE_OF_SIDE, recognise
-from ipfcore.readers.roles import role_named
+from ipfcore.readers.options import OptionsByTable, values_of
+from ipfcore.readers.recognition.header_words import header_key
+from ipfcore.readers.recognition.table_role import recognise
+from ipfcore.readers.recognition.table_sides import settle_sides
+from ipfcore.readers.reshaping.layouts import reshaped
 from ipfcore.readers.table_reader import TableReader
 
 _DOCUMENT = re.compile(
@@ -57,7 +58,7 @@ class InputTables:
             raise next(iter(self._unreadable.values()))
         self.skipped += self._unreadable
         options.require_all_used([reader.name for reader in self.readers])
-        self._settle_sides()
+        settle_sides(self.readers)
 
     def _add(self, kind: str, member: Member, file: Member) -> None:
         """Recognise the tables in one file, or set it aside as saved, skipped or unreadable."""
@@ -81,28 +82,18 @@ class InputTables:
                     return
                 tables = {"": Table(member.name, [], [])}
             for sheet, table in tables.items():
-                own = self._options.for_table([*member.aliases, sheet, table.name], table.headers)
-                self.readers.append(TableReader(table, member, file, own, recognise(table, own)))
+                self.readers.append(self._reader(table, member, file, sheet))
 
-    def _settle_sides(self) -> None:
-        """Tell departures from arrivals by file name, and then by elimination."""
-        for reader in self._undecided():
-            if side := side_named(PurePosixPath(reader.name).name) or side_named(reader.name):
-                reader.recognition.role = ROLE_OF_SIDE[side]
-                reader.recognition.notes.append(f"taken as {reader.role}, going by its name.")
-        sides = [reader.role for reader in self.readers if role_named(reader.role).side]
-        undecided = self._undecided()
-        if len(set(sides)) == 1 and len({reader.name for reader in undecided}) == len(sides):
-            for reader in undecided:
-                reader.recognition.role = (
-                    "arrivals" if role_named(sides[0]).side == "origin" else "departures"
-                )
-                reader.recognition.notes.append(
-                    f"taken as {reader.role}, since another file holds the {sides[0]}."
-                )
-
-    def _undecided(self) -> list[TableReader]:
-        return [reader for reader in self.readers if reader.role == ONE_SIDE]
+    def _reader(self, source: Table, member: Member, file: Member, sheet: str) -> TableReader:
+        """Make the table long, and then find its role."""
+        aliases = [*member.aliases, sheet, source.name]
+        table = reshaped(source, self._options.for_table(aliases, source.headers))
+        own = self._options.for_table(aliases, table.headers)
+        headers = {header_key(header): header for header in table.headers}
+        selection = {
+            headers[key]: values_of(values) for column, values in own.where.items() if (key := header_key(column)) in headers
+        }
+        return TableReader(table, member, file, own, recognise(table, own), sheet, selection)
 
 
 def _is_empty(member: Member) -> bool:

@@ -5,16 +5,21 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
-from ipfcore.readers.recognition.columns import Column, Fields, guess_fields, place_fields
+from ipfcore.readers.recognition.columns import Column, Fields, direction_column, guess_fields, place_fields, total_candidates
 from ipfcore.readers.recognition.fare_signs import adds_up, is_price, numbers_the_trips
 from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
+from ipfcore.readers.recognition.sides import Directions
+from ipfcore.readers.reshaping.long_table import LongTable
 from ipfcore.readers.roles import ROLES, role_named
+from ipfcore.readers.roles.base import DETAILS
 from ipfcore.readers.values.block_group_ids import look_like_block_groups
 
 ONE_SIDE = "departures or arrivals"
@@ -22,6 +27,7 @@ ONE_SIDE = "departures or arrivals"
 ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
 """What such counts are, once something names the end of the trip at which they were taken."""
 
+_COUNT_FIELDS = ("count", "departures", "arrivals")
 _ROWS_TO_SHOW_PERIODS = 6  # fewer trips than this may all start on round minutes by chance
 
 
@@ -44,12 +50,18 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
     columns = Column.all_of(table)
     chosen = _chosen_columns(table, options)
     found = Recognition(options.role, {})
-    fields = _with_chosen(_guessed_fields(table, columns, chosen, found), columns, chosen)
+    guessed = _guessed_fields(table, columns, chosen, found, options.directions)
+    if isinstance(table, LongTable):
+        guessed = _with_new_columns(guessed, columns, table)
+    fields = _with_chosen(guessed, columns, chosen)
+    is_settled = isinstance(table, LongTable) or "count" in chosen
     if "count" not in chosen and (not found.role or role_named(found.role).has_count_column):
         _settle_count(fields, columns, found)
+    if not isinstance(table, LongTable) and not options.role:
+        _question_rival_totals(fields, columns, chosen, found)
     if not found.doubt:
-        found.role = found.role or _role(fields, "count" in chosen)
-    if "count" in fields and "count" not in chosen and not options.role:
+        found.role = found.role or _role(fields, is_settled)
+    if "count" in fields and not is_settled and not options.role:
         _question_vague_count(fields, columns, found)
     if found.role == "aggregate" and {"count", "date", "end_date"} <= set(fields) and "date" not in chosen:
         date = fields.pop("date")
@@ -63,10 +75,12 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
 
 
 def _guessed_fields(
-    table: Table, columns: list[Column], chosen: dict[str, str], found: Recognition
+    table: Table, columns: list[Column], chosen: dict[str, str], found: Recognition, directions: Directions | None
 ) -> Fields:
     """The fields that the columns seem to hold. Sets a role that vendors' headers or its own test show."""
-    guessed = _by_position(columns, found) if table.headerless else guess_fields(columns)
+    guessed = _by_position(columns, found) if table.headerless else guess_fields(columns, directions)
+    if isinstance(table, LongTable):
+        return guessed
     vendor = vendor_fields(columns)
     if "population" in vendor and "place" in guessed and look_like_block_groups(guessed["place"].filled):
         vendor.setdefault("place", guessed["place"])
@@ -81,6 +95,27 @@ def _guessed_fields(
             found.role = name
             return own
     return guessed
+
+
+def _with_new_columns(guessed: Fields, columns: list[Column], table: LongTable) -> Fields:
+    """The guessed fields, overruled by the columns that reshaping made."""
+    made = {name: header for name, header in table.fields.items() if name != "heading"}
+    labels = [column for column in columns if column.name in table.kept]
+    fields = {name: c for name, c in guessed.items() if c in labels and name not in _COUNT_FIELDS}
+    if "hour" in made and "start" in fields:
+        fields.setdefault("date", fields["start"])
+    direction = direction_column(labels, None) if "count" in made else None
+    free = [c for c in labels if c is not direction and c not in (fields.get("date"), fields.get("start"))]
+    if "destination" in made:
+        names = set(table.sample_of(made["destination"]))
+        fields["origin"] = max(free, key=lambda column: len(names.intersection(column.filled)))
+    if "place" in made or "destination" in made:
+        fields = {name: c for name, c in fields.items() if name not in ("place", *DETAILS)}
+    elif not {"place", "origin"} & set(fields) and free and free[0].filled:
+        fields["place"] = free[0]  # an id under a header that is not known
+    if direction and "origin" not in fields:
+        fields["direction"] = direction
+    return _with_chosen(fields, columns, made)
 
 
 def _with_chosen(guessed: Fields, columns: list[Column], chosen: dict[str, str]) -> Fields:
@@ -145,20 +180,40 @@ def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> 
     """Take a lone column of numbers as the count, and doubt a table that has several."""
     if {"count", "departures", "arrivals", "end", "duration"} & set(fields):
         return
-    if "start" in fields and not _on_the_hour(fields["start"]):
+    if "start" in fields and not _on_the_hour(fields["start"], "00" if "origin" in fields else r"\d[05]"):
         return
-    if not ({"origin", "destination"} <= set(fields) or {"place", "start"} <= set(fields)):
+    if not ({"origin", "destination"} <= set(fields) or ("place" in fields and {"start", "direction"} & set(fields))):
         return
     spare = [c for c in columns if c not in fields.values() and c.kind == "number" and c.header.words]
     spare = [c for c in spare if not c.header.has("other", "latitude", "longitude", "year", "month", "day")]
     spare = [c for c in spare if not c.is_money]
     spare = [c for c in spare if not c.header.has("id") or c.header.words[0] in ("number", "num", "no")]
+    spare = _without_parts(spare)
     if len(spare) == 1:
         fields["count"] = spare[0]
         found.notes.append(f"the column '{spare[0].name}' was taken as the count.")
     elif spare:
         wanted = "the count" if "origin" in fields else "the departures or the arrivals"
         found.doubt = f"any of {listed(repr(column.name) for column in spare)} could be {wanted}"
+
+
+def _without_parts(columns: list[Column]) -> list[Column]:
+    """Just the first column, if it is the sum of those that follow it, as a total beside its breakdown."""
+    if len(columns) < 3 or len({len(column.numbers) for column in columns}) > 1:
+        return columns
+    whole, *parts = (np.array(column.numbers) for column in columns)
+    is_sum = any(np.array_equal(whole, sums) for sums in np.cumsum(parts, axis=0)[1:])
+    return columns[:1] if is_sum and len(whole) > 2 else columns
+
+
+def _question_rival_totals(fields: Fields, columns: list[Column], chosen: dict[str, str], found: Recognition) -> None:
+    """Doubt a table in which two columns have an equal claim to be the departures, or the arrivals."""
+    for name, side in (("departures", "origin"), ("arrivals", "destination")):
+        if name in fields and not {name, "count"} & set(chosen) and not found.role:
+            rivals = total_candidates([c for c in columns if c.name not in chosen.values()], fields, side)
+            rivals = [c for c in rivals if c.filled and c is not fields.get("arrivals" if side == "origin" else "departures")]
+            if len({tuple(column.filled) for column in rivals}) > 1:
+                found.doubt = f"any of {listed(repr(column.name) for column in rivals)} could be the {name}"
 
 
 def _question_vague_count(fields: Fields, columns: list[Column], found: Recognition) -> None:
@@ -215,6 +270,8 @@ def _role(fields: Fields, count_was_chosen: bool) -> str | None:
     if "place" not in fields:
         return None
     sides = [side for side in ("departures", "arrivals") if side in fields]
+    if "direction" in fields and "count" in fields and not sides:
+        return "totals-by-direction"
     if sides:
         return "totals" if len(sides) == 2 else sides[0]
     if "count" in fields and ("start" in fields or "latitude" not in fields):

@@ -13,6 +13,7 @@ RoleName = Literal[
     "aggregate",
     "matrix",
     "totals",
+    "totals-by-direction",
     "departures",
     "arrivals",
     "places",

@@ -8,7 +8,7 @@ from ipfcore.readers.roles.base import DATE, DETAILS, Role
 ROLE = Role(
     "Arrivals",
     ("place", "count"),
-    ("hour", *DATE, *DETAILS),
+    ("hour", *DATE, *DETAILS, "stop_order"),
     family="totals",
     read=partial(read_totals, arrivals="count"),
     side="destination",

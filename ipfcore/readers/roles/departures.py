@@ -8,7 +8,7 @@ from ipfcore.readers.roles.base import DATE, DETAILS, Role
 ROLE = Role(
     "Departures",
     ("place", "count"),
-    ("hour", *DATE, *DETAILS),
+    ("hour", *DATE, *DETAILS, "stop_order"),
     family="totals",
     read=partial(read_totals, departures="count"),
     side="origin",

@@ -21,7 +21,7 @@ _HOURLY_ROWS = [
 ROLE = Role(
     "Departures and arrivals",
     ("place", "departures", "arrivals"),
-    ("hour", *DATE, *DETAILS),
+    ("hour", *DATE, *DETAILS, "stop_order"),
     family="totals",
     read=partial(read_totals, departures="departures", arrivals="arrivals"),
     templates={

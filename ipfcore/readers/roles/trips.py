@@ -5,7 +5,6 @@ import numpy as np
 from ipfcore.errors import InputError
 from ipfcore.formatting import counted
 from ipfcore.readers.counting.count_collector import CountCollector
-from ipfcore.readers.counting.row_hours import RowHours
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.roles.base import DATE, PAIR, PAIR_DETAILS, Role, Template
 from ipfcore.readers.roles.template_data import DAY, FLOWS, csv_text
@@ -20,7 +19,7 @@ _FEW_SHARE = 0.05
 
 def read_trips(reader: TableReader, collector: CountCollector) -> None:
     """Count each row in its hour. Rows that lack a place or a readable time are dropped."""
-    row_hours = RowHours(reader)
+    row_hours = collector.hours_of(reader)
     example = ""
     for batch in reader.batches(drop_ragged=True):
         kept = np.ones(len(batch.lines), bool)

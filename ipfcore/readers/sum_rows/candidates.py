@@ -25,6 +25,10 @@ class CountRows:
     ends: Sequence[Ints]
     counts: Floats
     """A column for each kind of count."""
+    seconds: Ints | None = None
+    """Since the start of the hour."""
+    lines: Ints | None = None
+    """In the file, unless the rows were worked out from others."""
 
     @classmethod
     def joined(cls, parts: list[CountRows]) -> CountRows:
@@ -33,14 +37,24 @@ class CountRows:
             np.concatenate([part.starts for part in parts]),
             [np.concatenate(codes) for codes in zip(*(part.ends for part in parts), strict=True)],
             np.concatenate([part.counts for part in parts]),
+            np.concatenate([part.seconds for part in parts if part.seconds is not None]),
+            np.concatenate([part.lines for part in parts if part.lines is not None]),
         )
 
     def __len__(self) -> int:
         return len(self.hours)
 
     def __getitem__(self, which: Mask) -> CountRows:
+        if which.all():
+            return self
         ends = [codes[which] for codes in self.ends]
-        return CountRows(self.hours[which], self.starts[which], ends, self.counts[which])
+        details = (None if each is None else each[which] for each in (self.seconds, self.lines))
+        return CountRows(self.hours[which], self.starts[which], ends, self.counts[which], *details)
+
+    @property
+    def moments(self) -> Ints:
+        """In seconds."""
+        return self.hours.astype(np.int64) * 3600 + (0 if self.seconds is None else self.seconds)
 
     @property
     def slots(self) -> Ints:

@@ -41,6 +41,8 @@ def count_without_sums(
     deferred: list[UncountedTable], places: Places, counted: Mask, lookup: PlaceLookup
 ) -> None:
     """Count each deferred table. `counted` marks the places of the tables that were counted at once."""
+    if not deferred:
+        return
     entries = lookup.entries(places)
     described = lookup.fill(places, entries)
     keys = [

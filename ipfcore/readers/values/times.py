@@ -15,12 +15,12 @@ import pyarrow.compute as pc
 from ipfcore.readers.values.dates import FIRST_YEAR, LAST_YEAR, needs_order, read_date
 from ipfcore.readers.values.labels import as_text, distinct
 from ipfcore.readers.values.numbers import blanks_as_null, read_degrees
+from ipfcore.readers.values.time_labels import LAST_HOUR, MINUTES_IN_A_DAY, time_of_day
 from ipfcore.types import Floats, Ints, Mask
 
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
-MINUTES_IN_A_DAY = 24 * 60
 UNKNOWN = np.iinfo(np.int64).min
 EARLIEST, LATEST = (
     int(np.datetime64(str(year), "us").astype(np.int64)) for year in (FIRST_YEAR, LAST_YEAR + 1)
@@ -34,7 +34,7 @@ SPELLING = (
 )
 BARE_HOUR = r"(?i)^(\S*\d[-/.]\d\S*\d[T ]\s*\d\d?)(\s*[ap]m)?$"
 _EXCEL_EPOCH_DAYS = 25_569
-_MOST_HOURS_IN_A_DAY = 30  # timetables carry on past midnight
+_MOST_LABELS = 2_000  # more than a day has minutes
 
 
 @dataclass(frozen=True)
@@ -69,31 +69,34 @@ def read_times(cells: pa.Array, order: Callable[[list[str]], str]) -> Times:
 
 def read_times_of_day(cells: pa.Array, packed: bool) -> Ints:
     """Microseconds since midnight from "8", "08:30", "8 PM", "8-9" or, if `packed`, from "830"."""
-    texts, which = distinct(cells)
-    texts = pc.replace_substring_regex(pc.utf8_trim_whitespace(texts), r"^(1899-12-3\d|1900-01-01)[ T]", "")
+    written, which = distinct(cells)
+    texts = pc.replace_substring_regex(pc.utf8_trim_whitespace(written), r"^(1899-12-3\d|1900-01-01)[ T]", "")
     texts = pc.replace_substring_regex(texts, r"^(\d.*?)\s*(?:-|–|to)\s*\d\d?(?::\d\d)?$|^(\d+)\.0$", r"\1\2")
     if packed:
         texts = pc.replace_substring_regex(pc.utf8_lpad(texts, 4, "0"), r"^(\d\d)(\d\d)$", r"\1:\2")
-        texts = pc.if_else(pc.equal(distinct(cells)[0], ""), "", texts)
+        texts = pc.if_else(pc.equal(written, ""), "", texts)
     texts = pc.replace_substring_regex(texts, r"(?i)^(\d\d?)\s*(?:h|hrs?)?\s*([ap]m)?$", r"\1:00\2")
     parts = _parts(texts)
-    since = _since_midnight(parts, _MOST_HOURS_IN_A_DAY)
+    since = _since_midnight(parts, LAST_HOUR)
     timed = pc.and_(pc.equal(parts["date"], ""), pc.not_equal(parts["hour"], ""))
-    return np.where(timed.to_numpy(zero_copy_only=False), since, UNKNOWN)[which]
+    since = np.where(timed.to_numpy(zero_copy_only=False), since, UNKNOWN)
+    for at in np.flatnonzero(since == UNKNOWN)[:_MOST_LABELS].tolist() + _with_later_half(written):
+        if (label := time_of_day(written[at].as_py())) and (packed or not label.is_bare):
+            since[at] = label.start * 60 * SECOND
+    return since[which]
+
+
+def _with_later_half(texts: pa.Array) -> list[int]:
+    """The positions of ranges such as "7-8 pm", whose start takes its half of the day from the end."""
+    return np.flatnonzero(pc.match_substring_regex(texts, r"(?i)\d.*(-|–|to).*[ap]\.?m").to_numpy(False)).tolist()
 
 
 def minutes_covered(text: str, h_style: bool) -> int:
     """The length of a period such as "7-10", "0-23" or "24h", or else 60. `h_style` hours read "8h"."""
     if re.fullmatch(r"(?i)24 ?(h|hrs?|hours?)", text):
         return 60 if h_style else MINUTES_IN_A_DAY
-    match = re.fullmatch(r"(\d\d?)(?:[:h.]?(\d\d))?[^-–]*?(?:-|–|to)\s*(\d\d?)(?::(\d\d))?", text)
-    if not match or (match[1], match[3]) == ("12", "1"):
-        return 60
-    start, end = (60 * int(match[at]) + int(match[at + 1] or 0) for at in (1, 3))
-    if end == start and not match[4]:  # "8-8" is one hour, but "04:00-04:00" is a service day
-        return 60
-    minutes = 5 * round(((end - start) % MINUTES_IN_A_DAY or MINUTES_IN_A_DAY) / 5)
-    return MINUTES_IN_A_DAY if minutes >= 23 * 60 else minutes
+    label = time_of_day(text)
+    return (label and label.minutes) or 60
 
 
 def date_parts(cells: pa.Array) -> list[str]:

@@ -24,6 +24,7 @@ from ipfcore.readers.files.header_row import find_header_row
 from ipfcore.readers.files.table import SAMPLE_ROWS, Batch, Member, Rows, Table, is_blank, text_columns
 from ipfcore.readers.files.text_decoding import Decoder, count_character
 from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.values.sum_words import is_total
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -97,12 +98,12 @@ class DelimitedTable(Table):
         rows: Rows = []
         kept, ragged = [], []
         for line, row in self._rows(block, lines.start):
-            if len(row) < self._width and not block.endswith(b"\n"):
+            if len(row) < self._width and not block.endswith(b"\n") and not _is_sum_row(row):
                 raise InputError(
                     f"{self.at(line)}: "
                     f"the file is cut short: its last row has {len(row)} of {self._width} cells."
                 )
-            if 1 < len(row) < self._width or not is_blank(row[self._width :]):
+            if (1 < len(row) < self._width and not _is_sum_row(row)) or not is_blank(row[self._width :]):
                 ragged.append(line)
             else:
                 rows.append(row)
@@ -235,6 +236,11 @@ def _one_array(column: pa.ChunkedArray) -> pa.Array:
 def _ends_open(block: bytes) -> bool:
     """Whether the last line has an unclosed quote."""
     return block.count(b'"', block.rfind(b"\n", 0, -1) + 1) % 2 == 1
+
+
+def _is_sum_row(row: list[str]) -> bool:
+    """Whether it is labelled as sums, which often leave off the last columns."""
+    return any(is_total(cell.strip()) for cell in row[:4])
 
 
 def _is_markup(row: list[str]) -> bool:

@@ -138,7 +138,7 @@ def _header_row(grid: Grid, margin: int, merged: list[Range]) -> HeaderRow:
     lines = list(islice(grid, SAMPLE_ROWS))
     width = max(len(grid[line]) for line in lines) - margin
     header_row = find_header_row([with_width(grid[line][margin:], width) for line in lines])
-    if header_row.headerless:
+    if header_row.headerless or header_row.is_joined:
         return header_row
     header = last = header_row.first_row - 1
     for upper in range(max(header - 2, 0), min(header + 2, len(lines) - 1)):

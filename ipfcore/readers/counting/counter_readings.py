@@ -1,0 +1,42 @@
+"""Deciding whether a table of totals holds running totals, and reporting how they were differenced."""
+
+from ipfcore.formatting import counted, listed
+from ipfcore.readers.errors import AmbiguousError
+from ipfcore.readers.recognition.header_words import split_words
+from ipfcore.readers.reshaping.running_totals import Differences, Readings, differences, look_like_running_totals
+from ipfcore.readers.table_reader import TableReader
+
+
+def differenced(reader: TableReader, readings: Readings) -> Differences | None:
+    """The counts between readings, or None if the numbers are counts already."""
+    if not _are_running_totals(reader, readings):
+        return None
+    found = differences(readings)
+    by = f", told apart by {listed(map(repr, found.device_headers))}" if found.device_headers else ""
+    parts = [f"the numbers are running totals, so the readings of {counted(found.devices, 'counter')}{by}{by and ','} were differenced."]
+    if found.backward:
+        parts.append(f"{counted(found.backward, 'counter')} ran backwards, and the size of each step was used.")
+    if found.resets:
+        parts.append(f"{counted(found.resets, 'reset was', 'resets or jumps were')} left out.")
+    if found.is_spread:
+        parts.append("A step that spans hours was spread evenly over them, so the hours are interpolated.")
+    reader.table.note(" ".join(parts))
+    return found
+
+
+def _are_running_totals(reader: TableReader, readings: Readings) -> bool:
+    if reader.options.readings:
+        return reader.options.readings == "running-totals"
+    verdict = look_like_running_totals(readings)
+    headers = [reader.columns[name] for name in ("count", "departures", "arrivals") if reader.has(name)]
+    words = {word for text in [*headers, reader.table.title] for word in split_words(text)}
+    is_told = bool(words & {"cumulative", "cum", "running", "register", "reading", "odometer"})
+    if verdict == "yes" or (is_told and verdict == "perhaps"):
+        return True
+    if verdict == "perhaps" or "cumulative" in words:
+        raise AmbiguousError(
+            f"{reader.name}: the numbers under {listed(map(repr, headers))} may be running totals, "
+            "which must be differenced, or counts for each period.",
+            "Say which with --readings running-totals or --readings counts.",
+        )
+    return False

@@ -1,0 +1,65 @@
+"""The totals that a file states, compared with the counts that were read."""
+
+import numpy as np
+
+from ipfcore.formatting import amount, counted
+from ipfcore.readers.files.table import Batch
+from ipfcore.readers.reshaping.long_table import LongTable
+from ipfcore.readers.sum_rows.candidates import CountRows
+from ipfcore.readers.table_reader import TableReader
+from ipfcore.readers.values.numbers import read_numbers
+from ipfcore.types import Floats, Ints, Mask
+
+_TOLERANCE = 0.002
+
+
+class StatedTotals:
+    """A wide table's columns of totals, and any table's rows of totals."""
+
+    def __init__(self, reader: TableReader, kinds: list[str]) -> None:
+        """`kinds` names the columns of counts: "departures", "arrivals" or any other word."""
+        self._reader = reader
+        self._kinds = kinds
+        self.columns = reader.table.layout.sums if isinstance(reader.table, LongTable) else {}
+        self._sums = {header: np.zeros(2) for header in self.columns}
+        self._differing: dict[str, list[int]] = {header: [] for header in self.columns}
+        self._rows: list[tuple[Ints, Floats]] = []
+
+    def add(self, batch: Batch, hours: Ints, counts: Floats, kept: Mask, of_totals: Mask) -> None:
+        """`of_totals` marks the rows that add up all the places in their hour."""
+        counts = np.where(np.isfinite(counts), counts, 0)
+        if of_totals.any():
+            self._rows.append((hours[of_totals], counts[of_totals].sum(axis=1)))
+        if not self.columns or not kept.any():
+            return
+        lines, first, line_of = np.unique(np.asarray(batch.lines)[kept], return_index=True, return_inverse=True)
+        for header, side in self.columns.items():
+            stated = read_numbers(batch.columns[header], self._reader.decimal_mark)[kept][first]
+            own = counts[:, self._kinds.index(side)] if side in self._kinds else counts.sum(axis=1)
+            read = np.bincount(line_of, own[kept])
+            given = np.isfinite(stated)
+            slack = np.maximum(_TOLERANCE * read, np.sqrt(self._reader.table.rows_per_line))
+            self._sums[header] += stated[given].sum(), read[given].sum()
+            self._differing[header] += lines[given & (np.abs(stated - read) > slack)].tolist()
+
+    def report(self, rows: CountRows) -> None:
+        """Note whether the totals agree with `rows`, which are those that count."""
+        table = self._reader.table
+        for header, (stated, read) in self._sums.items():
+            if lines := self._differing[header]:
+                table.note(
+                    f"the column '{header}' differs from the sum of its row in {counted(len(lines), 'row')}, "
+                    f"the first on {table.line_word} {lines[0]}. It adds up to {amount(stated)}, "
+                    f"and the counts, which were used, to {amount(read)}."
+                )
+            else:
+                table.note(f"the column '{header}' agrees with the counts, and was left out.")
+        if self._rows:
+            hours, sums = map(np.concatenate, zip(*self._rows, strict=True))
+            stated, read = sums.sum(), np.nansum(rows.counts[np.isin(rows.hours, hours)])
+            times = max(1, round(stated / read)) if read else 1  # subtotals count the same trips again
+            if stated and abs(stated - times * read) > _TOLERANCE * stated:
+                table.note(
+                    f"the rows of totals add up to {amount(stated)}, but the other rows, which were used, "
+                    f"to {amount(read)}. Rows may be missing."
+                )

@@ -1,0 +1,107 @@
+"""Places that the counts, the flows and the places file do not share, and their likely matches."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from itertools import groupby
+
+import numpy as np
+
+from ipfcore.datasets.dataset import Unmatched
+from ipfcore.datasets.places import Places
+from ipfcore.formatting import counted, listed, percent
+from ipfcore.readers.values.labels import without_accents
+from ipfcore.types import Floats, Mask
+
+_MOST_REPORTED = 1_000
+_MOST_COMPARISONS = 300_000
+_LEAST_LIKENESS = 0.7
+_MOST_LIKELY = 3
+_EMPTY_WORDS = frozenset({"and", "the", "station", "stn", "estacion", "estacao", "gare", "bahnhof", "bf", "de"})
+_SHORT_FOR = {"street": "st", "saint": "st", "road": "rd", "avenue": "av", "ave": "av", "square": "sq"}
+_WHAT_IS_MISSING = {
+    ("counts", "flows"): "Found totals but no flows for {places}, with {share} of the counts: {names}.",
+    ("flows", "counts"): "Found flows but no totals for {places}, with {share} of the flows: {names}.",
+    ("counts", "places"): "The places file lacks {places}, with {share} of the counts: {names}.",
+    ("flows", "places"): "The places file lacks {places}, with {share} of the flows: {names}.",
+}
+
+
+def unmatched(
+    places: Places, missing: Mask, volumes: Floats, found_in: str, missing_from: str, others: Sequence[str]
+) -> list[Unmatched]:
+    """The `missing` places, busiest first, each with the `others` that it most resembles."""
+    codes = np.flatnonzero(missing)
+    codes = codes[np.argsort(-volumes[codes], kind="stable")]
+    keys = [(other, _words(other)) for other in others]
+    compared = _MOST_COMPARISONS // max(len(keys), 1)
+    return [
+        Unmatched(
+            places.ids[code],
+            found_in,
+            missing_from,
+            float(volumes[code] / (volumes.sum() or 1)),
+            _likely(places.names[code] or places.ids[code], keys) if rank < compared else (),
+        )
+        for rank, code in enumerate(codes)
+    ]
+
+
+def worth_keeping(found: list[Unmatched]) -> tuple[Unmatched, ...]:
+    """The busiest of each kind."""
+    return tuple(each for group in _by_kind(found).values() for each in group[:_MOST_REPORTED])
+
+
+def unmatched_notes(found: list[Unmatched]) -> list[str]:
+    """A sentence for each kind, and one that offers the likely matches."""
+    notes = [
+        _WHAT_IS_MISSING[kind].format(
+            places=counted(len(group), "place"),
+            share=percent(sum(each.share for each in group)),
+            names=listed(each.name for each in group),
+        )
+        for kind, group in _by_kind(found).items()
+    ]
+    if pairs := likely_pairs(found):
+        guesses = listed(f"'{each.name}' as '{each.likely[0]}'" for each in pairs)
+        notes.append(f"Likely matches, not made: {guesses}. {how_to_match(pairs[0])}")
+    return notes
+
+
+def how_to_match(each: Unmatched) -> str:
+    return f"Accept each on the Data page, or as in --match {shlex.quote(f'{each.name}={each.likely[0]}')}."
+
+
+def likely_pairs(found: Sequence[Unmatched]) -> list[Unmatched]:
+    """Those with a likely match. Between counts and flows, each pair is offered once, from the flows."""
+    return [each for each in found if each.likely and (each.found_in, each.missing_from) != ("counts", "flows")]
+
+
+def _by_kind(found: list[Unmatched]) -> dict[tuple[str, str], list[Unmatched]]:
+    return {kind: list(group) for kind, group in groupby(found, lambda each: (each.found_in, each.missing_from))}
+
+
+def _words(name: str) -> list[str]:
+    """Without accents, punctuation, a leading code or words such as "station"."""
+    plain = re.sub(r"^\d+\s*[-_:]\s*(?=\D)|['’.]|[역駅站]$", "", name[:100])
+    words = re.findall(r"[^\W_]+", without_accents(plain).casefold())
+    return [_SHORT_FOR.get(word, word) for word in words if word not in _EMPTY_WORDS] or words
+
+
+def _likely(name: str, others: list[tuple[str, list[str]]]) -> tuple[str, ...]:
+    """Ids that are only numbers resemble nothing."""
+    words = _words(name)
+    if not any(map(str.isalpha, words)):
+        return ()
+    matcher = SequenceMatcher(None, "", "".join(words), autojunk=False)
+    scores = {}
+    for other, own in others:
+        matcher.set_seq1("".join(own))
+        shared = set(words) & set(own)
+        is_within = shared in (set(words), set(own)) and len("".join(shared)) > 3
+        if is_within or (matcher.real_quick_ratio() >= _LEAST_LIKENESS <= matcher.quick_ratio()):
+            ratio = matcher.ratio()
+            scores[other] = max(ratio, _LEAST_LIKENESS + ratio / 5) if is_within else ratio
+    best = sorted((other for other in scores if scores[other] >= _LEAST_LIKENESS), key=lambda o: -scores[o])
+    return tuple(best[:_MOST_LIKELY])
