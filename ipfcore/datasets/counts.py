@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Mask
 
 Side = Literal["departures", "arrivals"]
 SIDES: tuple[Side, Side] = ("departures", "arrivals")
@@ -102,17 +102,30 @@ class Totals:
 
     def at(self, hour: int) -> tuple[Floats, Floats]:
         """One hour's departures and arrivals: zeros if the hour is not listed."""
+        return self._row(self.departures, hour), self._row(self.arrivals, hour)
+
+    def unknown_at(self, hour: int) -> tuple[Mask, Mask]:
+        """Which origins and which destinations have a blank count in this hour."""
+        sides = (self.unknown_departures, self.departures), (self.unknown_arrivals, self.arrivals)
+        rows, columns = (
+            np.zeros(side.shape[1], bool) if blanks is None else self._row(blanks, hour) > 0
+            for blanks, side in sides
+        )
+        return rows, columns
+
+    def _row(self, table: sparse.csr_array, hour: int) -> Floats:
         position = int(np.searchsorted(self.hours, hour))
-        listed = position < len(self.hours) and self.hours[position] == hour
+        values = np.zeros(table.shape[1])
+        if position < len(self.hours) and self.hours[position] == hour:
+            run = slice(*table.indptr[position : position + 2])
+            values[table.indices[run]] = table.data[run]
+        return values
 
-        def row(table: sparse.csr_array) -> Floats:
-            values = np.zeros(table.shape[1])
-            if listed:
-                run = slice(*table.indptr[position : position + 2])
-                values[table.indices[run]] = table.data[run]
-            return values
-
-        return row(self.departures), row(self.arrivals)
+    @property
+    def blanks(self) -> int:
+        """How many counts are unknown."""
+        tables = self.unknown_departures, self.unknown_arrivals
+        return sum(int(table.count_nonzero()) for table in tables if table is not None)
 
     @cached_property
     def volumes(self) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ipfcore.arguments import require_type
 from ipfcore.datasets.counts import FineTotals, PairCounts, Totals
-from ipfcore.datasets.hours import day_start, hour_code, hour_label
+from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code
 from ipfcore.datasets.periods import Period
 from ipfcore.datasets.places import Outline, Places
 from ipfcore.datasets.routes import Route
@@ -89,6 +89,11 @@ class DatasetSummary(TypedDict):
     name: str
     rows: int
     trips: float
+    departures: float | None
+    """The sum as given, before any scaling. None if departures were not counted."""
+    arrivals: float | None
+    aggregate: float | None
+    """The sum of the counts that windows are cut from. None with counts alone."""
     places: int
     origins: int
     """How many places send anything, in the totals or in the counts that windows are cut from."""
@@ -97,7 +102,7 @@ class DatasetSummary(TypedDict):
     located: int
     """How many places have coordinates."""
     hours: int
-    """How many hours have totals."""
+    """How many hours or periods have counts."""
     first_hour: str | None
     last_hour: str | None
     ground_truth: bool
@@ -165,11 +170,35 @@ class Dataset:
         return self.origins + self.destinations if self.destination_offset else self.origins
 
     @property
+    def counts_alone(self) -> bool:
+        """Whether nothing says who travels where."""
+        return self.aggregate is None and self.truth is None
+
+    @cached_property
     def history(self) -> PairCounts:
-        """The counts that windows are cut from."""
-        counts = self.aggregate or self.truth
-        assert counts is not None
-        return counts
+        """The counts that windows are cut from. With counts alone they are empty, and have no dates."""
+        none = np.zeros(0, np.int64)
+        return self.aggregate or self.truth or PairCounts.of(self.shape, none, none, none, span=0)
+
+    @property
+    def dated(self) -> bool:
+        """Whether the hours or periods are on the calendar."""
+        return not (self.timeless or self.undated)
+
+    @property
+    def has_windows(self) -> bool:
+        """Whether the aggregate has dates, so that the choice of window matters."""
+        return self.dated and self.history.span > 0
+
+    @property
+    def time_noun(self) -> str:
+        """What sentences call one step of time."""
+        return "period" if self.periods or self.timeless else "hour"
+
+    @property
+    def day_length(self) -> int:
+        """How many hours or periods make a day."""
+        return 1 if self.timeless else len(self.periods) or 24
 
     @cached_property
     def days(self) -> Ints:
@@ -184,14 +213,14 @@ class Dataset:
 
     @cached_property
     def hours(self) -> Ints:
-        """Every hour of `days`, empty ones too, and every stray hour."""
+        """Every hour or period of `days`, empty ones too, and every stray one."""
         if self.timeless:
             return np.zeros(1, dtype=np.int64)
-        return np.union1d((self.days[:, None] + np.arange(24)).ravel(), self.totals.hours)
+        return np.union1d((self.days[:, None] + np.arange(self.day_length)).ravel(), self.totals.hours)
 
     def hours_of_day(self, hour: int) -> list[int]:
-        """The 24 hours of the day that holds this hour; only hour 0 if there is no clock time."""
-        return [0] if self.timeless else list(range(day_start(hour), day_start(hour) + 24))
+        """The hours or periods of the day that holds this hour; only hour 0 if there is no time."""
+        return [0] if self.timeless else [day_start(hour) + step for step in range(self.day_length)]
 
     @cached_property
     def busiest_hour(self) -> int:
@@ -202,12 +231,26 @@ class Dataset:
         return self.truth is not None and hour in self.truth.starts
 
     def hour_code(self, hour: int) -> str:
-        """The hour as files, flags and links spell it."""
-        return "all" if self.timeless else hour_code(hour)
+        """The hour as files, flags and links spell it: "2024-09-24T08", "08", "AM peak" or "all"."""
+        if self.timeless:
+            return "all"
+        if self.periods:
+            return self.clock_label(hour) if self.undated else f"{day_code(hour)} {self.clock_label(hour)}"
+        return f"{hour:02d}" if self.undated else hour_code(hour)
+
+    def clock_label(self, hour: int) -> str:
+        """The time of day: "08:00", or a period's name, which is the user's text."""
+        return self.periods[hour % 24].name if self.periods else f"{hour % 24:02d}:00"
+
+    def day_label(self, hour: int) -> str:
+        """The day as sentences spell it: "Tue 24 Sep 2024", or "the day" if it has no date."""
+        return day_label(hour) if self.dated else "the day"
 
     def hour_label(self, hour: int) -> str:
         """The hour as sentences spell it."""
-        return "the whole period" if self.timeless else hour_label(hour)
+        if self.timeless:
+            return "the whole period"
+        return self.clock_label(hour) + (f" on {day_label(hour)}" if self.dated else "")
 
     def summary(self) -> DatasetSummary:
         """The figures that `ipfcore inspect` prints."""
@@ -215,11 +258,15 @@ class Dataset:
         sends = self.totals.departures.sum(axis=0) > 0
         receives = self.totals.arrivals.sum(axis=0) > 0
         sends[self.history.origins] = receives[self.history.destinations] = True
-        hours = self.totals.hours
+        totals = self.totals
+        hours = totals.hours[totals.volumes > 0]
         return {
             "name": self.name,
             "rows": self.report.rows,
-            "trips": int(counted) if float(counted).is_integer() else float(counted),
+            "trips": _plain(counted),
+            "departures": _plain(totals.departures.sum()) if "departures" in totals.given else None,
+            "arrivals": _plain(totals.arrivals.sum()) if "arrivals" in totals.given else None,
+            "aggregate": None if self.counts_alone else _plain(self.history.counts.sum()),
             "places": len(self.places),
             "origins": int(sends.sum()),
             "destinations": int(receives.sum()),
@@ -232,6 +279,11 @@ class Dataset:
             "dropped": dict(self.report.dropped),
             "notes": list(self.report.notes),
         }
+
+
+def _plain(number: float) -> float:
+    """A number that JSON can hold, with no decimal point if it is whole."""
+    return int(number) if float(number).is_integer() else float(number)
 
 
 def require_dataset(given: object) -> None:

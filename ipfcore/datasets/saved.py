@@ -6,30 +6,38 @@ import os
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
-from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
-from ipfcore.datasets.counts import PairCounts, Totals
-from ipfcore.datasets.dataset import Dataset, FileRecord, Report, Words, require_dataset
-from ipfcore.datasets.places import Places
+from ipfcore.datasets import saved_tables as tables
+from ipfcore.datasets.counts import SIDES, PairCounts, Side, Totals
+from ipfcore.datasets.dataset import Choice, Dataset, FileRecord, Report, Unmatched, Words, require_dataset
+from ipfcore.datasets.periods import MOST_PERIODS, Period
+from ipfcore.datasets.routes import Route
+from ipfcore.datasets.saved_tables import require
 from ipfcore.errors import InputError
 from ipfcore.paths import atomic
-from ipfcore.types import Ints
 from ipfcore.version import __version__
 
 FORMAT = "ipfcore-dataset"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "ipfcore.json"
-MAX_TABLE_ROWS = 200_000_000
-_MAX_HOUR = 24 * 366 * 1000
-_READ_ERRORS = (KeyError, ValueError, TypeError, IndexError, AttributeError, OSError, EOFError, RuntimeError)
+_TOTALS_ROLES = {"totals", "departures", "arrivals"}
+_READ_ERRORS = (
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    OSError,
+    EOFError,
+    RuntimeError,
+)
 
 
 def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | Mapping[str, object]) -> None:
@@ -74,39 +82,57 @@ def to_bytes(dataset: Dataset) -> bytes:
         "words": asdict(dataset.words),
         "spans": {name: int(counts.span) for name, counts in pairs.items() if counts},
         "report": asdict(dataset.report),
+        "undated": dataset.undated,
+        "periods": [
+            {"name": period.name, "start": _whole(period.start), "minutes": _whole(period.minutes)}
+            for period in dataset.periods
+        ],
+        "given": list(dataset.totals.given),
+        "fine_minutes": int(dataset.fine.minutes) if dataset.fine else None,
+        "interpolated": bool(dataset.interpolated),
+        "routes": [{"name": route.name, "stops": route.stops.tolist()} for route in dataset.routes],
     }
-    totals = dataset.totals
-    tables = {"origins": _places_table(dataset.origins), "hours": pa.table({"hour": totals.hours})}
-    if dataset.destination_offset:
-        tables["destinations"] = _places_table(dataset.destinations)
-    if dataset.visitor_shares is not None:
-        tables["visitor_shares"] = pa.table({"share": dataset.visitor_shares})
-    if not _totals_follow_from_truth(dataset):
-        for name, side in (("departures", totals.departures.tocoo()), ("arrivals", totals.arrivals.tocoo())):
-            tables[name] = pa.table({"hour": totals.hours[side.row], "place": side.col, "count": side.data})
-    for name, counts in pairs.items():
-        if counts:
-            starts = np.repeat(counts.starts, np.diff(counts.offsets))
-            columns = [starts, counts.origins, counts.destinations, counts.counts]
-            tables[name] = pa.table(columns, names=["hour", "origin", "destination", "count"])
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         add_member(archive, MANIFEST, manifest)
-        for name, table in tables.items():
+        for name, table in _tables(dataset).items():
             add_member(archive, f"{name}.parquet", table)
     return buffer.getvalue()
 
 
-def _places_table(places: Places) -> pa.Table:
-    return pa.Table.from_pandas(places.to_frame(), preserve_index=False).replace_schema_metadata()
+def _whole(number: float | None) -> int | None:
+    return None if number is None else int(number)
 
 
-def _totals_follow_from_truth(dataset: Dataset) -> bool:
-    """Whether the totals are exactly the true flows' sums, and so need not be stored."""
-    if dataset.truth is None or not np.array_equal(dataset.truth.starts, dataset.totals.hours):
+def _tables(dataset: Dataset) -> dict[str, pa.Table]:
+    totals = dataset.totals
+    members = {"origins": tables.places_table(dataset.origins), "hours": pa.table({"hour": totals.hours})}
+    if dataset.destination_offset:
+        members["destinations"] = tables.places_table(dataset.destinations)
+    if dataset.visitor_shares is not None:
+        members["visitor_shares"] = pa.table({"share": dataset.visitor_shares})
+    if not (dataset.truth and _are_sums(totals, dataset.truth)):
+        members["departures"] = tables.side_table(totals.departures, totals.hours)
+        members["arrivals"] = tables.side_table(totals.arrivals, totals.hours)
+    for side, blanks in zip(SIDES, (totals.unknown_departures, totals.unknown_arrivals), strict=True):
+        if blanks is not None:
+            members[f"unknown_{side}"] = tables.blanks_table(blanks, totals.hours)
+    for name, counts in (("truth", dataset.truth), ("aggregate", dataset.aggregate)):
+        if counts:
+            members[name] = tables.pairs_table(counts)
+    if dataset.fine:
+        members |= tables.fine_tables(dataset.fine)
+    if dataset.outlines:
+        members["outlines"] = tables.outlines_table(dataset.outlines)
+    return members
+
+
+def _are_sums(totals: Totals, flows: PairCounts) -> bool:
+    """Whether the totals are exactly these flows' sums."""
+    if not np.array_equal(flows.starts, totals.hours):
         return False
-    derived, given = dataset.truth.totals(), dataset.totals
-    return not ((derived.departures != given.departures).nnz or (derived.arrivals != given.arrivals).nnz)
+    derived = flows.totals()
+    return not ((derived.departures != totals.departures).nnz or (derived.arrivals != totals.arrivals).nnz)
 
 
 def read_saved(source: str | os.PathLike[str] | IO[bytes], name: str) -> Dataset:
@@ -130,28 +156,30 @@ def read_saved(source: str | os.PathLike[str] | IO[bytes], name: str) -> Dataset
 
 def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset:
     present = {member.removesuffix(".parquet") for member in archive.namelist()}
-    origins = _read_places(archive, "origins")
-    destinations = _read_places(archive, "destinations") if "destinations" in present else origins
+    origins = tables.read_places(archive, "origins")
+    destinations = tables.read_places(archive, "destinations") if "destinations" in present else origins
     shape = len(origins), len(destinations)
-    pairs = {name: _read_pairs(archive, name, shape, int(span)) for name, span in manifest["spans"].items()}
-    _require("truth" in pairs or "aggregate" in pairs, "it has no flows")
-    if "departures" in present:
-        (hours,) = _read_columns(archive, "hours", ["hour"])
-        _require(np.all(np.diff(hours) > 0), "its hours are out of order")
-        totals = Totals(
-            hours,
-            _read_side(archive, "departures", hours, shape[0]),
-            _read_side(archive, "arrivals", hours, shape[1]),
-        )
-    else:
-        totals = pairs["truth"].totals()
-    shares = _read_columns(archive, "visitor_shares", ["share"])[0] if "visitor_shares" in present else None
-    _require(shares is None or len(shares) == shape[1], "visitor_shares does not match the destinations")
-    _require(
+    pairs = {
+        name: tables.read_pairs(archive, name, shape, int(span)) for name, span in manifest["spans"].items()
+    }
+    require(set(pairs) == present & {"truth", "aggregate"}, "its flows are not the ones that it lists")
+    totals = tables.read_totals(archive, shape) if "departures" in present else pairs["truth"].totals()
+    report = _read_report(manifest["report"])
+    totals = replace(
+        totals,
+        given=_read_given(manifest, totals, pairs, report),
+        unknown_departures=tables.read_blanks(archive, "unknown_departures", totals.hours, shape[0]),
+        unknown_arrivals=tables.read_blanks(archive, "unknown_arrivals", totals.hours, shape[1]),
+    )
+    shares = None
+    if "visitor_shares" in present:
+        (shares,) = tables.read_columns(archive, "visitor_shares", ["share"])
+        require(len(shares) == shape[1], "visitor_shares does not match the destinations")
+    require(
         all(word.replace(" ", "").isalpha() for word in manifest["words"].values()), "its nouns are not words"
     )
-    report = manifest["report"]
-    return Dataset(
+    minutes = manifest.get("fine_minutes")
+    dataset = Dataset(
         name=str(manifest["name"]),
         origins=origins,
         destinations=destinations,
@@ -163,48 +191,79 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
         words=Words(**manifest["words"]),
         simulated=bool(manifest["simulated"]),
         credit=str(manifest["credit"]),
-        report=Report(
-            int(report["rows"]),
-            dict(report["dropped"]),
-            tuple(report["notes"]),
-            tuple(FileRecord(**record) for record in report["files"]),
+        report=report,
+        undated=bool(manifest.get("undated")),
+        periods=tuple(
+            Period(str(period["name"]), _whole(period.get("start")), _whole(period.get("minutes")))
+            for period in manifest.get("periods", ())
+        ),
+        fine=None if minutes is None else tables.read_fine(archive, int(minutes), shape),
+        interpolated=bool(manifest.get("interpolated")),
+        routes=tuple(
+            Route(str(route["name"]), np.array(route["stops"], np.int64))
+            for route in manifest.get("routes", ())
+        ),
+        outlines=tables.read_outlines(archive) if "outlines" in present else {},
+    )
+    _check_time(dataset)
+    for route in dataset.routes:
+        listed = (route.stops >= 0) & (route.stops < len(dataset.places))
+        require(route.stops.ndim == 1 and listed.all(), "a route has a stop that is not listed")
+    return dataset
+
+
+def _read_report(report: dict[str, Any]) -> Report:
+    def texts(values: list[object]) -> tuple[str, ...]:
+        return tuple(map(str, values))
+
+    return Report(
+        int(report["rows"]),
+        dict(report["dropped"]),
+        tuple(report["notes"]),
+        tuple(FileRecord(**record) for record in report["files"]),
+        tuple(
+            Choice(str(choice["column"]), texts(choice["values"]), texts(choice["chosen"]))
+            for choice in report.get("choices", ())
+        ),
+        tuple(
+            Unmatched(
+                str(place["name"]),
+                str(place["found_in"]),
+                str(place["missing_from"]),
+                float(place["share"]),
+                texts(place["likely"]),
+            )
+            for place in report.get("unmatched", ())
         ),
     )
 
 
-def _require(condition: object, fault: str) -> None:
-    """Raise the `ValueError` that `read_saved` reports as damage."""
-    if not condition:
-        raise ValueError(fault)
+def _read_given(
+    manifest: dict[str, Any], totals: Totals, pairs: dict[str, PairCounts], report: Report
+) -> tuple[Side, ...]:
+    """The sides that were counted. Version 1 does not say, but had both unless an aggregate came alone."""
+    if "given" not in manifest:
+        counted = any(file.role in _TOTALS_ROLES for file in report.files)
+        summed = manifest["timeless"] and "aggregate" in pairs and _are_sums(totals, pairs["aggregate"])
+        return () if summed and not counted else SIDES
+    given = tuple(side for side in SIDES if side in manifest["given"])
+    require(len(given) == len(manifest["given"]), "it names a side that is not departures or arrivals")
+    require(given or pairs, "it has neither counts nor flows")
+    if len(given) == 1:
+        other = totals.arrivals if given == ("departures",) else totals.departures
+        require(not other.count_nonzero(), "it has counts for a side that was not counted")
+    return given
 
 
-def _read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
-    """A table's columns as arrays, refusing too many rows, impossible hours and bad counts."""
-    file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
-    _require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
-    table = file.read(wanted)
-    columns = {column: table[column].to_numpy() for column in wanted}
-    if "hour" in columns:
-        _require(np.all(np.abs(columns["hour"]) < _MAX_HOUR), f"{name} has an impossible hour")
-    if "count" in columns:
-        _require(np.all(np.isfinite(columns["count"]) & (columns["count"] >= 0)), f"{name} has a bad count")
-    return list(columns.values())
-
-
-def _read_places(archive: zipfile.ZipFile, name: str) -> Places:
-    return Places.of(*_read_columns(archive, name, ["id", "name", "latitude", "longitude", "category"]))
-
-
-def _read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], span: int) -> PairCounts:
-    hours, rows, columns, counts = _read_columns(archive, name, ["hour", "origin", "destination", "count"])
-    for places, size in zip((rows, columns), shape, strict=True):
-        _require(np.all((places >= 0) & (places < size)), f"{name} names a place that is not listed")
-    _require(np.all(hours[1:] >= hours[:-1]), f"{name} is out of order")
-    first = np.flatnonzero(np.diff(hours, prepend=hours[:1] - 1))
-    return PairCounts(shape, span, hours[first], np.append(first, len(hours)), rows, columns, counts)
-
-
-def _read_side(archive: zipfile.ZipFile, name: str, hours: Ints, size: int) -> sparse.csr_array:
-    """Departures or arrivals, as a table of hours by places."""
-    hour, place, count = _read_columns(archive, name, ["hour", "place", "count"])
-    return sparse.csr_array((count, (np.searchsorted(hours, hour), place)), shape=(len(hours), size))
+def _check_time(dataset: Dataset) -> None:
+    """Every hour must be one that the data set's kind of time can name."""
+    periods = dataset.periods
+    names = {period.name for period in periods}
+    require(len(names) == len(periods) <= MOST_PERIODS, "its periods are repeated or too many")
+    for period in periods:
+        require((period.start or 0) >= 0 and (period.minutes or 0) >= 0, "a period has an impossible time")
+    hours = np.concatenate([dataset.totals.hours, dataset.truth.starts if dataset.truth else []])
+    if dataset.undated:
+        require(np.all((hours >= 0) & (hours < 24)), "its undated day has an hour outside 0 to 23")
+    if periods:
+        require(np.all(hours % 24 < len(periods)), "it has counts for a period that is not listed")

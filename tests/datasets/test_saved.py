@@ -47,8 +47,8 @@ def test_poi_data_saved_in_version_1_still_opens():
 def test_a_newer_version_is_refused():
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(MANIFEST, json.dumps({"format": "ipfcore-dataset", "version": 2}))
-    with pytest.raises(ipfcore.InputError, match=r"later\.ipf.*version 2.*Upgrade"):
+        archive.writestr(MANIFEST, json.dumps({"format": "ipfcore-dataset", "version": 3}))
+    with pytest.raises(ipfcore.InputError, match=r"later\.ipf.*version 3.*Upgrade"):
         ipfcore.load(ipfcore.Upload("later.ipf", buffer.getvalue()))
 
 

@@ -1,0 +1,142 @@
+"""The Parquet tables of a saved data set: how each is laid out, and how it is checked on reading."""
+
+import zipfile
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ipfcore.datasets.counts import FineTotals, PairCounts, Totals
+from ipfcore.datasets.places import Outline, Places
+from ipfcore.types import Floats, Ints
+
+MAX_TABLE_ROWS = 200_000_000
+_MAX_HOUR = 24 * 366 * 1000
+_LATEST = {"hour": _MAX_HOUR, "minute": 60 * _MAX_HOUR}
+_OUTLINE_COLUMNS = ["id", "polygon", "longitude", "latitude"]
+
+
+def require(condition: object, fault: str) -> None:
+    """Raise the `ValueError` that `read_saved` reports as damage."""
+    if not condition:
+        raise ValueError(fault)
+
+
+def read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
+    """A table's columns as arrays, refusing too many rows, impossible times and bad counts."""
+    file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
+    require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
+    table = file.read(wanted)
+    columns = {column: table[column].to_numpy() for column in wanted}
+    for unit in _LATEST.keys() & columns.keys():
+        require(np.all(np.abs(columns[unit]) < _LATEST[unit]), f"{name} has an impossible {unit}")
+    if "count" in columns:
+        require(np.all(np.isfinite(columns["count"]) & (columns["count"] >= 0)), f"{name} has a bad count")
+    return list(columns.values())
+
+
+def places_table(places: Places) -> pa.Table:
+    return pa.Table.from_pandas(places.to_frame(), preserve_index=False).replace_schema_metadata()
+
+
+def read_places(archive: zipfile.ZipFile, name: str) -> Places:
+    return Places.of(*read_columns(archive, name, ["id", "name", "latitude", "longitude", "category"]))
+
+
+def pairs_table(counts: PairCounts) -> pa.Table:
+    starts = np.repeat(counts.starts, np.diff(counts.offsets))
+    columns = [starts, counts.origins, counts.destinations, counts.counts]
+    return pa.table(columns, names=["hour", "origin", "destination", "count"])
+
+
+def read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], span: int) -> PairCounts:
+    hours, rows, columns, counts = read_columns(archive, name, ["hour", "origin", "destination", "count"])
+    for places, size in zip((rows, columns), shape, strict=True):
+        require(np.all((places >= 0) & (places < size)), f"{name} names a place that is not listed")
+    require(np.all(hours[1:] >= hours[:-1]), f"{name} is out of order")
+    first = np.flatnonzero(np.diff(hours, prepend=hours[:1] - 1))
+    return PairCounts(shape, span, hours[first], np.append(first, len(hours)), rows, columns, counts)
+
+
+def side_table(side: sparse.csr_array, times: Ints, unit: str = "hour") -> pa.Table:
+    """Departures or arrivals, a row for each time and place."""
+    cells = side.tocoo()
+    return pa.table({unit: times[cells.row], "place": cells.col, "count": cells.data})
+
+
+def _read_side(archive: zipfile.ZipFile, name: str, times: Ints, size: int, unit: str) -> sparse.csr_array:
+    time, place, count = read_columns(archive, name, [unit, "place", "count"])
+    return sparse.csr_array((count, (_positions(times, time, name), place)), shape=(len(times), size))
+
+
+def _positions(times: Ints, wanted: Ints, name: str) -> Ints:
+    positions = np.searchsorted(times, wanted)
+    listed = np.all(positions < len(times)) and np.array_equal(times[positions], wanted)
+    require(listed, f"{name} names a time that is not listed")
+    return positions
+
+
+def read_totals(archive: zipfile.ZipFile, shape: tuple[int, int]) -> Totals:
+    (hours,) = read_columns(archive, "hours", ["hour"])
+    require(np.all(np.diff(hours) > 0), "its hours are out of order")
+    return Totals(
+        hours,
+        _read_side(archive, "departures", hours, shape[0], "hour"),
+        _read_side(archive, "arrivals", hours, shape[1], "hour"),
+    )
+
+
+def blanks_table(blanks: sparse.csr_array, hours: Ints) -> pa.Table:
+    rows, places = blanks.nonzero()
+    return pa.table({"hour": hours[rows], "place": places})
+
+
+def read_blanks(archive: zipfile.ZipFile, name: str, hours: Ints, size: int) -> sparse.csr_array | None:
+    if f"{name}.parquet" not in archive.namelist():
+        return None
+    hour, place = read_columns(archive, name, ["hour", "place"])
+    cells = _positions(hours, hour, name), place
+    return sparse.csr_array((np.ones(len(hour), bool), cells), shape=(len(hours), size))
+
+
+def fine_tables(fine: FineTotals) -> dict[str, pa.Table]:
+    return {
+        "intervals": pa.table({"minute": fine.starts}),
+        "fine_departures": side_table(fine.departures, fine.starts, "minute"),
+        "fine_arrivals": side_table(fine.arrivals, fine.starts, "minute"),
+    }
+
+
+def read_fine(archive: zipfile.ZipFile, minutes: int, shape: tuple[int, int]) -> FineTotals:
+    require(minutes > 0 and 60 % minutes == 0, "its intervals do not divide an hour")
+    (starts,) = read_columns(archive, "intervals", ["minute"])
+    require(np.all(np.diff(starts) > 0), "its intervals are out of order")
+    return FineTotals(
+        minutes,
+        starts,
+        _read_side(archive, "fine_departures", starts, shape[0], "minute"),
+        _read_side(archive, "fine_arrivals", starts, shape[1], "minute"),
+    )
+
+
+def outlines_table(outlines: dict[str, Outline]) -> pa.Table:
+    """A row for each ring. A polygon's outer ring comes before its holes."""
+    rings = [
+        (place, number, ring[:, 0], ring[:, 1])
+        for place, outline in outlines.items()
+        for number, polygon in enumerate(outline)
+        for ring in polygon
+    ]
+    return pa.table({name: [ring[at] for ring in rings] for at, name in enumerate(_OUTLINE_COLUMNS)})
+
+
+def read_outlines(archive: zipfile.ZipFile) -> dict[str, Outline]:
+    zones: dict[str, dict[int, list[Floats]]] = {}
+    for place, number, east, north in zip(*read_columns(archive, "outlines", _OUTLINE_COLUMNS), strict=True):
+        ring = np.column_stack([east, north]).astype(float)
+        require(np.all(np.abs(ring) <= (360, 90)), "an outline has an impossible position")
+        zones.setdefault(str(place), {}).setdefault(int(number), []).append(ring)
+    return {place: tuple(map(tuple, polygons.values())) for place, polygons in zones.items()}
