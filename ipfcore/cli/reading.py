@@ -70,7 +70,11 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         help="read only these rows, or with sheet=NAME this sheet; repeatable",
     )
     group.add_argument(
-        "--match", action="append", default=[], metavar="NAME=OTHER", help="two names for one place; repeatable"
+        "--match",
+        action="append",
+        default=[],
+        metavar="NAME=OTHER",
+        help="two names for one place; repeatable",
     )
     for flag, (field, purpose, values) in _FLAGS.items():
         help_text = f"{purpose}: {', '.join(values)}" if values else purpose

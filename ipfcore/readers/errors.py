@@ -15,7 +15,11 @@ class AmbiguousError(InputError):
     """
 
     def __init__(
-        self, problem: str, hint: str = "", choice: Choice | None = None, unmatched: tuple[Unmatched, ...] = ()
+        self,
+        problem: str,
+        hint: str = "",
+        choice: Choice | None = None,
+        unmatched: tuple[Unmatched, ...] = (),
     ) -> None:
         super().__init__(f"{problem} {hint}".strip())
         self.problem = problem

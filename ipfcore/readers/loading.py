@@ -115,7 +115,9 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
                 dataset = assemble_pois(name, readers, notes)
         report = _report(readers, [digests[reader.file].result() for reader in readers], notes)
     progress(1.0, "Read the files")
-    return replace(dataset, report=replace(report, choices=tuple(choices), unmatched=dataset.report.unmatched))
+    return replace(
+        dataset, report=replace(report, choices=tuple(choices), unmatched=dataset.report.unmatched)
+    )
 
 
 def _reopened(inputs: InputTables, options: Options) -> Dataset:

@@ -75,7 +75,9 @@ class TableReader:
         """
         self.rows = 0
         self.table.types = self._plain_types()
-        for batch in self.table.batches(list(dict.fromkeys([*self.columns.values(), *extra, *self.selection]))):
+        for batch in self.table.batches(
+            list(dict.fromkeys([*self.columns.values(), *extra, *self.selection]))
+        ):
             if batch.ragged and not drop_ragged:
                 raise InputError(
                     f"{self.table.at(batch.ragged[0])}: "

@@ -5,11 +5,11 @@ from ipfcore.readers import FileOptions, Upload, load, preview
 
 
 def test_unknown_headers_can_be_previewed_and_assigned(sample):
-    text = "번호,이름,위도,경도\nA,시청 앞 광장,37.5,126.9\nB,서울역 버스 정류장,37.6,127.0\n"
+    text = "가나,이름,북쪽,동쪽\nA,시청 앞 광장,37.5,126.9\nB,서울역 버스 정류장,37.6,127.0\n"
     files = Upload("seoul.csv", text.encode("cp949")), Upload("trips.csv", sample["trips"].encode())
     first, second = preview(*files)
     assert (first.role, first.head.shape, second.columns["start"]) == (None, (2, 4), "start_time")
-    columns = {"place": "번호", "name": "이름", "latitude": "위도", "longitude": "경도"}
+    columns = {"place": "가나", "name": "이름", "latitude": "북쪽", "longitude": "동쪽"}
     for options in (FileOptions(columns=columns), {"seoul.csv": FileOptions(columns=columns)}):
         assert load(*files, options=options).places.names[0] == "시청 앞 광장"
 

@@ -53,7 +53,8 @@ def spare_labels(reader: TableReader) -> list[Column]:
         return not is_measure and (is_named or len(set(column.filled)) <= _FEW_VALUES)
 
     spare = [column for column in Column.all_of(reader.table) if column.name not in reader.columns.values()]
-    return sorted(filter(labels_rows, spare), key=lambda column: column.kind != "text")[:_MOST_COLUMNS]
+    first = sorted(filter(labels_rows, spare), key=lambda column: column.kind != "text")[:_MOST_COLUMNS]
+    return [column for column in spare if column in first]
 
 
 def read_labels(reader: TableReader, columns: list[Column]) -> list[LabelColumn]:

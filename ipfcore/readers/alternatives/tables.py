@@ -107,8 +107,12 @@ def _tables_choice(readers: list[TableReader], key: str) -> Choice:
     for each in _distinct(value for reader in readers for value in _wanted(reader, key)) or ("",):
         if not any(answers(reader, (each,)) for reader in readers):
             values = _distinct(labels.values())
-            there = f"The {key}s are {values_listed(values)}." if values else "None of the files is a workbook."
-            problem = f"{listed(_distinct(reader.member.name for reader in readers))}: no {key} is called '{each}'."
+            there = (
+                f"The {key}s are {values_listed(values)}." if values else "None of the files is a workbook."
+            )
+            problem = (
+                f"{listed(_distinct(reader.member.name for reader in readers))}: no {key} is called '{each}'."
+            )
             raise AmbiguousError(f"{problem} {there}" if values else there, choice=Choice(key, values))
     chosen = [reader for reader in readers if answers(reader, _wanted(reader, key))]
     left_out = []
@@ -117,7 +121,9 @@ def _tables_choice(readers: list[TableReader], key: str) -> Choice:
         if reader in chosen or not beside or role_named(reader.role).only_describes:
             continue
         is_rival = any(_count_the_same(reader, each) for each in beside)
-        had_rivals = any(_count_the_same(each, other) for each in beside for other in readers if other is not each)
+        had_rivals = any(
+            _count_the_same(each, other) for each in beside for other in readers if other is not each
+        )
         if is_rival or (key == "sheet" and not (reader.role and had_rivals and _is_alone(reader, readers))):
             left_out.append(reader)
     offered = chosen + [reader for reader in left_out if reader.role]
@@ -137,7 +143,9 @@ def _is_alone(reader: TableReader, readers: list[TableReader]) -> bool:
 
 def _labels(readers: list[TableReader], key: str) -> dict[TableReader, str]:
     """What to call each table: its sheet or its kind of day, which its entries and its exits share."""
-    stems = [re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", PurePosixPath(reader.member.name).name) for reader in readers]
+    stems = [
+        re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", PurePosixPath(reader.member.name).name) for reader in readers
+    ]
     names = [reader.sheet for reader in readers] if key == "sheet" else stems
     labels = {}
     for reader, name, (_, rest) in zip(readers, names, sides_of(names), strict=True):
@@ -158,7 +166,9 @@ def _count_the_same(one: TableReader, other: TableReader) -> bool:
     return bool(_counts(one) & _counts(other))
 
 
-def _rivals(readers: list[TableReader], labels: dict[TableReader, str], need_words: bool) -> list[TableReader]:
+def _rivals(
+    readers: list[TableReader], labels: dict[TableReader, str], need_words: bool
+) -> list[TableReader]:
     """The tables that count the same things as another, at the same times."""
     counting = [reader for reader in readers if _counts(reader) and reader.role != "trips"]
     worded = {reader for reader in counting if alternative_words(labels[reader])}

@@ -35,15 +35,19 @@ _ALTERNATIVE_VALUES = _words(
     "spring summer autumn fall winter verano invierno verao inverno hiver sommer "
     "scenario baseline forecast observed modelled modeled projected"
 )
-_UNSPACED_ALTERNATIVES = re.compile("평일|주말|휴일|요일|平日|休日|土曜|日曜|土休|工作日|周末|週末|假日|星期|周[一六日]")
+_UNSPACED_ALTERNATIVES = re.compile(
+    "평일|주말|휴일|요일|平日|休日|土曜|日曜|土休|工作日|周末|週末|假日|星期|周[一六日]"
+)
 _PART_VALUES = _words(
     "adult adults child children youth student students senior seniors concession reduced full fare cash card "
     "member members casual subscriber customer male female gate line route turnstile platform entrance "
     "bus rail tram metro north south east west northbound southbound eastbound westbound inbound outbound"
 )
 _UNSPACED_PARTS = re.compile("일반|청소년|어린이|우대|定期|普通|大人|小児|成人|学生|學生")
-_YEAR_OR_MONTH = re.compile(r"(?i)(19|20)\d\d([-/]?(0[1-9]|1[0-2]))?|"
- r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]((19|20)?\d\d)|\d\d?/\d{4}")
+_YEAR_OR_MONTH = re.compile(
+    r"(?i)(19|20)\d\d([-/]?(0[1-9]|1[0-2]))?|"
+    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]((19|20)?\d\d)|\d\d?/\d{4}"
+)
 
 
 def meaning_of(header: str, values: Collection[str]) -> Meaning:
@@ -64,7 +68,9 @@ def names_alternatives(values: Collection[str]) -> bool:
 
 
 def names_parts(values: Collection[str]) -> bool:
-    parts = (_PART_VALUES.intersection(split_words(value)) or _UNSPACED_PARTS.search(value) for value in values)
+    parts = (
+        _PART_VALUES.intersection(split_words(value)) or _UNSPACED_PARTS.search(value) for value in values
+    )
     return 2 * sum(map(bool, parts)) > len(values)
 
 

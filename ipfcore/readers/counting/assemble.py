@@ -105,7 +105,7 @@ def _require_counts(readers: list[TableReader], collector: CountCollector, looku
         raise InputError(
             f"{listed(reader.name for reader in readers)}: "
             f"found {counted(len(labels), 'place')} ({listed(labels, 3)}), but no trips. "
-            "Add counts at each place, trips, hourly flows or an aggregate (origin, destination, count)."
+            "Add trips, counts at each place, hourly flows or an aggregate (origin, destination, count)."
         )
 
 
@@ -154,13 +154,17 @@ def _flows(
     return truth, aggregate
 
 
-def _given_totals(collector: CountCollector, kinds: tuple[str, ...], sides: tuple[OrderedPlaces, ...]) -> Totals:
+def _given_totals(
+    collector: CountCollector, kinds: tuple[str, ...], sides: tuple[OrderedPlaces, ...]
+) -> Totals:
     """The totals of these kinds, with the blanks among them. A side that was not counted is all zeros."""
     hours = np.array(sorted(set().union(*(collector.counts[kind].hours for kind in kinds))), np.int64)
     both = kinds if len(kinds) == 2 else SIDES
 
     def table(kind: str, side: OrderedPlaces) -> sparse.csr_array:
-        return collector.counts[kind].by_place(hours, np.where(side.has, side.positions, -1), len(side.places))
+        return collector.counts[kind].by_place(
+            hours, np.where(side.has, side.positions, -1), len(side.places)
+        )
 
     counts, unknown = [], []
     for kind, side in zip(both, sides, strict=True):

@@ -79,7 +79,9 @@ class CountCollector:
         if family := _FAMILY_OF_KIND.get(kind):
             size = len(self.places.ids.labels)
             volumes = np.bincount(origins, counts, size) + np.bincount(destinations, counts, size)
-            self.volumes[family] = volumes + np.pad(self.volumes[family], (0, size - len(self.volumes[family])))
+            self.volumes[family] = volumes + np.pad(
+                self.volumes[family], (0, size - len(self.volumes[family]))
+            )
         if len(self.counts[kind].hours) > LIMITS.hours:
             raise too_many_hours(reader.name)
 

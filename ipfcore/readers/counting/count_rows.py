@@ -86,7 +86,9 @@ class CountRowReader:
         if len(ends) == 1 and is_blank.any():
             for kind, rows in zip(self._fields, (is_blank & (kept & ~overall)[:, None]).T, strict=True):
                 self._unknown.append((kind, hours[rows], ends[0][rows]))
-        reader.drop(batch, kept, is_blank.any(axis=1) if self._directions else is_blank.all(axis=1), "no count")
+        reader.drop(
+            batch, kept, is_blank.any(axis=1) if self._directions else is_blank.all(axis=1), "no count"
+        )
         if len(ends) == 2:
             kept &= counts[:, 0] > 0
         for field, codes in zip(self._ends, ends, strict=True):
@@ -103,7 +105,9 @@ class CountRowReader:
         """Each row's place as a code. Rows with none, or with a word for a total, leave `kept`."""
         codes = self._collector.places.codes(self._reader, batch, field)
         labels = self._collector.places.ids.labels
-        sums = [code for code in np.flatnonzero(np.bincount(codes + 1)[1:]).tolist() if is_total(labels[code])]
+        sums = [
+            code for code in np.flatnonzero(np.bincount(codes + 1)[1:]).tolist() if is_total(labels[code])
+        ]
         if sums:
             of_totals |= np.isin(codes, [code for code in sums if not is_subtotal(labels[code])])
             self._reader.drop(batch, kept, np.isin(codes, sums), SUM_ROW)
@@ -123,7 +127,9 @@ class CountRowReader:
             headers = [reader.columns[name] for name in (field, "date") if reader.has(name)]
             is_sum = _says_total(batch, headers) | self._row_hours.covers_other_periods(batch)
             reader.drop(batch, kept, is_sum, SUM_ROW)
-            blanks = [np.isnan(reader.numbers(batch, name)) for name in self._fields.values() if reader.has(name)]
+            blanks = [
+                np.isnan(reader.numbers(batch, name)) for name in self._fields.values() if reader.has(name)
+            ]
             if blanks:
                 reader.drop(batch, kept, ~timed & np.logical_and.reduce(blanks), "no count")
         if (untimed := kept & ~timed).any():

@@ -102,7 +102,12 @@ class _CountTable:
     def _differenced(self, rows: CountRows, own: Mask) -> CountRows | None:
         """The counts between readings, if the table holds running totals."""
         row_hours = self._row_hours
-        if self._is_flows or not row_hours.span or row_hours.periods or self._reader.options.readings == "counts":
+        if (
+            self._is_flows
+            or not row_hours.span
+            or row_hours.periods
+            or self._reader.options.readings == "counts"
+        ):
             return None
         values = rows.counts
         if self._reader.has("direction"):  # a row holds no reading of the other side
@@ -132,11 +137,12 @@ class _CountTable:
         reader = self._reader
         used = {*reader.columns.values(), *reader.selection, *self._row_reader.stated.columns}
         spare = [column for column in Column.all_of(reader.table) if column.name not in used]
+        spare = [c for c in spare if c.header.words[-1:] not in (("id",), ("code",), ("num",), ("index",))]
         unused = [c.name for c in spare if c.kind == "number" and c.written.strip()]
         if unused:
             which = "the column of numbers" if len(unused) == 1 else "the columns of numbers"
             were = "was" if len(unused) == 1 else "were"
-            reader.table.note(f"{which} {listed(map(repr, unused), 12)} {were} not counted.")
+            reader.recognition.notes.append(f"{which} {listed(map(repr, unused), 12)} {were} not counted.")
 
     def _without(self, rows: CountRows, sums: Mask) -> CountRows:
         """The other rows. These are recorded as dropped."""

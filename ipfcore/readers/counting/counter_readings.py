@@ -3,7 +3,12 @@
 from ipfcore.formatting import counted, listed
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.recognition.header_words import split_words
-from ipfcore.readers.reshaping.running_totals import Differences, Readings, differences, look_like_running_totals
+from ipfcore.readers.reshaping.running_totals import (
+    Differences,
+    Readings,
+    differences,
+    look_like_running_totals,
+)
 from ipfcore.readers.table_reader import TableReader
 
 
@@ -13,9 +18,13 @@ def differenced(reader: TableReader, readings: Readings) -> Differences | None:
         return None
     found = differences(readings)
     by = f", told apart by {listed(map(repr, found.device_headers))}" if found.device_headers else ""
-    parts = [f"the numbers are running totals, so the readings of {counted(found.devices, 'counter')}{by}{by and ','} were differenced."]
+    parts = [
+        f"the numbers are running totals, so the readings of {counted(found.devices, 'counter')}{by}{by and ','} were differenced."
+    ]
     if found.backward:
-        parts.append(f"{counted(found.backward, 'counter')} ran backwards, and the size of each step was used.")
+        parts.append(
+            f"{counted(found.backward, 'counter')} ran backwards, and the size of each step was used."
+        )
     if found.resets:
         parts.append(f"{counted(found.resets, 'reset was', 'resets or jumps were')} left out.")
     if found.is_spread:

@@ -37,7 +37,8 @@ class FineCounts:
         starts = np.unique(np.concatenate([minutes // step * step for minutes, _, _ in sides]))
         departures, arrivals = (
             sparse.csr_array(
-                (counts, (np.searchsorted(starts, minutes // step * step), positions[places])), (len(starts), size)
+                (counts, (np.searchsorted(starts, minutes // step * step), positions[places])),
+                (len(starts), size),
             )
             for (minutes, places, counts), positions, size in zip(sides, (rows, columns), shape, strict=True)
         )

@@ -73,7 +73,9 @@ class JoinedPlaces:
     def sides(self) -> tuple[OrderedPlaces, OrderedPlaces]:
         """The origins and the destinations, which are one list unless no place is both."""
         sends, receives = self._used("origin"), self._used("destination")
-        is_one = bool(self._collector.routes) or not (sends.any() and receives.any()) or (sends & receives).any()
+        is_one = (
+            bool(self._collector.routes) or not (sends.any() and receives.any()) or (sends & receives).any()
+        )
         if is_one or "truth" in self._collector.counts:
             return (self._in_order(sends | receives),) * 2
         return self._in_order(sends), self._in_order(receives)
@@ -81,7 +83,9 @@ class JoinedPlaces:
     def unmatched(self) -> list[Unmatched]:
         """The places that only some files have. Raises if the totals and the flows share none."""
         places = self.places
-        flowing, totalled = (self._used(among=in_family(self._readers, family)) for family in ("flows", "totals"))
+        flowing, totalled = (
+            self._used(among=in_family(self._readers, family)) for family in ("flows", "totals")
+        )
         flows, counts = self._volumes("flows"), self._volumes("totals")
         found = []
         if flowing.any() and totalled.any():
@@ -95,7 +99,9 @@ class JoinedPlaces:
             spare = self._lookup.places[~np.isin(np.arange(len(self._lookup.places)), self.entries)]
             missing = own & (self.entries < 0) & ~places.located
             labels = list(dict.fromkeys(with_names(spare).names)) if missing.any() else []
-            found += unmatched(places, missing, volumes, "counts" if totalled.any() else "flows", "places", labels)
+            found += unmatched(
+                places, missing, volumes, "counts" if totalled.any() else "flows", "places", labels
+            )
         return found
 
     def _labels(self, chosen: Mask) -> list[str]:

@@ -32,7 +32,9 @@ class StatedTotals:
             self._rows.append((hours[of_totals], counts[of_totals].sum(axis=1)))
         if not self.columns or not kept.any():
             return
-        lines, first, line_of = np.unique(np.asarray(batch.lines)[kept], return_index=True, return_inverse=True)
+        lines, first, line_of = np.unique(
+            np.asarray(batch.lines)[kept], return_index=True, return_inverse=True
+        )
         for header, side in self.columns.items():
             stated = read_numbers(batch.columns[header], self._reader.decimal_mark)[kept][first]
             own = counts[:, self._kinds.index(side)] if side in self._kinds else counts.sum(axis=1)

@@ -7,7 +7,9 @@ from ipfcore.readers.alternatives.repeats import LabelColumn, refined
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.types import Floats, Ints
 
-_ROUTE_WORDS = frozenset({"route", "line", "direction", "dir", "bound", "branch", "pattern", "variant", "headsign"})
+_ROUTE_WORDS = frozenset(
+    {"route", "line", "direction", "dir", "bound", "branch", "pattern", "variant", "headsign"}
+)
 _LEAST_SHIFT = 0.02
 
 

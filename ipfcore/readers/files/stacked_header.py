@@ -29,7 +29,9 @@ def stacked_header(rows: Rows) -> Stack | None:
     width = max(len(rows[at]) for at in filled)
     grid = [with_width([cell.strip() for cell in rows[at]], width) for at in filled]
     for at, row in enumerate(grid[: min(_DEEPEST_HEADER, len(grid) - 1)]):
-        columns = _time_columns(row, grid[:at]) or _direction_columns(row)
+        columns = _time_columns(row, grid[:at])
+        if not columns and not _time_columns(grid[at + 1], grid[: at + 1]):
+            columns = _direction_columns(row)
         if columns and (stack := _stack(grid, at, columns)):
             return Stack(stack.headers, filled[stack.top], filled[stack.first_row - 1] + 1)
         if 2 * sum(map(is_number, row)) >= max(width, 3):
@@ -62,7 +64,9 @@ def _stack(grid: Rows, at: int, columns: list[int]) -> Stack | None:
     top, last, first = at, at, columns[0]
     while last - at < _MOST_ROWS_JOINED and last + 2 < len(grid) and _continues(grid, at, last + 1, columns):
         last += 1
-    if any(kind_of(row[column] for row in grid[last + 1 :]) not in ("number", "empty") for column in columns[:9]):
+    if any(
+        kind_of(row[column] for row in grid[last + 1 :]) not in ("number", "empty") for column in columns[:9]
+    ):
         return None
     rows = [_spread(grid[row], columns, grid[row + 1 : last + 1]) for row in range(at, last + 1)]
     while top and at - top < _MOST_ROWS_JOINED and (captions := _captions(grid[top - 1], rows, columns)):

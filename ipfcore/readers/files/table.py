@@ -49,7 +49,11 @@ class Batch:
 
     def line_numbers(self) -> Ints:
         lines = self.lines
-        return np.arange(lines.start, lines.stop, dtype=np.int32) if isinstance(lines, range) else np.asarray(lines, np.int32)
+        return (
+            np.arange(lines.start, lines.stop, dtype=np.int32)
+            if isinstance(lines, range)
+            else np.asarray(lines, np.int32)
+        )
 
 
 class Table:

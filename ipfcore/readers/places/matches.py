@@ -29,7 +29,9 @@ class Matches:
             names = [tidy(str(name)) for name in pair]
             first, second = (codes.get(name.casefold(), -1) for name in names)
             entries = lookup.entries(Places.of(names, ["", ""]))
-            if unknown := [name for name, *found in zip(names, (first, second), entries, strict=True) if max(found) < 0]:
+            if unknown := [
+                name for name, *found in zip(names, (first, second), entries, strict=True) if max(found) < 0
+            ]:
                 raise InputError(f"Cannot match '{names[0]}' with '{names[1]}': no file has '{unknown[0]}'.")
             if min(first, second) >= 0:
                 self._merges.append((first, second))

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import unicodedata
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import groupby
@@ -16,9 +17,11 @@ from ipfcore.types import Floats, Mask
 
 _MOST_REPORTED = 1_000
 _MOST_COMPARISONS = 300_000
-_LEAST_LIKENESS = 0.7
+_LEAST_LIKENESS = 0.78
 _MOST_LIKELY = 3
-_EMPTY_WORDS = frozenset({"and", "the", "station", "stn", "estacion", "estacao", "gare", "bahnhof", "bf", "de"})
+_EMPTY_WORDS = frozenset(
+    {"and", "the", "station", "stn", "estacion", "estacao", "gare", "bahnhof", "bf", "de"}
+)
 _SHORT_FOR = {"street": "st", "saint": "st", "road": "rd", "avenue": "av", "ave": "av", "square": "sq"}
 _WHAT_IS_MISSING = {
     ("counts", "flows"): "Found totals but no flows for {places}, with {share} of the counts: {names}.",
@@ -75,17 +78,21 @@ def how_to_match(each: Unmatched) -> str:
 
 def likely_pairs(found: Sequence[Unmatched]) -> list[Unmatched]:
     """Those with a likely match. Between counts and flows, each pair is offered once, from the flows."""
-    return [each for each in found if each.likely and (each.found_in, each.missing_from) != ("counts", "flows")]
+    return [
+        each for each in found if each.likely and (each.found_in, each.missing_from) != ("counts", "flows")
+    ]
 
 
 def _by_kind(found: list[Unmatched]) -> dict[tuple[str, str], list[Unmatched]]:
-    return {kind: list(group) for kind, group in groupby(found, lambda each: (each.found_in, each.missing_from))}
+    return {
+        kind: list(group) for kind, group in groupby(found, lambda each: (each.found_in, each.missing_from))
+    }
 
 
 def _words(name: str) -> list[str]:
     """Without accents, punctuation, a leading code or words such as "station"."""
     plain = re.sub(r"^\d+\s*[-_:]\s*(?=\D)|['’.]|[역駅站]$", "", name[:100])
-    words = re.findall(r"[^\W_]+", without_accents(plain).casefold())
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", without_accents(plain)).casefold())
     return [_SHORT_FOR.get(word, word) for word in words if word not in _EMPTY_WORDS] or words
 
 
@@ -99,8 +106,9 @@ def _likely(name: str, others: list[tuple[str, list[str]]]) -> tuple[str, ...]:
     for other, own in others:
         matcher.set_seq1("".join(own))
         shared = set(words) & set(own)
-        is_within = shared in (set(words), set(own)) and len("".join(shared)) > 3
-        if is_within or (matcher.real_quick_ratio() >= _LEAST_LIKENESS <= matcher.quick_ratio()):
+        is_within = shared in (set(words), set(own)) and len("".join(shared).encode()) > 3
+        is_long = len("".join(own)) > 4  # short names differ by one letter all the time
+        if is_within or (is_long and matcher.real_quick_ratio() >= _LEAST_LIKENESS <= matcher.quick_ratio()):
             ratio = matcher.ratio()
             scores[other] = max(ratio, _LEAST_LIKENESS + ratio / 5) if is_within else ratio
     best = sorted((other for other in scores if scores[other] >= _LEAST_LIKENESS), key=lambda o: -scores[o])

@@ -21,6 +21,7 @@ from ipfcore.readers.values.numbers import read_number
 
 _WIDEST_GUESS = 120
 _MOST_DIRECTIONS = 6
+_MANY_ROWS = 100
 _UNITS = ("seconds", "minutes", "hours")
 _CLASSES = frozenset({"line", "route", "gate", "device", "turnstile", "direction", "service", "trip"})
 """Things beside the place that have ids and names of their own."""
@@ -40,7 +41,9 @@ class Column:
     @classmethod
     def of(cls, table: Table, position: int) -> Column:
         written = table.written_headers[position]
-        return cls(table.headers[position], Header.of(written), [row[position] for row in table.sample], written)
+        return cls(
+            table.headers[position], Header.of(written), [row[position] for row in table.sample], written
+        )
 
     @classmethod
     def all_of(cls, table: Table) -> list[Column]:
@@ -109,7 +112,9 @@ def direction_column(columns: list[Column], directions: Directions | None) -> Co
 def _stop_order(columns: list[Column]) -> Column | None:
     """The column that numbers the stops along a route."""
     ordered = [c for c in columns if c.header.has("order") and c.kind == "number"]
-    return _best(c for c in ordered if c.header.has("place") or "sequence" in c.header.words or "seq" in c.header.words)
+    return _best(
+        c for c in ordered if c.header.has("place") or "sequence" in c.header.words or "seq" in c.header.words
+    )
 
 
 def place_fields(columns: list[Column]) -> Fields:
@@ -170,6 +175,8 @@ def _described(labels: list[Column], columns: list[Column]) -> Fields:
         return {}
     names = [c for c in labels if c is not place and (c.header.has("name") or c.kind == "text")]
     names = [c for c in names if c.header.has("name") or not (c.header.has("id") or c.header.unknown)]
+    if len(place.filled) > _MANY_ROWS and place.is_unique:  # not the name of the county that holds each
+        names = [c for c in names if not c.header.unknown or len(set(c.filled)) > len(c.filled) / 2]
     name = _best(names, lambda c: c.header.has("name") + c.header.has("station") + ("name" in c.header.words))
     degrees = [c for c in columns if c.kind in ("number", "empty")]
     latitude, longitude = (
@@ -197,7 +204,9 @@ def _paired_totals(columns: list[Column], place: Fields, directions: Directions 
         return {}
     sided = sides_of([column.written for column in free], directions)
     found = [(side, c) for c, (side, rest) in zip(free, sided, strict=True) if side and only_counts(rest)]
-    found = [(side, c) for side, c in found if not c.header.has("place", "name") and "id" not in c.header.words]
+    found = [
+        (side, c) for side, c in found if not c.header.has("place", "name") and "id" not in c.header.words
+    ]
     is_pair = sorted(side for side, _ in found) == ["arrivals", "departures"]
     is_alone = sum(bool(side) for side, _ in sided) == 2
     return dict(found) if is_pair and is_alone else {}
@@ -291,9 +300,12 @@ def _is_time(column: Column) -> bool:
     header = column.header
     if column.kind in TIME_KINDS:
         return not header.has("other")
-    values = set(column.filled) if column.kind != "number" or header.has("date", "day") or "period" in header.words else set()
-    if values and (names_alternatives(values) or all(map(is_year_or_month, values))):
-        return False
+    if header.says_when and (
+        column.kind != "number" or header.has("date", "day") or "period" in header.words
+    ):
+        months = sum(map(is_year_or_month, column.filled[:100]))
+        if 2 * months > len(column.filled[:100]) or names_alternatives(set(column.filled[:100])):
+            return False
     if column.kind == "text" and _holds_periods(column):
         return True
     if header.has("id", "count", "place", "other", "latitude") or not header.says_when:

@@ -91,7 +91,9 @@ class InputTables:
         own = self._options.for_table(aliases, table.headers)
         headers = {header_key(header): header for header in table.headers}
         selection = {
-            headers[key]: values_of(values) for column, values in own.where.items() if (key := header_key(column)) in headers
+            headers[key]: values_of(values)
+            for column, values in own.where.items()
+            if (key := header_key(column)) in headers
         }
         return TableReader(table, member, file, own, recognise(table, own), sheet, selection)
 

@@ -51,14 +51,18 @@ def sides_of(texts: Sequence[str], directions: Directions | None = None) -> list
         found = [each._replace(side="arrivals") if each and each.word in _LEAVING else each for each in found]
     paired = len({each.side for each in found if each}) == 2
     return [
-        Sided(each.side, each.rest) if each and (paired or each.word not in _ONLY_IN_PAIRS) else Sided("", text)
+        Sided(each.side, each.rest)
+        if each and (paired or each.word not in _ONLY_IN_PAIRS)
+        else Sided("", text)
         for each, text in zip(found, texts, strict=True)
     ]
 
 
 def sides_of_cells(texts: Sequence[str], directions: Directions | None = None) -> list[Side | Literal[""]]:
     """The side of each value in a column of directions, which holds nothing else, so "in" is enough."""
-    found = sides_of([*texts, "out", "in"] if _side_words(texts) <= set(_ONLY_IN_PAIRS) else texts, directions)
+    found = sides_of(
+        [*texts, "out", "in"] if _side_words(texts) <= set(_ONLY_IN_PAIRS) else texts, directions
+    )
     return [side if only_counts(rest) else "" for side, rest in found[: len(texts)]]
 
 

@@ -12,7 +12,14 @@ from ipfcore.formatting import listed
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
-from ipfcore.readers.recognition.columns import Column, Fields, direction_column, guess_fields, place_fields, total_candidates
+from ipfcore.readers.recognition.columns import (
+    Column,
+    Fields,
+    direction_column,
+    guess_fields,
+    place_fields,
+    total_candidates,
+)
 from ipfcore.readers.recognition.fare_signs import adds_up, is_price, numbers_the_trips
 from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
@@ -75,7 +82,11 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
 
 
 def _guessed_fields(
-    table: Table, columns: list[Column], chosen: dict[str, str], found: Recognition, directions: Directions | None
+    table: Table,
+    columns: list[Column],
+    chosen: dict[str, str],
+    found: Recognition,
+    directions: Directions | None,
 ) -> Fields:
     """The fields that the columns seem to hold. Sets a role that vendors' headers or its own test show."""
     guessed = _by_position(columns, found) if table.headerless else guess_fields(columns, directions)
@@ -182,7 +193,10 @@ def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> 
         return
     if "start" in fields and not _on_the_hour(fields["start"], "00" if "origin" in fields else r"\d[05]"):
         return
-    if not ({"origin", "destination"} <= set(fields) or ("place" in fields and {"start", "direction"} & set(fields))):
+    if not (
+        {"origin", "destination"} <= set(fields)
+        or ("place" in fields and {"start", "direction"} & set(fields))
+    ):
         return
     spare = [c for c in columns if c not in fields.values() and c.kind == "number" and c.header.words]
     spare = [c for c in spare if not c.header.has("other", "latitude", "longitude", "year", "month", "day")]
@@ -206,12 +220,18 @@ def _without_parts(columns: list[Column]) -> list[Column]:
     return columns[:1] if is_sum and len(whole) > 2 else columns
 
 
-def _question_rival_totals(fields: Fields, columns: list[Column], chosen: dict[str, str], found: Recognition) -> None:
+def _question_rival_totals(
+    fields: Fields, columns: list[Column], chosen: dict[str, str], found: Recognition
+) -> None:
     """Doubt a table in which two columns have an equal claim to be the departures, or the arrivals."""
     for name, side in (("departures", "origin"), ("arrivals", "destination")):
         if name in fields and not {name, "count"} & set(chosen) and not found.role:
             rivals = total_candidates([c for c in columns if c.name not in chosen.values()], fields, side)
-            rivals = [c for c in rivals if c.filled and c is not fields.get("arrivals" if side == "origin" else "departures")]
+            rivals = [
+                c
+                for c in rivals
+                if c.filled and c is not fields.get("arrivals" if side == "origin" else "departures")
+            ]
             if len({tuple(column.filled) for column in rivals}) > 1:
                 found.doubt = f"any of {listed(repr(column.name) for column in rivals)} could be the {name}"
 

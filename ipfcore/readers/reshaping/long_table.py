@@ -91,7 +91,9 @@ class LongTable(Table):
                 columns[header] = _stacked(batch, sources, start, size).take(group * size + row)
                 if batch.copies:
                     none = np.zeros(len(batch.lines), bool)
-                    copies[header] = np.array([batch.copies.get(each, none) for each in sources])[group, row + start]
+                    copies[header] = np.array([batch.copies.get(each, none) for each in sources])[
+                        group, row + start
+                    ]
         lines = cast(Sequence[int], np.asarray(batch.lines[start : start + size], np.int64)[row])
         return Batch(columns, lines, batch.done, () if start else batch.ragged, copies)
 
@@ -119,4 +121,6 @@ def _stacked(batch: Batch, headers: list[str], start: int, size: int) -> pa.Arra
     types = {each.type for each in cells if each is not None}
     if len(types) == 1 and not pa.types.is_string(kind := types.pop()):
         return pa.concat_arrays([pa.nulls(size, kind) if each is None else each for each in cells])
-    return pa.concat_arrays([as_text(pa.nulls(size, pa.string()) if each is None else each) for each in cells])
+    return pa.concat_arrays(
+        [as_text(pa.nulls(size, pa.string()) if each is None else each) for each in cells]
+    )

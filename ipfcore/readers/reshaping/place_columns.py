@@ -12,7 +12,12 @@ _TIME_FIELDS = ("start", "date", "year", "month", "day", "end")
 
 
 def place_layout(
-    table: Table, columns: list[Column], numeric: list[Column], fields: Fields, directions: Directions | None, asked: bool
+    table: Table,
+    columns: list[Column],
+    numeric: list[Column],
+    fields: Fields,
+    directions: Directions | None,
+    asked: bool,
 ) -> Layout | None:
     """The layout, if the rows are times or directions and no column holds the places."""
     timing = [fields[name] for name in _TIME_FIELDS if name in fields]
@@ -36,7 +41,9 @@ def place_layout(
         for column, (side, rest) in zip(across, sided, strict=True)
         if (name := rest if has_sides else column.written.strip()) and (side or not has_sides)
     ]
-    sums = {each.header: each.field.replace("count", "") for each in spread if is_total(*each.labels.values())}
+    sums = {
+        each.header: each.field.replace("count", "") for each in spread if is_total(*each.labels.values())
+    }
     spread = [each for each in spread if each.header not in sums]
     if len({(each.field, *each.labels.values()) for each in spread}) < max(len(spread), 1):
         return None
@@ -78,11 +85,18 @@ def _are_places(across: list[Column], keys: list[Column], directions: Directions
     unknown = [
         column
         for column, rest in zip(across, rests, strict=True)
-        if (column.header.unknown or not column.header.is_known or len(rest) == 1 or any(map(str.isdigit, rest)))
+        if (
+            column.header.unknown
+            or not column.header.is_known
+            or len(rest) == 1
+            or any(map(str.isdigit, rest))
+        )
         and not only_counts(rest)
         and not column.is_money
     ]
-    has_id = any(c.header.has("id") and c.header.is_known and not any(map(str.isdigit, c.name)) for c in across)
+    has_id = any(
+        c.header.has("id") and c.header.is_known and not any(map(str.isdigit, c.name)) for c in across
+    )
     rows = list(zip(*(column.cells for column in keys), strict=True))
     is_distinct = len(set(rows)) >= 0.9 * len(rows)
     return len(unknown) >= max(2, len(across) / 2) and is_distinct and not has_id

@@ -132,7 +132,11 @@ def differences(readings: Readings) -> Differences:
         backward[devices[later[kept & (change < 0)]]] = True
         is_spread |= bool((starts // _HOUR < (ends - 1) // _HOUR)[kept].any())
         step, seconds, shares = _spread(starts[kept], ends[kept], interval)
-        frame = {"seconds": seconds, "place": readings.places[later[kept]][step], "count": counts[kept][step] * shares}
+        frame = {
+            "seconds": seconds,
+            "place": readings.places[later[kept]][step],
+            "count": counts[kept][step] * shares,
+        }
         parts.append(pd.DataFrame(frame).groupby(["seconds", "place"])["count"].sum().rename(side))
     table = pd.concat(parts, axis=1).fillna(0).sort_index()
     seconds, places = (table.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
@@ -160,12 +164,21 @@ def _is_jump(devices: Ints, counts: Floats, seconds: Ints) -> Mask:
     moved = counts > 0
     if not moved.any():
         return moved
-    own = pd.Series(counts[moved]).groupby(devices[moved]).agg(["size"]).join(
-        pd.Series(counts[moved], name="usual").groupby(devices[moved]).quantile(0.5, interpolation="lower")
+    own = (
+        pd.Series(counts[moved])
+        .groupby(devices[moved])
+        .agg(["size"])
+        .join(
+            pd.Series(counts[moved], name="usual")
+            .groupby(devices[moved])
+            .quantile(0.5, interpolation="lower")
+        )
     )
     usual = own["usual"].where(own["size"] > 2, 0).reindex(devices, fill_value=0).to_numpy()
     overall = np.quantile(counts[moved], 0.5, method="lower")
-    most = np.maximum(max(_TIMES_THE_USUAL * overall, 1000), _TIMES_ITS_OWN * np.minimum(usual, 100 * overall))
+    most = np.maximum(
+        max(_TIMES_THE_USUAL * overall, 1000), _TIMES_ITS_OWN * np.minimum(usual, 100 * overall)
+    )
     return counts > most * np.maximum(1, seconds / max(np.median(seconds), 1))
 
 
@@ -181,6 +194,8 @@ def _spread(starts: Ints, ends: Ints, interval: int) -> tuple[Ints, Ints, Floats
     ends = np.maximum(ends, starts + 1)
     first, touched = starts // interval, (ends - 1) // interval - starts // interval + 1
     step = np.repeat(np.arange(len(starts)), touched)
-    seconds = (first[step] + np.arange(len(step)) - np.repeat(np.cumsum(touched) - touched, touched)) * interval
+    seconds = (
+        first[step] + np.arange(len(step)) - np.repeat(np.cumsum(touched) - touched, touched)
+    ) * interval
     overlap = np.minimum(ends[step], seconds + interval) - np.maximum(starts[step], seconds)
     return step, seconds, overlap / (ends - starts)[step]

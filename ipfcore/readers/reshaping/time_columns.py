@@ -54,7 +54,10 @@ def time_layout(
         timed = [each for each, (side, _) in zip(timed, sided, strict=True) if side]
         sided = [each for each in sided if each.side]
     timed, notes = _through_the_day(timed, sided, is_dated="date" in fields or "start" in fields)
-    sided = [each._replace(rest="") if one.when.startswith(f"{each.rest} (") else each for one, each in zip(timed, sided, strict=True)]
+    sided = [
+        each._replace(rest="") if one.when.startswith(f"{each.rest} (") else each
+        for one, each in zip(timed, sided, strict=True)
+    ]
     has_headings = len({_heading_key(rest) for _, rest in sided}) > 1
     columns = [
         CountColumn(
@@ -74,7 +77,7 @@ def time_layout(
 
 
 def _heading_key(rest: str) -> tuple[object, ...]:
-    return telling_words(rest), re.findall(r"\d+", rest), is_total(rest)
+    return telling_words(rest), *re.findall(r"\d+", rest), is_total(rest)
 
 
 def _dates(numeric: list[Column], fields: Fields) -> list[_Timed]:
@@ -121,20 +124,22 @@ def _are_hours(table: Table, bare: list[_Timed], fields: Fields) -> bool:
     numbers = {each.column.written.strip().lstrip("0") for each in bare}
     corner = Column.of(table, 0)
     labels = {label.lstrip("0") for label in corner.filled if not is_total(label)}
-    others = len(table.headers) - len(bare) - sum(map(is_total, table.headers))
-    if others > 1 and not corner.header.side:
-        return "place" in fields or "origin" in fields
-    if 2 * len(labels & numbers) >= len(labels):  # the same numbers down the side
-        return set(starts) == set(range(0, MINUTES_IN_A_DAY, 60)) and labels != numbers
-    is_told = Header.of(table.title).has("hour") or bool(side_named(f"{table.title} {table.name}"))
+    if len(labels & numbers) >= min(len(labels), len(numbers)) / 2 and "destination" not in fields:
+        return set(starts) == set(range(0, MINUTES_IN_A_DAY, 60)) and not labels <= numbers  # or a matrix
     if starts[0] == 60 and len(starts) != 24:  # zones count from 1, as do the days of a month
         return False
-    is_whole_day = len(starts) >= _LONG_RUN and starts[-1] >= 20 * 60 or 0 in starts[1:]
+    is_whole_day = len(starts) >= _LONG_RUN and max(starts) >= 20 * 60
+    is_told = Header.of(table.title).has("hour") or bool(side_named(f"{table.title} {table.name}"))
     of_stations = corner.kind == "text" and corner.header.has("place") and not corner.header.side
-    return is_whole_day or of_stations or is_told or "destination" in fields
+    has_several_labels = table.headers.index(bare[0].column.name) > 1 and bool(
+        {"place", "destination"} & set(fields)
+    )
+    return is_whole_day or is_told or of_stations or has_several_labels
 
 
-def _periods(numeric: list[Column], fields: Fields, directions: Directions | None, asked: bool) -> list[_Timed]:
+def _periods(
+    numeric: list[Column], fields: Fields, directions: Directions | None, asked: bool
+) -> list[_Timed]:
     """Columns headed by names such as "AM peak". Pairs that have a total as well are an aggregate."""
     if not asked and ("start" in fields or ("origin" in fields and "count" in fields)):
         return []
@@ -158,7 +163,9 @@ def _period_name(rest: str) -> str:
     return " ".join(word for word in words if not Header.of(word).has("count")) or rest
 
 
-def _through_the_day(timed: list[_Timed], sided: list[Sided], is_dated: bool) -> tuple[list[_Timed], list[str]]:
+def _through_the_day(
+    timed: list[_Timed], sided: list[Sided], is_dated: bool
+) -> tuple[list[_Timed], list[str]]:
     """Spell each time of day. Those listed after the evening's go on past 24:00."""
     spelled, notes = [], {}
     last: dict[Sided, TimeLabel] = {}
@@ -168,7 +175,11 @@ def _through_the_day(timed: list[_Timed], sided: list[Sided], is_dated: bool) ->
             continue
         start = label.start
         before = last.get(kind)
-        if before and before.minutes and (start - before.start - before.minutes) % MINUTES_IN_A_DAY == _HALF_A_DAY:
+        if (
+            before
+            and before.minutes
+            and (start - before.start - before.minutes) % MINUTES_IN_A_DAY == _HALF_A_DAY
+        ):
             start = before.start + before.minutes  # "11-12 pm" may end at noon or at midnight
         is_next_day = before and before.start - start > _HALF_A_DAY and (label.minutes or 0) < _HALF_A_DAY
         if is_next_day and start + MINUTES_IN_A_DAY <= LAST_HOUR * 60:
@@ -176,7 +187,9 @@ def _through_the_day(timed: list[_Timed], sided: list[Sided], is_dated: bool) ->
             if is_dated:
                 notes["Hours listed after midnight were put on the next day."] = None
         if label.is_open:
-            notes[f"'{each.column.name}' was put in the hour from {clock_text(start % MINUTES_IN_A_DAY)}."] = None
+            notes[
+                f"'{each.column.name}' was put in the hour from {clock_text(start % MINUTES_IN_A_DAY)}."
+            ] = None
         last[kind] = replace(label, start=start)
         is_named = (label.minutes or 0) > 60 and names_a_period(kind.rest)
         when = f"{kind.rest} ({clock_text(label.start, label.minutes)})" if is_named else None
@@ -215,7 +228,9 @@ def _require_no_gap(
             )
 
 
-def _sum_columns(numeric: list[Column], columns: list[CountColumn], directions: Directions | None) -> dict[str, str]:
+def _sum_columns(
+    numeric: list[Column], columns: list[CountColumn], directions: Directions | None
+) -> dict[str, str]:
     """The columns headed "total" or "total entries", each with the field that it adds up, or "" for all."""
     spread = {column.header for column in columns}
     fields = {column.field for column in columns}

@@ -88,10 +88,6 @@ class SumCandidate:
     def labels(self, rows: CountRows) -> Ints:
         return rows.slots if self.end is None else rows.ends[self.end]
 
-    def is_first_or_last(self, rows: CountRows) -> bool:
-        """Whether the table lists it before or after all the others, as it would a sum."""
-        return self.label in pd.unique(self.labels(rows))[[0, -1]]
-
 
 def rows_of(candidates: list[SumCandidate], size: int) -> Mask:
     return np.logical_or.reduce([np.zeros(size, bool), *(candidate.rows for candidate in candidates)])

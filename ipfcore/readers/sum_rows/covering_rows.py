@@ -45,6 +45,8 @@ def sum_period(reader: TableReader, rows: CountRows, periods: tuple[Period, ...]
     if min(sums.shape) > 2 and reader.options.sum_rows != "keep":
         for at, own in enumerate(sums):
             if (sums.any(axis=1).sum() > 2) and np.allclose(2 * own, sums.sum(axis=0), rtol=0.002):
-                reader.table.note(f"left out the period '{periods[at].name}', which is the sum of the others.")
+                reader.table.note(
+                    f"left out the period '{periods[at].name}', which is the sum of the others."
+                )
                 return rows.slots == at
     return np.zeros(len(rows), bool)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from ipfcore.datasets.places import Places
 from ipfcore.formatting import listed
@@ -45,8 +46,9 @@ def count_without_sums(
         return
     entries = lookup.entries(places)
     described = lookup.fill(places, entries)
+    labels = np.where(np.isin(places.names, places.ids), places.names, places.ids)  # some tables go by names
     keys = [
-        f"#{entry}" if entry >= 0 else id_key(label) for entry, label in zip(entries, places.ids, strict=True)
+        f"#{entry}" if entry >= 0 else id_key(label) for entry, label in zip(entries, labels, strict=True)
     ]
     identity = np.unique(keys, return_inverse=True)[1]
     texts = list(zip(described.ids, described.names, strict=True))
@@ -55,11 +57,14 @@ def count_without_sums(
     present = [table.places(len(places)) for table in deferred]
     ordinary = [own & ~_possible_sums(table, hinted) for table, own in zip(deferred, present, strict=True)]
     is_flows = np.array([len(table.rows.ends) == 2 for table in deferred])
+    roles = np.array([table.reader.role for table in deferred])
     for at, (table, here) in enumerate(zip(deferred, present, strict=True)):
-        others = np.flatnonzero((is_flows | is_flows[at]) & (np.arange(len(deferred)) != at))
+        is_other = np.arange(len(deferred)) != at
+        unlike = np.flatnonzero((is_flows | is_flows[at]) & is_other)
+        vouching = np.flatnonzero((is_flows | is_flows[at] | (roles != roles[at])) & is_other)
         listed_elsewhere, real = (
             np.isin(identity, identity[np.logical_or.reduce([counted, *(masks[other] for other in others)])])
-            for masks in (present, ordinary)
+            for masks, others in ((present, unlike), (ordinary, vouching))
         )
         unlisted = (
             here & ~listed_elsewhere & ((here & listed_elsewhere).sum() > (here & ~listed_elsewhere).sum())
@@ -157,12 +162,15 @@ def _is_sum(
             return False
         if facts.hinted[candidate.label] or facts.unlisted[candidate.label]:
             return True
-    if reader.options.sum_rows == "drop" or (
-        candidate.terms >= _TERMS_TO_DROP and candidate.is_first_or_last(rows)
-    ):
+    order = pd.unique(candidate.labels(rows))
+    is_busiest_of_three = (
+        len(rows.ends) == 1 and candidate.end == 0 and len(order) == 3 and order[-1] != candidate.label
+    )
+    is_certain = candidate.terms >= _TERMS_TO_DROP and candidate.label in order[[0, -1]]
+    if reader.options.sum_rows == "drop" or (is_certain and not is_busiest_of_three):
         return True
     finding = f"the counts for {_label(candidate, facts.places)} equal the sum of the others"
-    if candidate.terms >= _TERMS_TO_ASK:
+    if candidate.terms >= _TERMS_TO_ASK and not is_busiest_of_three:
         raise AmbiguousError(
             f"{reader.name}: {finding}, so they may be sums and not counts of their own.",
             "Leave them out with --sum-rows drop, or count them with --sum-rows keep.",

@@ -23,7 +23,9 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _BEFORE = re.compile(r"(?i)\b(before|until|antes de( las)?|avant|vor|bis)\b|이전|以前|之前|^<|^~")
-_AFTER = re.compile(r"(?i)\b(after|from|de|despu[eé]s de( las)?|apr[eè]s|nach|ab)\b|이후|以降|以后|以後|之后|^>|[+~]$")
+_AFTER = re.compile(
+    r"(?i)\b(after|from|de|despu[eé]s de( las)?|apr[eè]s|nach|ab)\b|이후|以降|以后|以後|之后|^>|[+~]$"
+)
 _PERIODS_IN_ORDER = [
     "early madrugada fruh 새벽 早朝",
     "am morning manana manha matin morgen morgens vormittag mattina 오전 출근 아침 朝 午前 早高峰 上午",
@@ -33,7 +35,9 @@ _PERIODS_IN_ORDER = [
     "evening eve soir soiree abend abends sera 저녁 晚上",
     "late night overnight owl noche noite nuit nacht notte 심야 야간 夜",
 ]
-_PEAK = re.compile(r"\b(peak|offpeak|rush|punta|valle|pico|pointe|creuse|spitze|hvz|nvz|svz)\b|첨두|高峰|尖峰|離峰|ピーク")
+_PEAK = re.compile(
+    r"\b(peak|offpeak|rush|punta|valle|pico|pointe|creuse|spitze|hvz|nvz|svz)\b|첨두|高峰|尖峰|離峰|ピーク"
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class TimeLabel:
     rest: str
     """The text without the time."""
     is_bare: bool
-    """Only a number, which could as well be a zone's."""
+    """Only a number, such as 7, 0730 or 7.30, which could as well be a zone or a count."""
     is_open: bool = False
     """Such as "before 06:00", which is put in the hour next to its limit."""
 
@@ -102,7 +106,8 @@ def _label(text: str, match: re.Match[str]) -> TimeLabel | None:
     if (packed[0] and start % 5) or (end is not None and packed[0] != packed[1]):  # 2019, or 2020-08
         return None
     rest = f"{text[: match.start()]} {text[match.end() :]}".strip()
-    is_bare = end is None and not any(match[part] for part in ("prefix1", "mark1", "half1", "unit1"))
+    is_marked = match["mark1"] not in (None, "", ".") or any(match[p] for p in ("prefix1", "half1", "unit1"))
+    is_bare = end is None and not is_marked
     before, after = (end is None and not is_bare and word.search(rest) for word in (_BEFORE, _AFTER))
     rest = _AFTER.sub("", _BEFORE.sub("", rest) if before else rest) if before or after or end else rest
     rest = " ".join(re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip(" _-–:/|,.").split())

@@ -88,7 +88,9 @@ def read_times_of_day(cells: pa.Array, packed: bool) -> Ints:
 
 def _with_later_half(texts: pa.Array) -> list[int]:
     """The positions of ranges such as "7-8 pm", whose start takes its half of the day from the end."""
-    return np.flatnonzero(pc.match_substring_regex(texts, r"(?i)\d.*(-|–|to).*[ap]\.?m").to_numpy(False)).tolist()
+    return np.flatnonzero(
+        pc.match_substring_regex(texts, r"(?i)\d.*(-|–|to).*[ap]\.?m").to_numpy(False)
+    ).tolist()
 
 
 def minutes_covered(text: str, h_style: bool) -> int:

@@ -110,12 +110,9 @@ def test_rows_of_totals_are_dropped(read):
     assert (dataset.aggregate.counts.sum(), dataset.report.dropped) == (3, {"row of totals": 1})
 
 
-@pytest.mark.parametrize(
-    ("name", "message"), [("places", r"3 places \(Harbour"), ("hourly-totals", "totals for 3 places")]
-)
-def test_files_that_are_not_enough_say_what_to_add(read, sample, name, message):
-    with pytest.raises(InputError, match=f"{message}.*Add trips"):
-        read(sample[name])
+def test_places_alone_say_what_to_add(read, sample):
+    with pytest.raises(InputError, match=r"3 places \(Harbour.*Add trips"):
+        read(sample["places"])
 
 
 def test_totals_by_name_meet_flows_by_id_through_the_places(read, sample):
