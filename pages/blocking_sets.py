@@ -6,6 +6,7 @@ from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
 from ipfcore.figures.calendar import calendar_figure
 from ipfcore.formatting import counted
 from ipfcore.ui import blocking, repairs, shell, sidebar, widgets
+from ipfcore.ui.not_applicable import require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.blocking import blocking_headline
 
@@ -26,21 +27,23 @@ The largest eigenvalue governs how fast an epidemic spreads on the network, whic
 
 def draw_calendar(view: View) -> None:
     """Each hour's verdict on the days around this one. A click on an hour goes to it."""
+    dataset = view.dataset
+    noun = dataset.time_noun
 
     def clicked() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
-            sidebar.go_to(int(point["x"]) * 24 + int(point["y"]))
+            sidebar.go_to(dataset, int(point["x"]) * 24 + int(point["y"]))
 
     with widgets.progress_bar() as progress:
         hours = calendar(view.study, calendar_days(view.dataset, view.hour), view.settings, progress)
     blocked = hours[hours["status"] == "blocked"]
-    said = f"{len(blocked):,} of {counted(len(hours), 'hour')} blocked"
+    said = f"{len(blocked):,} of {counted(len(hours), noun)} blocked"
     widgets.section(f"{said}. Click one to see it." if len(blocked) else said)
-    figure = view.remember("calendar", lambda: calendar_figure(hours, view.hour, view.dataset.words.trip))
+    figure = view.remember("calendar", lambda: calendar_figure(dataset, hours, view.hour))
     key = f"calendar-{view.hour}"
     widgets.chart(
         figure,
-        f"Calendar of verdicts by day and hour: {said}",
+        f"Calendar of verdicts by day and {noun}: {said}",
         key=key,
         on_select=clicked,
         selection_mode="points",
@@ -48,14 +51,20 @@ def draw_calendar(view: View) -> None:
     if len(blocked):
         worst = int(blocked.loc[blocked["shortfall"].idxmax(), "hour"])
         st.button(
-            "Go to the most blocked hour", on_click=sidebar.go_to, args=(worst,), disabled=worst == view.hour
+            f"Go to the most blocked {noun}",
+            on_click=sidebar.go_to,
+            args=(dataset, worst),
+            disabled=worst == view.hour,
         )
 
 
 def page(view: View) -> None:
+    require_ipf(view, "There are no blocking sets to show")
     status, shortfall, total = hour_status(view.study, view.hour, view.settings)
     headline = blocking_headline(view.dataset, view.hour, status, shortfall, total)
     widgets.headline(headline, view.dataset.simulated)
+    widgets.assumption_notes(view)
+    widgets.note(view.totals.note)
     left, right = (None, st.container()) if view.dataset.timeless else st.columns([9, 11], gap="medium")
     with right:
         if status == "blocked":
@@ -69,7 +78,7 @@ def page(view: View) -> None:
             draw_calendar(view)
     if status == "blocked":
         repairs.draw_strategies(view)
-    widgets.how_it_works(EXPLANATION)
+    widgets.how_it_works(EXPLANATION, view)
 
 
 page(shell.view())

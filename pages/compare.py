@@ -9,13 +9,12 @@ from ipfcore.analysis import comparison
 from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.map_flows import select_flows
-from ipfcore.datasets.hours import day_label
 from ipfcore.figures import comparison as charts
 from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import gravity_model
 from ipfcore.ui import map_controls, maps, shell, state, widgets
-from ipfcore.ui.not_applicable import require_estimable
+from ipfcore.ui.not_applicable import require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import (
     INFLATED_SCORE_NOTE,
@@ -24,6 +23,7 @@ from ipfcore.wording.comparison import (
     hour_headline,
     sensitivity_headline,
 )
+from ipfcore.wording.periods import in_own_time
 
 EXPLANATION = r"""
 For an estimate $A$ and the truth $B$: **cosine** is $A \cdot B / (\lVert A \rVert \lVert B \rVert)$, the
@@ -70,7 +70,10 @@ def day_scores(view: View) -> str:
     """Draw every method's scores over the day, and return the headline."""
     with widgets.progress_bar() as progress:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
-    st.markdown(advice(view.study, view.hour, view.settings, scores))
+    dataset = view.dataset
+    noun = dataset.time_noun
+    st.markdown(in_own_time(dataset, advice(view.study, view.hour, view.settings, scores)))
+    widgets.assumption_notes(view)
     widgets.inflated_score_caption(view)
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -79,21 +82,23 @@ def day_scores(view: View) -> str:
             view.remember(("ranking", measure), lambda: charts.ranking(scores, measure)),
             "Bar chart of each method's mean score, best first",
         )
-        st.caption(INFLATED_SCORE_NOTE)
-        hours = scores["hour"].unique().tolist()
+        st.caption(in_own_time(dataset, INFLATED_SCORE_NOTE))
+        hours = [] if dataset.needs_baseline else scores["hour"].unique().tolist()
         if blocked := sum(hour_status(view.study, hour, view.settings)[0] == "blocked" for hour in hours):
             widgets.repaired_note(
-                f"With this window IPF is blocked in {blocked} of these hours, "
+                f"With this window IPF is blocked in {blocked} of these {noun}s, "
                 "and is scored there after repair."
             )
     with right:
         draw_gravity_curve(view)
-    widgets.section("Hour by hour")
+    widgets.section(f"{noun.title()} by {noun}")
     widgets.chart(
-        view.remember(("hourly", measure), lambda: charts.hourly(scores, measure, view.settings.window)),
-        "Each method's score in each hour of the day",
+        view.remember(
+            ("hourly", measure), lambda: charts.hourly(view.dataset, scores, measure, view.settings.window)
+        ),
+        f"Each method's score in each {noun} of the day",
     )
-    return day_headline(view.hour, view.settings.window, scores)
+    return day_headline(view.dataset, view.hour, view.settings.window, scores)
 
 
 def hour_against_truth(view: View) -> str:
@@ -133,13 +138,18 @@ def window_and_privacy(view: View) -> str:
     """Draw how the score varies with the window and the suppression threshold, and return the headline."""
     with widgets.progress_bar() as progress:
         windows, thresholds = comparison.sensitivity(view.study, view.hour, view.settings, progress)
+    dataset = view.dataset
+    widgets.assumption_notes(view)
     left, right = st.columns(2, gap="medium")
     with left:
         widgets.section("Which window to publish")
-        widgets.chart(
-            view.remember("windows", lambda: charts.by_window(windows)),
-            "Mean cosine of IPF and Smoothed for each window",
-        )
+        if dataset.has_windows:
+            widgets.chart(
+                view.remember("windows", lambda: charts.by_window(windows)),
+                "Mean cosine of IPF and Smoothed for each window",
+            )
+        else:
+            st.info("There are no windows to compare: that needs flows with dates.")
     with right:
         widgets.section("How much to suppress")
         widgets.chart(
@@ -147,8 +157,9 @@ def window_and_privacy(view: View) -> str:
             "Mean cosine of IPF and Smoothed as the threshold rises",
         )
     st.caption(
-        f"Means over {counted(windows['hour'].nunique(), 'hour')} spread through {day_label(view.hour)}. "
-        f"{INFLATED_SCORE_NOTE}"
+        f"Means over {counted(windows['hour'].nunique(), dataset.time_noun)} "
+        f"spread through {dataset.day_label(view.hour)}. "
+        f"{in_own_time(dataset, INFLATED_SCORE_NOTE)}"
     )
     widgets.repaired_note("Wherever a window or a threshold blocks IPF, it is scored after repair.")
     return sensitivity_headline(windows, thresholds)
@@ -156,10 +167,8 @@ def window_and_privacy(view: View) -> str:
 
 def agreement_with_ipf(view: View) -> str:
     """For an hour without truth: draw how far the methods agree, and return the headline."""
-    st.markdown(
-        "Scoring needs trips or hourly flows for this hour; add them on the Data page. "
-        f"{advice(view.study, view.hour, view.settings)}"
-    )
+    scoring = "Scoring needs trips or hourly flows for this hour; add them on the Data page."
+    st.markdown(in_own_time(view.dataset, f"{scoring} {advice(view.study, view.hour, view.settings)}"))
     with widgets.progress_bar() as progress:
         agreement = comparison.agreement(view.study, view.hour, view.settings, progress)
     widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
@@ -179,7 +188,7 @@ def agreement_with_ipf(view: View) -> str:
         draw_trip_lengths(view)
     draw_gravity_curve(view)
     return (
-        "The true flows of this hour are not known, "
+        f"The true flows of this {view.dataset.time_noun} are not known, "
         "so the methods can be compared with each other but not scored."
     )
 
@@ -189,12 +198,14 @@ def page(view: View) -> None:
     answer = st.empty()
     if view.has_truth:
         parts = {"day": day_scores, "hour": hour_against_truth, "windows": window_and_privacy}
-        sentence = parts[state.tabs("Part", "part", PARTS)](view)
+        labels = {part: in_own_time(view.dataset, label) for part, label in PARTS.items()}
+        sentence = parts[state.tabs("Part", "part", labels)](view)
     else:
+        require_ipf(view, "There are no other methods to compare")
         sentence = agreement_with_ipf(view)
     with answer:
         widgets.headline(sentence, view.dataset.simulated)
-    widgets.how_it_works(EXPLANATION)
+    widgets.how_it_works(EXPLANATION, view)
 
 
 page(shell.view())

@@ -6,7 +6,7 @@ from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.convergence import playback
 from ipfcore.figures.convergence import convergence_figure
 from ipfcore.ui import shell, state, widgets
-from ipfcore.ui.not_applicable import require_estimable
+from ipfcore.ui.not_applicable import require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.estimates import playback_sentence, verdict_sentence
 
@@ -24,6 +24,7 @@ The other pages show the exact limit, found by dropping the pairs that must be z
 
 
 def page(view: View) -> None:
+    require_ipf(view, "There is no fitting to watch")
     require_estimable(view)
     dataset = view.dataset
     study = view.study
@@ -31,6 +32,8 @@ def page(view: View) -> None:
         "verdict", lambda: verdict_sentence(dataset, study.diagnose(view.hour, view.settings))
     )
     widgets.headline(verdict, dataset.simulated)
+    widgets.assumption_notes(view)
+    widgets.note(view.totals.note)
     status, shortfall, _ = hour_status(study, view.hour, view.settings)
     repaired = False
     if status == "blocked":
@@ -51,7 +54,7 @@ def page(view: View) -> None:
     widgets.inflated_score_caption(view)
     if view.settings.method != "ipf":
         st.caption("This page always shows IPF, whichever method the sidebar names.")
-    widgets.how_it_works(EXPLANATION)
+    widgets.how_it_works(EXPLANATION, view)
 
 
 page(shell.view())

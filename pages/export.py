@@ -52,13 +52,13 @@ def choose_hours(view: View) -> list[int]:
     dataset = view.dataset
     if dataset.timeless:
         return [0]
-    spans = {
-        "day": day_label(view.hour),
-        "hour": "This hour",
-        "window": "The window's hours",
-        "all": "Every hour",
-    }
-    span = state.choose(st.selectbox, "Hours", "span", spans, width=200)
+    noun = dataset.time_noun
+    spans = {"day": "The whole day", "hour": f"This {noun}"}
+    if dataset.dated:
+        spans |= {"day": day_label(view.hour), "window": f"The window's {noun}s", "all": f"Every {noun}"}
+    if dataset.counts_alone:
+        spans.pop("window", None)
+    span = state.choose(st.selectbox, f"{noun.title()}s", "span", spans, width=200)
     choices = {
         "day": dataset.hours_of_day(view.hour),
         "hour": [view.hour],
@@ -76,9 +76,8 @@ def choose_output(view: View) -> OutputOptions:
     chosen = cast(FormatName, state.choose(st.selectbox, "Format", "format", formats, width=250))
     if chosen == "compact":
         return {"format": chosen}
-    offered = {
-        name: label for name, label in VALUES.items() if name != "intervals" or chosen in ("csv", "parquet")
-    }
+    has_intervals = chosen in ("csv", "parquet") and not view.dataset.totals.lone_side
+    offered = {name: label for name, label in VALUES.items() if name != "intervals" or has_intervals}
     values = state.choose(st.selectbox, "Values", "values", offered, width=280)
     if values == "whole":
         seed = state.number(st.number_input, "Seed", "seed", 0, 0, 10**9, width=150)
@@ -102,7 +101,9 @@ def expected_flows(view: View, hours: list[int], options: OutputOptions) -> floa
     rows = np.diff(totals.departures.indptr)[chosen] * np.diff(totals.arrivals.indptr)[chosen].astype(float)
     method = METHODS[settings.method]
     fills_every_zero = settings.repair in STRATEGIES and STRATEGIES[settings.repair].fills_every_zero
-    if not method.dense and not fills_every_zero:
+    if dataset.needs_baseline:
+        rows = np.full(len(rows), view.evidence.seed.nnz or float(np.prod(dataset.shape)))
+    elif not method.dense and not fills_every_zero:
         samples = view.hour, dataset.busiest_hour, int(dataset.days[-1]) + dataset.busiest_hour % 24
         cells = max(view.study.evidence(hour, settings).counts.nnz for hour in samples)
         rows = np.minimum(2 * rows / np.prod(dataset.shape) if method.repairs else rows, 1) * cells
@@ -141,26 +142,29 @@ def show_result(done: Export) -> None:
         downloads.button(
             "Summary and provenance (JSON)", done.summary_path.name, done.summary_path.read_bytes
         )
-    table = done.hours[list(HEADINGS)].rename(columns=HEADINGS)
+    table = done.hours[list(HEADINGS)].rename(columns={**HEADINGS, "hour": done.time_noun.title()})
     formats = {
         "Miss on totals": st.column_config.NumberColumn(format="%.0e"),
         "On added links": st.column_config.NumberColumn(format="percent"),
         "Total": st.column_config.NumberColumn(format="localized"),
     }
-    st.dataframe(table, hide_index=True, column_config=formats, alt="Each hour's status, error and repair")
+    st.dataframe(
+        table, hide_index=True, column_config=formats, alt=f"Each {done.time_noun}'s status, error and repair"
+    )
 
 
 def page(view: View) -> None:
+    dataset = view.dataset
     answer = st.empty()
     with st.container(horizontal=True):
         hours = choose_hours(view)
         options = choose_output(view)
     with answer:
-        period = "the period" if view.dataset.timeless else counted(len(hours), "hour")
-        widgets.headline(
-            f"Estimate {period} by {METHODS[view.settings.method].label}, and take the flows away.",
-            view.dataset.simulated,
-        )
+        period = "the period" if dataset.timeless else counted(len(hours), dataset.time_noun)
+        method = METHODS[view.settings.method]
+        label = "a simple baseline" if dataset.needs_baseline and method.falls_back else method.label
+        widgets.headline(f"Estimate {period} by {label}, and take the flows away.", dataset.simulated)
+    widgets.assumption_notes(view)
     limit = MOST_IN_WORKSHOP if sources.in_workshop() else MOST_FLOWS
     too_large = expected_flows(view, hours, options) > limit
     if too_large:
@@ -184,7 +188,7 @@ def page(view: View) -> None:
     else:
         st.caption(
             "The method, window and repair are those in the sidebar. "
-            "A blocked or empty hour never stops the rest."
+            f"A blocked or empty {dataset.time_noun} never stops the rest."
         )
 
 

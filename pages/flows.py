@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows
-from ipfcore.datasets.hours import day_start, hour_code
+from ipfcore.datasets.hours import day_start
+from ipfcore.inference.stand_ins import NARROW_INTERVALS
 from ipfcore.ui import downloads, map_controls, maps, player, shell, sidebar, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
+from ipfcore.wording.datasets import missing_input
 from ipfcore.wording.maps import flows_headline
 from ipfcore.wording.periods import window_phrase
 
@@ -32,32 +35,36 @@ COLUMNS = {
 }
 
 
+def opposite_rush(view: View) -> int:
+    """The other rush hour of the day; among periods, the busiest other one."""
+    dataset = view.dataset
+    if not dataset.periods:
+        return day_start(view.hour) + (8 if view.hour % 24 >= 12 else 17)
+    others = [hour for hour in dataset.hours_of_day(view.hour) if hour != view.hour]
+    return max(others, key=lambda hour: max(map(np.sum, dataset.totals.at(hour))), default=view.hour)
+
+
 def second_hour(view: View) -> int | None:
-    """The hour to show beside the chosen one, if any; by default the opposite rush hour."""
+    """The hour to show beside the chosen one, if any."""
+    dataset = view.dataset
     shown = state.get("versus") != ""
-    default = day_start(view.hour) + (8 if view.hour % 24 >= 12 else 17)
-    clock = sidebar.read_hour(view.dataset, "versus", default) % 24
+    day = day_start(view.hour)
+    default = opposite_rush(view)
+    clock = sidebar.read_hour(dataset, "versus", default) % 24
     state.draw_widget(
         st.toggle,
-        "Two hours side by side",
+        f"Two {dataset.time_noun}s side by side",
         "two-hours",
         shown,
-        lambda new: state.put(versus=hour_code(default) if new else ""),
+        lambda new: state.put(versus=dataset.hour_code(default) if new else ""),
     )
     if not shown:
         return None
-    state.draw_widget(
-        st.slider,
-        "Second hour",
-        "versus",
-        clock,
-        lambda new: state.put(versus=hour_code(day_start(view.hour) + new)),
-        min_value=0,
-        max_value=23,
-        format="%02d:00",
+    sidebar.time_of_day(
+        dataset, "Second hour", "versus", clock, lambda new: state.put(versus=dataset.hour_code(day + new))
     )
-    state.show_in_url("versus", hour_code(day_start(view.hour) + clock))
-    return day_start(view.hour) + clock
+    state.show_in_url("versus", dataset.hour_code(day + clock))
+    return day + clock
 
 
 def toolbar(view: View) -> tuple[FlowSelection, int | None]:
@@ -68,7 +75,7 @@ def toolbar(view: View) -> tuple[FlowSelection, int | None]:
             for name, label in VIEWS.items()
             if view.has_truth or name in ("estimate", "aggregate")
         }
-        shown = state.tabs("What to show", "view", offered)
+        shown = "estimate" if view.dataset.counts_alone else state.tabs("What to show", "view", offered)
         place = map_controls.place_search(view)
         categories = map_controls.category_filter(view)
         other = None
@@ -94,7 +101,7 @@ def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
     both = maps.flows_for(first, selection), maps.flows_for(second, selection)
     for column, view, number in zip(st.columns(2), (first, second), (0, 1), strict=True):
         with column:
-            widgets.section(view.dataset.hour_label(view.hour))
+            widgets.section(widgets.escape_markdown(view.dataset.hour_label(view.hour)))
             maps.draw_flows(
                 view,
                 f"map-{number}",
@@ -117,9 +124,20 @@ def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
         st.dataframe(table, hide_index=True, alt="The largest flows, by origin and destination")
 
 
+def explanation(view: View) -> str:
+    dataset = view.dataset
+    if not dataset.needs_baseline:
+        return f"The aggregate here covers {window_phrase(dataset, view.evidence.coverage)}.\n{EXPLANATION}"
+    lack, advice = missing_input(dataset)
+    intervals = f" {NARROW_INTERVALS}" if not dataset.totals.lone_side else ""
+    return (
+        f"A simple baseline stands in for IPF, because {lack}. {view.evidence.assumptions[0]}{intervals}\n\n"
+        f"{advice} IPF then scales the aggregate until it meets both departures and arrivals."
+    )
+
+
 def page(view: View) -> None:
-    coverage = view.evidence.coverage
-    if not coverage.periods:
+    if view.evidence.empty_window:
         require_estimable(view)
     answer = st.container(horizontal=True, wrap=False, vertical_alignment="center")
     selection, other = toolbar(view)
@@ -140,7 +158,7 @@ def page(view: View) -> None:
     else:
         side_by_side(view, replace(view, hour=other), selection)
     draw_downloads_and_table(view, map_flows)
-    widgets.how_it_works(f"The aggregate here covers {window_phrase(coverage)}.\n{EXPLANATION}")
+    widgets.how_it_works(explanation(view), view)
     player.keep_playing(view)
 
 

@@ -10,8 +10,9 @@ from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.places import factor_scene
+from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
 from ipfcore.ui import map_controls, maps, shell, state, widgets
-from ipfcore.ui.not_applicable import require_estimable
+from ipfcore.ui.not_applicable import require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
 from ipfcore.wording.check_summaries import (
@@ -21,6 +22,7 @@ from ipfcore.wording.check_summaries import (
     noise_sentence,
     unusual_places_headline,
 )
+from ipfcore.wording.periods import in_own_time
 
 EXPLANATION = r"""
 IPF is the maximum-likelihood fit of the model $Y_{ij} \sim \text{Poisson}(a_i X_{ij} b_j)$, and the Fisher
@@ -47,11 +49,12 @@ BADGES = {True: ("green", "check"), False: ("orange", "warning"), None: ("gray",
 """The colour and icon of a check that passed, failed or had nothing to pass."""
 
 
-def draw_result(result: model_checks.CheckResult) -> None:
+def draw_result(view: View, result: model_checks.CheckResult) -> None:
     """A check's name, its outcome as a badge, and the detail."""
+    detail = in_own_time(view.dataset, result.detail)
     colour, icon = BADGES[result.passed]
     badge = f":{colour}-badge[:material/{icon}: {result.word}]"
-    st.markdown(f"**{result.check}** &nbsp; {badge}\n\n{widgets.escape_markdown(result.detail)}")
+    st.markdown(f"**{result.check}** &nbsp; {badge}\n\n{widgets.escape_markdown(detail)}")
 
 
 def unusual_places(view: View, checks: Checks) -> str:
@@ -109,11 +112,14 @@ def flow_intervals(view: View, checks: Checks) -> str:
                 view.study, view.hour, view.settings, map_controls.own_dispersion(), progress
             )
         st.markdown(f"The width rests on {spread.source}.")
+        if rests_on_guesses(view.dataset):
+            st.caption(NARROW_INTERVALS)
         truth = view.study.truth(view.hour)
         draw_result(
+            view,
             model_checks.untested("Coverage", "It needs this hour's true flows.")
             if truth is None
-            else model_checks.coverage(*covered(checks.estimate, truth, spread))
+            else model_checks.coverage(*covered(checks.estimate, truth, spread)),
         )
     selection = FlowSelection(dispersion=map_controls.own_dispersion())
     table = select_flows(view.study, view.hour, view.settings, selection).table()
@@ -133,8 +139,8 @@ def network_checks(view: View, checks: Checks) -> str:
     for pair in (found[:2], found[2:]):
         for column, result in zip(st.columns(2, border=True), pair, strict=True):
             with column:
-                draw_result(result)
-    return network_headline(checks.bounds.components, found[1])
+                draw_result(view, result)
+    return in_own_time(view.dataset, network_headline(checks.bounds.components, found[1]))
 
 
 def draw_stationarity(view: View) -> None:
@@ -144,11 +150,12 @@ def draw_stationarity(view: View) -> None:
     if not known:
         with slot.container():
             draw_result(
+                view,
                 model_checks.untested(
                     "Stationarity",
                     "Do the window's hours add up to the aggregate? "
                     "This fits every one of them, and needs no truth.",
-                )
+                ),
             )
             if not st.button("Run the test"):
                 return
@@ -157,10 +164,10 @@ def draw_stationarity(view: View) -> None:
             ratios = stationarity(view.study, view.hour, view.settings, progress)
     except InputError as error:
         with slot.container():
-            draw_result(model_checks.untested("Stationarity", str(error)))
+            draw_result(view, model_checks.untested("Stationarity", str(error)))
         return
     with slot.container():
-        draw_result(model_checks.stationary(ratios))
+        draw_result(view, model_checks.stationary(ratios))
         widgets.chart(
             charts.stationarity_chart(ratios), "Histogram of each pair's summed hours over its aggregate"
         )
@@ -172,16 +179,17 @@ def assumption_checks(view: View, checks: Checks) -> str:
     columns = [*st.columns(2, border=True), *st.columns(2, border=True)]
     for column, result in zip(columns, found, strict=False):
         with column:
-            draw_result(result)
+            draw_result(view, result)
     if checks.by_distance is not None:
         with columns[2]:
             widgets.chart(charts.residual_chart(checks.by_distance), "Mean Pearson residual against distance")
     with columns[3]:
         draw_stationarity(view)
-    return assumptions_headline(found)
+    return in_own_time(view.dataset, assumptions_headline(found))
 
 
 def page(view: View) -> None:
+    require_ipf(view, "There is no fitted model to check")
     require_estimable(view)
     view = replace(view, settings=replace(view.settings, method="ipf"))
     answer = st.empty()
@@ -200,7 +208,7 @@ def page(view: View) -> None:
     sentence = part(view, checks)
     with answer:
         widgets.headline(sentence, view.dataset.simulated)
-    widgets.how_it_works(EXPLANATION)
+    widgets.how_it_works(EXPLANATION, view)
 
 
 page(shell.view())

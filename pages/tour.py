@@ -7,12 +7,13 @@ import streamlit as st
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
 from ipfcore.analysis.comparison import agreement, compare_hour
 from ipfcore.analysis.map_flows import MapFlows
-from ipfcore.figures.bars import busiest_origins
+from ipfcore.figures.bars import busiest_places
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.places import totals_scene
 from ipfcore.inference.blocked_message import blocking_sentence
+from ipfcore.types import Floats
 from ipfcore.ui import blocking, downloads, map_controls, maps, shell, state, widgets
-from ipfcore.ui.not_applicable import require_estimable
+from ipfcore.ui.not_applicable import require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording import tour
 from ipfcore.wording.comparison import inflated_score_note
@@ -35,25 +36,38 @@ def default_flows(view: View, shown: str) -> MapFlows:
 
 
 def show_aggregate(view: View) -> None:
+    if view.dataset.counts_alone:
+        draw_headline(view, tour.what_is_known(view.dataset, view.evidence))
+        totals = view.dataset.totals
+        draw_totals(view, "all totals", totals.departures.sum(axis=0), totals.arrivals.sum(axis=0))
+        return
     usual = default_flows(view, "aggregate")
     draw_headline(view, tour.what_is_known(view.dataset, view.evidence))
     maps.draw_flows(view, "stage", usual)
 
 
 def show_totals(view: View) -> None:
-    dataset = view.dataset
     totals = view.totals
-    draw_headline(view, tour.what_is_missing(dataset, totals))
+    draw_headline(view, tour.what_is_missing(view.dataset, totals))
+    widgets.note(totals.note)
+    side = view.dataset.totals.lone_side
+    draw_totals(
+        view, "totals", totals.departures * (side != "arrivals"), totals.arrivals * (side != "departures")
+    )
+
+
+def draw_totals(view: View, cache_key: str, departures: Floats, arrivals: Floats) -> None:
+    dataset = view.dataset
     if view.viewport:
         maps.draw(
             view,
             "stage",
-            "totals",
-            lambda viewport: totals_scene(dataset, viewport, totals.departures, totals.arrivals),
-            "Map of places sized by this hour's totals, with no flows",
+            cache_key,
+            lambda viewport: totals_scene(dataset, viewport, departures, arrivals),
+            "Map of places sized by their totals, with no flows",
         )
     else:
-        widgets.chart(busiest_origins(dataset, totals.departures), "The busiest origins in this hour")
+        widgets.chart(busiest_places(dataset, departures, arrivals), "The busiest places")
 
 
 def show_estimate(view: View) -> None:
@@ -65,6 +79,8 @@ def show_estimate(view: View) -> None:
 
 def show_accuracy(view: View) -> None:
     """Each method's match with the truth or, without one, its agreement with IPF."""
+    if not view.has_truth:
+        require_ipf(view, "The estimate cannot be marked, nor set beside other methods")
     with widgets.progress_bar() as progress:
         compare = compare_hour if view.has_truth else agreement
         table = compare(view.study, view.hour, view.settings, progress)
@@ -88,11 +104,15 @@ def show_accuracy(view: View) -> None:
 
 def show_blocking(view: View) -> None:
     """A blocking set of this hour or, if it has none, of a nearby hour or a thinner aggregate."""
+    require_ipf(view, "There are no contradictions to show")
     lead = "Sometimes the numbers contradict each other, as they do here."
     if hour_status(view.study, view.hour, view.settings)[0] != "blocked":
         found = view.remember("blocked case", lambda: find_blocked_case(view.study, view.hour, view.settings))
         if found is None:
-            draw_headline(view, "No hour near this one has totals that contradict the usual pattern.")
+            draw_headline(
+                view,
+                f"No {view.dataset.time_noun} near this one has totals that contradict the usual pattern.",
+            )
             return
         hour, settings = found
         lead = tour.blocked_elsewhere(view.dataset, hour, settings, view.settings)

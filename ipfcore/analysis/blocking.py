@@ -61,7 +61,7 @@ def calendar(
         rows = []
         for done, day in enumerate(days):
             for hour in study.dataset.hours_of_day(day):
-                progress((done + hour % 24 / 24) / len(days), "Checking every hour")
+                progress((done + hour % 24 / 24) / len(days), f"Checking every {study.dataset.time_noun}")
                 rows.append((hour, *hour_status(study, hour, settings)))
         return pd.DataFrame(rows, columns=["hour", "status", "shortfall", "total"])
 
@@ -86,7 +86,7 @@ def _blocked_cases(study: Study, hour: int, settings: Settings) -> Iterator[tupl
     nearby = busy[np.argsort(np.abs(busy - hour), kind="stable")][:48].tolist()
     largest = study.evidence(hour, replace(settings, suppress_below=0)).counts.data.max(initial=0)
     causes = [(settings, nearby)]
-    if study.dataset.history.span:
+    if study.dataset.has_windows:
         causes += [(replace(settings, window=name), nearby) for name in ("previous-week", "previous-day")]
     causes += [(replace(settings, suppress_below=each), nearby[:6]) for each in round_thresholds(5 * largest)]
     for changed, hours in causes:

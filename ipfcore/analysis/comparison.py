@@ -18,10 +18,14 @@ _IN_EVERY_WINDOW: tuple[MethodName, ...] = ("ipf", "scaled")
 _SENSITIVITY_HOURS = 6
 
 
+def _has_hourly_windows(study: Study) -> bool:
+    return study.dataset.dated and study.dataset.history.span == 1
+
+
 def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
     """Whether the method applies, and the window holds flows, in every one of these hours."""
     return all(
-        study.evidence(hour, settings).coverage.periods and settings.method in study.methods(hour, settings)
+        not study.evidence(hour, settings).empty_window and settings.method in study.methods(hour, settings)
         for hour in hours
     )
 
@@ -29,9 +33,7 @@ def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
 def compared_settings(study: Study, hour: int, settings: Settings) -> list[Settings]:
     """The paper's ten methods and ours. Those with no window of their own use the chosen one."""
     windows = (
-        dict.fromkeys([settings.window, *_PAPER_WINDOWS])
-        if study.dataset.history.span == 1
-        else [settings.window]
+        dict.fromkeys([settings.window, *_PAPER_WINDOWS]) if _has_hourly_windows(study) else [settings.window]
     )
     hours = scored_hours(study, hour, settings)
     every = [
@@ -42,10 +44,10 @@ def compared_settings(study: Study, hour: int, settings: Settings) -> list[Setti
     return [each for each in every if _applies(study, hours, each)]
 
 
-def method_label(method: str, window: str) -> str:
-    """A method's name in a comparison, with the window if it is compared in several."""
+def method_label(method: str, window: str | None) -> str:
+    """A method's name in a comparison, with the window if there is one and it is compared in several."""
     label = METHODS[method].label
-    if method in _IN_EVERY_WINDOW:
+    if window and method in _IN_EVERY_WINDOW:
         return f"{label}, {get_window(window).label.lower() if window in WINDOWS else 'date range'}"
     return METHODS[method].full_label
 
@@ -57,7 +59,7 @@ def _score_all(study: Study, hours: list[int], entries: list[Settings], progress
             method=entry.method,
             window=entry.window,
             threshold=entry.suppress_below,
-            label=method_label(entry.method, entry.window),
+            label=method_label(entry.method, entry.window if study.dataset.has_windows else None),
         )
         for done, entry in enumerate(entries)
     ]
@@ -98,7 +100,7 @@ def sensitivity(
         counts = study.evidence(hours[0], replace(settings, suppress_below=0)).counts.data
         ceiling = np.quantile(counts, 0.85) if len(counts) else 0
         thresholds = [0, *round_thresholds(max(ceiling, 5))[-5:]]
-        windows = list(WINDOWS) if study.dataset.history.span == 1 else ["all"]
+        windows = list(WINDOWS) if _has_hourly_windows(study) else ["all"]
         return (
             scores([replace(settings, window=window) for window in windows], 0),
             scores([replace(settings, suppress_below=threshold) for threshold in thresholds], 1),
@@ -127,11 +129,12 @@ def agreement(study: Study, hour: int, settings: Settings, progress: Progress = 
         plain = study.estimate(hour, settings, progress).matrix
         methods = study.methods(hour, settings)[1:]
         rows = []
+        window = settings.window if study.dataset.has_windows else None
         for done, name in enumerate(methods):
             estimate = study.estimate(
                 hour, replace(settings, method=name), stage(progress, done, len(methods))
             )
-            rows.append((method_label(name, settings.window), name, score(estimate.matrix, plain).cosine))
+            rows.append((method_label(name, window), name, score(estimate.matrix, plain).cosine))
         return pd.DataFrame(rows, columns=["label", "method", "cosine"])
 
     return study.remember(("agreement", hour, settings), compute, progress)

@@ -9,6 +9,7 @@ import pandas as pd
 from ipfcore.analysis.scores import Scores, score
 from ipfcore.arguments import lists_keywords, require_choice
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_lookup import find_day
 from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import InputError
@@ -16,7 +17,7 @@ from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.ignored_choices import check_settings, warn_no_effect
 from ipfcore.inference.methods import METHOD_NAMES, MethodName
 from ipfcore.inference.settings import RepairName, Settings
-from ipfcore.inference.study import Study, find_hour
+from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent, stage
 
 Measure = Literal["cosine", "common_part", "rmse"]
@@ -79,7 +80,7 @@ def scored_hours(study: Study, hour: int, settings: Settings) -> list[int]:
         for each in study.dataset.hours_of_day(hour)
         if study.dataset.has_truth(each)
         and study.totals(each, settings).total
-        and study.evidence(each, settings).coverage.periods
+        and not study.evidence(each, settings).empty_window
     ]
 
 
@@ -99,9 +100,10 @@ def score_hours(
 ) -> pd.DataFrame:
     """Columns hour, cosine, common_part and rmse."""
     rows = []
+    window = f" on the {settings.window} window" if study.dataset.has_windows else ""
     for done, hour in enumerate(hours):
         step = stage(progress, done, len(hours))
-        step(0, f"Scoring {settings.method} on the {settings.window} window")
+        step(0, f"Scoring {settings.method}{window}")
         rows.append({"hour": hour, **asdict(score_hour(study, hour, settings, step))})
     return pd.DataFrame(rows)
 
@@ -135,14 +137,15 @@ def evaluate(
         raise InputError(
             f"{dataset.name} has no true hourly flows to score against. Scoring needs trips or hourly flows."
         )
-    first = find_hour(dataset, day)
+    first = find_day(dataset, day)
+    named = day_code(first) if dataset.dated else "the day"
     hours = scored_hours(study, first, settings)
     known = sum(map(dataset.has_truth, dataset.hours_of_day(first)))
     if not known:
-        raise InputError(f"There are no true flows on {day_code(first)} to score against.")
+        raise InputError(f"There are no true flows on {named} to score against.")
     if not hours:
         raise InputError(
-            f"No hour of {day_code(first)} can be scored: "
+            f"No {dataset.time_noun} of {named} can be scored: "
             f"the {window} window holds no flows, or there are no totals."
         )
     if not chosen:
@@ -155,7 +158,9 @@ def evaluate(
         tables.append(scores.assign(method=name))
     table = pd.concat(tables, ignore_index=True)[["hour", "method", *_MEASURES]]
     table["hour"] = table["hour"].map(dataset.hour_code)
-    shortfalls = [study.diagnose(hour, settings).shortfall for hour in hours]
+    shortfalls = (
+        [] if dataset.needs_baseline else [study.diagnose(hour, settings).shortfall for hour in hours]
+    )
     return Evaluation(
         table,
         blocked_hours=sum(shortfall > 0 for shortfall in shortfalls),

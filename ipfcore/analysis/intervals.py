@@ -135,8 +135,10 @@ def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress
             return ASSUMED
         dispersion = fit_dispersion(*map(np.concatenate, zip(*samples, strict=True)))
         method = "IPF" if stand_in else "this method"
+        hours = counted(len(samples), f"other, similar {study.dataset.time_noun}")
         return Spread(
-            dispersion, f"how far {method} missed in {counted(len(samples), 'other, similar hour')}"
+            dispersion,
+            f"how far {method} missed in {hours}",
         )
 
     return study.remember(("spread", hour, settings), compute, progress)

@@ -122,7 +122,7 @@ def _tables(
     if view != "aggregate" and (truth := study.truth(hour)) is not None:
         tables["truth"] = truth
     elif view in ("truth", "difference"):
-        raise InputError("This hour has no true flows to show.")
+        raise InputError(f"This {study.dataset.time_noun} has no true flows to show.")
     if selection.categories:
         wanted = np.isin(study.dataset.destinations.categories, selection.categories)
         tables = {name: keep_cells(table, wanted[table.indices]) for name, table in tables.items()}

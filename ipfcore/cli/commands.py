@@ -9,18 +9,22 @@ import pandas as pd
 from ipfcore.analysis.evaluation import evaluate
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.terminal import note, progress_bar
+from ipfcore.datasets.hour_lookup import find_day, find_hour
 from ipfcore.datasets.saved import save
 from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
+from ipfcore.exporting.result import Export
 from ipfcore.exporting.run import export
 from ipfcore.formatting import amount, counted
 from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import RepairName, Settings
-from ipfcore.inference.study import Study, find_hour
+from ipfcore.inference.stand_ins import assumptions
+from ipfcore.inference.study import Study
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
 from ipfcore.wording.comparison import INFLATED_SCORE_NOTE
+from ipfcore.wording.datasets import counting_facts
 
 _MOST_HOURS_LISTED = 24
 _FEW_HOURS = 3
@@ -60,10 +64,14 @@ def run_inspect(arguments: argparse.Namespace) -> None:
         columns = ", ".join(f"{field} = {header}" for field, header in record.columns.items())
         read_as = f"  {record.name}: {record.role}, {counted(record.rows, 'row')}"
         print(f"{read_as} ({columns})" if columns else read_as)
-    for key in ("rows", "trips", "places", "origins", "destinations", "located", "hours"):
-        print(f"{key:<13}{amount(summary[key]):>12}")
+    for key in ("rows", "trips", "departures", "arrivals", "aggregate"):
+        print(f"{key:<13}{'none' if (value := summary[key]) is None else amount(value):>12}")
+    for count in ("places", "origins", "destinations", "located"):
+        print(f"{count:<13}{amount(summary[count]):>12}")
+    print(f"{'periods' if dataset.periods else 'hours':<13}{amount(summary['hours']):>12}")
     if not dataset.timeless:
         print(f"from {summary['first_hour']} to {summary['last_hour']}")
+    print(*counting_facts(dataset), *assumptions(dataset), sep="\n")
     print("true hourly flows are " + ("known" if summary["ground_truth"] else "not known"))
     for reason, rows in summary["dropped"].items():
         print(f"dropped {counted(rows, 'row')}: {reason}")
@@ -76,11 +84,13 @@ def run_infer(arguments: argparse.Namespace) -> None:
     dataset = read_inputs(arguments)
     hours = None
     if arguments.day:
-        hours = dataset.hours_of_day(find_hour(dataset, arguments.day))
+        hours = dataset.hours_of_day(find_day(dataset, arguments.day))
     elif arguments.hour:
         hours = [find_hour(dataset, arguments.hour)]
-    elif not (arguments.all_hours or dataset.timeless):
-        raise InputError(f"Choose --hour {dataset.hour_code(dataset.busiest_hour)}, --day or --all-hours.")
+    elif not (arguments.all_hours or len(dataset.hours) == 1):
+        busiest = dataset.hour_code(dataset.busiest_hour)
+        spelled = f'"{busiest}"' if dataset.periods else busiest
+        raise InputError(f"Choose --hour {spelled}{', --day' if dataset.dated else ''} or --all-hours.")
     with progress_bar() as progress:
         done = export(
             dataset,
@@ -98,19 +108,25 @@ def run_infer(arguments: argparse.Namespace) -> None:
             scheduler=arguments.scheduler,
             progress=progress,
         )
-    _note_hours(done.hours)
+    _note_hours(done)
     if done.warning:
         note(f"Warning: {done.warning}")
     print(" ".join(done.sentences()))
-    print(f"Wrote {done.path}; each hour's status, error and repair are in {done.summary_path}.")
+    print(
+        f"Wrote {done.path}; each {dataset.time_noun}'s status, error and repair are in {done.summary_path}."
+    )
 
 
-def _note_hours(hours: pd.DataFrame) -> None:
-    """Each hour that was blocked, repaired or rescaled. Of many, a count and those with most unplaced."""
+def _note_hours(done: Export) -> None:
+    """What all hours assume, then each that was blocked, repaired or rescaled; of many, only the worst."""
+    hours = done.hours.copy()
+    for assumption in done.assumptions:
+        note(assumption)
+        hours["note"] = hours["note"].str.replace(assumption, "", regex=False).str.strip()
     remarkable = hours[(hours["note"] != "") | (hours["status"] == "repaired")]
     if len(remarkable) > _MOST_HOURS_LISTED:
         largest = " These have the largest shortfalls:" if remarkable["shortfall"].any() else " The first:"
-        note(f"The summary has notes on {len(remarkable):,} hours.{largest}")
+        note(f"The summary has notes on {len(remarkable):,} {done.time_noun}s.{largest}")
         remarkable = remarkable.nlargest(_FEW_HOURS, "shortfall")
     for hour in remarkable.itertuples():
         if hour.status == "blocked":
@@ -129,19 +145,25 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         day = arguments.day or dataset.busiest_hour
         summary = evaluate(dataset, day, arguments.method, progress, **_settings(arguments)).summary()
     if summary["hours_skipped"]:
-        note(f"Left out {counted(summary['hours_skipped'], 'hour')} with no totals or an empty window.")
+        note(
+            f"Left out {counted(summary['hours_skipped'], dataset.time_noun)} "
+            "with no totals or an empty window."
+        )
     if summary["blocked_hours"]:
         note(
-            f"IPF is blocked in {counted(summary['blocked_hours'], 'hour')}, "
+            f"IPF is blocked in {counted(summary['blocked_hours'], dataset.time_noun)}, "
             "and is scored there after repair."
         )
-    first = find_hour(dataset, day)
+    first = find_hour(dataset, day) if dataset.dated else dataset.busiest_hour
     if dataset.aggregate is None and cover(dataset, arguments.window, first).holds(first):
         note(INFLATED_SCORE_NOTE)
+    for assumption in assumptions(dataset):
+        note(assumption)
     if arguments.json:
         print(json.dumps({**summary, "simulated": dataset.simulated}, indent=1))
         return
-    print(f"{dataset.name}: mean of {counted(summary['hours_scored'], 'hour')}, {arguments.window} window")
+    window = f", {arguments.window} window" if dataset.dated else ""
+    print(f"{dataset.name}: mean of {counted(summary['hours_scored'], dataset.time_noun)}{window}")
     print(f"{'method':<20}{'cosine':>8}{'common part':>13}{'RMSE':>10}")
     for method, cosine in summary["mean_cosine"].items():
         common, rmse = summary["mean_common_part"][method], summary["mean_rmse"][method]
@@ -178,6 +200,8 @@ def run_report(arguments: argparse.Namespace) -> None:
     study = Study(dataset)
     with progress_bar() as progress, atomic(arguments.out) as scratch:
         scratch.write_text(briefing(study, hour, settings, arguments.dispersion, progress), encoding="utf-8")
+    for assumption in assumptions(dataset):
+        note(assumption)
     if warning := study.estimate(hour, settings).warning:
         note(f"Warning: {warning}")
     print(f"Wrote {arguments.out}.")

@@ -18,6 +18,7 @@ from ipfcore.poisson.experiments import EXPERIMENTS
 from ipfcore.version import __version__
 
 Run = Callable[[argparse.Namespace], None]
+_HOUR_HELP = 'such as 2024-09-24T08; 08 in a day with no date; or a period, such as "AM peak"'
 
 
 class _LastValue(argparse.Action):
@@ -99,7 +100,7 @@ def build_parser() -> argparse.ArgumentParser:
     report = command(
         "report", "write a briefing on one hour as a self-contained web page", commands.run_report
     )
-    report.add_argument("--hour", help="such as 2024-09-24T08 (default: the busiest)")
+    report.add_argument("--hour", help=f"{_HOUR_HELP} (default: the busiest)")
     report.add_argument("--out", required=True, help="the HTML file to write")
     _add_method(report)
     _add_settings(report)
@@ -168,7 +169,7 @@ def _add_app(parser: argparse.ArgumentParser) -> None:
 
 def _add_infer(parser: argparse.ArgumentParser) -> None:
     which = parser.add_mutually_exclusive_group()
-    which.add_argument("--hour", help="such as 2024-09-24T08")
+    which.add_argument("--hour", help=_HOUR_HELP)
     which.add_argument("--day", help="such as 2024-09-24")
     which.add_argument("--all-hours", action="store_true", help="every hour of the data")
     _add_method(parser)

@@ -122,6 +122,25 @@ class Totals:
         return values
 
     @property
+    def lone_side(self) -> Side | None:
+        """The side that was counted, if the other was not."""
+        return self.given[0] if len(self.given) == 1 else None
+
+    @property
+    def complete(self) -> bool:
+        """Whether no total has to be estimated."""
+        return not (self.lone_side or self.blanks)
+
+    def during(self, hours: ArrayLike) -> Totals:
+        """These hours' totals alone."""
+        kept = np.flatnonzero(np.isin(self.hours, hours))
+        blanks = (
+            None if table is None else table[kept]
+            for table in (self.unknown_departures, self.unknown_arrivals)
+        )
+        return Totals(self.hours[kept], self.departures[kept], self.arrivals[kept], self.given, *blanks)
+
+    @cached_property
     def blanks(self) -> int:
         """How many counts are unknown."""
         tables = self.unknown_departures, self.unknown_arrivals

@@ -174,6 +174,11 @@ class Dataset:
         """Whether nothing says who travels where."""
         return self.aggregate is None and self.truth is None
 
+    @property
+    def needs_baseline(self) -> bool:
+        """Whether IPF lacks one of its inputs: an aggregate, or one side's counts."""
+        return self.counts_alone or self.totals.lone_side is not None
+
     @cached_property
     def history(self) -> PairCounts:
         """The counts that windows are cut from. With counts alone they are empty, and have no dates."""

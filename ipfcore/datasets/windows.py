@@ -93,13 +93,13 @@ class Coverage:
 
 
 def cover(dataset: Dataset, window: str, hour: int) -> Coverage:
-    """The periods that the window overlaps. An aggregate without dates is taken whole by every window."""
+    """The periods that the window overlaps. Flows without dates are taken whole by every window."""
     history = dataset.history
     chosen = get_window(window)
     if history.span == 0:
         return Coverage(tuple(range(len(history.starts))), ())
     periods: list[int] = []
-    for start, end in chosen.spans(dataset, hour):
+    for start, end in (chosen.spans if dataset.dated else _everything)(dataset, hour):
         periods += range(*np.searchsorted(history.starts, [start - history.span + 1, end]))
     spans: list[tuple[int, int]] = []
     for start in history.starts[periods].tolist():

@@ -18,6 +18,7 @@ from ipfcore.datasets.saved import MANIFEST, add_member
 from ipfcore.errors import InputError
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
 from ipfcore.exporting.provenance import Provenance
+from ipfcore.exporting.safe_names import safe_name
 from ipfcore.types import Matrix
 
 FORMAT = "ipfcore-estimates"
@@ -59,12 +60,16 @@ def write_compact(
                 "seed": encoded.seed_name,
                 **json.loads(factors.schema.metadata[b"extras"]),
             }
-            add_member(archive, f"factors/{encoded.summary.hour}.parquet", factors.replace_schema_metadata())
+            add_member(
+                archive,
+                f"factors/{safe_name(encoded.summary.hour)}.parquet",
+                factors.replace_schema_metadata(),
+            )
         add_member(archive, MANIFEST, {"format": FORMAT, "version": FORMAT_VERSION, **record, "hours": hours})
 
 
 class CompactFlows(Mapping[str, sparse.csr_array]):
-    """Maps each hour, spelled as in "2024-09-24T08", to its flows. They are built when asked for."""
+    """Maps each hour, as in "2024-09-24T08", "08" or "AM peak", to its flows, built when asked for."""
 
     origins: list[str]
     """The ids of the rows."""
@@ -98,7 +103,7 @@ class CompactFlows(Mapping[str, sparse.csr_array]):
             self._seed = entry["seed"], sparse.csr_array((values, (rows, columns)), shape=shape)
         added = np.array(entry["added"]).reshape(-1, 3)
         seed = self._seed[1] + sparse.csr_array((added[:, 2], added[:, :2].T.astype(int)), shape=shape)
-        logs, groups = (each.to_numpy() for each in self._read(f"factors/{hour}").columns)
+        logs, groups = (each.to_numpy() for each in self._read(f"factors/{safe_name(hour)}").columns)
         return Scaled(seed, logs[: shape[0]], logs[shape[0] :], groups, entry["fill"]).build()
 
     def __iter__(self) -> Iterator[str]:

@@ -30,7 +30,7 @@ class HourSummary:
     added_share: float = 0.0
     """The share of the hour's total that travels on added edges."""
     warning: str = ""
-    """Where that share is large: the likely cause and what to try."""
+    """The estimate's warning, such as that this share is large."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,8 @@ class HourFlows:
     code: str
     bounds: tuple[Floats, ...] = ()
     """Each flow's low and high, if intervals were asked for."""
+    time: str = ""
+    """When the hour starts, for a format that has a column of times."""
 
 
 @dataclass(frozen=True)

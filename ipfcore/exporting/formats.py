@@ -16,11 +16,12 @@ from scipy import sparse
 from ipfcore.arguments import require_choice
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hours import to_datetime
+from ipfcore.datasets.hours import day_start, to_datetime
 from ipfcore.errors import InputError
 from ipfcore.exporting.compact import encode_factors, write_compact
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
 from ipfcore.exporting.provenance import Provenance
+from ipfcore.exporting.safe_names import safe_name
 from ipfcore.exporting.spreadsheet import csv_field, to_csv
 from ipfcore.types import Ints
 
@@ -54,7 +55,7 @@ def _csv_fields(hour: HourFlows) -> list[str | pa.Array]:
 
 
 def _encode_csv(hour: HourFlows) -> bytes:
-    return _lines(hour.flows, f"{hour.code},", *_csv_fields(hour), "\n")
+    return _lines(hour.flows, f"{csv_field(hour.code)},", *_csv_fields(hour), "\n")
 
 
 def _value_columns(record: Provenance) -> list[str]:
@@ -131,7 +132,7 @@ def _write_omx(
                 rows, columns, flows = (column.to_numpy() for column in unpack(encoded.payload).columns)
                 table = sparse.coo_array((flows, (rows, columns)), shape=dataset.shape).toarray()
                 matrix = data.create_dataset(
-                    encoded.summary.hour, data=table, compression="gzip", compression_opts=1
+                    safe_name(encoded.summary.hour), data=table, compression="gzip", compression_opts=1
                 )
                 matrix.attrs["CLASS"] = np.bytes_("CARRAY")
 
@@ -177,9 +178,18 @@ def _write_geojson(
         file.write(b"\n]}\n")
 
 
+def start_time(dataset: Dataset, hour: int) -> str:
+    """The date and time at which the hour or period starts, or as much of that as the data says."""
+    if not dataset.dated:
+        return "" if dataset.timeless else dataset.clock_label(hour)
+    minute = dataset.periods[hour % 24].start if dataset.periods else 60 * (hour % 24)
+    if minute is None:
+        return dataset.hour_code(hour)
+    return f"{to_datetime(day_start(hour) + minute // 60):%Y-%m-%d %H}:{minute % 60:02d}"
+
+
 def _encode_flowmap(hour: HourFlows) -> bytes:
-    time = "" if hour.code == "all" else f"{to_datetime(hour.estimate.hour):%Y-%m-%d %H:%M}"
-    return _lines(hour.flows, *_csv_fields(hour), f",{time}\n")
+    return _lines(hour.flows, *_csv_fields(hour), f",{csv_field(hour.time)}\n")
 
 
 def _write_flowmap(

@@ -10,6 +10,7 @@ import numpy as np
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.exporting.options import ExportOptions
 from ipfcore.inference.settings import Settings
+from ipfcore.inference.stand_ins import NARROW_INTERVALS, assumptions, rests_on_guesses
 from ipfcore.version import __version__
 
 
@@ -21,6 +22,7 @@ class Provenance(TypedDict):
     dataset_sha256: str
     inputs: list[dict[str, str]]
     settings: dict[str, object]
+    assumptions: list[str]
 
 
 def digest(dataset: Dataset) -> str:
@@ -34,14 +36,37 @@ def digest(dataset: Dataset) -> str:
     arrays += [history.origins, history.destinations, history.counts]
     for side in (totals.departures, totals.arrivals):
         arrays += [side.indptr, side.indices, side.data]
+    if words := _beyond_hourly_counts(dataset):
+        hashed.update(json.dumps(words).encode())
+    for blanks in (totals.unknown_departures, totals.unknown_arrivals) if totals.blanks else ():
+        arrays += [np.array([-1]), *(() if blanks is None else blanks.nonzero())]
+    if fine := dataset.fine:
+        arrays.append(fine.starts)
+        for side in (fine.departures, fine.arrivals):
+            arrays += [side.indptr, side.indices, side.data]
     for array in arrays if dataset.visitor_shares is None else [*arrays, dataset.visitor_shares]:
         hashed.update(np.ascontiguousarray(array, dtype=float).data)
     return hashed.hexdigest()
 
 
+def _beyond_hourly_counts(dataset: Dataset) -> dict[str, object]:
+    """Only what the data set has, so that a hash does not change when the format gains a member."""
+    found = {
+        "undated": bool(dataset.undated),
+        "periods": [f"{period.name} {period.start} {period.minutes}" for period in dataset.periods],
+        "side": dataset.totals.lone_side,
+        "counts alone": dataset.counts_alone,
+        "interpolated": bool(dataset.interpolated),
+        "minutes": dataset.fine and int(dataset.fine.minutes),
+        "routes": [route.stops.tolist() for route in dataset.routes],
+    }
+    return {name: value for name, value in found.items() if value}
+
+
 def provenance(dataset: Dataset, settings: Settings, options: ExportOptions) -> Provenance:
     """The record that every export carries: version, inputs and choices."""
     files = [{"name": record.name, "sha256": record.sha256} for record in dataset.report.files]
+    doubtful_intervals = options.intervals and rests_on_guesses(dataset)
     return {
         "ipfcore_version": __version__,
         "dataset": dataset.name,
@@ -50,4 +75,5 @@ def provenance(dataset: Dataset, settings: Settings, options: ExportOptions) -> 
         "dataset_sha256": digest(dataset),
         "inputs": files,
         "settings": {**asdict(settings), **asdict(options)},
+        "assumptions": [*assumptions(dataset), *([NARROW_INTERVALS] if doubtful_intervals else [])],
     }

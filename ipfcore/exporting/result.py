@@ -18,12 +18,15 @@ class Export:
     """One row for each hour, with the fields of `HourSummary`."""
     resumed: int
     """How many hours an interrupted run had already finished."""
+    assumptions: tuple[str, ...] = ()
+    """What stood in, in every hour, for data that is missing."""
+    time_noun: str = "hour"
 
     def sentences(self) -> list[str]:
         """How many hours had each status, and what was left out."""
-        return export_sentences(self.hours, self.resumed)
+        return export_sentences(self.hours, self.resumed, self.time_noun)
 
     @property
     def warning(self) -> str:
-        """Said once for all the hours of which much travels on added links; empty if there are none."""
-        return export_warning(self.hours)
+        """The hours' warnings, such as of much flow on added links, said once; empty if there are none."""
+        return export_warning(self.hours, self.time_noun)

@@ -12,6 +12,7 @@ from ipfcore.arguments import lists_keywords, require_numbers
 from ipfcore.balancing.long_repairs import LongRepair, announce, listening, predict_long_repair
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_lookup import find_hour
 from ipfcore.datasets.hours import HourLike
 from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import BlockedError, InputError
@@ -27,7 +28,7 @@ from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings, warn_no_effect
 from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import RepairName, Settings
-from ipfcore.inference.study import Study, find_hour
+from ipfcore.inference.study import Study
 from ipfcore.paths import atomic
 from ipfcore.types import Progress, silent, stage
 
@@ -148,7 +149,14 @@ def _write(
     if failure := _total_failure(summaries):
         checkpoint.remove()
         raise (BlockedError if failure.status == "blocked" else InputError)(failure.note)
-    result = Export(out, out.with_name(out.name + ".json"), pd.DataFrame(summaries), len(done))
+    result = Export(
+        out,
+        out.with_name(out.name + ".json"),
+        pd.DataFrame(summaries),
+        len(done),
+        tuple(record["assumptions"]),
+        dataset.time_noun,
+    )
     outcome = {"warning": result.warning, "hours": list(map(asdict, summaries))}
     with atomic(result.summary_path) as summary:
         summary.write_text(json.dumps({**record, **outcome}, indent=1))
@@ -176,7 +184,7 @@ def _check(
 def _long_repair(study: Study, hours: list[int], settings: Settings) -> LongRepair | None:
     """The first long repair among a few hours spread through the export."""
     strategy = settings.repair
-    if strategy == "auto" or strategy == "none":
+    if strategy == "auto" or strategy == "none" or study.dataset.needs_baseline:
         return None
     if not (STRATEGIES[strategy].rule and METHODS[settings.method].repairs):
         return None

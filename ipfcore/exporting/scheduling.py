@@ -6,15 +6,15 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 
 import loky
-import numpy as np
 
 from ipfcore.analysis.intervals import choose_spread
-from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.windows import Coverage, cover
 from ipfcore.exporting.checkpoint import Checkpoint
+from ipfcore.exporting.formats import start_time
 from ipfcore.exporting.options import ExportOptions
 from ipfcore.exporting.runners import Runner, in_process, on_cluster, on_cores
+from ipfcore.exporting.safe_names import safe_name
 from ipfcore.exporting.worker import HourJob
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.methods import METHODS
@@ -50,14 +50,15 @@ def plan_jobs(
     for hour in hours:
         coverage = cover(dataset, settings.window, hour)
         code = dataset.hour_code(hour)
-        coverage, name = first.setdefault(coverage, (coverage, code))
+        coverage, name = first.setdefault(coverage, (coverage, safe_name(code)))
         if hour not in done:
             spread = None
             if options.intervals:
                 progress(0, f"Learning the spread for {code}")
                 spread = choose_spread(study, hour, settings, options.dispersion)
-            sends_seed = options.format == "compact" and name == code
-            jobs.append((coverage, HourJob(hour, code, settings, options, name, sends_seed, spread)))
+            sends_seed = options.format == "compact" and name == safe_name(code)
+            job = HourJob(hour, code, settings, options, name, sends_seed, spread, start_time(dataset, hour))
+            jobs.append((coverage, job))
     return jobs
 
 
@@ -72,7 +73,8 @@ def run_jobs(dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Run
         if coverage not in shared:
             evidence = Evidence.of(dataset, coverage, job.settings.suppress_below)
             if not METHODS[job.settings.method].fits_hours_together:
-                evidence = replace(evidence, totals=_totals_of(dataset.totals, users[coverage]))
+                # Less is then sent to workers.
+                evidence = replace(evidence, totals=dataset.totals.during(users[coverage]))
             shared[coverage] = runner.share(evidence)
         waiting.append(runner.start(shared[coverage], job))
         if job.hour == users[coverage][-1]:
@@ -81,9 +83,3 @@ def run_jobs(dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Run
             yield waiting.popleft()()
     while waiting:
         yield waiting.popleft()()
-
-
-def _totals_of(totals: Totals, hours: list[int]) -> Totals:
-    """These hours' totals alone, so that less is sent to workers."""
-    kept = np.flatnonzero(np.isin(totals.hours, hours))
-    return Totals(totals.hours[kept], totals.departures[kept], totals.arrivals[kept])

@@ -37,6 +37,7 @@ class HourJob:
     sends_seed: bool
     spread: Spread | None
     """Set if intervals are wanted."""
+    time: str = ""
 
 
 def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
@@ -59,7 +60,7 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
     else:
         return EncodedHour(
             summary,
-            FORMATS[options.format].encode(HourFlows(estimate, flows, job.code, bounds)),
+            FORMATS[options.format].encode(HourFlows(estimate, flows, job.code, bounds, job.time)),
             job.seed_name,
             seed,
         )
@@ -84,6 +85,8 @@ def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) 
     """Each flow's low and high, or nothing if no intervals are wanted."""
     if spread is None:
         return ()
+    if estimate.status == "baseline" and METHODS[estimate.method].falls_back:
+        raise InputError("Intervals need flows that meet counted departures and arrivals, and these do not.")
     if estimate.status == "baseline":
         raise InputError(
             f"Intervals need a method that meets both sets of totals, which {estimate.method} does not."
@@ -104,7 +107,9 @@ def _flows_to_write(
     """The flows as they are to be written, and the summary with what that cost."""
     fixed = estimate.repair
     notes = lesser_notes(estimate)
-    summary = replace(summary, status=estimate.status, error=estimate.error, note=" ".join(notes))
+    summary = replace(
+        summary, status=estimate.status, error=estimate.error, note=" ".join(notes), warning=estimate.warning
+    )
     if fixed:
         summary = replace(
             summary,
@@ -112,7 +117,6 @@ def _flows_to_write(
             repair=fixed.strategy,
             edges_added=len(fixed.added),
             added_share=estimate.added_share,
-            warning=estimate.warning,
         )
     if options.format == "compact":
         return sparse.csr_array((0, 0)), summary

@@ -54,3 +54,12 @@ def busiest_origins(dataset: Dataset, departures: Floats) -> go.Figure:
         f"departures ({dataset.words.trip}s)",
         40,
     )
+
+
+def busiest_places(dataset: Dataset, departures: Floats, arrivals: Floats) -> go.Figure:
+    """By departures, or by arrivals where only those were counted."""
+    if dataset.totals.lone_side != "arrivals":
+        return busiest_origins(dataset, departures)
+    top = np.argsort(-arrivals, kind="stable")[:_BARS]
+    names = list(dataset.destinations.labels[top])
+    return _bars(names, arrivals[top], palette.NEUTRAL, f"arrivals ({dataset.words.trip}s)", 40)

@@ -20,6 +20,7 @@ from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
+from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent
 from ipfcore.version import __version__
@@ -102,9 +103,10 @@ def _top_flows(study: Study, hour: int, settings: Settings, selection: FlowSelec
 
 def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -> str:
     """Each method's cosine to the truth as a bar, or a sentence that the truth is not known."""
+    noun = study.dataset.time_noun
     if study.truth(hour) is None:
         return _paragraph(
-            "The true flows of this hour are not known, so the estimate's accuracy cannot be measured."
+            f"The true flows of this {noun} are not known, so the estimate's accuracy cannot be measured."
         )
     rows = ""
     caveat = inflated_score_note(study, hour, settings)
@@ -120,7 +122,9 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
             f'<td class="figure">{row.cosine:.3f}</td></tr>'
         )
     return (
-        _paragraph("Cosine similarity to this hour's true flows: 1 is a perfect match and 0 is no overlap.")
+        _paragraph(
+            f"Cosine similarity to this {noun}'s true flows: 1 is a perfect match and 0 is no overlap."
+        )
         + f"<table>{rows}</table>"
         + (_paragraph(caveat) if caveat else "")
     )
@@ -147,12 +151,12 @@ def _list(items: Iterable[str]) -> str:
 def _settings(study: Study, hour: int, settings: Settings) -> str:
     """What it takes to repeat the estimate: the settings, the files' hashes and the version."""
     dataset = study.dataset
+    covered = window_phrase(dataset, study.evidence(hour, settings).coverage)
+    if dataset.has_windows:
+        covered = f"{get_window(settings.window).label}: {covered}"
     rows = [
         ("Method", METHODS[settings.method].label),
-        (
-            "Aggregate",
-            f"{get_window(settings.window).label}: {window_phrase(study.evidence(hour, settings).coverage)}",
-        ),
+        ("Aggregate", "none" if dataset.counts_alone else covered),
         ("Counts suppressed below", amount(settings.suppress_below) if settings.suppress_below else "none"),
         ("Repair", settings.repair),
         ("If totals disagree, trust", settings.trust),
@@ -172,7 +176,7 @@ def briefing(
     if estimate.status == "empty":
         raise InputError(
             f"{dataset.hour_code(hour)} has no {dataset.words.trip}s to report on. "
-            f"The busiest hour is {dataset.hour_code(dataset.busiest_hour)}."
+            f"The busiest {dataset.time_noun} is {dataset.hour_code(dataset.busiest_hour)}."
         )
     check_settings(dataset, settings, METHODS if dataset.has_truth(hour) else [settings.method])
     check_dispersion(dispersion, estimate.meets_totals)
@@ -191,6 +195,7 @@ def briefing(
         _paragraph(simulated, "flag") if dataset.simulated else "",
         _paragraph(flows_headline(dataset, hour, select_flows(study, hour, settings, selection)), "lead"),
         _paragraph(estimate.warning, "flag") if estimate.warning else "",
+        *(_paragraph(assumption, "flag") for assumption in assumptions(dataset)),
         _map(study, hour, settings, selection),
         *(f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections.items()),
     ]

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ipfcore.datasets.hours import hour_label, to_datetime
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hours import to_datetime
 from ipfcore.figures import palette
-from ipfcore.figures.charts import chart, markers
+from ipfcore.figures.charts import chart, escaped, markers, tick_label
 from ipfcore.formatting import amount, counted
 
 _STYLES = {
@@ -18,14 +19,14 @@ _STYLES = {
 }
 
 
-def _tip(hour: int, status: str, shortfall: float, total: float, noun: str) -> str:
-    heading = f"{hour_label(hour)}: {status}"
+def _tip(dataset: Dataset, hour: int, status: str, shortfall: float, total: float) -> str:
+    heading = f"{escaped(dataset.hour_label(hour))}: {status}"
     if status != "blocked":
         return heading
-    return f"{heading}<br>{amount(shortfall)} of {counted(total, noun)} cannot be placed"
+    return f"{heading}<br>{amount(shortfall)} of {counted(total, dataset.words.trip)} cannot be placed"
 
 
-def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int = 450) -> go.Figure:
+def calendar_figure(dataset: Dataset, hours: pd.DataFrame, selected: int, height: int = 450) -> go.Figure:
     """Each point's `customdata` is its hour. Blocked hours are sized by their shortfall."""
     traces = []
     worst = hours["shortfall"].max() or 1
@@ -34,7 +35,7 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
         rows = hours[hours["status"] == status]
         if rows.empty:
             continue
-        tips = [_tip(row.hour, status, row.shortfall, row.total, noun) for row in rows.itertuples()]
+        tips = [_tip(dataset, row.hour, status, row.shortfall, row.total) for row in rows.itertuples()]
         marker = {
             "symbol": symbol,
             "color": colour,
@@ -55,8 +56,10 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
             )
         )
     days = np.unique(hours["hour"] // 24)
-    ticks = days[:: -(-len(days) // 5)]
+    ticks = days[:: -(-len(days) // 5)] if dataset.dated else days[:0]
+    steps = range(0, dataset.day_length, 1 if dataset.periods else 3)
     x = {
+        "showticklabels": dataset.dated,
         "tickvals": ticks,
         "ticktext": [f"{to_datetime(day * 24).day} {to_datetime(day * 24):%b}" for day in ticks],
         "range": [days[0] - 0.8, days[-1] + 0.8],
@@ -65,18 +68,18 @@ def calendar_figure(hours: pd.DataFrame, selected: int, noun: str, height: int =
         "fixedrange": True,
     }
     y = {
-        "tickvals": list(range(0, 24, 3)),
-        "ticktext": [f"{hour:02d}:00" for hour in range(0, 24, 3)],
-        "range": [23.8, -0.8],
+        "tickvals": list(steps),
+        "ticktext": [tick_label(dataset.clock_label(step)) for step in steps],
+        "range": [dataset.day_length - 0.2, -0.8],
         "showgrid": False,
         "zeroline": False,
         "fixedrange": True,
     }
     figure = chart(
         traces,
-        "day",
-        "hour",
-        height,
+        "day" if dataset.dated else "one day, with no date",
+        dataset.time_noun,
+        min(height, 130 + 45 * dataset.day_length),
         xaxis=x,
         yaxis=y,
         showlegend=True,

@@ -120,4 +120,4 @@ def stationarity_chart(ratios: Floats) -> go.Figure:
     """A histogram of each pair's summed hours over its aggregate."""
     pairs, edges = np.histogram(np.minimum(ratios, 2), np.linspace(-0.025, 2.025, 42))
     bars = go.Bar(x=(edges[1:] + edges[:-1]) / 2, y=pairs, marker_color=palette.ESTIMATE)
-    return chart([bars], "summed hours ÷ aggregate (2 and over together)", "pairs", 220, bargap=0.08)
+    return chart([bars], "summed estimates ÷ aggregate (2 and over together)", "pairs", 220, bargap=0.08)

@@ -13,6 +13,7 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.figures import palette
 from ipfcore.figures.charts import LOG_AXIS, chart, escaped, line, markers
+from ipfcore.figures.timeline import day_axis
 from ipfcore.formatting import amount
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import Gravity
@@ -55,7 +56,7 @@ def ranking(table: pd.DataFrame, measure: str, axis: str | None = None) -> go.Fi
     )
 
 
-def hourly(scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
+def hourly(dataset: Dataset, scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
     """Each method's score by hour. Those on another window start hidden in the legend, except IPF."""
     traces = [
         line(
@@ -70,9 +71,8 @@ def hourly(scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
         for (label, method, own), rows in scores.groupby(["label", "method", "window"], sort=False)
     ]
     legend = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"}
-    return chart(
-        traces, "hour of the day", MEASURES[measure].axis_title, 400, legend=legend, xaxis={"dtick": 2}
-    )
+    title = f"{dataset.time_noun} of the day"
+    return chart(traces, title, MEASURES[measure].axis_title, 400, legend=legend, xaxis=day_axis(dataset))
 
 
 def against_truth(dataset: Dataset, estimate: sparse.csr_array, truth: sparse.csr_array) -> go.Figure:

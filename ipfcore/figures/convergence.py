@@ -20,7 +20,7 @@ _FULL_HEIGHT = [0, 1]
 
 def _caption(step: int) -> str:
     if not step:
-        return "Start: the aggregate, shrunk to this hour's size"
+        return "Start: the aggregate, shrunk to the size of the totals"
     return f"Half-step {step}: {'departures' if step % 2 else 'arrivals'} scaled to their totals"
 
 

@@ -1,28 +1,66 @@
 """A data set's totals over time."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
-from ipfcore.figures.charts import chart, line
+from ipfcore.figures.charts import PlotlyOptions, chart, escaped, line, tick_label
+from ipfcore.types import Floats, Ints
 
 _MOST_HOURLY_DAYS = 70
+_STYLES = {"departures": (palette.AGGREGATE, "solid"), "arrivals": (palette.NEUTRAL, "dot")}
+
+
+def day_axis(dataset: Dataset) -> PlotlyOptions:
+    """An axis on which 0, 1, 2 and so on are a day's hours or periods."""
+    steps = range(0, dataset.day_length, 1 if dataset.periods else 3)
+    return {"tickvals": list(steps), "ticktext": [tick_label(dataset.clock_label(step)) for step in steps]}
 
 
 def timeline(dataset: Dataset) -> go.Figure:
-    """Totals by the hour, or by the day for a long data set. Stray dates are left out."""
-    totals = dataset.totals
-    step = 1 if dataset.days[-1] - dataset.days[0] <= 24 * _MOST_HOURLY_DAYS else 24
+    """Totals over time; for a day with no date, its profile. Stray dates are left out."""
+    if not dataset.dated or (dataset.periods and len(dataset.days) == 1):
+        return _day_profile(dataset)
+    short = dataset.days[-1] - dataset.days[0] <= 24 * _MOST_HOURLY_DAYS
+    step = 1 if short and not dataset.periods else 24
     times = np.arange(dataset.days[0], dataset.days[-1] + 24, step)
+    x = times.astype("datetime64[h]").astype("datetime64[s]")
+    traces = [
+        line(x, sums, side, *_STYLES[side], line_width=1.3)
+        for side, sums in _sums(dataset, times, step).items()
+    ]
+    return chart(traces, "date", f"{dataset.words.trip}s per {'hour' if step == 1 else 'day'}", 400)
+
+
+def _day_profile(dataset: Dataset) -> go.Figure:
+    """Lines over the hours, or bars for periods, which differ in length."""
+    steps = np.arange(dataset.day_length)
+    hover: dict[str, Any] = {
+        "hovertext": [escaped(dataset.clock_label(step)) for step in steps.tolist()],
+        "hovertemplate": "%{hovertext}: %{y:,.0f}",
+    }
+    traces = [
+        go.Bar(x=steps, y=sums, name=side, marker_color=_STYLES[side][0], **hover)
+        if dataset.periods
+        else line(steps, sums, side, *_STYLES[side], "circle", **hover)
+        for side, sums in _sums(dataset, dataset.days[0] + steps, 1).items()
+    ]
+    noun = dataset.time_noun
+    axis = {} if dataset.timeless else day_axis(dataset)
+    return chart(traces, f"{noun} of the day", f"{dataset.words.trip}s per {noun}", 400, xaxis=axis)
+
+
+def _sums(dataset: Dataset, times: Ints, step: int) -> dict[str, Floats]:
+    """Each counted side's sum in the `step` hours from each time. Equal sides are given once."""
+    totals = dataset.totals
     inside = (totals.hours >= times[0]) & (totals.hours < times[-1] + step)
     slot = (totals.hours[inside] - times[0]) // step
-    leaving, arriving = (
-        np.bincount(slot, side.sum(axis=1)[inside], len(times))
-        for side in (totals.departures, totals.arrivals)
-    )
-    x = times.astype("datetime64[h]").astype("datetime64[s]")
-    traces = [line(x, leaving, "departures", palette.AGGREGATE, line_width=1.3)]
-    if not np.allclose(leaving, arriving):
-        traces.append(line(x, arriving, "arrivals", palette.NEUTRAL, "dot", line_width=1.3))
-    return chart(traces, "date", f"{dataset.words.trip}s per {'hour' if step == 1 else 'day'}", 400)
+    sums: dict[str, Floats] = {
+        name: np.bincount(slot, side.sum(axis=1)[inside], len(times)).astype(float)
+        for name, side in (("departures", totals.departures), ("arrivals", totals.arrivals))
+    }
+    only = totals.lone_side or ("departures" if np.allclose(sums["departures"], sums["arrivals"]) else None)
+    return {only: sums[only]} if only else sums

@@ -54,7 +54,7 @@ def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple
     if unlinked > _MOSTLY * before.shortfall:
         wider = "a longer window, " if evidence.dated else "a fuller aggregate, "
         return (
-            f"some {words.origin}s with counts in this hour are not in the aggregate at all",
+            f"some {words.origin}s that have counts are not in the aggregate at all",
             f"{wider}or checking that the files give each {words.origin} the same id",
         )
     if elsewhere:
@@ -64,6 +64,6 @@ def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple
         )
     return (
         "the totals and the aggregate count different things, "
-        "as when gates count a trip's two ends in different hours or the aggregate is a small sample",
+        "as when gates count a trip's two ends at different times or the aggregate is a small sample",
         f"a fuller aggregate, or {method}",
     )

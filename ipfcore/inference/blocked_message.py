@@ -67,8 +67,11 @@ def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) ->
         for at in members
     )
     subject = "The period" if hour_code == "all" else hour_code
+    why = blocking_sentence(words, problem, found, mirror)
+    if evidence.stand_in:
+        why = "The counts would need a ride backwards along the route."
     return (
         f"{subject} is blocked: "
         f"{amount(diagnosis.shortfall)} of {counted(problem.total, words.trip)} cannot be placed. "
-        f"{lead} {listed(names, most=8)}. {blocking_sentence(words, problem, found, mirror)}"
+        f"{lead} {listed(names, most=8)}. {why}"
     )

@@ -22,7 +22,7 @@ class Estimate:
 
     method: str
     status: Status
-    """"baseline" marks a method that does not try to meet both sets of totals."""
+    """"baseline" marks flows that do not meet two counted sets of totals, or do not try to."""
     error: float
     """The L1 miss on departures and arrivals, as a share of the total."""
     scaled: Scaled = field(repr=False)
@@ -31,10 +31,11 @@ class Estimate:
     destinations: Places = field(repr=False)
     repair: Repair | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
+    """Among them, what stood in for an aggregate or a count that the data lacks."""
     added_share: float = 0.0
     """The share of the hour that travels on edges which the repair added."""
     warning: str = ""
-    """Set where that share is large: the likely cause and what to try. It is also the first of `notes`."""
+    """Set where many flows are guesses or counts gave way: the cause. It is also the first of `notes`."""
 
     @property
     def hour(self) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeVar, cast
 
@@ -12,10 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import Problem, TrustedSide, keep_cells, reconcile, with_values
-from ipfcore.datasets.counts import Totals
+from ipfcore.datasets.counts import Side, Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places, distance_km
+from ipfcore.datasets.routes import Route
 from ipfcore.datasets.windows import Coverage, aggregate_counts
+from ipfcore.formatting import amount, counted, listed
+from ipfcore.inference.blanks import Usual, fill_blanks
+from ipfcore.inference.stand_ins import assumptions, forward_pairs, with_missing_rows
 from ipfcore.types import Floats, Ints
 
 T = TypeVar("T")
@@ -34,11 +38,17 @@ class HourTotals:
     arrivals: Floats
     given_departures: float
     given_arrivals: float
+    note: str = ""
+    """Which counts were blank. Their estimates are part of the given sums."""
 
     @classmethod
     def of(cls, totals: Totals, hour: int, trust: TrustedTotals) -> HourTotals:
+        """For totals that are complete. `Evidence.hour_totals` takes any."""
+        return cls.agreeing(hour, *totals.at(hour), trust)
+
+    @classmethod
+    def agreeing(cls, hour: int, departures: Floats, arrivals: Floats, trust: TrustedTotals) -> HourTotals:
         """An hour with only departures or only arrivals cannot be scaled, and counts as empty."""
-        departures, arrivals = totals.at(hour)
         sums = float(departures.sum()), float(arrivals.sum())
         if not all(sums):
             return cls(hour, departures * 0, arrivals * 0, *sums)
@@ -68,6 +78,14 @@ class Evidence:
     words: Words = field(default_factory=Words)
     hidden_share: float = 0.0
     """The part of the aggregate that suppression took away."""
+    stand_in: Literal["product", "routes"] | None = None
+    """With counts alone, what takes the place of the aggregate. `counts` is then empty."""
+    routes: tuple[Route, ...] = ()
+    usual: Usual | None = None
+    """Set where some totals have to be estimated."""
+    has_blanks: bool = False
+    assumptions: tuple[str, ...] = ()
+    """What must be said with every estimate."""
     _models: dict[Hashable, object] = field(default_factory=dict, repr=False)
     _building: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
@@ -85,27 +103,108 @@ class Evidence:
         if suppress_below:
             counts = keep_cells(counts, counts.data >= suppress_below)
         hidden = float(1 - counts.sum() / whole) if whole else 0.0
+        totals = dataset.totals
         return cls(
             dataset.origins,
             dataset.destinations,
             counts,
-            dataset.totals,
+            totals,
             coverage,
             suppress_below,
             dataset.visitor_shares,
             dated=dataset.history.span > 0,
             words=dataset.words,
             hidden_share=hidden,
+            stand_in=("routes" if dataset.routes else "product") if dataset.counts_alone else None,
+            routes=dataset.routes,
+            usual=None if totals.complete else Usual.of(totals, counts, not dataset.destination_offset),
+            has_blanks=totals.blanks > 0,
+            assumptions=assumptions(dataset),
         )
+
+    @property
+    def lone_side(self) -> Side | None:
+        return self.totals.lone_side
+
+    @property
+    def empty_window(self) -> bool:
+        """Whether the data has flows, but none in this window."""
+        return not (self.coverage.periods or self.stand_in)
 
     @cached_property
     def seed(self) -> sparse.csr_array:
-        """What IPF scales: the counts, or for POI data each origin's share of the POI's visitors."""
+        """What IPF scales: the counts, or for POI data each origin's share of the POI's visitors.
+
+        With counts alone it is the routes' forward pairs, or empty. With one side counted, it is given
+        a line for each counted place that the aggregate lacks.
+        """
         counts = self.counts
+        if self.stand_in == "routes":
+            offset = 0 if self.destinations is self.origins else len(self.origins)
+            return forward_pairs(self.routes, counts.shape, offset)
+        if self.usual and self.lone_side and not self.stand_in:
+            if self.lone_side == "departures":
+                return with_missing_rows(counts, self._ever_counted, self._other_ends)
+            return with_missing_rows(counts.T.tocsr(), self._ever_counted, self._other_ends).T.tocsr()
         if self.visitor_shares is None:
             return counts
         shares = np.where(self.visitor_shares > 0, self.visitor_shares, 1)[counts.indices]
         return with_values(counts, counts.data * shares / counts.sum(axis=0)[counts.indices])
+
+    @property
+    def _usual_counts(self) -> Floats:
+        """How busy each place is on the one side that was counted."""
+        assert self.usual is not None
+        return self.usual.departures if self.lone_side == "departures" else self.usual.arrivals
+
+    @property
+    def _ever_counted(self) -> Floats:
+        """Above zero for each place that can have a total. With blanks, any can."""
+        return self._usual_counts + self.has_blanks
+
+    @property
+    def _other_ends(self) -> Floats:
+        """With one side counted and no flows: how likely each place is to be a trip's other end."""
+        if self.destinations is self.origins and self._usual_counts.any():
+            return self._usual_counts
+        return np.ones(len(self.destinations if self.lone_side == "departures" else self.origins))
+
+    def hour_totals(self, hour: int, trust: TrustedTotals) -> HourTotals:
+        """The hour's totals with equal sums. Blanks, and a side that was not counted, are estimated."""
+        if self.usual is None:
+            return HourTotals.of(self.totals, hour, trust)
+        departures, arrivals = fill_blanks(self.totals, hour, self.usual)
+        note = self._blanks_note(hour, departures, arrivals)
+        if self.lone_side == "departures":
+            arrivals = self._other_side(departures, self.seed)
+        elif self.lone_side == "arrivals":
+            departures = self._other_side(arrivals, self.seed.T)
+        else:
+            return replace(HourTotals.agreeing(hour, departures, arrivals, trust), note=note)
+        total = float((departures if self.lone_side == "departures" else arrivals).sum())
+        return HourTotals(hour, departures, arrivals, total, total, note)
+
+    def _other_side(self, own: Floats, seed: sparse.sparray) -> Floats:
+        """Where these totals end up when they are shared out along the seed's rows, with their own sum."""
+        sums = seed.sum(axis=1)
+        other = seed.T @ np.divide(own, sums, out=np.zeros(len(own)), where=sums > 0)
+        shares = other if other.any() else self._other_ends
+        return shares * (own.sum() / shares.sum())
+
+    def _blanks_note(self, hour: int, departures: Floats, arrivals: Floats) -> str:
+        rows, columns = self.totals.unknown_at(hour)
+        sides = ("departures", self.origins.labels[rows]), ("arrivals", self.destinations.labels[columns])
+        where = "; ".join(f"{side} at {listed(names, 3)}" for side, names in sides if len(names))
+        if not where:
+            return ""
+        blank = f"{counted(rows.sum() + columns.sum(), 'count is', 'counts are')} blank ({where})"
+        if not (departures.any() or arrivals.any()):
+            return f"{blank}, and nothing else was counted then to estimate from."
+        added = departures.sum() + arrivals.sum() - sum(side.sum() for side in self.totals.at(hour))
+        return (
+            f"{blank}. An estimated {amount(added)} in all stands in, "
+            "going by the other counts and by how busy each place usually is."
+        )
 
     @property
     def located(self) -> bool:

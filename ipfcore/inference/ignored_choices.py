@@ -3,6 +3,8 @@
 from collections.abc import Collection
 
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_lookup import STAND_IN_DAY
+from ipfcore.datasets.windows import get_window
 from ipfcore.errors import warn
 from ipfcore.formatting import listed
 from ipfcore.inference.methods import METHODS
@@ -23,12 +25,26 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
     chosen = [METHODS[name] for name in methods]
     no_aggregate = not any(method.uses_aggregate for method in chosen)
     ignores_it = f"the {listed(methods)} method uses no aggregate"
+    if dataset.counts_alone:
+        no_aggregate, ignores_it = True, "the data has no aggregate"
     if settings.window not in (Settings.window, "all"):
         if no_aggregate:
             warn_no_effect("The window", ignores_it)
         elif not dataset.history.span:
             warn_no_effect("The window", "the aggregate has no dates, so all of it is used")
+        elif not dataset.dated and not _holds_stand_in_day(dataset, settings.window):
+            warn_no_effect("The window", "the data is one day with no date, so all of it is used")
     if settings.suppress_below and no_aggregate:
         warn_no_effect("The suppression threshold", ignores_it)
     if settings.repair not in ("auto", "none") and not any(method.repairs for method in chosen):
         warn_no_effect("The repair", f"no hour is repaired under {listed(methods)}")
+    elif settings.repair not in ("auto", "none") and dataset.needs_baseline:
+        warn_no_effect("The repair", "links are added only with an aggregate and both sides' counts")
+    if settings.trust != Settings.trust and (side := dataset.totals.lone_side):
+        warn_no_effect("The side to trust", f"only {side} were counted")
+
+
+def _holds_stand_in_day(dataset: Dataset, window: str) -> bool:
+    """Whether the window would take the whole of an undated day if that day had its stand-in date."""
+    spans = () if window == "same-hour" else get_window(window).spans(dataset, STAND_IN_DAY)
+    return any(start <= STAND_IN_DAY < end for start, end in spans)

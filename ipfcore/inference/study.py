@@ -9,9 +9,10 @@ from ipfcore.arguments import lists_keywords, require_numbers, require_type
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.dataset import Dataset, require_dataset
-from ipfcore.datasets.hours import HourLike, to_hour
+from ipfcore.datasets.hour_lookup import find_hour
+from ipfcore.datasets.hours import HourLike
 from ipfcore.datasets.windows import Coverage, WindowName, cover
-from ipfcore.errors import BlockedError, InputError, warn
+from ipfcore.errors import BlockedError, InputError
 from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.estimate import Estimate
@@ -52,7 +53,7 @@ class Study:
 
     @property
     def hours(self) -> list[str]:
-        """Every hour of the data's days, spelled as in "2024-09-24T08"; ["all"] if it has no times."""
+        """Every hour of the data's days, as in "2024-09-24T08", "08" or "AM peak"; ["all"] with no times."""
         return [self.dataset.hour_code(hour) for hour in self.dataset.hours.tolist()]
 
     @lists_keywords
@@ -93,7 +94,9 @@ class Study:
         return self.cache.get(("evidence", *chosen), lambda: Evidence.of(self.dataset, *chosen), grows=True)
 
     def totals(self, hour: int, settings: Settings) -> HourTotals:
-        return HourTotals.of(self.dataset.totals, hour, settings.trust)
+        if self.dataset.totals.complete:
+            return HourTotals.of(self.dataset.totals, hour, settings.trust)
+        return self.evidence(hour, settings).hour_totals(hour, settings.trust)
 
     def truth(self, hour: int) -> sparse.csr_array | None:
         """For scoring and display only."""
@@ -116,22 +119,6 @@ class Study:
         return [name for name in METHOD_NAMES if not METHODS[name].obstacle(evidence, hour)]
 
 
-def find_hour(dataset: Dataset, value: HourLike | None) -> int:
-    """The hour that a user named, which must be one of the data set's. A single period needs no name."""
-    if dataset.timeless:
-        if value not in (None, 0, "all", ""):
-            warn("The hour has no effect: the data is for one period, with no times.")
-        return 0
-    if value is None:
-        raise InputError(f"Name an hour, such as {dataset.hour_code(dataset.busiest_hour)}.")
-    hour = to_hour(value)
-    hours = dataset.hours
-    if not hours[0] - hours[0] % 24 <= hour <= hours[-1]:
-        first, last = dataset.hour_code(dataset.days[0]), dataset.hour_code(dataset.days[-1] + 23)
-        raise InputError(f"{dataset.hour_code(hour)} is outside the data, which runs from {first} to {last}.")
-    return hour
-
-
 @lists_keywords
 def infer(
     dataset: Dataset,
@@ -145,6 +132,7 @@ def infer(
 ) -> Estimate:
     """Estimate one hour's flows. Data with one period needs no hour. `Settings` describes the keywords.
 
+    Name the hour as "2024-09-24T08"; in a day with no date, as "08" or 8; and a period as "AM peak".
     Each call builds the aggregate and fits any model afresh: for many hours use a `Study` or `export`.
     Raises `InputError`, or `BlockedError` if the hour is blocked and repair is "none".
 

@@ -18,7 +18,7 @@ def _go_to_blocked_case(view: View) -> None:
     found = find_blocked_case(view.study, view.hour, view.settings)
     if found:
         hour, settings = found
-        sidebar.go_to(hour)
+        sidebar.go_to(view.dataset, hour)
         state.put(window=settings.window, suppress=int(settings.suppress_below))
 
 
@@ -26,6 +26,7 @@ def explain_not_blocked(view: View, status: str) -> None:
     """Why the hour is not blocked, with a button that leads to one that is."""
     truth = view.study.truth(view.hour)
     totals = view.totals
+    noun = view.dataset.time_noun
     meets = (
         truth is not None and view.evidence.problem(totals).miss(truth.sum(axis=1), truth.sum(axis=0)) < 1e-9
     )
@@ -33,7 +34,8 @@ def explain_not_blocked(view: View, status: str) -> None:
     with st.container(border=True):
         if includes_hour and view.settings.suppress_below <= 1:
             st.markdown(
-                "**An aggregate that includes the hour cannot block.** The hour's own flows are part of it, "
+                f"**An aggregate that includes the {noun} cannot block.** "
+                f"The {noun}'s own flows are part of it, "
                 "and they already meet the totals."
             )
         elif status in ("converged", "boundary"):
@@ -44,7 +46,7 @@ def explain_not_blocked(view: View, status: str) -> None:
             "Blocking is the normal case when the aggregate comes from another period, "
             "or when its small counts are suppressed for privacy."
         )
-        st.button("Show me a blocked hour", type="primary", on_click=_go_to_blocked_case, args=(view,))
+        st.button(f"Show me a blocked {noun}", type="primary", on_click=_go_to_blocked_case, args=(view,))
 
 
 @dataclass(frozen=True)

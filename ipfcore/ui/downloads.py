@@ -1,5 +1,6 @@
 """Buttons that build their file only when they are clicked."""
 
+import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import asdict
@@ -20,6 +21,11 @@ def file_name(view: View, name: str) -> str:
     return f"simulated-{name}" if view.dataset.simulated else name
 
 
+def _hour_name(view: View) -> str:
+    """The hour's code, as much of it as suits a file's name."""
+    return re.sub(r"[^\w-]+", "-", view.dataset.hour_code(view.hour))[:50].strip("-") or str(view.hour % 24)
+
+
 def button(
     label: str, name: str, build: Callable[[], bytes | str], icon: str = ":material/download:", **options: Any
 ) -> None:
@@ -30,7 +36,7 @@ def button(
 def flows_buttons(view: View, intervals: bool) -> None:
     """The hour's flows, and the record of how they were made."""
     dispersion = map_controls.own_dispersion()
-    name = file_name(view, f"flows-{view.dataset.hour_code(view.hour)}.csv")
+    name = file_name(view, f"flows-{_hour_name(view)}.csv")
 
     def exported(wanted: str) -> bytes:
         """Export the hour to a temporary folder, and read back one of the files."""
@@ -45,7 +51,7 @@ def flows_buttons(view: View, intervals: bool) -> None:
             )
             return (Path(folder) / wanted).read_bytes()
 
-    button("All this hour's flows (CSV)", name, lambda: exported(name))
+    button(f"All this {view.dataset.time_noun}'s flows (CSV)", name, lambda: exported(name))
     button(
         "How they were made (JSON)",
         f"{name}.json",
@@ -57,11 +63,11 @@ def flows_buttons(view: View, intervals: bool) -> None:
 def briefing_button(view: View) -> None:
     """Disabled, with the reason, where the hour has no estimate."""
     dispersion = map_controls.own_dispersion()
-    name = file_name(view, f"briefing-{view.dataset.hour_code(view.hour)}.html")
+    name = file_name(view, f"briefing-{_hour_name(view)}.html")
     try:
         with long_repairs.refused(), widgets.progress_bar() as progress:
             estimate = view.study.estimate(view.hour, view.settings, progress)
-        obstacle = None if estimate.totals.total else "This hour is empty."
+        obstacle = None if estimate.totals.total else f"This {view.dataset.time_noun} is empty."
     except IpfError as error:
         obstacle = widgets.escape_markdown(str(error))
     button(

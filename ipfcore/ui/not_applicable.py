@@ -7,6 +7,7 @@ import streamlit as st
 from ipfcore.datasets.hours import day_label
 from ipfcore.ui import sidebar, state, widgets
 from ipfcore.ui.view import View
+from ipfcore.wording.datasets import missing_input
 from ipfcore.wording.estimates import disagreement_sentence
 from ipfcore.wording.periods import when
 
@@ -25,16 +26,43 @@ class NotApplicable(Exception):
             st.button(self.remedy, on_click=self.act, type="primary")
 
 
+class NeedsMoreData(NotApplicable):
+    """Raised by a page about IPF itself, where the data lacks an input and a baseline stands in."""
+
+    def __init__(self, view: View, subject: str) -> None:
+        lack, self.advice = missing_input(view.dataset)
+        super().__init__(f"{subject}, because {lack}.")
+        self.view = view
+
+    def show(self) -> None:
+        widgets.headline(str(self))
+        st.markdown(
+            f"This page is about IPF, which fits an aggregate to departures and arrivals. {self.advice}"
+        )
+        widgets.assumption_notes(self.view)
+        with st.container(horizontal=True):
+            widgets.page_link("flows", "See the estimated flows")
+            widgets.page_link("data", "Add files")
+
+
+def require_ipf(view: View, subject: str) -> None:
+    """Stops a page unless the data has all of IPF's inputs. `subject` says what is then missing."""
+    if view.dataset.needs_baseline:
+        raise NeedsMoreData(view, subject)
+
+
 def require_estimable(view: View) -> None:
     """Stops a page unless the hour has totals and the window has flows."""
     dataset = view.dataset
     if not view.totals.total:
         reason = (
             disagreement_sentence(view.totals)
+            or view.totals.note
             or f"No {dataset.words.trip}s were counted {when(dataset, view.hour)}."
         )
-        raise NotApplicable(reason, "Go to the busiest hour", lambda: sidebar.go_to(dataset.busiest_hour))
-    if not view.evidence.coverage.periods:
+        remedy = f"Go to the busiest {dataset.time_noun}"
+        raise NotApplicable(reason, remedy, lambda: sidebar.go_to(dataset, dataset.busiest_hour))
+    if view.evidence.empty_window:
         first, last = dataset.history.starts[[0, -1]] + [0, dataset.history.span - 1]
         reason = (
             "This window holds no flows to start from. "

@@ -1,6 +1,8 @@
 """The controls that every page shares."""
 
 import datetime as dt
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
@@ -8,15 +10,18 @@ import streamlit as st
 from ipfcore.analysis.repairs import usable_strategies
 from ipfcore.balancing.strategies import QUICK_STRATEGY, STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code, to_datetime, to_hour
+from ipfcore.datasets.hour_lookup import find_hour
+from ipfcore.datasets.hours import day_code, day_label, day_start, to_datetime, to_hour
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
 from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.methods import METHOD_NAMES, METHODS
 from ipfcore.inference.settings import RepairName, Settings
-from ipfcore.inference.study import Study, find_hour
+from ipfcore.inference.study import Study
 from ipfcore.ui import sources, state
 from ipfcore.ui.view import View
+from ipfcore.wording.datasets import missing_input
+from ipfcore.wording.periods import in_own_time
 
 _RANGE = "range"
 _METHODS = {name: METHODS[name].full_label for name in METHOD_NAMES}
@@ -35,32 +40,53 @@ def draw() -> View:
     if dataset.simulated:
         st.badge("Simulated data", color="violet", icon=":material/science:")
     hour = 0 if dataset.timeless else _choose_hour(dataset)
-    window = _choose_window(study) if dataset.history.span else Settings.window
+    window = _choose_window(study) if dataset.has_windows else Settings.window
     method = state.choose(
         st.selectbox,
         "Method",
         "method",
         _METHODS,
-        help=METHODS.get(state.get("method"), METHODS["ipf"]).explanation,
+        help=in_own_time(dataset, METHODS.get(state.get("method"), METHODS["ipf"]).explanation),
     )
+    if dataset.needs_baseline:
+        st.caption(f"A simple baseline stands in for IPF, because {missing_input(dataset)[0]}.")
+    settings = Settings(window, method)
+    if not dataset.counts_alone or _can_choose_trust(study):
+        settings = _privacy_and_repair(study, settings)
+    return View(code, study, hour, settings)
+
+
+def _privacy_and_repair(study: Study, settings: Settings) -> Settings:
+    """The settings with those of the rarer choices that can matter for this data."""
+    dataset = study.dataset
     with st.expander("Privacy and repair", expanded=state.get("suppress", "0") != "0"):
-        suppress = state.number(
-            st.number_input,
-            "Suppress counts below",
-            "suppress",
-            0,
-            0,
-            10**12,
-            help="Hides the aggregate's small counts, as a data provider might.",
-        )
-        strategies = usable_strategies(dataset)
-        repair = state.choose(st.selectbox, "Repair for blocked hours", "repair", _repair_labels(strategies))
-        if not any(STRATEGIES[name].fills_every_zero for name in strategies):
-            st.caption("There are too many pairs here to fill every zero.")
-        trust = Settings.trust
-        if study.remember("disagree", lambda: _totals_disagree(dataset)):
+        if not dataset.counts_alone:
+            suppress = state.number(
+                st.number_input,
+                "Suppress counts below",
+                "suppress",
+                0,
+                0,
+                10**12,
+                help="Hides the aggregate's small counts, as a data provider might.",
+            )
+            settings = replace(settings, suppress_below=suppress)
+        if not dataset.needs_baseline:
+            strategies = usable_strategies(dataset)
+            label = in_own_time(dataset, "Repair for blocked hours")
+            repair = state.choose(st.selectbox, label, "repair", _repair_labels(strategies))
+            settings = replace(settings, repair=repair)
+            if not any(STRATEGIES[name].fills_every_zero for name in strategies):
+                st.caption("There are too many pairs here to fill every zero.")
+        if _can_choose_trust(study):
             trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST)
-    return View(code, study, hour, Settings(window, method, repair, suppress, trust))
+            settings = replace(settings, trust=trust)
+    return settings
+
+
+def _can_choose_trust(study: Study) -> bool:
+    dataset = study.dataset
+    return not dataset.totals.lone_side and study.remember("disagree", lambda: _totals_disagree(dataset))
 
 
 def _totals_disagree(dataset: Dataset) -> bool:
@@ -89,48 +115,57 @@ def _choose_data_set() -> str:
 
 def read_hour(dataset: Dataset, name: str, default: int) -> int:
     """The hour stored under `name`, or the default if it cannot be read."""
+    if not state.get(name):
+        return default
     try:
         return find_hour(dataset, state.get(name))
     except InputError:
         return default
 
 
-def go_to(hour: int) -> None:
+def go_to(dataset: Dataset, hour: int) -> None:
     """Choose this hour, and forget the blocking set and the round chosen in the last."""
-    state.put(hour=hour_code(hour))
+    state.put(hour=dataset.hour_code(hour))
     state.forget("set", "round")
+
+
+def time_of_day(dataset: Dataset, label: str, key: str, clock: int, store: Callable[[int], None]) -> None:
+    """Draw a slider over the day's hours, or a list of its periods."""
+    if dataset.periods:
+        names = [period.name for period in dataset.periods]
+        state.draw_widget(
+            st.selectbox,
+            in_own_time(dataset, label),
+            f"{key}-period",
+            names[clock],
+            lambda new: store(names.index(new)),
+            options=names,
+        )
+    else:
+        state.draw_widget(st.slider, label, key, clock, store, min_value=0, max_value=23, format="%02d:00")
 
 
 def _choose_hour(dataset: Dataset) -> int:
     hour = read_hour(dataset, "hour", dataset.busiest_hour)
-    day = day_start(hour)
-    clock = hour % 24
-    days = {day_code(each): day_label(each) for each in np.union1d(dataset.days, [day]).tolist()}
 
     def change(day: int | None = None, clock: int | None = None) -> None:
         now = read_hour(dataset, "hour", dataset.busiest_hour)
-        go_to((day_start(now) if day is None else day) + (now % 24 if clock is None else clock))
+        go_to(dataset, (day_start(now) if day is None else day) + (now % 24 if clock is None else clock))
 
-    state.draw_widget(
-        st.selectbox,
-        "Day",
-        "day",
-        day_code(day),
-        lambda new: change(day=to_hour(new)),
-        options=list(days),
-        format_func=days.get,
-    )
-    state.draw_widget(
-        st.slider,
-        "Hour",
-        "hour",
-        clock,
-        lambda new: change(clock=new),
-        min_value=0,
-        max_value=23,
-        format="%02d:00",
-    )
-    state.show_in_url("hour", hour_code(hour))
+    if dataset.dated:
+        day = day_start(hour)
+        days = {day_code(each): day_label(each) for each in np.union1d(dataset.days, [day]).tolist()}
+        state.draw_widget(
+            st.selectbox,
+            "Day",
+            "day",
+            day_code(day),
+            lambda new: change(day=to_hour(new)),
+            options=list(days),
+            format_func=days.get,
+        )
+    time_of_day(dataset, "Hour", "hour", hour % 24, lambda new: change(clock=new))
+    state.show_in_url("hour", dataset.hour_code(hour))
     return hour
 
 
@@ -138,7 +173,7 @@ def _choose_window(study: Study) -> str:
     """The chosen window: a name, or a range of dates, for which a date picker is drawn."""
     dataset = study.dataset
     labels: dict[str, str] = {
-        name: window.label
+        name: in_own_time(dataset, window.label)
         for name, window in WINDOWS.items()
         if name != "same-hour" or dataset.history.span == 1
     }
@@ -176,7 +211,7 @@ def _choose_window(study: Study) -> str:
         store,
         options=list(labels),
         format_func=labels.get,
-        help=explanation,
+        help=in_own_time(dataset, explanation),
     )
     if span:
         dates = to_datetime(span[0]).date(), to_datetime(span[1] - 1).date()

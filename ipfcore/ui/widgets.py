@@ -16,6 +16,7 @@ from ipfcore.ui import window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
+from ipfcore.wording.periods import in_own_time
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # After unescaping, Streamlit still turns these into links, emoji, icons, arrows and dashes.
@@ -47,9 +48,10 @@ def page_link(name: str, label: str, icon: str = ":material/arrow_forward:") -> 
     st.page_link(app_root() / "pages" / f"{name}.py", label=label, icon=icon)
 
 
-def how_it_works(markdown: str) -> None:
+def how_it_works(markdown: str, view: View | None = None) -> None:
+    """With a view, the text speaks of periods if its data has them."""
     with st.expander("How this works"):
-        st.markdown(markdown)
+        st.markdown(in_own_time(view.dataset, markdown) if view else markdown)
 
 
 @contextmanager
@@ -87,8 +89,22 @@ def estimate_notes(view: View, estimate: Estimate) -> None:
     if sentence := repair_sentence(view.dataset, estimate):
         repaired_note(sentence)
     warning(estimate.warning)
-    for note in lesser_notes(estimate):
-        st.markdown(f":gray-badge[Note] :small[{escape_markdown(note)}]")
+    assumption_notes(view)
+    for text in lesser_notes(estimate):
+        if text not in view.evidence.assumptions:
+            note(text)
+
+
+def note(text: str) -> None:
+    """Nothing is drawn for no text."""
+    if text:
+        st.markdown(f":gray-badge[Note] :small[{escape_markdown(text)}]")
+
+
+def assumption_notes(view: View) -> None:
+    """Say what stands in for the data that is missing."""
+    for text in view.evidence.assumptions:
+        st.markdown(f":orange-badge[:material/info: Assumed] :small[{escape_markdown(text)}]")
 
 
 def inflated_score_caption(view: View) -> None:

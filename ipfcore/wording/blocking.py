@@ -17,7 +17,7 @@ def blocking_headline(dataset: Dataset, hour: int, status: str, shortfall: float
         unplaced = f"{amount(shortfall)} of {counted(total, dataset.words.trip)}"
         return f"{unplaced} {period} cannot be placed on any pair in the aggregate."
     if status == "empty":
-        return f"There is nothing to block {period}: the hour is empty."
+        return f"There is nothing to block {period}: the {dataset.time_noun} is empty."
     if status == "no aggregate":
         return f"There is nothing to block {period}: the window is empty."
     if status == "boundary":
@@ -38,7 +38,7 @@ def round_sentence(dataset: Dataset, fixed: Repair, done: int) -> str:
     left = (
         f"leaves {counted(latest.shortfall, noun)} unplaced"
         if latest.shortfall
-        else "leaves nothing unplaced: the hour is repaired"
+        else f"leaves nothing unplaced: the {dataset.time_noun} is repaired"
     )
     return (
         f"Round {done:,}: "

@@ -5,7 +5,6 @@ import pandas as pd
 
 from ipfcore.analysis.scores import Scores
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hours import day_label
 from ipfcore.formatting import counted, percent
 from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import Settings
@@ -80,22 +79,21 @@ def inflated_score_note(study: Study, hour: int, settings: Settings) -> str | No
     truth = study.truth(hour)
     if truth is None or (evidence.dated and not evidence.coverage.holds(hour)):
         return None
+    own = f"this {study.dataset.time_noun}'s true flows"
     if abs(evidence.counts - truth).sum() <= 1e-9 * truth.sum():
-        return (
-            "The aggregate here is exactly this hour's true flows, so the match says nothing about accuracy."
-        )
+        return f"The aggregate here is exactly {own}, so the match says nothing about accuracy."
     if evidence.dated:
-        return "The aggregate includes this hour's true flows, which flatters the match."
-    return "The aggregate has no dates: if it includes this hour's true flows, that flatters the match."
+        return f"The aggregate includes {own}, which flatters the match."
+    return f"The aggregate has no dates: if it includes {own}, that flatters the match."
 
 
-def day_headline(hour: int, window: str, scores: pd.DataFrame) -> str:
+def day_headline(dataset: Dataset, hour: int, window: str, scores: pd.DataFrame) -> str:
     """IPF's mean score over the hour's day, beside that of the best of the paper's other methods."""
     means = scores[scores["window"] == window].groupby("method")["cosine"].mean()
     simple = [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
     baseline = means[simple].idxmax()
     return (
-        f"Over {counted(scores['hour'].nunique(), 'hour')} of {day_label(hour)}, "
+        f"Over {counted(scores['hour'].nunique(), dataset.time_noun)} of {dataset.day_label(hour)}, "
         f"IPF matches the truth with a mean cosine of {means['ipf']:.2f}; "
         f"the best simple alternative, {METHODS[baseline].label.lower()}, reaches {means[baseline]:.2f}."
     )
@@ -119,6 +117,8 @@ def sensitivity_headline(windows: pd.DataFrame, thresholds: pd.DataFrame) -> str
     )
     highest = by_threshold.index[-1]
     before, after = by_threshold.iloc[0], by_threshold.iloc[-1]
+    if len(by_window) == 1:
+        return f"Suppressing counts below {highest:,g} takes IPF's cosine from {before:.2f} to {after:.2f}."
     return (
         f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; "
         f"suppressing counts below {highest:,g} takes it from {before:.2f} to {after:.2f}."

@@ -10,6 +10,7 @@ from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import HourTotals
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
+from ipfcore.inference.stand_ins import NARROW_INTERVALS, assumptions, rests_on_guesses
 from ipfcore.inference.study import Study
 
 
@@ -18,17 +19,18 @@ def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
     if diagnosis.status == "blocked":
         unplaced = counted(diagnosis.shortfall, dataset.words.trip)
         return (
-            f"This hour is blocked: {unplaced} cannot be placed on any pair in the aggregate, "
+            f"This {dataset.time_noun} is blocked: {unplaced} cannot be placed on any pair in the aggregate, "
             "so plain IPF swings back and forth for ever."
         )
     if diagnosis.status == "boundary":
         return (
-            "This hour is a boundary case: the totals can be met, "
+            f"This {dataset.time_noun} is a boundary case: the totals can be met, "
             f"but only if {counted(diagnosis.forced_zeros, 'pair')} in the aggregate get nothing, "
             "so plain IPF creeps towards the answer without reaching it."
         )
     return (
-        "This hour converges: scaling departures and arrivals in turn settles on one answer that meets both."
+        f"This {dataset.time_noun} converges: "
+        "scaling departures and arrivals in turn settles on one answer that meets both."
     )
 
 
@@ -65,7 +67,7 @@ def disagreement_sentence(totals: HourTotals) -> str | None:
     departures, arrivals = totals.given_departures, totals.given_arrivals
     start = f"Departures ({amount(departures)}) and arrivals ({amount(arrivals)}) disagree"
     if not totals.total:
-        return f"{start}: with one side at zero there is nothing to scale, so the hour counts as empty."
+        return f"{start}: with one side at zero there is nothing to scale, so it counts as empty."
     changes = {"departures": totals.total / departures - 1, "arrivals": totals.total / arrivals - 1}
     scaled = [
         f"{name} were scaled {'up' if change > 0 else 'down'} by {percent(abs(change))}"
@@ -84,10 +86,11 @@ def lesser_notes(estimate: Estimate) -> list[str]:
 def caveats(
     study: Study, hour: int, settings: Settings, estimate: Estimate, dispersion: float | None
 ) -> list[str]:
-    """What the estimate and its intervals rest on, and what reading left out."""
+    """What the estimate and its intervals rest on, besides any assumptions, and what reading left out."""
     dataset = study.dataset
     truth = study.truth(hour)
-    said = ["These flows are inferred from totals and an aggregate. They were not observed."]
+    source = "counts alone" if dataset.counts_alone else "totals and an aggregate"
+    said = [f"These flows are inferred from {source}. They were not observed."]
     if estimate.meets_totals:
         spread = choose_spread(study, hour, settings, dispersion)
         held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
@@ -95,10 +98,15 @@ def caveats(
         if tested:
             share = percent(held / tested)
             flows = counted(tested, "flow")
-            said[-1] += f" In this hour they held the truth for {share} of {flows} estimated at 1 or more."
+            said[-1] += (
+                f" In this {dataset.time_noun} they held the truth "
+                f"for {share} of {flows} estimated at 1 or more."
+            )
+        if rests_on_guesses(dataset):
+            said.append(NARROW_INTERVALS)
     if METHODS[settings.method].beyond_paper:
         said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
-    said += lesser_notes(estimate)
+    said += [note for note in lesser_notes(estimate) if note not in assumptions(dataset)]
     said += [
         f"{counted(rows, 'row')} of the input left out: {reason}."
         for reason, rows in dataset.report.dropped.items()

@@ -14,28 +14,36 @@ from ipfcore.wording.periods import when, window_phrase
 
 
 def what_is_known(dataset: Dataset, evidence: Evidence) -> str:
+    if dataset.counts_alone:
+        return (
+            "Usually we start from a pattern of who travels where, from a survey or from tickets. "
+            "This data has none: we know only how busy each place is."
+        )
     counts = evidence.counts
     return (
         "We know the usual pattern: "
         f"{counted(counts.sum(), dataset.words.unit('aggregate'))} on {counted(counts.nnz, 'route')}, "
-        f"from {window_phrase(evidence.coverage)}. It does not say when they happened."
+        f"from {window_phrase(dataset, evidence.coverage)}. It does not say when they happened."
     )
 
 
 def what_is_missing(dataset: Dataset, totals: HourTotals) -> str:
     pairs = int(np.count_nonzero(totals.departures) * np.count_nonzero(totals.arrivals))
+    did = {"departures": "left", "arrivals": "reached", None: "left and reached"}[dataset.totals.lone_side]
     return (
-        f"We also know how many left and reached each place {when(dataset, totals.hour)}: "
-        f"{counted(totals.total, dataset.words.trip)}. "
+        f"We {'' if dataset.counts_alone else 'also '}know how many {did} each place "
+        f"{when(dataset, totals.hour)}: {counted(totals.total, dataset.words.trip)}. "
         f"Missing is who went where, among {counted(pairs, 'possible pair')}."
     )
 
 
 def filling_in(dataset: Dataset, estimate: MapFlows) -> str:
     top = estimate.table().iloc[0]
+    how = "IPF stretches the usual pattern, place by place, until it matches those counts."
+    if dataset.counts_alone:
+        how = "With no pattern to stretch, a simple rule shares those counts out."
     return (
-        "IPF stretches the usual pattern, place by place, until it matches those counts. "
-        f"Its largest flow is {top.origin} → {top.destination}, "
+        f"{how} Its largest flow is {top.origin} → {top.destination}, "
         f"with {counted(top.estimate, dataset.words.trip)}."
     )
 
@@ -44,7 +52,7 @@ def agreement(table: pd.DataFrame) -> str:
     """For an hour without truth: the range of the other methods' cosines to IPF."""
     least, most = table["cosine"].min(), table["cosine"].max()
     return (
-        "Nobody recorded this hour's true flows, so the estimate cannot be marked. "
+        "Nobody recorded the true flows, so the estimate cannot be marked. "
         f"Other methods agree with it to between {least:.2f} and {most:.2f}, where 1 is identical."
     )
 
@@ -73,6 +81,6 @@ def blocked_elsewhere(dataset: Dataset, hour: int, settings: Settings, chosen: S
 
 def repaired(fixed: Repair) -> str:
     return (
-        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves the whole hour, "
+        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves it all, "
         "and the estimate is then marked as repaired."
     )

@@ -56,7 +56,7 @@ def _highlighted(dataset: Dataset, legend: str, colour: str, shape: Shape, membe
         legend += " (a sample)"
         at, totals = evenly_spaced(at, _SAMPLE_MARKED), evenly_spaced(totals, _SAMPLE_MARKED)
     tips = [
-        f"{dataset.places.labels[k]}\n{verb} {counted(total, dataset.words.trip)} in this hour"
+        f"{dataset.places.labels[k]}\n{verb} {counted(total, dataset.words.trip)} in this {dataset.time_noun}"
         for k, total in zip(at, totals, strict=True)
     ]
     return Dots(legend, colour, at, np.where(totals > 0, radius, radius / 2), tips, shape)

@@ -27,9 +27,10 @@ def place_dots(
 ) -> list[Dots]:
     """Places sized by their totals. Destinations of another kind than the origins are squares."""
     words = dataset.words
-    volume = departures + arrivals
-    radii = scaled_radii(volume, busiest, top=float(np.clip(140 / np.sqrt(len(places)), 5, 11)))
     totals = {"departures": departures, "arrivals": arrivals}
+    lone_side = None if offset else dataset.totals.lone_side
+    volume = totals[lone_side] if lone_side else departures + arrivals
+    radii = scaled_radii(volume, busiest, top=float(np.clip(140 / np.sqrt(len(places)), 5, 11)))
 
     def tip(place: int, sides: list[str]) -> str:
         counts = [f"{side.title()}: {amount(totals[side][place])}" for side in sides]
@@ -41,7 +42,7 @@ def place_dots(
 
     every = np.arange(len(places))
     if not offset:
-        return [dots(every, words.origin, ["departures", "arrivals"], palette.NEUTRAL)]
+        return [dots(every, words.origin, [lone_side] if lone_side else list(totals), palette.NEUTRAL)]
     visited = every[offset:][volume[offset:] > 0]
     destinations = dots(visited, words.destination, ["arrivals"], palette.DESTINATION)
     origins = dots(every[:offset], words.origin, ["departures"], palette.NEUTRAL)

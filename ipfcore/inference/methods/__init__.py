@@ -1,5 +1,6 @@
 """The methods, one to a file, listed once for the sidebar, the command line and the comparison."""
 
+from dataclasses import replace
 from importlib import import_module
 from typing import Literal, get_args
 
@@ -30,13 +31,16 @@ def run_task(task: Task) -> Estimate:
     evidence = task.evidence
     totals = task.totals
     method = METHODS[task.settings.method]
+    blanks = (totals.note,) if totals.note else ()
     if not totals.total:
-        return task.from_factors(evidence.seed, totals.departures, totals.arrivals, "empty")
+        empty = task.from_factors(evidence.seed, totals.departures, totals.arrivals, "empty")
+        return replace(empty, notes=blanks)
     if obstacle := method.obstacle(evidence, totals.hour):
         raise InputError(f"The {task.settings.method} method does not apply: {obstacle}.")
-    if not evidence.coverage.periods:
+    if evidence.empty_window:
         raise InputError(
             "The window holds no flows, so there is no aggregate to scale. "
             "Choose a window that overlaps them: all always does."
         )
-    return method.run(task, method.seed(task))
+    estimate = method.run(task, method.seed(task))
+    return replace(estimate, notes=(*estimate.notes, *evidence.assumptions, *blanks))

@@ -14,6 +14,7 @@ from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.problem import relative_miss
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.scaled_seed import Scaled, logarithm
+from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.inference.estimate import Estimate, Status
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence, HourTotals
 from ipfcore.types import Floats, Matrix, Progress, silent
@@ -36,7 +37,7 @@ class Task:
     @classmethod
     def of(cls, evidence: Evidence, hour: int, settings: Settings, progress: Progress = silent) -> Task:
         """The task for an hour, whose totals are made to agree as the settings say."""
-        return cls(evidence, HourTotals.of(evidence.totals, hour, settings.trust), settings, progress)
+        return cls(evidence, evidence.hour_totals(hour, settings.trust), settings, progress)
 
     def result(self, scaled: Scaled, status: Status, error: float, repair: Repair | None = None) -> Estimate:
         """These flows as the hour's estimate."""
@@ -74,6 +75,10 @@ class Method(Generic[Seed]):
     uses_aggregate: bool = True
     fits_hours_together: bool = False
     """It reads the totals of all the window's hours."""
+    needs: tuple[Side, ...] = SIDES
+    """The sides that must have been counted."""
+    falls_back: bool = False
+    """Without an aggregate or a side's counts, it uses the baseline that applies."""
 
     @property
     def full_label(self) -> str:
@@ -81,6 +86,8 @@ class Method(Generic[Seed]):
 
     def obstacle(self, evidence: Evidence, hour: int) -> str | None:
         """Why the method does not apply, for its own reasons or for the table's size; None if it does."""
+        if not self.falls_back and (lack := self._missing_input(evidence)):
+            return lack
         if own := self.own_obstacle(evidence, hour):
             return own
         if self.dense and not evidence.fits_densely:
@@ -90,9 +97,16 @@ class Method(Generic[Seed]):
             )
         return None
 
+    def _missing_input(self, evidence: Evidence) -> str | None:
+        if evidence.stand_in and self.uses_aggregate:
+            return "it needs an aggregate; add one, or use the default method, ipf"
+        if evidence.lone_side and (lacking := [side for side in self.needs if side != evidence.lone_side]):
+            return f"it needs counts of {lacking[0]}; add them, or use the default method, ipf"
+        return None
+
 
 def aggregate_as_seed(task: Task) -> sparse.csr_array:
-    return task.evidence.counts
+    return task.evidence.seed if task.evidence.lone_side else task.evidence.counts
 
 
 def fit_dense(task: Task, seed: Floats) -> Estimate:

@@ -16,6 +16,7 @@ from ipfcore.inference.added_links import added_warning
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.methods.base import Method, Task
+from ipfcore.inference.methods.baselines import run_baseline
 
 if TYPE_CHECKING:
     from ipfcore.inference.settings import RepairName
@@ -49,10 +50,16 @@ def fit_or_repair(task: Task, seed: sparse.csr_array) -> Estimate:
     return replace(estimate, added_share=share, warning=warning, notes=(warning,) if warning else ())
 
 
+def _run(task: Task, seed: sparse.csr_array) -> Estimate:
+    evidence = task.evidence
+    return (run_baseline if evidence.stand_in or evidence.lone_side else fit_or_repair)(task, seed)
+
+
 METHOD = Method(
     "IPF",
     "Scales the aggregate until it meets this hour's departures and arrivals.",
     seed=lambda task: task.evidence.seed,
-    run=fit_or_repair,
+    run=_run,
     repairs=True,
+    falls_back=True,
 )

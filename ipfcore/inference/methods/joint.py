@@ -159,6 +159,8 @@ def _obstacle(evidence: Evidence, hour: int) -> str | None:
         return "the hours cannot add up to an aggregate whose small counts are suppressed"
     if evidence.visitor_shares is not None:
         return "a POI aggregate counts visitors, which hourly visits do not add up to"
+    if evidence.has_blanks:
+        return "the hours cannot add up to the aggregate while some counts are blank"
     if len(evidence.totals.hours) < 2:
         return "it needs totals for more than one hour"
     hours = len(evidence.window_hours)

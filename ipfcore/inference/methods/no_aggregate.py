@@ -2,22 +2,23 @@
 
 from scipy import sparse
 
-from ipfcore.balancing.scaled_seed import Scaled, logarithm
-from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.methods.base import Method, Task
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.methods.base import Method
+from ipfcore.inference.methods.baselines import product_of_totals
 
 
-def _run(task: Task, no_cells: sparse.csr_array) -> Estimate:
-    totals = task.totals
-    logs = logarithm(totals.departures), logarithm(totals.arrivals / totals.total)
-    return task.result(Scaled(no_cells, *logs, fill=1.0), "converged", 0.0)
+def _obstacle(evidence: Evidence, hour: int) -> str | None:
+    if evidence.stand_in == "routes":
+        return "it would send riders backwards along the route; use the default method, ipf"
+    return None
 
 
 METHOD = Method(
     "No aggregate",
     "Meets both sets of totals as if every pair were equally likely.",
     seed=lambda task: sparse.csr_array(task.evidence.counts.shape),
-    run=_run,
+    run=product_of_totals,
+    own_obstacle=_obstacle,
     dense=True,
     uses_aggregate=False,
 )
