@@ -9,6 +9,7 @@ import pytest
 import ipfcore
 from ipfcore.datasets.saved import MANIFEST, to_bytes
 from ipfcore.exporting.provenance import digest
+from tests import counted
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -73,3 +74,76 @@ def test_a_failed_save_leaves_the_old_file(trips, tmp_path, monkeypatch):
     with pytest.raises(ipfcore.InputError, match="No space"):
         ipfcore.save(trips, tmp_path / "saved")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("source", ["fixture", "fresh"])
+def test_version_2_holds_every_kind_of_count(source):
+    before = counted.everything()
+    data = (FIXTURES / "counts-v2.ipf").read_bytes() if source == "fixture" else to_bytes(before)
+    after = ipfcore.load(ipfcore.Upload("counts.ipf", data))
+    assert digest(after) == digest(before)
+    assert (after.periods, after.report) == (before.periods, before.report)
+    assert after.undated and after.interpolated and after.counts_alone
+    assert after.totals.given == ("departures",) and after.totals.unknown_arrivals is None
+    assert after.totals.unknown_at(1)[0].tolist() == [False, True, False]
+    assert (after.fine.minutes, after.fine.starts.tolist()) == (30, [0, 30, 60, 120])
+    assert after.fine.departures.toarray()[1].tolist() == [20, 0, 10]
+    assert [(route.name, route.stops.tolist()) for route in after.routes] == [("loop", [0, 1, 2, 0])]
+    assert [[ring[1].tolist() for ring in polygon] for polygon in after.outlines["Alder"]] == [
+        [[4, 0], [2, 1]],
+        [[14, 10]],
+    ]
+
+
+def rewritten(dataset, change):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(to_bytes(dataset))) as old, zipfile.ZipFile(buffer, "w") as new:
+        for name in old.namelist():
+            data = old.read(name)
+            new.writestr(name, json.dumps(change(json.loads(data))) if name == MANIFEST else data)
+    return ipfcore.load(ipfcore.Upload("x.ipf", buffer.getvalue()))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"periods": [{"name": "only"}]},
+        {"periods": [{"name": "same"}] * 3},
+        {"given": ["arrivals"]},
+        {"given": ["exits"]},
+        {"given": []},
+        {"fine_minutes": 7},
+        {"routes": [{"name": "", "stops": [0, 3]}]},
+        {"spans": {"aggregate": 0}},
+    ],
+)
+def test_a_manifest_that_contradicts_the_tables_is_refused(change):
+    with pytest.raises(ipfcore.InputError, match="damaged"):
+        rewritten(counted.everything(), lambda manifest: manifest | change)
+
+
+def test_version_1_says_which_sides_were_counted():
+    def sums(dataset):
+        kept = ("format", "name", "credit", "simulated", "timeless", "words", "spans", "report")
+        old = rewritten(dataset, lambda manifest: {"version": 1, **{key: manifest[key] for key in kept}})
+        return [old.summary()[key] for key in ("departures", "arrivals", "aggregate")]
+
+    one_period = {"first": 0, "timeless": True, "undated": False}
+    assert sums(counted.counts([[600, 400, 400]], [[450, 650, 300]], **one_period)) == [None, None, 1400]
+    assert sums(counted.counts([[30, 20, 10]], [[15, 25, 20]], **one_period)) == [60, 60, 1400]
+
+
+def test_the_hash_covers_all_that_changes_an_estimate_or_its_labels():
+    blank = [[0, 1, 0], [0, 0, 0], [0, 0, 0]]
+    kinds = [
+        {},
+        {"undated": False},
+        {"periods": counted.PERIODS},
+        {"interpolated": True},
+        {"blanks": (blank, None)},
+        {"blanks": (None, blank)},
+        {"routes": counted.everything().routes},
+        {"arrivals": None},
+        {"arrivals": [[0] * 3] * 3},
+    ]
+    assert len({digest(counted.counts(first=0, **kind)) for kind in kinds}) == len(kinds)
