@@ -37,6 +37,10 @@ def too_large(name: str) -> InputError:
     )
 
 
+def too_many_cells(name: str) -> InputError:
+    return InputError(f"{name}: more than the limit of {LIMITS.cells:,} cells.")
+
+
 def too_many_files(name: str) -> InputError:
     return InputError(f"{name}: holds more than the limit of {LIMITS.members:,} files.")
 

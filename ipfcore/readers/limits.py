@@ -15,11 +15,13 @@ class Limits:
     line_bytes: int = 4_000_000
     columns: int = 16_384
     json_bytes: int = 200_000_000
+    whole_file_bytes: int = 500_000_000
+    """Of a GeoPackage, an xls workbook or one file of a shapefile, which are held in memory."""
     places: int = 250_000
     hours: int = 100_000
     """Distinct hours that hold counts."""
     cells: int = 50_000_000
-    """Of one wide matrix, OMX matrix or workbook."""
+    """Of one wide matrix, OMX matrix, sheet or layer."""
 
     def room(self, packed_bytes: int) -> int:
         """How many bytes a file of this size may unpack to."""

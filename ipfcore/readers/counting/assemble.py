@@ -74,7 +74,15 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
     if len(parts := [reader.name for reader in readers if role_named(reader.role).is_aggregate]) > 1:
         notes.append(f"The aggregates in {listed(parts)} were added together.")
     return Dataset(
-        name, origins, destinations, totals, truth, aggregate, timeless=timeless, words=_words(readers)
+        name,
+        origins,
+        destinations,
+        totals,
+        truth,
+        aggregate,
+        timeless=timeless,
+        words=_words(readers),
+        outlines=lookup.outlines(origins + destinations, in_family(readers, "totals")),
     )
 
 

@@ -21,6 +21,7 @@ from ipfcore.datasets.saved import MANIFEST
 from ipfcore.errors import InputError
 from ipfcore.readers.errors import as_input_error, too_large, too_many_files
 from ipfcore.readers.files.formats import SIGNATURES
+from ipfcore.readers.files.formats.shapefiles import PARTS
 from ipfcore.readers.files.table import Member
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.options import Upload
@@ -32,7 +33,6 @@ _SIGNATURES = {
     b"PK\x05\x06": "zip",
     b"\x1f\x8b": "gzip",
     **SIGNATURES,
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -55,7 +55,7 @@ class _InFolder(Member):
 def as_members(file: File, stack: ExitStack) -> list[Member]:
     """A file as it was handed over, or each of the files under a folder."""
     if isinstance(file, Upload) or not os.path.isdir(file):
-        return [_as_member(file, stack)]
+        return [_as_member(each, stack) for each in (file, *_shapefile_parts(file))]
     root = Path(file)
     folder = Path(os.path.abspath(root)).name or str(root)
     paths = list(islice(_walk(root, set()), LIMITS.members + 1))
@@ -71,6 +71,14 @@ def as_members(file: File, stack: ExitStack) -> list[Member]:
         aliases = (folder, str(root), os.fspath(file), *member.aliases, within, name)
         members.append(_InFolder(name, aliases, member.open, member.size, member.room, folder))
     return members
+
+
+def _shapefile_parts(file: File) -> list[Path]:
+    """The files that lie beside a .shp on disk and belong to it."""
+    if isinstance(file, Upload) or (path := Path(file)).suffix.lower() != ".shp":
+        return []
+    spell = str.upper if path.suffix.isupper() else str.lower
+    return [part for suffix in PARTS if os.path.isfile(part := path.with_suffix(spell(suffix)))]
 
 
 def given_name(file: Member) -> str:
@@ -133,7 +141,7 @@ class Unpacker:
             with member.open() as stream:
                 start = stream.read(8)
             kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
-            if depth and kind in ("zip", *SIGNATURES.values()):
+            if depth and kind in ("zip", "parquet", "omx"):
                 member = self._seekable(member)
             if kind == "zip":
                 yield from self._files_in_zip(member, depth)

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import pyarrow as pa
 
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
 from ipfcore.types import Mask
+
+if TYPE_CHECKING:
+    from ipfcore.readers.files.formats.features import Layer
 
 SAMPLE_ROWS = 500
 Rows = list[list[str]]
@@ -54,6 +57,8 @@ class Table:
     headerless = False
     title = ""
     """Any text above the header."""
+    layer: Layer | None = None
+    """The shapes that go with the rows, in a geographic format."""
 
     def __init__(self, name: str, headers: Sequence[str], sample: Rows) -> None:
         if len(headers) > LIMITS.columns:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from ipfcore.formatting import listed
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.places.place_lookup import id_key
+from ipfcore.readers.recognition.gtfs_stops import parent_header
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import as_text, tidy
@@ -57,7 +58,12 @@ def _candidates(reader: TableReader) -> dict[str, list[str]]:
     columns = reader.columns
     own = [columns[name] for name in ("place", "alias", "name") if name in columns]
     named = zip(reader.table.headers[:_MOST_COLUMNS], reader.table.written_headers, strict=False)
-    others = [name for name, written in named if _could_be_id(Header.of(written)) and _varies(reader, name)]
+    others = [
+        name
+        for name, written in named
+        if _could_be_id(Header.of(written)) and name != parent_header(reader.table)
+    ]
+    others = [name for name in others if _varies(reader, name) or _may_group_shapes(reader, name)]
     texts: dict[str, list[str]] = {header: [] for header in own + others}
     for batch in reader.table.batches(list(texts)):
         for header, cells in batch.columns.items():
@@ -73,6 +79,12 @@ def _could_be_id(header: Header) -> bool:
 def _varies(reader: TableReader, header: str) -> bool:
     cells = [text for text in reader.table.sample_of(header) if text.strip()]
     return len(set(cells)) >= _NEARLY * len(cells) > 0
+
+
+def _may_group_shapes(reader: TableReader, header: str) -> bool:
+    """Whether the column could be an id that is repeated for each piece of a zone."""
+    layer = reader.table.layer
+    return bool(layer and layer.outlines and Header.of(header).has("id", "place"))
 
 
 def _disagree(one: Rows, other: Rows) -> bool:

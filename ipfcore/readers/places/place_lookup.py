@@ -5,10 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ipfcore.datasets.places import Places
-from ipfcore.readers.places.place_collector import PlaceCollector
+from ipfcore.datasets.places import Outline, Places
+from ipfcore.formatting import listed
+from ipfcore.readers.places.listing import read_listing
+from ipfcore.readers.places.namesakes import NEAR_KM, Namesakes
+from ipfcore.readers.places.outlines import outlines_by_id
 from ipfcore.readers.table_reader import TableReader
-from ipfcore.readers.values.labels import as_text, tidy
 from ipfcore.readers.values.sum_words import is_total
 from ipfcore.types import Ints
 
@@ -22,24 +24,39 @@ def id_key(label: str) -> str:
 class PlaceLookup:
     """The places in the places files, searched by id, alias or name."""
 
-    def __init__(self, readers: Iterable[TableReader]) -> None:
-        collector = PlaceCollector()
-        aliases: dict[str, int] = {}
-        for reader in readers:
-            for batch in reader.batches():
-                codes = collector.codes(reader, batch, "place")
-                collector.describe(reader, batch, codes, codes >= 0)
-                if reader.has("alias"):
-                    texts = map(tidy, as_text(reader.cells(batch, "alias")).to_pylist())
-                    aliases |= {text: code for text, code in zip(texts, codes.tolist(), strict=True) if text}
-        self.places, self.scattered = collector.finish()
-        self._keys = [_index(self.places.ids), aliases]
-        self._names = _index(name.casefold() for name in self.places.names)
+    def __init__(self, readers: Iterable[TableReader], join_namesakes: bool = True) -> None:
+        """If `join_namesakes`, entries that share a name and lie close together answer to it as one."""
+        self._listing = listing = read_listing(readers)
+        self._namesakes = namesakes = Namesakes(listing)
+        ids = _index(listing.places.ids)
+        self._names = _index(name.casefold() for name in listing.places.names)
+        aliases = {alias: codes[-1] for alias, codes in listing.aliases.items()}
+        self._far_apart: set[str] = set()
+        if join_namesakes:
+            aliases = {alias: namesakes.entry(codes) for alias, codes in listing.aliases.items()}
+            shared = namesakes.shared_names()
+            spread_out = listing.places.ids[listing.scattered & listing.goes_by_name]
+            ids |= dict.fromkeys(spread_out, -1)
+            self._names |= shared
+            self._far_apart = {name for name, entry in shared.items() if entry < 0}
+            self._far_apart.update(map(str.casefold, spread_out))
+        self._keys = [ids, aliases]
+        self.places = listing.places + namesakes.joined_places()
+        self.scattered = np.append(listing.scattered, np.zeros(len(self.places) - len(listing.places), bool))
 
     def names_or_ids(self) -> list[str]:
         """One for each place, without rows of totals."""
-        pairs = zip(self.places.ids, self.places.names, strict=True)
+        pairs = zip(self._listing.places.ids, self._listing.places.names, strict=True)
         return [name or label for label, name in pairs if not is_total(label)]
+
+    def outlines(self, places: Places, totals: Iterable[TableReader] = ()) -> dict[str, Outline]:
+        """By id, the outlines of those places that are zones. Tables of `totals` may have outlines too."""
+        found = {id_key(label): zone for reader in totals for label, zone in outlines_by_id(reader).items()}
+        if not (found or self._listing.outlines):
+            return {}
+        entries = zip(places.ids, self.entries(places).tolist(), strict=True)
+        zones = {label: found.get(id_key(label)) or self._namesakes.outline(at) for label, at in entries}
+        return {label: zone for label, zone in zones.items() if zone}
 
     def entries(self, places: Places) -> Ints:
         """Each place's position in the lookup, or -1. Ids are tried first, then names."""
@@ -60,14 +77,23 @@ class PlaceLookup:
 
     def fill(self, places: Places, entries: Ints) -> Places:
         """The places, with whatever they lack taken from their entries."""
-        listed = (self.places + Places.of([""]))[entries]
+        self._note_far_apart(places[(entries < 0) & ~places.located])
+        known = (self.places + Places.of([""]))[entries]
         return Places(
             places.ids,
-            np.where(places.names == "", listed.names, places.names),
-            np.where(places.located, places.latitude, listed.latitude),
-            np.where(places.located, places.longitude, listed.longitude),
-            np.where(places.categories == "", listed.categories, places.categories),
+            np.where(places.names == "", known.names, places.names),
+            np.where(places.located, places.latitude, known.latitude),
+            np.where(places.located, places.longitude, known.longitude),
+            np.where(places.categories == "", known.categories, places.categories),
         )
+
+    def _note_far_apart(self, unmatched: Places) -> None:
+        names = {text for text in (*unmatched.ids, *unmatched.names) if text.casefold() in self._far_apart}
+        if names:
+            self._listing.tables[0].note(
+                f"no position was taken for a name that is listed at places over {NEAR_KM:g} km apart: "
+                f"{listed(sorted(names), 10)}."
+            )
 
 
 def _index(labels: Iterable[str]) -> dict[str, int]:

@@ -17,7 +17,13 @@ from ipfcore.readers.errors import too_many_hours
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
 from ipfcore.readers.poi.arrivals import outlier_notes, visitors_present
-from ipfcore.readers.poi.companions import by_period, described_groups, out_of_home, read_figures
+from ipfcore.readers.poi.companions import (
+    by_period,
+    described_groups,
+    group_outlines,
+    out_of_home,
+    read_figures,
+)
 from ipfcore.readers.poi.correction_notes import correction_notes, row_notes, unused_notes
 from ipfcore.readers.poi.departures import DepartureWeights, counted_pois, hourly_departures, require_room
 from ipfcore.readers.poi.homes import HomeVisitors
@@ -52,7 +58,8 @@ def assemble_pois(name: str, readers: list[TableReader], notes: list[str]) -> Da
     everyone = HomeVisitors.of(weeks, panel, notes)
     homes = everyone.where(is_kept[everyone.group])
     origins, kept_groups, rows = _sorted_by_id(described, homes.group)
-    all_pois = _described_pois(patterns, by_role["places"], centres, notes)
+    listings = PlaceLookup(by_role["places"], join_namesakes=False)  # a chain's shops share a name
+    all_pois = _described_pois(patterns, listings, centres, notes)
     pois, kept_pois, columns = _sorted_by_id(all_pois, homes.poi)
     shape = len(origins), len(pois)
     entries = homes.start, rows[homes.group], columns[homes.poi], homes.visitors
@@ -87,7 +94,17 @@ def assemble_pois(name: str, readers: list[TableReader], notes: list[str]) -> Da
         cut=len(homes.visitors) < len(everyone.visitors),
     )
     totals = Totals(hours, departures, arrivals)
-    return Dataset(name, origins, pois, totals, aggregate=aggregate, visitor_shares=shares, words=_WORDS)
+    outlines = listings.outlines(pois) | group_outlines(by_role["block-groups"] + by_role["places"], origins)
+    return Dataset(
+        name,
+        origins,
+        pois,
+        totals,
+        aggregate=aggregate,
+        visitor_shares=shares,
+        words=_WORDS,
+        outlines=outlines,
+    )
 
 
 def _by_role(readers: list[TableReader]) -> _ReadersByRole:
@@ -155,11 +172,8 @@ def _week_starts(names: str, weeks: list[PoiWeek]) -> Ints:
     return starts
 
 
-def _described_pois(
-    patterns: Patterns, readers: list[TableReader], centres: Places, notes: list[str]
-) -> Places:
+def _described_pois(patterns: Patterns, listings: PlaceLookup, centres: Places, notes: list[str]) -> Places:
     """The POIs, completed from any places files. One with no position takes its block group's."""
-    listings = PlaceLookup(readers)
     pois = listings.fill(patterns.pois, listings.entries(patterns.pois))
     if (moved := ~pois.located & centres.located).any():
         notes.append(

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ipfcore.datasets.places import Places
+from ipfcore.datasets.places import Outline, Places
 from ipfcore.formatting import counted
 from ipfcore.readers.files.table import Batch
+from ipfcore.readers.places.outlines import outlines_by_id
 from ipfcore.readers.places.place_collector import PlaceCollector
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.block_group_ids import block_group_id
@@ -29,6 +30,14 @@ def described_groups(readers: Iterable[TableReader], wanted: pd.Index) -> tuple[
     places = collector.finish()[0][codes]
     described = Places.of(wanted.tolist(), places.names, places.latitude, places.longitude, places.categories)
     return described, is_listed
+
+
+def group_outlines(readers: Iterable[TableReader], groups: Places) -> dict[str, Outline]:
+    """The outlines of these block groups, each from the first file that has it."""
+    found: dict[str, Outline] = {}
+    for reader in readers:
+        found = {block_group_id(label): zone for label, zone in outlines_by_id(reader).items()} | found
+    return {label: found[label] for label in groups.ids if label in found}
 
 
 def read_figures(readers: Iterable[TableReader], names: list[str], wanted: pd.Index) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 
 from ipfcore.errors import InputError
 from ipfcore.readers.errors import as_input_error
+from ipfcore.readers.files.bundles import Found, bundled
 from ipfcore.readers.files.containers import File, Unpacker, as_members, given_name
 from ipfcore.readers.files.formats import open_tables
 from ipfcore.readers.files.table import Member, Table
@@ -46,13 +47,15 @@ class InputTables:
         """Documents, empty files and by-products."""
         self._unreadable: dict[str, InputError] = {}
         """Other files that hold no table. They are skipped beside POI patterns, and otherwise refused."""
+        found: list[Found] = []
         for file in self.files:
             if _BY_PRODUCT.search(file.name):
                 self.skipped.append(file.name)
                 continue
-            for kind, member in Unpacker(file, stack).innermost_files(file):
-                with as_input_error(member.name):
-                    self._add(kind, member, file)
+            found += (Found(*each, file) for each in Unpacker(file, stack).innermost_files(file))
+        for kind, member, file in bundled(found):
+            with as_input_error(member.name):
+                self._add(kind, member, file)
         if self._unreadable and not any(reader.role == "patterns" for reader in self.readers):
             raise next(iter(self._unreadable.values()))
         self.skipped += self._unreadable

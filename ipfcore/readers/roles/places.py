@@ -1,5 +1,6 @@
 """The names and positions of the places that other tables count."""
 
+from ipfcore.readers.recognition.gtfs_stops import stop_fields
 from ipfcore.readers.roles.base import DETAILS, Role, Template
 from ipfcore.readers.roles.template_data import PLACES, csv_text
 
@@ -8,6 +9,7 @@ ROLE = Role(
     ("place",),
     (*DETAILS, "alias", "category"),
     family="places",
+    recognise=stop_fields,
     templates={
         "places": Template(
             "places.csv",

@@ -4,61 +4,60 @@ import json
 from typing import Any
 
 from ipfcore.errors import InputError
-from ipfcore.readers.files.formats.json_geometry import centre
+from ipfcore.readers.errors import too_many_cells
+from ipfcore.readers.files.formats.features import Layer, outlines_by_line
+from ipfcore.readers.files.formats.geometry import Shape
+from ipfcore.readers.files.formats.json_fields import Flattener, Record, cell_text
+from ipfcore.readers.files.formats.projections import geojson_in_degrees
 from ipfcore.readers.files.table import InMemoryTable, Table
 from ipfcore.readers.limits import LIMITS
 
-_Record = dict[str, object]
-
 
 def read_json(name: str, text: str) -> Table:
-    """A table with a row for each record, and a column for each key that any of them has."""
+    """A table with a row for each record, and a column for each field that any of them has."""
     try:
         document = json.loads(text, parse_float=str)  # an id such as 5980.10 keeps its zero
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}, line {error.lineno}: the JSON is damaged or cut short ({error.msg})."
         ) from error
-    records = _records(document)
-    if not records:
-        raise InputError(f"{name}: this JSON is not a GBFS station list, GeoJSON or a list of records.")
-    headers = list(dict.fromkeys(key for record in records for key in record))
-    if len(headers) * len(records) > LIMITS.cells:
-        raise InputError(f"{name}: more than the limit of {LIMITS.cells:,} cells.")
-    rows = [[_text(record.get(header)) for header in headers] for record in records]
-    table = InMemoryTable(name, headers, rows, range(1, len(rows) + 1))
-    table.line_word = "entry"
+    match document:
+        case {"features": [_, *_] as features}:
+            return read_features(name, features, document.get("crs"))
+        case (
+            {"data": {"stations": [*records]}} | {"stations": [*records]} | {"data": [*records]} | [*records]
+        ) if records and all(isinstance(record, dict) for record in records):
+            if all(map(is_feature, records)):
+                return read_features(name, records)
+            return _table(name, records, Flattener(records))
+    raise InputError(f"{name}: this JSON is not a GBFS station list, GeoJSON or a list of records.")
+
+
+def is_feature(record: Record) -> bool:
+    return record.get("type") == "Feature" and "geometry" in record and "properties" in record
+
+
+def read_features(name: str, features: list[dict[str, Any]], crs: object = None) -> Table:
+    """A row for each GeoJSON feature, with its position, properties and id."""
+    shapes = geojson_in_degrees(name, [Shape.of(feature.get("geometry")) for feature in features], crs)
+    records = list(map(_feature_record, features, shapes))
+    table = _table(name, records, Flattener(records, nested=False))
+    table.layer = Layer(outlines_by_line(range(1, len(shapes) + 1), shapes))
     return table
 
 
-def _records(document: object) -> list[_Record]:
-    """The features, stations or plain records in a document, or none if it has another shape."""
-    match document:
-        case {"features": [*features]}:
-            return [_feature_record(feature) for feature in features]
-        case (
-            {"data": {"stations": [*records]}} | {"stations": [*records]} | {"data": [*records]} | [*records]
-        ):
-            objects = [record for record in records if isinstance(record, dict)]
-            return objects if len(objects) == len(records) else []
-    return []
-
-
-def _feature_record(feature: dict[str, Any]) -> _Record:
-    """A GeoJSON feature's position, properties and id."""
-    longitude, latitude = centre(feature.get("geometry") or {})
-    record: _Record = {"latitude": latitude, "longitude": longitude}
+def _feature_record(feature: dict[str, Any], shape: Shape) -> Record:
+    longitude, latitude = shape.centre()
+    record: Record = {"latitude": latitude, "longitude": longitude}
     record |= {key: value for key, value in (feature.get("properties") or {}).items() if key not in record}
     return record | ({"feature id": feature["id"]} if "id" in feature else {})
 
 
-def _text(value: object) -> str:
-    """A JSON value as a cell."""
-    match value:
-        case None:
-            return ""
-        case [{"text": str(text)}, *_]:  # GBFS 3 gives names in several languages
-            return text
-        case dict() | list():
-            return json.dumps(value)
-    return str(value).encode(errors="replace").decode()
+def _table(name: str, records: list[Record], flattener: Flattener) -> Table:
+    headers = flattener.headers
+    if len(headers) * len(records) > LIMITS.cells:
+        raise too_many_cells(name)
+    rows = [[cell_text(flat.get(header)) for header in headers] for flat in map(flattener.flat, records)]
+    table = InMemoryTable(name, headers, rows, range(1, len(rows) + 1))
+    table.line_word = "entry"
+    return table

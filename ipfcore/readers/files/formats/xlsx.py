@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
+    from ipfcore.readers.files.formats.xls import XlsCell
+
 _MOST_ROWS = 1 << 20
 _PLAIN_SUM = re.compile(r"(SUM\(|SUBTOTAL\(\d+,)[$\w]+:[$\w]+\)", re.IGNORECASE)
 
@@ -54,6 +56,11 @@ def read_sheets(member: Member, whole: bool) -> dict[str, Table]:
                 markup = read_markup(archive, sheet._worksheet_path)
                 if grid := _with_zeros_for_formulas(grid, markup, most):
                     sheets[sheet.title] = grid, markup
+    return sheet_tables(member, sheets)
+
+
+def sheet_tables(member: Member, sheets: dict[str, tuple[Grid, Markup]]) -> dict[str, Table]:
+    """A table for each sheet of a workbook, in either of Excel's formats."""
     if not sheets:
         raise InputError(f"{member.name}: the workbook is empty.")
     tables = {
@@ -114,7 +121,7 @@ def _rows(name: str, sheet: ReadOnlyWorksheet, most: int) -> Grid:
         cells += len(row)
         if cells > LIMITS.cells:
             raise InputError(f"{name}: a sheet has more than the limit of {LIMITS.cells:,} cells.")
-        texts = list(map(_text, row))
+        texts = list(map(cell_text, row))
         if not is_blank(texts):
             rows[number] = texts
     return rows
@@ -151,7 +158,7 @@ def _header_row(grid: Grid, margin: int, merged: list[Range]) -> HeaderRow:
     return HeaderRow(with_width(headers, width), last + 1, title, False)
 
 
-def _text(cell: ReadOnlyCell) -> str:
+def cell_text(cell: ReadOnlyCell | XlsCell) -> str:
     """A cell's value, written so that it reads back as the sheet meant it."""
     value = cell.value
     if value is None:
