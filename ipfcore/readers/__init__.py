@@ -7,8 +7,9 @@ On the way, `places` joins the tables' places, and `sum_rows` finds the rows tha
 
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.loading import Preview, load, preview
+from ipfcore.readers.loading import load
 from ipfcore.readers.options import FileOptions, Upload
+from ipfcore.readers.previewing import Preview, preview
 from ipfcore.readers.roles import ROLES, TEMPLATES
 from ipfcore.readers.roles.base import Role, Template
 

@@ -1,16 +1,13 @@
-"""`load` and `preview`: find the tables, read those that are usable, and report what was read."""
+"""`load`: find the tables, read those that are usable, and report what was read."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-
-import pandas as pd
 
 from ipfcore.arguments import lists_keywords
 from ipfcore.datasets.dataset import Dataset, FileRecord, Report
@@ -21,54 +18,17 @@ from ipfcore.readers.alternatives.tables import choose, require_no_alternatives
 from ipfcore.readers.counting.assemble import assemble, collect_counts
 from ipfcore.readers.errors import AmbiguousError, as_input_error
 from ipfcore.readers.files.containers import File, digest, given_name
-from ipfcore.readers.options import FileOptions, OptionsByTable
+from ipfcore.readers.options import FileOptions, Options, OptionsByTable
 from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
 from ipfcore.readers.recognition.input_tables import InputTables
 from ipfcore.readers.recognition.table_role import ONE_SIDE
-from ipfcore.readers.roles import ROLES, RoleName, role_named
+from ipfcore.readers.roles import role_named
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.types import Progress, silent
 
-Options = FileOptions | Mapping[str, FileOptions] | None
-
-_PREVIEW_ROWS = 8
 _LONGEST_NAME = 60
 _MOST_NAMES = 10
-
-
-@dataclass(frozen=True, eq=False)
-class Preview:
-    """The first rows of a table, and what it was taken for."""
-
-    name: str
-    head: pd.DataFrame
-    role: RoleName | None
-    columns: dict[str, str]
-    """Field to header."""
-
-
-@lists_keywords
-def preview(*files: File, options: Options = None) -> list[Preview]:
-    """Each table's first rows and guessed role, without reading the rest. A saved data set has no tables.
-
-    >>> from ipfcore import Upload
-    >>> (table,) = preview(Upload("pairs.csv", b"from,to,riders\\nA,B,3\\nB,A,2\\n"))
-    >>> table.role, table.columns
-    ('aggregate', {'origin': 'from', 'destination': 'to', 'count': 'riders'})
-    """
-    with ExitStack() as stack:
-        readers = InputTables(files, OptionsByTable(options), stack, whole=False).readers
-        unused = unused_beside_patterns(readers)
-        return [
-            Preview(
-                reader.name,
-                pd.DataFrame(reader.table.sample[:_PREVIEW_ROWS], columns=reader.table.headers, dtype=str),
-                "ignore" if reader in unused else next((name for name in ROLES if name == reader.role), None),
-                reader.columns,
-            )
-            for reader in readers
-        ]
 
 
 @lists_keywords

@@ -74,6 +74,9 @@ class FileOptions:
     """Names or ids that stand for one place: the first is replaced by the second, in every file."""
 
 
+Options = FileOptions | Mapping[str, FileOptions] | None
+
+
 def values_of(chosen: str | Sequence[str]) -> tuple[str, ...]:
     """One entry of `FileOptions.where` as texts."""
     return tuple(map(str, chosen)) if isinstance(chosen, list | tuple | set) else (str(chosen),)
@@ -82,7 +85,7 @@ def values_of(chosen: str | Sequence[str]) -> tuple[str, ...]:
 class OptionsByTable:
     """Options for all tables and for named ones, with a record of which entries found a use."""
 
-    def __init__(self, options: FileOptions | Mapping[str, FileOptions] | None) -> None:
+    def __init__(self, options: Options) -> None:
         given = options if isinstance(options, Mapping) else {"*": options or FileOptions()}
         self._named = {str(name): entry for name, entry in given.items()}
         for entry in self._named.values():

@@ -82,6 +82,7 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
         periods=periods[: int((totals.hours % 24).max()) + 1],
         fine=collector.fine.totals(origins.positions, destinations.positions, shape),
         interpolated=collector.is_interpolated,
+        outlines=joined.outlines(),
         routes=tuple(
             Route(route, origins.positions[codes[origins.has[codes]]]) for route, codes in collector.routes
         ),

@@ -22,8 +22,8 @@ from ipfcore.readers.counting.stop_orders import stop_orders
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.reshaping.running_totals import Readings
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
-from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_period
+from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.types import Mask
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ipfcore.datasets.dataset import Unmatched
-from ipfcore.datasets.places import Places
+from ipfcore.datasets.places import Outline, Places
 from ipfcore.errors import InputError
 from ipfcore.formatting import counted, listed
 from ipfcore.readers.counting.count_collector import CountCollector
@@ -79,6 +79,12 @@ class JoinedPlaces:
         if is_one or "truth" in self._collector.counts:
             return (self._in_order(sends | receives),) * 2
         return self._in_order(sends), self._in_order(receives)
+
+    def outlines(self) -> dict[str, Outline]:
+        used = self._used()
+        return self._lookup.outlines(
+            self.places[used], in_family(self._readers, "totals"), self.entries[used]
+        )
 
     def unmatched(self) -> list[Unmatched]:
         """The places that only some files have. Raises if the totals and the flows share none."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +13,9 @@ import pyarrow as pa
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
 from ipfcore.types import Ints, Mask
+
+if TYPE_CHECKING:
+    from ipfcore.readers.files.formats.features import Layer
 
 SAMPLE_ROWS = 500
 Rows = list[list[str]]
@@ -67,6 +70,8 @@ class Table:
     """Any text above the header."""
     rows_per_line = 1
     """More than one where a wide table was made long."""
+    layer: Layer | None = None
+    """The shapes that go with the rows, in a geographic format."""
 
     def __init__(self, name: str, headers: Sequence[str], sample: Rows) -> None:
         if len(headers) > LIMITS.columns:

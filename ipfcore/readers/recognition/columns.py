@@ -10,14 +10,14 @@ from functools import cached_property
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_alternatives
 from ipfcore.readers.files.table import Table
-from ipfcore.readers.recognition.sides import Directions, only_counts, sides_of, sides_of_cells
-from ipfcore.readers.values.sum_words import is_total
-from ipfcore.readers.values.time_labels import names_a_period, time_of_day
 from ipfcore.readers.recognition.header_words import Header, has_currency_sign
+from ipfcore.readers.recognition.sides import Directions, only_counts, sides_of, sides_of_cells
 from ipfcore.readers.values.durations import is_spelled, says_minutes_and_seconds
 from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
 from ipfcore.readers.values.labels import tidy
 from ipfcore.readers.values.numbers import read_number
+from ipfcore.readers.values.sum_words import is_total
+from ipfcore.readers.values.time_labels import names_a_period, time_of_day
 
 _WIDEST_GUESS = 120
 _MOST_DIRECTIONS = 6
