@@ -89,8 +89,8 @@ def _file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
             file, _, value = given.rpartition(":")
             if values and value not in values:
                 raise InputError(f"{flag} takes {', '.join(values)}, not '{value}'.")
-            value = tuple(map(str.strip, value.split(","))) if field == "directions" else value
-            by_file[file or "*"][field] = values[value] if values else value
+            text = tuple(map(str.strip, value.split(","))) if field == "directions" else value
+            by_file[file or "*"][field] = values[value] if values else text
     for given in arguments.column:
         left, header = _halves(given, "--column takes FIELD=HEADER, such as origin=from_id")
         file, _, field = left.rpartition(":")

@@ -69,8 +69,9 @@ class TableReader:
         return name in self.columns
 
     def batches(self, drop_ragged: bool = False, extra: Sequence[str] = ()) -> Iterator[Batch]:
-        """Every row that `where` chooses. One with the wrong number of cells is refused, or if `drop_ragged` dropped.
+        """Every row that `where` chooses.
 
+        One with the wrong number of cells is refused, or if `drop_ragged` dropped.
         The columns are those of the fields, and any `extra` headers.
         """
         self.rows = 0

@@ -22,12 +22,14 @@ _PART_HEADERS = _words(
     "gate gates turnstile scp device counter reader validator machine booth unit entrance door platform "
     "line lines linename route routes branch division direction dir bound mode operator agency company "
     "fare ticket payment card pass product media class user usertype member customer rider passenger "
-    "age gender sex purpose vehicle bike rideable trip bus train car sequence seq order minute carrier airline"
+    "age gender sex purpose vehicle bike rideable trip bus train car sequence seq order minute carrier "
+    "airline"
 )
 _ALTERNATIVE_VALUES = _words(
     "weekday weekdays weekend weekends workday workdays holiday holidays wkdy wkd wknd mtt twt "
     "monday tuesday wednesday thursday friday saturday sunday mondays fridays saturdays sundays "
-    "mon tue wed thu fri sat sun laborable laborables laboral festivo festivos feriado feriados habil util uteis "
+    "mon tue wed thu fri sat sun laborable laborables laboral festivo festivos feriado feriados habil "
+    "util uteis "
     "lunes martes miercoles jueves viernes sabado sabados domingo domingos "
     "ouvre ouvres ouvrable semaine ferie lundi mardi mercredi jeudi vendredi samedi dimanche "
     "werktag werktags wochenende feiertag montag dienstag mittwoch donnerstag freitag samstag sonntag "
@@ -39,14 +41,16 @@ _UNSPACED_ALTERNATIVES = re.compile(
     "평일|주말|휴일|요일|平日|休日|土曜|日曜|土休|工作日|周末|週末|假日|星期|周[一六日]"
 )
 _PART_VALUES = _words(
-    "adult adults child children youth student students senior seniors concession reduced full fare cash card "
+    "adult adults child children youth student students senior seniors concession reduced full fare cash "
+    "card "
     "member members casual subscriber customer male female gate line route turnstile platform entrance "
     "bus rail tram metro north south east west northbound southbound eastbound westbound inbound outbound"
 )
 _UNSPACED_PARTS = re.compile("일반|청소년|어린이|우대|定期|普通|大人|小児|成人|学生|學生")
 _YEAR_OR_MONTH = re.compile(
     r"(?i)(19|20)\d\d([-/]?(0[1-9]|1[0-2]))?|"
-    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]((19|20)?\d\d)|\d\d?/\d{4}"
+    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+    r"[-/ ]((19|20)?\d\d)|\d\d?/\d{4}"
 )
 
 

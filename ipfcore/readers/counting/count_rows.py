@@ -50,12 +50,13 @@ class CountRowReader:
         """Which of the rows read were kept."""
         return np.concatenate(self._kept)
 
-    def details(self) -> list[Ints | Mask | Floats]:
+    def details(self) -> tuple[Ints, Mask, Floats]:
         """For each row: the minutes that it covers, whether one of `classes` says total, its stop order."""
-        return [np.concatenate(parts) for parts in zip(*self._details, strict=True)]
+        widths, overall, order = map(np.concatenate, zip(*self._details, strict=True))
+        return widths, overall, order
 
     def finish(self, rows: CountRows | None) -> None:
-        """Settle what the blanks mean, and check the file's totals against `rows`, if those are its counts."""
+        """Settle what the blanks mean, and check the file's totals against `rows`, if there are any."""
         table = self._reader.table
         if self._blanks.count and table.rows_per_line > 1 and not self._has_zeros:
             blanks = counted(self._blanks.count, "blank was", "blanks were")
@@ -86,9 +87,10 @@ class CountRowReader:
         if len(ends) == 1 and is_blank.any():
             for kind, rows in zip(self._fields, (is_blank & (kept & ~overall)[:, None]).T, strict=True):
                 self._unknown.append((kind, hours[rows], ends[0][rows]))
-        reader.drop(
-            batch, kept, is_blank.any(axis=1) if self._directions else is_blank.all(axis=1), "no count"
+        has_none = (
+            np.isnan(counts.sum(axis=1)) if self._directions else np.logical_and.reduce(is_blank, axis=1)
         )
+        reader.drop(batch, kept, has_none, "no count")
         if len(ends) == 2:
             kept &= counts[:, 0] > 0
         for field, codes in zip(self._ends, ends, strict=True):

@@ -17,10 +17,10 @@ def differenced(reader: TableReader, readings: Readings) -> Differences | None:
     if not _are_running_totals(reader, readings):
         return None
     found = differences(readings)
-    by = f", told apart by {listed(map(repr, found.device_headers))}" if found.device_headers else ""
-    parts = [
-        f"the numbers are running totals, so the readings of {counted(found.devices, 'counter')}{by}{by and ','} were differenced."
-    ]
+    counters = counted(found.devices, "counter")
+    if found.device_headers:
+        counters += f", told apart by {listed(map(repr, found.device_headers))},"
+    parts = [f"the numbers are running totals, so the readings of {counters} were differenced."]
     if found.backward:
         parts.append(
             f"{counted(found.backward, 'counter')} ran backwards, and the size of each step was used."

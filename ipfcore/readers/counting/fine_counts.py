@@ -18,7 +18,7 @@ class FineCounts:
         self._parts: dict[str, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
 
     def add(self, side: str, minutes: Ints, own: Mask, hours: Ints, places: Ints, counts: Floats) -> None:
-        """One table's counts. `minutes` is past the hour for all its rows, and `own` marks those given here."""
+        """One table's counts. `minutes` is past the hour for all its rows, of which `own` are given."""
         marks = np.flatnonzero(np.bincount(minutes, minlength=1))
         if len(counts):
             self._minutes = math.lcm(self._minutes, math.gcd(60, *np.diff(marks).tolist()))

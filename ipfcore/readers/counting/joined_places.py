@@ -58,8 +58,8 @@ class JoinedPlaces:
             places = lookup.fill(places, self.entries)
         if len(moved := places.ids[used & scattered]):
             notes.append(
-                f"Positions over 1 km apart were given for {counted(len(moved), 'id')}, and the median was used: "
-                f"{listed(sorted(moved), 10)}."
+                f"Positions over 1 km apart were given for {counted(len(moved), 'id')}, "
+                f"and the median was used: {listed(sorted(moved), 10)}."
             )
         self._target = matches.merged(merged_codes(places, collector.tables(), notes), notes)
         for code in np.flatnonzero(self._target != np.arange(len(places))):
@@ -118,7 +118,7 @@ class JoinedPlaces:
     def _volumes(self, family: str) -> Floats:
         """The trips that start or end at each place, under the code that stands for it."""
         volumes = self._collector.volumes[family]
-        return np.bincount(self._target[: len(volumes)], volumes, len(self._target))
+        return np.bincount(self._target[: len(volumes)], volumes, len(self._target)).astype(float)
 
     def _used(self, side: str | None = None, among: list[TableReader] | None = None) -> Mask:
         """The places used on one side or either, each under the code that stands for its spellings."""

@@ -61,7 +61,8 @@ class NamedPeriods:
                 if len(found) > MOST_PERIODS:
                     names = listed(f"'{period.name}'" for period in found.values())
                     raise InputError(
-                        f"{reader.name}: '{header}' holds neither times nor up to {MOST_PERIODS} named periods: {names}."
+                        f"{reader.name}: '{header}' holds neither times nor "
+                        f"up to {MOST_PERIODS} named periods: {names}."
                     )
         own = [period for period in found.values() if not _covers_others(period, list(found.values()))]
         self.periods = _in_order(own)

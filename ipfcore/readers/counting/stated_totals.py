@@ -47,7 +47,8 @@ class StatedTotals:
     def report(self, rows: CountRows) -> None:
         """Note whether the totals agree with `rows`, which are those that count."""
         table = self._reader.table
-        for header, (stated, read) in self._sums.items():
+        for header, sums in self._sums.items():
+            stated, read = sums.tolist()
             if lines := self._differing[header]:
                 table.note(
                     f"the column '{header}' differs from the sum of its row in {counted(len(lines), 'row')}, "
@@ -58,7 +59,7 @@ class StatedTotals:
                 table.note(f"the column '{header}' agrees with the counts, and was left out.")
         if self._rows:
             hours, sums = map(np.concatenate, zip(*self._rows, strict=True))
-            stated, read = sums.sum(), np.nansum(rows.counts[np.isin(rows.hours, hours)])
+            stated, read = float(sums.sum()), float(np.nansum(rows.counts[np.isin(rows.hours, hours)]))
             times = max(1, round(stated / read)) if read else 1  # subtotals count the same trips again
             if stated and abs(stated - times * read) > _TOLERANCE * stated:
                 table.note(

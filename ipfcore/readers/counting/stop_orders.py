@@ -18,7 +18,7 @@ def stop_orders(
 ) -> list[tuple[str, Ints]]:
     """Each route's name and the codes of its stops. None, with a note, unless every route has one order."""
     naming = [each for each in labels if not _ROUTE_WORDS.isdisjoint(each.column.header.words)]
-    routes = np.zeros(len(places), np.int64)
+    routes: Ints = np.zeros(len(places), np.int64)
     for each in naming:
         routes = refined(routes, each.codes)
     found = []

@@ -55,7 +55,7 @@ def _direction_columns(row: list[str]) -> list[int]:
     if len(row) < 4 or len(set(row)) > len(row) - 2:
         return []
     sides = sides_of_cells(row)
-    is_repeated = min(map(sides.count, ("departures", "arrivals"))) > 1
+    is_repeated = min(sides.count("departures"), sides.count("arrivals")) > 1
     return [at for at, side in enumerate(sides) if side] if is_repeated else []
 
 

@@ -67,7 +67,7 @@ def unmatched_notes(found: list[Unmatched]) -> list[str]:
         for kind, group in _by_kind(found).items()
     ]
     if pairs := likely_pairs(found):
-        guesses = listed(f"'{each.name}' as '{each.likely[0]}'" for each in pairs)
+        guesses = listed(f"{each.name} as {' or '.join(each.likely[:2])}" for each in pairs)
         notes.append(f"Likely matches, not made: {guesses}. {how_to_match(pairs[0])}")
     return notes
 

@@ -25,7 +25,8 @@ _WORDS_BY_MEANING = {
     "inbound ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger "
     "alights alighted exiting exited tapouts egress",
     "place station": "station stations stn kiosk dock terminal estacion cicloestacion estacao gare bahnhof",
-    "place": "place block blk tabblk location loc zone taz area tract airport hub node site region district county city "
+    "place": "place block blk tabblk location loc zone taz area tract airport hub node site region "
+    "district county city "
     "port country state municipality geocode cbg poi zona parada arret lieu emplacement haltestelle ort",
     "stop": "stop",
     "id": "id code number no num nr key pk iata icao geoid fips placekey numero codigo clave nummer",

@@ -20,14 +20,16 @@ _IN_OTHER_LANGUAGES = {
     "arrivals": "chegadas",
     "origin": "출발 出発 出发 出發 起点 起點 発駅",
     "destination": "도착 到着 到达 到達 终点 終點 目的地 着駅",
-    "station": "estaciones estacoes stazione bahnhofe stacja istasyon станция 역 지하철역 역사 駅 站 车站 車站 "
+    "station": "estaciones estacoes stazione bahnhofe stacja istasyon станция 역 지하철역 역사 駅 站 车站 "
+    "車站 "
     "站点 站點 地铁站 捷運站",
     "stop": "paradero paragem ponto fermata halte przystanek остановка 정류장 정류소 停留所 バス停",
     "station name": "stationsname haltestellenname bahnhofsname 역명 역사명 駅名 站名",
     "name": "libelle naam название 명 명칭 名 名称 名稱",
     "id": "cod 번호 코드 番号 コード 编号 編號 代码 代碼 编码",
     "date": "дата 날짜 일자 수송일자 사용일자 日付 年月日 日期",
-    "hour": "horas horario horaire heures horr ora orario uur stunden godzina час 시간 시간대 時間 時間帯 時刻 时间 "
+    "hour": "horas horario horaire heures horr ora orario uur stunden godzina час 시간 시간대 時間 時間帯 "
+    "時刻 时间 "
     "小时 小時 时刻",
     "period": "periodo periode franja faixa tranche trnc fascia zeitraum zeitfenster zeitintervall tageszeit "
     "intervalo timeband timeslot daypart 时段 時段 时间段",
@@ -36,7 +38,8 @@ _IN_OTHER_LANGUAGES = {
     "latitude": "широта 위도 緯度 纬度",
     "longitude": "долгота 경도 経度 经度 經度",
     "count": "passageiros quantidade qtd afluencia usuarios nb fahrgaste passagiere personen passeggeri "
-    "aantal reizigers пассажиры количество 인원 인원수 승객 승객수 수 이용객 人数 人數 人員 人员 人次 客流 客流量 "
+    "aantal reizigers пассажиры количество 인원 인원수 승객 승객수 수 이용객 人数 人數 人員 人员 人次 "
+    "客流 客流量 "
     "量 数 數 者数 客数 乗客",
     "total": "합계 총 合計 合计 总 總 総",
     "direction": "sentido sens richtung direccion direcao direzione richting 방향 方向",
@@ -50,7 +53,8 @@ _IN_OTHER_LANGUAGES = {
     "day type": "tagtyp tagesart wochentag daytype dow 요일 曜日 星期",
     "updated": "작업일자 등록일자 更新日 更新日期 更新时间",
     "index": "연번 순번 序号 序號",
-    "cumulative": "cumul cumule cumules acumulado acumulados acumulada acumuladas kumuliert zahlerstand 누적 累計 累计",
+    "cumulative": "cumul cumule cumules acumulado acumulados acumulada acumuladas kumuliert zahlerstand "
+    "누적 累計 累计",
 }
 _ENGLISH = {word: english for english, words in _IN_OTHER_LANGUAGES.items() for word in words.split()}
 

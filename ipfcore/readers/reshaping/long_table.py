@@ -1,4 +1,4 @@
-"""A wide table seen as a long one, with a row for each of its rows and each hour or place among its columns."""
+"""A wide table seen as a long one, with a row for each of its rows and each hour or place across."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field

@@ -31,7 +31,7 @@ def place_layout(
     if len(across) < (1 if asked else 2):
         return None
     if not asked:
-        is_keyed = origin and (timing or len(labels) > 1) or (not origin and (timing or direction))
+        is_keyed = (origin and (timing or len(labels) > 1)) or (not origin and (timing or direction))
         if named or not is_keyed or not _are_places(across, timing + labels, directions):
             return None
     sided = sides_of([column.written for column in across], directions)
@@ -54,7 +54,7 @@ def place_layout(
 
 
 def heading_layout(numeric: list[Column], directions: Directions | None) -> Layout | None:
-    """The layout of columns such as "weekday entries" and "Sunday entries", or "adult ons" and "child ons"."""
+    """For columns such as "weekday entries" and "Sunday entries", or "adult ons" and "child ons"."""
     sided = sides_of([column.written for column in numeric], directions)
     spread = [
         CountColumn(column.name, side, {"heading": rest})

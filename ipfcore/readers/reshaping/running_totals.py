@@ -13,6 +13,7 @@ _HOUR = 3600
 _LONGEST_STEP = 7 * 24 * _HOUR
 _PLACES_TRIED = 25
 _TIMES_THE_USUAL, _TIMES_ITS_OWN = 100, 50
+_NEVER_A_JUMP = 1000
 _HIGH_READING, _HIGH_RATIO = 500, 20
 
 
@@ -164,22 +165,11 @@ def _is_jump(devices: Ints, counts: Floats, seconds: Ints) -> Mask:
     moved = counts > 0
     if not moved.any():
         return moved
-    own = (
-        pd.Series(counts[moved])
-        .groupby(devices[moved])
-        .agg(["size"])
-        .join(
-            pd.Series(counts[moved], name="usual")
-            .groupby(devices[moved])
-            .quantile(0.5, interpolation="lower")
-        )
-    )
-    usual = own["usual"].where(own["size"] > 2, 0).reindex(devices, fill_value=0).to_numpy()
-    overall = np.quantile(counts[moved], 0.5, method="lower")
-    most = np.maximum(
-        max(_TIMES_THE_USUAL * overall, 1000), _TIMES_ITS_OWN * np.minimum(usual, 100 * overall)
-    )
-    return counts > most * np.maximum(1, seconds / max(np.median(seconds), 1))
+    steps = pd.Series(counts[moved]).groupby(devices[moved])
+    own = steps.quantile(0.5, interpolation="lower").where(steps.size() > 2, 0).reindex(devices, fill_value=0)
+    most = max(_TIMES_THE_USUAL * float(np.quantile(counts[moved], 0.5, method="lower")), _NEVER_A_JUMP)
+    longer = np.maximum(1, seconds / max(float(np.median(seconds)), 1))
+    return counts > longer * np.maximum(most, _TIMES_ITS_OWN * np.minimum(own.to_numpy(), most))
 
 
 def _interval(seconds: Ints, devices: Ints) -> int:

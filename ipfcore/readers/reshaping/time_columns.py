@@ -167,7 +167,8 @@ def _through_the_day(
     timed: list[_Timed], sided: list[Sided], is_dated: bool
 ) -> tuple[list[_Timed], list[str]]:
     """Spell each time of day. Those listed after the evening's go on past 24:00."""
-    spelled, notes = [], {}
+    spelled = []
+    notes: dict[str, None] = {}
     last: dict[Sided, TimeLabel] = {}
     for each, kind in zip(timed, sided, strict=True):
         if not (label := each.label):
@@ -221,7 +222,7 @@ def _require_no_gap(
     for column, (_, rest) in zip(amid, sides_of([each.written for each in amid], directions), strict=True):
         is_time = (label := read_time_label(column.written)) and not _DATED.search(column.written)
         is_other = is_time and label and (label.rest or not label.is_bare)
-        is_sum = is_total(rest) or only_counts(rest) and rest or names_a_period(rest)
+        is_sum = is_total(rest) or (only_counts(rest) and rest) or names_a_period(rest)
         if column.name not in spread and column.filled and not (is_other or is_sum):
             raise InputError(
                 f"{table.name}: the column '{column.name}' stands among the hours, but is not a time."
