@@ -1,14 +1,15 @@
 """One entry for the platforms, entrances, kerbs or lines that share a name."""
 
+import math
 from collections import defaultdict
+from itertools import combinations
+from statistics import median
 
-import numpy as np
-
-from ipfcore.datasets.places import Outline, Places, distance_km, wrap_longitude
+from ipfcore.datasets.places import Outline, Places
 from ipfcore.readers.places.listing import Listing
 
 NEAR_KM = 1.0
-_MOST_NAMESAKES = 2_000
+_MOST_NAMESAKES = 500
 _MOST_LEVELS = 2  # a boarding area is on a platform, which is in a station
 
 
@@ -18,6 +19,7 @@ class Namesakes:
     def __init__(self, listing: Listing) -> None:
         self._listing = listing
         self._places = listing.places
+        self._located: list[bool] = listing.places.located.tolist()
         self._joined: list[list[int]] = []
         self._rows: list[tuple[str, str, float, float, str]] = []
 
@@ -34,17 +36,17 @@ class Namesakes:
             return codes[0]
         places = self._places
         stations = {self._station(code) for code in codes if code in self._listing.parents}
-        spots = np.array(sorted({self._station(code) for code in codes}))
-        spots = spots[places.located[spots]]
+        spots = sorted(code for code in set(map(self._station, codes)) if self._located[code])
         if not 0 < len(spots) <= _MOST_NAMESAKES:
             return -1
-        if distance_km(places, spots[:, None], places, spots).max() > NEAR_KM:
+        if any(math.dist(*pair) > NEAR_KM for pair in combinations(places.points[spots].tolist(), 2)):
             return -1
-        chosen = [code for code in spots.tolist() if code in stations] or spots.tolist()
+        chosen = [code for code in spots if code in stations] or spots
         if len(chosen) == 1 and chosen[0] in codes:
             return chosen[0]
-        north = float(np.median(places.latitude[chosen]))
-        east = float(wrap_longitude(np.median(np.unwrap(places.longitude[chosen], period=360))))
+        north = median(places.latitude[chosen].tolist())
+        easts = places.longitude[chosen].tolist()
+        east = median(easts) if max(easts) - min(easts) < 180 else easts[0]  # astride the date line
         first = codes[0]
         self._joined.append(codes)
         self._rows.append((places.ids[first], places.names[first], north, east, places.categories[first]))
@@ -64,5 +66,5 @@ class Namesakes:
         station = code
         for _ in range(_MOST_LEVELS):
             code = self._listing.parents.get(code, code)
-            station = code if self._places.located[code] else station
+            station = code if self._located[code] else station
         return station

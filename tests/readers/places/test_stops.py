@@ -49,8 +49,11 @@ def test_a_users_own_trips_txt_is_read(read, zipped):
     assert read(zipped({"stops.txt": STOPS, "trips.txt": BY_NAME})).history.counts.sum() == 8
 
 
-def test_names_find_the_station_or_the_middle_of_the_kerbs(read, notes):
-    dataset = read(BY_NAME, STOPS)
+@pytest.mark.parametrize(
+    "stops", [STOPS, STOPS.replace("_", " ").title(), STOPS.replace("\n", ",shelter\n")], ids=range(3)
+)
+def test_names_find_the_station_or_the_middle_of_the_kerbs(read, notes, stops):
+    dataset = read(BY_NAME, stops)
     assert latitudes(dataset) == {"Central": 50, "Elm St": 50.101, "Park": 50.3}
     assert sorted(dataset.places.names) == ["Central", "Elm St", "High St", "Park"]
     assert "over 1 km apart: High St." in notes(dataset)

@@ -96,7 +96,8 @@ def zone_centre(polygons: Outline) -> tuple[float, float]:
     """The longitude and latitude of the centroid of the largest polygon."""
     rings = [polygon[0] for polygon in polygons]
     if not all(map(in_degrees, rings)):
-        return max(map(_part, rings))[1:]
+        with np.errstate(all="ignore"):  # a damaged file may hold infinities
+            return max(map(_part, rings))[1:]
     parts = [_part(_unwrapped(ring)) for ring in rings]
     # GeoJSON cuts a zone in two at the date line, and the pieces are one part.
     cut = [part for part, ring in zip(parts, rings, strict=True) if part.area and _ends_at_date_line(ring)]
