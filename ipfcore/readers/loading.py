@@ -163,7 +163,8 @@ def _require_fields(reader: TableReader) -> None:
         raise AmbiguousError(
             f"{reader.name}: "
             "holds counts for each place, but does not say whether they are departures or arrivals.",
-            f"Say which with --role {reader.name}:departures or --role {reader.name}:arrivals.",
+            f"Say which with --role {reader.name}:departures or --role {reader.name}:arrivals. "
+            "If it holds both, give its words for entry and exit with --directions IN,OUT.",
         )
     role = role_named(reader.role)
     missing = [name for name in role.required if not reader.has(name)]

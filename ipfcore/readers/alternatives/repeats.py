@@ -10,7 +10,7 @@ import pandas as pd
 from ipfcore.datasets.dataset import Choice
 from ipfcore.formatting import listed
 from ipfcore.readers.alternatives.question import values_listed, which_one
-from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of
+from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_parts
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import LabelCodes
@@ -119,6 +119,9 @@ def _meaning(reader: TableReader, labels: LabelColumn) -> str:
     is_stretch = not _STRETCHES_OF_TIME.isdisjoint(column.header.words) or all(map(is_year_or_month, values))
     if column.name in reader.selection or (reader.role == "aggregate" and is_stretch):
         return "parts"
+    is_one_count = reader.has("count") and reader.has("place") and not reader.has("direction")
+    if is_one_count and "direction" in column.header.words and len(values) == 2 and not names_parts(values):
+        return "unknown"  # perhaps entries and exits
     return meaning_of(column.written, values)
 
 
@@ -126,4 +129,6 @@ def _question(reader: TableReader, labels: LabelColumn, is_sure: bool) -> Except
     choice = Choice(labels.column.name, labels.present())
     found = f"{reader.name}: the same places and times come again for {values_listed(choice.values)}"
     verdict = "These are alternatives, which must not be added" if is_sure else "These may be alternatives"
+    if not is_sure and len(choice.values) == 2 and reader.has("place") and reader.has("count"):
+        verdict += ", or the file's words for entry and exit"
     return which_one(f"{found}, under '{choice.column}'. {verdict}.", choice)

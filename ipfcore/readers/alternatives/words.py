@@ -88,3 +88,12 @@ def alternative_words(text: str) -> tuple[str, ...]:
 def is_year_or_month(text: str) -> bool:
     """Such as 2017, 202411, 2023-08 or Nov-17."""
     return _YEAR_OR_MONTH.fullmatch(text.strip()) is not None
+
+
+def heads_labels(header: str) -> bool:
+    """Whether a column of numbers under this header numbers things, such as routes, and counts nothing."""
+    words = split_words(header)
+    known = _PART_HEADERS | _ALTERNATIVE_HEADERS | {"updated"}
+    return words[-1:] in (["id"], ["code"], ["num"], ["index"]) or (
+        bool(words) and known.issuperset(words) and words != ["fare"]
+    )

@@ -15,6 +15,7 @@ from ipfcore.readers.alternatives.repeats import (
     repeats,
     spare_labels,
 )
+from ipfcore.readers.alternatives.words import heads_labels
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.count_rows import CountRowReader
 from ipfcore.readers.counting.counter_readings import differenced
@@ -137,8 +138,9 @@ class _CountTable:
         reader = self._reader
         used = {*reader.columns.values(), *reader.selection, *self._row_reader.stated.columns}
         spare = [column for column in Column.all_of(reader.table) if column.name not in used]
-        spare = [c for c in spare if c.header.words[-1:] not in (("id",), ("code",), ("num",), ("index",))]
-        unused = [c.name for c in spare if c.kind == "number" and c.written.strip()]
+        unused = [
+            c.name for c in spare if c.kind == "number" and c.written.strip() and not heads_labels(c.written)
+        ]
         if unused:
             which = "the column of numbers" if len(unused) == 1 else "the columns of numbers"
             were = "was" if len(unused) == 1 else "were"

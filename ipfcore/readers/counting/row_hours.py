@@ -139,6 +139,12 @@ class RowHours:
         if not self._of_day[name]:
             return self._reader.times(batch, name)
         since = read_times_of_day(self._reader.cells(batch, name), self._packed[name])
+        if self._reader.has("minute"):
+            minutes = self._reader.numbers(batch, "minute")
+            is_valid = (minutes >= 0) & (minutes < 60) & (since != UNKNOWN)
+            since = np.where(
+                is_valid, since + np.where(is_valid, minutes, 0).astype(np.int64) * 60 * SECOND, UNKNOWN
+            )
         days = self._days(batch, "end_date" if name == "end" and self._reader.has("end_date") else "date")
         return Times(np.where(days.known & (since != UNKNOWN), days.clock // DAY * DAY + since, UNKNOWN))
 

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 
 from ipfcore.formatting import listed
+from ipfcore.readers.recognition.translations import UNSPACED_WORD
 
 CODE_PAGES = {
     "cp1252": "Western European",
@@ -56,6 +58,8 @@ _ODD_SPELLING = re.compile(
 def code_page(text: bytes) -> str | None:
     """The code page, or None if a guess could well be wrong."""
     cells = _foreign_cells(text)
+    if by_words := _with_known_words(cells):
+        return by_words
     if _is_western([cell.decode("cp1252", "replace") for cell in cells]):
         return "cp1252"
     joined = b" ".join(cells)
@@ -81,6 +85,17 @@ def readings(text: bytes) -> str:
             found.setdefault(reading[:20], name)
     choices = listed((f"'{reading}' in {name}" for reading, name in found.items()), len(found))
     return choices and f" One cell reads {choices}."
+
+
+def _with_known_words(cells: list[bytes]) -> str | None:
+    """The one East Asian code page in which the text is valid and has words such as "station" or "exits"."""
+    found = {}
+    for name in _COMMON_CHARACTERS:
+        with suppress(UnicodeError):
+            words = re.findall(UNSPACED_WORD, b" ".join(cells[:200]).decode(name))
+            found[name] = len({word for word in words if len(word) > 1})
+    telling = [name for name, words in found.items() if words]
+    return telling[0] if len(telling) == 1 else None
 
 
 def _is_western(cells: list[str]) -> bool:

@@ -15,7 +15,7 @@ def pieces_by_id(reader: TableReader) -> dict[str, list[Outline]]:
         header = reader.columns["place"]
         for batch in reader.table.batches([header]):
             labels = map(tidy, as_text(batch.columns[header]).to_pylist())
-            for label, line in zip(labels, batch.lines, strict=True):
+            for label, line in dict.fromkeys(zip(labels, batch.lines, strict=True)):  # wide rows repeat
                 if label and line in layer.outlines:
                     pieces[label].append(layer.outlines[line])
     return pieces

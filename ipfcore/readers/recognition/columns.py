@@ -15,7 +15,7 @@ from ipfcore.readers.recognition.sides import Directions, only_counts, sides_of,
 from ipfcore.readers.values.durations import is_spelled, says_minutes_and_seconds
 from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
 from ipfcore.readers.values.labels import tidy
-from ipfcore.readers.values.numbers import read_number
+from ipfcore.readers.values.numbers import is_number, read_number
 from ipfcore.readers.values.sum_words import is_total
 from ipfcore.readers.values.time_labels import names_a_period, time_of_day
 
@@ -148,7 +148,13 @@ def _prefixed(fields: Fields, side: str) -> Fields:
 def _is_label(column: Column) -> bool:
     """Whether the column could hold the ids or names of places."""
     header = column.header
-    if header.says_when or header.has(*_NOT_A_PLACE) or (header.has("vague") and not header.has("id")):
+    is_end = (
+        header.side
+        and (column.kind == "text" or header.has("name"))
+        and not any(map(is_number, column.filled[:25]))
+    )
+    excluded = [meaning for meaning in _NOT_A_PLACE if meaning != "count" or not is_end]
+    if header.says_when or header.has(*excluded) or (header.has("vague") and not header.has("id")):
         return False
     return column.kind in ("text", "number", "empty")
 
@@ -273,6 +279,10 @@ def _time_fields(columns: list[Column]) -> Fields:
     if len(parts) == 3 and fields.get("date", parts["day"]) is parts["day"]:
         fields = {name: column for name, column in fields.items() if name != "date"} | parts
         fields = fields if not start or start.kind != "stamp" else _found(start=start, end=end)
+    if start and start.kind == "number":
+        fields |= _found(
+            minute=_best(c for c in columns if c.header.words == ("minute",) and c.kind == "number")
+        )
     return fields | _found(
         duration=_best(lengths, lambda c: 2 * c.header.has("duration") + 0.5 * (c.kind != "text"))
     )

@@ -61,6 +61,8 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
     if isinstance(table, LongTable):
         guessed = _with_new_columns(guessed, columns, table)
     fields = _with_chosen(guessed, columns, chosen)
+    if "start" not in chosen and _describes_single_trips(fields):
+        del fields["start"]
     is_settled = isinstance(table, LongTable) or "count" in chosen
     if "count" not in chosen and (not found.role or role_named(found.role).has_count_column):
         _settle_count(fields, columns, found)
@@ -106,6 +108,13 @@ def _guessed_fields(
             found.role = name
             return own
     return guessed
+
+
+def _describes_single_trips(fields: Fields) -> bool:
+    """Whether the only time beside uncounted pairs is a word such as "morning", under some other header."""
+    start = fields.get("start")
+    is_word = start is not None and start.kind == "text" and not start.header.says_when
+    return is_word and "origin" in fields and "count" not in fields
 
 
 def _with_new_columns(guessed: Fields, columns: list[Column], table: LongTable) -> Fields:
@@ -309,6 +318,8 @@ def _headers_for(role: str | None, fields: Fields) -> dict[str, str]:
         return headers
     if "start" in headers:
         headers["hour"] = headers["start"]
+    elif "end" in headers and role_named(role).family == "totals":  # when the bus reached the stop
+        headers["hour"] = headers["end"]
     if side := role_named(role).side:
         own, other = ("departures", "arrivals") if side == "origin" else ("arrivals", "departures")
         for name, stand_in in (("count", own), ("place", side)):

@@ -59,7 +59,7 @@ class LongTable(Table):
         self._labels = {self.fields[name]: [key[at] for key in groups] for at, name in enumerate(labels)}
         self._counts = {self.fields[name]: name for name in counts}
         self.sample = self._sample()
-        self.notes = source.notes
+        self.notes, self.layer = source.notes, source.layer
         self.line_word, self.decimal, self.title = source.line_word, source.decimal, source.title
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:

@@ -99,7 +99,8 @@ def _clocks(table: Table, numeric: list[Column], fields: Fields, asked: bool) ->
     labels = [(column, read_time_label(column.written)) for column in numeric]
     timed = [_Timed(column, "hour", "", label.rest, label) for column, label in labels if label]
     clocks = [each for each in timed if each.label and not each.label.is_bare]
-    if len({each.label.start for each in clocks if each.label}) > (0 if asked else 1):
+    is_paired = len({side for side, _ in sides_of([each.rest for each in clocks])} - {""}) == 2
+    if len({each.label.start for each in clocks if each.label}) > (0 if asked or is_paired else 1):
         is_range = all(re.fullmatch(r"\D*\d\d?\D+\d\d?\D*", each.column.written) for each in clocks)
         are_ages = is_range and any(Header.of(each.rest).has("other") for each in clocks)
         return [] if are_ages and not asked else clocks
@@ -221,7 +222,11 @@ def _require_no_gap(
     amid = numeric[names.index(columns[0].header) : names.index(columns[-1].header)]
     for column, (_, rest) in zip(amid, sides_of([each.written for each in amid], directions), strict=True):
         is_time = (label := read_time_label(column.written)) and not _DATED.search(column.written)
-        is_other = is_time and label and (label.rest or not label.is_bare)
+        is_other = (
+            is_time
+            and label
+            and (not label.is_bare or re.fullmatch(r"(?i)\D+\d+|\d+\D*(load|net)", column.written))
+        )
         is_sum = is_total(rest) or (only_counts(rest) and rest) or names_a_period(rest)
         if column.name not in spread and column.filled and not (is_other or is_sum):
             raise InputError(

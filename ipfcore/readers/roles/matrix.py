@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ipfcore.errors import InputError
+from ipfcore.readers.alternatives.words import is_year_or_month
 from ipfcore.readers.counting.blank_counts import BlankCounts
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.files.formats.omx import OmxTable
@@ -230,8 +231,10 @@ def _is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
     labelled = not corner.header.words or corner.header.has("origin", "destination")
     numbered = all(re.search(r"\d", column.name) or is_total(column.name) for column in body)
     has_clock_headers = all(re.fullmatch(r"\d\d?:00.*", column.name) for column in body[:2])
-    by_hour = has_clock_headers or across >= set(map(str, range(24)))
-    return corner.is_unique and not by_hour and (labelled or (numbered and corner.header.has("place")))
+    by_day = corner.kind == "text" and corner.header.has("station") and across >= set(map(str, range(1, 29)))
+    by_time = has_clock_headers or by_day or across >= set(map(str, range(24)))
+    by_time = by_time or (corner.kind == "text" and all(is_year_or_month(h) or is_total(h) for h in across))
+    return corner.is_unique and not by_time and (labelled or (numbered and corner.header.has("place")))
 
 
 _TEMPLATE_ROWS = [(row, *(TRIPS_BY_PAIR[row, column] for column in IDS)) for row in IDS]

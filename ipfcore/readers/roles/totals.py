@@ -3,7 +3,7 @@
 from functools import partial
 
 from ipfcore.readers.counting.count_tables import read_totals
-from ipfcore.readers.roles.base import DATE, DETAILS, Role, Template
+from ipfcore.readers.roles.base import OF_TOTALS, Role, Template
 from ipfcore.readers.roles.template_data import DAY, FLOWS, IDS, csv_text
 
 
@@ -21,7 +21,7 @@ _HOURLY_ROWS = [
 ROLE = Role(
     "Departures and arrivals",
     ("place", "departures", "arrivals"),
-    ("hour", *DATE, *DETAILS, "stop_order"),
+    OF_TOTALS,
     family="totals",
     read=partial(read_totals, departures="departures", arrivals="arrivals"),
     templates={

@@ -3,12 +3,12 @@
 from functools import partial
 
 from ipfcore.readers.counting.count_tables import read_totals
-from ipfcore.readers.roles.base import DATE, DETAILS, Role
+from ipfcore.readers.roles.base import OF_TOTALS, Role
 
 ROLE = Role(
     "Counts with a column of directions",
     ("place", "direction", "count"),
-    ("hour", *DATE, *DETAILS, "stop_order"),
+    OF_TOTALS,
     family="totals",
     read=partial(read_totals, departures="count", arrivals="count"),
 )

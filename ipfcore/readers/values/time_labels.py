@@ -11,7 +11,7 @@ MINUTES_IN_A_DAY = 24 * 60
 LAST_HOUR = 30
 """Timetables carry on past midnight."""
 
-_UNIT = r"(?:時台|時|时|시대|시|点|點|(?:hrs?|hs|h|uhr|horas?|heures?)(?![^\W\d_]))"
+_UNIT = r"(?:時間帯|時台|時段|时段|時|时|시간대|시대|시|点|點|(?:hrs?|hs|h|uhr|horas?|heures?)(?![^\W\d_]))"
 _CLOCK = (
     r"(?:(?P<prefix{0}>(?<![^\W\d_])(?:hour|hora|heure|stunde|hr|h))[ _]?)?"
     r"(?P<hour{0}>\d\d?)(?:(?P<mark{0}>[:h.時时시点]?)(?P<minute{0}>[0-5]\d)(?::00|:59)?[분分]?)?"

@@ -252,7 +252,7 @@ def _opening_text(name: str, decoder: Decoder) -> str:
     """Enough whole lines to find the header in. Binary data and web pages are refused."""
     start = decoder.start(4096)
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > 0.02 * len(start) + 2:
-        raise InputError(f"{name}: this is not a table. Use CSV, xlsx, Parquet, OMX or JSON, zipped or not.")
+        raise InputError(f"{name}: this is not a table. Use CSV, Excel, Parquet, OMX or JSON, zipped or not.")
     if re.match(r"\s*<(!doctype|html|\?xml)", start, re.IGNORECASE):
         raise InputError(f"{name}: this is a web page or XML, not a table. The download may have failed.")
     data = b""
