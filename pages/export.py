@@ -187,7 +187,7 @@ def page(view: View) -> None:
         st.info("The file was removed when the connection dropped. Press Estimate to make it again.")
     else:
         st.caption(
-            "The method, window and repair are those in the sidebar. "
+            "The settings are those in the sidebar. "
             f"A blocked or empty {dataset.time_noun} never stops the rest."
         )
 

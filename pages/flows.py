@@ -7,7 +7,7 @@ import streamlit as st
 
 from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows
 from ipfcore.datasets.hours import day_start
-from ipfcore.inference.stand_ins import NARROW_INTERVALS
+from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
 from ipfcore.ui import downloads, map_controls, maps, player, shell, sidebar, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
@@ -116,7 +116,8 @@ def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
 def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if map_flows.selection.view in ("estimate", "difference") and view.totals.total:
-            downloads.flows_buttons(view, view.study.estimate(view.hour, view.settings).meets_totals)
+            meets_totals = view.study.estimate(view.hour, view.settings).meets_totals
+            downloads.flows_buttons(view, meets_totals and not view.dataset.counts_alone)
             downloads.briefing_button(view)
         listed = state.switch("Table of these flows", "table", False)
     if listed:
@@ -127,11 +128,12 @@ def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
 def explanation(view: View) -> str:
     dataset = view.dataset
     if not dataset.needs_baseline:
-        return f"The aggregate here covers {window_phrase(dataset, view.evidence.coverage)}.\n{EXPLANATION}"
+        covered = window_phrase(dataset, view.evidence.coverage)
+        caveat = NARROW_INTERVALS if rests_on_guesses(dataset) else ""
+        return f"The aggregate here covers {covered}.\n{EXPLANATION}{caveat}"
     lack, advice = missing_input(dataset)
-    intervals = f" {NARROW_INTERVALS}" if not dataset.totals.lone_side else ""
     return (
-        f"A simple baseline stands in for IPF, because {lack}. {view.evidence.assumptions[0]}{intervals}\n\n"
+        f"A simple baseline stands in for IPF, because {lack}. {view.evidence.assumptions[0]}\n\n"
         f"{advice} IPF then scales the aggregate until it meets both departures and arrivals."
     )
 

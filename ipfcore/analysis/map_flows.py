@@ -162,6 +162,7 @@ def _select(
         if (
             name == view == "estimate"
             and not zones.grouped
+            and not study.dataset.counts_alone  # the stand-in's error would dwarf any interval
             and (estimate := study.estimate(hour, settings)).meets_totals
         ):
             spread = choose_spread(study, hour, settings, selection.dispersion, progress)

@@ -14,6 +14,8 @@ from scipy import sparse
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_lookup import STAND_IN_DAY
+from ipfcore.datasets.hours import day_code
 from ipfcore.datasets.saved import MANIFEST, add_member
 from ipfcore.errors import InputError
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
@@ -23,6 +25,7 @@ from ipfcore.types import Matrix
 
 FORMAT = "ipfcore-estimates"
 FORMAT_VERSION = 1
+_STAND_IN_DATE = f"{day_code(STAND_IN_DAY)}T"
 
 
 def encode_seed(seed: Matrix) -> bytes:
@@ -96,6 +99,8 @@ class CompactFlows(Mapping[str, sparse.csr_array]):
             return pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet"))).read()
 
     def __getitem__(self, hour: str) -> sparse.csr_array:
+        if hour not in self._hours and (undated := str(hour).removeprefix(_STAND_IN_DATE)) in self._hours:
+            hour = undated
         entry = self._hours[hour]
         shape = len(self.origins), len(self.destinations)
         if self._seed[0] != entry["seed"]:

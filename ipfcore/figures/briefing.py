@@ -179,7 +179,7 @@ def briefing(
             f"The busiest {dataset.time_noun} is {dataset.hour_code(dataset.busiest_hour)}."
         )
     check_settings(dataset, settings, METHODS if dataset.has_truth(hour) else [settings.method])
-    check_dispersion(dispersion, estimate.meets_totals)
+    check_dispersion(dispersion, estimate.meets_totals and not dataset.counts_alone)
     selection = FlowSelection(dispersion=dispersion)
     sections = {
         "The largest flows": _top_flows(study, hour, settings, selection),

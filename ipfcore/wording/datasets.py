@@ -13,7 +13,14 @@ def dataset_headline(study: Study) -> str:
     """How many trips, among how many places and over which days, and how many rows were left out."""
     dataset = study.dataset
     words = dataset.words
-    trips = counted(study.remember("summary", dataset.summary)["trips"], words.trip)
+    summary = study.remember("summary", dataset.summary)
+    sides = {"departure": summary["departures"], "arrival": summary["arrivals"]}
+    sums = {noun: value for noun, value in sides.items() if value is not None}
+    trips = counted(summary["trips"], words.trip)
+    if not dataset.truth and (
+        len(sums) == 1 or any(counted(value, words.trip) != trips for value in sums.values())
+    ):
+        trips = listed(counted(value, noun) for noun, value in sums.items())
     if dataset.destination_offset:
         origins = counted(len(dataset.origins), words.origin)
         places = f"from {origins} to {counted(len(dataset.destinations), words.destination)}"

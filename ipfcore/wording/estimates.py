@@ -91,7 +91,7 @@ def caveats(
     truth = study.truth(hour)
     source = "counts alone" if dataset.counts_alone else "totals and an aggregate"
     said = [f"These flows are inferred from {source}. They were not observed."]
-    if estimate.meets_totals:
+    if estimate.meets_totals and not dataset.counts_alone:
         spread = choose_spread(study, hour, settings, dispersion)
         held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
         said.append(f"The intervals rest on {spread.source}.")

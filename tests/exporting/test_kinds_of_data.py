@@ -36,6 +36,11 @@ def test_exports_hold_what_infer_gives_and_no_date(kind, tmp_path):
     assert not INVENTED.search(whole.path.read_text() + whole.summary_path.read_text())
 
 
+def test_the_stand_in_date_still_names_an_undated_hour(tmp_path):
+    compact = ipfcore.read_compact(ipfcore.export(counts(), tmp_path / "a.ipfx", "2001-01-01T08").path)
+    assert list(compact) == ["08"] and compact["2001-01-01T08"].sum() == pytest.approx(100)
+
+
 def test_a_period_s_name_stays_text_and_makes_no_folder(tmp_path):
     def written(name):
         return ipfcore.export(in_periods(), tmp_path / name).path
