@@ -6,17 +6,39 @@ import streamlit as st
 from ipfcore.datasets.examples.metro import metro_zip
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.examples import EXAMPLES, METRO_FILE
+from ipfcore.figures.bars import place_totals
 from ipfcore.figures.maps.places import totals_scene
-from ipfcore.figures.timeline import timeline
+from ipfcore.figures.timeline import day_profile, timeline
 from ipfcore.readers import ROLES, TEMPLATES
-from ipfcore.ui import downloads, maps, shell, sources, upload, widgets
+from ipfcore.ui import downloads, maps, shell, sources, widgets
+from ipfcore.ui.uploads import form, name_matches, questions, reading
+from ipfcore.ui.uploads.uploader import uploader
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import dataset_headline, reading_facts
 
 
-def choose_data(view: View) -> None:
-    """The uploader, the examples, the templates, and buttons that save this data set."""
-    upload.uploader()
+def take_files(view: View) -> None:
+    """The uploader, any question about the files, and the means to read them in another way."""
+    uploader(view.code)
+    reading.read_if_requested(view.code)
+    failure, loaded = reading.failure(view.code), reading.loaded(view.code)
+    if failure:
+        questions.show_failure(failure)
+        if loaded and loaded.files == failure.reading.files:
+            st.button("Go back to the last way that worked", on_click=reading.forget_failure)
+    elif loaded:
+        for choice in view.dataset.report.choices:
+            questions.choose(loaded, choice)
+    if current := failure.reading if failure else loaded:
+        is_needed = bool(failure and failure.question and not questions.is_quick(failure))
+        if st.toggle("Check or correct how the files are read", is_needed, key=f"form-{current.number}"):
+            form.draw(current, failure.problem if failure else "")
+        elif not failure:
+            form.show_command(current)
+
+
+def offer_other_data(view: View) -> None:
+    """The examples, the templates, and buttons that save this data set."""
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Try an example"):
             for code, example in EXAMPLES.items():
@@ -49,11 +71,31 @@ def choose_data(view: View) -> None:
             downloads.button("In the vendor's format", METRO_FILE, metro_zip)
 
 
+def draw_profile_and_busiest(view: View) -> None:
+    """Where a person sees a misreading: a peak at the wrong hour, or a total among the places."""
+    dataset = view.dataset
+    left, right = (None, st.container()) if dataset.timeless else st.columns(2)
+    if left:
+        with left:
+            days = len(dataset.days)
+            widgets.section("The day's profile" + (f", as a mean of {days:,} days" if days > 1 else ""))
+            widgets.chart(
+                view.study.remember("day profile", lambda: day_profile(dataset)),
+                f"Chart of {dataset.words.trip}s through the day",
+            )
+    with right:
+        widgets.section("The busiest places")
+        widgets.chart(
+            view.study.remember("place totals", lambda: place_totals(dataset)), "Bars of the busiest places"
+        )
+
+
 def draw_timeline_and_places(view: View) -> None:
     dataset = view.dataset
     totals = view.dataset.totals
-    left, right = (None, st.container()) if dataset.timeless else st.columns(2)
-    if left:
+    is_long = dataset.dated and len(dataset.days) > 1
+    left, right = st.columns(2) if is_long and view.viewport else (st.container(), st.container())
+    if is_long:
         with left:
             widgets.section("Over time")
             widgets.chart(
@@ -62,7 +104,7 @@ def draw_timeline_and_places(view: View) -> None:
             )
     with right:
         widgets.section("Places")
-        size = (maps.HALF if left else maps.FULL)[0], 380
+        size = (maps.HALF if is_long else maps.FULL)[0], 380
         maps.draw(
             view,
             "places",
@@ -100,7 +142,11 @@ def draw_reading_report(view: View) -> None:
 
 def page(view: View) -> None:
     widgets.headline(dataset_headline(view.study), view.dataset.simulated)
-    choose_data(view)
+    take_files(view)
+    offer_other_data(view)
+    draw_profile_and_busiest(view)
+    if not reading.failure(view.code):
+        name_matches.draw(reading.loaded(view.code), view.dataset.report.unmatched)
     draw_timeline_and_places(view)
     draw_reading_report(view)
 

@@ -2,6 +2,7 @@
 
 import argparse
 import ipaddress
+import json
 import os
 import re
 import runpy
@@ -11,12 +12,14 @@ import tempfile
 from itertools import pairwise
 from pathlib import Path
 
-from ipfcore.cli.reading import read_inputs
+from ipfcore.cli.reading import file_options, read_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.saved import save
 from ipfcore.paths import app_root
 
 OPENED_VARIABLE = "IPFCORE_OPENED"
+FILES_VARIABLE = "IPFCORE_FILES"
+"""The opened files' paths and reading options, as JSON. A server on a network is not given them."""
 EXAMPLE_VARIABLE = "IPFCORE_EXAMPLE"
 WORKSHOP_VARIABLE = "IPFCORE_WORKSHOP"
 _WORKSHOP_UPLOAD_MB = 25
@@ -50,13 +53,18 @@ def _is_loopback(address: str) -> bool:
     return all(ipaddress.ip_address(each[4][0]).is_loopback for each in found)
 
 
+def _is_on_a_network(options: list[str]) -> bool:
+    address = _option_value(options, "server.address")
+    return address is not None and not _is_loopback(address)
+
+
 def _allowed_hosts(options: list[str]) -> list[str]:
     """The host names to accept, where the bundled list will not do. A network may use any name."""
     address = _option_value(options, "server.address")
     public = _option_value(options, "browser.serverAddress")
     if _option_value(options, "server.allowedHosts") is not None:
         return []
-    if address is not None and not _is_loopback(address):
+    if _is_on_a_network(options):
         return ["*"]
     others = [name for name in (address, public) if name and name not in _LOOPBACK_NAMES]
     return list(dict.fromkeys([*_LOOPBACK_NAMES, *others])) if others else []
@@ -93,6 +101,9 @@ def run_app(arguments: argparse.Namespace) -> None:
             opened = Path(folder) / "opened.ipf"
             save(read_inputs(arguments), opened)
             os.environ[OPENED_VARIABLE] = str(opened)
+            if not arguments.workshop and not _is_on_a_network(options):
+                reading = {name: vars(own) for name, own in file_options(arguments).items()}
+                os.environ[FILES_VARIABLE] = json.dumps({"files": arguments.files, "options": reading})
         elif arguments.example:
             os.environ[EXAMPLE_VARIABLE] = arguments.example
         if arguments.workshop:

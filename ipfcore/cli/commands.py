@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from dataclasses import asdict
 from typing import TypedDict
 
 import pandas as pd
@@ -57,7 +58,8 @@ def run_inspect(arguments: argparse.Namespace) -> None:
         for each in dataset.report.files
     ]
     if arguments.json:
-        print(json.dumps({**summary, "files": files}, indent=1))
+        joins = {key: list(map(asdict, getattr(dataset.report, key))) for key in ("choices", "unmatched")}
+        print(json.dumps({**summary, "files": files, **joins}, indent=1))
         return
     print(dataset.name)
     for record in dataset.report.files:

@@ -81,7 +81,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, dest=field, action="append", default=[], metavar="VALUE", help=help_text)
 
 
-def _file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
+def file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
     """The reading flags by file name, with those for every file under "*"."""
     by_file: dict[str, dict[str, Any]] = defaultdict(dict)
     for flag, (field, _, values) in _FLAGS.items():
@@ -148,7 +148,7 @@ def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
         dataset = example(arguments.example)
     else:
         with progress_bar() as progress:
-            dataset = load(*arguments.files, options=_file_options(arguments) or None, progress=progress)
+            dataset = load(*arguments.files, options=file_options(arguments) or None, progress=progress)
     if not quiet:
         for reason, rows in dataset.report.dropped.items():
             note(f"Dropped {rows:,} of {dataset.report.rows:,} rows: {reason}.")

@@ -4,6 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, escaped, named_axis
@@ -11,6 +12,7 @@ from ipfcore.formatting import amount
 from ipfcore.types import Floats
 
 _BARS = 18
+_PAIRS_OF_BARS = 12
 
 
 def _bars(names: list[str], values: Floats, colour: str, axis: str, name_length: int) -> go.Figure:
@@ -63,3 +65,25 @@ def busiest_places(dataset: Dataset, departures: Floats, arrivals: Floats) -> go
     top = np.argsort(-arrivals, kind="stable")[:_BARS]
     names = list(dataset.destinations.labels[top])
     return _bars(names, arrivals[top], palette.NEUTRAL, f"arrivals ({dataset.words.trip}s)", 40)
+
+
+def place_totals(dataset: Dataset) -> go.Figure:
+    """The busiest places' departures and arrivals, over all the data. POIs have only arrivals."""
+    totals = dataset.totals
+    only = totals.lone_side or ("arrivals" if dataset.destination_offset else None)
+    sums = {side: getattr(totals, side).sum(axis=0) for side in SIDES if only in (None, side)}
+    top = np.argsort(-np.sum(list(sums.values()), axis=0), kind="stable")[:_PAIRS_OF_BARS]
+    names = list((dataset.destinations if only == "arrivals" else dataset.origins).labels[top])
+    bars = [
+        go.Bar(
+            x=values[top],
+            y=list(range(len(top))),
+            name=side,
+            orientation="h",
+            marker={"color": palette.SIDES[side], "opacity": 0.55 if side == "arrivals" else 1},
+            hovertext=[escaped(name) for name in names],
+            hovertemplate="%{hovertext}: %{x:,.0f}",
+        )
+        for side, values in sums.items()
+    ]
+    return chart(bars, f"{dataset.words.trip}s in all", "", 400, yaxis=named_axis(names), showlegend=True)

@@ -1,17 +1,29 @@
 """The errors that reading raises."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from ipfcore.datasets.dataset import Choice, Unmatched
 from ipfcore.errors import InputError
 from ipfcore.readers.limits import LIMITS
 
 
+class Answer(NamedTuple):
+    """One way to settle a question."""
+
+    label: str
+    table: str
+    """The table's name, or "*" for all of them."""
+    options: Mapping[str, Any]
+    """Fields of `FileOptions`."""
+
+
 class AmbiguousError(InputError):
     """An option would settle it. `problem` is the message without its closing hint about flags.
 
     `choice` holds the alternatives if `where` would settle it, and `unmatched` the names if `matches` would.
+    Where there are only a few other ways to settle it, they are the `answers`.
     """
 
     def __init__(
@@ -20,11 +32,13 @@ class AmbiguousError(InputError):
         hint: str = "",
         choice: Choice | None = None,
         unmatched: tuple[Unmatched, ...] = (),
+        answers: tuple[Answer, ...] = (),
     ) -> None:
         super().__init__(f"{problem} {hint}".strip())
         self.problem = problem
         self.choice = choice
         self.unmatched = unmatched
+        self.answers = answers
 
 
 @contextmanager

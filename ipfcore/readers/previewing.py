@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ipfcore.arguments import lists_keywords
-from ipfcore.readers.alternatives.rows import is_wanted
+from ipfcore.readers.alternatives.rows import is_wanted, values_in
+from ipfcore.readers.errors import as_input_error
 from ipfcore.readers.files.containers import File
 from ipfcore.readers.options import Options, OptionsByTable
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
@@ -38,6 +39,8 @@ class Preview:
     """Those that `columns` may name. A wide table has new ones, such as "hour", in place of its counts'."""
     title: str = ""
     """Any text above the header."""
+    across: tuple[str, ...] = ()
+    """The file's columns of counts that were turned into rows."""
 
 
 @lists_keywords
@@ -55,6 +58,13 @@ def preview(*files: File, options: Options = None) -> list[Preview]:
         return [_preview(reader, "ignore" if reader in unused else reader.role) for reader in readers]
 
 
+def column_values(files: tuple[File, ...], options: Options, table: str, header: str) -> list[str]:
+    """The different values in a column of the table of this name, from all of its rows."""
+    with ExitStack() as stack, as_input_error(table):
+        readers = InputTables(files, OptionsByTable(options), stack, whole=True).readers
+        return values_in(next(reader.table for reader in readers if reader.name == table), header)
+
+
 def _preview(reader: TableReader, role: str | None) -> Preview:
     table = reader.table
     source = table.source if isinstance(table, LongTable) else table
@@ -67,6 +77,7 @@ def _preview(reader: TableReader, role: str | None) -> Preview:
         table.layout.name if isinstance(table, LongTable) else "rows",
         tuple(table.headers),
         table.title,
+        tuple(column.header for column in table.layout.columns) if isinstance(table, LongTable) else (),
     )
 
 

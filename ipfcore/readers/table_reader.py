@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from ipfcore.errors import InputError
-from ipfcore.readers.alternatives.rows import Selection, only, rows_wanted
+from ipfcore.readers.alternatives.rows import Selection, another, only, rows_wanted
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.table import Batch, Member, Table
 from ipfcore.readers.values import dates, numbers
@@ -90,7 +90,7 @@ class TableReader:
             if self.selection:
                 kept = np.ones(len(batch.lines), bool)
                 for header, wanted in self.selection.items():
-                    self.drop(batch, kept, ~rows_wanted(batch, header, wanted), f"another {header}")
+                    self.drop(batch, kept, ~rows_wanted(batch, header, wanted), another(header))
                 batch = only(batch, kept)
             if len(batch.lines):
                 yield batch

@@ -18,9 +18,9 @@ from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.methods import METHOD_NAMES, METHODS
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
-from ipfcore.ui import sources, state
+from ipfcore.ui import sources, state, widgets
 from ipfcore.ui.view import View
-from ipfcore.wording.datasets import missing_input
+from ipfcore.wording.datasets import chosen_values, missing_input
 from ipfcore.wording.periods import in_own_time
 
 _RANGE = "range"
@@ -39,6 +39,8 @@ def draw() -> View:
     dataset = study.dataset
     if dataset.simulated:
         st.badge("Simulated data", color="violet", icon=":material/science:")
+    if chosen := chosen_values(dataset):
+        st.caption(widgets.escape_markdown(chosen))
     hour = 0 if dataset.timeless else _choose_hour(dataset)
     window = _choose_window(study) if dataset.has_windows else Settings.window
     method = state.choose(

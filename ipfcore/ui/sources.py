@@ -102,7 +102,10 @@ def select(code: str) -> None:
     state.put(data=code)
 
 
-def keep_upload(dataset: Dataset) -> None:
-    """Make this the visitor's upload, in place of any other, and select it."""
+def keep_upload(dataset: Dataset, same_files: bool) -> None:
+    """Make this the visitor's upload, in place of any other. The same files, read again, keep the view."""
     st.session_state["_upload"] = Study(dataset, memory=(60 if in_workshop() else 800) * _MB)
-    select(UPLOAD)
+    if same_files:
+        state.put(data=UPLOAD)
+    else:
+        select(UPLOAD)

@@ -1,11 +1,13 @@
 """What a data set holds, and what reading it left out."""
 
-from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.dataset import Dataset, Unmatched
 from ipfcore.datasets.hours import day_label
 from ipfcore.datasets.periods import MOST_PERIODS
-from ipfcore.formatting import amount, counted, listed
+from ipfcore.formatting import amount, counted, listed, percent, shortened
 from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
+from ipfcore.readers.alternatives.rows import another
+from ipfcore.readers.places.unmatched import MOST_REPORTED, by_kind, unmatched_notes
 from ipfcore.wording.periods import in_own_time
 
 
@@ -33,13 +35,25 @@ def dataset_headline(study: Study) -> str:
         period += "one day with no date"
     else:
         period = f"from {day_label(dataset.days[0])} to {day_label(dataset.days[-1])}"
-    dropped = sum(dataset.report.dropped.values())
+    not_chosen = {another(choice.column).casefold() for choice in dataset.report.choices}
+    dropped = sum(
+        rows for reason, rows in dataset.report.dropped.items() if reason.casefold() not in not_chosen
+    )
     left_out = f"{amount(dropped)} of {counted(dataset.report.rows, 'row')}" if dropped else "nothing"
+    if chosen := chosen_values(dataset):
+        period += f", for {chosen}"
+        left_out = left_out if dropped else "nothing else"
     return f"{trips} {places}, {period}, with {left_out} left out."
 
 
+def chosen_values(dataset: Dataset) -> str:
+    """What was chosen among the files' alternatives, such as "DAY_TYPE = Weekday". Empty if nothing was."""
+    choices = [choice for choice in dataset.report.choices if len(choice.chosen) < len(choice.values)]
+    return listed(f"{choice.column} = {shortened(' + '.join(choice.chosen), 60)}" for choice in choices)
+
+
 def counting_facts(dataset: Dataset) -> list[str]:
-    """The kind of time, and any finer counts, blanks and routes."""
+    """The kind of time, and any choices, finer counts, blanks and routes."""
     day = "of one day with no date" if dataset.undated else "with dates"
     if dataset.timeless:
         facts = ["Time is one period, with no hours."]
@@ -48,6 +62,9 @@ def counting_facts(dataset: Dataset) -> list[str]:
         facts = [f"Time is in named periods {day}: {names}."]
     else:
         facts = [f"Time is in clock hours {day}."]
+    for choice in dataset.report.choices:
+        if others := [value for value in choice.values if value not in choice.chosen]:
+            facts.append(f"Read for {choice.column}: {listed(choice.chosen)}, and not {listed(others)}.")
     if dataset.fine:
         facts.append(f"The counts are also kept for every {counted(dataset.fine.minutes, 'minute')}.")
     if blanks := dataset.totals.blanks:
@@ -76,6 +93,7 @@ def missing_input(dataset: Dataset) -> tuple[str, str]:
 def reading_facts(dataset: Dataset) -> list[str]:
     """The credit, whether there is a truth, what was left out or has no position, and the readers' notes."""
     report = dataset.report
+    shown_apart = unmatched_notes(list(report.unmatched))
     missing = int((~dataset.places.located).sum())
     scoring = "The true hourly flows are known, so estimates can be scored."
     if not dataset.truth:
@@ -92,6 +110,20 @@ def reading_facts(dataset: Dataset) -> list[str]:
             if missing
             else ""
         ),
-        *report.notes,
+        *(note for note in report.notes if note not in shown_apart),
     ]
     return [fact for fact in facts if fact]
+
+
+def unmatched_facts(unmatched: tuple[Unmatched, ...]) -> list[str]:
+    """For each pair of sources, how many names one has and the other lacks, and what they carry."""
+    facts = []
+    for (found_in, missing_from), group in by_kind(list(unmatched)).items():
+        least = "at least " if len(group) == MOST_REPORTED else ""
+        lacking = "The places file lacks" if missing_from == "places" else f"The {missing_from} lack"
+        share = percent(sum(each.share for each in group))
+        facts.append(
+            f"{lacking} {least}{counted(len(group), 'name')} that the {found_in} have, "
+            f"with {least}{share} of their trips."
+        )
+    return facts

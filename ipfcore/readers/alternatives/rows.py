@@ -17,6 +17,11 @@ Selection = Mapping[str, tuple[str, ...]]
 """Header to the values that are wanted."""
 
 
+def another(header: str) -> str:
+    """The reason that the report gives for rows that were not chosen."""
+    return f"another {header}"
+
+
 def is_wanted(value: str, wanted: tuple[str, ...]) -> bool:
     return EVERY_VALUE in wanted or header_key(tidy(value)) in map(header_key, wanted)
 

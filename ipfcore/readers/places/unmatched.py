@@ -15,7 +15,7 @@ from ipfcore.formatting import counted, listed, percent
 from ipfcore.readers.values.labels import without_accents
 from ipfcore.types import Floats, Mask
 
-_MOST_REPORTED = 1_000
+MOST_REPORTED = 1_000
 _MOST_COMPARISONS = 300_000
 _LEAST_LIKENESS = 0.78
 _MOST_LIKELY = 3
@@ -53,7 +53,7 @@ def unmatched(
 
 def worth_keeping(found: list[Unmatched]) -> tuple[Unmatched, ...]:
     """The busiest of each kind."""
-    return tuple(each for group in _by_kind(found).values() for each in group[:_MOST_REPORTED])
+    return tuple(each for group in by_kind(found).values() for each in group[:MOST_REPORTED])
 
 
 def unmatched_notes(found: list[Unmatched]) -> list[str]:
@@ -64,7 +64,7 @@ def unmatched_notes(found: list[Unmatched]) -> list[str]:
             share=percent(sum(each.share for each in group)),
             names=listed(each.name for each in group),
         )
-        for kind, group in _by_kind(found).items()
+        for kind, group in by_kind(found).items()
     ]
     if pairs := likely_pairs(found):
         guesses = listed(f"{each.name} as {' or '.join(each.likely[:2])}" for each in pairs)
@@ -83,7 +83,7 @@ def likely_pairs(found: Sequence[Unmatched]) -> list[Unmatched]:
     ]
 
 
-def _by_kind(found: list[Unmatched]) -> dict[tuple[str, str], list[Unmatched]]:
+def by_kind(found: list[Unmatched]) -> dict[tuple[str, str], list[Unmatched]]:
     return {
         kind: list(group) for kind, group in groupby(found, lambda each: (each.found_in, each.missing_from))
     }
