@@ -66,7 +66,7 @@ class Unmatched:
     missing_from: str
     """One of "counts", "flows" and "places"."""
     share: float
-    """The part of the trips in `found_in` that start or end there."""
+    """Its part of all the departures and arrivals in `found_in`: a trip counts half at each end."""
     likely: tuple[str, ...] = ()
     """Names in `missing_from` that may be the same place, the likeliest first."""
 

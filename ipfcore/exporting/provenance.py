@@ -21,6 +21,7 @@ class Provenance(TypedDict):
     credit: str
     dataset_sha256: str
     inputs: list[dict[str, str]]
+    choices: dict[str, list[str]]
     settings: dict[str, object]
     assumptions: list[str]
 
@@ -74,6 +75,7 @@ def provenance(dataset: Dataset, settings: Settings, options: ExportOptions) -> 
         "credit": dataset.credit,
         "dataset_sha256": digest(dataset),
         "inputs": files,
+        "choices": {choice.column: list(choice.chosen) for choice in dataset.report.choices},
         "settings": {**asdict(settings), **asdict(options)},
         "assumptions": [*assumptions(dataset), *([NARROW_INTERVALS] if doubtful_intervals else [])],
     }

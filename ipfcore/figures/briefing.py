@@ -161,6 +161,7 @@ def _settings(study: Study, hour: int, settings: Settings) -> str:
         ("Repair", settings.repair),
         ("If totals disagree, trust", settings.trust),
         ("Data", dataset.credit or dataset.name),
+        *((f"Read for {choice.column}", " + ".join(choice.chosen)) for choice in dataset.report.choices),
         *((record.name, f"SHA-256 {record.sha256}") for record in dataset.report.files),
         ("Made with", f"ipfcore {__version__}, after Chang, Koehler, Qu, Leskovec and Ugander (ICML 2024)"),
     ]

@@ -97,6 +97,8 @@ def _understood(reader: TableReader) -> pd.DataFrame:
         values = list(rows["direction"].unique())
         sides = dict(zip(values, sides_of_cells(values, reader.options.directions), strict=True))
         rows = rows.assign(direction=[sides[value] or value for value in rows["direction"]])
+    if reader.role is None and "origin" not in rows:
+        rows = rows.rename(columns={"start": "hour"})
     if role_named(reader.role).side:
         rows = rows.rename(columns={"count": reader.role})
     return rows.head(_PREVIEW_ROWS).reset_index(drop=True)

@@ -15,6 +15,7 @@ from ipfcore.types import Progress
 from ipfcore.ui import window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
+from ipfcore.wording.datasets import likely_matches_label
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
 from ipfcore.wording.periods import in_own_time
 
@@ -89,6 +90,8 @@ def estimate_notes(view: View, estimate: Estimate) -> None:
     if sentence := repair_sentence(view.dataset, estimate):
         repaired_note(sentence)
     warning(estimate.warning)
+    if sentence and (names := likely_matches_label(view.dataset)):
+        page_link("data", names)
     assumption_notes(view)
     for text in lesser_notes(estimate):
         if text not in view.evidence.assumptions:

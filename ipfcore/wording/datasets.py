@@ -7,7 +7,7 @@ from ipfcore.formatting import amount, counted, listed, percent, shortened
 from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
 from ipfcore.readers.alternatives.rows import another
-from ipfcore.readers.places.unmatched import MOST_REPORTED, by_kind, unmatched_notes
+from ipfcore.readers.places.unmatched import MOST_REPORTED, by_kind, likely_pairs, unmatched_notes
 from ipfcore.wording.periods import in_own_time
 
 
@@ -127,3 +127,11 @@ def unmatched_facts(unmatched: tuple[Unmatched, ...]) -> list[str]:
             f"with {least}{share} of their trips."
         )
     return facts
+
+
+def likely_matches_label(dataset: Dataset) -> str:
+    """An invitation to match the names that the counts and the flows seem to spell differently, if any."""
+    pairs = [each for each in likely_pairs(dataset.report.unmatched) if each.missing_from == "counts"]
+    return (
+        f"The files seem to spell {counted(len(pairs), 'name')} differently: see the matches" if pairs else ""
+    )

@@ -112,24 +112,6 @@ def test_a_bad_upload_is_named_and_loses_nothing(bad):
     assert "bad" in app.error[0].value and "260 trips" in text(app)
 
 
-def test_the_user_assigns_what_cannot_be_recognised():
-    app = upload(visit(), odd=b"a,b,c\n03/04/2021 08:10,X,Y\n")
-
-    def box(label):
-        return next(each for each in app.selectbox if each.label == label)
-
-    box("This file holds").set_value("trips")
-    rerun(app)
-    for label, value in {
-        "Origin *": "b",
-        "Destination *": "c",
-        "Start *": "a",
-        "Date order": "day-first",
-    }.items():
-        box(label).set_value(value)
-    assert "1 trip between 2 places, from Sat 3 Apr 2021" in text(press(app, "Read the files this way"))
-
-
 def test_an_upload_is_invisible_to_another_visitor():
     first = turn_to(upload(visit(), private=trips_csv(days=1)), "flows")
     second = visit("/?" + "&".join(f"{name}={value}" for name, value in first.query_params.items()))

@@ -87,7 +87,11 @@ def _table(names: list[Unmatched], **options: Any) -> None:
         pd.DataFrame(rows, columns=_COLUMNS),
         hide_index=True,
         height=_ROW_HEIGHT * (min(len(rows), _MOST_ROWS) + 1) + 3,
-        column_config={"Share of trips": st.column_config.NumberColumn(format="%.2f%%", alignment="left")},
+        column_config={
+            "Share of trips": st.column_config.NumberColumn(
+                format="%.2f%%", alignment="left", help="A trip counts half at each of its ends."
+            )
+        },
         alt="Names that the files do not share",
         **options,
     )

@@ -193,6 +193,7 @@ def _show_understood(table: Preview, problem: str) -> None:
 def _ask_about_column(draft: Draft, table: Preview, header: str) -> None:
     """What the column that is pointed at holds: a field, one of a run of times or places, or nothing."""
     held = next((field for field, each in table.columns.items() if each == header), _UNUSED)
+    held = "hour" if held == "start" and "hour" in table.understood else held
     fields = dict.fromkeys((*_fields(draft, table), held))
     labels = {field: _label(field) for field in fields if field != _UNUSED}
     is_across = header in table.across
