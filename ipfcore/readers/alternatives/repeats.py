@@ -9,8 +9,9 @@ import pandas as pd
 
 from ipfcore.datasets.dataset import Choice
 from ipfcore.formatting import listed
+from ipfcore.readers.alternatives.captions import require_one_table
 from ipfcore.readers.alternatives.question import values_listed, which_one
-from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_parts
+from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_alternatives, names_parts
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import LabelCodes
@@ -108,8 +109,22 @@ def explain_repeats(
     what = "pair" if reader.has("origin") else "place"
     if added := [name for name in added if name not in reader.selection]:
         reader.table.note(f"rows for one {what} and time were added up over {listed(map(repr, added))}.")
+    if left and reader.dropped and reader.has("place"):
+        require_one_table(reader.table)
     if left and reader.role != "hourly-flows":
         reader.table.note(f"some {what}s have several rows for one period, which were added up.")
+
+
+def require_one_kind_of_day(reader: TableReader, labels: list[LabelColumn]) -> None:
+    """Raise if a day with no date would be pieced together from weekdays and weekends, or the like."""
+    for each in labels:
+        values = each.present()
+        is_few = 1 < len(set(values) - {""}) <= _FEW_VALUES
+        is_headed = meaning_of(each.column.written, [""]) == "alternatives"
+        if is_few and is_headed and names_alternatives(values) and each.column.name not in reader.selection:
+            choice = Choice(each.column.name, values)
+            found = f"{reader.name}: there are rows for {values_listed(values)}, under '{choice.column}'"
+            raise which_one(f"{found}. These are alternatives, which must not be mixed.", choice)
 
 
 def _meaning(reader: TableReader, labels: LabelColumn) -> str:

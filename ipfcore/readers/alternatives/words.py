@@ -6,6 +6,7 @@ from typing import Literal
 
 from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.readers.values.labels import without_accents
+from ipfcore.readers.values.sum_words import is_average
 
 Meaning = Literal["alternatives", "parts", "unknown"]
 
@@ -46,6 +47,7 @@ _PART_VALUES = _words(
     "member members casual subscriber customer male female gate line route turnstile platform entrance "
     "bus rail tram metro north south east west northbound southbound eastbound westbound inbound outbound"
 )
+_CONDITIONS = _words("temperature temperatur temperatura rainfall precipitation humidity weather")
 _UNSPACED_PARTS = re.compile("일반|청소년|어린이|우대|定期|普通|大人|小児|成人|学生|學生")
 _YEAR_OR_MONTH = re.compile(
     r"(?i)(19|20)\d\d([-/]?(0[1-9]|1[0-2]))?|"
@@ -88,6 +90,13 @@ def alternative_words(text: str) -> tuple[str, ...]:
 def is_year_or_month(text: str) -> bool:
     """Such as 2017, 202411, 2023-08 or Nov-17."""
     return _YEAR_OR_MONTH.fullmatch(text.strip()) is not None
+
+
+def heads_no_counts(header: str) -> bool:
+    """Whether a column beside places or periods holds something else, such as the year or the weather."""
+    if any(map(str.isdigit, header)):  # "Gate 1"
+        return False
+    return heads_labels(header) or is_average(header) or not _CONDITIONS.isdisjoint(split_words(header))
 
 
 def heads_labels(header: str) -> bool:

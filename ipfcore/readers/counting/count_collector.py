@@ -36,6 +36,8 @@ class CountCollector:
         self.routes: list[tuple[str, Ints]] = []
         """Each route's name, and the codes of its stops in order."""
         self.is_interpolated = False
+        self.differenced: set[str] = set()
+        """The kinds of count that some table gave as running totals."""
         self.volumes: dict[str, Floats] = defaultdict(lambda: np.zeros(0))
         """For "flows" and for "totals", the trips that start or end at each code."""
         self._used: dict[tuple[str, TableReader], Mask] = {}

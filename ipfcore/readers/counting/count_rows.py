@@ -10,10 +10,11 @@ from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.direction_rows import DirectionRows
 from ipfcore.readers.counting.stated_totals import StatedTotals
 from ipfcore.readers.files.table import Batch
+from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.readers.sum_rows.candidates import CountRows
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.readers.values.labels import distinct, tidy
-from ipfcore.readers.values.sum_words import is_subtotal, is_total
+from ipfcore.readers.values.sum_words import is_average, is_subtotal, is_total
 from ipfcore.readers.values.times import HOUR, SECOND
 from ipfcore.types import Floats, Ints, Mask
 
@@ -31,6 +32,8 @@ class CountRowReader:
         self._fields = fields
         self._row_hours = collector.hours_of(reader)
         self._directions = DirectionRows(reader) if reader.has("direction") else None
+        is_clock = self._row_hours.span == 1 and not self._row_hours.periods
+        self._is_ending = is_clock and "ending" in split_words(reader.columns.get("hour", ""))
         self._blanks = BlankCounts()
         self._unknown: list[tuple[str, Ints, Ints]] = []
         self._has_zeros = False
@@ -43,7 +46,7 @@ class CountRowReader:
     def batches(self) -> Iterator[CountRows]:
         """The rows that are kept. A blank count is NaN."""
         for batch in self._reader.batches(extra=[*self.classes, *self.stated.columns]):
-            yield self._rows(self._directions.filled(batch) if self._directions else batch)
+            yield self._rows(batch)
 
     @property
     def kept(self) -> Mask:
@@ -107,11 +110,10 @@ class CountRowReader:
         """Each row's place as a code. Rows with none, or with a word for a total, leave `kept`."""
         codes = self._collector.places.codes(self._reader, batch, field)
         labels = self._collector.places.ids.labels
-        sums = [
-            code for code in np.flatnonzero(np.bincount(codes + 1)[1:]).tolist() if is_total(labels[code])
-        ]
-        if sums:
-            of_totals |= np.isin(codes, [code for code in sums if not is_subtotal(labels[code])])
+        present = np.flatnonzero(np.bincount(codes + 1)[1:]).tolist()
+        if sums := [code for code in present if is_total(labels[code]) or is_average(labels[code])]:
+            whole = [code for code in sums if is_total(labels[code]) and not is_subtotal(labels[code])]
+            of_totals |= np.isin(codes, whole)
             self._reader.drop(batch, kept, np.isin(codes, sums), SUM_ROW)
         if (codes < 0).any():
             named = [self._reader.columns["name"]] if self._reader.has("name") else []
@@ -138,6 +140,9 @@ class CountRowReader:
             if reader.has("date"):
                 reader.refuse(batch, "date", untimed & ~reader.times(batch, "date").known, "is not a date")
             reader.refuse(batch, field, untimed, "is not a time")
+        if self._is_ending:
+            reader.table.note(f"each time under '{reader.columns[field]}' was read as the end of its period.")
+            moments = moments - SECOND
         return np.where(timed, moments, 0), timed
 
     def _counts(self, batch: Batch, kept: Mask) -> Floats:

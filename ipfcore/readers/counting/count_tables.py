@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ipfcore.errors import InputError
 from ipfcore.formatting import listed
 from ipfcore.readers.alternatives.repeats import (
     LabelColumn,
@@ -13,6 +14,7 @@ from ipfcore.readers.alternatives.repeats import (
     read_labels,
     refined,
     repeats,
+    require_one_kind_of_day,
     spare_labels,
 )
 from ipfcore.readers.alternatives.words import heads_labels
@@ -21,7 +23,7 @@ from ipfcore.readers.counting.count_rows import CountRowReader
 from ipfcore.readers.counting.counter_readings import differenced
 from ipfcore.readers.counting.stop_orders import stop_orders
 from ipfcore.readers.recognition.columns import Column
-from ipfcore.readers.reshaping.running_totals import Readings
+from ipfcore.readers.reshaping.running_totals import Readings, past_midnight
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
 from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_period
 from ipfcore.readers.sum_rows.decision import UncountedTable
@@ -78,7 +80,7 @@ class _CountTable:
         if self._row_hours.periods:
             sums |= sum_period(reader, rows, self._row_hours.periods)
         self._note_unused_numbers()
-        if counts := self._differenced(rows, ~sums):
+        if (counts := self._differenced(rows, ~sums)) is not None:
             self._without(rows, sums)
             row_reader.finish(None)
             rows = counts
@@ -103,22 +105,29 @@ class _CountTable:
     def _differenced(self, rows: CountRows, own: Mask) -> CountRows | None:
         """The counts between readings, if the table holds running totals."""
         row_hours = self._row_hours
-        if (
-            self._is_flows
-            or not row_hours.span
-            or row_hours.periods
-            or self._reader.options.readings == "counts"
-        ):
+        if self._is_flows or self._reader.options.readings == "counts":
+            return None
+        if not row_hours.span or row_hours.periods:
+            if self._reader.options.readings:
+                raise InputError(
+                    f"{self._reader.name}: running totals need the date or time of each reading."
+                )
             return None
         values = rows.counts
         if self._reader.has("direction"):  # a row holds no reading of the other side
             values = np.where((values == 0) & (values[:, ::-1] != 0), np.nan, values)
             values[~values.any(axis=1)] = np.nan
         labels = {each.column.name: each.codes for each in self._spare_labels()}
-        found = differenced(self._reader, Readings(rows.moments, rows.ends[0], values, labels)[own])
+        moments = rows.moments if row_hours.kind.is_dated else past_midnight(rows.moments)
+        found = differenced(self._reader, Readings(moments, rows.ends[0], values, labels)[own])
         if found is None:
             return None
         self._collector.is_interpolated |= found.is_spread and row_hours.span == 1
+        if not self._collector.differenced.isdisjoint(self._kinds):
+            self._reader.table.note(
+                "trips between one file's last reading and the next's first are left out."
+            )
+        self._collector.differenced.update(self._kinds)
         hours = found.seconds // (3600 * row_hours.span) * row_hours.span
         seconds = found.seconds % 3600
         return CountRows(hours, hours % 24 * 60, [found.places], found.counts, seconds)
@@ -133,6 +142,8 @@ class _CountTable:
         if repeats(groups, rows.counts):
             labels = [each[own] for each in self._spare_labels()]
             explain_repeats(self._reader, groups, rows.counts, labels, self._row_hours.kind.is_dated)
+        if not self._is_flows and not self._row_hours.kind.is_dated:
+            require_one_kind_of_day(self._reader, [each[own] for each in self._spare_labels()])
 
     def _note_unused_numbers(self) -> None:
         reader = self._reader

@@ -1,5 +1,6 @@
 """Deciding whether a table of totals holds running totals, and reporting how they were differenced."""
 
+from ipfcore.errors import InputError
 from ipfcore.formatting import counted, listed
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.recognition.header_words import split_words
@@ -17,6 +18,8 @@ def differenced(reader: TableReader, readings: Readings) -> Differences | None:
     if not _are_running_totals(reader, readings):
         return None
     found = differences(readings)
+    if not len(found.counts) and len(readings.seconds) == found.devices:
+        raise InputError(f"{reader.name}: running totals need two readings of a counter, and each has one.")
     counters = counted(found.devices, "counter")
     if found.device_headers:
         counters += f", told apart by {listed(map(repr, found.device_headers))},"
@@ -27,7 +30,7 @@ def differenced(reader: TableReader, readings: Readings) -> Differences | None:
         )
     if found.resets:
         parts.append(f"{counted(found.resets, 'reset was', 'resets or jumps were')} left out.")
-    if found.is_spread:
+    if found.is_spread and reader.has("hour"):
         parts.append("A step that spans hours was spread evenly over them, so the hours are interpolated.")
     reader.table.note(" ".join(parts))
     return found

@@ -7,20 +7,22 @@ from ipfcore.readers.files.table import Batch
 from ipfcore.readers.reshaping.long_table import LongTable
 from ipfcore.readers.sum_rows.candidates import CountRows
 from ipfcore.readers.table_reader import TableReader
+from ipfcore.readers.values.kinds import kind_of
 from ipfcore.readers.values.numbers import read_numbers
+from ipfcore.readers.values.sum_words import is_total
 from ipfcore.types import Floats, Ints, Mask
 
 _TOLERANCE = 0.002
 
 
 class StatedTotals:
-    """A wide table's columns of totals, and any table's rows of totals."""
+    """A table's columns and rows of totals."""
 
     def __init__(self, reader: TableReader, kinds: list[str]) -> None:
         """`kinds` names the columns of counts: "departures", "arrivals" or any other word."""
         self._reader = reader
         self._kinds = kinds
-        self.columns = reader.table.layout.sums if isinstance(reader.table, LongTable) else {}
+        self.columns = _sum_columns(reader)
         self._sums = {header: np.zeros(2) for header in self.columns}
         self._differing: dict[str, list[int]] = {header: [] for header in self.columns}
         self._rows: list[tuple[Ints, Floats]] = []
@@ -66,3 +68,13 @@ class StatedTotals:
                     f"the rows of totals add up to {amount(stated)}, but the other rows, which were used, "
                     f"to {amount(read)}. Rows may be missing."
                 )
+
+
+def _sum_columns(reader: TableReader) -> dict[str, str]:
+    """The columns that add up a wide row, or a row's entries and exits, as `Layout.sums` has them."""
+    table = reader.table
+    if isinstance(table, LongTable):
+        return table.layout.sums
+    spare = [header for header in table.headers if header not in reader.columns.values()]
+    totals = [header for header in spare if is_total(header) and kind_of(table.sample_of(header)) == "number"]
+    return dict.fromkeys(totals, "") if reader.role == "totals" else {}

@@ -25,6 +25,7 @@ _MANY_ROWS = 100
 _UNITS = ("seconds", "minutes", "hours")
 _CLASSES = frozenset({"line", "route", "gate", "device", "turnstile", "direction", "service", "trip"})
 """Things beside the place that have ids and names of their own."""
+_SHARE = re.compile(r"(?i)[%％]|(?<![a-z])(pct(?![a-z])|percent|pourc|porcent|prozent)|비율|割合|占比")
 _NOT_A_PLACE = ("latitude", "longitude", "count", "duration", "other", "category", "year", "month", *_UNITS)
 
 
@@ -64,6 +65,10 @@ class Column:
     @cached_property
     def is_money(self) -> bool:
         return self.header.has("money") or any(map(has_currency_sign, self.filled[:20]))
+
+    @property
+    def is_share(self) -> bool:
+        return _SHARE.search(self.written) is not None
 
     @property
     def is_unique(self) -> bool:
@@ -206,6 +211,7 @@ def _merit_as_id(column: Column) -> float:
 def _paired_totals(columns: list[Column], place: Fields, directions: Directions | None) -> Fields:
     """Two columns such as "in" and "out", whose words show their sides only beside each other."""
     free = [c for c in columns if c.kind in ("number", "empty") and c not in place.values()]
+    free = [c for c in free if not c.is_share]
     if not place or not (place["place"].header.has("place") or not any(_is_plain_count(c) for c in free)):
         return {}
     sided = sides_of([column.written for column in free], directions)
@@ -230,7 +236,7 @@ def total_candidates(columns: list[Column], place: Fields, side: str) -> list[Co
         header = column.header
         if header.side != side or header.has("place", "id", "name") or column.kind not in ("number", "empty"):
             return False
-        if column.is_money:
+        if column.is_money or column.is_share:
             return False
         return header.has("count") or (beside_place and len(header.words) == 1)
 
@@ -254,6 +260,7 @@ def _count(columns: list[Column]) -> Column | None:
     """The column most likely to count trips, leaving out money, times and docks."""
     counts = [c for c in columns if c.header.has("count") and c.kind not in TIME_KINDS and not c.is_money]
     counts = [c for c in counts if not c.header.has("id", "duration", "other", "time", *_UNITS)]
+    counts = [c for c in counts if not (c.is_share and c.header.side)]
     counts = [c for c in counts if not any(word.startswith("dock") for word in c.header.words)]
     return _best(counts, lambda c: 2 * (c.kind == "number") - 1.5 * c.header.has("vague"))
 

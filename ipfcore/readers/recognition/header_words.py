@@ -65,6 +65,7 @@ _MEANINGS = {
     word: frozenset(key.split()) for key, words in _WORDS_BY_MEANING.items() for word in words.split()
 }
 _TWO_WORD_VERBS = re.compile(r"\b(pick|drop|check|tap) (up|off|out|in)(s?)\b")
+_ELIDED = re.compile(r"(?i)\bd['’](?=[aeiouh])")
 _WHEN = frozenset({"date", "time", "day"})
 _SIDES = frozenset({"origin", "destination"})
 _WEAK_SIDES = frozenset({"o", "d", "h", "w", "do", "target", "source", "home", "work"})
@@ -127,11 +128,14 @@ def _counts_despite_money(words: list[str]) -> bool:
 
 def split_words(text: str) -> list[str]:
     """Lower-case words without accents, from snake_case, camelCase or wordsruntogether."""
-    plain = without_accents(unspaced_in_english(text))
+    plain = _ELIDED.sub("de ", without_accents(unspaced_in_english(text)))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).lower()
     joined = _TWO_WORD_VERBS.sub(r"\1\2\3", " ".join(re.findall(r"[^\W\d_]+", spaced)))
     tokens = [word for token in joined.split() for word in in_english(token)]
-    return [word for token in tokens for word in _split_run_together(token) or (token,)]
+    words = [word for token in tokens for word in _split_run_together(token) or (token,)]
+    if "nombre" in words and any("count" in _MEANINGS.get(word, ()) for word in words):
+        return ["count" if word == "nombre" else word for word in words]  # a number, not a Spanish name
+    return words
 
 
 @lru_cache(maxsize=4096)

@@ -14,9 +14,11 @@ from ipfcore.readers.files.formats import open_tables
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.options import OptionsByTable, values_of
 from ipfcore.readers.recognition.header_words import header_key
-from ipfcore.readers.recognition.table_role import recognise
+from ipfcore.readers.recognition.table_role import ONE_SIDE, recognise
 from ipfcore.readers.recognition.table_sides import settle_sides
+from ipfcore.readers.reshaping.carried_labels import carried_down
 from ipfcore.readers.reshaping.layouts import reshaped
+from ipfcore.readers.roles import role_named
 from ipfcore.readers.table_reader import TableReader
 
 _DOCUMENT = re.compile(
@@ -88,6 +90,14 @@ class InputTables:
                 self.readers.append(self._reader(table, member, file, sheet))
 
     def _reader(self, source: Table, member: Member, file: Member, sheet: str) -> TableReader:
+        """A table of totals that prints each label only once is read with the labels carried down."""
+        reader = self._recognised(source, member, file, sheet)
+        is_totals = reader.role == ONE_SIDE or role_named(reader.role).family == "totals"
+        if is_totals and (carried := carried_down(reader.table, reader.columns)):
+            return self._recognised(carried, member, file, sheet)
+        return reader
+
+    def _recognised(self, source: Table, member: Member, file: Member, sheet: str) -> TableReader:
         """Make the table long, and then find its role."""
         aliases = [*member.aliases, sheet, source.name]
         table = reshaped(source, self._options.for_table(aliases, source.headers))

@@ -26,8 +26,12 @@ _LEAVING = frozenset({"salidas", "salida"})
 """Departures beside arrivals, but exits beside entries."""
 _TOKEN = re.compile(
     rf"(?i:(?<![a-z])(?:pick|drop|check|tap)[ _-]?(?:up|off|out|in)s?(?![a-z]))|{UNSPACED_WORD}"
+    r"|(?i:nombre[ _](?:de[ _]|d['’_])?)[^\W\d_]+"
     rf"|[{UNSPACED_LETTERS}]|[A-Z]?[a-z]+(?=[A-Z])|[^\W\d_{UNSPACED_LETTERS}]+"
 )
+_GAPS = " _-–:/|,"
+_EDGE_WORDS = re.compile(r"^[^\W_]+[ _'’:-]+(?=\S)"), re.compile(r"(?<=\S)[ _:-]+[^\W_]+$")
+_LONGEST_PHRASE = 5
 
 
 class Sided(NamedTuple):
@@ -44,7 +48,50 @@ class _Found(NamedTuple):
 
 def sides_of(texts: Sequence[str], directions: Directions | None = None) -> list[Sided]:
     """The side that each text names, read beside the others, such as a table's headers."""
-    found = [_by_directions(text, directions) or _side_word(text) for text in texts]
+    return _together(texts, [_by_directions(text, directions) or _side_word(text) for text in texts])
+
+
+def sides_beside_names(texts: Sequence[str], directions: Directions | None = None) -> list[Sided]:
+    """For headers such as "Exit 5 passengers in": each one's side, and the name of its place."""
+
+    def merit(found: list[Sided]) -> tuple[int, int]:
+        """How many names have both sides, and how many have any."""
+        entering, leaving = ({rest for side, rest in found if side == own and rest} for own in SIDES)
+        return len(entering & leaving), len(entering | leaving)
+
+    at_edges = (
+        _together(texts, [_at_edge(text, directions, is_last) for text in texts]) for is_last in (True, False)
+    )
+    found = max([*at_edges, sides_of(texts, directions)], key=merit)
+    names = {side: iter(_without_count_words([r for s, r in found if s == side])) for side in ("", *SIDES)}
+    return [Sided(side, next(names[side]) if side else rest) for side, rest in found]
+
+
+def _at_edge(text: str, directions: Directions | None, is_last: bool) -> _Found | None:
+    """The side named by the fewest words at one end of the text."""
+    tokens = list(_TOKEN.finditer(text[:200]))
+    for token in (tokens[::-1] if is_last else tokens)[:_LONGEST_PHRASE]:
+        cut = token.start() if is_last else token.end()
+        phrase, name = (text[cut:], text[:cut]) if is_last else (text[:cut], text[cut:])
+        if (found := _by_directions(phrase, directions) or _side_word(phrase)) and only_counts(found.rest):
+            return found._replace(rest=" ".join(name.lstrip(f"{_GAPS})]").rstrip(f"{_GAPS}([").split()))
+    return None
+
+
+def _without_count_words(names: list[str]) -> list[str]:
+    """Without words such as "number of" or "passengers" with which they all begin or end."""
+    for pattern in _EDGE_WORDS:
+        while len(set(names)) > 1:
+            words = {match[0] if (match := pattern.search(name)) else "" for name in names}
+            word = words.pop()
+            if words or not word or not only_counts(word):
+                break
+            names = [pattern.sub("", name) for name in names]
+    return names
+
+
+def _together(texts: Sequence[str], found: Sequence[_Found | None]) -> list[Sided]:
+    """Settle the words whose meaning depends on the others."""
     words = {each.word for each in found if each}
     entries = any(each.side == "departures" and each.word not in _LEAVING for each in found if each)
     if entries and words & _LEAVING:

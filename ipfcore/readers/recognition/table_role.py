@@ -209,7 +209,7 @@ def _settle_count(fields: Fields, columns: list[Column], found: Recognition) -> 
         return
     spare = [c for c in columns if c not in fields.values() and c.kind == "number" and c.header.words]
     spare = [c for c in spare if not c.header.has("other", "latitude", "longitude", "year", "month", "day")]
-    spare = [c for c in spare if not c.is_money]
+    spare = [c for c in spare if not c.is_money and ("origin" in fields or not c.is_share)]
     spare = [c for c in spare if not c.header.has("id") or c.header.words[0] in ("number", "num", "no")]
     spare = _without_parts(spare)
     if len(spare) == 1:

@@ -8,10 +8,12 @@ from ipfcore.readers.values.labels import without_accents
 _IN_OTHER_LANGUAGES = {
     "entries": "entrada accesos validaciones abordajes ascensos subidas subidos embarques embarque "
     "montee montants entrants validations validation vald einstiege einstieg zusteiger zustiege eintritte "
+    "einsteigende "
     "zugange ingressi entrate saliti salite instappers instap wejscia nousijat pastigande girisler giris "
     "вход входы 승차 乗車 入場 进站 進站 入站 上车 上車 上客 进闸 入閘",
     "exits": "egresos descensos bajadas bajados saidas saida desembarques desembarque descente descendants "
     "sortants sortie ausstiege ausstieg austritte abgange uscite discesi discese uitstappers uitstap "
+    "aussteigende "
     "wyjscia avstigande cikislar cikis выход выходы 하차 降車 出場 出站 下车 下車 下客 出闸 出閘",
     "entry": "entree eingang einfahrt",
     "exit": "ausgang ausfahrt",

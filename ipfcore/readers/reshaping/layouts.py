@@ -1,5 +1,7 @@
 """The one reshaping step: find a table's layout, and make it long if it is wide."""
 
+from functools import partial
+
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
@@ -10,6 +12,7 @@ from ipfcore.readers.reshaping.long_table import Layout, LongTable
 from ipfcore.readers.reshaping.place_columns import heading_layout, place_layout
 from ipfcore.readers.reshaping.time_columns import time_layout
 from ipfcore.readers.roles import role_named
+from ipfcore.readers.values.time_labels import read_time_label
 
 _COUNT_FIELDS = ("count", "departures", "arrivals")
 _FEW_COLUMNS = 4
@@ -46,24 +49,35 @@ def _layout(table: Table, options: FileOptions) -> Layout | None:
         if (key := header_key(header)) in by_key
     }
     numeric = [c for c in columns if c.kind in ("number", "empty") and c not in chosen.values()]
+    numeric = [column for column in numeric if not column.is_share]
     if len(numeric) < (1 if options.layout else 2) or {"homes", "devices"} & set(vendor_fields(columns)):
         return None
     fields = _label_fields(columns, options) | chosen
     directions = options.directions
+    by_time = partial(time_layout, table, _with_worded_times(columns, numeric), fields, directions)
     is_companion = "latitude" in fields or ("destination" in fields and "count" in fields)
     if options.layout and is_companion and len(numeric) < _FEW_COLUMNS:  # the option is for another file
-        return time_layout(table, numeric, fields, directions, asked=False)
+        return by_time(asked=False)
     if options.layout == "place-columns":
         return place_layout(table, columns, numeric, fields, directions, asked=True)
     if options.layout == "time-columns":
-        return time_layout(table, numeric, fields, directions, asked=True)
-    if layout := time_layout(table, numeric, fields, directions, asked=False):
+        return by_time(asked=True)
+    if layout := by_time(asked=False):
         return layout
     is_pairs = "origin" in fields and "destination" in fields
     if is_pairs or "duration" in fields:
         return None
     by_place = None if "place" in chosen else place_layout(table, columns, numeric, fields, directions, False)
     return by_place or heading_layout(numeric, directions)
+
+
+def _with_worded_times(columns: list[Column], numeric: list[Column]) -> list[Column]:
+    """Add the columns that are headed like the other times, but hold mostly words such as "closed"."""
+    labels = {column: label for column in columns if (label := read_time_label(column.written))}
+    forms = {column: (label.rest, label.is_bare) for column, label in labels.items()}
+    counting = set(numeric)
+    usual = {form for column, form in forms.items() if column in counting}
+    return [c for c in columns if c in counting or (c.kind == "text" and forms.get(c) in usual)]
 
 
 def _label_fields(columns: list[Column], options: FileOptions) -> Fields:

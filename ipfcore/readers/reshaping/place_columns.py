@@ -1,10 +1,10 @@
 """Tables whose columns are places, or kinds of day or of rider."""
 
 from ipfcore.formatting import counted
-from ipfcore.readers.alternatives.words import meaning_of, names_alternatives, names_parts
+from ipfcore.readers.alternatives.words import heads_no_counts, meaning_of, names_alternatives, names_parts
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.columns import Column, Fields, direction_column
-from ipfcore.readers.recognition.sides import Directions, only_counts, sides_of
+from ipfcore.readers.recognition.sides import Directions, only_counts, sides_beside_names, sides_of
 from ipfcore.readers.reshaping.long_table import CountColumn, Layout
 from ipfcore.readers.values.sum_words import is_total
 
@@ -23,6 +23,7 @@ def place_layout(
     timing = [fields[name] for name in _TIME_FIELDS if name in fields]
     across = [column for column in numeric if column not in timing and column.written.strip()]
     across = [column for column in across if column.name not in {each.name for each in timing}]
+    across = [column for column in across if not heads_no_counts(column.written)]
     labels = [column for column in columns if column.kind == "text" and column not in timing]
     direction = direction_column(labels, directions)
     headers = {column.written.strip() for column in across}
@@ -34,7 +35,7 @@ def place_layout(
         is_keyed = (origin and (timing or len(labels) > 1)) or (not origin and (timing or direction))
         if named or not is_keyed or not _are_places(across, timing + labels, directions):
             return None
-    sided = sides_of([column.written for column in across], directions)
+    sided = sides_beside_names([column.written for column in across], directions)
     has_sides = not direction and not origin and 2 * sum(bool(side) for side, _ in sided) > len(sided)
     spread = [
         CountColumn(column.name, side if has_sides else "count", {"destination" if origin else "place": name})
@@ -81,7 +82,7 @@ def _is_class(column: Column) -> bool:
 
 def _are_places(across: list[Column], keys: list[Column], directions: Directions | None) -> bool:
     """Whether the headers are names, not known words, and each time comes once."""
-    rests = [rest for _, rest in sides_of([column.written for column in across], directions)]
+    rests = [rest for _, rest in sides_beside_names([column.written for column in across], directions)]
     unknown = [
         column
         for column, rest in zip(across, rests, strict=True)

@@ -14,6 +14,7 @@ _LONGEST_STEP = 7 * 24 * _HOUR
 _PLACES_TRIED = 25
 _TIMES_THE_USUAL, _TIMES_ITS_OWN = 100, 50
 _NEVER_A_JUMP = 1000
+_TIMES_ACROSS = 3
 _HIGH_READING, _HIGH_RATIO = 500, 20
 
 
@@ -57,6 +58,13 @@ class Differences:
     """Steps left out."""
     is_spread: bool
     """Whether any step was shared among hours."""
+
+
+def past_midnight(seconds: Ints) -> Ints:
+    """Times of day in the file's order, with a day added to those that follow midnight."""
+    times = pd.unique(seconds)
+    wraps = (np.diff(times) < 0).sum() == 1 and times[-1] < times[0] and len(times) > 2
+    return seconds + 24 * _HOUR * (seconds < times[0]) if wraps else seconds
 
 
 def look_like_running_totals(readings: Readings) -> Literal["yes", "perhaps", "no"]:
@@ -121,7 +129,8 @@ def differences(readings: Readings) -> Differences:
     resets = np.zeros(len(devices), bool)
     is_spread = False
     for side, values in enumerate(readings.values.T):
-        earlier, later = _steps(devices, values)
+        resets |= (is_stray := _is_stray(devices, values))
+        earlier, later = _steps(devices, np.where(is_stray, np.nan, values))
         change = values[later] - values[earlier]
         starts, ends = readings.seconds[earlier], readings.seconds[later]
         directions = _directions(devices, later, change)
@@ -158,6 +167,18 @@ def _directions(devices: Ints, later: Ints, change: Floats) -> Ints:
     size = devices.max(initial=0) + 1
     down, up = (np.bincount(devices[later[rows]], minlength=size) for rows in (change < 0, change > 0))
     return np.where((down > up) & (down > 1), -1, 1)
+
+
+def _is_stray(devices: Ints, values: Floats) -> Mask:
+    """The readings far from both their neighbours, which agree, as when a counter reports 0 once."""
+    earlier, later = _steps(devices, values)
+    change = values[later] - values[earlier]
+    onward = change * _directions(devices, later, change)[devices[later]]
+    across = onward[:-1] + onward[1:]
+    is_far = np.minimum(onward[:-1], onward[1:]) < -_TIMES_ACROSS * across
+    is_stray = np.zeros(len(values), bool)
+    is_stray[later[:-1][(later[:-1] == earlier[1:]) & (across >= 0) & is_far]] = True
+    return is_stray
 
 
 def _is_jump(devices: Ints, counts: Floats, seconds: Ints) -> Mask:

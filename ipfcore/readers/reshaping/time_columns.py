@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from ipfcore.errors import InputError
 from ipfcore.formatting import counted
+from ipfcore.readers.alternatives.words import alternative_words, heads_no_counts
 from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.columns import Column, Fields
@@ -25,6 +26,8 @@ from ipfcore.readers.values.time_labels import (
 )
 
 _DATED = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T]\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?)?)")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_MADE_A_DATE = re.compile(rf"(?i)\d\d?-{_MONTH}|{_MONTH}-\d\d?")
 _HALF_A_DAY = 720
 _LONG_RUN = 12
 
@@ -145,6 +148,7 @@ def _periods(
     if not asked and ("start" in fields or ("origin" in fields and "count" in fields)):
         return []
     free = [c for c in numeric if not (c.header.has("id", "latitude", "longitude", "order", "place"))]
+    free = [column for column in free if not heads_no_counts(column.written)]
     sided = sides_of([column.written for column in free], directions)
     named = [
         (column, side, _period_name(rest))
@@ -155,6 +159,9 @@ def _periods(
     known = sum(map(names_a_period, names))
     if not asked and (known < 2 or 2 * known < len(names)):
         return []
+    if not asked:  # numbers before the first period are codes, and a "weekday" after them is their sum
+        named = list(dropwhile(lambda each: not (each[1] or names_a_period(each[2])), named))
+        named = [each for each in named if names_a_period(each[2]) or not alternative_words(each[2])]
     return [_Timed(column, "hour", name, side) for column, side, name in named]
 
 
@@ -183,6 +190,9 @@ def _through_the_day(
             and (start - before.start - before.minutes) % MINUTES_IN_A_DAY == _HALF_A_DAY
         ):
             start = before.start + before.minutes  # "11-12 pm" may end at noon or at midnight
+        elif before and before.start >= _HALF_A_DAY >= start and 0 < start + _HALF_A_DAY - before.start <= 60:
+            start += _HALF_A_DAY
+            notes["The times that follow noon were read as the afternoon's."] = None
         is_next_day = before and before.start - start > _HALF_A_DAY and (label.minutes or 0) < _HALF_A_DAY
         if is_next_day and start + MINUTES_IN_A_DAY <= LAST_HOUR * 60:
             start += MINUTES_IN_A_DAY
@@ -219,6 +229,12 @@ def _require_no_gap(
     """Refuse a column amid the hours that is neither a time nor a sum, such as "7-8" turned into a date."""
     names = [column.name for column in numeric]
     spread = {column.header for column in columns}
+    for column in numeric:
+        if _MADE_A_DATE.fullmatch(column.written.strip()) and column.filled:
+            raise InputError(
+                f"{table.name}: the column '{column.name}' stands among the hours, but is not a time. "
+                "A spreadsheet may have turned a range such as 7-8 into a date."
+            )
     amid = numeric[names.index(columns[0].header) : names.index(columns[-1].header)]
     for column, (_, rest) in zip(amid, sides_of([each.written for each in amid], directions), strict=True):
         is_time = (label := read_time_label(column.written)) and not _DATED.search(column.written)

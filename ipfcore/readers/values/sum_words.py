@@ -39,6 +39,8 @@ _SCOPE = frozenset(
     )
 )
 _WHOLE = frozenset(_words("system network"))
+_ENOUGH_ALONE = frozenset(_words("all 計 计 계"))
+_AVERAGE = frozenset(_words("average avg mean promedio moyenne durchschnitt mittelwert 평균 平均"))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -49,7 +51,14 @@ def is_total(label: str) -> bool:
         return False
     if words[-1] == "station":  # a fuel brand
         return False
-    return not _SUM.isdisjoint(words) or words == ["all"] or (len(words) > 1 and words[0] in _ALL)
+    return not _SUM.isdisjoint(words) or words[0] in (_ALL if len(words) > 1 else _ENOUGH_ALONE)
+
+
+@lru_cache(maxsize=1 << 16)
+def is_average(label: str) -> bool:
+    """Whether a label can only mark a row or column of averages."""
+    words = _words(label[:80])
+    return not _AVERAGE.isdisjoint(words) and all(word in _AVERAGE or word in _SCOPE for word in words)
 
 
 def is_subtotal(label: str) -> bool:

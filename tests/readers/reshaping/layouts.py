@@ -24,6 +24,15 @@ class Language:
 
 _LATIN = ("Alder", "Birch Road", "Cedar Park", "Dogwood", "Elm Cross", "Fir Hill", "Gorse Lane")
 _HAN = ("北山", "中央公園", "大学前", "南港", "西町", "東大路", "市民広場")
+_MISLEADING = (
+    "Airport Arrivals",
+    "Exit 5",
+    "Stoke-on-Trent",
+    "14 St",
+    "Morning Side",
+    "West End",
+    "Day Street",
+)
 LANGUAGES = [
     Language("Station", "Date", "Hour", ("Entries", "Exits"), "Total", "utf-8", _LATIN),
     Language(
@@ -44,6 +53,19 @@ LANGUAGES = [
     ),
     Language("駅名", "日付", "時間帯", ("乗車人数", "降車人数"), "合計", "cp932", _HAN),
     Language("站点名称", "日期", "时段", ("进站量", "出站量"), "合计", "gb18030", _HAN),
+    Language(
+        "車站",
+        "日期",
+        "時段",
+        ("進站人次", "出站人次"),
+        "總計",
+        "big5",
+        ("西門", *_HAN[3:6], "板橋", "淡水", "中山"),
+    ),
+    Language("Stop", "Day", "Time", ("On", "Off"), "All", "utf-16", _MISLEADING),
+    Language(
+        "Gare", "Jour", "Heure", ("Nombre d'entrées", "Nombre de sorties"), "Total", "utf-8", _MISLEADING
+    ),
 ]
 _HOUR_SPELLINGS = [
     "{h:02d}:00",
@@ -194,6 +216,19 @@ def places_above_sides(c):
     return {"counts": ([upper, [""] * len(labels) + [*c.words.sides] * len(c.places)], rows)}
 
 
+def labels_printed_once(c):
+    rows = [
+        [
+            *(day if not p + t else "" for day in c.dates[d]),
+            "" if t else c.places[p],
+            c.times[t],
+            *c.values[:, d, t, p],
+        ]
+        for d, p, t in c.each(*"dpt")
+    ]
+    return {"counts": ([[*c.date_header, c.words.station, c.words.hour, *c.words.sides]], rows)}
+
+
 def running_totals(c):
     """Two gates a place, the second of which counts down. The counters stand still overnight."""
     rows = []
@@ -222,6 +257,7 @@ LAYOUTS = [
     places_across,
     places_above_sides,
     running_totals,
+    labels_printed_once,
 ]
 
 

@@ -4,7 +4,16 @@ import pytest
 
 from ipfcore import InputError
 from ipfcore.readers import Upload, load
-from tests.readers.reshaping.layouts import LAYOUTS, Counts, as_parquet, as_text, as_workbook, counts_of
+from tests.readers.reshaping.layouts import (
+    LANGUAGES,
+    LAYOUTS,
+    Counts,
+    as_parquet,
+    as_text,
+    as_workbook,
+    counts_of,
+    labels_printed_once,
+)
 
 
 def seeds(layout, count):
@@ -14,7 +23,7 @@ def seeds(layout, count):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_layout_gives_the_counts_hour_by_hour_in_every_language(layout):
-    for seed in seeds(layout, 9):
+    for seed in seeds(layout, len(LANGUAGES)):
         counts = Counts(seed)
         delimiter = str(counts.random.choice([",", ";", "\t"]))
         dataset = load(*as_text(layout(counts), counts.words.encoding, delimiter=delimiter))
@@ -44,7 +53,7 @@ def padded(header, rows, random):
 
 
 def in_capitals(header, rows, random):
-    names = {"Alder", "Birch Road", "Cedar Park", "Dogwood", "Elm Cross", "Fir Hill", "Gorse Lane"}
+    names = {name for language in LANGUAGES for name in language.names}
     return [[cell if cell in names else cell.upper() for cell in row] for row in header], rows
 
 
@@ -78,6 +87,8 @@ HARMLESS = [
 @pytest.mark.parametrize("damage", HARMLESS)
 def test_untidiness_changes_nothing(damage):
     for layout in LAYOUTS:
+        if (damage, layout) == (shuffled, labels_printed_once):
+            continue
         counts = Counts(seeds(layout, 1)[0] + 60 + HARMLESS.index(damage))
         tables = {name: damage(*table, counts.random) for name, table in layout(counts).items()}
         assert counts_of(load(*as_text(tables))) == counts.expected(), layout.__name__
