@@ -95,12 +95,16 @@ def _require_counts(readers: list[TableReader], collector: CountCollector, looku
         del collector.counts[kind]
     if (flows := in_family(readers, "flows")) and not {"truth", "aggregate"} & set(collector.counts):
         rows = counted(sum(reader.rows for reader in flows), "row")
-        reasons = listed(f"{count:,} with {why}" for reader in flows for why, count in reader.dropped.items())
+        reasons = _why_dropped(flows)
         raise InputError(
             f"{listed(reader.name for reader in flows)}: no trips in {rows}{reasons and f' ({reasons})'}."
         )
     if (totals := in_family(readers, "totals")) and not set(SIDES) & set(collector.counts):
-        raise InputError(f"{listed(reader.name for reader in totals)}: there are no totals above zero.")
+        reasons = _why_dropped(totals)
+        raise InputError(
+            f"{listed(reader.name for reader in totals)}: "
+            f"there are no totals above zero{reasons and f' (rows left out: {reasons})'}."
+        )
     if not flows and not totals:
         labels = lookup.names_or_ids()
         raise InputError(
@@ -108,6 +112,10 @@ def _require_counts(readers: list[TableReader], collector: CountCollector, looku
             f"found {counted(len(labels), 'place')} ({listed(labels, 3)}), but no trips. "
             "Add trips, counts at each place, hourly flows or an aggregate (origin, destination, count)."
         )
+
+
+def _why_dropped(readers: list[TableReader]) -> str:
+    return listed(f"{count:,} with {why}" for reader in readers for why, count in reader.dropped.items())
 
 
 def _given_kinds(collector: CountCollector, readers: list[TableReader], notes: list[str]) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ipfcore.readers.counting.fine_counts import FineCounts
 from ipfcore.readers.counting.named_periods import NamedPeriods
+from ipfcore.readers.counting.overlaps import Overlaps
 from ipfcore.readers.counting.packed_counts import PackedCounts
 from ipfcore.readers.counting.row_hours import RowHours, TimeKind
 from ipfcore.readers.errors import too_many_hours
@@ -33,6 +34,7 @@ class CountCollector:
         self.time_kinds: dict[str, dict[TimeKind, str]] = defaultdict(dict)
         """By kind of count, the kinds of time seen, each with a table that has it."""
         self.fine = FineCounts()
+        self.overlaps = Overlaps()
         self.routes: list[tuple[str, Ints]] = []
         """Each route's name, and the codes of its stops in order."""
         self.is_interpolated = False

@@ -1,10 +1,11 @@
 """The cells of a table of counts, read as places, times and numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ipfcore.formatting import counted
+from ipfcore.readers.alternatives.rows import EVERY_VALUE
 from ipfcore.readers.counting.blank_counts import BlankCounts
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.direction_rows import DirectionRows
@@ -14,7 +15,7 @@ from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.readers.sum_rows.candidates import CountRows
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.readers.values.labels import distinct, tidy
-from ipfcore.readers.values.sum_words import is_average, is_subtotal, is_total
+from ipfcore.readers.values.sum_words import is_average, is_subtotal, is_total, subject_of_total
 from ipfcore.readers.values.times import HOUR, SECOND
 from ipfcore.types import Floats, Ints, Mask
 
@@ -130,6 +131,8 @@ class CountRowReader:
         if (kept & ~timed).any():
             headers = [reader.columns[name] for name in (field, "date") if reader.has(name)]
             is_sum = _says_total(batch, headers) | self._row_hours.covers_other_periods(batch)
+            groups = [reader.columns[name] for name in ("place", "date") if reader.has(name)]
+            is_sum |= ~timed & _says_total(batch, groups, subject_of_total)
             reader.drop(batch, kept, is_sum, SUM_ROW)
             blanks = [
                 np.isnan(reader.numbers(batch, name)) for name in self._fields.values() if reader.has(name)
@@ -171,16 +174,17 @@ def _columns_with_totals(reader: TableReader) -> list[str]:
     table = reader.table
     found = []
     for position, header in enumerate(table.headers):
-        if header not in reader.columns.values() and header not in reader.selection:
+        chosen = reader.selection.get(header, (EVERY_VALUE,))
+        if header not in reader.columns.values() and (len(chosen) > 1 or EVERY_VALUE in chosen):
             totals = [is_total(text) for text in {tidy(row[position]) for row in table.sample}]
             found += [header] * (any(totals) and not all(totals))
     return found
 
 
-def _says_total(batch: Batch, headers: list[str]) -> Mask:
+def _says_total(batch: Batch, headers: list[str], says: Callable[[str], object] = is_total) -> Mask:
     """The rows that have a word such as "Total" under any of these headers."""
     rows = np.zeros(len(batch.lines), bool)
     for header in headers:
         texts, which = distinct(batch.columns[header])
-        rows |= np.array([is_total(tidy(text)) for text in texts.to_pylist()])[which]
+        rows |= np.array([bool(says(tidy(text))) for text in texts.to_pylist()])[which]
     return rows

@@ -25,7 +25,7 @@ from ipfcore.readers.counting.stop_orders import stop_orders
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.reshaping.running_totals import Readings, past_midnight
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
-from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_period
+from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_class, sum_period
 from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.types import Mask
@@ -86,7 +86,7 @@ class _CountTable:
             rows = counts
         else:
             rows = replace(rows, counts=np.nan_to_num(rows.counts, copy=False))
-            self._explain_repeats(rows, ~sums)
+            sums = self._with_repeats_explained(rows, sums)
             if reader.has("stop_order"):
                 labels = [each[~sums] for each in self._spare_labels()]
                 routes = stop_orders(reader, rows.ends[0][~sums], order[~sums], rows.counts[~sums], labels)
@@ -132,18 +132,25 @@ class _CountTable:
         seconds = found.seconds % 3600
         return CountRows(hours, hours % 24 * 60, [found.places], found.counts, seconds)
 
-    def _explain_repeats(self, rows: CountRows, own: Mask) -> None:
-        """Say why rows repeat a place and time, or ask which of them to read."""
-        if self._reader.role == "hourly-flows" and not spare_labels(self._reader):
-            return
+    def _with_repeats_explained(self, rows: CountRows, sums: Mask) -> Mask:
+        """Say why rows repeat a place and time, or ask which to read. Returns `sums` and any more found."""
+        reader, is_dated = self._reader, self._row_hours.kind.is_dated
+        if reader.role == "hourly-flows" and not spare_labels(reader):
+            return sums
+        own = ~sums
         rows = rows[own]
         groups = pd.factorize(rows.keys(rows.hours))[0]
         groups = refined(groups, rows.seconds) if rows.seconds is not None and rows.seconds.any() else groups
         if repeats(groups, rows.counts):
             labels = [each[own] for each in self._spare_labels()]
-            explain_repeats(self._reader, groups, rows.counts, labels, self._row_hours.kind.is_dated)
-        if not self._is_flows and not self._row_hours.kind.is_dated:
-            require_one_kind_of_day(self._reader, [each[own] for each in self._spare_labels()])
+            parts = ~sum_class(reader, groups, rows.counts, labels)
+            explain_repeats(
+                reader, groups[parts], rows.counts[parts], [each[parts] for each in labels], is_dated
+            )
+            own[np.flatnonzero(own)[~parts]] = False
+        if not self._is_flows and not is_dated:
+            require_one_kind_of_day(reader, [each[own] for each in self._spare_labels()])
+        return ~own
 
     def _note_unused_numbers(self) -> None:
         reader = self._reader
@@ -177,6 +184,7 @@ class _CountTable:
             if kind:
                 own = counts > 0
                 hours, places = rows.hours[own], rows.ends[0][own]
+                collector.overlaps.check(reader.table, kind, hours, places)
                 collector.mark_used(reader, _SIDES[kind == "arrivals"], places)
                 collector.add(reader, kind, span, (hours, places, places), counts[own])
                 if span == 1 and rows.seconds is not None:

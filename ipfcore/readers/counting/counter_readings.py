@@ -18,7 +18,7 @@ def differenced(reader: TableReader, readings: Readings) -> Differences | None:
     if not _are_running_totals(reader, readings):
         return None
     found = differences(readings)
-    if not len(found.counts) and len(readings.seconds) == found.devices:
+    if found.read_once == found.devices:
         raise InputError(f"{reader.name}: running totals need two readings of a counter, and each has one.")
     counters = counted(found.devices, "counter")
     if found.device_headers:
@@ -30,6 +30,8 @@ def differenced(reader: TableReader, readings: Readings) -> Differences | None:
         )
     if found.resets:
         parts.append(f"{counted(found.resets, 'reset was', 'resets or jumps were')} left out.")
+    if found.read_once:
+        parts.append(f"{counted(found.read_once, 'counter')} had only one reading, which counts nothing.")
     if found.is_spread and reader.has("hour"):
         parts.append("A step that spans hours was spread evenly over them, so the hours are interpolated.")
     reader.table.note(" ".join(parts))

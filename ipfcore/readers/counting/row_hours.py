@@ -29,6 +29,7 @@ from ipfcore.readers.values.times import (
 from ipfcore.types import Ints, Mask
 
 _LONGEST_TRIP = 366 * DAY
+_MOST_STRAYS = 2
 
 
 class TimeKind(NamedTuple):
@@ -197,8 +198,13 @@ class RowHours:
         return 2 * labels > len(sample[:50]) or bool(re.fullmatch(r"\d\d?\D.{0,14}", sample[-1]))
 
     def _is_packed(self, name: str) -> bool:
-        """Whether times of day are written as 830 for half past eight."""
-        return any(re.fullmatch(r"\d{3,4}(\.0)?", text) for text in self._samples[name])
+        """Whether times of day are written as 830 for half past eight. Among plain hours, 144 is a stray."""
+        numbers = {text.removesuffix(".0") for text in self._samples[name]}
+        long = [text for text in numbers if re.fullmatch(r"\d{3,4}", text)]
+        hours = [
+            text for text in numbers if re.fullmatch(r"\d\d?", text) and int(text) < 24 and int(text) % 5
+        ]
+        return len(long) > min(len(hours), _MOST_STRAYS)
 
     def _require_whole_times(self) -> None:
         """Refuse times that a spreadsheet has cut down to minutes and seconds."""

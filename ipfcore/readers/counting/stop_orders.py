@@ -20,7 +20,8 @@ def stop_orders(
     naming = [each for each in labels if not _ROUTE_WORDS.isdisjoint(each.column.header.words)]
     routes: Ints = np.zeros(len(places), np.int64)
     for each in naming:
-        routes = refined(routes, each.codes)
+        spellings = pd.factorize(np.array([value.casefold() for value in each.values]))[0]
+        routes = refined(routes, spellings[each.codes])
     found = []
     for rows in pd.Series(routes).groupby(routes).indices.values():
         name = " ".join(each.values[each.codes[rows[0]]] for each in naming).strip()
@@ -38,7 +39,7 @@ def stop_orders(
 
 def _stops(places: Ints, order: Floats, counts: Floats) -> Ints | None:
     """One route's stops in the direction in which people get on before they get off."""
-    if not np.isfinite(order).all():
+    if not np.isfinite(order).all() or not np.ptp(order):
         return None
     pairs = np.unique(np.column_stack([order, places]), axis=0)
     stops = pairs[:, 1].astype(np.int64)

@@ -12,7 +12,7 @@ from ipfcore.readers.files.table import Batch, Table, text_columns
 from ipfcore.readers.reshaping.long_table import LongTable
 from ipfcore.readers.values.kinds import kind_of
 from ipfcore.readers.values.labels import as_text, distinct, tidy
-from ipfcore.readers.values.sum_words import is_total
+from ipfcore.readers.values.sum_words import is_total, subject_of_total
 
 _COUNT_FIELDS = ("count", "departures", "arrivals")
 _LEAST_BLANK = 0.4
@@ -25,7 +25,7 @@ def carried_down(table: Table, fields: dict[str, str]) -> Table | None:
     counts |= set(source.headers) - set(table.headers)
     labels = list(takewhile(lambda header: header not in counts, source.headers))
     cells = [list(map(tidy, source.sample_of(header))) for header in labels]
-    rows = [row for row in zip(*cells, strict=True) if any(row) and not any(map(is_total, row))]
+    rows = [row for row in zip(*cells, strict=True) if any(row) and not any(map(_says_total, row))]
     columns = dict(zip(labels, zip(*rows, strict=True), strict=False))
     sparse = [header for header in labels[:-1] if rows and _is_sparse(columns[header])]
     keys = {
@@ -41,6 +41,10 @@ def carried_down(table: Table, fields: dict[str, str]) -> Table | None:
         return None  # such as a column of remarks
     source.note(f"blanks under {listed(map(repr, sparse))} were read as the label above them.")
     return _CarriedTable(source, labels, sparse)
+
+
+def _says_total(label: str) -> bool:
+    return is_total(label) or bool(subject_of_total(label))
 
 
 def _is_sparse(cells: Sequence[str]) -> bool:
@@ -81,7 +85,7 @@ class _CarriedTable(Table):
             texts, which = distinct(columns[header])
             labels = list(map(tidy, texts.to_pylist()))
             has_label.append(np.array(list(map(bool, labels)), bool)[which])
-            says_total.append(np.array(list(map(is_total, labels)), bool)[which])
+            says_total.append(np.array(list(map(_says_total, labels)), bool)[which])
         rows = np.arange(1, len(has_label[0]) + 1)
         is_closed = np.zeros(len(rows), bool)
         filled = {}

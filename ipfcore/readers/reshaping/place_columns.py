@@ -23,6 +23,8 @@ def place_layout(
     timing = [fields[name] for name in _TIME_FIELDS if name in fields]
     across = [column for column in numeric if column not in timing and column.written.strip()]
     across = [column for column in across if column.name not in {each.name for each in timing}]
+    if not asked and names_alternatives([column.written for column in across]):
+        return None
     across = [column for column in across if not heads_no_counts(column.written)]
     labels = [column for column in columns if column.kind == "text" and column not in timing]
     direction = direction_column(labels, directions)

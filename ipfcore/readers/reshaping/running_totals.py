@@ -56,6 +56,8 @@ class Differences:
     """Devices that count down."""
     resets: int
     """Steps left out."""
+    read_once: int
+    """Devices with one reading, which count nothing."""
     is_spread: bool
     """Whether any step was shared among hours."""
 
@@ -150,7 +152,8 @@ def differences(readings: Readings) -> Differences:
         parts.append(pd.DataFrame(frame).groupby(["seconds", "place"])["count"].sum().rename(side))
     table = pd.concat(parts, axis=1).fillna(0).sort_index()
     seconds, places = (table.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
-    figures = int(devices.max()) + 1, int(backward.sum()), int(resets.sum())
+    read_once = int((np.bincount(devices) == 1).sum())
+    figures = int(devices.max()) + 1, int(backward.sum()), int(resets.sum()), read_once
     return Differences(seconds, places, table.to_numpy(float), headers, *figures, is_spread)
 
 

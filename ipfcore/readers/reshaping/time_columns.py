@@ -12,7 +12,14 @@ from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.columns import Column, Fields
 from ipfcore.readers.recognition.header_words import Header, side_named
-from ipfcore.readers.recognition.sides import Directions, Sided, only_counts, sides_of, telling_words
+from ipfcore.readers.recognition.sides import (
+    Directions,
+    Sided,
+    only_counts,
+    sides_of,
+    sides_of_cells,
+    telling_words,
+)
 from ipfcore.readers.reshaping.long_table import CountColumn, Layout
 from ipfcore.readers.values.kinds import kind_of
 from ipfcore.readers.values.sum_words import is_total
@@ -74,6 +81,7 @@ def time_layout(
     sums = _sum_columns(numeric, columns, directions)
     if timed[0].label:
         _require_no_gap(table, numeric, columns, directions)
+        _require_pairs(table, numeric, columns)
     span = f"from '{columns[0].header}' to '{columns[-1].header}'"
     note = f"the {counted(len(columns), 'column')} {span} were read as times."
     return Layout("time-columns", columns, " ".join([note, *notes]), sums)
@@ -247,6 +255,21 @@ def _require_no_gap(
         if column.name not in spread and column.filled and not (is_other or is_sum):
             raise InputError(
                 f"{table.name}: the column '{column.name}' stands among the hours, but is not a time."
+            )
+
+
+def _require_pairs(table: Table, numeric: list[Column], columns: list[CountColumn]) -> None:
+    """Refuse a time that lacks one side, where a column beside the others may be the one that it lacks."""
+    times = Counter(tuple(column.labels.values()) for column in columns)
+    lone = [column for column in columns if times[tuple(column.labels.values())] < max(times.values())]
+    spread = [table.headers.index(column.header) for column in columns]
+    for column in numeric if lone else ():
+        at = table.headers.index(column.name)
+        is_beside = at not in spread and min(spread) - 1 <= at <= max(spread) + 1 and column.filled
+        if is_beside and (read_time_label(column.written) or sides_of_cells([column.written])[0]):
+            raise InputError(
+                f"{table.name}: '{lone[0].header}' has no column for the other direction, "
+                f"and the header '{column.name}' does not give both a time and a direction."
             )
 
 

@@ -78,7 +78,7 @@ class SumCandidate:
     """A place or an hour whose counts equal the sum of others, perhaps by chance."""
 
     label: int
-    """A place's code, or an hour of the day."""
+    """A place's code, a class's code or an hour of the day."""
     end: int | None
     """Which end holds the place, or None for an hour."""
     rows: Mask
@@ -115,6 +115,12 @@ def whole_sums(rows: CountRows) -> list[SumCandidate]:
             terms = _terms(rows.keys(rows.days), rows.counts, own, ~own, fewest=2 if slot == 0 else 1)
             found.append(SumCandidate(slot, None, own, terms))
     return [candidate for candidate in found if candidate.terms]
+
+
+def class_sums(groups: Ints, counts: Floats, classes: Ints) -> list[SumCandidate]:
+    """The classes, such as fares, that equal the sum of the other classes in each group of rows."""
+    large = ((code, classes == code) for code in _large(classes, counts.sum(axis=1)))
+    return [SumCandidate(code, None, own, _terms(groups, counts, own, ~own)) for code, own in large]
 
 
 def subtotals(rows: CountRows, marked: Mask) -> Iterator[SumCandidate]:

@@ -4,10 +4,13 @@ import numpy as np
 
 from ipfcore.datasets.periods import Period
 from ipfcore.formatting import listed
-from ipfcore.readers.sum_rows.candidates import CountRows
+from ipfcore.readers.alternatives.repeats import LabelColumn
+from ipfcore.readers.sum_rows.candidates import CountRows, class_sums
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.time_labels import MINUTES_IN_A_DAY
-from ipfcore.types import Ints, Mask
+from ipfcore.types import Floats, Ints, Mask
+
+_TERMS_OF_A_CLASS = 8
 
 
 def long_periods(reader: TableReader, rows: CountRows, widths: Ints) -> Mask:
@@ -35,6 +38,17 @@ def all_classes(reader: TableReader, rows: CountRows, overall: Mask, headers: li
     if sums.any():
         reader.table.note(f"left out the rows marked as totals under {listed(map(repr, headers))}.")
     return sums
+
+
+def sum_class(reader: TableReader, groups: Ints, counts: Floats, labels: list[LabelColumn]) -> Mask:
+    """The rows of a class, such as "both" directions, that adds up the others at each place and time."""
+    for each in labels if reader.options.sum_rows != "keep" else ():
+        for found in class_sums(groups, counts, each.codes + 1) if len(each.values) > 3 else ():
+            if found.terms >= _TERMS_OF_A_CLASS:
+                value, header = each.values[found.label - 1], each.column.name
+                reader.table.note(f"left out '{value}' under '{header}', which is the sum of the others.")
+                return found.rows
+    return np.zeros(len(groups), bool)
 
 
 def sum_period(reader: TableReader, rows: CountRows, periods: tuple[Period, ...]) -> Mask:

@@ -22,6 +22,7 @@ _LABEL = re.compile(
     rf"(?: ?(?:[-–—~〜_]|to|a|à|às|bis|至|から) ?{_CLOCK.format(2)})?(?![\d:]|[./]\d)",
     re.IGNORECASE,
 )
+_SPACED_RANGE = re.compile(r"(?<![\d:])(\d\d):?(\d\d)? (\d\d):?(\d\d)?(?![\d:])")
 _BEFORE = re.compile(r"(?i)\b(before|until|antes de( las)?|avant|vor|bis)\b|이전|以前|之前|^<|^~")
 _AFTER = re.compile(
     r"(?i)\b(after|from|de|despu[eé]s de( las)?|apr[eè]s|nach|ab)\b|이후|以降|以后|以後|之后|^>|[+~]$"
@@ -59,6 +60,7 @@ def read_time_label(written: str) -> TimeLabel | None:
     """The time of day within a text, or None. Of several, the one most plainly a time."""
     text = unicodedata.normalize("NFKC", written[:120]).strip()
     text = re.sub(r"^(1899-12-3\d|1900-01-01)[ T]|(?<=^\d)\.0$|(?<=^\d\d)\.0$", "", text)
+    text = _SPACED_RANGE.sub(_with_dash, text)
     labels = [label for match in _LABEL.finditer(text) if (label := _label(text, match))]
     return min(reversed(labels), key=lambda label: label.is_bare, default=None)
 
@@ -92,6 +94,13 @@ def names_a_period(text: str) -> bool:
 def _plain(text: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[AP]M)(?=[A-Z][a-z])", " ", text[:120])
     return " ".join(re.findall(r"[^\W\d_]+", without_accents(spaced).lower()))
+
+
+def _with_dash(match: re.Match[str]) -> str:
+    """Two times with only a space between them are a range, if it lasts up to an hour."""
+    hour, minute, end_hour, end_minute = (int(part or 0) for part in match.groups())
+    minutes = (60 * (end_hour - hour) + end_minute - minute) % MINUTES_IN_A_DAY
+    return match[0].replace(" ", "-") if 0 < minutes <= 60 and bool(match[2]) == bool(match[4]) else match[0]
 
 
 def _label(text: str, match: re.Match[str]) -> TimeLabel | None:

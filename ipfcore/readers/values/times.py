@@ -81,7 +81,8 @@ def read_times_of_day(cells: pa.Array, packed: bool) -> Ints:
     timed = pc.and_(pc.equal(parts["date"], ""), pc.not_equal(parts["hour"], ""))
     since = np.where(timed.to_numpy(zero_copy_only=False), since, UNKNOWN)
     for at in np.flatnonzero(since == UNKNOWN)[:_MOST_LABELS].tolist() + _with_later_half(written):
-        if (label := time_of_day(written[at].as_py())) and (packed or not label.is_bare):
+        text = written[at].as_py()
+        if (label := time_of_day(text)) and (packed or not label.is_bare or not text.isascii()):
             since[at] = label.start * 60 * SECOND
     return since[which]
 
