@@ -2,6 +2,7 @@ import io
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 
 from ipfcore.readers import TEMPLATES, FileOptions, Upload, load
@@ -30,6 +31,36 @@ def flows():
         return dict(zip(zip(hours, *ends, strict=True), counts.counts.tolist(), strict=True))
 
     return flows
+
+
+@pytest.fixture
+def totals():
+    """A data set's totals as {hour: (departures, arrivals)}, each a list in the order of the places."""
+
+    def totals(dataset):
+        return {
+            dataset.hour_code(hour): tuple(side.tolist() for side in dataset.totals.at(hour))
+            for hour in dataset.totals.hours
+        }
+
+    return totals
+
+
+@pytest.fixture
+def workbook():
+    """A workbook from each sheet's name and its text as a CSV."""
+
+    def workbook(sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, text in sheets.items():
+            sheet = book.create_sheet(name)
+            for line in text.splitlines():
+                sheet.append([int(cell) if cell.isdigit() else cell for cell in line.split(",")])
+        book.save(data := io.BytesIO())
+        return Upload("book.xlsx", data.getvalue())
+
+    return workbook
 
 
 @pytest.fixture

@@ -1,6 +1,8 @@
 """Where the header is among a table's first rows, if there is one."""
 
+import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ipfcore.readers.files.stacked_header import stacked_header
 from ipfcore.readers.files.table import Rows, is_blank, with_width
@@ -39,7 +41,8 @@ def find_header_row(rows: Rows) -> HeaderRow:
     width = min(len(rows[position]), max(map(_used_width, [rows[position], *body])))
     title = title_of(rows[:position])
     header = rows[position][:width]
-    if known[position] < 2 and _is_data(header, [with_width(row, width) for row in body]):
+    is_doubtful = known[position] < (1 if _counts_up(header[-3:]) else 2)
+    if is_doubtful and _is_data(header, [with_width(row, width) for row in body]):
         return HeaderRow([""] * width, position, title, True)
     return HeaderRow(header, position + 1, title, False)
 
@@ -68,6 +71,12 @@ def _heads_text(rows: Rows, position: int) -> bool:
     """Whether a row with gaps is the header all the same: a title has the real header beneath it."""
     following = [row for row in rows[position + 1 : position + 4] if not is_blank(row)]
     return bool(following) and _used_width(following[0]) <= _used_width(rows[position])
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether they are like 7, 8 and 9."""
+    steps = [int(b) - int(a) for a, b in pairwise(cells) if re.fullmatch(r"\d\d? \d\d?", f"{a} {b}")]
+    return steps == [1, 1]
 
 
 def _is_data(header: list[str], body: Rows) -> bool:

@@ -4,6 +4,7 @@ from ipfcore.formatting import counted
 from ipfcore.readers.alternatives.words import heads_no_counts, meaning_of, names_alternatives, names_parts
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.columns import Column, Fields, direction_column
+from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.recognition.sides import Directions, only_counts, sides_beside_names, sides_of
 from ipfcore.readers.reshaping.long_table import CountColumn, Layout
 from ipfcore.readers.values.sum_words import is_total
@@ -97,9 +98,8 @@ def _are_places(across: list[Column], keys: list[Column], directions: Directions
         and not only_counts(rest)
         and not column.is_money
     ]
-    has_id = any(
-        c.header.has("id") and c.header.is_known and not any(map(str.isdigit, c.name)) for c in across
-    )
+    headers = [Header.of(rest) for rest in rests if not any(map(str.isdigit, rest))]
+    has_id = any(header.has("id") and header.is_known for header in headers)
     rows = list(zip(*(column.cells for column in keys), strict=True))
     is_distinct = len(set(rows)) >= 0.9 * len(rows)
     return len(unknown) >= max(2, len(across) / 2) and is_distinct and not has_id

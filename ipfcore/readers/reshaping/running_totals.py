@@ -1,7 +1,7 @@
 """Readings of counters that only go on counting, made into the counts between readings."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ipfcore.types import Floats, Ints, Mask
 _HOUR = 3600
 _LONGEST_STEP = 7 * 24 * _HOUR
 _PLACES_TRIED = 25
+_ROWS_IN_A_BLOCK = 1 << 17
 _TIMES_THE_USUAL, _TIMES_ITS_OWN = 100, 50
 _NEVER_A_JUMP = 1000
 _TIMES_ACROSS = 3
@@ -20,7 +21,7 @@ _HIGH_READING, _HIGH_RATIO = 500, 20
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """A table's rows, in order of time."""
+    """A table's rows."""
 
     seconds: Ints
     places: Ints
@@ -35,6 +36,12 @@ class Readings:
 
     def in_order(self) -> "Readings":
         return self[np.argsort(self.seconds, kind="stable")]
+
+    def in_blocks(self) -> list["Readings"]:
+        """A few whole places at a time, each block in order, and small enough for the processor's cache."""
+        blocks = (np.cumsum(np.bincount(self.places)) // _ROWS_IN_A_BLOCK).astype(np.uint16)[self.places]
+        runs = np.split(np.argsort(blocks, kind="stable"), np.cumsum(np.bincount(blocks)))
+        return [self[rows[np.argsort(self.seconds[rows], kind="stable")]] for rows in runs if len(rows)]
 
     def devices(self, headers: list[str]) -> Ints:
         groups = pd.factorize(self.places)[0]
@@ -72,7 +79,7 @@ def past_midnight(seconds: Ints) -> Ints:
 def look_like_running_totals(readings: Readings) -> Literal["yes", "perhaps", "no"]:
     """Going by a few places: whether each device's numbers move one way, and by little for their size."""
     few = readings[np.isin(readings.places, pd.unique(readings.places)[:_PLACES_TRIED])].in_order()
-    devices = few.devices(device_headers(few))
+    devices = few.devices(device_headers([few]))
     verdicts = {_verdict(few.seconds, devices, values) for values in few.values.T if np.nansum(values)}
     return "yes" if verdicts == {"yes"} else "perhaps" if verdicts and "no" not in verdicts else "no"
 
@@ -94,13 +101,13 @@ def _verdict(seconds: Ints, devices: Ints, values: Floats) -> Literal["yes", "pe
     return "perhaps" if is_long and forward >= 0.9 else "no"
 
 
-def device_headers(readings: Readings) -> list[str]:
+def device_headers(blocks: list[Readings]) -> list[str]:
     """The columns that name a device: all those without which the readings would jump about."""
-    headers = [name for name, codes in readings.labels.items() if np.ptp(codes)]
-    least = _roughness(readings, headers) if headers else 0
+    headers = [name for name in blocks[0].labels if any(np.ptp(block.labels[name]) for block in blocks)]
+    least = sum(_roughness(block, headers) for block in blocks) if headers else 0
     for header in reversed(list(headers)):
         fewer = [name for name in headers if name != header]
-        if (roughness := _roughness(readings, fewer)) <= least * (1 + 1e-9):
+        if (roughness := sum(_roughness(block, fewer) for block in blocks)) <= least * (1 + 1e-9):
             headers, least = fewer, roughness
     return headers
 
@@ -122,39 +129,94 @@ def _roughness(readings: Readings, headers: list[str]) -> float:
 
 def differences(readings: Readings) -> Differences:
     """Each device's steps, shared among the intervals that they span. Resets are left out."""
-    readings = readings.in_order()
-    headers = device_headers(readings)
-    devices = readings.devices(headers)
-    interval = _interval(readings.seconds, devices)
-    parts = []
-    backward = np.zeros(devices.max() + 1, bool)
-    resets = np.zeros(len(devices), bool)
-    is_spread = False
-    for side, values in enumerate(readings.values.T):
-        resets |= (is_stray := _is_stray(devices, values))
-        earlier, later = _steps(devices, np.where(is_stray, np.nan, values))
+    blocks = readings.in_blocks()
+    headers = device_headers(blocks)
+    counters = [_Counters(block, block.devices(headers)) for block in blocks]
+    interval = _interval(np.concatenate([each.gaps() for each in counters]))
+    parts: list[list[pd.Series]] = [[] for _ in counters]
+    for side in range(readings.values.shape[1]):
+        steps = [each.steps(side) for each in counters]
+        moved = np.concatenate([each.counts[each.counts > 0] for each in steps])
+        seconds = np.concatenate([each.ends - each.starts for each in steps])
+        usual = _Usual(_median(moved), _median(seconds))
+        for each, own, part in zip(counters, steps, parts, strict=True):
+            part.append(each.counts(own, usual, interval).rename(side))
+    table = pd.concat([pd.concat(part, axis=1).sort_index() for part in parts]).fillna(0)
+    starts, places = (table.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
+    return Differences(
+        starts,
+        places,
+        table.to_numpy(float),
+        headers,
+        devices=sum(len(each.backward) for each in counters),
+        backward=sum(int(each.backward.sum()) for each in counters),
+        resets=sum(int(each.resets.sum()) for each in counters),
+        read_once=sum(int((np.bincount(each.devices) == 1).sum()) for each in counters),
+        is_spread=any(each.is_spread for each in counters),
+    )
+
+
+class _Steps(NamedTuple):
+    """One side's steps from reading to reading."""
+
+    rows: Ints
+    """Of the later readings."""
+    starts: Ints
+    ends: Ints
+    counts: Floats
+    """Negative where a device went against its own direction."""
+    is_down: Mask
+
+
+class _Usual(NamedTuple):
+    """The median step of all devices."""
+
+    trips: float
+    seconds: float
+
+
+class _Counters:
+    """The devices of some places, and what has been found odd about them."""
+
+    def __init__(self, readings: Readings, devices: Ints) -> None:
+        self._readings = readings
+        self.devices = devices
+        self.backward = np.zeros(devices.max() + 1, bool)
+        self.resets = np.zeros(len(devices), bool)
+        self.is_spread = False
+
+    def gaps(self) -> Ints:
+        """The seconds between successive readings."""
+        earlier, later = _steps(self.devices, np.zeros(len(self.devices)))
+        return self._readings.seconds[later] - self._readings.seconds[earlier]
+
+    def steps(self, side: int) -> _Steps:
+        """A step passes over a stray reading."""
+        seconds, values = self._readings.seconds, self._readings.values[:, side]
+        is_stray = _is_stray(self.devices, values)
+        self.resets |= is_stray
+        earlier, later = _steps(self.devices, np.where(is_stray, np.nan, values))
         change = values[later] - values[earlier]
-        starts, ends = readings.seconds[earlier], readings.seconds[later]
-        directions = _directions(devices, later, change)
-        counts = change * directions[devices[later]]
-        is_reset = (counts < 0) | _is_jump(devices[later], counts, ends - starts)
+        counts = change * _directions(self.devices, later, change)[self.devices[later]]
+        return _Steps(later, seconds[earlier], seconds[later], counts, change < 0)
+
+    def counts(self, steps: _Steps, usual: _Usual, interval: int) -> pd.Series:
+        """By interval and place, without resets and jumps."""
+        rows, starts, ends, counts, is_down = steps
+        is_reset = (counts < 0) | _is_jump(self.devices[rows], counts, ends - starts, usual)
         is_reset |= (ends - starts > _LONGEST_STEP) & (counts != 0)
-        resets[later[is_reset]] = True
+        self.resets[rows[is_reset]] = True
         kept = ~is_reset & (counts > 0)
-        backward[devices[later[kept & (change < 0)]]] = True
-        is_spread |= bool((starts // _HOUR < (ends - 1) // _HOUR)[kept].any())
+        self.backward[self.devices[rows[kept & is_down]]] = True
+        self.is_spread |= bool((starts // _HOUR < (ends - 1) // _HOUR)[kept].any())
         step, seconds, shares = _spread(starts[kept], ends[kept], interval)
-        frame = {
-            "seconds": seconds,
-            "place": readings.places[later[kept]][step],
-            "count": counts[kept][step] * shares,
-        }
-        parts.append(pd.DataFrame(frame).groupby(["seconds", "place"])["count"].sum().rename(side))
-    table = pd.concat(parts, axis=1).fillna(0).sort_index()
-    seconds, places = (table.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
-    read_once = int((np.bincount(devices) == 1).sum())
-    figures = int(devices.max()) + 1, int(backward.sum()), int(resets.sum()), read_once
-    return Differences(seconds, places, table.to_numpy(float), headers, *figures, is_spread)
+        places = self._readings.places[rows[kept]][step]
+        return pd.Series(counts[kept][step] * shares).groupby([seconds, places]).sum()
+
+
+def _median(values: Floats | Ints) -> float:
+    """The lower of the middle two, since the higher may be a jump. Zero if there are none."""
+    return float(np.quantile(values, 0.5, method="lower")) if len(values) else 0
 
 
 def _steps(devices: Ints, values: Floats) -> tuple[Ints, Ints]:
@@ -184,22 +246,21 @@ def _is_stray(devices: Ints, values: Floats) -> Mask:
     return is_stray
 
 
-def _is_jump(devices: Ints, counts: Floats, seconds: Ints) -> Mask:
+def _is_jump(devices: Ints, counts: Floats, seconds: Ints, usual: _Usual) -> Mask:
     """The steps far above the usual one of all devices, and of their own, as when a counter is replaced."""
     moved = counts > 0
     if not moved.any():
         return moved
     steps = pd.Series(counts[moved]).groupby(devices[moved])
     own = steps.quantile(0.5, interpolation="lower").where(steps.size() > 2, 0).reindex(devices, fill_value=0)
-    most = max(_TIMES_THE_USUAL * float(np.quantile(counts[moved], 0.5, method="lower")), _NEVER_A_JUMP)
-    longer = np.maximum(1, seconds / max(float(np.median(seconds)), 1))
+    most = max(_TIMES_THE_USUAL * usual.trips, _NEVER_A_JUMP)
+    longer = np.maximum(1, seconds / max(usual.seconds, 1))
     return counts > longer * np.maximum(most, _TIMES_ITS_OWN * np.minimum(own.to_numpy(), most))
 
 
-def _interval(seconds: Ints, devices: Ints) -> int:
+def _interval(gaps: Ints) -> int:
     """The seconds in the intervals to count by: the usual step if it divides an hour, or else an hour."""
-    earlier, later = _steps(devices, np.zeros(len(devices)))
-    minutes = round(float(np.median(seconds[later] - seconds[earlier])) / 60) if len(later) else 60
+    minutes = round(float(np.median(gaps)) / 60) if len(gaps) else 60
     return 60 * minutes if minutes and 60 % minutes == 0 else _HOUR
 
 

@@ -57,7 +57,10 @@ def proven_mark(texts: Iterable[str]) -> str | None:
 
 def with_marks(cells: pa.Array) -> list[str]:
     """The different texts that hold a point or a comma."""
-    texts, _ = distinct(cells)
+    return _marked(distinct(cells)[0])
+
+
+def _marked(texts: pa.Array) -> list[str]:
     return texts.filter(pc.match_substring_regex(texts, "[.,]")).to_pylist()
 
 
@@ -66,7 +69,7 @@ def read_numbers(cells: pa.Array, decimal: Callable[[list[str]], str]) -> Floats
     if not pa.types.is_string(cells.type):
         return _typed(cells)
     texts, which = distinct(cells)
-    mark = decimal(marked) if (marked := with_marks(texts)) else "."
+    mark = decimal(marked) if (marked := _marked(texts)) else "."
     values = _plainly_written(texts) if mark == "." else None
     if values is None:
         values = np.array([read_number(text, mark) for text in texts.to_pylist()], dtype=float)
