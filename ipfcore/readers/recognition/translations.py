@@ -30,9 +30,8 @@ _IN_OTHER_LANGUAGES = {
     "name": "libelle naam название 명 명칭 名 名称 名稱",
     "id": "cod 번호 코드 番号 コード 编号 編號 代码 代碼 编码",
     "date": "дата 날짜 일자 수송일자 사용일자 日付 年月日 日期",
-    "hour": "horas horario horaria horaire heures horr ora orario uur stunden godzina час 시간 시간대 時間 時間帯 "
-    "時刻 时间 "
-    "小时 小時 时刻",
+    "hour": "horas horario horaria horaire heures horr ora orario uur stunden godzina час "
+    "시간 시간대 時間 時間帯 時刻 时间 小时 小時 时刻",
     "period": "periodo periode franja faixa tranche trnc fascia zeitraum zeitfenster zeitintervall tageszeit "
     "intervalo timeband timeslot daypart 时段 時段 时间段",
     "month": "mes mois monat mese maand 월 사용월 연월 년월 年月 月份",

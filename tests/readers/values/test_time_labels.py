@@ -42,5 +42,5 @@ def test_a_number_alone_may_be_something_else(text):
 
 def test_periods_go_in_the_order_of_the_day():
     names = ["Early morning", "AMPeak", "Inter peak", "PM_PEAK", "Early evening", "Late evening"]
-    assert sorted(names[::-1], key=period_rank) == names
+    assert list(map(period_rank, names)) == [0, 1, 2, 4, 5, 6]
     assert period_rank("Off peak") is None
