@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ipfcore.errors import InputError
 from ipfcore.formatting import listed
 from ipfcore.readers.alternatives.repeats import (
     LabelColumn,
@@ -13,6 +14,7 @@ from ipfcore.readers.alternatives.repeats import (
     read_labels,
     refined,
     repeats,
+    require_one_kind_of_day,
     spare_labels,
 )
 from ipfcore.readers.alternatives.words import heads_labels
@@ -21,9 +23,9 @@ from ipfcore.readers.counting.count_rows import CountRowReader
 from ipfcore.readers.counting.counter_readings import differenced
 from ipfcore.readers.counting.stop_orders import stop_orders
 from ipfcore.readers.recognition.columns import Column
-from ipfcore.readers.reshaping.running_totals import Readings
+from ipfcore.readers.reshaping.running_totals import Readings, past_midnight
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
-from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_period
+from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_class, sum_period
 from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
 from ipfcore.types import Mask
@@ -78,13 +80,13 @@ class _CountTable:
         if self._row_hours.periods:
             sums |= sum_period(reader, rows, self._row_hours.periods)
         self._note_unused_numbers()
-        if counts := self._differenced(rows, ~sums):
+        if (counts := self._differenced(rows, ~sums)) is not None:
             self._without(rows, sums)
             row_reader.finish(None)
             rows = counts
         else:
             rows = replace(rows, counts=np.nan_to_num(rows.counts, copy=False))
-            self._explain_repeats(rows, ~sums)
+            sums = self._with_repeats_explained(rows, sums)
             if reader.has("stop_order"):
                 labels = [each[~sums] for each in self._spare_labels()]
                 routes = stop_orders(reader, rows.ends[0][~sums], order[~sums], rows.counts[~sums], labels)
@@ -103,36 +105,52 @@ class _CountTable:
     def _differenced(self, rows: CountRows, own: Mask) -> CountRows | None:
         """The counts between readings, if the table holds running totals."""
         row_hours = self._row_hours
-        if (
-            self._is_flows
-            or not row_hours.span
-            or row_hours.periods
-            or self._reader.options.readings == "counts"
-        ):
+        if self._is_flows or self._reader.options.readings == "counts":
+            return None
+        if not row_hours.span or row_hours.periods:
+            if self._reader.options.readings:
+                raise InputError(
+                    f"{self._reader.name}: running totals need the date or time of each reading."
+                )
             return None
         values = rows.counts
         if self._reader.has("direction"):  # a row holds no reading of the other side
             values = np.where((values == 0) & (values[:, ::-1] != 0), np.nan, values)
             values[~values.any(axis=1)] = np.nan
         labels = {each.column.name: each.codes for each in self._spare_labels()}
-        found = differenced(self._reader, Readings(rows.moments, rows.ends[0], values, labels)[own])
+        moments = rows.moments if row_hours.kind.is_dated else past_midnight(rows.moments)
+        found = differenced(self._reader, Readings(moments, rows.ends[0], values, labels)[own])
         if found is None:
             return None
         self._collector.is_interpolated |= found.is_spread and row_hours.span == 1
+        if not self._collector.differenced.isdisjoint(self._kinds):
+            self._reader.table.note(
+                "trips between one file's last reading and the next's first are left out."
+            )
+        self._collector.differenced.update(self._kinds)
         hours = found.seconds // (3600 * row_hours.span) * row_hours.span
         seconds = found.seconds % 3600
         return CountRows(hours, hours % 24 * 60, [found.places], found.counts, seconds)
 
-    def _explain_repeats(self, rows: CountRows, own: Mask) -> None:
-        """Say why rows repeat a place and time, or ask which of them to read."""
-        if self._reader.role == "hourly-flows" and not spare_labels(self._reader):
-            return
+    def _with_repeats_explained(self, rows: CountRows, sums: Mask) -> Mask:
+        """Say why rows repeat a place and time, or ask which to read. Returns `sums` and any more found."""
+        reader, is_dated = self._reader, self._row_hours.kind.is_dated
+        if reader.role == "hourly-flows" and not spare_labels(reader):
+            return sums
+        own = ~sums
         rows = rows[own]
         groups = pd.factorize(rows.keys(rows.hours))[0]
         groups = refined(groups, rows.seconds) if rows.seconds is not None and rows.seconds.any() else groups
         if repeats(groups, rows.counts):
             labels = [each[own] for each in self._spare_labels()]
-            explain_repeats(self._reader, groups, rows.counts, labels, self._row_hours.kind.is_dated)
+            parts = ~sum_class(reader, groups, rows.counts, labels)
+            explain_repeats(
+                reader, groups[parts], rows.counts[parts], [each[parts] for each in labels], is_dated
+            )
+            own[np.flatnonzero(own)[~parts]] = False
+        if not self._is_flows and not is_dated:
+            require_one_kind_of_day(reader, [each[own] for each in self._spare_labels()])
+        return ~own
 
     def _note_unused_numbers(self) -> None:
         reader = self._reader
@@ -166,6 +184,7 @@ class _CountTable:
             if kind:
                 own = counts > 0
                 hours, places = rows.hours[own], rows.ends[0][own]
+                collector.overlaps.check(reader.table, kind, hours, places)
                 collector.mark_used(reader, _SIDES[kind == "arrivals"], places)
                 collector.add(reader, kind, span, (hours, places, places), counts[own])
                 if span == 1 and rows.seconds is not None:
