@@ -1,7 +1,8 @@
 """The errors that reading raises."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from ipfcore.datasets.dataset import Choice, Unmatched
@@ -39,6 +40,20 @@ class AmbiguousError(InputError):
         self.choice = choice
         self.unmatched = unmatched
         self.answers = answers
+
+
+def answers_for(table: str, option: str, labels: Mapping[str, Any]) -> tuple[Answer, ...]:
+    """One answer for each label, which sets this field of `FileOptions` to the label's value."""
+    return tuple(Answer(label, table, {option: value}) for label, value in labels.items())
+
+
+def direction_answers(table: str, words: Sequence[str]) -> tuple[Answer, ...]:
+    """If there are two words, both ways to read them as entry and exit."""
+    orders = permutations(words) if len(words) == 2 and all(words) else ()
+    return tuple(
+        Answer(f"'{a}' is entry, '{b}' is exit", table, {"role": "totals-by-direction", "directions": (a, b)})
+        for a, b in orders
+    )
 
 
 @contextmanager

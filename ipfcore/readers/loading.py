@@ -14,9 +14,10 @@ from ipfcore.datasets.dataset import Dataset, FileRecord, Report
 from ipfcore.datasets.saved import read_saved
 from ipfcore.errors import InputError, warn
 from ipfcore.formatting import counted, listed
+from ipfcore.readers.alternatives.repeats import possible_directions
 from ipfcore.readers.alternatives.tables import choose, require_no_alternatives
 from ipfcore.readers.counting.assemble import assemble, collect_counts
-from ipfcore.readers.errors import AmbiguousError, as_input_error
+from ipfcore.readers.errors import AmbiguousError, answers_for, as_input_error, direction_answers
 from ipfcore.readers.files.containers import File, digest, given_name
 from ipfcore.readers.options import FileOptions, Options, OptionsByTable
 from ipfcore.readers.poi.assemble import assemble_pois
@@ -165,6 +166,10 @@ def _require_fields(reader: TableReader) -> None:
             "holds counts for each place, but does not say whether they are departures or arrivals.",
             f"Say which with --role {reader.name}:departures or --role {reader.name}:arrivals. "
             "If it holds both, give its words for entry and exit with --directions IN,OUT.",
+            answers=answers_for(
+                reader.name, "role", {"All are entries": "departures", "All are exits": "arrivals"}
+            )
+            + direction_answers(reader.name, possible_directions(reader)),
         )
     role = role_named(reader.role)
     missing = [name for name in role.required if not reader.has(name)]

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from ipfcore.errors import InputError
 from ipfcore.readers.alternatives.rows import Selection, another, only, rows_wanted
-from ipfcore.readers.errors import AmbiguousError
+from ipfcore.readers.errors import AmbiguousError, answers_for
 from ipfcore.readers.files.table import Batch, Member, Table
 from ipfcore.readers.values import dates, numbers
 from ipfcore.readers.values.labels import as_text
@@ -196,6 +196,7 @@ class TableReader:
                 f"{self.name}: '{unclear.strip()}' could mean {readings[0]:g} or {readings[1]:.0f}, "
                 "and no other number shows which mark is the decimal one.",
                 "Say which with --decimal point or --decimal comma.",
+                answers=answers_for(self.name, "decimal", {"A decimal point": ".", "A decimal comma": ","}),
             )
         return self._mark or "."
 
@@ -227,6 +228,9 @@ class TableReader:
                     f"{self.name}: '{text}' could be {first.day} {first:%B} or {second.day} {second:%B}, "
                     "and no other date shows whether the day or the month comes first.",
                     "Say which with --date-order day-first or --date-order month-first.",
+                    answers=answers_for(
+                        self.name, "date_order", {"Day first": "day-first", "Month first": "month-first"}
+                    ),
                 )
         return "day-first"
 

@@ -101,6 +101,30 @@ def test_the_main_job(page):
     assert "window=week" in page.url
 
 
+def test_counts_alone_reach_the_map_after_one_choice_and_one_match(page):
+    files = {
+        "gates.csv": "day,station,07:00 in,07:00 out,08:00 in,08:00 out\n"
+        "Weekday,Alder,30,10,60,25\nWeekday,Birch Road,10,30,25,60\n"
+        "Sunday,Alder,3,1,6,2\nSunday,Birch Road,1,3,2,6\n",
+        "places.csv": "name,lat,lon\nAlder,51.5,-0.1\nBirch Rd,51.52,-0.14\n",
+    }
+    page.goto("/data")
+    says(page, "511,502 flights")
+    page.locator("input[type=file]").set_input_files(
+        [{"name": name, "mimeType": "text/csv", "buffer": text.encode()} for name, text in files.items()]
+    )
+    says(page, "Which day to read")
+    page.locator(".st-key-where-day").get_by_text("Weekday").click()
+    says(page, "125 trips between 2 stations")
+    offer = page.locator("[class*=st-key-likely] .dvn-scroller")
+    offer.click(position={"x": 16, "y": 52})  # the box of the first row
+    page.get_by_role("button", name="Accept 1 match").click()
+    says(page, "Every name is matched")
+    turn_to(page, "Flows")
+    says(page, "from 08:00 to 09:00")
+    expect(page.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
+
+
 def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
     page.goto("/?hour=2001-03-28T08")
     says(page, "from 08:00")

@@ -9,6 +9,7 @@ from ipfcore import load, save
 from ipfcore.cli import main
 from ipfcore.cli.app import FILES_VARIABLE, OPENED_VARIABLE
 from ipfcore.readers import FileOptions
+from ipfcore.ui.widgets import escape_markdown
 from tests.dashboard import press, rerun, text, turn_to, upload, visit
 
 DAY_TYPES = b"""day_type,hour,station,entries,exits
@@ -107,6 +108,17 @@ def test_columns_are_assigned_by_pointing_and_the_flags_say_the_same(tmp_path, c
     assert "50 trips between 2" in text(press(app, "Read the files this way"))
     found = inspected(app, {"odd": FOREIGN}, tmp_path, capsys, monkeypatch)
     assert (found["departures"], found["arrivals"]) == (50, 50)
+
+
+def test_a_question_with_few_answers_is_settled_by_one_click():
+    app = upload(
+        visit(), gates=b"station,hour,way,count\nAlder,7,p,30\nAlder,7,q,5\nBirch,7,p,20\nBirch,7,q,40\n"
+    )
+    assert "does not say whether they are departures or arrivals" in text(app)
+    summary = (
+        press(app, escape_markdown("'q' is entry, 'p' is exit")).session_state["_upload"].dataset.summary()
+    )
+    assert (summary["departures"], summary["arrivals"]) == (45, 50)
 
 
 def test_a_layout_is_corrected_by_pointing():

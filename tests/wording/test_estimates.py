@@ -14,7 +14,7 @@ def with_totals(read_texts):
 @pytest.mark.parametrize(
     ("rows", "said"),
     [
-        ("A,5,3\nB,3,5\n", "This hour converges"),
+        ("A,5,3\nB,3,5\n", "This period converges"),
         ("A,3,3\nB,5,5\n", "boundary case: the totals can be met, but only if 1 pair in the aggregate"),
         ("A,1,3\nB,7,5\n", "blocked: 2 trips cannot be placed"),  # B sends 7, and reaches only its own 5
     ],

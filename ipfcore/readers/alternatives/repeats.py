@@ -12,7 +12,9 @@ from ipfcore.formatting import listed
 from ipfcore.readers.alternatives.captions import require_one_table
 from ipfcore.readers.alternatives.question import values_listed, which_one
 from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_alternatives, names_parts
+from ipfcore.readers.errors import direction_answers
 from ipfcore.readers.recognition.columns import Column
+from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import LabelCodes
 from ipfcore.types import Floats, Ints, Mask
@@ -56,6 +58,21 @@ def spare_labels(reader: TableReader) -> list[Column]:
     spare = [column for column in Column.all_of(reader.table) if column.name not in reader.columns.values()]
     first = sorted(filter(labels_rows, spare), key=lambda column: column.kind != "text")[:_MOST_COLUMNS]
     return [column for column in spare if column in first]
+
+
+def possible_directions(reader: TableReader) -> list[str]:
+    """The values of the first unused column that has two, and may say which rows are entries."""
+    found = (list(dict.fromkeys(each.filled)) for each in spare_labels(reader) if _may_be_sides(reader, each))
+    return next((values for values in found if len(values) == 2), [])
+
+
+def _may_be_sides(reader: TableReader, column: Column) -> bool:
+    if not reader.has("place") or not reader.has("count") or reader.has("direction"):
+        return False
+    values = set(column.filled)
+    is_open = "direction" in column.header.words and not names_parts(values)
+    is_unknown = is_open or meaning_of(column.written, values) == "unknown"
+    return is_unknown and not Header.of(reader.columns["count"]).side
 
 
 def read_labels(reader: TableReader, columns: list[Column]) -> list[LabelColumn]:
@@ -144,6 +161,8 @@ def _question(reader: TableReader, labels: LabelColumn, is_sure: bool) -> Except
     choice = Choice(labels.column.name, labels.present())
     found = f"{reader.name}: the same places and times come again for {values_listed(choice.values)}"
     verdict = "These are alternatives, which must not be added" if is_sure else "These may be alternatives"
-    if not is_sure and len(choice.values) == 2 and reader.has("place") and reader.has("count"):
+    if answers := direction_answers(
+        reader.name, choice.values if _may_be_sides(reader, labels.column) else ()
+    ):
         verdict += ", or the file's words for entry and exit"
-    return which_one(f"{found}, under '{choice.column}'. {verdict}.", choice)
+    return which_one(f"{found}, under '{choice.column}'. {verdict}.", choice, answers)

@@ -2,7 +2,7 @@
 
 from ipfcore.errors import InputError
 from ipfcore.formatting import counted, listed
-from ipfcore.readers.errors import AmbiguousError
+from ipfcore.readers.errors import AmbiguousError, answers_for
 from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.readers.reshaping.running_totals import (
     Differences,
@@ -52,5 +52,10 @@ def _are_running_totals(reader: TableReader, readings: Readings) -> bool:
             f"{reader.name}: the numbers under {listed(map(repr, headers))} may be running totals, "
             "which must be differenced, or counts for each period.",
             "Say which with --readings running-totals or --readings counts.",
+            answers=answers_for(
+                reader.name,
+                "readings",
+                {"Running totals": "running-totals", "Counts for each period": "counts"},
+            ),
         )
     return False

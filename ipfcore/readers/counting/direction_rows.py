@@ -3,7 +3,7 @@
 import numpy as np
 
 from ipfcore.readers.alternatives.rows import values_in
-from ipfcore.readers.errors import AmbiguousError
+from ipfcore.readers.errors import AmbiguousError, direction_answers
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.recognition.sides import sides_of_cells
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
@@ -36,5 +36,6 @@ class DirectionRows:
                 f"{reader.table.at(batch.lines[row])}: '{texts[which[row]][:60]}' "
                 f"under '{reader.columns['direction']}' is not a word for entries or for exits.",
                 "Give the file's own words with --directions IN,OUT, or choose rows with --where.",
+                answers=direction_answers(reader.name, list(filter(None, self._sides))),
             )
         return np.column_stack([sides == "departures", sides == "arrivals"])

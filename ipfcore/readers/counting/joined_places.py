@@ -96,24 +96,29 @@ class JoinedPlaces:
         found = []
         if flowing.any() and totalled.any():
             only_flows, only_totals = flowing & ~totalled, totalled & ~flowing
-            found += unmatched(places, only_totals, counts, "counts", "flows", self._labels(only_flows))
-            found += unmatched(places, only_flows, flows, "flows", "counts", self._labels(only_totals))
+            found += unmatched(
+                places, only_totals, counts, "counts", "flows", self._shares(only_flows, flows)
+            )
+            found += unmatched(
+                places, only_flows, flows, "flows", "counts", self._shares(only_totals, counts)
+            )
             if not (flowing & totalled).any():
                 raise _nothing_in_common(sorted(places.ids[totalled]), sorted(places.ids[flowing]), found)
         if len(self._lookup.places):
             own, volumes = (totalled, counts) if totalled.any() else (flowing, flows)
             spare = self._lookup.places[~np.isin(np.arange(len(self._lookup.places)), self.entries)]
             missing = own & (self.entries < 0) & ~places.located
-            labels = list(dict.fromkeys(with_names(spare).names)) if missing.any() else []
+            labels = dict.fromkeys(with_names(spare).names, 0.0) if missing.any() else {}
             found += unmatched(
                 places, missing, volumes, "counts" if totalled.any() else "flows", "places", labels
             )
         return found
 
-    def _labels(self, chosen: Mask) -> list[str]:
-        """Names where they tell places apart, since ids resemble nothing."""
+    def _shares(self, chosen: Mask, volumes: Floats) -> dict[str, float]:
+        """Each place's share, under its name where that tells it apart, since ids resemble nothing."""
         own = self.places[chosen]
-        return np.where(own.labels == own.names, own.names, own.ids).tolist()
+        labels = np.where(own.labels == own.names, own.names, own.ids).tolist()
+        return dict(zip(labels, volumes[chosen] / (volumes.sum() or 1), strict=True))
 
     def _volumes(self, family: str) -> Floats:
         """The trips that start or end at each place, under the code that stands for it."""

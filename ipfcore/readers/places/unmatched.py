@@ -3,9 +3,10 @@
 import re
 import shlex
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
-from itertools import groupby
+from itertools import groupby, takewhile
+from operator import eq
 
 import numpy as np
 
@@ -19,6 +20,7 @@ MOST_REPORTED = 1_000
 _MOST_COMPARISONS = 300_000
 _LEAST_LIKENESS = 0.78
 _MOST_LIKELY = 3
+_NEAR_TIE = 0.03
 _EMPTY_WORDS = frozenset(
     {"and", "the", "station", "stn", "estacion", "estacao", "gare", "bahnhof", "bf", "de"}
 )
@@ -32,9 +34,18 @@ _WHAT_IS_MISSING = {
 
 
 def unmatched(
-    places: Places, missing: Mask, volumes: Floats, found_in: str, missing_from: str, others: Sequence[str]
+    places: Places,
+    missing: Mask,
+    volumes: Floats,
+    found_in: str,
+    missing_from: str,
+    others: Mapping[str, float],
 ) -> list[Unmatched]:
-    """The `missing` places, busiest first, each with the `others` that it most resembles."""
+    """The `missing` places, busiest first, each with the `others` that it most resembles.
+
+    `others` gives each name's share of the trips in its own file, or 0 if that has none.
+    """
+    shares = volumes / (volumes.sum() or 1)
     codes = np.flatnonzero(missing)
     codes = codes[np.argsort(-volumes[codes], kind="stable")]
     keys = [(other, _words(other)) for other in others]
@@ -44,8 +55,10 @@ def unmatched(
             places.ids[code],
             found_in,
             missing_from,
-            float(volumes[code] / (volumes.sum() or 1)),
-            _likely(places.names[code] or places.ids[code], keys) if rank < compared else (),
+            float(shares[code]),
+            _likely(places.names[code] or places.ids[code], shares[code], keys, others)
+            if rank < compared
+            else (),
         )
         for rank, code in enumerate(codes)
     ]
@@ -96,8 +109,10 @@ def _words(name: str) -> list[str]:
     return [_SHORT_FOR.get(word, word) for word in words if word not in _EMPTY_WORDS] or words
 
 
-def _likely(name: str, others: list[tuple[str, list[str]]]) -> tuple[str, ...]:
-    """Ids that are only numbers resemble nothing."""
+def _likely(
+    name: str, share: float, others: list[tuple[str, list[str]]], shares: Mapping[str, float]
+) -> tuple[str, ...]:
+    """Of names that are about as alike, the one about as busy comes first. Numbers resemble nothing."""
     words = _words(name)
     if not any(map(str.isalpha, words)):
         return ()
@@ -111,5 +126,11 @@ def _likely(name: str, others: list[tuple[str, list[str]]]) -> tuple[str, ...]:
         if is_within or (is_long and matcher.real_quick_ratio() >= _LEAST_LIKENESS <= matcher.quick_ratio()):
             ratio = matcher.ratio()
             scores[other] = max(ratio, _LEAST_LIKENESS + ratio / 5) if is_within else ratio
-    best = sorted((other for other in scores if scores[other] >= _LEAST_LIKENESS), key=lambda o: -scores[o])
-    return tuple(best[:_MOST_LIKELY])
+    near_best = max(scores.values(), default=0.0) - _NEAR_TIE
+
+    def rank(other: str) -> tuple[float, ...]:
+        same_start = sum(takewhile(bool, map(eq, name, other)))
+        return -min(scores[other], near_best), abs(shares[other] - share), -scores[other], -same_start
+
+    alike = (other for other in scores if scores[other] >= _LEAST_LIKENESS)
+    return tuple(sorted(alike, key=rank)[:_MOST_LIKELY])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ipfcore.datasets.places import Places
 from ipfcore.formatting import listed
-from ipfcore.readers.errors import AmbiguousError
+from ipfcore.readers.errors import AmbiguousError, answers_for
 from ipfcore.readers.places.place_lookup import PlaceLookup, id_key
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of, subtotals, whole_sums
 from ipfcore.readers.table_reader import TableReader
@@ -174,6 +174,7 @@ def _is_sum(
         raise AmbiguousError(
             f"{reader.name}: {finding}, so they may be sums and not counts of their own.",
             "Leave them out with --sum-rows drop, or count them with --sum-rows keep.",
+            answers=answers_for(reader.name, "sum_rows", {"Leave them out": "drop", "Count them": "keep"}),
         )
     reader.table.note(f"{finding}, and were kept. If they are sums, set rows of sums to be dropped.")
     return False
