@@ -2,7 +2,7 @@
 
     python -m benchmarks.reading [--ten-times] [--repeats N]
 
-Both compared_settings do the same job: count trips by midpoint hour, origin and destination, and find each
+Both contenders do the same job: count trips by midpoint hour, origin and destination, and find each
 station's name and median position. Each runs in a fresh process, and imports are not timed. The file is
 written to a temporary folder: about 0.7 GB, or 7 GB with --ten-times.
 """
@@ -140,7 +140,7 @@ def compare(ten_times: bool, repeats: int) -> None:
         seconds, peak, answer = measure("ipfcore", path, repeats)
         their_seconds, their_peak, their_answer = measure("pandas", path, repeats)
         if answer != their_answer:
-            sys.exit(f"The compared_settings disagree: {answer} and {their_answer}.")
+            sys.exit(f"The contenders disagree: {answer} and {their_answer}.")
         print(f"{their_seconds / seconds:.1f} times pandas' speed in {peak / their_peak:.0%} of its memory")
         if ten_times:
             in_fresh_process("--write", 10, path)

@@ -80,7 +80,7 @@ def place_totals(dataset: Dataset) -> go.Figure:
             y=list(range(len(top))),
             name=side,
             orientation="h",
-            marker={"color": palette.SIDES[side], "opacity": 0.55 if side == "arrivals" else 1},
+            marker={"color": palette.SIDES[side]},
             hovertext=[escaped(name) for name in names],
             hovertemplate="%{hovertext}: %{x:,.0f}",
         )

@@ -28,7 +28,7 @@ from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
 from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_class, sum_period
 from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
-from ipfcore.types import Mask
+from ipfcore.types import Ints, Mask
 
 _SIDES = ("origin", "destination")
 
@@ -119,7 +119,8 @@ class _CountTable:
             values[~values.any(axis=1)] = np.nan
         labels = {each.column.name: each.codes for each in self._spare_labels()}
         moments = rows.moments if row_hours.kind.is_dated else past_midnight(rows.moments)
-        found = differenced(self._reader, Readings(moments, rows.ends[0], values, labels)[own])
+        readings = Readings(moments, rows.ends[0], values, labels)
+        found = differenced(self._reader, readings if own.all() else readings[own])
         if found is None:
             return None
         self._collector.is_interpolated |= found.is_spread and row_hours.span == 1
@@ -139,9 +140,7 @@ class _CountTable:
             return sums
         own = ~sums
         rows = rows[own]
-        groups = pd.factorize(rows.keys(rows.hours))[0]
-        groups = refined(groups, rows.seconds) if rows.seconds is not None and rows.seconds.any() else groups
-        if repeats(groups, rows.counts):
+        if (groups := _repeating_groups(rows)) is not None:
             labels = [each[own] for each in self._spare_labels()]
             parts = ~sum_class(reader, groups, rows.counts, labels)
             explain_repeats(
@@ -195,3 +194,14 @@ class _CountTable:
                     collector.mark_used(reader, side, codes)
                 keys = rows.hours, rows.ends[0], rows.ends[1]
                 collector.add(reader, "truth" if span == 1 else "aggregate", span, keys, counts)
+
+
+def _repeating_groups(rows: CountRows) -> Ints | None:
+    """A number for each row's places and time, if any of them has two counts of one kind."""
+    keys = rows.keys(rows.moments if len(rows.ends) == 1 else rows.hours)
+    if all(np.diff(np.sort(keys[column > 0])).all() for column in rows.counts.T):  # quicker than numbering
+        return None
+    groups = pd.factorize(keys)[0]
+    if len(rows.ends) == 2 and rows.seconds is not None and rows.seconds.any():
+        groups = refined(groups, rows.seconds)
+    return groups if repeats(groups, rows.counts) else None

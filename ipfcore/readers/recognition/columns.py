@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_alternatives
@@ -41,10 +42,12 @@ class Column:
 
     @classmethod
     def of(cls, table: Table, position: int) -> Column:
-        written = table.written_headers[position]
-        return cls(
-            table.headers[position], Header.of(written), [row[position] for row in table.sample], written
-        )
+        """Made once for each table, so that its cells are judged once."""
+        made = _COLUMNS.setdefault(table, {})
+        if position not in made:
+            written, cells = table.written_headers[position], [row[position] for row in table.sample]
+            made[position] = cls(table.headers[position], Header.of(written), cells, written)
+        return made[position]
 
     @classmethod
     def all_of(cls, table: Table) -> list[Column]:
@@ -76,6 +79,7 @@ class Column:
 
 
 Fields = dict[str, Column]
+_COLUMNS: WeakKeyDictionary[Table, dict[int, Column]] = WeakKeyDictionary()
 
 
 def guess_fields(columns: list[Column], directions: Directions | None = None) -> Fields:

@@ -13,6 +13,7 @@ _HOUR = 3600
 _LONGEST_STEP = 7 * 24 * _HOUR
 _PLACES_TRIED = 25
 _ROWS_IN_A_BLOCK = 1 << 17
+_BLOCKS_FOR_MEDIANS = 10
 _TIMES_THE_USUAL, _TIMES_ITS_OWN = 100, 50
 _NEVER_A_JUMP = 1000
 _TIMES_ACROSS = 3
@@ -38,10 +39,10 @@ class Readings:
         return self[np.argsort(self.seconds, kind="stable")]
 
     def in_blocks(self) -> list["Readings"]:
-        """A few whole places at a time, each block in order, and small enough for the processor's cache."""
+        """A few whole places at a time, each in order of time, and small enough for the processor's cache."""
         blocks = (np.cumsum(np.bincount(self.places)) // _ROWS_IN_A_BLOCK).astype(np.uint16)[self.places]
         runs = np.split(np.argsort(blocks, kind="stable"), np.cumsum(np.bincount(blocks)))
-        return [self[rows[np.argsort(self.seconds[rows], kind="stable")]] for rows in runs if len(rows)]
+        return [self[rows[np.lexsort((self.seconds[rows], self.places[rows]))]] for rows in runs if len(rows)]
 
     def devices(self, headers: list[str]) -> Ints:
         groups = pd.factorize(self.places)[0]
@@ -131,22 +132,17 @@ def differences(readings: Readings) -> Differences:
     """Each device's steps, shared among the intervals that they span. Resets are left out."""
     blocks = readings.in_blocks()
     headers = device_headers(blocks)
-    counters = [_Counters(block, block.devices(headers)) for block in blocks]
-    interval = _interval(np.concatenate([each.gaps() for each in counters]))
-    parts: list[list[pd.Series]] = [[] for _ in counters]
-    for side in range(readings.values.shape[1]):
-        steps = [each.steps(side) for each in counters]
-        moved = np.concatenate([each.counts[each.counts > 0] for each in steps])
-        seconds = np.concatenate([each.ends - each.starts for each in steps])
-        usual = _Usual(_median(moved), _median(seconds))
-        for each, own, part in zip(counters, steps, parts, strict=True):
-            part.append(each.counts(own, usual, interval).rename(side))
-    table = pd.concat([pd.concat(part, axis=1).sort_index() for part in parts]).fillna(0)
-    starts, places = (table.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
+    counters = [_Counters(block, block.devices(headers).astype(np.int32)) for block in blocks]
+    sample = counters[:: len(counters) // _BLOCKS_FOR_MEDIANS + 1]
+    interval = _interval(np.concatenate([each.gaps() for each in sample]))
+    usual = [_usual([each.steps(side) for each in sample]) for side in range(readings.values.shape[1])]
+    starts, places, counts = map(
+        np.concatenate, zip(*(each.table(usual, interval) for each in counters), strict=True)
+    )
     return Differences(
         starts,
         places,
-        table.to_numpy(float),
+        counts,
         headers,
         devices=sum(len(each.backward) for each in counters),
         backward=sum(int(each.backward.sum()) for each in counters),
@@ -175,6 +171,11 @@ class _Usual(NamedTuple):
     seconds: float
 
 
+def _usual(steps: list[_Steps]) -> _Usual:
+    moved = np.concatenate([each.counts[each.counts > 0] for each in steps])
+    return _Usual(_median(moved), _median(np.concatenate([each.ends - each.starts for each in steps])))
+
+
 class _Counters:
     """The devices of some places, and what has been found odd about them."""
 
@@ -200,7 +201,14 @@ class _Counters:
         counts = change * _directions(self.devices, later, change)[self.devices[later]]
         return _Steps(later, seconds[earlier], seconds[later], counts, change < 0)
 
-    def counts(self, steps: _Steps, usual: _Usual, interval: int) -> pd.Series:
+    def table(self, usual: list[_Usual], interval: int) -> tuple[Ints, Ints, Floats]:
+        """Each interval's start, the place, and a column of counts for each side."""
+        sides = [self._counts(self.steps(side), own, interval) for side, own in enumerate(usual)]
+        table = pd.concat(sides, axis=1, ignore_index=True).sort_index().fillna(0)
+        starts, places = (table.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
+        return starts, places, table.to_numpy(float)
+
+    def _counts(self, steps: _Steps, usual: _Usual, interval: int) -> pd.Series:
         """By interval and place, without resets and jumps."""
         rows, starts, ends, counts, is_down = steps
         is_reset = (counts < 0) | _is_jump(self.devices[rows], counts, ends - starts, usual)

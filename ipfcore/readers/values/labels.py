@@ -20,7 +20,9 @@ _MISSING = frozenset({"", "null", "NULL", "Null", "nan", "NaN", "None", "N/A", "
 
 def tidy(text: str) -> str:
     """One spelling for text that looks the same, and "" for the usual ways of writing "missing"."""
-    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = " ".join(text.split())
     return "" if text in _MISSING else text
 
 
