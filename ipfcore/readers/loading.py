@@ -22,6 +22,7 @@ from ipfcore.readers.files.containers import File, digest, given_name
 from ipfcore.readers.options import FileOptions, Options, OptionsByTable
 from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
+from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.recognition.input_tables import InputTables
 from ipfcore.readers.recognition.table_role import ONE_SIDE
 from ipfcore.readers.roles import role_named
@@ -145,6 +146,13 @@ def _unrecognised(reader: TableReader) -> InputError:
         elif {"origin", "count"} <= set(columns):
             flags += ", or count each row as one trip with --column count="
         return AmbiguousError(f"{reader.name}: {reader.recognition.doubt}.", f"Choose with --column {flags}.")
+    shares = [column.name for column in Column.all_of(reader.table) if column.is_share]
+    if shares and "place" in columns and "start" in columns:
+        return AmbiguousError(
+            f"{reader.name}: '{shares[0]}' holds percentages, and no column of counts was found. "
+            "Multiply them by each place's total first.",
+            "If there is a column of counts, name it with --column count=HEADER.",
+        )
     seen = f"its columns are {listed(map(repr, reader.table.headers), 12)}"
     seen = "it has no header" if reader.table.headerless else seen
     found = (

@@ -119,7 +119,7 @@ class _CountTable:
             values[~values.any(axis=1)] = np.nan
         labels = {each.column.name: each.codes for each in self._spare_labels()}
         moments = rows.moments if row_hours.kind.is_dated else past_midnight(rows.moments)
-        readings = Readings(moments, rows.ends[0], values, labels)
+        readings = Readings(moments, self._one_code_each(rows.ends[0]), values, labels)
         found = differenced(self._reader, readings if own.all() else readings[own])
         if found is None:
             return None
@@ -132,6 +132,17 @@ class _CountTable:
         hours = found.seconds // (3600 * row_hours.span) * row_hours.span
         seconds = found.seconds % 3600
         return CountRows(hours, hours % 24 * 60, [found.places], found.counts, seconds)
+
+    def _one_code_each(self, places: Ints) -> Ints:
+        """Ids that differ only in case are merged later, but a counter's readings must be together now."""
+        labels = self._collector.places.ids.labels
+        if self._reader.has("name") or self._reader.has("latitude"):  # these may tell them apart
+            return places
+        keys = [label.casefold() if len(label) > 1 else label for label in labels]
+        if len(set(keys)) == len(keys):
+            return places
+        commonest = {keys[code]: code for code in np.argsort(np.bincount(places, minlength=len(keys)))}
+        return np.array([commonest[key] for key in keys])[places]
 
     def _with_repeats_explained(self, rows: CountRows, sums: Mask) -> Mask:
         """Say why rows repeat a place and time, or ask which to read. Returns `sums` and any more found."""

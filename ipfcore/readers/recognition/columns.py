@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_alternatives
 from ipfcore.readers.files.table import Table
@@ -18,14 +20,18 @@ from ipfcore.readers.values.kinds import TIME_KINDS, kind_of
 from ipfcore.readers.values.labels import tidy
 from ipfcore.readers.values.numbers import is_number, read_number
 from ipfcore.readers.values.sum_words import is_total
-from ipfcore.readers.values.time_labels import names_a_period, time_of_day
+from ipfcore.readers.values.time_labels import LAST_HOUR, names_a_period, time_of_day
 
 _WIDEST_GUESS = 120
 _MOST_DIRECTIONS = 6
 _MANY_ROWS = 100
 _UNITS = ("seconds", "minutes", "hours")
-_CLASSES = frozenset({"line", "route", "gate", "device", "turnstile", "direction", "service", "trip"})
+_CLASSES = frozenset(
+    {"line", "route", "gate", "device", "turnstile", "direction", "service", "trip"}
+    | {"train", "bus", "run", "journey", "mode", "operator", "agency"}
+)
 """Things beside the place that have ids and names of their own."""
+_ONE_HOUR = frozenset({"peak", "rush", "busiest", "max", "first", "last", "opening", "closing"})
 _SHARE = re.compile(r"(?i)[%％]|(?<![a-z])(pct(?![a-z])|percent|pourc|porcent|prozent)|비율|割合|占比")
 _NOT_A_PLACE = ("latitude", "longitude", "count", "duration", "other", "category", "year", "month", *_UNITS)
 
@@ -236,9 +242,13 @@ def total_candidates(columns: list[Column], place: Fields, side: str) -> list[Co
     """The columns that are equally the best as counts at one end of the trips."""
     beside_place = "place" in place and place["place"].header.has("place")
 
+    numeric = [column for column in columns if column.kind in ("number", "empty")]
+    together = dict(zip(numeric, sides_of([column.written for column in numeric]), strict=True))
+
     def counts(column: Column) -> bool:
         header = column.header
-        if header.side != side or header.has("place", "id", "name") or column.kind not in ("number", "empty"):
+        is_exits = header.side and together[column].side == "arrivals"  # as salidas are beside entradas
+        if ("destination" if is_exits else header.side) != side or header.has("place", "id", "name"):
             return False
         if column.is_money or column.is_share:
             return False
@@ -250,7 +260,7 @@ def total_candidates(columns: list[Column], place: Fields, side: str) -> list[Co
         is_average = bool(words & {"trip", "per", "max", "min"})
         return 0.5 * ("total" in words) - 2 * is_average - column.header.unknown
 
-    found = list(filter(counts, columns))
+    found = list(filter(counts, numeric))
     return [column for column in found if merit(column) == max(map(merit, found))]
 
 
@@ -266,7 +276,19 @@ def _count(columns: list[Column]) -> Column | None:
     counts = [c for c in counts if not c.header.has("id", "duration", "other", "time", *_UNITS)]
     counts = [c for c in counts if not (c.is_share and c.header.side)]
     counts = [c for c in counts if not any(word.startswith("dock") for word in c.header.words)]
-    return _best(counts, lambda c: 2 * (c.kind == "number") - 1.5 * c.header.has("vague"))
+    best = _best(counts, lambda c: 2 * (c.kind == "number") - 1.5 * c.header.has("vague"))
+    return best and _whole_of(best, counts)
+
+
+def _whole_of(part: Column, columns: list[Column]) -> Column:
+    """The column that adds this one to others, as a total follows its fare classes, or else this one."""
+    full = [c for c in columns if c.kind == "number" and len(c.numbers) == len(c.cells) > 2]
+    if len(full) > 2 and part in full:
+        values = np.array([column.numbers for column in full])
+        for column, own in zip(full, values, strict=True):
+            if own.any() and np.allclose(2 * own, values.sum(axis=0), rtol=1e-9):
+                return column
+    return part
 
 
 def _time_fields(columns: list[Column]) -> Fields:
@@ -331,7 +353,16 @@ def _is_time(column: Column) -> bool:
         return True
     if header.has("id", "count", "place", "other", "latitude") or not header.says_when:
         return False
-    return column.kind != "empty" and not header.unknown > (1 if header.side or header.has("date") else 0)
+    is_plain = header.side or header.has("date") or _holds_hours(column)
+    return column.kind != "empty" and header.unknown <= (1 if is_plain else 0)
+
+
+def _holds_hours(column: Column) -> bool:
+    """Whether it is headed like "tap hour", but not "peak hour", and holds several hours of the day."""
+    if column.kind != "number" or not column.header.has("hour") or _ONE_HOUR & set(column.header.words):
+        return False
+    hours = set(column.numbers)
+    return len(hours) > 2 and hours <= set(range(LAST_HOUR + 1))
 
 
 def _holds_periods(column: Column) -> bool:

@@ -15,15 +15,15 @@ _WORDS_BY_MEANING = {
     "pickup pu checkout entry tapin source src board boarding unlock home residence production row origen "
     "retiro salida inicio debut origine von abfahrt quelle herkunft ausleihe beginn partenza origem o h",
     "destination": "end ended ending finish to destination dest dst arrival arrive arrived arriving arr "
-    "dropoff do return returned checkin exit tapout target alight alighting lock work workplace attraction "
-    "column col destino arribo llegada fin arrivee retour nach ziel ende ankunft ruckgabe rueckgabe arrivo "
-    "d w",
+    "dropoff do return returned checkin exit tapout tapoff target alight alighting lock work workplace "
+    "attraction column col destino arribo llegada fin arrivee retour nach ziel ende ankunft ruckgabe "
+    "rueckgabe arrivo d w",
     "origin count": "departures entries boardings productions origins outflow outflows outgoing outbound "
     "starts pickups checkouts ons salidas entradas departs entrees montees abfahrten einsteiger "
     "boards boarded entering entered tapins ingress",
     "destination count": "arrivals exits alightings attractions destinations inflow inflows incoming "
     "inbound ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger "
-    "alights alighted exiting exited tapouts egress",
+    "alights alighted exiting exited tapouts tapoffs egress",
     "place station": "station stations stn kiosk dock terminal estacion cicloestacion estacao gare bahnhof",
     "place": "place block blk tabblk location loc zone taz area tract airport hub node site region "
     "district county city "

@@ -15,7 +15,7 @@ Directions = tuple[str, str]
 
 _SINGULAR = frozenset(
     {"entry", "exit", "board", "boarding", "alight", "alighting", "tapin", "tapout", "departure", "arrival"}
-    | {"pickup", "dropoff", "salida", "llegada"}
+    | {"pickup", "dropoff", "tapoff", "salida", "llegada"}
 )
 _ONLY_IN_PAIRS: dict[str, Side] = {
     **dict.fromkeys(["in", "ins", "on", "ein", "ingresos", "ingreso", "进", "進", "入", "乗"], "departures"),

@@ -23,9 +23,9 @@ _IN_OTHER_LANGUAGES = {
     "origin": "출발 出発 出发 出發 起点 起點 発駅",
     "destination": "도착 到着 到达 到達 终点 終點 目的地 着駅",
     "station": "estaciones estacoes stazione bahnhofe stacja istasyon станция 역 지하철역 역사 駅 站 车站 "
-    "車站 "
-    "站点 站點 地铁站 捷運站",
-    "stop": "paradero paragem ponto fermata halte przystanek остановка 정류장 정류소 停留所 バス停",
+    "車站 站点 站點 地铁站 捷運站",
+    "stop": "haltestellen hst paradero paragem ponto fermata halte przystanek остановка "
+    "정류장 정류소 停留所 バス停",
     "station name": "stationsname haltestellenname bahnhofsname 역명 역사명 駅名 站名",
     "name": "libelle naam название 명 명칭 名 名称 名稱",
     "id": "cod 번호 코드 番号 コード 编号 編號 代码 代碼 编码",
@@ -39,15 +39,17 @@ _IN_OTHER_LANGUAGES = {
     "latitude": "широта 위도 緯度 纬度",
     "longitude": "долгота 경도 経度 经度 經度",
     "count": "passageiros quantidade qtd afluencia usuarios nb fahrgaste passagiere personen passeggeri "
-    "aantal reizigers пассажиры количество 인원 인원수 승객 승객수 수 이용객 人数 人數 人員 人员 人次 "
-    "客流 客流量 "
-    "量 数 數 者数 客数 乗客",
+    "aantal reizigers viajeros nums "
+    "пассажиры количество 인원 인원수 승객 승객수 수 이용객 人数 人數 人員 人员 人次 "
+    "客流 客流量 量 数 數 者数 客数 乗客",
     "total": "합계 총 合計 合计 总 總 総",
     "direction": "sentido sens richtung direccion direcao direzione richting 방향 方向",
     "line": "linea linha ligne linie lijn ruta rota линия 호선 호선명 노선 노선명 路線 线路 線路 路线",
-    "gate": "torniquete torno catraca portillon drehkreuz sperre varco 게이트 改札 改札口 闸机 閘門",
+    "gate": "torniquete molinete torno catraca portillon drehkreuz sperre varco 게이트 改札 改札口 闸机 閘門",
+    "device": "dispositivo equipo validador valideur appareil gerat zahler 단말기 設備 设备",
+    "entrance": "acceso acesso acces 출입구 出入口",
     "fare": "billete bilhete titre fahrkarte fahrschein 권종 券種 票种 票種",
-    "sequence": "secuencia sequencia orden ordem ordre reihenfolge folge 순서 順序 顺序 站序",
+    "sequence": "sequenz secuencia sequencia orden ordem ordre reihenfolge folge 순서 順序 顺序 站序",
     "type": "tipo typ categorie 구분 유형 区分 種別 类型 類型 類別",
     "season": "temporada saison jahreszeit 계절 季節 季节",
     "scenario": "escenario cenario szenario 시나리오",

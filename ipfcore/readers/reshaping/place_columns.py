@@ -32,6 +32,7 @@ def place_layout(
     headers = {column.written.strip() for column in across}
     origin = next((c for c in labels if 2 * len(headers & set(c.filled)) >= max(len(set(c.filled)), 4)), None)
     named = [c for c in labels if c not in (direction, origin) and not _is_class(c)]
+    named += filter(_holds_place_ids, numeric)
     if len(across) < (1 if asked else 2):
         return None
     if not asked:
@@ -81,6 +82,12 @@ def _is_class(column: Column) -> bool:
     if column.header.has("place") or column.header.side:
         return False
     return len(values) == 1 or meaning_of(column.written, values) != "unknown"
+
+
+def _holds_place_ids(column: Column) -> bool:
+    header = column.header
+    heads_counts = header.has("count") or any(map(str.isdigit, column.written))  # such as "stop id 12"
+    return header.is_known and header.has("place") and header.has("id") and not heads_counts
 
 
 def _are_places(across: list[Column], keys: list[Column], directions: Directions | None) -> bool:

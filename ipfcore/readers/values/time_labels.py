@@ -97,10 +97,11 @@ def _plain(text: str) -> str:
 
 
 def _with_dash(match: re.Match[str]) -> str:
-    """Two times with only a space between them are a range, if it lasts up to an hour."""
+    """Two times with a space between them are a range if it lasts up to an hour, or is like "0600 1000"."""
     hour, minute, end_hour, end_minute = (int(part or 0) for part in match.groups())
     minutes = (60 * (end_hour - hour) + end_minute - minute) % MINUTES_IN_A_DAY
-    return match[0].replace(" ", "-") if 0 < minutes <= 60 and bool(match[2]) == bool(match[4]) else match[0]
+    is_range = 0 < minutes <= 60 or (minutes > 0 and {match[2], match[4]} <= {"00", "30"})
+    return match[0].replace(" ", "-") if is_range and bool(match[2]) == bool(match[4]) else match[0]
 
 
 def _label(text: str, match: re.Match[str]) -> TimeLabel | None:

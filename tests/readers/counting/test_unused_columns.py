@@ -19,6 +19,6 @@ def test_numbers_that_were_not_counted_are_named(read, totals, notes, text, name
 
 def test_percentages_alone_are_counts_only_if_the_user_says_so(read):
     text = "station,hour,pct_entries\nA,7,40\nA,8,60\n"
-    with pytest.raises(InputError, match="not recognised"):
+    with pytest.raises(InputError, match="'pct_entries' holds percentages"):
         read(text)
     assert read(text, columns={"departures": "pct_entries"}).summary()["departures"] == 100

@@ -34,6 +34,7 @@ _SAMPLE_BYTES = 1 << 18
 _THREADS = 2
 _DELIMITERS = "\t;|,"
 _AFTER_THE_END = "\uffff"
+_WRAPPED_LINE = re.compile(rb'^"((?:[^"\r\n]++|"")*+)"[;,]*+(?=\r?$)', re.MULTILINE)
 
 csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK_BYTES))
 
@@ -45,6 +46,8 @@ class DelimitedTable(Table):
         self._size = member.size
         self._decoder = decoder
         text = _opening_text(member.name, decoder)
+        self._is_wrapped = _is_wrapped(text)
+        text = _unwrapped(text.encode()).decode() if self._is_wrapped else text
         self._delimiter = _delimiter(text)
         self._quotes = _BackslashQuotes(self._delimiter)
         text = self._quotes.doubled(text.encode()).decode()
@@ -77,7 +80,7 @@ class DelimitedTable(Table):
                     line = line + 1
                 lines = range(line, line + count_character(block, "\n"))
                 line = lines.stop
-                if block := self._quotes.doubled(block):
+                if block := self._quotes.doubled(_unwrapped(block) if self._is_wrapped else block):
                     pending.append(pool.submit(self._parse, block, lines, positions, seen / self._size))
                 if len(pending) > _THREADS:
                     yield pending.popleft().result()
@@ -263,6 +266,20 @@ def _opening_text(name: str, decoder: Decoder) -> str:
         ):
             break
     return data.decode()
+
+
+def _is_wrapped(text: str) -> bool:
+    """Whether each whole line is in quotes, as when a spreadsheet took the rows for single cells."""
+    lines = [line.encode() for line in text.split("\n", 20)[:20] if line.strip()]
+    return len(lines) > 1 and all(
+        (match := _WRAPPED_LINE.match(line))
+        and any(match[1].count(mark) > 1 for mark in _DELIMITERS.encode())
+        for line in lines
+    )
+
+
+def _unwrapped(block: bytes) -> bytes:
+    return _WRAPPED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), block)
 
 
 def _delimiter(text: str) -> str:
