@@ -25,11 +25,16 @@ def require(condition: object, fault: str) -> None:
         raise ValueError(fault)
 
 
+def parquet_member(archive: zipfile.ZipFile, name: str) -> pq.ParquetFile:
+    """Read it without threads: one that still holds Python's bytes at exit aborts the process."""
+    return pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")), pre_buffer=False)
+
+
 def read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list[NDArray[Any]]:
     """A table's columns as arrays, refusing too many rows, impossible times and bad counts."""
-    file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
+    file = parquet_member(archive, name)
     require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
-    table = file.read(wanted)
+    table = file.read(wanted, use_threads=False)
     columns = {column: table[column].to_numpy() for column in wanted}
     for unit in _LATEST.keys() & columns.keys():
         require(np.all(np.abs(columns[unit]) < _LATEST[unit]), f"{name} has an impossible {unit}")

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
@@ -17,6 +16,7 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import STAND_IN_DAY
 from ipfcore.datasets.hours import day_code
 from ipfcore.datasets.saved import MANIFEST, add_member
+from ipfcore.datasets.saved_tables import parquet_member
 from ipfcore.errors import InputError
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
 from ipfcore.exporting.provenance import Provenance
@@ -96,7 +96,7 @@ class CompactFlows(Mapping[str, sparse.csr_array]):
 
     def _read(self, name: str) -> pa.Table:
         with zipfile.ZipFile(self._path) as archive:
-            return pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet"))).read()
+            return parquet_member(archive, name).read(use_threads=False)
 
     def __getitem__(self, hour: str) -> sparse.csr_array:
         if hour not in self._hours and (undated := str(hour).removeprefix(_STAND_IN_DATE)) in self._hours:

@@ -15,7 +15,7 @@ from ipfcore.readers.alternatives.rows import Selection, another, only, rows_wan
 from ipfcore.readers.errors import AmbiguousError, answers_for
 from ipfcore.readers.files.table import Batch, Member, Table
 from ipfcore.readers.values import dates, numbers
-from ipfcore.readers.values.labels import as_text
+from ipfcore.readers.values.labels import as_text, distinct
 from ipfcore.readers.values.times import DAY, Times, date_parts, read_times
 from ipfcore.types import Floats, Ints, Mask, Progress, silent
 
@@ -158,7 +158,10 @@ class TableReader:
         values = self.numbers(batch, name)
         if batch.copies:
             values = np.where(self.merged(batch, self.columns[name]), np.nan, values)
-        self.refuse(batch, name, kept & (np.abs(values) > numbers.LARGEST_COUNT), "is not a number")
+        if (unread := kept & (np.abs(values) > numbers.LARGEST_COUNT)).any():
+            is_hidden = self.text(batch, name, int(np.argmax(unread))).strip().startswith(("<", "≤"))
+            advice = ". Replace suppressed counts with a number, or with a blank for unknown"
+            self.refuse(batch, name, unread, f"is not a number{advice if is_hidden else ''}")
         self.refuse(batch, name, kept & (values < 0), "is negative, which a count cannot be")
         return values
 
@@ -189,7 +192,7 @@ class TableReader:
         if unclear and not self._sought_mark:
             self._sought_mark = True
             proofs = (numbers.proven_mark(numbers.with_marks(c)) for c in self._columns(_NUMBER_FIELDS))
-            self._mark = next(filter(None, proofs), self.table.decimal)
+            self._mark = next(filter(None, proofs), None) or self._implied_mark(unclear)
         if unclear and not self._mark:
             readings = sorted(numbers.read_number(unclear, mark) for mark in ".,")
             raise AmbiguousError(
@@ -199,6 +202,17 @@ class TableReader:
                 answers=answers_for(self.name, "decimal", {"A decimal point": ".", "A decimal comma": ","}),
             )
         return self._mark or "."
+
+    def _implied_mark(self, unclear: str) -> str | None:
+        """The format's own, unless 1.424 stands among small whole numbers, as it does if it means 1424."""
+        if "." in unclear and self.has("place"):
+            plain = [
+                text for cells in self._columns(_NUMBER_FIELDS) for text in distinct(cells)[0].to_pylist()
+            ]
+            lengths = {len(text.strip().lstrip("0")) for text in plain if text.strip().isdecimal()}
+            if 0 < max(lengths, default=0) <= 3:
+                return None
+        return self.table.decimal
 
     def _date_order(self, texts: list[str]) -> str:
         """The order for these dates: as chosen, or as the table's dates prove. A misfit is refused."""

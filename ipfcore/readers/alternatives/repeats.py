@@ -11,6 +11,7 @@ from ipfcore.datasets.dataset import Choice
 from ipfcore.formatting import listed
 from ipfcore.readers.alternatives.captions import require_one_table
 from ipfcore.readers.alternatives.question import values_listed, which_one
+from ipfcore.readers.alternatives.unknown_steps import require_no_unknown_steps
 from ipfcore.readers.alternatives.words import is_year_or_month, meaning_of, names_alternatives, names_parts
 from ipfcore.readers.errors import direction_answers
 from ipfcore.readers.recognition.columns import Column
@@ -117,6 +118,8 @@ def explain_repeats(
             is_numbers = each.column.kind == "number" and meaning == "unknown"
             if still == left or (is_numbers and (still or each.column.header.has("other"))):
                 continue
+            if is_numbers and reader.has("place"):
+                require_no_unknown_steps(reader)
             is_flows = reader.has("origin") and (is_dated or is_numbers)
             is_few = len(each.present()) <= _FEW_VALUES
             if meaning == "alternatives" or (meaning == "unknown" and is_few and not is_flows):
@@ -128,6 +131,8 @@ def explain_repeats(
         reader.table.note(f"rows for one {what} and time were added up over {listed(map(repr, added))}.")
     if left and reader.dropped and reader.has("place"):
         require_one_table(reader.table)
+    if left and reader.has("place"):
+        require_no_unknown_steps(reader)
     if left and reader.role != "hourly-flows":
         reader.table.note(f"some {what}s have several rows for one period, which were added up.")
 

@@ -38,6 +38,7 @@ _ALTERNATIVE_VALUES = _words(
     "spring summer autumn fall winter verano invierno verao inverno hiver sommer "
     "scenario baseline forecast observed modelled modeled projected"
 )
+_SHORT_DAYS = re.compile(r"\b(?:mo ?[-–/] ?(?:fr|do)|sa ?[-–/+] ?so|lun? ?[-–] ?(?:vie|ven))\b|^(?:sa|so)$")
 _UNSPACED_ALTERNATIVES = re.compile(
     "평일|주말|휴일|요일|平日|休日|土曜|日曜|土休|工作日|周末|週末|假日|星期|周[一六日]"
 )
@@ -84,6 +85,7 @@ def alternative_words(text: str) -> tuple[str, ...]:
     """The words in it that name a kind of day, a season or a scenario."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_accents(text[:200])).lower()
     words = [word for word in re.findall("[a-z]+", spaced) if word in _ALTERNATIVE_VALUES]
+    words += _SHORT_DAYS.findall(spaced.strip())
     return (*dict.fromkeys(words), *_UNSPACED_ALTERNATIVES.findall(text[:200]))
 
 

@@ -21,6 +21,7 @@ from ipfcore.readers.alternatives.words import heads_labels
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.count_rows import CountRowReader
 from ipfcore.readers.counting.counter_readings import differenced
+from ipfcore.readers.counting.doubtful_words import note_doubtful_words
 from ipfcore.readers.counting.stop_orders import stop_orders
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.reshaping.running_totals import Readings, past_midnight
@@ -44,6 +45,7 @@ def read_totals(reader: TableReader, collector: CountCollector, **fields: str) -
     """The keywords, `departures` or `arrivals` or both, name the field that holds each."""
     if collector.hours_of(reader).span == 24:
         reader.table.note("the totals have dates but no hours, so each day's are shown at 00:00.")
+    note_doubtful_words(reader)
     _CountTable(reader, collector, ("place",), fields).read()
 
 

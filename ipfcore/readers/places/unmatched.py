@@ -20,7 +20,7 @@ MOST_REPORTED = 1_000
 _MOST_COMPARISONS = 300_000
 _LEAST_LIKENESS = 0.78
 _MOST_LIKELY = 3
-_NEAR_TIE = 0.03
+_NEAR_TIE = 0.06
 _EMPTY_WORDS = frozenset(
     {"and", "the", "station", "stn", "estacion", "estacao", "gare", "bahnhof", "bf", "de"}
 )

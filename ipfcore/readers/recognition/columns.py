@@ -31,7 +31,9 @@ _CLASSES = frozenset(
     | {"train", "bus", "run", "journey", "mode", "operator", "agency"}
 )
 """Things beside the place that have ids and names of their own."""
-_ONE_HOUR = frozenset({"peak", "rush", "busiest", "max", "first", "last", "opening", "closing"})
+_OTHER_HOURS = frozenset(
+    {"peak", "rush", "busiest", "max", "first", "last", "opening", "closing", "half", "quarter"}
+)
 _SHARE = re.compile(r"(?i)[%％]|(?<![a-z])(pct(?![a-z])|percent|pourc|porcent|prozent)|비율|割合|占比")
 _NOT_A_PLACE = ("latitude", "longitude", "count", "duration", "other", "category", "year", "month", *_UNITS)
 
@@ -258,7 +260,7 @@ def total_candidates(columns: list[Column], place: Fields, side: str) -> list[Co
         """An average for one vehicle gives way to the day's count, and a part to its total."""
         words = set(column.header.words)
         is_average = bool(words & {"trip", "per", "max", "min"})
-        return 0.5 * ("total" in words) - 2 * is_average - column.header.unknown
+        return 0.5 * ("total" in words) - 2 * is_average - bool(column.header.unknown)
 
     found = list(filter(counts, numeric))
     return [column for column in found if merit(column) == max(map(merit, found))]
@@ -349,6 +351,9 @@ def _is_time(column: Column) -> bool:
         months = sum(map(is_year_or_month, column.filled[:100]))
         if 2 * months > len(column.filled[:100]) or names_alternatives(set(column.filled[:100])):
             return False
+        is_undated = all(re.fullmatch(r"\D+|\d\d?", text) for text in column.filled[:100])
+        if is_undated and header.has("day") and not header.has("time"):  # a kind of day, or one with no year
+            return False
     if column.kind == "text" and _holds_periods(column):
         return True
     if header.has("id", "count", "place", "other", "latitude") or not header.says_when:
@@ -359,7 +364,7 @@ def _is_time(column: Column) -> bool:
 
 def _holds_hours(column: Column) -> bool:
     """Whether it is headed like "tap hour", but not "peak hour", and holds several hours of the day."""
-    if column.kind != "number" or not column.header.has("hour") or _ONE_HOUR & set(column.header.words):
+    if column.kind != "number" or not column.header.has("hour") or _OTHER_HOURS & set(column.header.words):
         return False
     hours = set(column.numbers)
     return len(hours) > 2 and hours <= set(range(LAST_HOUR + 1))

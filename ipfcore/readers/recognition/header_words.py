@@ -36,7 +36,7 @@ _WORDS_BY_MEANING = {
     "time hour": "hour hr hod stunde",
     "year": "year",
     "month": "month",
-    "day": "day dia jour tag",
+    "day": "day dia jour tag tages",
     "latitude": "latitude lat latitud breite breitengrad y",
     "longitude": "longitude lon lng long longitud langengrad laengengrad x",
     "duration": "duration duracion duree dauer",
@@ -59,13 +59,14 @@ _WORDS_BY_MEANING = {
     "other order": "sequence seq order",
     "other price": "cost fare price amount",
     "filler": "per trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
-    "complex short wgs geo point coord gps transit dd",
+    "complex short wgs geo point coord gps transit dd des del slot band",
 }
 _MEANINGS = {
     word: frozenset(key.split()) for key, words in _WORDS_BY_MEANING.items() for word in words.split()
 }
 _TWO_WORD_VERBS = re.compile(r"\b(pick|drop|check|tap) (up|off|out|in)(s?)\b")
 _ELIDED = re.compile(r"(?i)\bd['’](?=[aeiouh])")
+_NUMBER_OF = frozenset({"number", "no", "num", "nr", "numero"})
 _WHEN = frozenset({"date", "time", "day"})
 _SIDES = frozenset({"origin", "destination"})
 _WEAK_SIDES = frozenset({"o", "d", "h", "w", "do", "target", "source", "home", "work"})
@@ -135,6 +136,12 @@ def split_words(text: str) -> list[str]:
     words = [word for token in tokens for word in _split_run_together(token) or (token,)]
     if "nombre" in words and any("count" in _MEANINGS.get(word, ()) for word in words):
         return ["count" if word == "nombre" else word for word in words]  # a number, not a Spanish name
+    if (
+        words[1:2] in (["of"], ["de"])
+        and words[0] in _NUMBER_OF
+        and "count" in _MEANINGS.get("".join(words[2:3]), ())
+    ):
+        return ["count", *words[1:]]
     return words
 
 

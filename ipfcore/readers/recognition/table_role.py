@@ -23,6 +23,7 @@ from ipfcore.readers.recognition.columns import (
 from ipfcore.readers.recognition.fare_signs import adds_up, is_price, numbers_the_trips
 from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
+from ipfcore.readers.recognition.row_numbers import row_number
 from ipfcore.readers.recognition.sides import Directions
 from ipfcore.readers.reshaping.long_table import LongTable
 from ipfcore.readers.roles import ROLES, role_named
@@ -54,8 +55,9 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
     """The table's role and the header of each of its fields, from its first rows."""
     if isinstance(table, OmxTable):
         return Recognition("ignore" if options.role == "ignore" else "matrix", {})
-    columns = Column.all_of(table)
     chosen = _chosen_columns(table, options)
+    numbering = row_number(table, options.directions) if "place" not in chosen else None
+    columns = [column for column in Column.all_of(table) if column.name != numbering]
     found = Recognition(options.role, {})
     guessed = _guessed_fields(table, columns, chosen, found, options.directions)
     if isinstance(table, LongTable):

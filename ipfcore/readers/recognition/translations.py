@@ -6,15 +6,15 @@ import unicodedata
 from ipfcore.readers.values.labels import without_accents
 
 _IN_OTHER_LANGUAGES = {
-    "entries": "entrada accesos validaciones abordajes ascensos subidas subidos embarques embarque "
-    "montee montants entrants validations validation vald einstiege einstieg zusteiger zustiege eintritte "
-    "einsteigende "
+    "entries": "entrada accesos validaciones abordajes ascensos subidas subidos suben embarques "
+    "embarque montee montants entrants validations validation vald einstiege einstieg "
+    "zusteiger zustiege eintritte einsteigende "
     "zugange ingressi entrate saliti salite instappers instap wejscia nousijat pastigande girisler giris "
     "вход входы 승차 乗車 入場 进站 進站 入站 上车 上車 上客 进闸 入閘",
     "exits": "egresos descensos bajadas bajados saidas saida desembarques desembarque descente descendants "
     "sortants sortie ausstiege ausstieg austritte abgange uscite discesi discese uitstappers uitstap "
-    "aussteigende "
-    "wyjscia avstigande cikislar cikis выход выходы 하차 降車 出場 出站 下车 下車 下客 出闸 出閘",
+    "aussteigende bajan poistujat cıkıs cıkıslar wyjscia avstigande cikislar cikis "
+    "выход выходы 하차 降車 出場 出站 下车 下車 下客 出闸 出閘",
     "entry": "entree eingang einfahrt",
     "exit": "ausgang ausfahrt",
     "entries exits": "승하차 乗降 进出站 進出站 上下车 上下車",
@@ -24,14 +24,14 @@ _IN_OTHER_LANGUAGES = {
     "destination": "도착 到着 到达 到達 终点 終點 目的地 着駅",
     "station": "estaciones estacoes stazione bahnhofe stacja istasyon станция 역 지하철역 역사 駅 站 车站 "
     "車站 站点 站點 地铁站 捷運站",
-    "stop": "haltestellen hst paradero paragem ponto fermata halte przystanek остановка "
+    "stop": "hallplats pysakki haltestellen hst paradero paragem ponto fermata halte przystanek остановка "
     "정류장 정류소 停留所 バス停",
     "station name": "stationsname haltestellenname bahnhofsname 역명 역사명 駅名 站名",
     "name": "libelle naam название 명 명칭 名 名称 名稱",
     "id": "cod 번호 코드 番号 コード 编号 編號 代码 代碼 编码",
     "date": "дата 날짜 일자 수송일자 사용일자 日付 年月日 日期",
     "hour": "horas horario horaria horaire heures horr ora orario uur stunden godzina час "
-    "시간 시간대 時間 時間帯 時刻 时间 小时 小時 时刻",
+    "tunti saat timme kl klo 시간 시간대 時間 時間帯 時刻 时间 小时 小時 时刻",
     "period": "periodo periode franja faixa tranche trnc fascia zeitraum zeitfenster zeitintervall tageszeit "
     "intervalo timeband timeslot daypart 时段 時段 时间段",
     "month": "mes mois monat mese maand 월 사용월 연월 년월 年月 月份",
@@ -39,7 +39,7 @@ _IN_OTHER_LANGUAGES = {
     "latitude": "широта 위도 緯度 纬度",
     "longitude": "долгота 경도 経度 经度 經度",
     "count": "passageiros quantidade qtd afluencia usuarios nb fahrgaste passagiere personen passeggeri "
-    "aantal reizigers viajeros nums "
+    "aantal reizigers viajeros nums taps "
     "пассажиры количество 인원 인원수 승객 승객수 수 이용객 人数 人數 人員 人员 人次 "
     "客流 客流量 量 数 數 者数 客数 乗客",
     "total": "합계 총 合計 合计 总 總 総",
@@ -59,6 +59,17 @@ _IN_OTHER_LANGUAGES = {
     "cumulative": "cumul cumule cumules acumulado acumulados acumulada acumuladas kumuliert zahlerstand "
     "누적 累計 累计",
 }
+_ALONE = {
+    "時": "hour",
+    "时": "hour",
+    "시": "hour",
+    "年": "year",
+    "년": "year",
+    "月": "month",
+    "日": "day",
+    "일": "day",
+}
+"""Within longer words these mean too many things."""
 _ENGLISH = {word: english for english, words in _IN_OTHER_LANGUAGES.items() for word in words.split()}
 
 UNSPACED_LETTERS = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3"
@@ -74,7 +85,9 @@ def unspaced_in_english(text: str) -> str:
     """The text with each known Japanese, Chinese or Korean word put into English, between spaces."""
     if text.isascii():
         return text
-    return _UNSPACED_WORD.sub(lambda word: f" {_ENGLISH[word[0]]} ", unicodedata.normalize("NFKC", text))
+    return _ALONE.get(text.strip()) or _UNSPACED_WORD.sub(
+        lambda word: f" {_ENGLISH[word[0]]} ", unicodedata.normalize("NFKC", text)
+    )
 
 
 def in_english(word: str) -> list[str]:

@@ -2,15 +2,19 @@
 
 import numpy as np
 
+from ipfcore.datasets.dataset import Choice
 from ipfcore.datasets.periods import Period
 from ipfcore.formatting import listed
+from ipfcore.readers.alternatives.question import values_listed, which_one
 from ipfcore.readers.alternatives.repeats import LabelColumn
+from ipfcore.readers.alternatives.rows import values_in
 from ipfcore.readers.sum_rows.candidates import CountRows, class_sums
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.time_labels import MINUTES_IN_A_DAY
 from ipfcore.types import Floats, Ints, Mask
 
 _TERMS_OF_A_CLASS = 8
+_PARTS_MAY_MISS = 0.02
 
 
 def long_periods(reader: TableReader, rows: CountRows, widths: Ints) -> Mask:
@@ -36,7 +40,17 @@ def all_classes(reader: TableReader, rows: CountRows, overall: Mask, headers: li
     keys = rows.keys(rows.hours)
     sums = overall & np.isin(keys, keys[~overall])
     if sums.any():
-        reader.table.note(f"left out the rows marked as totals under {listed(map(repr, headers))}.")
+        parts = ~overall & np.isin(keys, keys[sums])
+        whole, added = (float(np.nansum(rows.counts[own])) for own in (sums, parts))
+        note = f"left out the rows marked as totals under {listed(map(repr, headers))}."
+        if abs(whole - added) > _PARTS_MAY_MISS * whole + parts.sum() * 0.5:
+            figures = f"come to {whole:,.0f}, and the others to {added:,.0f}"
+            if headers[0] not in reader.selection and reader.options.sum_rows != "drop":
+                choice = Choice(headers[0], tuple(values_in(reader.table, headers[0])))
+                found = f"{reader.name}: the rows marked as totals under '{headers[0]}' {figures}"
+                raise which_one(f"{found}. The values are {values_listed(choice.values)}.", choice)
+            note += f" They {figures}."
+        reader.table.note(note)
     return sums
 
 

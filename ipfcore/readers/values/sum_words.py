@@ -40,7 +40,12 @@ _SCOPE = frozenset(
 )
 _WHOLE = frozenset(_words("system network"))
 _ENOUGH_ALONE = frozenset(_words("all 計 计 계"))
-_AVERAGE = frozenset(_words("average avg mean promedio moyenne durchschnitt mittelwert 평균 平均"))
+_AVERAGE = frozenset(
+    _words(
+        "average avg mean promedio moyenne durchschnitt mittelwert 평균 平均 "
+        "median maximum minimum máximo mínimo 최대 최소 最大 最小"
+    )
+)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -56,7 +61,7 @@ def is_total(label: str) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def is_average(label: str) -> bool:
-    """Whether a label can only mark a row or column of averages."""
+    """Whether a label can only mark a row or column of averages, maxima or the like."""
     words = _words(label[:80])
     return not _AVERAGE.isdisjoint(words) and all(word in _AVERAGE or word in _SCOPE for word in words)
 

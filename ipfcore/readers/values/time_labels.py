@@ -23,6 +23,9 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _SPACED_RANGE = re.compile(r"(?<![\d:])(\d\d):?(\d\d)? (\d\d):?(\d\d)?(?![\d:])")
+_HOUR_ENDING = re.compile(
+    r"(?:\bHE|(?i:\bhour[ _]ending))[ _]?(0?[1-9]|1\d|2[0-4])(?::00)?(?![\d:]| ?[AaPp]\.?[Mm])"
+)
 _BEFORE = re.compile(r"(?i)\b(before|until|antes de( las)?|avant|vor|bis)\b|이전|以前|之前|^<|^~")
 _AFTER = re.compile(
     r"(?i)\b(after|from|de|despu[eé]s de( las)?|apr[eè]s|nach|ab)\b|이후|以降|以后|以後|之后|^>|[+~]$"
@@ -60,7 +63,9 @@ def read_time_label(written: str) -> TimeLabel | None:
     """The time of day within a text, or None. Of several, the one most plainly a time."""
     text = unicodedata.normalize("NFKC", written[:120]).strip()
     text = re.sub(r"^(1899-12-3\d|1900-01-01)[ T]|(?<=^\d)\.0$|(?<=^\d\d)\.0$", "", text)
-    text = _SPACED_RANGE.sub(_with_dash, text)
+    text = _HOUR_ENDING.sub(
+        lambda end: f"{int(end[1]) - 1}:00-{end[1]}:00", _SPACED_RANGE.sub(_with_dash, text)
+    )
     labels = [label for match in _LABEL.finditer(text) if (label := _label(text, match))]
     return min(reversed(labels), key=lambda label: label.is_bare, default=None)
 

@@ -63,12 +63,10 @@ def test_numbers_resemble_nothing(read):
 
 
 def test_of_two_names_that_are_as_alike_the_one_that_is_as_busy_comes_first(read):
-    counts = "station,hour,entries\nHarbour Quay (East),7,10\nHarbour Quay (West),7,70\nOval,7,20\n"
-    flows = (
-        "origin,destination,count\nHarbour Quay 1,Oval,75\nHarbour Quay 2,Oval,8\nOval,Harbour Quay 1,17\n"
-    )
+    counts = "station,hour,entries\nHarbourside (H&C),7,10\nHarbourside (Dis),7,70\nOval,7,20\n"
+    flows = "origin,destination,count\nHarbourside 1,Oval,75\nHarbourside 2,Oval,8\nOval,Harbourside 1,17\n"
     offered = {each.name: each.likely for each in read(counts, flows).report.unmatched}
-    assert (offered["Harbour Quay 1"][0], offered["Harbour Quay 2"][0]) == (
-        "Harbour Quay (West)",
-        "Harbour Quay (East)",
+    assert (offered["Harbourside 1"][0], offered["Harbourside 2"][0]) == (
+        "Harbourside (Dis)",
+        "Harbourside (H&C)",
     )

@@ -1,0 +1,27 @@
+"""Words around a table of totals that may change what its numbers mean."""
+
+import re
+
+from ipfcore.readers.recognition.header_words import split_words
+from ipfcore.readers.table_reader import TableReader
+
+_MULTIPLE = re.compile(
+    r"(?i)\b(thousands?|millions?|milliers|en miles|millones|milhares|milh[oõ]es|tausend|tsd|mio)\b"
+    r"|(?<![\d,.])'?000s\b|'000\b|\b(x|in) ?1[ ,.]?000\b|[千万萬]人|천 ?명"
+)
+
+
+def note_doubtful_words(reader: TableReader) -> None:
+    """A unit such as thousands, and "inflow", which may be into the place or into its gates."""
+    names = [name for name in ("count", "departures", "arrivals") if reader.has(name)]
+    headers = {name: reader.table.heading(reader.columns[name], 0) for name in names}
+    if unit := _MULTIPLE.search(" ".join([reader.table.title, *headers.values()])):
+        reader.table.note(
+            f"it says '{unit[0]}', but the numbers were read as they stand, and not multiplied."
+        )
+    header = headers.get("arrivals", "")
+    if {"inflow", "inflows", "incoming"} & set(split_words(header)) and not reader.options.directions:
+        reader.table.note(
+            f"'{header}' was taken as arrivals at the place. If it counts entries through the gates, "
+            "give the words for entry and exit with --directions IN,OUT."
+        )
