@@ -1,3 +1,3 @@
 """The release number, recorded in every saved file and export."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"

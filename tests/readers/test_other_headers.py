@@ -42,6 +42,10 @@ def by_hour(dataset, side):
         ("No.,駅名,時,乗車人員,降車人員", "{hour}{at},{name},{hour},{on},{off}"),
         ("Gare;Jour;Heure;Montants;Descendants", "{name};JOB;{hour}h;{on};{off}"),
         ("Bahnhof;Stunde des Tages;Einsteigende;Aussteigende", "{name};{hour};{on};{off}"),
+        (
+            "service_date,time_period,station,entries,exits",
+            "2031/03/04 05:00:00+00,(0{hour}:30:00),{name},{on},{off}",
+        ),
         ('"station;hour;entries;exits"', '"""{name}"";{hour};{on};{off}"'),
     ],
 )

@@ -1,7 +1,8 @@
 """A column such as "id" or "No." that numbers the rows of counts, and would pass for the places' ids."""
 
 from ipfcore.readers.files.table import Table
-from ipfcore.readers.recognition.columns import Column, guess_fields
+from ipfcore.readers.recognition.columns import Column
+from ipfcore.readers.recognition.fields import guess_fields
 from ipfcore.readers.recognition.sides import Directions
 from ipfcore.readers.reshaping.long_table import LongTable
 

@@ -12,16 +12,12 @@ from ipfcore.formatting import listed
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
-from ipfcore.readers.recognition.columns import (
-    Column,
-    Fields,
-    direction_column,
-    guess_fields,
-    place_fields,
-    total_candidates,
-)
+from ipfcore.readers.recognition.columns import Column, Fields
+from ipfcore.readers.recognition.count_fields import total_candidates
 from ipfcore.readers.recognition.fare_signs import adds_up, is_price, numbers_the_trips
+from ipfcore.readers.recognition.fields import direction_column, guess_fields
 from ipfcore.readers.recognition.header_words import Header, header_key
+from ipfcore.readers.recognition.place_fields import place_fields
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
 from ipfcore.readers.recognition.row_numbers import row_number
 from ipfcore.readers.recognition.sides import Directions

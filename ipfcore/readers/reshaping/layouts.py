@@ -5,7 +5,8 @@ from functools import partial
 from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
-from ipfcore.readers.recognition.columns import Column, Fields, guess_fields
+from ipfcore.readers.recognition.columns import Column, Fields
+from ipfcore.readers.recognition.fields import guess_fields
 from ipfcore.readers.recognition.header_words import header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields
 from ipfcore.readers.reshaping.long_table import Layout, LongTable

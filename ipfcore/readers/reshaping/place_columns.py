@@ -3,7 +3,8 @@
 from ipfcore.formatting import counted
 from ipfcore.readers.alternatives.words import heads_no_counts, meaning_of, names_alternatives, names_parts
 from ipfcore.readers.files.table import Table
-from ipfcore.readers.recognition.columns import Column, Fields, direction_column
+from ipfcore.readers.recognition.columns import Column, Fields
+from ipfcore.readers.recognition.fields import direction_column
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.recognition.sides import Directions, only_counts, sides_beside_names, sides_of
 from ipfcore.readers.reshaping.long_table import CountColumn, Layout
