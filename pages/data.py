@@ -30,7 +30,7 @@ def take_files(view: View) -> None:
         for choice in view.dataset.report.choices:
             questions.choose(loaded, choice)
     if current := failure.reading if failure else loaded:
-        is_needed = bool(failure and failure.question and not questions.is_quick(failure))
+        is_needed = bool(failure and questions.needs_the_rows(failure))
         if st.toggle("Check or correct how the files are read", is_needed, key=f"form-{current.number}"):
             form.draw(current, failure.problem if failure else "")
         elif not failure:

@@ -14,7 +14,7 @@ DESTINATION = "#c2709b"
 BUSIER = "#c2459a"
 QUIETER = "#1f9e9e"
 NEUTRAL = "#858b98"
-SIDES = {"departures": AGGREGATE, "arrivals": NEUTRAL}
+SIDES = {"departures": AGGREGATE, "arrivals": "#a9aeb8"}
 
 
 _METHOD_STYLES = {

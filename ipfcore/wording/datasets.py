@@ -33,6 +33,8 @@ def dataset_headline(study: Study) -> str:
     elif dataset.undated:
         period = f"in {counted(len(dataset.periods), 'period')} of " if dataset.periods else "over "
         period += "one day with no date"
+    elif len(dataset.days) == 1:
+        period = f"on {day_label(dataset.days[0])}"
     else:
         period = f"from {day_label(dataset.days[0])} to {day_label(dataset.days[-1])}"
     not_chosen = {another(choice.column).casefold() for choice in dataset.report.choices}

@@ -135,7 +135,7 @@ def test_a_role_and_its_columns_are_assigned_from_menus():
     for label, value in {"This file holds": "trips", **answers}.items():
         menu(app, label).set_value(value)
         rerun(app)
-    assert "1 trip between 2 places, from Sat 3 Apr 2021" in text(press(app, "Read the files this way"))
+    assert "1 trip between 2 places, on Sat 3 Apr 2021" in text(press(app, "Read the files this way"))
 
 
 def test_a_correction_that_fails_loses_nothing():

@@ -14,7 +14,7 @@ _MOST_PILLS = 8
 _STILL_LOADED = "Meanwhile, the data set below is still loaded."
 
 
-def is_quick(failure: Failure) -> bool:
+def _is_quick(failure: Failure) -> bool:
     """Whether it can be settled without the form."""
     question = failure.question
     return bool(
@@ -22,10 +22,15 @@ def is_quick(failure: Failure) -> bool:
     )
 
 
+def needs_the_rows(failure: Failure) -> bool:
+    """Whether the reading is in doubt, so that the visitor should see the file to answer."""
+    return bool(failure.question and (failure.question.answers or not _is_quick(failure)))
+
+
 def show_failure(failure: Failure) -> None:
     """Why the files did not load, with the ways to settle it."""
     problem = widgets.escape_markdown(failure.problem)
-    if not (question := failure.question) or not is_quick(failure):
+    if not (question := failure.question) or not _is_quick(failure):
         st.error(f"{problem}\n\n{_STILL_LOADED}")
         return
     with st.container(border=True):
