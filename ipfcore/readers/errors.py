@@ -51,7 +51,7 @@ def direction_answers(table: str, words: Sequence[str]) -> tuple[Answer, ...]:
     """If there are two words, both ways to read them as entry and exit."""
     orders = permutations(words) if len(words) == 2 and all(words) else ()
     return tuple(
-        Answer(f"'{a}' is entry, '{b}' is exit", table, {"role": "totals-by-direction", "directions": (a, b)})
+        Answer(f"'{a}' is entry, '{b}' is exit", table, {"role": None, "directions": (a, b)})
         for a, b in orders
     )
 

@@ -133,6 +133,7 @@ def test_hours_ending_and_rows_of_maxima(read):
 def test_words_that_may_change_the_meaning_are_noted(read, notes):
     row = "{name},{hour},{on},{off}"
     assert "it says '000s'" in notes(read(table("station,hour,ons (000s),offs (000s)", row)))
+    assert "99999 was read as a count" in notes(read("station,hour,ons\nAlder,7,99999\nBirch,7,20\n"))
     flows = table("station,hour,inflow,outflow", row)
     assert "'inflow' was taken as arrivals" in notes(read(flows))
     assert by_hour(read(flows, directions=("inflow", "outflow")), 0) == [*ENTRIES.values()]
@@ -141,3 +142,28 @@ def test_words_that_may_change_the_meaning_are_noted(read, notes):
 def test_a_suppressed_count_is_refused_with_advice(read):
     with pytest.raises(InputError, match=r"line 3: '<50' under 'entries' is not a number\. Replace"):
         read("station,hour,entries\nAlder,7,70\nBirch,7,<50\n")
+
+
+def test_a_day_of_hours_after_unknown_letters_is_not_a_matrix(read):
+    header = ",".join(f"{letter}{hour}" for hour in range(5, 24) for letter in "BA")
+    text = f"Station,{header}\nAlder,{','.join(map(str, range(1, 39)))}\n"
+    with pytest.raises(AmbiguousError, match="departures or arrivals") as error:
+        read(text)
+    answer = next(each for each in error.value.answers if each.label == "'B' is entry, 'A' is exit")
+    dataset = read(text, **answer.options)
+    assert dataset.hour_code(dataset.totals.hours[0]) == "05"
+    assert by_hour(dataset, 0) == [[count] for count in range(1, 39, 2)]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    ["始発～6時,6～7時,23時～終電", "첫차~06시,06~07시,23시~막차", "Open-06:00,06:00-07:00,23:00-Close"],
+)
+def test_first_and_last_trains(read, totals, headers):
+    found = totals(read(f"station,{headers}\nAlder,1,2,3\n", role="departures"))
+    assert {hour: sides[0] for hour, sides in found.items()} == {"05": [1], "06": [2], "23": [3]}
+
+
+def test_ditto_marks(read, totals):
+    dataset = read("駅名,区分,7時,8時\n新宿,乗車,5,6\n〃,降車,1,2\n渋谷,乗車,3,4\n〃,降車,7,8\n")
+    assert totals(dataset) == {"07": ([5, 3], [1, 7]), "08": ([6, 4], [2, 8])}

@@ -156,6 +156,8 @@ def _meaning(reader: TableReader, labels: LabelColumn) -> str:
     is_stretch = not _STRETCHES_OF_TIME.isdisjoint(column.header.words) or all(map(is_year_or_month, values))
     if column.name in reader.selection or (reader.role == "aggregate" and is_stretch):
         return "parts"
+    if column.kind == "date" and reader.has("place") and not reader.has("date"):
+        return "alternatives"
     is_one_count = reader.has("count") and reader.has("place") and not reader.has("direction")
     if is_one_count and "direction" in column.header.words and len(values) == 2 and not names_parts(values):
         return "unknown"  # perhaps entries and exits

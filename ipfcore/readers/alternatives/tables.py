@@ -58,10 +58,18 @@ def require_no_alternatives(readers: list[TableReader]) -> None:
             raise which_one(f"{problem}, so they seem to be alternatives, which must not be added.", choice)
     files = [reader for reader in readers if not _wanted(reader, "file") and not _wanted(reader, "sheet")]
     labels = _labels(files, "file")
+    undated = [reader for reader in files if reader.has("hour") and not _is_dated(reader)]
+    unworded = _rivals(undated, labels, need_words=False)
+    unworded = [] if names_parts({labels[reader] for reader in unworded}) else unworded
     if rivals := _rivals(files, labels, need_words=True):
         choice = Choice("file", _distinct(labels[reader] for reader in rivals))
         problem = f"{listed(reader.name for reader in rivals)}: these are for {values_listed(choice.values)}"
         raise which_one(f"{problem}, so they seem to be alternatives, which must not be added.", choice)
+    if unworded:
+        choice = Choice("file", _distinct(labels[reader] for reader in unworded))
+        names = listed(reader.name for reader in unworded)
+        problem = f"{names}: these count the same places and hours, with no date"
+        raise which_one(f"{problem}. They may be for different days, which must not be added.", choice)
 
 
 def _wanted(reader: TableReader, key: str) -> tuple[str, ...]:
@@ -90,7 +98,7 @@ def _rows_choice(readers: list[TableReader], key: str) -> Choice:
         read = [value for value in own if is_wanted(value, reader.selection[header])]
         if not read:
             reader.table.note(f"no row was read, since '{header}' holds only {values_listed(own)}.")
-        elif len(read) > 1:
+        elif len(read) > 1 and header != reader.columns.get("direction"):
             reader.table.note(f"the rows for {values_listed(read)} under '{header}' were added up, as asked.")
     return Choice(headers[0], values, tuple(value for value in values if is_wanted(value, wanted)))
 
@@ -101,7 +109,7 @@ def _tables_choice(readers: list[TableReader], key: str) -> Choice:
     labels = _labels(readers, key)
 
     def answers(reader: TableReader, wanted: tuple[str, ...]) -> bool:
-        names = [reader.sheet] if key == "sheet" else reader.member.aliases
+        names = [reader.sheet] if key == "sheet" else [*reader.member.aliases, _stem(reader)]
         return any(is_wanted(name, wanted) for name in (labels[reader], *names))
 
     for each in _distinct(value for reader in readers for value in _wanted(reader, key)) or ("",):
@@ -141,16 +149,18 @@ def _is_alone(reader: TableReader, readers: list[TableReader]) -> bool:
     return not any(_count_the_same(reader, other) for other in others)
 
 
+def _stem(reader: TableReader) -> str:
+    return re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", PurePosixPath(reader.member.name).name)
+
+
 def _labels(readers: list[TableReader], key: str) -> dict[TableReader, str]:
     """What to call each table: its sheet or its kind of day, which its entries and its exits share."""
-    stems = [
-        re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", PurePosixPath(reader.member.name).name) for reader in readers
-    ]
-    names = [reader.sheet for reader in readers] if key == "sheet" else stems
+    names = [reader.sheet if key == "sheet" else _stem(reader) for reader in readers]
     labels = {}
     for reader, name, (_, rest) in zip(readers, names, sides_of(names), strict=True):
         words = alternative_words(reader.table.title) or alternative_words(name) if key == "file" else ()
-        labels[reader] = " ".join(words) or (rest if role_named(reader.role).side and rest else name)
+        shared = rest.replace("_ _", "_") if role_named(reader.role).side else ""
+        labels[reader] = " ".join(words) or shared or name
     return labels
 
 
@@ -184,9 +194,14 @@ def _rivals(
 
 
 def _first_keys(reader: TableReader) -> set[tuple[str, ...]]:
-    """The times and places of the table's first rows."""
+    """The times and places of those first rows that are chosen."""
     headers = [reader.columns[name] for name in _KEY_FIELDS if reader.has(name)] or reader.table.headers[:1]
-    return set(zip(*map(reader.table.sample_of, headers), strict=True))
+    keys = list(zip(*map(reader.table.sample_of, headers), strict=True))
+    chosen = [
+        [is_wanted(cell, wanted) for cell in reader.table.sample_of(header)]
+        for header, wanted in reader.selection.items()
+    ]
+    return {key for key, *wanted in zip(keys, *chosen, strict=True) if all(wanted)}
 
 
 def _is_dated(reader: TableReader) -> bool:

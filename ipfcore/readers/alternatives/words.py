@@ -40,7 +40,7 @@ _ALTERNATIVE_VALUES = _words(
 )
 _SHORT_DAYS = re.compile(r"\b(?:mo ?[-–/] ?(?:fr|do)|sa ?[-–/+] ?so|lun? ?[-–] ?(?:vie|ven))\b|^(?:sa|so)$")
 _UNSPACED_ALTERNATIVES = re.compile(
-    "평일|주말|휴일|요일|平日|休日|土曜|日曜|土休|工作日|周末|週末|假日|星期|周[一六日]"
+    "평일|주말|휴일|[월화수목금토일]?요일|平日|休日|土曜|日曜|土休|工作日|周末|週末|假日|星期|周[一六日]"
 )
 _PART_VALUES = _words(
     "adult adults child children youth student students senior seniors concession reduced full fare cash "
@@ -50,6 +50,9 @@ _PART_VALUES = _words(
 )
 _CONDITIONS = _words("temperature temperatur temperatura rainfall precipitation humidity weather")
 _UNSPACED_PARTS = re.compile("일반|청소년|어린이|우대|定期|普通|大人|小児|成人|学生|學生")
+_DAY_OF_A_YEAR = re.compile(
+    r"\d\d?[月월] ?\d\d?[日일].{0,5}|\d\d?/\d\d?|\d\d?\.\d\d?\.|\d\d?[- ][A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\d\d?"
+)
 _YEAR_OR_MONTH = re.compile(
     r"(?i)(19|20)\d\d([-/]?(0[1-9]|1[0-2]))?|"
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -66,7 +69,11 @@ def meaning_of(header: str, values: Collection[str]) -> Meaning:
         return "alternatives"
     if words & _PART_HEADERS or names_parts(values):
         return "parts"
-    return "alternatives" if all(map(is_year_or_month, values)) else "unknown"
+    return (
+        "alternatives"
+        if all(is_year_or_month(v) or _DAY_OF_A_YEAR.fullmatch(v) for v in values)
+        else "unknown"
+    )
 
 
 def names_alternatives(values: Collection[str]) -> bool:

@@ -133,7 +133,8 @@ def _time_kind(collector: CountCollector, *kinds: str) -> TimeKind:
     found = {time: name for kind in kinds for time, name in collector.time_kinds[kind].items()}
     if len(found) > 1:
         raise InputError(
-            f"{listed(f'{name} {time}' for time, name in found.items())}, so they cannot be combined."
+            f"{listed(f'{name} {time}' for time, name in found.items())}, so they cannot be combined. "
+            "Leave one out with --role NAME:ignore."
         )
     return min(found)
 

@@ -21,7 +21,7 @@ from ipfcore.readers.alternatives.words import heads_labels
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.count_rows import CountRowReader
 from ipfcore.readers.counting.counter_readings import differenced
-from ipfcore.readers.counting.doubtful_words import note_doubtful_words
+from ipfcore.readers.counting.doubtful_words import note_code_for_no_data, note_doubtful_words
 from ipfcore.readers.counting.stop_orders import stop_orders
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.reshaping.running_totals import Readings, past_midnight
@@ -88,6 +88,7 @@ class _CountTable:
             rows = counts
         else:
             rows = replace(rows, counts=np.nan_to_num(rows.counts, copy=False))
+            note_code_for_no_data(reader, rows.counts)
             sums = self._with_repeats_explained(rows, sums)
             if reader.has("stop_order"):
                 labels = [each[~sums] for each in self._spare_labels()]

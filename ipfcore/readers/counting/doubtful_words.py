@@ -1,9 +1,12 @@
-"""Words around a table of totals that may change what its numbers mean."""
+"""Words and codes in a table of totals that may change what its numbers mean."""
 
 import re
 
+import numpy as np
+
 from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.readers.table_reader import TableReader
+from ipfcore.types import Floats
 
 _MULTIPLE = re.compile(
     r"(?i)\b(thousands?|millions?|milliers|en miles|millones|milhares|milh[oõ]es|tausend|tsd|mio)\b"
@@ -24,4 +27,13 @@ def note_doubtful_words(reader: TableReader) -> None:
         reader.table.note(
             f"'{header}' was taken as arrivals at the place. If it counts entries through the gates, "
             "give the words for entry and exit with --directions IN,OUT."
+        )
+
+
+def note_code_for_no_data(reader: TableReader, counts: Floats) -> None:
+    """A row of nines that stands far above every other count."""
+    top = counts.max(initial=0)
+    if re.fullmatch("9{4,}", f"{top:.0f}") and 3 * np.where(counts < top, counts, 0).max() < top:
+        reader.table.note(
+            f"{top:.0f} was read as a count. If it is a code for no data, make those cells blank."
         )

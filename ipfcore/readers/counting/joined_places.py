@@ -53,6 +53,7 @@ class JoinedPlaces:
         matches = Matches(given, places, used, lookup)
         self.entries = matches.entries(lookup.entries(places))
         """Each code's entry in the places files, or -1."""
+        matches.keep_names(places)
         if len(lookup.places):
             scattered = scattered | (np.append(lookup.scattered, False)[self.entries] & ~places.located)
             places = lookup.fill(places, self.entries)

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ipfcore.errors import InputError
 from ipfcore.readers.counting.named_periods import WHOLE_DAY, NamedPeriods
+from ipfcore.readers.counting.service_days import service_day_start
 from ipfcore.readers.counting.trip_durations import trip_seconds
 from ipfcore.readers.files.table import Batch
 from ipfcore.readers.table_reader import TableReader
@@ -68,6 +69,8 @@ class RowHours:
         self._require_whole_times()
         is_dated = self._dated or (self.span == 1 and not self._named and not self._of_day[self.field])
         self.kind = TimeKind(self.span, is_dated, bool(self._named))
+        is_by_clock = self._dated and self.field == "hour" and not self._named and self._of_day["hour"]
+        self._day_start = service_day_start(reader, self._packed["hour"]) if is_by_clock else 0
 
     def hours(self, batch: Batch) -> tuple[Ints, Mask]:
         """Each row's hour, and which rows have one. With no date, hours count from 0 and may pass 23."""
@@ -146,6 +149,8 @@ class RowHours:
             since = np.where(
                 is_valid, since + np.where(is_valid, minutes, 0).astype(np.int64) * 60 * SECOND, UNKNOWN
             )
+        if self._day_start:
+            since = since + DAY * ((since >= 0) & (since < self._day_start))
         days = self._days(batch, "end_date" if name == "end" and self._reader.has("end_date") else "date")
         return Times(np.where(days.known & (since != UNKNOWN), days.clock // DAY * DAY + since, UNKNOWN))
 

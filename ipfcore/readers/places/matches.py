@@ -44,6 +44,12 @@ class Matches:
         entries[list(self._entries)] = list(self._entries.values())
         return entries
 
+    def keep_names(self, places: Places) -> None:
+        """A place that is matched for its position keeps the name that the counts give it."""
+        for code in self._entries:
+            if not places.names[code] and not any(map(str.isdigit, places.ids[code][:3])):
+                places.names[code] = places.ids[code]
+
     def merged(self, target: Ints, notes: list[str]) -> Ints:
         """For each code, the code that stands for it once the matches are made too."""
         for first, second in self._merges:

@@ -20,10 +20,10 @@ _WORDS_BY_MEANING = {
     "rueckgabe arrivo d w",
     "origin count": "departures entries boardings productions origins outflow outflows outgoing outbound "
     "starts pickups checkouts ons salidas entradas departs entrees montees abfahrten einsteiger "
-    "boards boarded entering entered tapins ingress",
+    "boarders boards boarded entering entered tapins ingress",
     "destination count": "arrivals exits alightings attractions destinations inflow inflows incoming "
     "inbound ends dropoffs returns checkins offs llegadas arrivees sorties descentes ankunfte aussteiger "
-    "alights alighted exiting exited tapouts tapoffs egress",
+    "alighters alights alighted exiting exited tapouts tapoffs egress",
     "place station": "station stations stn kiosk dock terminal estacion cicloestacion estacao gare bahnhof",
     "place": "place block blk tabblk location loc zone taz area tract airport hub node site region "
     "district county city "
@@ -59,7 +59,7 @@ _WORDS_BY_MEANING = {
     "other order": "sequence seq order",
     "other price": "cost fare price amount",
     "filler": "per trip ride rental of the de du la local utc gmt lpep tpep centroid census community ciclo "
-    "complex short wgs geo point coord gps transit dd des del slot band",
+    "complex short wgs geo point coord gps transit dd des del slot band tap touch cumulative",
 }
 _MEANINGS = {
     word: frozenset(key.split()) for key, words in _WORDS_BY_MEANING.items() for word in words.split()

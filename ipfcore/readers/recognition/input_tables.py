@@ -17,6 +17,7 @@ from ipfcore.readers.recognition.header_words import header_key
 from ipfcore.readers.recognition.table_role import ONE_SIDE, recognise
 from ipfcore.readers.recognition.table_sides import settle_sides
 from ipfcore.readers.reshaping.carried_labels import carried_down
+from ipfcore.readers.reshaping.ditto_marks import without_ditto_marks
 from ipfcore.readers.reshaping.layouts import reshaped
 from ipfcore.readers.roles import role_named
 from ipfcore.readers.table_reader import TableReader
@@ -91,6 +92,7 @@ class InputTables:
 
     def _reader(self, source: Table, member: Member, file: Member, sheet: str) -> TableReader:
         """A table of totals that prints each label only once is read with the labels carried down."""
+        source = without_ditto_marks(source) or source
         reader = self._recognised(source, member, file, sheet)
         is_totals = reader.role == ONE_SIDE or role_named(reader.role).family == "totals"
         if is_totals and (carried := carried_down(reader.table, reader.columns)):

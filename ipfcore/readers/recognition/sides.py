@@ -18,8 +18,10 @@ _SINGULAR = frozenset(
     | {"pickup", "dropoff", "tapoff", "salida", "llegada"}
 )
 _ONLY_IN_PAIRS: dict[str, Side] = {
-    **dict.fromkeys(["in", "ins", "on", "ein", "ingresos", "ingreso", "进", "進", "入", "乗"], "departures"),
-    **dict.fromkeys(["out", "outs", "off", "aus", "出", "降"], "arrivals"),
+    **dict.fromkeys(
+        ["in", "ins", "on", "ent", "ein", "ingresos", "ingreso", "进", "進", "入", "乗"], "departures"
+    ),
+    **dict.fromkeys(["out", "outs", "off", "ext", "aus", "出", "降"], "arrivals"),
 }
 """Words with other meanings, which name a side only where the other side is named too."""
 _LEAVING = frozenset({"salidas", "salida"})

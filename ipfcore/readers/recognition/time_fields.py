@@ -7,6 +7,7 @@ import re
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.readers.alternatives.words import is_year_or_month, names_alternatives
 from ipfcore.readers.recognition.columns import TIME_UNITS, Column, Fields, best_of, those_found
+from ipfcore.readers.values.dates import ORDERS, read_date
 from ipfcore.readers.values.durations import is_spelled, says_minutes_and_seconds
 from ipfcore.readers.values.kinds import TIME_KINDS
 from ipfcore.readers.values.time_labels import LAST_HOUR, names_a_period, time_of_day
@@ -14,13 +15,19 @@ from ipfcore.readers.values.time_labels import LAST_HOUR, names_a_period, time_o
 _OTHER_HOURS = frozenset(
     {"peak", "rush", "busiest", "max", "first", "last", "opening", "closing", "half", "quarter"}
 )
+_OTHER_EVENTS = frozenset(
+    {"extract", "extracted", "extraction", "export", "exported", "published", "publication", "modified"}
+    | {"downloaded", "refreshed", "stand", "maj", "actualizacion", "atualizacao", "aktualisiert"}
+    | {"opened", "opening", "inauguracion", "eroffnung"}
+)
+_ROWS_TO_SHOW_ONE_VALUE = 6
 
 
 def time_fields(columns: list[Column]) -> Fields:
     """The start, end, dates and duration that the columns seem to hold."""
     starts = any(c.kind == "stamp" or (c.kind == "clock" and c.header.side == "origin") for c in columns)
     lengths = [c for c in columns if _is_duration(c, starts)]
-    times = [c for c in columns if c not in lengths and _is_time(c)]
+    times = [c for c in columns if c not in lengths and _is_time(c) and not _dates_something_else(c, columns)]
     start, date = _moment([c for c in times if c.header.side == "origin"])
     any_start, any_date = _moment([c for c in times if not c.header.side])
     end, end_date = _moment([c for c in times if c.header.side == "destination"])
@@ -83,6 +90,24 @@ def _is_time(column: Column) -> bool:
         return False
     is_plain = header.side or header.has("date") or _holds_hours(column)
     return column.kind != "empty" and header.unknown <= (1 if is_plain else 0)
+
+
+def _dates_something_else(column: Column, columns: list[Column]) -> bool:
+    """Whether it says when the file was made or the station opened, and not when the trips were."""
+    if column.kind not in ("date", "stamp") and not column.header.has("date"):
+        return False
+    words = column.header.words
+    if not _OTHER_EVENTS.isdisjoint(words) or {"mise", "jour"} <= set(words):
+        return True
+    if len(column.filled) < _ROWS_TO_SHOW_ONE_VALUE or len(set(column.filled)) > 1:
+        return False
+    if column.kind == "stamp" and not _holds_only_days(column):
+        clocks = (c for c in columns if _holds_hours(c) or (c.kind == "clock" and len(set(c.filled)) > 2))
+        return any(clocks) and not column.header.has("date", "day")
+    days = filter(None, (read_date(column.filled[0].split(" ")[0], order) for order in ORDERS))
+    own = {f"{day:%Y%m}" for day in days}
+    months = {re.sub("[-/]", "", text) for c in columns if c.header.has("month") for text in c.filled}
+    return bool(own and months) and all(re.fullmatch(r"\d{6}", text) for text in months) and not own & months
 
 
 def _holds_hours(column: Column) -> bool:

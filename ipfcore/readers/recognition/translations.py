@@ -10,11 +10,11 @@ _IN_OTHER_LANGUAGES = {
     "embarque montee montants entrants validations validation vald einstiege einstieg "
     "zusteiger zustiege eintritte einsteigende "
     "zugange ingressi entrate saliti salite instappers instap wejscia nousijat pastigande girisler giris "
-    "вход входы 승차 乗車 入場 进站 進站 入站 上车 上車 上客 进闸 入閘",
+    "вход входы 입장 승차 乗車 入場 进站 進站 入站 上车 上車 上客 进闸 入閘",
     "exits": "egresos descensos bajadas bajados saidas saida desembarques desembarque descente descendants "
     "sortants sortie ausstiege ausstieg austritte abgange uscite discesi discese uitstappers uitstap "
     "aussteigende bajan poistujat cıkıs cıkıslar wyjscia avstigande cikislar cikis "
-    "выход выходы 하차 降車 出場 出站 下车 下車 下客 出闸 出閘",
+    "выход выходы 퇴장 하차 降車 出場 出站 下车 下車 下客 出闸 出閘",
     "entry": "entree eingang einfahrt",
     "exit": "ausgang ausfahrt",
     "entries exits": "승하차 乗降 进出站 進出站 上下车 上下車",
@@ -54,7 +54,8 @@ _IN_OTHER_LANGUAGES = {
     "season": "temporada saison jahreszeit 계절 季節 季节",
     "scenario": "escenario cenario szenario 시나리오",
     "day type": "tagtyp tagesart wochentag daytype dow 요일 曜日 星期",
-    "updated": "작업일자 등록일자 更新日 更新日期 更新时间",
+    "updated": "작업일자 작업일시 등록일자 등록일시 수정일자 데이터기준일자 개통일 "
+    "開業日 作成日 更新日時 更新日 更新日期 更新时间",
     "index": "연번 순번 序号 序號",
     "cumulative": "cumul cumule cumules acumulado acumulados acumulada acumuladas kumuliert zahlerstand "
     "누적 累計 累计",

@@ -1,7 +1,7 @@
 """Tables whose columns are hours, quarter hours, named periods or dates."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from itertools import dropwhile, pairwise
 
@@ -33,6 +33,8 @@ from ipfcore.readers.values.time_labels import (
 )
 
 _DATED = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T]\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?)?)")
+_MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
+"""Which a spreadsheet's date cells have, though they mean the whole day."""
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _MADE_A_DATE = re.compile(rf"(?i)\d\d?-{_MONTH}|{_MONTH}-\d\d?")
 _HALF_A_DAY = 720
@@ -95,12 +97,17 @@ def _dates(numeric: list[Column], fields: Fields) -> list[_Timed]:
     """Columns headed by dates, or by dates with times."""
     found = []
     for column in numeric:
-        if (match := _DATED.search(column.written)) and (kind := kind_of([match[1]])) in ("date", "stamp"):
-            found.append((column, match[1], kind, column.written.replace(match[1], " ").strip(" _-")))
-    if len({when for _, when, _, _ in found}) < 2 or "date" in fields:
+        if (match := _DATED.search(column.written)) and kind_of([match[1]]) in ("date", "stamp"):
+            when, rest = _MIDNIGHT.sub("", match[1]), column.written.replace(match[1], " ").strip(" _-")
+            label = read_time_label(rest) if kind_of([when]) == "date" else None
+            if label and (not label.is_bare or only_counts(label.rest)) and (label.minutes or 0) <= 60:
+                when, rest = f"{when} {clock_text(label.start)}", label.rest
+            found.append((column, when, rest))
+    if len({when for _, when, _ in found}) < 2 or "date" in fields:
         return []
-    field = "hour" if any(kind == "stamp" for _, _, kind, _ in found) else "date"
-    return [_Timed(column, field, when, rest) for column, when, _, rest in found]
+    field = "hour" if any(":" in when for _, when, _ in found) else "date"
+    midnight = " 00:00" if field == "hour" else ""
+    return [_Timed(column, field, when + midnight * (":" not in when), rest) for column, when, rest in found]
 
 
 def _clocks(table: Table, numeric: list[Column], fields: Fields, asked: bool) -> list[_Timed]:
@@ -117,7 +124,26 @@ def _clocks(table: Table, numeric: list[Column], fields: Fields, asked: bool) ->
         return [] if are_ages and not asked else clocks
     rests = sides_of([each.rest for each in timed])
     bare = [each for each, (_, rest) in zip(timed, rests, strict=True) if asked or _may_follow_an_hour(rest)]
-    return bare if asked or _are_hours(table, bare, fields) else []
+    if asked or _are_hours(table, bare, fields):
+        return bare
+    return timed if _span_a_day(table, timed) else []
+
+
+def _span_a_day(table: Table, timed: list[_Timed]) -> bool:
+    """Whether headers such as "B5" to "B23" run through a day's hours, and name no rows."""
+    runs = defaultdict(list)
+    for each in timed:
+        runs[each.rest].append(each.label.start / 60 if each.label else -1)
+    hours = next(iter(runs.values()), [])
+    if len(hours) < _LONG_RUN or any(run != hours for run in runs.values()) or "" in runs:
+        return False
+    is_day = (
+        hours[0] in (0, 3, 4, 5, 6, 7)
+        and max(hours) >= 20
+        and all((b - a) % 24 == 1 for a, b in pairwise(hours))
+    )
+    names_rows = not set(Column.of(table, 0).filled).isdisjoint(each.column.written.strip() for each in timed)
+    return is_day and not names_rows and not any(Header.of(rest).has("place", "other") for rest in runs)
 
 
 def _may_follow_an_hour(rest: str) -> bool:

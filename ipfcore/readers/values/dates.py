@@ -25,7 +25,14 @@ _MONTH_NAMES = [
     "november novembre noviembre novembro",
     "december decembre diciembre dezember dezembro",
 ]
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_WEEKDAY = re.compile(
+    r"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*|[a-z]{3,6}(di|tag)|dimanche|mittwoch|mo|di|mi|do|fr|sa|so"
+    r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|[a-z]+-feira)\.?,? | ?\(\D{1,9}\)$"
+)
+_ERAS = {"令和": 2018, "平成": 1988, "民國": 1911, "": 1911}
+"""The year before each began. A year of three digits is Taiwan's."""
+_ERA_YEAR = re.compile(r"^(?:(令和|平成|民國) ?(\d{1,3})|(1[01]\d))(?=[-/.年]\d\d?[-/.月]\d)")
+_KOREAN_UNITS = str.maketrans("년월일", "年月日")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?")
 _DAY_THEN_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-/. ]*(?:de )?([a-z]{3,})[-/., ]*(?:de )?(\d{4}|\d\d)")
@@ -34,7 +41,7 @@ _NAME_THEN_DAY = re.compile(r"([a-z]{3,})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(
 
 def read_date(text: str, order: str) -> dt.date | None:
     """`order` is one of `ORDERS` or "year-first", and matters only for three numbers with no leading year."""
-    plain = _WEEKDAY.sub("", without_accents(text.strip().lower()))
+    plain = _plain(text)
     if match := _YEAR_FIRST.fullmatch(plain):
         return _date(*filter(None, match.groups()))
     if match := _YEAR_LAST.fullmatch(plain):
@@ -50,7 +57,13 @@ def read_date(text: str, order: str) -> dt.date | None:
 
 
 def needs_order(text: str) -> bool:
-    return _YEAR_LAST.fullmatch(_WEEKDAY.sub("", text.strip().lower())) is not None
+    return _YEAR_LAST.fullmatch(_plain(text)) is not None
+
+
+def _plain(text: str) -> str:
+    """In lower case, without a weekday, and with the year of an era as a common year."""
+    plain = _WEEKDAY.sub("", without_accents(text.strip().lower().translate(_KOREAN_UNITS)))
+    return _ERA_YEAR.sub(lambda year: str(_ERAS[year[1] or ""] + int(year[2] or year[3])), plain)
 
 
 def has_short_year(text: str) -> bool:

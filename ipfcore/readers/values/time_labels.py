@@ -26,6 +26,12 @@ _SPACED_RANGE = re.compile(r"(?<![\d:])(\d\d):?(\d\d)? (\d\d):?(\d\d)?(?![\d:])"
 _HOUR_ENDING = re.compile(
     r"(?:\bHE|(?i:\bhour[ _]ending))[ _]?(0?[1-9]|1\d|2[0-4])(?::00)?(?![\d:]| ?[AaPp]\.?[Mm])"
 )
+_FROM_OPENING = re.compile(
+    r"(?i)^(始発|初電|첫차|首班[车車]?|open|opening|start|first train) ?[-–~〜] ?(?=\d)"
+)
+_UNTIL_CLOSING = re.compile(
+    r"(?i)^(\d[^-–~〜]{0,8})[-–~〜] ?(終電|終発|終車|막차|末班[车車]?|(close|closing|end|last train)\b)"
+)
 _BEFORE = re.compile(r"(?i)\b(before|until|antes de( las)?|avant|vor|bis)\b|이전|以前|之前|^<|^~")
 _AFTER = re.compile(
     r"(?i)\b(after|from|de|despu[eé]s de( las)?|apr[eè]s|nach|ab)\b|이후|以降|以后|以後|之后|^>|[+~]$"
@@ -66,6 +72,7 @@ def read_time_label(written: str) -> TimeLabel | None:
     text = _HOUR_ENDING.sub(
         lambda end: f"{int(end[1]) - 1}:00-{end[1]}:00", _SPACED_RANGE.sub(_with_dash, text)
     )
+    text = _UNTIL_CLOSING.sub(r"after \1", _FROM_OPENING.sub("before ", text))
     labels = [label for match in _LABEL.finditer(text) if (label := _label(text, match))]
     return min(reversed(labels), key=lambda label: label.is_bare, default=None)
 

@@ -47,9 +47,10 @@ def test_sheets_for_different_places_are_all_read(read, totals, workbook):
     assert totals(dataset) == {"07": ([1, 10], [2, 20])}
 
 
-def test_files_that_overlap_are_added_with_a_note(read, totals, notes):
-    dataset = read(counts(1), counts(10), counts(100, "B"))
-    assert totals(dataset) == {"07": ([11, 100], [22, 200])}
+def test_dated_files_that_overlap_are_added_with_a_note(read, totals, notes):
+    files = counts(1), counts(10), counts(100, "B")
+    dataset = read(*(text.replace(",7,", ",2031-03-04 07:00,") for text in files))
+    assert totals(dataset) == {"2031-03-04T07": ([11, 100], [22, 200])}
     assert "2.csv: it counts some of the same places and times as 1.csv" in notes(dataset)
     assert "3.csv" not in notes(dataset)
 

@@ -44,6 +44,10 @@ def test_a_match_finds_a_position(read):
     ]
 
 
+def test_a_match_for_a_position_keeps_the_name(read):
+    assert read(COUNTS, PLACES, matches={"Oval": "Oval Station"}).places.names[2] == "Oval"
+
+
 def test_a_match_with_a_name_that_no_file_has(read):
     with pytest.raises(InputError, match="no file has 'Bnak'"):
         read(COUNTS, FLOWS, matches={"Bank / Monument": "Bnak"})
