@@ -105,3 +105,7 @@ def test_early_hours_of_another_place_do_not_make_a_service_day(read):
 )
 def test_spellings(text):
     assert read_date(text, "day-first") == dt.date(2024, 3, 14)
+
+
+def test_a_code_is_not_taken_for_a_date_in_an_era():
+    assert [read_date(code, "day-first") for code in ("101-01-02", "105.1.2")] == [None, None]

@@ -32,7 +32,7 @@ class _DittoTable(Table):
             )
         super().__init__(source.name, source.written_headers, rows)
         self._source, self._marked = source, marked
-        self.notes, self.layer = source.notes, source.layer
+        self.notes, self.layer, self.headerless = source.notes, source.layer, source.headerless
         self.line_word, self.decimal, self.title = source.line_word, source.decimal, source.title
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:

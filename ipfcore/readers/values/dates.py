@@ -31,7 +31,9 @@ _WEEKDAY = re.compile(
 )
 _ERAS = {"令和": 2018, "平成": 1988, "民國": 1911, "": 1911}
 """The year before each began. A year of three digits is Taiwan's."""
-_ERA_YEAR = re.compile(r"^(?:(令和|平成|民國) ?(\d{1,3})|(1[01]\d))(?=[-/.年]\d\d?[-/.月]\d)")
+_ERA_YEAR = re.compile(
+    r"^(?:(令和|平成|民國) ?(\d{1,3})|(1[01]\d)(?=年|/\d\d/\d\d$))(?=[-/.年]\d\d?[-/.月]\d)"
+)
 _KOREAN_UNITS = str.maketrans("년월일", "年月日")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?")
