@@ -105,7 +105,9 @@ class CountRowReader:
             self._kept.append(kept)
         narrow = [codes.astype(np.int32) for codes in (hours, *ends)]
         seconds = (moments % HOUR // SECOND).astype(np.int16)
-        return CountRows(narrow[0], starts, narrow[1:], counts, seconds, batch.line_numbers())[kept]
+        return CountRows(
+            narrow[0], starts, narrow[1:], counts, seconds, batch.line_numbers().astype(np.int32)
+        )[kept]
 
     def _places(self, batch: Batch, field: str, kept: Mask, of_totals: Mask) -> Ints:
         """Each row's place as a code. Rows with none, or with a word for a total, leave `kept`."""

@@ -20,11 +20,11 @@ from ipfcore.readers.alternatives.repeats import (
 from ipfcore.readers.alternatives.words import heads_labels
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.count_rows import CountRowReader
-from ipfcore.readers.counting.counter_readings import differenced
+from ipfcore.readers.counting.counter_readings import are_running_totals, differenced
 from ipfcore.readers.counting.doubtful_words import note_code_for_no_data, note_doubtful_words
 from ipfcore.readers.counting.stop_orders import stop_orders
 from ipfcore.readers.recognition.columns import Column
-from ipfcore.readers.reshaping.running_totals import Readings, past_midnight
+from ipfcore.readers.reshaping.running_totals import Readings, at_first_places, past_midnight
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
 from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_class, sum_period
 from ipfcore.readers.sum_rows.decision import UncountedTable
@@ -116,16 +116,10 @@ class _CountTable:
                     f"{self._reader.name}: running totals need the date or time of each reading."
                 )
             return None
-        values = rows.counts
-        if self._reader.has("direction"):  # a row holds no reading of the other side
-            values = np.where((values == 0) & (values[:, ::-1] != 0), np.nan, values)
-            values[~values.any(axis=1)] = np.nan
-        labels = {each.column.name: each.codes for each in self._spare_labels()}
-        moments = rows.moments if row_hours.kind.is_dated else past_midnight(rows.moments)
-        readings = Readings(moments, self._one_code_each(rows.ends[0]), values, labels)
-        found = differenced(self._reader, readings if own.all() else readings[own])
-        if found is None:
+        places = self._one_code_each(rows.ends[0])
+        if not are_running_totals(self._reader, self._readings(rows, places, own & at_first_places(places))):
             return None
+        found = differenced(self._reader, self._readings(rows, places, own))
         self._collector.is_interpolated |= found.is_spread and row_hours.span == 1
         if not self._collector.differenced.isdisjoint(self._kinds):
             self._reader.table.note(
@@ -135,6 +129,18 @@ class _CountTable:
         hours = found.seconds // (3600 * row_hours.span) * row_hours.span
         seconds = found.seconds % 3600
         return CountRows(hours, hours % 24 * 60, [found.places], found.counts, seconds)
+
+    def _readings(self, rows: CountRows, places: Ints, which: Mask) -> Readings:
+        """These rows, as if they were a counter's."""
+        chosen = slice(None) if which.all() else which
+        rows = rows[which]
+        values = rows.counts
+        if self._reader.has("direction"):  # a row holds no reading of the other side
+            values = np.where((values == 0) & (values[:, ::-1] != 0), np.nan, values)
+            values[~values.any(axis=1)] = np.nan
+        labels = {each.column.name: each.codes[chosen] for each in self._spare_labels()}
+        moments = rows.moments if self._row_hours.kind.is_dated else past_midnight(rows.moments)
+        return Readings(moments, places[chosen], values, labels)
 
     def _one_code_each(self, places: Ints) -> Ints:
         """Ids that differ only in case are merged later, but a counter's readings must be together now."""

@@ -13,10 +13,8 @@ from ipfcore.readers.reshaping.running_totals import (
 from ipfcore.readers.table_reader import TableReader
 
 
-def differenced(reader: TableReader, readings: Readings) -> Differences | None:
-    """The counts between readings, or None if the numbers are counts already."""
-    if not _are_running_totals(reader, readings):
-        return None
+def differenced(reader: TableReader, readings: Readings) -> Differences:
+    """The counts between readings."""
     found = differences(readings)
     if found.read_once == found.devices:
         raise InputError(f"{reader.name}: running totals need two readings of a counter, and each has one.")
@@ -38,7 +36,8 @@ def differenced(reader: TableReader, readings: Readings) -> Differences | None:
     return found
 
 
-def _are_running_totals(reader: TableReader, readings: Readings) -> bool:
+def are_running_totals(reader: TableReader, readings: Readings) -> bool:
+    """As the user says, or as a few places' readings show. Raises if they leave it open."""
     if reader.options.readings:
         return reader.options.readings == "running-totals"
     verdict = look_like_running_totals(readings)

@@ -77,9 +77,14 @@ def past_midnight(seconds: Ints) -> Ints:
     return seconds + 24 * _HOUR * (seconds < times[0]) if wraps else seconds
 
 
+def at_first_places(places: Ints) -> Mask:
+    """The rows of enough places to tell counts from running totals."""
+    return np.isin(places, pd.unique(places)[:_PLACES_TRIED])
+
+
 def look_like_running_totals(readings: Readings) -> Literal["yes", "perhaps", "no"]:
-    """Going by a few places: whether each device's numbers move one way, and by little for their size."""
-    few = readings[np.isin(readings.places, pd.unique(readings.places)[:_PLACES_TRIED])].in_order()
+    """Whether each device's numbers move one way, and by little for their size."""
+    few = readings.in_order()
     devices = few.devices(device_headers([few]))
     verdicts = {_verdict(few.seconds, devices, values) for values in few.values.T if np.nansum(values)}
     return "yes" if verdicts == {"yes"} else "perhaps" if verdicts and "no" not in verdicts else "no"
