@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
+from ipfcore.analysis.intervals import shows_intervals
 from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows
 from ipfcore.datasets.hours import day_start
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
@@ -116,8 +117,8 @@ def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
 def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if map_flows.selection.view in ("estimate", "difference") and view.totals.total:
-            meets_totals = view.study.estimate(view.hour, view.settings).meets_totals
-            downloads.flows_buttons(view, meets_totals and not view.dataset.counts_alone)
+            estimate = view.study.estimate(view.hour, view.settings)
+            downloads.flows_buttons(view, shows_intervals(view.dataset, estimate))
             downloads.briefing_button(view)
         listed = state.switch("Table of these flows", "table", False)
     if listed:

@@ -11,6 +11,7 @@ from ipfcore.analysis.scores import values_at
 from ipfcore.arguments import require_numbers
 from ipfcore.balancing.problem import cell_rows, keep_cells
 from ipfcore.datasets.counts import PairCounts
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import weekday
 from ipfcore.datasets.windows import Coverage
 from ipfcore.errors import InputError, IpfError
@@ -106,6 +107,11 @@ def _examples(study: Study, hour: int, settings: Settings) -> list[tuple[int, St
         if rest.spans not in ((), ((other, other + 1),)):  # an hour that is its own aggregate never misses
             examples.append((other, _OneWindow(study, rest)))
     return examples[:_MOST_HOURS]
+
+
+def shows_intervals(dataset: Dataset, estimate: Estimate) -> bool:
+    """Not with counts alone, where the stand-in's error would dwarf any interval."""
+    return estimate.meets_totals and not dataset.counts_alone
 
 
 def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Spread:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ipfcore.analysis.intervals import choose_spread, flow_intervals
+from ipfcore.analysis.intervals import choose_spread, flow_intervals, shows_intervals
 from ipfcore.analysis.scores import values_at
 from ipfcore.analysis.zoning import Zoning, make_zoning
 from ipfcore.balancing.problem import cell_rows, keep_cells
@@ -162,8 +162,7 @@ def _select(
         if (
             name == view == "estimate"
             and not zones.grouped
-            and not study.dataset.counts_alone  # the stand-in's error would dwarf any interval
-            and (estimate := study.estimate(hour, settings)).meets_totals
+            and shows_intervals(study.dataset, estimate := study.estimate(hour, settings))
         ):
             spread = choose_spread(study, hour, settings, selection.dispersion, progress)
             flows["low"], flows["high"] = flow_intervals(estimate, rows, columns, flows[name], spread)

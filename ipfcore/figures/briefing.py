@@ -5,6 +5,7 @@ from dataclasses import replace
 from html import escape
 
 from ipfcore.analysis.comparison import compare_hour
+from ipfcore.analysis.intervals import shows_intervals
 from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.analysis.repairs import edges_table
 from ipfcore.analysis.zoning import default_areas
@@ -180,7 +181,7 @@ def briefing(
             f"The busiest {dataset.time_noun} is {dataset.hour_code(dataset.busiest_hour)}."
         )
     check_settings(dataset, settings, METHODS if dataset.has_truth(hour) else [settings.method])
-    check_dispersion(dispersion, estimate.meets_totals and not dataset.counts_alone)
+    check_dispersion(dispersion, shows_intervals(dataset, estimate))
     selection = FlowSelection(dispersion=dispersion)
     sections = {
         "The largest flows": _top_flows(study, hour, settings, selection),

@@ -7,7 +7,8 @@ import plotly.graph_objects as go
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hours import to_datetime
 from ipfcore.figures import palette
-from ipfcore.figures.charts import chart, escaped, markers, tick_label
+from ipfcore.figures.charts import chart, escaped, markers
+from ipfcore.figures.timeline import day_axis
 from ipfcore.formatting import amount, counted
 
 _STYLES = {
@@ -57,7 +58,6 @@ def calendar_figure(dataset: Dataset, hours: pd.DataFrame, selected: int, height
         )
     days = np.unique(hours["hour"] // 24)
     ticks = days[:: -(-len(days) // 5)] if dataset.dated else days[:0]
-    steps = range(0, dataset.day_length, 1 if dataset.periods else 3)
     x = {
         "showticklabels": dataset.dated,
         "tickvals": ticks,
@@ -68,8 +68,7 @@ def calendar_figure(dataset: Dataset, hours: pd.DataFrame, selected: int, height
         "fixedrange": True,
     }
     y = {
-        "tickvals": list(steps),
-        "ticktext": [tick_label(dataset.clock_label(step)) for step in steps],
+        **day_axis(dataset),
         "range": [dataset.day_length - 0.2, -0.8],
         "showgrid": False,
         "zeroline": False,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -19,6 +18,7 @@ from ipfcore.readers.alternatives.tables import choose, require_no_alternatives
 from ipfcore.readers.counting.assemble import assemble, collect_counts
 from ipfcore.readers.errors import AmbiguousError, answers_for, as_input_error, direction_answers
 from ipfcore.readers.files.containers import File, digest, given_name
+from ipfcore.readers.files.table import without_extensions
 from ipfcore.readers.options import FileOptions, Options, OptionsByTable
 from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
@@ -237,9 +237,7 @@ def _name(readers: list[TableReader]) -> str:
     """The data set's name, from the files of flows if there are any."""
     counting = [reader for reader in readers if not role_named(reader.role).only_describes] or readers
     flows = [reader for reader in counting if role_named(reader.role).family != "totals"] or counting
-    stems = sorted(
-        {re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", given_name(reader.file))[:_LONGEST_NAME] for reader in flows}
-    )
+    stems = sorted({without_extensions(given_name(reader.file))[:_LONGEST_NAME] for reader in flows})
     return listed(stems, 1 if len(stems) > 2 else 2) or "Uploaded data"
 
 

@@ -13,8 +13,9 @@ from ipfcore.readers.options import Options, OptionsByTable
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
 from ipfcore.readers.recognition.input_tables import InputTables
 from ipfcore.readers.recognition.sides import sides_of_cells
-from ipfcore.readers.reshaping.long_table import LongTable
+from ipfcore.readers.reshaping.long_table import LongTable, before_reshaping
 from ipfcore.readers.roles import ROLES, RoleName, role_named
+from ipfcore.readers.roles.base import COUNT_FIELDS
 from ipfcore.readers.table_reader import TableReader
 
 _PREVIEW_ROWS = 8
@@ -67,7 +68,7 @@ def column_values(files: tuple[File, ...], options: Options, table: str, header:
 
 def _preview(reader: TableReader, role: str | None) -> Preview:
     table = reader.table
-    source = table.source if isinstance(table, LongTable) else table
+    source = before_reshaping(table)
     return Preview(
         reader.name,
         pd.DataFrame(source.sample[:_PREVIEW_ROWS], columns=source.headers, dtype=str),
@@ -90,7 +91,7 @@ def _understood(reader: TableReader) -> pd.DataFrame:
     for header, wanted in reader.selection.items():
         cells = table.sample_of(header)
         rows = rows[[is_wanted(cells[at], wanted) for at in rows.index]]
-    counts = rows.filter(["count", "departures", "arrivals"])
+    counts = rows.filter(COUNT_FIELDS)
     if (counting := counts.apply(lambda cells: cells.str.contains("[1-9]")).any(axis=1)).any():
         rows = rows[counting]
     if "direction" in rows:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ import pyarrow as pa
 from ipfcore.errors import InputError
 from ipfcore.readers.alternatives.rows import Selection, another, only, rows_wanted
 from ipfcore.readers.errors import AmbiguousError, answers_for
-from ipfcore.readers.files.table import Batch, Member, Table
+from ipfcore.readers.files.table import Batch, Member, Table, without_extensions
 from ipfcore.readers.values import dates, numbers
 from ipfcore.readers.values.labels import as_text, distinct
 from ipfcore.readers.values.times import DAY, Times, date_parts, read_times
@@ -55,6 +56,11 @@ class TableReader:
     @property
     def name(self) -> str:
         return self.table.name
+
+    @property
+    def file_stem(self) -> str:
+        """The file's name, without folders or extensions."""
+        return without_extensions(PurePosixPath(self.member.name).name)
 
     @property
     def role(self) -> str | None:

@@ -1,7 +1,7 @@
 """An hour's verdict, its repair and the notes on its estimate."""
 
 from ipfcore.analysis.convergence import Playback
-from ipfcore.analysis.intervals import choose_spread, covered
+from ipfcore.analysis.intervals import choose_spread, covered, shows_intervals
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
@@ -91,7 +91,7 @@ def caveats(
     truth = study.truth(hour)
     source = "counts alone" if dataset.counts_alone else "totals and an aggregate"
     said = [f"These flows are inferred from {source}. They were not observed."]
-    if estimate.meets_totals and not dataset.counts_alone:
+    if shows_intervals(dataset, estimate):
         spread = choose_spread(study, hour, settings, dispersion)
         held, tested = covered(estimate, truth, spread) if truth is not None else (0, 0)
         said.append(f"The intervals rest on {spread.source}.")

@@ -7,13 +7,13 @@ from ipfcore.errors import InputError
 from ipfcore.readers.alternatives.words import alternative_words
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.sides import sides_of
-from ipfcore.readers.reshaping.long_table import LongTable
+from ipfcore.readers.reshaping.long_table import before_reshaping
 from ipfcore.readers.values.labels import as_text
 
 
 def require_one_table(table: Table) -> None:
     """Refuse a line amid the rows that only names a side or an alternative. Takes a pass of its own."""
-    source = table.source if isinstance(table, LongTable) else table
+    source = before_reshaping(table)
     caption = ""
     for batch in source.batches(source.headers):
         columns = [pc.utf8_trim_whitespace(as_text(cells)) for cells in batch.columns.values()]

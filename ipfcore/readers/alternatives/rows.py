@@ -7,7 +7,7 @@ import numpy as np
 
 from ipfcore.readers.files.table import Batch, Table
 from ipfcore.readers.recognition.header_words import header_key
-from ipfcore.readers.values.labels import distinct, tidy
+from ipfcore.readers.values.labels import cells_where, distinct, tidy
 from ipfcore.types import Mask
 
 EVERY_VALUE = "*"
@@ -27,8 +27,7 @@ def is_wanted(value: str, wanted: tuple[str, ...]) -> bool:
 
 
 def rows_wanted(batch: Batch, header: str, wanted: tuple[str, ...]) -> Mask:
-    texts, which = distinct(batch.columns[header])
-    return np.array([is_wanted(text, wanted) for text in texts.to_pylist()], bool)[which]
+    return cells_where(batch.columns[header], lambda text: is_wanted(text, wanted))
 
 
 def only(batch: Batch, kept: Mask) -> Batch:

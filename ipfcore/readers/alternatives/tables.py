@@ -1,10 +1,8 @@
 """What `where` chooses among the tables, and sheets or files that are alternatives to each other."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
-from pathlib import PurePosixPath
 
 from ipfcore.datasets.dataset import Choice
 from ipfcore.errors import InputError
@@ -109,7 +107,7 @@ def _tables_choice(readers: list[TableReader], key: str) -> Choice:
     labels = _labels(readers, key)
 
     def answers(reader: TableReader, wanted: tuple[str, ...]) -> bool:
-        names = [reader.sheet] if key == "sheet" else [*reader.member.aliases, _stem(reader)]
+        names = [reader.sheet] if key == "sheet" else [*reader.member.aliases, reader.file_stem]
         return any(is_wanted(name, wanted) for name in (labels[reader], *names))
 
     for each in _distinct(value for reader in readers for value in _wanted(reader, key)) or ("",):
@@ -149,13 +147,9 @@ def _is_alone(reader: TableReader, readers: list[TableReader]) -> bool:
     return not any(_count_the_same(reader, other) for other in others)
 
 
-def _stem(reader: TableReader) -> str:
-    return re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", PurePosixPath(reader.member.name).name)
-
-
 def _labels(readers: list[TableReader], key: str) -> dict[TableReader, str]:
     """What to call each table: its sheet or its kind of day, which its entries and its exits share."""
-    names = [reader.sheet if key == "sheet" else _stem(reader) for reader in readers]
+    names = [reader.sheet if key == "sheet" else reader.file_stem for reader in readers]
     labels = {}
     for reader, name, (_, rest) in zip(readers, names, sides_of(names), strict=True):
         words = alternative_words(reader.table.title) or alternative_words(name) if key == "file" else ()

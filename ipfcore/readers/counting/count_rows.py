@@ -14,7 +14,7 @@ from ipfcore.readers.files.table import Batch
 from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.readers.sum_rows.candidates import CountRows
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
-from ipfcore.readers.values.labels import distinct, tidy
+from ipfcore.readers.values.labels import cells_where, tidy
 from ipfcore.readers.values.sum_words import is_average, is_subtotal, is_total, subject_of_total
 from ipfcore.readers.values.times import HOUR, SECOND
 from ipfcore.types import Floats, Ints, Mask
@@ -81,8 +81,7 @@ class CountRowReader:
         of_totals = np.zeros(len(kept), bool)
         ends = [self._places(batch, field, kept, of_totals) for field in self._ends]
         moments, timed = self._moments(batch, kept)
-        span = self._row_hours.span
-        hours = moments // (span * HOUR) * span if span else moments
+        hours = self._row_hours.hours_at(moments)
         starts, widths = self._row_hours.covered(batch, hours)
         counts = self._counts(batch, kept)
         overall = _says_total(batch, self.classes)
@@ -105,9 +104,7 @@ class CountRowReader:
             self._kept.append(kept)
         narrow = [codes.astype(np.int32) for codes in (hours, *ends)]
         seconds = (moments % HOUR // SECOND).astype(np.int16)
-        return CountRows(
-            narrow[0], starts, narrow[1:], counts, seconds, batch.line_numbers().astype(np.int32)
-        )[kept]
+        return CountRows(narrow[0], starts, narrow[1:], counts, seconds, batch.line_numbers())[kept]
 
     def _places(self, batch: Batch, field: str, kept: Mask, of_totals: Mask) -> Ints:
         """Each row's place as a code. Rows with none, or with a word for a total, leave `kept`."""
@@ -187,6 +184,5 @@ def _says_total(batch: Batch, headers: list[str], says: Callable[[str], object] 
     """The rows that have a word such as "Total" under any of these headers."""
     rows = np.zeros(len(batch.lines), bool)
     for header in headers:
-        texts, which = distinct(batch.columns[header])
-        rows |= np.array([bool(says(tidy(text))) for text in texts.to_pylist()])[which]
+        rows |= cells_where(batch.columns[header], lambda text: says(tidy(text)))
     return rows

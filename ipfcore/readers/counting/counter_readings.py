@@ -10,6 +10,7 @@ from ipfcore.readers.reshaping.running_totals import (
     differences,
     look_like_running_totals,
 )
+from ipfcore.readers.roles.base import COUNT_FIELDS
 from ipfcore.readers.table_reader import TableReader
 
 
@@ -41,7 +42,7 @@ def are_running_totals(reader: TableReader, readings: Readings) -> bool:
     if reader.options.readings:
         return reader.options.readings == "running-totals"
     verdict = look_like_running_totals(readings)
-    headers = [reader.columns[name] for name in ("count", "departures", "arrivals") if reader.has(name)]
+    headers = [reader.columns[name] for name in COUNT_FIELDS if reader.has(name)]
     words = {word for text in [*headers, reader.table.title] for word in split_words(text)}
     is_told = bool(words & {"cumulative", "cum", "running", "register", "reading", "odometer"})
     if verdict == "yes" or (is_told and verdict == "perhaps"):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ipfcore.readers.recognition.header_words import split_words
+from ipfcore.readers.roles.base import COUNT_FIELDS
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.types import Floats
 
@@ -16,7 +17,7 @@ _MULTIPLE = re.compile(
 
 def note_doubtful_words(reader: TableReader) -> None:
     """A unit such as thousands, and "inflow", which may be into the place or into its gates."""
-    names = [name for name in ("count", "departures", "arrivals") if reader.has(name)]
+    names = [name for name in COUNT_FIELDS if reader.has(name)]
     headers = {name: reader.table.heading(reader.columns[name], 0) for name in names}
     if unit := _MULTIPLE.search(" ".join([reader.table.title, *headers.values()])):
         reader.table.note(

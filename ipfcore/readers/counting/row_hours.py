@@ -75,7 +75,11 @@ class RowHours:
     def hours(self, batch: Batch) -> tuple[Ints, Mask]:
         """Each row's hour, and which rows have one. With no date, hours count from 0 and may pass 23."""
         moments, known = self.moments(batch)
-        return (moments // (self.span * HOUR) * self.span if self.span else moments), known
+        return self.hours_at(moments), known
+
+    def hours_at(self, moments: Ints) -> Ints:
+        """The first hour of the period that holds each."""
+        return moments // (self.span * HOUR) * self.span if self.span else moments
 
     def moments(self, batch: Batch) -> tuple[Ints, Mask]:
         """Each row's time in microseconds, and which rows have one."""

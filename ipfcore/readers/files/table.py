@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -91,6 +92,11 @@ class Table:
         position = self.headers.index(header)
         return [row[position] for row in self.sample]
 
+    def stand_in_for(self, source: Table) -> None:
+        """Share the notes of the table that this one is made from, and what its format says."""
+        self.notes, self.layer = source.notes, source.layer
+        self.line_word, self.decimal, self.title = source.line_word, source.decimal, source.title
+
     def heading(self, header: str, row: int) -> str:
         """The header under which a cell of a batch stands in the file."""
         return header
@@ -148,3 +154,7 @@ def _unique(headers: Sequence[str]) -> list[str]:
             name = f"{base} ({seen[base] + 1})"
         names[name] = None
     return list(names)
+
+
+def without_extensions(name: str) -> str:
+    return re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", name)

@@ -32,10 +32,7 @@ def guess_fields(columns: list[Column], directions: Directions | None = None) ->
         return fields | place | totals
     if place and direction and not totals:
         fields |= place | {"direction": direction}
-        return fields | those_found(
-            count=count_column([column for column in free if column not in fields.values()])
-        )
-    if origin and destination:
+    elif origin and destination:
         origin, destination = named_alike(origin, destination), named_alike(destination, origin)
         fields |= prefixed(origin, "origin") | prefixed(destination, "destination")
     else:

@@ -4,12 +4,13 @@ from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.recognition.fields import guess_fields
 from ipfcore.readers.recognition.sides import Directions
-from ipfcore.readers.reshaping.long_table import LongTable
+from ipfcore.readers.reshaping.long_table import LongTable, before_reshaping
+from ipfcore.readers.roles.base import COUNT_FIELDS
 
 
 def row_number(table: Table, directions: Directions | None) -> str | None:
     """Its header, if no id repeats while the names beside them come again at other times or directions."""
-    columns = Column.all_of(table.source if isinstance(table, LongTable) else table)
+    columns = Column.all_of(before_reshaping(table))
     if isinstance(table, LongTable):
         columns = [column for column in columns if column.name in table.kept]
     if not any(c.header.has("id") and not c.header.has("place") and c.is_unique for c in columns):
@@ -20,7 +21,7 @@ def row_number(table: Table, directions: Directions | None) -> str | None:
         return None
     others = guess_fields([column for column in columns if column is not place], directions)
     keys = [others[name].cells for name in ("start", "date", "direction") if name in others]
-    is_counts = isinstance(table, LongTable) or {"count", "departures", "arrivals"} & set(others)
+    is_counts = isinstance(table, LongTable) or others.keys() & COUNT_FIELDS
     if not is_counts or "place" not in others:
         return None
     names = others["place"].cells

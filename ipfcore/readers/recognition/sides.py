@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.readers.recognition.header_words import Header, header_key, split_words
 from ipfcore.readers.recognition.translations import UNSPACED_LETTERS, UNSPACED_WORD
+from ipfcore.readers.values.labels import without_leftovers
 
 Directions = tuple[str, str]
 """A file's own words for entry and for exit."""
@@ -162,5 +163,4 @@ def _side_word(written: str) -> _Found | None:
 
 
 def _without(text: str, match: re.Match[str]) -> str:
-    rest = re.sub(r"\(\s*\)|\[\s*\]", "", f"{text[: match.start()]} {text[match.end() :]}")
-    return " ".join(rest.strip(" _-–:/|,.").split())
+    return without_leftovers(f"{text[: match.start()]} {text[match.end() :]}")

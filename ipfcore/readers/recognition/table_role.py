@@ -23,7 +23,7 @@ from ipfcore.readers.recognition.row_numbers import row_number
 from ipfcore.readers.recognition.sides import Directions
 from ipfcore.readers.reshaping.long_table import LongTable
 from ipfcore.readers.roles import ROLES, role_named
-from ipfcore.readers.roles.base import DETAILS
+from ipfcore.readers.roles.base import COUNT_FIELDS, DETAILS
 from ipfcore.readers.values.block_group_ids import look_like_block_groups
 
 ONE_SIDE = "departures or arrivals"
@@ -31,7 +31,6 @@ ONE_SIDE = "departures or arrivals"
 ROLE_OF_SIDE = {"origin": "departures", "destination": "arrivals"}
 """What such counts are, once something names the end of the trip at which they were taken."""
 
-_COUNT_FIELDS = ("count", "departures", "arrivals")
 _ROWS_TO_SHOW_PERIODS = 6  # fewer trips than this may all start on round minutes by chance
 
 
@@ -119,7 +118,7 @@ def _with_new_columns(guessed: Fields, columns: list[Column], table: LongTable) 
     """The guessed fields, overruled by the columns that reshaping made."""
     made = {name: header for name, header in table.fields.items() if name != "heading"}
     labels = [column for column in columns if column.name in table.kept]
-    fields = {name: c for name, c in guessed.items() if c in labels and name not in _COUNT_FIELDS}
+    fields = {name: c for name, c in guessed.items() if c in labels and name not in COUNT_FIELDS}
     if "hour" in made and "start" in fields:
         fields.setdefault("date", fields["start"])
     direction = direction_column(labels, None) if "count" in made else None

@@ -1,6 +1,5 @@
 """Whether a table with one column of counts holds departures or arrivals, going by what surrounds it."""
 
-import re
 from collections.abc import Callable
 from pathlib import PurePosixPath
 
@@ -16,15 +15,11 @@ def _count_header(reader: TableReader) -> str:
     return reader.table.heading(reader.columns.get("count", ""), 0)
 
 
-def _file_name(reader: TableReader) -> str:
-    return re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", PurePosixPath(reader.member.name).name)
-
-
 _SIGNS: dict[str, Callable[[TableReader], str]] = {
     "header": _count_header,
     "sheet's name": lambda reader: reader.sheet,
     "title": lambda reader: reader.table.title,
-    "name": _file_name,
+    "name": lambda reader: reader.file_stem,
 }
 
 

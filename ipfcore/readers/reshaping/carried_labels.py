@@ -9,19 +9,19 @@ import pyarrow as pa
 
 from ipfcore.formatting import listed
 from ipfcore.readers.files.table import Batch, Table, text_columns
-from ipfcore.readers.reshaping.long_table import LongTable
+from ipfcore.readers.reshaping.long_table import before_reshaping
+from ipfcore.readers.roles.base import COUNT_FIELDS
 from ipfcore.readers.values.kinds import kind_of
 from ipfcore.readers.values.labels import as_text, distinct, tidy
 from ipfcore.readers.values.sum_words import is_total, subject_of_total
 
-_COUNT_FIELDS = ("count", "departures", "arrivals")
 _LEAST_BLANK = 0.4
 
 
 def carried_down(table: Table, fields: dict[str, str]) -> Table | None:
     """The file's table with its labels on every row, if it needs that to tell its rows apart."""
-    source = table.source if isinstance(table, LongTable) else table
-    counts = {fields.get(name) for name in _COUNT_FIELDS}
+    source = before_reshaping(table)
+    counts = {fields.get(name) for name in COUNT_FIELDS}
     counts |= set(source.headers) - set(table.headers)
     labels = list(takewhile(lambda header: header not in counts, source.headers))
     cells = [list(map(tidy, source.sample_of(header))) for header in labels]
@@ -65,8 +65,7 @@ class _CarriedTable(Table):
     def __init__(self, source: Table, labels: list[str], sparse: list[str]) -> None:
         super().__init__(source.name, source.written_headers, source.sample)
         self._source, self._labels, self._sparse = source, labels, sparse
-        self.notes, self.layer = source.notes, source.layer
-        self.line_word, self.decimal, self.title = source.line_word, source.decimal, source.title
+        self.stand_in_for(source)
         positions = {header: at for at, header in enumerate(labels)}
         for header, cells in self._filled(text_columns(self.sample, positions), {}).items():
             for row, text in zip(self.sample, cells.to_pylist(), strict=True):

@@ -32,8 +32,8 @@ class _DittoTable(Table):
             )
         super().__init__(source.name, source.written_headers, rows)
         self._source, self._marked = source, marked
-        self.notes, self.layer, self.headerless = source.notes, source.layer, source.headerless
-        self.line_word, self.decimal, self.title = source.line_word, source.decimal, source.title
+        self.stand_in_for(source)
+        self.headerless = source.headerless
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         last = {header: pa.array([""]) for header in self._marked if header in headers}

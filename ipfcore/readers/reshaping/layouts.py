@@ -13,9 +13,9 @@ from ipfcore.readers.reshaping.long_table import Layout, LongTable
 from ipfcore.readers.reshaping.place_columns import heading_layout, place_layout
 from ipfcore.readers.reshaping.time_columns import time_layout
 from ipfcore.readers.roles import role_named
+from ipfcore.readers.roles.base import COUNT_FIELDS
 from ipfcore.readers.values.time_labels import read_time_label
 
-_COUNT_FIELDS = ("count", "departures", "arrivals")
 _FEW_COLUMNS = 4
 
 
@@ -37,7 +37,7 @@ def _may_be_wide(table: Table, options: FileOptions) -> bool:
         return False
     headers = set(map(header_key, table.headers))
     return bool(options.layout) or not any(
-        header_key(options.columns.get(name, "")) in headers for name in _COUNT_FIELDS
+        header_key(options.columns.get(name, "")) in headers for name in COUNT_FIELDS
     )
 
 

@@ -59,8 +59,7 @@ class LongTable(Table):
         self._labels = {self.fields[name]: [key[at] for key in groups] for at, name in enumerate(labels)}
         self._counts = {self.fields[name]: name for name in counts}
         self.sample = self._sample()
-        self.notes, self.layer = source.notes, source.layer
-        self.line_word, self.decimal, self.title = source.line_word, source.decimal, source.title
+        self.stand_in_for(source)
 
     def batches(self, headers: Sequence[str]) -> Iterator[Batch]:
         """Each holds whole rows of the source, so that its rows come in runs of `rows_per_line`."""
@@ -113,6 +112,10 @@ class LongTable(Table):
             ]
             for row, at in first + [(row, number % self.rows_per_line) for number, row in enumerate(rows[1:])]
         ]
+
+
+def before_reshaping(table: Table) -> Table:
+    return table.source if isinstance(table, LongTable) else table
 
 
 def _stacked(batch: Batch, headers: list[str], start: int, size: int) -> pa.Array:

@@ -23,8 +23,8 @@ def place_layout(
 ) -> Layout | None:
     """The layout, if the rows are times or directions and no column holds the places."""
     timing = [fields[name] for name in _TIME_FIELDS if name in fields]
-    across = [column for column in numeric if column not in timing and column.written.strip()]
-    across = [column for column in across if column.name not in {each.name for each in timing}]
+    timed = {column.name for column in timing}
+    across = [column for column in numeric if column.name not in timed and column.written.strip()]
     if not asked and names_alternatives([column.written for column in across]):
         return None
     across = [column for column in across if not heads_no_counts(column.written)]

@@ -91,12 +91,11 @@ def look_like_running_totals(readings: Readings) -> Literal["yes", "perhaps", "n
 
 
 def _verdict(seconds: Ints, devices: Ints, values: Floats) -> Literal["yes", "perhaps", "no"]:
-    earlier, later = _steps(devices, values)
-    change = values[later] - values[earlier]
+    _, later, change, direction = _changes(devices, values)
     moved = change != 0
     if moved.sum() < 2:
         return "no"
-    onward = (np.sign(change) == _directions(devices, later, change)[devices[later]])[moved]
+    onward = (np.sign(change) == direction)[moved]
     level, step = np.median(values[later]), np.median(np.abs(change[moved]))
     each = moved.sum() / len(np.unique(devices[later][moved]))
     forward = (change[moved] > 0).mean()
@@ -123,10 +122,9 @@ def _roughness(readings: Readings, headers: list[str]) -> float:
     devices = readings.devices(headers)
     total = 0.0
     for values in readings.values.T:
-        earlier, later = _steps(devices, values)
-        change = values[later] - values[earlier]
+        earlier, later, change, direction = _changes(devices, values)
         digits = np.log1p(np.nan_to_num(values))
-        is_odd = np.sign(change) == -_directions(devices, later, change)[devices[later]]
+        is_odd = np.sign(change) == -direction
         is_odd |= (readings.seconds[later] == readings.seconds[earlier]) & (change != 0)
         digits[later] = np.where(is_odd, 2 * digits[later], np.log1p(np.abs(change)))
         total += digits.sum()
@@ -201,10 +199,8 @@ class _Counters:
         seconds, values = self._readings.seconds, self._readings.values[:, side]
         is_stray = _is_stray(self.devices, values)
         self.resets |= is_stray
-        earlier, later = _steps(self.devices, np.where(is_stray, np.nan, values))
-        change = values[later] - values[earlier]
-        counts = change * _directions(self.devices, later, change)[self.devices[later]]
-        return _Steps(later, seconds[earlier], seconds[later], counts, change < 0)
+        earlier, later, change, direction = _changes(self.devices, np.where(is_stray, np.nan, values))
+        return _Steps(later, seconds[earlier], seconds[later], change * direction, change < 0)
 
     def table(self, usual: list[_Usual], interval: int) -> tuple[Ints, Ints, Floats]:
         """Each interval's start, the place, and a column of counts for each side."""
@@ -240,6 +236,13 @@ def _steps(devices: Ints, values: Floats) -> tuple[Ints, Ints]:
     return rows[:-1][same], rows[1:][same]
 
 
+def _changes(devices: Ints, values: Floats) -> tuple[Ints, Ints, Floats, Ints]:
+    """For each step: its two rows, the change in the reading, and its device's direction."""
+    earlier, later = _steps(devices, values)
+    change = values[later] - values[earlier]
+    return earlier, later, change, _directions(devices, later, change)[devices[later]]
+
+
 def _directions(devices: Ints, later: Ints, change: Floats) -> Ints:
     """For each device, -1 if it steps down at least twice and more often than up, and otherwise 1."""
     size = devices.max(initial=0) + 1
@@ -249,9 +252,8 @@ def _directions(devices: Ints, later: Ints, change: Floats) -> Ints:
 
 def _is_stray(devices: Ints, values: Floats) -> Mask:
     """The readings far from both their neighbours, which agree, as when a counter reports 0 once."""
-    earlier, later = _steps(devices, values)
-    change = values[later] - values[earlier]
-    onward = change * _directions(devices, later, change)[devices[later]]
+    earlier, later, change, direction = _changes(devices, values)
+    onward = change * direction
     across = onward[:-1] + onward[1:]
     is_far = np.minimum(onward[:-1], onward[1:]) < -_TIMES_ACROSS * across
     is_stray = np.zeros(len(values), bool)

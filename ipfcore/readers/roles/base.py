@@ -17,6 +17,7 @@ Recogniser = Callable[[Table, list[Column], Fields], Fields | None]
 
 PAIR = ("origin", "destination")
 DATE = ("date", "year", "month", "day")
+COUNT_FIELDS = ("count", "departures", "arrivals")
 DETAILS = ("name", "latitude", "longitude")
 OF_TOTALS = ("hour", *DATE, *DETAILS, "minute", "stop_order")
 PAIR_DETAILS = tuple(f"{side}_{detail}" for side in PAIR for detail in DETAILS)

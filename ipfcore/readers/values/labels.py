@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ipfcore.types import Ints
+from ipfcore.types import Ints, Mask
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _MISSING = frozenset({"", "null", "NULL", "Null", "nan", "NaN", "None", "N/A", "n/a", "#N/A", "\\N", "<NA>"})
@@ -111,3 +111,14 @@ class LabelCodes:
             self._spelling_codes = np.append(self._spelling_codes, list(map(self.code, new.to_pylist())))
             found = pc.index_in(cells, self._spellings)
         return self._spelling_codes[found.to_numpy()]
+
+
+def cells_where(cells: pa.Array, test: Callable[[str], object]) -> Mask:
+    """Which cells pass a test of their text, which is made once for each different one."""
+    texts, which = distinct(cells)
+    return np.array([bool(test(text)) for text in texts.to_pylist()], bool)[which]
+
+
+def without_leftovers(text: str) -> str:
+    """What remains of a header once a word is cut out, without its empty brackets and stray marks."""
+    return " ".join(re.sub(r"\(\s*\)|\[\s*\]", "", text).strip(" _-–:/|,.").split())

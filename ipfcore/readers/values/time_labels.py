@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ipfcore.readers.values.labels import without_accents
+from ipfcore.readers.values.labels import without_accents, without_leftovers
 
 MINUTES_IN_A_DAY = 24 * 60
 LAST_HOUR = 30
@@ -132,7 +132,7 @@ def _label(text: str, match: re.Match[str]) -> TimeLabel | None:
     is_bare = end is None and not is_marked
     before, after = (end is None and not is_bare and word.search(rest) for word in (_BEFORE, _AFTER))
     rest = _AFTER.sub("", _BEFORE.sub("", rest) if before else rest) if before or after or end else rest
-    rest = " ".join(re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip(" _-–:/|,.").split())
+    rest = without_leftovers(rest)
     if before:
         return TimeLabel(max(start - 60, 0), None, rest, False, True)
     return TimeLabel(start, None if end is None else _length(start, end, match), rest, is_bare, bool(after))
