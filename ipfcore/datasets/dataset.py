@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 import numpy as np
+from scipy import sparse
 
 from ipfcore.arguments import require_type
+from ipfcore.balancing.allowed import AllowedPairs
 from ipfcore.datasets.counts import FineTotals, PairCounts, Totals
+from ipfcore.datasets.distance_curve import DistanceCurve
 from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code
 from ipfcore.datasets.periods import Period
 from ipfcore.datasets.places import Outline, Places
 from ipfcore.datasets.routes import Route
 from ipfcore.types import Floats, Ints
+
+TripHour = Literal["start", "middle", "end"]
 
 _STRAY_GAP_DAYS = 7
 _STRAY_SHARE = 0.01
@@ -117,7 +122,7 @@ class Dataset:
     """Origins, destinations, hourly totals, what aggregates are made from and, if known, the true flows.
 
     `destinations is origins` when one set of places plays both parts. With counts alone, there is
-    neither `truth` nor `aggregate`.
+    neither `truth` nor `aggregate`, unless the aggregate is withheld.
     """
 
     name: str
@@ -148,6 +153,15 @@ class Dataset:
     routes: tuple[Route, ...] = ()
     outlines: dict[str, Outline] = field(default_factory=dict)
     """By id, for the places that are zones."""
+    trip_hour: TripHour = "start"
+    """The moment that puts a trip in an hour, in `truth` and in the estimates of `timed`."""
+    allowed: AllowedPairs | None = None
+    """From a file of allowed or forbidden pairs."""
+    travel_minutes: sparse.csr_array | None = None
+    """Origins by destinations, for the pairs whose usual travel time was given."""
+    distance_curve: DistanceCurve | None = None
+    aggregate_withheld: bool = False
+    """`truth` is kept for scoring, but no aggregate is made from it."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -171,8 +185,8 @@ class Dataset:
 
     @property
     def counts_alone(self) -> bool:
-        """Whether nothing says who travels where."""
-        return self.aggregate is None and self.truth is None
+        """Whether nothing tells the methods who travels where."""
+        return self.aggregate_withheld or (self.aggregate is None and self.truth is None)
 
     @property
     def needs_baseline(self) -> bool:
@@ -183,7 +197,8 @@ class Dataset:
     def history(self) -> PairCounts:
         """The counts that windows are cut from. With counts alone they are empty, and have no dates."""
         none = np.zeros(0, np.int64)
-        return self.aggregate or self.truth or PairCounts.of(self.shape, none, none, none, span=0)
+        flows = None if self.counts_alone else self.aggregate or self.truth
+        return flows or PairCounts.of(self.shape, none, none, none, span=0)
 
     @property
     def dated(self) -> bool:

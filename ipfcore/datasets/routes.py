@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from scipy import sparse
+
 from ipfcore.types import Ints
 
 
@@ -13,3 +15,6 @@ class Route:
     """The user's text, such as "7 north"; "" if the file has one route and does not name it."""
     stops: Ints
     """Positions in `Dataset.places`, in the order served. A loop lists a stop more than once."""
+    departures: sparse.csr_array | None = None
+    """This route's own counts: the hours of `Dataset.totals` by the entries of `stops`. None if not kept."""
+    arrivals: sparse.csr_array | None = None

@@ -11,6 +11,7 @@ from typing import Literal, TypeVar, cast
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.allowed import AllowedPairs
 from ipfcore.balancing.problem import Problem, TrustedSide, keep_cells, reconcile, with_values
 from ipfcore.datasets.counts import Side, Totals
 from ipfcore.datasets.dataset import Dataset, Words
@@ -86,6 +87,8 @@ class Evidence:
     has_blanks: bool = False
     assumptions: tuple[str, ...] = ()
     """What must be said with every estimate."""
+    allowed: AllowedPairs | None = None
+    """The pairs that can happen, by the user's file and the routes' order. `counts` has no others."""
     _models: dict[Hashable, object] = field(default_factory=dict, repr=False)
     _building: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
@@ -99,6 +102,8 @@ class Evidence:
     def of(cls, dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> Evidence:
         """The window's aggregate, less any counts under the threshold."""
         counts = aggregate_counts(dataset, coverage)
+        allowed = dataset.allowed
+        counts = allowed.keep(counts) if allowed else counts
         whole = counts.sum()
         if suppress_below:
             counts = keep_cells(counts, counts.data >= suppress_below)
@@ -120,6 +125,7 @@ class Evidence:
             usual=None if totals.complete else Usual.of(totals, counts, not dataset.destination_offset),
             has_blanks=totals.blanks > 0,
             assumptions=assumptions(dataset),
+            allowed=allowed,
         )
 
     @property
