@@ -2,6 +2,7 @@
 
 import json
 import os
+import tempfile
 import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,6 +12,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from ipfcore.arguments import lists_keywords
+from ipfcore.balancing.edges import edge_matrix
 from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import STAND_IN_DAY
@@ -21,11 +23,13 @@ from ipfcore.errors import InputError
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
 from ipfcore.exporting.provenance import Provenance
 from ipfcore.exporting.safe_names import safe_name
-from ipfcore.types import Matrix
+from ipfcore.inference.estimate import Estimate
+from ipfcore.types import Floats, Ints, Matrix
 
 FORMAT = "ipfcore-estimates"
 FORMAT_VERSION = 1
 _STAND_IN_DATE = f"{day_code(STAND_IN_DAY)}T"
+_OWN, _EMPTY = "%own-", "%none"  # no safe name starts like these
 
 
 def encode_seed(seed: Matrix) -> bytes:
@@ -33,41 +37,64 @@ def encode_seed(seed: Matrix) -> bytes:
     return pack(pa.table({"origin": cells.row, "destination": cells.col, "value": cells.data}))
 
 
+def is_built_on(estimate: Estimate, seed: Matrix) -> bool:
+    """Whether this seed, the hour's factors and any added edges are enough to rebuild the flows."""
+    own, fixed = estimate.scaled.seed, estimate.repair
+    if own is seed:
+        return True
+    if not (sparse.issparse(own) and sparse.issparse(seed)):
+        return not (sparse.issparse(own) or sparse.issparse(seed)) and np.array_equal(own, seed)
+    if fixed and not fixed.fill and fixed.added:
+        seed = seed + edge_matrix(fixed.added, seed.shape, fixed.weight)
+    return not (own != seed).nnz
+
+
 def encode_factors(hour: HourFlows) -> bytes:
-    """An hour's log factors and groups, with any added edges as metadata."""
+    """An hour's log factors and groups, with any added edges as metadata; or else its own cells."""
+    if hour.own_seed:
+        return encode_seed(hour.estimate.matrix)
     scaled = hour.estimate.scaled
     fixed = hour.estimate.repair
-    logs = np.concatenate([scaled.log_rows, scaled.log_columns])
-    groups = np.zeros(len(logs), dtype=np.int32) if scaled.groups is None else scaled.groups
-    extras = {
-        "fill": scaled.fill,
-        "added": [[*edge, fixed.weight] for edge in fixed.added] if fixed and not fixed.fill else [],
-    }
-    return pack(pa.table({"log_factor": logs, "group": groups}, metadata={"extras": json.dumps(extras)}))
+    added = [[*edge, fixed.weight] for edge in fixed.added] if fixed and not fixed.fill else []
+    table = _factors(np.concatenate([scaled.log_rows, scaled.log_columns]), scaled.groups)
+    return pack(table.replace_schema_metadata({"extras": json.dumps({"fill": scaled.fill, "added": added})}))
+
+
+def _factors(logs: Floats, groups: Ints | None = None) -> pa.Table:
+    return pa.table(
+        {"log_factor": logs, "group": np.zeros(len(logs), np.int32) if groups is None else groups}
+    )
 
 
 def write_compact(
     path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
 ) -> None:
+    """A window's seed waits on disk until an hour uses it, and is left out if none does."""
     hours = {}
-    with zipfile.ZipFile(path, "w") as archive:
+    waiting: dict[str, tuple[int, int]] = {}
+    has_empty_seed = False
+    with zipfile.ZipFile(path, "w") as archive, tempfile.TemporaryFile(dir=path.parent) as store:
         for name, places in (("origins", dataset.origins), ("destinations", dataset.destinations)):
             add_member(archive, f"{name}.parquet", pa.table({"id": places.ids, "name": places.names}))
         for encoded in encoded_hours:
             if encoded.seed:
-                add_member(archive, f"seeds/{encoded.seed_name}.parquet", unpack(encoded.seed))
+                waiting[encoded.seed_name] = store.seek(0, os.SEEK_END), store.write(encoded.seed)
             if not encoded.payload:
                 continue
-            factors = unpack(encoded.payload)
-            hours[encoded.summary.hour] = {
-                "seed": encoded.seed_name,
-                **json.loads(factors.schema.metadata[b"extras"]),
-            }
-            add_member(
-                archive,
-                f"factors/{safe_name(encoded.summary.hour)}.parquet",
-                factors.replace_schema_metadata(),
-            )
+            code, table = encoded.summary.hour, unpack(encoded.payload)
+            if "value" in table.column_names:
+                seed = f"{_OWN}{safe_name(code)}" if len(table) else _EMPTY
+                if len(table) or not has_empty_seed:
+                    add_member(archive, f"seeds/{seed}.parquet", table)
+                has_empty_seed |= not len(table)
+                hours[code] = {"seed": seed, "fill": 0.0, "added": []}
+                table = _factors(np.zeros(sum(dataset.shape)))
+            else:
+                if place := waiting.pop(encoded.seed_name, None):
+                    store.seek(place[0])
+                    add_member(archive, f"seeds/{encoded.seed_name}.parquet", unpack(store.read(place[1])))
+                hours[code] = {"seed": encoded.seed_name, **json.loads(table.schema.metadata[b"extras"])}
+            add_member(archive, f"factors/{safe_name(code)}.parquet", table.replace_schema_metadata())
         add_member(archive, MANIFEST, {"format": FORMAT, "version": FORMAT_VERSION, **record, "hours": hours})
 
 

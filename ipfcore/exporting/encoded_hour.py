@@ -44,6 +44,8 @@ class HourFlows:
     """Each flow's low and high, if intervals were asked for."""
     time: str = ""
     """When the hour starts, for a format that has a column of times."""
+    own_seed: bool = False
+    """For the compact form: the flows cannot be rebuilt from the window's seed."""
 
 
 @dataclass(frozen=True)

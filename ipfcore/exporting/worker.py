@@ -1,5 +1,6 @@
 """The work on one hour of an export. It runs in this process, a local worker or a cluster's."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from ipfcore.balancing.long_repairs import listening
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
 from ipfcore.balancing.rounding import round_table, round_to_totals
 from ipfcore.errors import BlockedError, InputError, IpfError
-from ipfcore.exporting.compact import encode_seed
+from ipfcore.exporting.compact import encode_seed, is_built_on
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, HourSummary
 from ipfcore.exporting.formats import FORMATS
 from ipfcore.exporting.options import ExportOptions
@@ -58,12 +59,9 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
     except IpfError as error:
         summary = replace(summary, note=str(error))
     else:
-        return EncodedHour(
-            summary,
-            FORMATS[options.format].encode(HourFlows(estimate, flows, job.code, bounds, job.time)),
-            job.seed_name,
-            seed,
-        )
+        own_seed = options.format == "compact" and _needs_own_seed(task, estimate)
+        hour = HourFlows(estimate, flows, job.code, bounds, job.time, own_seed)
+        return EncodedHour(summary, FORMATS[options.format].encode(hour), job.seed_name, seed)
     return EncodedHour(summary, b"", job.seed_name, seed)
 
 
@@ -78,7 +76,14 @@ def _window_seed(task: Task) -> Matrix:
     method = METHODS[task.settings.method]
     hours = [*task.evidence.window_hours[:1], task.totals.hour]
     applies = any(not method.obstacle(task.evidence, hour) for hour in hours)
-    return method.seed(task) if applies else task.evidence.counts
+    with suppress(InputError):  # the hour's own estimate reports it
+        if applies:
+            return method.seed(task)
+    return task.evidence.counts
+
+
+def _needs_own_seed(task: Task, estimate: Estimate) -> bool:
+    return estimate.own_cells or estimate.status == "empty" or not is_built_on(estimate, _window_seed(task))
 
 
 def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) -> tuple[Floats, ...]:

@@ -36,6 +36,8 @@ class Estimate:
     """The share of the hour that travels on edges which the repair added."""
     warning: str = ""
     """Set where many flows are guesses or counts gave way: the cause. It is also the first of `notes`."""
+    own_cells: bool = False
+    """`scaled` holds the flows themselves, and not the window's seed with factors."""
 
     @property
     def hour(self) -> int:

@@ -12,15 +12,18 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.allowed import AllowedPairs
-from ipfcore.balancing.problem import Problem, TrustedSide, keep_cells, reconcile, with_values
+from ipfcore.balancing.problem import Problem, TrustedSide, cell_rows, keep_cells, reconcile, with_values
 from ipfcore.datasets.counts import Side, Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places, distance_km
 from ipfcore.datasets.routes import Route
 from ipfcore.datasets.windows import Coverage, aggregate_counts
+from ipfcore.errors import InputError
 from ipfcore.formatting import amount, counted, listed
 from ipfcore.inference.blanks import Usual, fill_blanks
-from ipfcore.inference.stand_ins import assumptions, forward_pairs, with_missing_rows
+from ipfcore.inference.possible_pairs import possible_pairs
+from ipfcore.inference.route_stops import RouteStops
+from ipfcore.inference.stand_ins import assumptions, with_missing_rows
 from ipfcore.types import Floats, Ints
 
 T = TypeVar("T")
@@ -41,11 +44,15 @@ class HourTotals:
     given_arrivals: float
     note: str = ""
     """Which counts were blank. Their estimates are part of the given sums."""
+    source: Totals | None = field(default=None, repr=False)
+    """The counts as they were read."""
+    stops: RouteStops | None = field(default=None, repr=False)
+    """The routes on which they were made."""
 
     @classmethod
     def of(cls, totals: Totals, hour: int, trust: TrustedTotals) -> HourTotals:
         """For totals that are complete. `Evidence.hour_totals` takes any."""
-        return cls.agreeing(hour, *totals.at(hour), trust)
+        return replace(cls.agreeing(hour, *totals.at(hour), trust), source=totals)
 
     @classmethod
     def agreeing(cls, hour: int, departures: Floats, arrivals: Floats, trust: TrustedTotals) -> HourTotals:
@@ -89,6 +96,7 @@ class Evidence:
     """What must be said with every estimate."""
     allowed: AllowedPairs | None = None
     """The pairs that can happen, by the user's file and the routes' order. `counts` has no others."""
+    stops: RouteStops | None = None
     _models: dict[Hashable, object] = field(default_factory=dict, repr=False)
     _building: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
@@ -102,7 +110,8 @@ class Evidence:
     def of(cls, dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> Evidence:
         """The window's aggregate, less any counts under the threshold."""
         counts = aggregate_counts(dataset, coverage)
-        allowed = dataset.allowed
+        stops = RouteStops.of(dataset)
+        allowed = possible_pairs(dataset, stops)
         counts = allowed.keep(counts) if allowed else counts
         whole = counts.sum()
         if suppress_below:
@@ -126,6 +135,7 @@ class Evidence:
             has_blanks=totals.blanks > 0,
             assumptions=assumptions(dataset),
             allowed=allowed,
+            stops=stops,
         )
 
     @property
@@ -141,21 +151,40 @@ class Evidence:
     def seed(self) -> sparse.csr_array:
         """What IPF scales: the counts, or for POI data each origin's share of the POI's visitors.
 
-        With counts alone it is the routes' forward pairs, or empty. With one side counted, it is given
-        a line for each counted place that the aggregate lacks.
+        With counts alone it is the pairs that can happen, or empty if all can. With one side counted,
+        it is given a line for each counted place that the aggregate lacks.
         """
         counts = self.counts
-        if self.stand_in == "routes":
-            offset = 0 if self.destinations is self.origins else len(self.origins)
-            return forward_pairs(self.routes, counts.shape, offset)
+        if self.stand_in == "product" and self.allowed and self.lone_side:
+            pairs = self.possible
+            ends = pairs.indices if self.lone_side == "departures" else cell_rows(pairs)
+            return with_values(pairs, np.maximum(self._other_ends, 1e-9 * self._other_ends.max())[ends])
+        if self.stand_in and self.allowed:
+            return self.possible
         if self.usual and self.lone_side and not self.stand_in:
             if self.lone_side == "departures":
-                return with_missing_rows(counts, self._ever_counted, self._other_ends)
-            return with_missing_rows(counts.T.tocsr(), self._ever_counted, self._other_ends).T.tocsr()
+                filled = with_missing_rows(counts, self._ever_counted, self._other_ends)
+            else:
+                filled = with_missing_rows(counts.T.tocsr(), self._ever_counted, self._other_ends).T.tocsr()
+            return self.allowed.keep(filled) if self.allowed else filled
         if self.visitor_shares is None:
             return counts
         shares = np.where(self.visitor_shares > 0, self.visitor_shares, 1)[counts.indices]
         return with_values(counts, counts.data * shares / counts.sum(axis=0)[counts.indices])
+
+    @cached_property
+    def possible(self) -> sparse.csr_array:
+        """A one for each pair that can happen. Raises `InputError` if there are too many to list."""
+        if self.allowed and not self.allowed.forbids:
+            return self.allowed.listed.astype(float)
+        if not self.fits_densely:
+            raise InputError(
+                "With no aggregate every pair that is not forbidden gets a flow, "
+                f"and that is over the limit of {MOST_DENSE_PAIRS:,} pairs. "
+                "Add an aggregate, list the allowed pairs instead, or load fewer places."
+            )
+        every = self.allowed.to_dense() if self.allowed else np.ones(self.counts.shape, bool)
+        return sparse.csr_array(every).astype(float)
 
     @property
     def _usual_counts(self) -> Floats:
@@ -177,8 +206,11 @@ class Evidence:
 
     def hour_totals(self, hour: int, trust: TrustedTotals) -> HourTotals:
         """The hour's totals with equal sums. Blanks, and a side that was not counted, are estimated."""
-        if self.usual is None:
-            return HourTotals.of(self.totals, hour, trust)
+        totals = self._completed(hour, trust) if self.usual else HourTotals.of(self.totals, hour, trust)
+        return replace(totals, source=self.totals, stops=self.stops)
+
+    def _completed(self, hour: int, trust: TrustedTotals) -> HourTotals:
+        assert self.usual is not None
         departures, arrivals = fill_blanks(self.totals, hour, self.usual)
         note = self._blanks_note(hour, departures, arrivals)
         if self.lone_side == "departures":

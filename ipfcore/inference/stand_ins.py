@@ -1,26 +1,14 @@
 """What stands in for an aggregate that was not given, or for the places that it lacks."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import sparse
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.routes import Route
+from ipfcore.inference.possible_pairs import left_out_sentence
 from ipfcore.types import Floats
 
 _MOST_CELLS_ADDED = 5_000_000
 NARROW_INTERVALS = "The intervals allow for chance, not for the error of what stands in for missing data."
-
-
-def forward_pairs(routes: Sequence[Route], shape: tuple[int, int], offset: int) -> sparse.csr_array:
-    """A one for each stop and each later stop of the same route. `offset` is that of the destinations."""
-    pairs = [route.stops[np.array(np.triu_indices(len(route.stops), 1))] for route in routes]
-    rows, columns = np.concatenate(pairs, axis=1)
-    kept = (rows < shape[0]) & (columns >= offset)
-    seed = sparse.csr_array((np.ones(kept.sum()), (rows[kept], columns[kept] - offset)), shape=shape)
-    seed.data[:] = 1.0
-    return seed
 
 
 def with_missing_rows(counts: sparse.csr_array, sends: Floats, otherwise: Floats) -> sparse.csr_array:
@@ -47,7 +35,7 @@ def rests_on_guesses(dataset: Dataset) -> bool:
 
 def assumptions(dataset: Dataset) -> tuple[str, ...]:
     """What every estimate from this data set takes on trust, a sentence or two for each gap in it."""
-    said = [_in_place_of_data(dataset)]
+    said = [_in_place_of_data(dataset), left_out_sentence(dataset)]
     if dataset.interpolated:
         said.append(
             "The counts are interpolated: some were read less often than hourly and spread evenly, "
@@ -67,6 +55,12 @@ def _in_place_of_data(dataset: Dataset) -> str:
                 "There is no aggregate, so the order of the stops stands in for it: "
                 f"{trip}s only go forward along a route, and every later stop is taken as equally likely "
                 "before the counts are met."
+            )
+        if dataset.allowed:
+            return (
+                "There is no aggregate, so every pair that can happen is taken as equally likely "
+                "before the counts are met. "
+                "That ignores distance and habit, so it is only a rough guess at who goes where."
             )
         return (
             "There is no aggregate, so these flows are the product of the totals: "
@@ -90,4 +84,5 @@ def _in_place_of_data(dataset: Dataset) -> str:
         if dataset.destination_offset
         else f"in proportion to each {place}'s {counted} over the whole data, as if every {trip} had a return"
     )
+    ends += " that are allowed" if dataset.allowed else ""
     return f"{start}: {ends} are taken to be {rule}. It is only a rough guess at who goes where."
