@@ -8,6 +8,7 @@ from typing import Literal, overload
 from ipfcore.arguments import require_choice, require_keywords, require_numbers
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.examples.city import bike_city
+from ipfcore.datasets.examples.gated_metro import gated_metro, gated_metro_counts
 from ipfcore.datasets.examples.metro import metro_zip
 from ipfcore.datasets.examples.toy import toy
 from ipfcore.datasets.saved import read_saved
@@ -32,8 +33,13 @@ class Example:
     description: str
     build: Callable[..., Dataset]
 
+    @property
+    def takes_counters(self) -> bool:
+        """Whether its trips have durations, so that `build` can count them in any interval."""
+        return "counters" in inspect.signature(self.build).parameters
 
-ExampleName = Literal["flights", "bike-city", "poi-metro", "toy"]
+
+ExampleName = Literal["flights", "bike-city", "gated-metro", "gated-metro-counts", "poi-metro", "toy"]
 EXAMPLES: dict[str, Example] = {
     "flights": Example(
         "US flights, March 2001",
@@ -42,6 +48,16 @@ EXAMPLES: dict[str, Example] = {
     ),
     "bike-city": Example(
         "Bike city (simulated)", "A month of bike-share trips with commuting peaks and weekends.", bike_city
+    ),
+    "gated-metro": Example(
+        "Gated metro (simulated)",
+        "Two weeks of entries and exits, counted every five minutes, with the true flows to check against.",
+        gated_metro,
+    ),
+    "gated-metro-counts": Example(
+        "Gated metro, counts alone (simulated)",
+        "The same gates with no aggregate, as most agencies have them. The true flows are only for scoring.",
+        gated_metro_counts,
     ),
     "poi-metro": Example(
         "POI metro (simulated)",
@@ -58,7 +74,13 @@ EXAMPLES: dict[str, Example] = {
 def example(name: ExampleName = ...) -> Dataset: ...
 @overload
 def example(
-    name: Literal["bike-city"], *, stations: int = ..., trips: int = ..., days: int = ..., seed: int = ...
+    name: Literal["bike-city", "gated-metro", "gated-metro-counts"],
+    *,
+    stations: int = ...,
+    trips: int = ...,
+    days: int = ...,
+    seed: int = ...,
+    counters: int = ...,
 ) -> Dataset: ...
 @overload
 def example(
@@ -70,7 +92,9 @@ def example(
     seed: int = ...,
 ) -> Dataset: ...
 def example(name: ExampleName = "flights", **size: int) -> Dataset:
-    """A built-in data set. Only `flights` is real; the two simulated ones take keywords for their size.
+    """A built-in data set. Only `flights` is real; the simulated ones take keywords for their size.
+
+    With `counters`, the bike city's or the gated metro's totals are counted every so many minutes.
 
     >>> example("flights").shape
     (224, 224)
@@ -81,5 +105,7 @@ def example(name: ExampleName = "flights", **size: int) -> Dataset:
     require_choice(name, EXAMPLES, "an example")
     build = EXAMPLES[name].build
     require_keywords(size, list(inspect.signature(build).parameters), f"example('{name}')")
-    require_numbers(**{keyword: value for keyword, value in size.items() if keyword != "seed"})
+    require_numbers(
+        **{keyword: value for keyword, value in size.items() if keyword not in ("seed", "counters")}
+    )
     return build(**size)

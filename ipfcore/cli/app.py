@@ -97,11 +97,11 @@ def run_app(arguments: argparse.Namespace) -> None:
     """Serve the dashboard until it is stopped. It learns of files and flags through the environment."""
     options = streamlit_options(arguments)
     with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
-        if arguments.files:
+        if arguments.files or (arguments.example and file_options(arguments)):
             opened = Path(folder) / "opened.ipf"
             save(read_inputs(arguments), opened)
             os.environ[OPENED_VARIABLE] = str(opened)
-            if not arguments.workshop and not _is_on_a_network(options):
+            if arguments.files and not arguments.workshop and not _is_on_a_network(options):
                 reading = {name: vars(own) for name, own in file_options(arguments).items()}
                 os.environ[FILES_VARIABLE] = json.dumps({"files": arguments.files, "options": reading})
         elif arguments.example:

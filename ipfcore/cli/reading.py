@@ -8,18 +8,21 @@ from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from ipfcore.cli.terminal import note, progress_bar
-from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.counters import INTERVALS
+from ipfcore.datasets.dataset import Dataset, TripHour
 from ipfcore.errors import InputError
-from ipfcore.examples import EXAMPLES, example
+from ipfcore.examples import EXAMPLES
+from ipfcore.formatting import listed
 from ipfcore.readers import ROLES, FileOptions, load
-from ipfcore.readers.options import DURATION_UNITS, LayoutName, Readings, values_of
+from ipfcore.readers.options import DURATION_UNITS, LayoutName, OptionsByTable, Readings, values_of
+from ipfcore.readers.overall_options import with_overall_options
 
 
 class _Flag(NamedTuple):
     field: str
     """The field of `FileOptions` that it sets."""
     purpose: str
-    values: dict[str, str] | None = None
+    values: Mapping[str, object] | None = None
     """What may be typed, and the field's value for each. None allows any text."""
 
 
@@ -47,6 +50,14 @@ _FLAGS = {
     "--layout": _Flag("layout", "what the columns of counts are", _as_typed(get_args(LayoutName))),
     "--readings": _Flag("readings", "what the numbers are", _as_typed(get_args(Readings))),
     "--directions": _Flag("directions", "the file's own words for entry and exit, as IN,OUT"),
+    "--counters": _Flag(
+        "counters",
+        "make a trip file's totals as counters would, every so many minutes",
+        {str(minutes): minutes for minutes in INTERVALS},
+    ),
+    "--trip-hour": _Flag(
+        "trip_hour", "the moment that puts a trip in an hour", _as_typed(get_args(TripHour))
+    ),
 }
 
 
@@ -78,7 +89,13 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     )
     for flag, (field, purpose, values) in _FLAGS.items():
         help_text = f"{purpose}: {', '.join(values)}" if values else purpose
-        group.add_argument(flag, dest=field, action="append", default=[], metavar="VALUE", help=help_text)
+        metavar = "MINUTES" if field == "counters" else "VALUE"
+        group.add_argument(flag, dest=field, action="append", default=[], metavar=metavar, help=help_text)
+    group.add_argument(
+        "--withhold-aggregate",
+        action="store_true",
+        help="give the methods the counts alone, and keep any true flows for scoring",
+    )
 
 
 def file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
@@ -104,6 +121,8 @@ def file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
     for given in arguments.match:
         name, other = _halves(given, "--match takes NAME=OTHER, two names for one place")
         by_file["*"].setdefault("matches", {})[name] = other
+    if arguments.withhold_aggregate:
+        by_file["*"]["withhold_aggregate"] = True
     return {file: FileOptions(**fields) for file, fields in by_file.items()}
 
 
@@ -127,7 +146,20 @@ def as_flags(options: Mapping[str, FileOptions]) -> list[str]:
         for column, chosen in own.where.items():
             flags += [("--where", f"{prefix}{column}={value}") for value in values_of(chosen)]
         flags += [("--match", f"{name}={other}") for name, other in own.matches.items()]
-    return [f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}" for flag, value in flags]
+    words = [f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}" for flag, value in flags]
+    return words + ["--withhold-aggregate"] * any(own.withhold_aggregate for own in options.values())
+
+
+def _example(name: str, options: OptionsByTable) -> Dataset:
+    """The example, with the reading flags that can apply to one."""
+    example, counters = EXAMPLES[name], options.overall.counters
+    if counters and not example.takes_counters:
+        others = listed(code for code, each in EXAMPLES.items() if each.takes_counters)
+        raise InputError(f"--counters needs each trip's times, which {name} lacks. {others} have them.")
+    if options.need_files:
+        note("The flags that say how to read files have no effect on an example.")
+    dataset = example.build(counters=counters) if counters else example.build()
+    return with_overall_options(dataset, options.overall)
 
 
 def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
@@ -145,7 +177,7 @@ def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
             f"{out} is one of the input files, and writing would destroy it. Choose another name."
         )
     if arguments.example:
-        dataset = example(arguments.example)
+        dataset = _example(arguments.example, OptionsByTable(file_options(arguments)))
     else:
         with progress_bar() as progress:
             dataset = load(*arguments.files, options=file_options(arguments) or None, progress=progress)

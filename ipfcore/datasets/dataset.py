@@ -23,6 +23,7 @@ TripHour = Literal["start", "middle", "end"]
 
 _STRAY_GAP_DAYS = 7
 _STRAY_SHARE = 0.01
+_LATE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,16 @@ class Report:
     files: tuple[FileRecord, ...] = ()
     choices: tuple[Choice, ...] = ()
     unmatched: tuple[Unmatched, ...] = ()
+
+    @property
+    def has_timed_trips(self) -> bool:
+        """Whether single trips were read, with their ends or durations."""
+        return any(file.role == "trips" and {"end", "duration"} & set(file.columns) for file in self.files)
+
+    @property
+    def usual_trip_hour(self) -> TripHour:
+        """What dates a trip when these files are read with no options."""
+        return "middle" if self.has_timed_trips else "start"
 
 
 class DatasetSummary(TypedDict):
@@ -229,7 +240,13 @@ class Dataset:
         volume = np.bincount(inverse, self.totals.volumes)
         cluster = np.cumsum(np.diff(days, prepend=days[0]) > _STRAY_GAP_DAYS)
         weight = np.bincount(cluster, volume)
-        return days[(weight >= _STRAY_SHARE * weight.max())[cluster]] * 24
+        kept = (weight >= _STRAY_SHARE * weight.max())[cluster]
+        if len(
+            leaving := np.flatnonzero(kept & (np.bincount(inverse, self.totals.departures.sum(axis=1)) > 0))
+        ):
+            after = slice(leaving[-1] + 1, None)  # days on which only the last trips come in
+            kept[after] &= volume[after] > _LATE_SHARE * volume.max()
+        return days[kept] * 24
 
     @cached_property
     def hours(self) -> Ints:

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, replace
-from typing import IO, Any
+from typing import IO, Any, get_args
 
 import numpy as np
 import pyarrow as pa
@@ -16,9 +16,17 @@ import pyarrow.parquet as pq
 from ipfcore.arguments import lists_keywords
 from ipfcore.datasets import saved_tables as tables
 from ipfcore.datasets.counts import SIDES, PairCounts, Side, Totals
-from ipfcore.datasets.dataset import Choice, Dataset, FileRecord, Report, Unmatched, Words, require_dataset
+from ipfcore.datasets.dataset import (
+    Choice,
+    Dataset,
+    FileRecord,
+    Report,
+    TripHour,
+    Unmatched,
+    Words,
+    require_dataset,
+)
 from ipfcore.datasets.periods import MOST_PERIODS, Period
-from ipfcore.datasets.routes import Route
 from ipfcore.datasets.saved_tables import require
 from ipfcore.errors import InputError
 from ipfcore.paths import atomic
@@ -91,6 +99,8 @@ def to_bytes(dataset: Dataset) -> bytes:
         "fine_minutes": int(dataset.fine.minutes) if dataset.fine else None,
         "interpolated": bool(dataset.interpolated),
         "routes": [{"name": route.name, "stops": route.stops.tolist()} for route in dataset.routes],
+        "trip_hour": dataset.trip_hour,
+        "aggregate_withheld": bool(dataset.aggregate_withheld),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -124,6 +134,13 @@ def _tables(dataset: Dataset) -> dict[str, pa.Table]:
         members |= tables.fine_tables(dataset.fine)
     if dataset.outlines:
         members["outlines"] = tables.outlines_table(dataset.outlines)
+    if allowed := dataset.allowed:
+        members["forbidden" if allowed.forbids else "allowed"] = tables.cells_table(allowed.listed)
+    if dataset.travel_minutes is not None:
+        members["travel_times"] = tables.cells_table(dataset.travel_minutes, "minutes")
+    if curve := dataset.distance_curve:
+        members["distance_curve"] = pa.table({"km": curve.km, "weight": curve.weights})
+    members |= tables.route_tables(dataset.routes, totals.hours)
     return members
 
 
@@ -199,12 +216,15 @@ def _read_dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset
         ),
         fine=None if minutes is None else tables.read_fine(archive, int(minutes), shape),
         interpolated=bool(manifest.get("interpolated")),
-        routes=tuple(
-            Route(str(route["name"]), np.array(route["stops"], np.int64))
-            for route in manifest.get("routes", ())
-        ),
+        routes=tables.read_routes(archive, manifest.get("routes", []), totals.hours),
         outlines=tables.read_outlines(archive) if "outlines" in present else {},
+        trip_hour=manifest.get("trip_hour", report.usual_trip_hour),
+        allowed=tables.read_allowed(archive, shape),
+        travel_minutes=tables.read_travel_times(archive, shape) if "travel_times" in present else None,
+        distance_curve=tables.read_curve(archive) if "distance_curve" in present else None,
+        aggregate_withheld=bool(manifest.get("aggregate_withheld")),
     )
+    require(dataset.trip_hour in get_args(TripHour), "it dates trips by an unknown moment")
     _check_time(dataset)
     for route in dataset.routes:
         listed = (route.stops >= 0) & (route.stops < len(dataset.places))

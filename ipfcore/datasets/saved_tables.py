@@ -9,8 +9,11 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ipfcore.datasets.counts import FineTotals, PairCounts, Totals
+from ipfcore.balancing.allowed import AllowedPairs
+from ipfcore.datasets.counts import SIDES, FineTotals, PairCounts, Totals
+from ipfcore.datasets.distance_curve import DistanceCurve
 from ipfcore.datasets.places import Outline, Places
+from ipfcore.datasets.routes import Route
 from ipfcore.types import Floats, Ints
 
 MAX_TABLE_ROWS = 200_000_000
@@ -145,3 +148,58 @@ def read_outlines(archive: zipfile.ZipFile) -> dict[str, Outline]:
         require(np.all(np.abs(ring) <= (360, 90)), "an outline has an impossible position")
         zones.setdefault(str(place), {}).setdefault(int(number), []).append(ring)
     return {place: tuple(map(tuple, polygons.values())) for place, polygons in zones.items()}
+
+
+def cells_table(matrix: sparse.csr_array, value: str | None = None) -> pa.Table:
+    """A row for each pair that is stored, with its number if `value` names a column for it."""
+    cells = matrix.tocoo()
+    return pa.table({"origin": cells.row, "destination": cells.col} | ({value: cells.data} if value else {}))
+
+
+def read_allowed(archive: zipfile.ZipFile, shape: tuple[int, int]) -> AllowedPairs | None:
+    for name in ("allowed", "forbidden"):
+        if f"{name}.parquet" in archive.namelist():
+            rows, columns = read_columns(archive, name, ["origin", "destination"])
+            listed = sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=shape)
+            return AllowedPairs(listed, forbids=name == "forbidden")
+    return None
+
+
+def read_travel_times(archive: zipfile.ZipFile, shape: tuple[int, int]) -> sparse.csr_array:
+    rows, columns, minutes = read_columns(archive, "travel_times", ["origin", "destination", "minutes"])
+    require(np.all(np.isfinite(minutes) & (minutes >= 0)), "travel_times has an impossible time")
+    return sparse.csr_array((minutes, (rows, columns)), shape=shape)
+
+
+def read_curve(archive: zipfile.ZipFile) -> DistanceCurve:
+    km, weights = read_columns(archive, "distance_curve", ["km", "weight"])
+    is_sound = np.isfinite([km, weights]).all() and np.all(np.diff(km) > 0) and np.all(weights >= 0)
+    require(len(km) > 1 and is_sound and weights.any(), "its distance curve is impossible")
+    return DistanceCurve(km, weights)
+
+
+def route_tables(routes: tuple[Route, ...], hours: Ints) -> dict[str, pa.Table]:
+    """Each side's counts, where `place` runs along the stops of the first route, then the second's."""
+    members = {}
+    for side in SIDES:
+        counts = [getattr(route, side) for route in routes]
+        if counts and all(each is not None for each in counts):
+            members[f"route_{side}"] = side_table(sparse.hstack(counts, format="csr"), hours)
+    return members
+
+
+def read_routes(archive: zipfile.ZipFile, listed: list[dict[str, Any]], hours: Ints) -> tuple[Route, ...]:
+    edges = np.cumsum([0, *(len(route["stops"]) for route in listed)])
+    sides = {
+        side: _read_side(archive, f"route_{side}", hours, edges[-1], "hour")
+        for side in SIDES
+        if f"route_{side}.parquet" in archive.namelist()
+    }
+    return tuple(
+        Route(
+            str(route["name"]),
+            np.array(route["stops"], np.int64),
+            **{side: counts[:, first:last] for side, counts in sides.items()},
+        )
+        for route, first, last in zip(listed, edges[:-1], edges[1:], strict=True)
+    )

@@ -3,9 +3,10 @@
 import hashlib
 import json
 from dataclasses import asdict
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.exporting.options import ExportOptions
@@ -45,9 +46,19 @@ def digest(dataset: Dataset) -> str:
         arrays.append(fine.starts)
         for side in (fine.departures, fine.arrivals):
             arrays += [side.indptr, side.indices, side.data]
+    arrays += _given_beside_counts(dataset)
     for array in arrays if dataset.visitor_shares is None else [*arrays, dataset.visitor_shares]:
         hashed.update(np.ascontiguousarray(array, dtype=float).data)
     return hashed.hexdigest()
+
+
+def _given_beside_counts(dataset: Dataset) -> list[NDArray[Any]]:
+    """The arrays of any allowed pairs, travel times, routes' own counts and distance curve."""
+    tables = [dataset.allowed.listed if dataset.allowed else None, dataset.travel_minutes]
+    tables += [side for route in dataset.routes for side in (route.departures, route.arrivals)]
+    arrays = [part for each in tables if each is not None for part in (each.indptr, each.indices, each.data)]
+    curve = dataset.distance_curve
+    return [*arrays, curve.km, curve.weights] if curve else arrays
 
 
 def _beyond_hourly_counts(dataset: Dataset) -> dict[str, object]:
@@ -60,6 +71,10 @@ def _beyond_hourly_counts(dataset: Dataset) -> dict[str, object]:
         "interpolated": bool(dataset.interpolated),
         "minutes": dataset.fine and int(dataset.fine.minutes),
         "routes": [route.stops.tolist() for route in dataset.routes],
+        "trip hour": dataset.trip_hour != dataset.report.usual_trip_hour and dataset.trip_hour,
+        "pairs": dataset.allowed and ("forbidden" if dataset.allowed.forbids else "allowed"),
+        "travel times": dataset.travel_minutes is not None,
+        "distance curve": dataset.distance_curve is not None,
     }
     return {name: value for name, value in found.items() if value}
 

@@ -19,7 +19,8 @@ from ipfcore.readers.counting.assemble import assemble, collect_counts
 from ipfcore.readers.errors import AmbiguousError, answers_for, as_input_error, direction_answers
 from ipfcore.readers.files.containers import File, digest, given_name
 from ipfcore.readers.files.table import without_extensions
-from ipfcore.readers.options import FileOptions, Options, OptionsByTable
+from ipfcore.readers.options import Options, OptionsByTable
+from ipfcore.readers.overall_options import require_suitable_files, with_overall_options
 from ipfcore.readers.poi.assemble import assemble_pois
 from ipfcore.readers.poi.unused_tables import unused_beside_patterns
 from ipfcore.readers.recognition.columns import Column
@@ -52,21 +53,24 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
     """
     if not files:
         raise InputError("No files were given.")
+    by_table = OptionsByTable(options)
+    overall = by_table.overall
     with ExitStack() as stack:
-        inputs = InputTables(files, OptionsByTable(options), stack, whole=True)
+        inputs = InputTables(files, by_table, stack, whole=True)
         if inputs.saved:
-            return _reopened(inputs, options)
+            return with_overall_options(_reopened(inputs, by_table), overall)
         notes = [f"Skipped {_listed_briefly(inputs.skipped)}: not a table."] if inputs.skipped else []
         with as_input_error(listed(dict.fromkeys(map(given_name, inputs.files)))):
             choices = choose(inputs.readers)
         readers = _without_repeats(_usable(inputs, notes), notes)
         require_no_alternatives(readers)
+        require_suitable_files(readers, overall)
         _share_progress(readers, progress)
         with as_input_error(listed(dict.fromkeys(given_name(reader.file) for reader in readers))):
             collector = (
                 None
                 if any(role_named(reader.role).implies_pois for reader in readers)
-                else collect_counts(readers)
+                else collect_counts(readers, overall.counters)
             )
             hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
             digests = {file: hashing.submit(digest, file) for file in {reader.file for reader in readers}}
@@ -77,17 +81,22 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
                 dataset = assemble_pois(name, readers, notes)
         report = _report(readers, [digests[reader.file].result() for reader in readers], notes)
     progress(1.0, "Read the files")
-    return replace(
-        dataset, report=replace(report, choices=tuple(choices), unmatched=dataset.report.unmatched)
-    )
+    report = replace(report, choices=tuple(choices), unmatched=dataset.report.unmatched)
+    trip_hour = overall.trip_hour or ("start" if overall.counters else report.usual_trip_hour)
+    return with_overall_options(replace(dataset, report=report, trip_hour=trip_hour), overall)
 
 
-def _reopened(inputs: InputTables, options: Options) -> Dataset:
+def _reopened(inputs: InputTables, options: OptionsByTable) -> Dataset:
     """The saved data set, which must have been given alone."""
     member = inputs.saved[0]
     if len(inputs.saved) > 1 or any(reader.role != "ignore" for reader in inputs.readers):
         raise InputError(f"{member.name}: a saved data set is complete, so open it without other files.")
-    if options and not inputs.readers and options != FileOptions():
+    if options.overall.counters:
+        raise InputError(
+            f"{member.name}: a saved data set does not keep its trips' times, "
+            "so counters cannot be made from it. Read the trip files themselves."
+        )
+    if options.need_files and not inputs.readers:
         warn("The reading options have no effect: a saved data set is already read.")
     with as_input_error(member.name), member.open() as stream:
         return read_saved(stream, member.name)

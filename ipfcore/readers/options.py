@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 from ipfcore.arguments import lists_keywords, require_type
+from ipfcore.datasets.counters import require_interval
+from ipfcore.datasets.dataset import TripHour
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
 from ipfcore.readers.recognition.header_words import header_key
@@ -72,6 +74,12 @@ class FileOptions:
     """Whether the numbers are counts for each period, or a counter's running totals."""
     matches: Mapping[str, str] = field(default_factory=dict)
     """Names or ids that stand for one place: the first is replaced by the second, in every file."""
+    counters: int | None = None
+    """Make the totals from the trips as counters would, in intervals of this many minutes."""
+    trip_hour: TripHour | None = None
+    """The moment that puts a trip in an hour. For trips without `counters` it is "middle", else "start"."""
+    withhold_aggregate: bool | None = None
+    """Make no aggregate, so that the methods have the counts alone. True flows still score them."""
 
 
 Options = FileOptions | Mapping[str, FileOptions] | None
@@ -82,6 +90,9 @@ def values_of(chosen: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(map(str, chosen)) if isinstance(chosen, list | tuple | set) else (str(chosen),)
 
 
+_OF_THE_DATA_SET = ("counters", "trip_hour", "withhold_aggregate")
+
+
 class OptionsByTable:
     """Options for all tables and for named ones, with a record of which entries found a use."""
 
@@ -90,7 +101,12 @@ class OptionsByTable:
         self._named = {str(name): entry for name, entry in given.items()}
         for entry in self._named.values():
             _check(entry)
-        self._shared = self._named.pop("*", FileOptions())
+        self.need_files = any(map(_needs_files, self._named.values()))
+        """Whether any option is of use only while files are read."""
+        self.overall = _overall(list(self._named.values()))
+        """The options that hold for the whole data set, whichever table they were given for."""
+        overall = {name: getattr(self.overall, name) for name in _OF_THE_DATA_SET}
+        self._shared = replace(self._named.pop("*", FileOptions()), **overall)
         self._unused_names = set(self._named)
         self._unused_headers = set(self._shared.columns.values()) - {""}
 
@@ -120,11 +136,29 @@ class OptionsByTable:
             raise InputError(f"No file has a column called '{min(self._unused_headers)}'.")
 
 
+def _needs_files(options: FileOptions) -> bool:
+    return replace(options, counters=None, trip_hour=None, withhold_aggregate=None) != FileOptions()
+
+
+def _overall(entries: list[FileOptions]) -> FileOptions:
+    found = {}
+    for name in _OF_THE_DATA_SET:
+        values = {getattr(entry, name) for entry in entries} - {None}
+        if len(values) > 1:
+            raise InputError(
+                f"--{name.replace('_', '-')} is for all the files, and cannot be {listed(sorted(values))}."
+            )
+        found[name] = next(iter(values), None)
+    return FileOptions(**found)
+
+
 def _check(options: FileOptions) -> None:
     """Refuse a value that is not among its field's choices, or an unknown encoding or time zone."""
     require_type(options, FileOptions, 'Make one as in ipfcore.FileOptions(role="trips").')
     require_type(options.where, Mapping, 'Give `where` as in {"DAY_TYPE": "WEEKDAY"}.')
     require_type(options.matches, Mapping, 'Give `matches` as in {"Bank / Monument": "Bank"}.')
+    if options.counters is not None:
+        require_interval(options.counters)
     words = options.directions
     if words is not None and (isinstance(words, str) or len(set(filter(None, words))) != 2):
         raise InputError("The directions are two different words: the one for entry, then the one for exit.")
@@ -137,6 +171,7 @@ def _check(options: FileOptions) -> None:
         ("choice for rows of sums", options.sum_rows, get_args(SumRows)),
         ("layout", options.layout, get_args(LayoutName)),
         ("kind of reading", options.readings, get_args(Readings)),
+        ("moment of a trip", options.trip_hour, get_args(TripHour)),
         *(("field", name, FIELDS) for name in options.columns),
     ]
     for what, value, choices in allowed:

@@ -22,6 +22,8 @@ from ipfcore.inference.study import Study
 from ipfcore.ui import state
 
 UPLOAD, OPENED = "upload", "opened"
+RECOUNTED = "_recounted"
+"""Where a session keeps its files as read with other counters."""
 _MB = 1_000_000
 
 
@@ -32,6 +34,12 @@ def in_workshop() -> bool:
 @st.cache_resource(max_entries=len(EXAMPLES), show_spinner="Loading the example…")
 def _example(name: str) -> Study:
     return Study(EXAMPLES[name].build(), memory=200 * _MB)
+
+
+@st.cache_resource(max_entries=6, show_spinner="Counting the example's trips again…")
+def example_with_counters(name: str, minutes: int) -> Study:
+    """For an example that `takes_counters`."""
+    return Study(EXAMPLES[name].build(counters=minutes), memory=60 * _MB)
 
 
 @st.cache_resource(max_entries=1, show_spinner="Opening the files…")
@@ -105,6 +113,7 @@ def select(code: str) -> None:
 def keep_upload(dataset: Dataset, same_files: bool) -> None:
     """Make this the visitor's upload, in place of any other. The same files, read again, keep the view."""
     st.session_state["_upload"] = Study(dataset, memory=(60 if in_workshop() else 800) * _MB)
+    st.session_state.pop(RECOUNTED, None)
     if same_files:
         state.put(data=UPLOAD)
     else:

@@ -39,3 +39,23 @@ def test_the_metro_is_blocked_in_a_few_night_hours():
 def test_an_unknown_example_lists_the_known():
     with pytest.raises(ipfcore.InputError, match="bike-city"):
         ipfcore.example("trains")
+
+
+def test_counters_leave_the_citys_trips_as_they_are(city):
+    counted = ipfcore.example("bike-city", stations=60, trips=30_000, days=10, counters=5)
+    assert np.array_equal(counted.truth.counts, city.truth.counts) and city.fine is None
+    hour = city.busiest_hour
+    assert np.array_equal(counted.totals.at(hour)[0], city.totals.at(hour)[0])
+    assert not np.array_equal(counted.totals.at(hour)[1], city.totals.at(hour)[1])
+
+
+def test_the_gates_count_the_true_trips_and_exits_come_later():
+    metro = ipfcore.example("gated-metro", stations=20, trips=20_000, days=2)
+    fine, hour = metro.fine, metro.busiest_hour
+    within = fine.starts // 60 == hour
+    assert np.array_equal(fine.departures[within].sum(axis=0), metro.truth.at(hour).sum(axis=1))
+    assert np.array_equal(fine.arrivals[within].sum(axis=0), metro.totals.at(hour)[1])
+    mean_minutes = fine.starts @ (fine.arrivals.sum(axis=1) - fine.departures.sum(axis=1)) / 20_000
+    assert 10 < mean_minutes < 30 and metro.simulated and metro.places.located.all()
+    alone = ipfcore.example("gated-metro-counts", stations=20, trips=20_000, days=2)
+    assert alone.counts_alone and np.array_equal(alone.truth.counts, metro.truth.counts)

@@ -5,18 +5,20 @@ Pair preferences shift with the time of day, so that IPF's assumption holds only
 
 import numpy as np
 
+from ipfcore.datasets.counters import count_trips, require_interval
 from ipfcore.datasets.counts import PairCounts
 from ipfcore.datasets.dataset import Dataset, Report, Words
 from ipfcore.datasets.examples.town import Town
 from ipfcore.datasets.hours import to_hour, weekday
 from ipfcore.datasets.places import Places
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Ints
 
 PAPER_STATIONS, PAPER_TRIPS = 2036, 3_500_000
 FIRST_HOUR = to_hour("2023-09-01")
 _DECAY_KM = 1.2
 _PREFERENCE_SHAPE = 0.8
 _ROUND_TRIP_SHARE = 0.03
+_STOPPING_SHARE = 0.1
 
 
 def _peak(centre: float, width: float) -> Floats:
@@ -37,8 +39,23 @@ def _hourly_volumes(days: int) -> Floats:
     )
 
 
-def bike_city(stations: int = 300, trips: int = 360_000, days: int = 30, seed: int = 0) -> Dataset:
-    """Simulate a month of trips. `PAPER_STATIONS` and `PAPER_TRIPS` give the paper's size and sparsity."""
+def _ride_minutes(random: np.random.Generator, apart: Floats, pairs: Ints) -> Floats:
+    """Each pair has its own detour and each rider their own speed, and some stop on the way."""
+    km = (apart * (1.15 + random.gamma(2, 0.08, apart.shape))).ravel()[pairs]
+    minutes = 1 + 60 * km / random.lognormal(np.log(15), 0.22, len(pairs))
+    stops = (km == 0) | (random.random(len(pairs)) < _STOPPING_SHARE)
+    return minutes + stops * random.lognormal(np.log(14), 0.9, len(pairs))
+
+
+def bike_city(
+    stations: int = 300, trips: int = 360_000, days: int = 30, seed: int = 0, counters: int | None = None
+) -> Dataset:
+    """Simulate a month of trips. `PAPER_STATIONS` and `PAPER_TRIPS` give the paper's size and sparsity.
+
+    With `counters`, the same trips are given durations, and are counted every so many minutes.
+    """
+    if counters is not None:
+        require_interval(counters)
     random = np.random.default_rng(seed)
     town = Town(random, radius_km=0.25 * np.sqrt(stations))
     points = town.scatter(stations)
@@ -67,15 +84,23 @@ def bike_city(stations: int = 300, trips: int = 360_000, days: int = 30, seed: i
     used, ends = np.unique(np.divmod(pairs, stations), return_inverse=True)
     ids = [f"S{number + 1:04d}" for number in range(stations)]
     places = Places.of(ids, town.addresses(points), *town.coordinates(points))[used]
-    truth = PairCounts.of((len(used), len(used)), hours, *ends.reshape(2, -1))
+    origins, destinations = ends.reshape(2, -1)
+    truth = PairCounts.of((len(used), len(used)), hours, origins, destinations)
+    if counters is None:
+        totals, fine = truth.totals(), None
+    else:
+        starts = 60 * hours + random.uniform(0, 59.999, trips)
+        finishes = starts + _ride_minutes(random, apart, pairs)
+        totals, fine = count_trips(counters, starts, finishes, origins, destinations, len(used))
     return Dataset(
         "Bike city (simulated)",
         places,
         places,
-        truth.totals(),
+        totals,
         truth,
         words=Words("trip", "station", "station"),
         simulated=True,
         credit=f"Simulated by ipfcore from seed {seed}. The city, its stations and its trips are invented.",
         report=Report(rows=trips),
+        fine=fine,
     )

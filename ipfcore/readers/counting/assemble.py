@@ -25,9 +25,9 @@ _MATRIX_TARGETS = ("row sums", "column sums")
 _NO_TIME = TimeKind(0, False)
 
 
-def collect_counts(readers: list[TableReader]) -> CountCollector:
+def collect_counts(readers: list[TableReader], counters: int | None = None) -> CountCollector:
     """Read every table of flows or totals."""
-    collector = CountCollector(readers)
+    collector = CountCollector(readers, counters)
     for reader in readers:
         if read := role_named(reader.role).read:
             read(reader, collector)
@@ -50,7 +50,11 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
     given = _given_kinds(collector, readers, notes)
     time = _time_kind(collector, *given or ["truth"]) if given or "truth" in collector.counts else _NO_TIME
     truth, aggregate = _flows(collector, time, sides, notes)
-    if given:
+    shape = len(origins.places), len(destinations.places)
+    fine = collector.fine.totals(origins.positions, destinations.positions, shape)
+    if collector.counters:
+        totals, fine = collector.counters.totals(origins.positions, shape[0], notes)
+    elif given:
         totals = _given_totals(collector, given, sides)
         notes += _disagreement(totals, "period" if time.is_named else "hour")
     else:
@@ -66,7 +70,6 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
         )
     if len(parts := [reader.name for reader in readers if role_named(reader.role).is_aggregate]) > 1:
         notes.append(f"The aggregates in {listed(parts)} were added together.")
-    shape = len(origins.places), len(destinations.places)
     periods = collector.named.periods if time.is_named else ()
     return Dataset(
         name,
@@ -80,7 +83,7 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
         report=Report(unmatched=worth_keeping(unmatched)),
         undated=bool(time.span) and not time.is_dated,
         periods=periods[: int((totals.hours % 24).max()) + 1],
-        fine=collector.fine.totals(origins.positions, destinations.positions, shape),
+        fine=fine,
         interpolated=collector.is_interpolated,
         outlines=joined.outlines(),
         routes=tuple(

@@ -10,6 +10,7 @@ from ipfcore.readers.counting.named_periods import NamedPeriods
 from ipfcore.readers.counting.overlaps import Overlaps
 from ipfcore.readers.counting.packed_counts import PackedCounts
 from ipfcore.readers.counting.row_hours import RowHours, TimeKind
+from ipfcore.readers.counting.trip_counters import TripCounters
 from ipfcore.readers.errors import too_many_hours
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.places.place_collector import PlaceCollector
@@ -24,7 +25,7 @@ _FAMILY_OF_KIND = {"truth": "flows", "aggregate": "flows", "departures": "totals
 class CountCollector:
     """The flows and totals read so far, under one numbering of the places."""
 
-    def __init__(self, readers: Iterable[TableReader] = ()) -> None:
+    def __init__(self, readers: Iterable[TableReader] = (), counters: int | None = None) -> None:
         self.named = NamedPeriods(readers)
         self._row_hours: dict[TableReader, RowHours] = {}
         self.places = PlaceCollector()
@@ -34,6 +35,7 @@ class CountCollector:
         self.time_kinds: dict[str, dict[TimeKind, str]] = defaultdict(dict)
         """By kind of count, the kinds of time seen, each with a table that has it."""
         self.fine = FineCounts()
+        self.counters = TripCounters(counters) if counters else None
         self.overlaps = Overlaps()
         self.routes: list[tuple[str, Ints]] = []
         """Each route's name, and the codes of its stops in order."""

@@ -48,11 +48,23 @@ class TimeKind(NamedTuple):
         return f"is by {unit}" if self.is_dated else f"is by {unit} of a day with no date"
 
 
+class TripTimes(NamedTuple):
+    """Microseconds on the local clock. A trip with no usable end is taken to end as it starts."""
+
+    dating: Ints
+    """The moment that puts the trip in an hour."""
+    starts: Ints
+    ends: Ints
+    known: Mask
+    has_end: Mask
+
+
 class RowHours:
-    """Gives each row of a table its hour. A trip belongs to the hour of its midpoint."""
+    """Gives each row of a table its hour. A trip has that of its midpoint, unless the options differ."""
 
     def __init__(self, reader: TableReader, named: NamedPeriods | None = None) -> None:
         self._reader = reader
+        self._trip_hour = reader.options.trip_hour or ("start" if reader.options.counters else "middle")
         self._named = named if named and reader in named.readers else None
         self.periods = self._named.periods if self._named else ()
         self._dated = reader.has("date") or all(map(reader.has, ("year", "month", "day")))
@@ -90,18 +102,37 @@ class RowHours:
             known = days.known & (numbers >= 0)
             return np.where(known, days.clock // DAY * DAY + numbers * HOUR, 0), known
         start = self._moments(batch, self.field) if self.span == 1 else self._days(batch, "date")
-        end = self._ends(batch, start)
-        zone = self._reader.options.timezone
-        offset = start.offset
         moments = start.clock
-        if end is not None:
-            length = end.clock - moments
-            if zone and offset is not None and end.offset is not None:
-                both = (offset != UNKNOWN) & (end.offset != UNKNOWN)
-                length = np.where(both, length - end.offset + offset, length)
-            moments = moments + np.where(end.known & start.known & (length > 0), length // 2, 0)
-        moments = self._local(np.where(start.known, moments, 0), offset) if self.span == 1 else moments
+        if self._trip_hour != "start" and (end := self._ends(batch, start)) is not None:
+            lengths, _ = self._lengths(start, end)
+            moments = moments + (lengths // 2 if self._trip_hour == "middle" else lengths)
+        moments = self._local(np.where(start.known, moments, 0), start.offset) if self.span == 1 else moments
         return moments, start.known
+
+    def trip_times(self, batch: Batch) -> TripTimes:
+        """For a table of trips with clock times, and with ends or durations."""
+        start = self._moments(batch, self.field)
+        end = self._ends(batch, start)
+        assert end is not None
+        lengths, has_end = self._lengths(start, end)
+
+        def after(elapsed: Ints | int) -> Ints:
+            return self._local(np.where(start.known, start.clock + elapsed, 0), start.offset)
+
+        starts, ends = after(0), after(lengths)
+        dating = {"start": starts, "end": ends}.get(self._trip_hour)
+        return TripTimes(
+            after(lengths // 2) if dating is None else dating, starts, ends, start.known, has_end
+        )
+
+    def _lengths(self, start: Times, end: Times) -> tuple[Ints, Mask]:
+        """How long each trip took, and which have an end that is not before their start. Others take 0."""
+        lengths = end.clock - start.clock
+        if self._reader.options.timezone and start.offset is not None and end.offset is not None:
+            both = (start.offset != UNKNOWN) & (end.offset != UNKNOWN)
+            lengths = np.where(both, lengths - end.offset + start.offset, lengths)
+        usable = end.known & start.known & (lengths >= 0)
+        return np.where(usable, lengths, 0), usable
 
     def covers_other_periods(self, batch: Batch) -> Mask:
         """The rows for a named period, such as "Daily", that holds some of the others."""

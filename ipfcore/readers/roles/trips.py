@@ -20,6 +20,8 @@ _FEW_SHARE = 0.05
 def read_trips(reader: TableReader, collector: CountCollector) -> None:
     """Count each row in its hour. Rows that lack a place or a readable time are dropped."""
     row_hours = collector.hours_of(reader)
+    if collector.counters and row_hours.periods:
+        raise InputError(f"{reader.name}: its trips have named periods, and counters need clock times.")
     example = ""
     for batch in reader.batches(drop_ragged=True):
         kept = np.ones(len(batch.lines), bool)
@@ -27,7 +29,8 @@ def read_trips(reader: TableReader, collector: CountCollector) -> None:
         missing = collector.places.ids.find("NA")  # how R writes a missing value
         for side, codes in zip(PAIR, ends, strict=True):
             reader.drop(batch, kept, (codes < 0) | (codes == missing), f"no {side}")
-        hours, timed = row_hours.hours(batch)
+        times = row_hours.trip_times(batch) if collector.counters else None
+        hours, timed = (row_hours.hours_at(times.dating), times.known) if times else row_hours.hours(batch)
         if (untimed := kept & ~timed).any():
             reader.drop(batch, kept, _is_blank(reader, batch, row_hours.field), "no start time")
             if (untimed := untimed & kept).any():
@@ -37,6 +40,8 @@ def read_trips(reader: TableReader, collector: CountCollector) -> None:
             collector.mark_used(reader, side, codes[kept])
             collector.places.describe(reader, batch, codes, kept, f"{side}_")
         collector.add(reader, "truth", 1, (hours[kept], ends[0][kept], ends[1][kept]), None)
+        if collector.counters and times:
+            collector.counters.add(reader, times, ends, kept, row_hours.kind.is_dated)
     _report_damaged_rows(
         reader, RAGGED, f"the wrong number of cells (the header has {len(reader.table.headers)})"
     )
