@@ -90,7 +90,7 @@ def test_the_docstring_has_an_example(name):
 def test_a_wrong_keyword_is_refused_with_the_right_ones(name):
     public = PUBLIC[name]
     parameters = inspect.signature(public).parameters
-    arguments, last = (["bike-city"], "seed") if name == "example" else ([], list(parameters)[-1])
+    arguments, last = (["bike-city"], "counters") if name == "example" else ([], list(parameters)[-1])
     with pytest.raises(TypeError, match=rf"'wrong'\. Use .*{last}\.$"):
         public(*arguments, wrong=1)
 

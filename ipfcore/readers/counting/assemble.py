@@ -7,12 +7,12 @@ from scipy import sparse
 
 from ipfcore.datasets.counts import SIDES, PairCounts, Totals
 from ipfcore.datasets.dataset import Dataset, Report, Words
-from ipfcore.datasets.routes import Route
 from ipfcore.errors import InputError
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.joined_places import JoinedPlaces, OrderedPlaces
 from ipfcore.readers.counting.row_hours import TimeKind
+from ipfcore.readers.counting.stop_orders import joined_routes
 from ipfcore.readers.places.id_column import match_id_column
 from ipfcore.readers.places.place_lookup import PlaceLookup
 from ipfcore.readers.places.unmatched import unmatched_notes, worth_keeping
@@ -87,7 +87,8 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
         interpolated=collector.is_interpolated,
         outlines=joined.outlines(),
         routes=tuple(
-            Route(route, origins.positions[codes[origins.has[codes]]]) for route, codes in collector.routes
+            rows.route(totals.hours, origins.positions, origins.has)
+            for rows in joined_routes(collector.routes)
         ),
     )
 

@@ -10,6 +10,7 @@ from ipfcore.readers.counting.named_periods import NamedPeriods
 from ipfcore.readers.counting.overlaps import Overlaps
 from ipfcore.readers.counting.packed_counts import PackedCounts
 from ipfcore.readers.counting.row_hours import RowHours, TimeKind
+from ipfcore.readers.counting.stop_orders import RouteRows
 from ipfcore.readers.counting.trip_counters import TripCounters
 from ipfcore.readers.errors import too_many_hours
 from ipfcore.readers.limits import LIMITS
@@ -37,8 +38,7 @@ class CountCollector:
         self.fine = FineCounts()
         self.counters = TripCounters(counters) if counters else None
         self.overlaps = Overlaps()
-        self.routes: list[tuple[str, Ints]] = []
-        """Each route's name, and the codes of its stops in order."""
+        self.routes: list[RouteRows] = []
         self.is_interpolated = False
         self.differenced: set[str] = set()
         """The kinds of count that some table gave as running totals."""

@@ -29,7 +29,7 @@ from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate, rows_of
 from ipfcore.readers.sum_rows.covering_rows import all_classes, long_periods, sum_class, sum_period
 from ipfcore.readers.sum_rows.decision import UncountedTable
 from ipfcore.readers.table_reader import SUM_ROW, TableReader
-from ipfcore.types import Ints, Mask
+from ipfcore.types import Floats, Ints, Mask
 
 _SIDES = ("origin", "destination")
 
@@ -63,6 +63,8 @@ class _CountTable:
         self._row_hours = collector.hours_of(reader)
         self._row_reader = CountRowReader(reader, collector, ends, fields)
         self._labels: list[LabelColumn] | None = None
+        self._stop_order: tuple[Floats, list[LabelColumn]] | None = None
+        """Each row's number along its route, and the labels that may name the route."""
 
     def read(self) -> None:
         """Read every row, and pass on those that are not plainly sums."""
@@ -91,9 +93,7 @@ class _CountTable:
             note_code_for_no_data(reader, rows.counts)
             sums = self._with_repeats_explained(rows, sums)
             if reader.has("stop_order"):
-                labels = [each[~sums] for each in self._spare_labels()]
-                routes = stop_orders(reader, rows.ends[0][~sums], order[~sums], rows.counts[~sums], labels)
-                self._collector.routes += routes
+                self._stop_order = order[~sums], [each[~sums] for each in self._spare_labels()]
             rows = self._without(rows, sums)
             row_reader.finish(rows)
         self._collector.count_or_defer(UncountedTable(reader, rows, partial(self._count_without, rows)))
@@ -192,7 +192,16 @@ class _CountTable:
         return rows[~sums]
 
     def _count_without(self, rows: CountRows, sums: list[SumCandidate]) -> None:
-        self._add(self._without(rows, rows_of(sums, len(rows))))
+        own = ~rows_of(sums, len(rows))
+        rows = self._without(rows, ~own)
+        self._add(rows)
+        if self._stop_order:
+            order, labels = self._stop_order
+            hours = rows.hours if self._row_hours.kind.is_dated else rows.hours % 24
+            counts = dict(zip(self._kinds, rows.counts.T, strict=True))
+            self._collector.routes += stop_orders(
+                self._reader, hours, rows.ends[0], order[own], counts, [each[own] for each in labels]
+            )
 
     def _add(self, rows: CountRows) -> None:
         """Hand the rows to the collector. Flows by the hour are the truth, and others an aggregate."""
