@@ -1,5 +1,6 @@
 """Users' tables and totals as checked floats. Nothing given is changed."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ def as_numbers(values: Any, name: str) -> Floats:
             raise TypeError("complex numbers cannot be counts")
         if is_pandas(values, "DataFrame", "Series"):
             return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        if isinstance(values, list | tuple) and (pandas := sys.modules.get("pandas")):
+            values = [None if value is pandas.NA else value for value in values]
         return np.array(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers, in a regular shape: {error}") from error
@@ -55,15 +58,23 @@ def as_table(table: Labelled, name: str, copy: bool = False) -> sparse.csr_array
     return matrix
 
 
-def check_totals(totals: Floats, size: int, labels: Labels, side: str) -> None:
-    """Raise `InputError` unless there are `size` totals: finite, not negative and safe to add up."""
+def check_totals(totals: Floats, size: int, labels: Labels, side: str, free: bool = False) -> None:
+    """Raise `InputError` unless there are `size` totals: finite, not negative and safe to add up.
+
+    With `free` they may also be NaN.
+    """
     if totals.shape != (size,):
         raise InputError(f"The seed has {size} {side}s, but the {side} totals have shape {totals.shape}.")
+    if free:
+        totals = np.where(np.isnan(totals), 0, totals)
     if not np.all(np.isfinite(totals) & (totals >= 0)):
         first = _first_bad(totals)
+        advice = ' To leave unknown totals free, call fit with missing="free".' * bool(
+            np.isnan(totals[first])
+        )
         raise InputError(
             f"The total of {side} {label(labels, first)} is {totals[first]:g}: "
-            "totals must be finite and not negative."
+            f"totals must be finite and not negative.{advice}"
         )
     if totals.max(initial=0) > 1e300:
         raise InputError(f"The {side} totals are too large to add up: divide them by a common factor.")

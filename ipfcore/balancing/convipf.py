@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.allowed import AllowedPairs
 from ipfcore.balancing.augmenting import Network
 from ipfcore.balancing.edges import Edge, edge_matrix
 from ipfcore.balancing.kernels import Kernel
@@ -31,8 +32,11 @@ class Step:
 class ConvIpf:
     """One run. Its `fewest_edges`, `smallest_row` and `least_eigenvalue` are the three rules for a round."""
 
-    def __init__(self, residual: Residual, seed: sparse.csr_array, weight: float) -> None:
-        """`seed` is the whole problem's, to which edges of this weight are added."""
+    def __init__(
+        self, residual: Residual, seed: sparse.csr_array, weight: float, allowed: AllowedPairs | None = None
+    ) -> None:
+        """`seed` is the whole problem's, to which edges of this weight are added; `allowed`, the block's."""
+        self._allowed = allowed
         self._residual = residual
         self._block = residual.block
         self._network = Network(residual)
@@ -53,9 +57,10 @@ class ConvIpf:
                 gap = total * (1 - self._residual.slack) - block.col_totals[reached].sum()
                 outside = np.ones(len(block.columns), dtype=bool)
                 outside[reached] = False
-                if gap <= 0 or not outside.any():
+                able = members[self._allowed.partners(members, outside) > 0] if self._allowed else members
+                if gap <= 0 or not (outside.any() and len(able)):
                     break
-                row, columns = rule(self, members, self._largest_first[outside[self._largest_first]], gap)
+                row, columns = rule(self, able, self._largest_first[outside[self._largest_first]], gap)
                 sent = sum(network.add(row, columns.tolist()))
                 yield Step(members, reached, [(row, column) for column in columns.tolist()], sent)
 
@@ -71,16 +76,23 @@ class ConvIpf:
         self, pick: Callable[[Floats], np.intp], rows: Ints, others: Ints, gap: float
     ) -> tuple[int, Ints]:
         block = self._block
-        return int(rows[pick(block.row_totals[rows])]), first_covering(others, block.col_totals, gap)
+        row = int(rows[pick(block.row_totals[rows])])
+        return row, first_covering(self._open_to(row, others), block.col_totals, gap)
+
+    def _open_to(self, row: int, columns: Ints) -> Ints:
+        """Those of the columns with which the row can be paired."""
+        return (
+            columns[self._allowed.allows(np.full(len(columns), row), columns)] if self._allowed else columns
+        )
 
     def least_eigenvalue(self, rows: Ints, others: Ints, gap: float) -> tuple[int, Ints]:
         """The edges that cover the gap and, to first order, raise the largest eigenvalue least."""
         block = self._block
-        others = np.sort(others)
         self._vectors = vectors = leading_triplet(
             Kernel(self._seed), self._vectors.columns if self._vectors else None
         )
         row = int(rows[np.argmin(vectors.rows[block.rows[rows]])])
+        others = np.sort(self._open_to(row, others))
         columns = others[
             cheapest_cover(vectors.columns[block.columns[others]], block.col_totals[others], gap)
         ]

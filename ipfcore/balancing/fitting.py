@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from scipy import sparse
 
-from ipfcore.arguments import lists_keywords
+from ipfcore.arguments import lists_keywords, require_choice
+from ipfcore.balancing.allowed import restrict
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.easy_problems import try_scaling
+from ipfcore.balancing.free_totals import explain_blocked, merge_unknown, with_corner_scaled
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.labels import Labels
 from ipfcore.balancing.newton import Scaler, Scaling
@@ -44,6 +46,7 @@ _FINEST = 1e-14  # of a total: sums of floats are no better
 _LARGEST_LOG = 700
 _MOST_RESTARTS = 100
 _SAFE_RANGE = 1e40
+_MOST_REFITS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +60,24 @@ class Fit:
     scaled: Scaled = field(repr=False)
     row_labels: Labels = field(default=None, repr=False)
     col_labels: Labels = field(default=None, repr=False)
+    estimated_rows: tuple[int, ...] = field(default=(), repr=False)
+    """The positions of the rows whose totals were unknown. `row_totals` has their estimates."""
+    estimated_columns: tuple[int, ...] = field(default=(), repr=False)
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
         """The fitted table, built when first asked for."""
         return self.scaled.build()
+
+    @property
+    def row_totals(self) -> Floats:
+        """The matrix's row sums."""
+        return self.matrix.sum(axis=1)
+
+    @property
+    def col_totals(self) -> Floats:
+        """The matrix's column sums."""
+        return self.matrix.sum(axis=0)
 
     @property
     def row_factors(self) -> Floats:
@@ -109,6 +125,8 @@ def fit(
     *,
     tolerance: float = TOLERANCE,
     trust: TrustedSide | None = None,
+    missing: Literal["refuse", "free"] = "refuse",
+    allowed: TableLike | None = None,
 ) -> Fit:
     """Scale the seed's rows and columns until it has the given totals.
 
@@ -118,10 +136,58 @@ def fit(
     are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually
     under a hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
 
+    With `missing="free"`, a row or column whose total is NaN or None keeps a factor of 1. `allowed` is a
+    table of True and False in the seed's shape: a pair marked False gets no flow.
+
     >>> fit([[1, 1], [1, 1]], [6, 4], [5, 5]).matrix.toarray().round(6).tolist()
     [[3.0, 3.0], [2.0, 2.0]]
     """
-    return fit_problem(make_problem(seed, row_totals, col_totals, trust, tolerance), float(tolerance))
+    require_choice(missing, ("refuse", "free"), "a choice for missing totals")
+    problem = make_problem(seed, row_totals, col_totals, trust, tolerance, free=missing == "free")
+    return fit_free(restrict(problem, seed, allowed)[0], float(tolerance))
+
+
+def fit_free(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
+    """`fit_problem` for totals that may be NaN. Those rows and columns keep a factor of 1.
+
+    With unknown totals on both sides the seed's own size matters, since a cell between two is left as it is.
+    The diagnosis in a `BlockedError` is that of `merge_unknown`'s problem.
+    """
+    free_rows, free_columns = np.isnan(problem.row_totals), np.isnan(problem.col_totals)
+    if not (free_rows.any() or free_columns.any()):
+        return fit_problem(problem, tolerance)
+    diagnosis = diagnose_problem(merge_unknown(problem), tolerance)
+    if diagnosis.residual.is_blocked:
+        raise BlockedError(explain_blocked(problem, diagnosis), diagnosis)
+    merged = _fit_merged(diagnosis) if free_rows.any() and free_columns.any() else fit_diagnosed(diagnosis)
+    m, n = problem.seed.shape
+    rows, columns = np.where(free_rows, m, np.arange(m)), np.where(free_columns, n, np.arange(n))
+    logs = merged.scaled
+    shift = logs.log_columns[n] if free_columns.any() else -logs.log_rows[m]
+    groups = None if logs.groups is None else logs.groups[np.concatenate([rows, m + 1 + columns])]
+    scaled = Scaled(problem.seed, logs.log_rows[rows] + shift, logs.log_columns[columns] - shift, groups)
+    matrix = scaled.build()
+    misses = matrix.sum(axis=1) - problem.row_totals, matrix.sum(axis=0) - problem.col_totals
+    error = float(np.nansum(np.abs(np.concatenate(misses))) / (matrix.sum() or 1))
+    estimated = (tuple(np.flatnonzero(free).tolist()) for free in (free_rows, free_columns))
+    return Fit(merged.status, error, scaled, problem.row_labels, problem.col_labels, *estimated)
+
+
+def _fit_merged(diagnosis: Diagnosis) -> Fit:
+    """The fit in which the last row's factor times the last column's is 1, by secant steps on their cell.
+
+    The log of that product falls with the log of the cell's weight, at a slope between 0.8 and 1.
+    """
+    step = before = 0.0
+    for _ in range(_MOST_REFITS):
+        found = fit_diagnosed(diagnosis)
+        off = float(found.scaled.log_rows[-1] + found.scaled.log_columns[-1])
+        if abs(off) <= max(diagnosis.tolerance, 1e-12):
+            return found
+        step = off / (float(np.clip((before - off) / step, 0.8, 1)) if step else 1.0)
+        before = off
+        diagnosis = with_corner_scaled(diagnosis, float(np.exp(step)))
+    raise NotConvergedError(f"The unknown totals' factors still miss 1 by {abs(before):.2g}.")
 
 
 def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:

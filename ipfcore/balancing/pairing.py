@@ -40,7 +40,7 @@ class Pairing:
         """Edges not yet in the network, where they would lead searches from one end into the other."""
         self._progress = progress
         self._shortfall = self._left = residual.shortfall
-        self._rows, self._columns = _candidate_ends(residual)
+        self._rows, self._columns = candidate_ends(residual)
 
     @property
     def edges(self) -> list[Edge]:
@@ -119,7 +119,7 @@ class Pairing:
                 groups *= 4
 
 
-def _candidate_ends(residual: Residual) -> tuple[Ints, Ints]:
+def candidate_ends(residual: Residual) -> tuple[Ints, Ints]:
     """The rows that stuck flow can reach, and the columns that can reach free room."""
     blocked, unsupplied = residual.blocked_parts, residual.mirrored.blocked_parts
     # A gap may be too small to register at the other end; then any place outside its set will do.

@@ -67,6 +67,8 @@ class Problem:
     col_labels: Labels = None
     precision: float = 0.0
     """The relative rounding error that the totals may carry as given, if more than float64's."""
+    given: tuple[Floats, Floats] | None = None
+    """A user's row and column totals, before their sums were made to agree."""
 
     @cached_property
     def total(self) -> float:
@@ -128,32 +130,44 @@ def make_problem(
     col_totals: TotalsLike,
     trust: TrustedSide | None = None,
     tolerance: float = TOLERANCE,
+    free: bool = False,
 ) -> Problem:
-    """Check users' input. Totals are joined to a labelled seed by label. Nothing given is changed."""
+    """Check users' input. Totals are joined to a labelled seed by label. Nothing given is changed.
+
+    With `free`, totals may be NaN. If any is, all are left as given, and only `fit_free` can take the result.
+    """
     require_numbers(tolerance=tolerance)
     if not 0 < tolerance < 1:
         raise InputError(f"The tolerance must lie between 0 and 1, not {tolerance}.")
     table = read_labels(seed)
     matrix = as_table(table, "The seed", copy=True)
     is_frame = is_pandas(seed, "DataFrame")
-    rows = _read_side(row_totals, matrix.shape[0], table.labels[0], "row", is_frame)
-    columns = _read_side(col_totals, matrix.shape[1], table.labels[1], "column", is_frame)
+    rows = _read_side(row_totals, matrix.shape[0], table.labels[0], "row", is_frame, free)
+    columns = _read_side(col_totals, matrix.shape[1], table.labels[1], "column", is_frame, free)
     refuse_swapped_axes((rows.name, columns.name), table.names, "the totals", "the seed")
     if all(labels is None for labels in table.labels):
         _warn_of_doubtful_order(matrix, rows.labels, columns.labels)
     precision = max(rows.precision, columns.precision)
+    if np.isnan(rows.totals.sum() + columns.totals.sum()):
+        _check_trust(trust)
+        if trust is not None:
+            warn("trust has no effect: the unknown totals take up any difference between the sums.")
+        return Problem(matrix, rows.totals, columns.totals, rows.labels, columns.labels, precision)
     rounding = max(2 * precision, 0 if is_whole(rows.totals, columns.totals) else float(tolerance) / 2)
     if trust is None and math.isclose(rows.totals.sum(), columns.totals.sum(), rel_tol=rounding):
         trust = _more_exact(rows, columns)
-    return Problem(
-        matrix, *reconcile(rows.totals, columns.totals, trust), rows.labels, columns.labels, precision
-    )
+    given = rows.totals, columns.totals
+    return Problem(matrix, *reconcile(*given, trust), rows.labels, columns.labels, precision, given)
+
+
+def _check_trust(trust: TrustedSide | None) -> None:
+    if trust is not None and trust not in TRUSTED_SIDES:
+        raise InputError(f"trust must be one of {', '.join(TRUSTED_SIDES)}, not {trust!r}.")
 
 
 def reconcile(rows: Floats, columns: Floats, trust: TrustedSide | None) -> tuple[Floats, Floats]:
     """Totals with equal sums: the side that is not trusted is scaled to the one that is."""
-    if trust is not None and trust not in TRUSTED_SIDES:
-        raise InputError(f"trust must be one of {', '.join(TRUSTED_SIDES)}, not {trust!r}.")
+    _check_trust(trust)
     row_sum, col_sum = float(rows.sum()), float(columns.sum())
     if math.isclose(row_sum, col_sum, rel_tol=0 if is_whole(rows, columns) else AGREEMENT):
         return rows, columns
@@ -184,7 +198,9 @@ class _Side:
     precision: float
 
 
-def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str, seed_is_pandas: bool) -> _Side:
+def _read_side(
+    given: TotalsLike, size: int, wanted: Labels, side: str, seed_is_pandas: bool, free: bool
+) -> _Side:
     """Check one side's totals, and put them in the order of the seed's labels, `wanted`."""
     if wanted is None and isinstance(given, Mapping):
         raise InputError(
@@ -206,7 +222,7 @@ def _read_side(given: TotalsLike, size: int, wanted: Labels, side: str, seed_is_
         rules = MatchRules(side, "total", "the seed", strict=strict)
         totals = totals[align(table.labels[axis], wanted, rules)]
     labels = table.labels[axis] if wanted is None else wanted
-    check_totals(totals, size, labels, side)
+    check_totals(totals, size, labels, side, free)
     return _Side(totals, labels, table.names[axis], precision_of(table.values))
 
 

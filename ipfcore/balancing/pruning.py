@@ -4,6 +4,8 @@ from ipfcore.balancing.augmenting import Network, Side
 from ipfcore.balancing.edges import Edge
 from ipfcore.types import Progress
 
+MOST_PRUNED = 1000  # edges: trying each costs a search that may cover the whole seed
+
 
 class _Search:
     """Breadth first from one end of a removed edge, for nodes that could take over its flow."""

@@ -1,4 +1,4 @@
-"""Adds edges to a blocked seed until maximum flow proves that the totals can be met."""
+"""Adds edges to a blocked seed, or moves its totals, until maximum flow proves that the totals can be met."""
 
 import bisect
 import math
@@ -11,9 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.arguments import lists_keywords, require_numbers
+from ipfcore.balancing.adjusting import MovedTotal, adjust_totals, moved_totals
+from ipfcore.balancing.allowed import AllowedPairs, restrict
+from ipfcore.balancing.allowed_pairing import across_cut, allowed_edges
 from ipfcore.balancing.convipf import ConvIpf, Rule
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
-from ipfcore.balancing.edges import Edge, edge_ends, edge_matrix
+from ipfcore.balancing.edges import Edge, ManyEdges, edge_ends, edge_matrix
 from ipfcore.balancing.fitting import Fit, fit_diagnosed, fit_positive
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.long_repairs import announce, predict_long_repair
@@ -24,23 +27,24 @@ from ipfcore.balancing.problem import (
     Block,
     Problem,
     TrustedSide,
+    cell_rows,
     is_whole,
     make_problem,
     with_values,
 )
-from ipfcore.balancing.pruning import needed_edges
+from ipfcore.balancing.pruning import MOST_PRUNED, needed_edges
 from ipfcore.balancing.repair_rounds import Round, RoundLog, replay_rounds
 from ipfcore.balancing.residual import Residual
 from ipfcore.balancing.spectrum import eigenvalue_change, leading_triplet
 from ipfcore.balancing.strategies import StrategyName, get_strategy
 from ipfcore.balancing.tolerance import rounding_share
 from ipfcore.balancing.unitless_totals import without_unit
-from ipfcore.errors import InputError, NotConvergedError, warn
+from ipfcore.errors import BlockedError, InputError, NotConvergedError, warn
 from ipfcore.types import Floats, Ints, PointsLike, Progress, TableLike, TotalsLike, silent, stage
 
 EDGE_WEIGHT = 0.01
 _MOST_PASSES = 5
-_MOST_PRUNED = 1000  # edges: trying each costs a search that may cover the whole seed
+_MOST_FILLED = 50_000_000
 
 
 class ZeroCells(Sequence[Edge]):
@@ -92,6 +96,14 @@ class Repair:
         """The repair step by step: each round has a blocking set and the edges added for it."""
         return replay_rounds(self.before, self.added) if self._rounds is None else self._rounds
 
+    @cached_property
+    def moved(self) -> tuple[MovedTotal, ...]:
+        """The totals that `adjust-totals` changed, rows first. Other strategies move none."""
+        if not get_strategy(self.strategy).moves_totals:
+            return ()
+        problem = self.before.problem
+        return moved_totals(*(problem.given or (problem.row_totals, problem.col_totals)), self.problem)
+
     @property
     def fill(self) -> float:
         """The weight given to every zero, if that was the repair; otherwise 0."""
@@ -99,7 +111,7 @@ class Repair:
 
     @property
     def problem(self) -> Problem:
-        """The problem with the added edges; with zero filling, the original one, to be read with `fill`."""
+        """The problem with the added edges or moved totals. With `fill`, the original, to be read with it."""
         return self._after.problem
 
     @cached_property
@@ -157,18 +169,27 @@ def repair(
     weight: float = EDGE_WEIGHT,
     tolerance: float = TOLERANCE,
     trust: TrustedSide | None = None,
+    allowed: TableLike | None = None,
     progress: Progress = silent,
 ) -> Repair:
-    """Add edges of the given weight until the totals can be met.
+    """Add edges of the given weight until the totals can be met, or with `adjust-totals` move the totals.
 
     `shortfall` and `nearest` cost a few maximum flows at any size. ConvIPF mends one blocking set at a time,
     and warns first if that will be long. `nearest` needs a point for each row and column, in units in which
-    straight-line distance makes sense (NaN where unknown). Raises `InputError`.
+    straight-line distance makes sense (NaN where unknown).
+
+    `adjust-totals` keeps the row totals, or the side that `trust` names; with "mean" both sides move.
+    `allowed` is a table of True and False in the seed's shape: a pair marked False gets no edge and no flow.
+    Raises `InputError`, or `BlockedError` if no allowed edges are enough.
 
     >>> repair([[5, 0], [2, 3]], [7, 3], [4, 6]).added
     [(0, 1)]
+    >>> repair([[5, 0], [2, 3]], [7, 3], [4, 6], "adjust-totals").moved[0]
+    MovedTotal(side='column', index=0, label=0, before=4.0, after=7.0)
     """
-    problem = make_problem(seed, row_totals, col_totals, trust, tolerance)
+    if trust is None and get_strategy(strategy).moves_totals:
+        trust = "rows"
+    problem, pairs = restrict(make_problem(seed, row_totals, col_totals, trust, tolerance), seed, allowed)
     require_numbers(weight=weight)
     if not 0 < weight < np.inf:
         raise InputError(f"The weight of new edges must be positive and finite, not {weight}.")
@@ -178,7 +199,9 @@ def repair(
     elif row_points is not None or col_points is not None:
         warn("Giving points has no effect: only the nearest strategy uses them.")
     before = diagnose_problem(problem, float(tolerance))
-    return repair_problem(before, strategy, *points, float(weight), progress)
+    return repair_problem(
+        before, strategy, *points, float(weight), progress, allowed=pairs, keeps=trust or "rows"
+    )
 
 
 def repair_problem(
@@ -188,18 +211,27 @@ def repair_problem(
     col_points: Floats | None = None,
     weight: float = EDGE_WEIGHT,
     progress: Progress = silent,
+    *,
+    allowed: AllowedPairs | None = None,
+    keeps: TrustedSide = "rows",
 ) -> Repair:
-    """`repair` for a diagnosed problem. Points are ignored unless the strategy needs them.
+    """`repair` for a diagnosed problem, whose seed has only allowed cells.
 
+    Points, and the side that `keeps` its totals, are ignored unless the strategy needs them.
     Each pass adds edges and diagnoses again. What two passes of ConvIPF leave is paired off by size.
     """
     chosen = get_strategy(strategy)
     if not before.residual.is_blocked:
         return Repair(strategy, [], before, weight, before, ())
-    if chosen.fills_every_zero:
-        return _fill_zeros(before, strategy, weight)
-    rule = chosen.rule
+    if chosen.moves_totals:
+        return Repair(strategy, [], before, weight, adjust_totals(before, keeps, progress), ())
     problem = before.problem
+    if allowed and allowed.count == math.prod(problem.seed.shape):
+        allowed = None
+    if chosen.fills_every_zero:
+        return _fill_zeros(before, strategy, weight, allowed)
+    rule = chosen.rule
+    in_block = allowed.part(problem.block.rows, problem.block.columns) if allowed else None
     log = RoundLog()
     progress = announce(predict_long_repair(before, strategy)) or progress
     points = (row_points, col_points) if chosen.needs_points else (None, None)
@@ -210,27 +242,58 @@ def repair_problem(
         residual, unit = (after.residual, 1.0) if attempt else _unit_free(before)
         if rule and attempt < 2:
             added += _run_convipf(
-                ConvIpf(residual, after.problem.seed, weight), rule, after, unit, log, progress
+                ConvIpf(residual, after.problem.seed, weight, in_block), rule, after, unit, log, progress
             )
         else:
-            paired = _pair_off(residual, *points, progress)
+            paired = _pair_off(residual, *points, in_block, progress)
             log.rounds += replay_rounds(after, paired) if rule else ()
             added += paired
         seed = problem.seed + edge_matrix(added, problem.seed.shape, weight)
         after = diagnose_problem(replace(problem, seed=seed), before.tolerance)
         if not after.residual.is_blocked:
             return Repair(strategy, added, before, weight, after, tuple(log.rounds) if rule else None)
+        if allowed and not _has_way_out(after, allowed):
+            raise _beyond_edges(after)
     raise NotConvergedError("The repair found no edge to add: the totals span too many orders of magnitude.")
 
 
-def _fill_zeros(before: Diagnosis, strategy: StrategyName, weight: float) -> Repair:
-    """The repair that gives every zero the weight, told as one round."""
+def _has_way_out(found: Diagnosis, allowed: AllowedPairs) -> bool:
+    """Whether an allowed pair leads out of the blocking sets, or into the mirror sets if there are none."""
+    block = found.residual.block
+    rows, columns = across_cut(found.residual)
+    return allowed.part(block.rows[rows], block.columns[columns]).count > 0
+
+
+def _beyond_edges(after: Diagnosis) -> BlockedError:
+    """The refusal for a seed that is still blocked with every allowed edge that could help."""
+    return BlockedError(
+        "No edges can repair this: even with every allowed pair, "
+        f"{after.shortfall:.6g} of {after.problem.total:.12g} cannot be placed. "
+        'Allow more pairs, or let the totals give way with strategy="adjust-totals".',
+        after,
+    )
+
+
+def _fill_zeros(
+    before: Diagnosis, strategy: StrategyName, weight: float, allowed: AllowedPairs | None
+) -> Repair:
+    """The repair that gives every allowed zero the weight, told as one round."""
     residual = before.residual
-    zeros = ZeroCells(before.problem.seed)
+    seed = before.problem.seed
+    zeros: Sequence[Edge] = ZeroCells(seed)
+    after = before
+    if allowed:
+        if allowed.count > _MOST_FILLED:
+            raise InputError(f"{allowed.count:,} allowed pairs are too many to fill. Use shortfall.")
+        unused = allowed.to_sparse() > seed.astype(bool)
+        zeros = ManyEdges(cell_rows(unused), unused.indices)
+        after = diagnose_problem(replace(before.problem, seed=seed + unused * weight), before.tolerance)
+        if after.residual.is_blocked:
+            raise _beyond_edges(after)
     log = RoundLog()
     rows, columns = residual.reach(residual.stuck_rows)
     log.add(residual.block.rows[rows], residual.block.columns[columns], before.shortfall, zeros, 0.0)
-    return Repair(strategy, zeros, before, weight, before, tuple(log.rounds))
+    return Repair(strategy, zeros, before, weight, after, tuple(log.rounds))
 
 
 def _unit_free(before: Diagnosis) -> tuple[Residual, float]:
@@ -245,7 +308,11 @@ def _unit_free(before: Diagnosis) -> tuple[Residual, float]:
 
 
 def _pair_off(
-    residual: Residual, row_points: Floats | None, col_points: Floats | None, progress: Progress
+    residual: Residual,
+    row_points: Floats | None,
+    col_points: Floats | None,
+    allowed: AllowedPairs | None,
+    progress: Progress,
 ) -> list[Edge]:
     """Edges that join stuck rows to columns with room: closest first if there are points, then largest.
 
@@ -255,12 +322,16 @@ def _pair_off(
         return []
     block = residual.block
     pairing = Pairing(residual, stage(progress, 0, 2))
+    points = None
     if row_points is not None and col_points is not None:
-        pairing.by_distance(row_points[block.rows], col_points[block.columns])
+        points = row_points[block.rows], col_points[block.columns]
+        pairing.by_distance(*points)
     pairing.by_size()
     edges = pairing.edges
-    if len(edges) <= _MOST_PRUNED:
+    if len(edges) <= MOST_PRUNED:
         edges = needed_edges(pairing.linked(), edges, stage(progress, 1, 2))
+    if allowed:
+        edges = allowed_edges(residual, allowed, edges, points, progress)
     return _to_problem_positions(block, edges)
 
 

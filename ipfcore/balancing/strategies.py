@@ -1,7 +1,8 @@
 """The repair strategies, listed once.
 
 To add one, put its name in `StrategyName` and its entry in `STRATEGIES`. The entry tells `repair_problem`
-what to do: fill every zero, run ConvIPF with a `rule`, or else pair stuck rows with columns that have room.
+what to do: move totals, fill every zero, run ConvIPF with a `rule`, or else pair stuck rows with columns that
+have room.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,13 @@ from ipfcore.arguments import require_choice
 from ipfcore.balancing.convipf import ConvIpf, Rule
 
 StrategyName = Literal[
-    "nearest", "shortfall", "convipf-edges", "convipf-edges-smallest", "convipf-eigenvalue", "fill-zeros"
+    "nearest",
+    "shortfall",
+    "convipf-edges",
+    "convipf-edges-smallest",
+    "convipf-eigenvalue",
+    "fill-zeros",
+    "adjust-totals",
 ]
 
 QUICK_STRATEGY: StrategyName = "shortfall"
@@ -32,6 +39,8 @@ class Strategy:
     """Whether it pairs rows with columns by distance before size, and so needs their coordinates."""
     fills_every_zero: bool = False
     """Whether it gives every zero the weight at once, without choosing edges."""
+    moves_totals: bool = False
+    """Whether it adds no edge, and changes the totals instead."""
 
 
 STRATEGIES: dict[StrategyName, Strategy] = {
@@ -67,6 +76,11 @@ STRATEGIES: dict[StrategyName, Strategy] = {
         "Gives every unused pair a small weight: the usual practice.",
         fills_every_zero=True,
         from_paper=True,
+    ),
+    "adjust-totals": Strategy(
+        "Adjust totals",
+        "Adds no link, and moves the counts as little as it can until they can be met.",
+        moves_totals=True,
     ),
 }
 

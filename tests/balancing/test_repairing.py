@@ -43,7 +43,7 @@ def test_convipf_takes_the_published_row_and_the_largest_columns(strategy, row):
     assert (first.gap, first.added) == (5, [(row, 2), (row, 3)])
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", [name for name in STRATEGIES if not STRATEGIES[name].moves_totals])
 @pytest.mark.parametrize("scale", [1, 1e6 / 7])
 def test_every_repair_passes_an_independent_max_flow(strategy, scale):
     for number in range(50):
