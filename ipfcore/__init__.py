@@ -6,7 +6,6 @@ The names in `__all__` are the public interface; docs/python.md describes them.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ipfcore.balancing.adjusting import MovedTotal
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis, diagnose
 from ipfcore.balancing.fitting import Fit, fit
 from ipfcore.balancing.repairing import Repair, repair
@@ -54,10 +53,9 @@ _ON_DEMAND = {
 
 __all__ = [
     "BlockedError", "BlockingSet", "Dataset", "Diagnosis", "Estimate", "Evaluation", "FileOptions", "Fit",
-    "InputError", "IpfError", "MethodName", "MovedTotal", "NotConvergedError", "Repair", "RepairName",
-    "Scores", "Settings", "StrategyName", "Study", "Trace", "Upload", "__version__", "diagnose", "evaluate",
-    "example", "export", "fit", "infer", "load", "read_compact", "repair", "round_table", "save", "score",
-    "trace",
+    "InputError", "IpfError", "MethodName", "NotConvergedError", "Repair", "RepairName", "Scores", "Settings",
+    "StrategyName", "Study", "Trace", "Upload", "__version__", "diagnose", "evaluate", "example", "export",
+    "fit", "infer", "load", "read_compact", "repair", "round_table", "save", "score", "trace",
 ]  # fmt: skip
 
 

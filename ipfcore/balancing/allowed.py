@@ -86,7 +86,7 @@ def restrict(
         row = label(problem.row_labels, cell_rows(cells)[first])
         column = label(problem.col_labels, cells.indices[first])
         warn(
-            f"The seed has {counted(np.count_nonzero(~kept), 'cell')} on pairs that are not allowed, "
+            f"The seed has {counted(int(np.sum(~kept)), 'cell')} on pairs that are not allowed, "
             f"such as ({row}, {column}). Those pairs get no flow."
         )
     return replace(problem, seed=keep_cells(cells, kept)), allowed

@@ -252,12 +252,12 @@ def repair_problem(
         after = diagnose_problem(replace(problem, seed=seed), before.tolerance)
         if not after.residual.is_blocked:
             return Repair(strategy, added, before, weight, after, tuple(log.rounds) if rule else None)
-        if allowed and not _has_way_out(after, allowed):
+        if allowed and not has_way_out(after, allowed):
             raise _beyond_edges(after)
     raise NotConvergedError("The repair found no edge to add: the totals span too many orders of magnitude.")
 
 
-def _has_way_out(found: Diagnosis, allowed: AllowedPairs) -> bool:
+def has_way_out(found: Diagnosis, allowed: AllowedPairs) -> bool:
     """Whether an allowed pair leads out of the blocking sets, or into the mirror sets if there are none."""
     block = found.residual.block
     rows, columns = across_cut(found.residual)

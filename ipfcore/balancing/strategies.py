@@ -23,6 +23,7 @@ StrategyName = Literal[
 
 QUICK_STRATEGY: StrategyName = "shortfall"
 """The strategy that is quick at any size and needs no coordinates."""
+ADJUST_TOTALS: StrategyName = "adjust-totals"
 
 
 @dataclass(frozen=True)

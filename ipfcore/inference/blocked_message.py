@@ -2,12 +2,14 @@
 
 from ipfcore.balancing.diagnosis import BlockingSet, Diagnosis
 from ipfcore.balancing.problem import Problem
+from ipfcore.balancing.repairing import has_way_out
 from ipfcore.datasets.dataset import Words
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.evidence import Evidence
 
 MANY_SETS = 40
 """Past this many blocking sets, a summary comes first and only the largest are named."""
+_GIVE_WAY = "The repair adjust-totals lets the counts give way instead."
 
 
 def blocking_sentence(words: Words, problem: Problem, found: BlockingSet, mirror: bool = False) -> str:
@@ -68,8 +70,11 @@ def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) ->
     )
     subject = "The period" if hour_code == "all" else hour_code
     why = blocking_sentence(words, problem, found, mirror)
-    if evidence.stand_in:
-        why = "The counts would need a ride backwards along the route."
+    allowed = evidence.allowed
+    if evidence.stand_in == "routes":
+        why = f"The counts would need a ride backwards along the route. {_GIVE_WAY}"
+    elif allowed and not has_way_out(diagnosis, allowed):
+        why = f"The counts would need a pair that is not allowed, so no added link can help. {_GIVE_WAY}"
     return (
         f"{subject} is blocked: "
         f"{amount(diagnosis.shortfall)} of {counted(problem.total, words.trip)} cannot be placed. "

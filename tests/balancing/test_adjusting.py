@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 import ipfcore
-from ipfcore import MovedTotal
+from ipfcore.balancing.adjusting import MovedTotal
 
 FORWARD = np.triu(np.ones((4, 4)), 1)
 

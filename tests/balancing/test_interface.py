@@ -13,7 +13,7 @@ BLOCKED = [[5, 0], [2, 3]], [7, 3], [4, 6]
 @pytest.mark.parametrize(
     ("function", "keywords"),
     [
-        (ipfcore.fit, "seed, row_totals, col_totals, tolerance, trust"),
+        (ipfcore.fit, "seed, row_totals, col_totals, tolerance, trust, missing, allowed"),
         (ipfcore.diagnose, "seed, row_totals, col_totals, tolerance, trust"),
         (ipfcore.repair, "seed, row_totals, col_totals, strategy, row_points, .*, progress"),
         (ipfcore.trace, "seed, row_totals, col_totals, half_steps, trust"),

@@ -17,6 +17,7 @@ from ipfcore.balancing.scaled_seed import Scaled, logarithm
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.inference.estimate import Estimate, Status
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence, HourTotals
+from ipfcore.inference.methods.blocked_hours import fit_or_repair
 from ipfcore.types import Floats, Matrix, Progress, silent
 
 if TYPE_CHECKING:
@@ -109,8 +110,18 @@ def aggregate_as_seed(task: Task) -> sparse.csr_array:
     return task.evidence.seed if task.evidence.lone_side else task.evidence.counts
 
 
-def fit_dense(task: Task, seed: Floats) -> Estimate:
-    """IPF on a seed with no zeros, which cannot be blocked."""
+def only_allowed(evidence: Evidence, name: str, seed: Floats) -> Matrix:
+    """A window's dense seed without the pairs that cannot happen, kept under this name if there are any."""
+    if not (allowed := evidence.allowed):
+        return seed
+    return evidence.model((name, "allowed"), lambda: sparse.csr_array(seed * allowed.to_dense()))
+
+
+def fit_dense(task: Task, seed: Matrix) -> Estimate:
+    """IPF on a seed with no zeros. It can be blocked only where some pairs cannot happen."""
+    if allowed := task.evidence.allowed:
+        cells = sparse.csr_array(seed * allowed.to_dense()) if isinstance(seed, np.ndarray) else seed
+        return fit_or_repair(task, cells, has_every_pair=True)
     return task.from_fit(fit_positive(seed, task.totals.departures, task.totals.arrivals))
 
 

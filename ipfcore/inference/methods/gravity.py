@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.methods.base import Method, fit_dense
+from ipfcore.inference.methods.base import Method, fit_dense, only_allowed
 from ipfcore.types import Floats
 
 _BANDS = 100
@@ -37,7 +37,7 @@ def _fit(evidence: Evidence) -> Gravity:
     """Poisson maximum likelihood on distance bands.
 
     As in the paper, a round trip counts as half the shortest distance.
-    Pairs without coordinates get the curve's mean.
+    Pairs without coordinates get the curve's mean, and those that cannot happen play no part in the fit.
     """
     apart = evidence.distances()
     known = np.isfinite(apart)
@@ -47,6 +47,8 @@ def _fit(evidence: Evidence) -> Gravity:
     # Bands widen with distance, so that one far-off place does not squeeze the rest into a single band.
     band = (np.sqrt(apart / apart.max()) * (_BANDS - 1)).astype(np.int16)
     band[~known] = _BANDS
+    if evidence.allowed and (known & (possible := evidence.allowed.to_dense())).any():
+        band[~possible] = _BANDS
     counts = evidence.counts
     pairs = np.bincount(band.ravel(), minlength=_BANDS + 1)[:_BANDS]
     used = np.flatnonzero(pairs)
@@ -85,7 +87,7 @@ def _obstacle(evidence: Evidence, hour: int) -> str | None:
 METHOD = Method(
     "Gravity",
     "Meets both sets of totals, but knows only how travel falls with distance.",
-    seed=lambda task: gravity_model(task.evidence).seed,
+    seed=lambda task: only_allowed(task.evidence, "gravity", gravity_model(task.evidence).seed),
     run=fit_dense,
     own_obstacle=_obstacle,
     dense=True,

@@ -10,7 +10,7 @@ from ipfcore.balancing.problem import cell_rows, with_values
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence, HourTotals, TrustedTotals
 from ipfcore.inference.methods.base import Method, Task
-from ipfcore.inference.methods.ipf import fit_or_repair
+from ipfcore.inference.methods.blocked_hours import fit_or_repair
 from ipfcore.types import Floats, Ints, Progress
 
 _TOLERANCE = 1e-5

@@ -2,9 +2,19 @@
 
 from scipy import sparse
 
+from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.methods.base import Method
+from ipfcore.inference.methods.base import Method, Task, fit_dense
 from ipfcore.inference.methods.baselines import product_of_totals
+
+
+def _seed(task: Task) -> sparse.csr_array:
+    evidence = task.evidence
+    return evidence.possible if evidence.allowed else sparse.csr_array(evidence.counts.shape)
+
+
+def _run(task: Task, seed: sparse.csr_array) -> Estimate:
+    return (fit_dense if task.evidence.allowed else product_of_totals)(task, seed)
 
 
 def _obstacle(evidence: Evidence, hour: int) -> str | None:
@@ -16,8 +26,8 @@ def _obstacle(evidence: Evidence, hour: int) -> str | None:
 METHOD = Method(
     "No aggregate",
     "Meets both sets of totals as if every pair were equally likely.",
-    seed=lambda task: sparse.csr_array(task.evidence.counts.shape),
-    run=product_of_totals,
+    seed=_seed,
+    run=_run,
     own_obstacle=_obstacle,
     dense=True,
     uses_aggregate=False,

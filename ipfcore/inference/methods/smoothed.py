@@ -18,10 +18,11 @@ from scipy.special import betainc, digamma, gammaln
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.places import Places
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.methods.base import Method, fit_dense
+from ipfcore.inference.methods.base import Method, fit_dense, only_allowed
 from ipfcore.types import Floats, Ints, Progress, silent
 
 _BANDS = 20
+_ALL_BANDS = _BANDS + 3
 _CYCLES = 25
 _IMPUTATIONS = 3
 _PSEUDO_COUNT = 0.5  # Jeffreys' prior: a place or band with no trips is unlikely, not impossible
@@ -93,7 +94,7 @@ def _exp_sum(weights: Floats, terms: list[Floats]) -> Floats:
 
 
 def _distance_bands(evidence: Evidence) -> Ints:
-    """Bands that hold equal numbers of used pairs; then one for round trips and one for unknown distances."""
+    """Bands with equal numbers of used pairs; then round trips, unknown distances and impossible pairs."""
     apart = evidence.distances()
     counts = evidence.counts
     used = apart[cell_rows(counts), counts.indices]
@@ -105,6 +106,8 @@ def _distance_bands(evidence: Evidence) -> Ints:
     bands[np.isnan(apart)] = _BANDS + 1
     if evidence.origins is evidence.destinations:
         np.fill_diagonal(bands, _BANDS)
+    if evidence.allowed:
+        bands[~evidence.allowed.to_dense()] = _BANDS + 2
     return bands
 
 
@@ -115,13 +118,13 @@ class _Gravity:
         self._bands = bands
         m, n = bands.shape
         # Row (i, band) of this matrix marks the destinations that lie in that band from origin i.
-        keys = (np.arange(m, dtype=np.int32)[:, None] * (_BANDS + 2) + bands).ravel()
+        keys = (np.arange(m, dtype=np.int32)[:, None] * _ALL_BANDS + bands).ravel()
         parts = np.ones(m * n), (keys, np.tile(np.arange(n, dtype=np.int32), m))
-        self._members = sparse.csr_array(parts, shape=(m * (_BANDS + 2), n))
-        self._factors = np.ones(n), np.ones(_BANDS + 2)
+        self._members = sparse.csr_array(parts, shape=(m * _ALL_BANDS, n))
+        self._factors = np.ones(n), np.ones(_ALL_BANDS)
 
     def __call__(self, table: Floats) -> Floats:
-        in_band = np.bincount(self._bands.ravel(), table.ravel(), _BANDS + 2)
+        in_band = np.bincount(self._bands.ravel(), table.ravel(), _ALL_BANDS)
         p, q, r = (
             sums + _PSEUDO_COUNT * (sums == 0) for sums in (table.sum(axis=1), table.sum(axis=0), in_band)
         )
@@ -254,7 +257,9 @@ METHOD = Method(
     "Smoothed",
     "IPF on an aggregate blended with what distance, return trips and nearby places suggest. "
     "It never blocks, but gives every pair some flow: it is not the paper's sparse network.",
-    seed=lambda task: smoothed_model(task.evidence, task.progress).seed,
+    seed=lambda task: only_allowed(
+        task.evidence, "smoothed", smoothed_model(task.evidence, task.progress).seed
+    ),
     run=fit_dense,
     beyond_paper=True,
     dense=True,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ipfcore
-from ipfcore.inference.methods.ipf import repair_strategy
+from ipfcore.inference.methods.blocked_hours import repair_strategy
 from tests.inference.methods.tables import FIRST, along_a_road, evidence_of, with_totals
 
 HOUR = "2024-09-10T13"
