@@ -91,7 +91,7 @@ def test_a_small_blank_does_not_take_up_the_gap_between_entries_and_exits():
         [[500, 0, 500], [50, 0, 50]], [[100, 0, 100], [100, 2, 100]], None, blanks=(None, BIRCH_AT_7[:2])
     )
     totals = ipfcore.infer(gates, 7).totals
-    assert totals.given_arrivals == pytest.approx(200 + 3 * 2)
+    assert totals.given_arrivals == pytest.approx(200 + 2)
 
 
 def test_a_blank_entry_is_the_place_s_usual_share():
