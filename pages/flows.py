@@ -9,11 +9,11 @@ from ipfcore.analysis.intervals import shows_intervals
 from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows
 from ipfcore.datasets.hours import day_start
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
-from ipfcore.ui import downloads, map_controls, maps, player, shell, sidebar, state, widgets
+from ipfcore.ui import downloads, map_controls, maps, player, routes, shell, sidebar, state, widgets
 from ipfcore.ui.not_applicable import require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import missing_input
-from ipfcore.wording.maps import flows_headline
+from ipfcore.wording.maps import flows_headline, focus_totals_sentence
 from ipfcore.wording.periods import window_phrase
 
 EXPLANATION = r"""
@@ -33,6 +33,15 @@ COLUMNS = {
     "high": "90% high",
     "truth": "Truth",
     "aggregate": "Aggregate",
+}
+TOTALS = {
+    "name": "Place",
+    "departures": "Departures",
+    "departures_status": "Departures are",
+    "departures_counted": "Departures counted",
+    "arrivals": "Arrivals",
+    "arrivals_status": "Arrivals are",
+    "arrivals_counted": "Arrivals counted",
 }
 
 
@@ -115,15 +124,39 @@ def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
 
 
 def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
+    estimated = map_flows.selection.view in ("estimate", "difference") and view.totals.total > 0
     with st.container(horizontal=True, vertical_alignment="center"):
-        if map_flows.selection.view in ("estimate", "difference") and view.totals.total:
+        if estimated:
             estimate = view.study.estimate(view.hour, view.settings)
             downloads.flows_buttons(view, shows_intervals(view.dataset, estimate))
             downloads.briefing_button(view)
         listed = state.switch("Table of these flows", "table", False)
+        totals = estimated and state.switch("Table of totals", "totals", False)
     if listed:
         table = map_flows.table().drop(columns="value").rename(columns=COLUMNS).round(2)
         st.dataframe(table, hide_index=True, alt="The largest flows, by origin and destination")
+    if totals:
+        draw_totals(view)
+    if estimated and view.dataset.routes:
+        routes.draw(view)
+
+
+def draw_totals(view: View) -> None:
+    """Each place's totals, with those that are estimated or moved first."""
+    table = view.study.estimate(view.hour, view.settings).totals_frame()
+    doubtful = table[["departures_status", "arrivals_status"]].isin(["estimated", "moved"]).sum(axis=1)
+    shown = table.iloc[np.argsort(-doubtful.to_numpy(), kind="stable")]
+    st.dataframe(
+        shown[list(TOTALS)].rename(columns=TOTALS).round(1),
+        hide_index=True,
+        placeholder="",
+        alt="Each place's departures and arrivals, and whether they were counted",
+    )
+    st.caption(
+        "**Scaled**: changed in proportion, so that the two sums agree. **Moved**: changed by the repair. "
+        "**Estimated**: blank, not counted, or not kept by this method."
+    )
+    downloads.table_button(view, "These totals", "totals", lambda: table)
 
 
 def explanation(view: View) -> str:
@@ -156,6 +189,7 @@ def page(view: View) -> None:
     with st.container():  # one slot whether or not there are notes, so that the map keeps its camera
         if other is None:
             draw_estimate_notes(view, selection)
+            widgets.note(focus_totals_sentence(map_flows))
     if other is None:
         maps.draw_flows(view, "map", map_flows, clickable=True)
     else:

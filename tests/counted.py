@@ -83,3 +83,17 @@ def everything():
             unmatched=(Unmatched("Cedar", "counts", "places", 0.2, ("Cedar St",)),),
         ),
     )
+
+
+def on_routes(*routes, **more):
+    """One period of counts alone. Each route is its name, stops, boardings and alightings (or None)."""
+    size = max(max(stops) for _, stops, _, _ in routes) + 1
+    sides = (
+        None if routes[0][at] is None else [sum(np.bincount(each[1], each[at], size) for each in routes)]
+        for at in (2, 3)
+    )
+    own = tuple(
+        Route(name, np.array(stops), table([ons]), table(None if offs is None else [offs]))
+        for name, stops, ons, offs in routes
+    )
+    return counts(*sides, None, first=0, undated=False, timeless=True, routes=own, **more)

@@ -1,6 +1,7 @@
 """The flows that one map shows: which are drawn, what share they carry, and what is known of each."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,9 @@ from ipfcore.analysis.intervals import choose_spread, flow_intervals, shows_inte
 from ipfcore.analysis.scores import values_at
 from ipfcore.analysis.zoning import Zoning, make_zoning
 from ipfcore.balancing.problem import cell_rows, keep_cells
+from ipfcore.datasets.counts import SIDES
 from ipfcore.errors import InputError
+from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Floats, Ints, Mask, Progress, silent
@@ -65,6 +68,8 @@ class MapFlows:
     """Both by the zoning's places."""
     headline_flow: HeadlineFlow | None
     hides_round_trips: bool
+    marks: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    """For each side of an estimate, a word for each zone whose total is not as it was counted."""
 
     @property
     def drawn(self) -> pd.DataFrame:
@@ -171,7 +176,8 @@ def _select(
     departures = np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0]))
     arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
     headline_flow = _headline_flow(starts, ends, shown.data, selected, wanted)
-    if headline_flow and view == "estimate" and not zones.grouped and study.estimate(hour, settings).repair:
+    fixed = study.estimate(hour, settings).repair if view == "estimate" else None
+    if headline_flow and not zones.grouped and fixed and fixed.added:
         known = study.evidence(hour, settings).counts
         flows["added"] = values_at(known, rows, columns) == 0
         headline_flow = replace(
@@ -188,7 +194,19 @@ def _select(
         arrivals=arrivals,
         headline_flow=headline_flow,
         hides_round_trips=bool((selected & ~wanted).any()),
+        marks=_marks(study.estimate(hour, settings), zones) if view == "estimate" else {},
     )
+
+
+def _marks(estimate: Estimate, zones: Zoning) -> dict[str, dict[int, str]]:
+    """An area takes the least certain mark among its places."""
+    marks: dict[str, dict[int, str]] = {side: {} for side in SIDES}
+    ends = zones.of_origin, zones.of_destination + zones.offset
+    for side, found, zone_of in zip(SIDES, estimate.sides, ends, strict=True):
+        for mark in ("scaled", "moved", "estimated"):
+            word = f"partly {mark}" if zones.grouped else mark
+            marks[side] |= dict.fromkeys(np.unique(zone_of[found.marks == mark]).tolist(), word)
+    return marks
 
 
 def _headline_flow(

@@ -3,6 +3,7 @@
 import argparse
 import json
 from dataclasses import asdict
+from pathlib import Path
 from typing import TypedDict
 
 import pandas as pd
@@ -10,13 +11,16 @@ import pandas as pd
 from ipfcore.analysis.evaluation import evaluate
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.terminal import note, progress_bar
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_day, find_hour
 from ipfcore.datasets.saved import save
 from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.run import export
-from ipfcore.formatting import amount, counted
+from ipfcore.exporting.side_tables import SIDE_TABLES, write_side_tables
+from ipfcore.formatting import amount, counted, listed
+from ipfcore.inference.estimate import NO_ROUTES
 from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import RepairName, Settings
@@ -84,6 +88,7 @@ def run_inspect(arguments: argparse.Namespace) -> None:
 def run_infer(arguments: argparse.Namespace) -> None:
     """Export the chosen hours, with notes on those that were blocked, repaired or rescaled."""
     dataset = read_inputs(arguments)
+    tables = _side_tables(arguments, dataset)
     hours = None
     if arguments.day:
         hours = dataset.hours_of_day(find_day(dataset, arguments.day))
@@ -110,6 +115,10 @@ def run_infer(arguments: argparse.Namespace) -> None:
             scheduler=arguments.scheduler,
             progress=progress,
         )
+        if tables:
+            estimated = done.hours["hour"][~done.hours["status"].isin(["blocked", "failed"])]
+            settings = Settings(method=arguments.method, **_settings(arguments))
+            write_side_tables(Study(dataset), estimated, settings, tables, progress)
     _note_hours(done)
     if done.warning:
         note(f"Warning: {done.warning}")
@@ -117,6 +126,25 @@ def run_infer(arguments: argparse.Namespace) -> None:
     print(
         f"Wrote {done.path}; each {dataset.time_noun}'s status, error and repair are in {done.summary_path}."
     )
+    if tables:
+        print(f"Also wrote {listed(tables.values())}.")
+
+
+def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, Path]:
+    """The tables asked for beside the flows. One that cannot be written is refused before any work."""
+    tables = {name: Path(path) for name in SIDE_TABLES if (path := getattr(arguments, name))}
+    if not dataset.routes and set(tables) - {"totals"}:
+        raise InputError(NO_ROUTES)
+    taken = {Path(path).resolve() for path in (arguments.out, f"{arguments.out}.json", *arguments.files)}
+    for path in tables.values():
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice. Give each table a file of its own.")
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"{path}: this table is written as CSV, so end its name in .csv.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")
+        taken.add(path.resolve())
+    return tables
 
 
 def _note_hours(done: Export) -> None:
@@ -134,8 +162,11 @@ def _note_hours(done: Export) -> None:
         if hour.status == "blocked":
             note(hour.note)
         elif hour.repair:
-            added = f"{counted(hour.edges_added, 'edge')} added for a shortfall of {amount(hour.shortfall)}"
-            note(f"{hour.hour}: repaired by {hour.repair}: {added}. {hour.note}".strip())
+            did = f"{counted(hour.edges_added, 'edge')} added"
+            if hour.moved:
+                did = f"{counted(len(hour.moved), 'total')} moved"
+            did += f" for a shortfall of {amount(hour.shortfall)}"
+            note(f"{hour.hour}: repaired by {hour.repair}: {did}. {hour.note}".strip())
         else:
             note(f"{hour.hour}: {hour.note}".strip())
 

@@ -123,7 +123,8 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         "--repair",
         choices=REPAIRS,
         default=Settings.repair,
-        help="for blocked hours (default: nearest, or shortfall without coordinates); none refuses",
+        help="for blocked hours (default: nearest, shortfall without coordinates, "
+        "or adjust-totals on routes); none refuses",
     )
     group.add_argument(
         "--suppress-below", type=float, default=0, metavar="N", help="hide aggregate counts under N"
@@ -178,6 +179,12 @@ def _add_infer(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--out", required=True, help="the file to write; a summary goes beside it, in OUT.json"
     )
+    for flag, holds in (
+        ("--totals", "each place's totals, marked as counted, scaled, estimated or moved"),
+        ("--load-profile", "the riders on board after each stop of each route"),
+        ("--stop-to-stop", "each route's flows, in stop order"),
+    ):
+        group.add_argument(flag, metavar="FILE.csv", help=f"also write {holds}")
     group.add_argument("--format", choices=FORMATS, help="default: by the file's ending")
     group.add_argument("--min-flow", type=float, default=0, metavar="X", help="drop flows under X")
     group.add_argument(

@@ -1,6 +1,6 @@
 """One hour of an export: its flows, their bytes in the chosen format, and its line of the summary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pyarrow as pa
 from scipy import sparse
@@ -31,6 +31,10 @@ class HourSummary:
     """The share of the hour's total that travels on added edges."""
     warning: str = ""
     """The estimate's warning, such as that this share is large."""
+    moved: list[dict[str, object]] = field(default_factory=list)
+    """Each total that gave way: its side, place, any route, and its size before and after."""
+    estimated: list[dict[str, object]] = field(default_factory=list)
+    """Each blank count's side, place and estimate. A side that was never counted is not listed."""
 
 
 @dataclass(frozen=True, eq=False)

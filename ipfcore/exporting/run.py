@@ -11,6 +11,7 @@ import pandas as pd
 from ipfcore.arguments import lists_keywords, require_numbers
 from ipfcore.balancing.long_repairs import LongRepair, announce, listening, predict_long_repair
 from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_hour
 from ipfcore.datasets.hours import HourLike
@@ -157,7 +158,8 @@ def _write(
         tuple(record["assumptions"]),
         dataset.time_noun,
     )
-    outcome = {"warning": result.warning, "hours": list(map(asdict, summaries))}
+    uncounted = [side for side in SIDES if dataset.totals.lone_side not in (None, side)]
+    outcome = {"warning": result.warning, "estimated_sides": uncounted, "hours": list(map(asdict, summaries))}
     with atomic(result.summary_path) as summary:
         summary.write_text(json.dumps({**record, **outcome}, indent=1))
         scratch.replace(out)

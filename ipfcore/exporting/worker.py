@@ -10,6 +10,7 @@ from ipfcore.analysis.intervals import Spread, flow_intervals
 from ipfcore.balancing.long_repairs import listening
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
 from ipfcore.balancing.rounding import round_table, round_to_totals
+from ipfcore.datasets.counts import SIDES
 from ipfcore.errors import BlockedError, InputError, IpfError
 from ipfcore.exporting.compact import encode_seed, is_built_on
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, HourSummary
@@ -106,6 +107,28 @@ def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sp
     return round_to_totals(flows, estimate.totals.departures, estimate.totals.arrivals, seed)
 
 
+def _moved(estimate: Estimate) -> list[dict[str, object]]:
+    return [
+        {"side": each.side, "place": each.id, "before": each.before, "after": each.after}
+        | ({"route": each.route} if each.route else {})
+        for each in estimate.moved
+    ]
+
+
+def _estimated(estimate: Estimate) -> list[dict[str, object]]:
+    source = estimate.totals.source
+    if source is None or not source.blanks:
+        return []
+    places = estimate.origins, estimate.destinations
+    return [
+        {"side": side, "place": own.ids[at], "total": float(found.values[at])}
+        for side, own, found, blank in zip(
+            SIDES, places, estimate.sides, source.unknown_at(estimate.hour), strict=True
+        )
+        for at in np.flatnonzero(blank)
+    ]
+
+
 def _flows_to_write(
     estimate: Estimate, options: ExportOptions, summary: HourSummary
 ) -> tuple[sparse.csr_array, HourSummary]:
@@ -115,6 +138,7 @@ def _flows_to_write(
     summary = replace(
         summary, status=estimate.status, error=estimate.error, note=" ".join(notes), warning=estimate.warning
     )
+    summary = replace(summary, moved=_moved(estimate), estimated=_estimated(estimate))
     if fixed:
         summary = replace(
             summary,

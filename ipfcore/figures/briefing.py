@@ -20,6 +20,7 @@ from ipfcore.formatting import amount
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings
 from ipfcore.inference.methods import METHODS
+from ipfcore.inference.moved import largest_first
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
@@ -139,10 +140,19 @@ def _repairs(study: Study, hour: int, settings: Settings, estimate: Estimate) ->
     said = _paragraph(f"Repaired: {repair_sentence(study.dataset, estimate)} {explanation}")
     if estimate.repair.fill:
         return said
+    if estimate.moved:
+        return said + _moved_totals(estimate)
     edges = edges_table(study, hour, settings)
     names = edges[["origin_name", "destination_name"]].head(_TOP_FLOWS).to_numpy().tolist()
     more = _paragraph(f"The first {_TOP_FLOWS} are listed.", "small") if len(edges) > _TOP_FLOWS else ""
     return said + _table(["Added from", "To"], names) + more
+
+
+def _moved_totals(estimate: Estimate) -> str:
+    moved = largest_first(estimate.moved)
+    rows = ([each.label, each.side, amount(each.before), amount(each.after)] for each in moved[:_TOP_FLOWS])
+    more = _paragraph(f"The {_TOP_FLOWS} largest changes are listed.", "small") if moved[_TOP_FLOWS:] else ""
+    return _table(["Place", "Total", "Before", "After"], rows) + more
 
 
 def _list(items: Iterable[str]) -> str:

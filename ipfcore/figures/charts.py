@@ -29,7 +29,11 @@ def tick_label(text: str, length: int = _LONGEST_NAME) -> str:
 
 
 def chart(
-    traces: Sequence[go.Scatter | go.Bar], x_title: str, y_title: str, height: int = 320, **layout: Any
+    traces: Sequence[go.Scatter | go.Bar | go.Heatmap],
+    x_title: str,
+    y_title: str,
+    height: int = 320,
+    **layout: Any,
 ) -> go.Figure:
     """A figure with titled axes and its legend above it."""
     figure = go.Figure(traces)

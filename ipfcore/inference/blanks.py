@@ -89,7 +89,11 @@ def _rhythm(
     kinds = sparse.csr_array((np.ones(len(hours)), (_kinds(hours), np.arange(len(hours)))), (48, len(hours)))
     levels = kinds * _ratio(known.sum(axis=1), sizes.sum(), blank @ sizes)
     expected = (levels.sum(axis=1)[:, None] - (levels @ blank[:, places]).toarray()) * sizes[places]
-    logs = np.log(((kinds @ known[:, places]).toarray() + _PRIOR_COUNT) / (expected + _PRIOR_COUNT))
+    seen = (kinds @ known[:, places]).toarray()
+    # A blank is judged by the other places alone, so the place's own counts are taken out of the levels.
+    share = sizes[places] / (sizes.sum() or 1)
+    expected = np.maximum(expected - seen * share, 0) / np.maximum(1 - share, 1e-9)
+    logs = np.log((seen + _PRIOR_COUNT) / (expected + _PRIOR_COUNT))
     cells = np.repeat(np.arange(48), len(places)), np.tile(places, 48)
     return sparse.csr_array((logs.ravel(), cells), shape=(48, len(sizes)))
 

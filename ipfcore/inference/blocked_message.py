@@ -68,6 +68,8 @@ def blocked_message(evidence: Evidence, hour_code: str, diagnosis: Diagnosis) ->
         places.ids[at] if places.ids[at] == places.names[at] else f"{places.names[at]} ({places.ids[at]})"
         for at in members
     )
+    if labels := problem.col_labels if mirror else problem.row_labels:  # routes that were fitted apart
+        names = (str(labels[at]) for at in members)
     subject = "The period" if hour_code == "all" else hour_code
     why = blocking_sentence(words, problem, found, mirror)
     allowed = evidence.allowed

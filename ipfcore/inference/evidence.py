@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ipfcore.balancing.allowed import AllowedPairs
 from ipfcore.balancing.problem import Problem, TrustedSide, cell_rows, keep_cells, reconcile, with_values
-from ipfcore.datasets.counts import Side, Totals
+from ipfcore.datasets.counts import SIDES, Side, Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places, distance_km
 from ipfcore.datasets.routes import Route
@@ -48,6 +48,8 @@ class HourTotals:
     """The counts as they were read."""
     stops: RouteStops | None = field(default=None, repr=False)
     """The routes on which they were made."""
+    by_route: bool = False
+    """Each route's sums were made to agree, and not the hour's."""
 
     @classmethod
     def of(cls, totals: Totals, hour: int, trust: TrustedTotals) -> HourTotals:
@@ -68,7 +70,16 @@ class HourTotals:
 
     @property
     def disagree(self) -> bool:
-        return abs(self.given_departures - self.given_arrivals) > 1e-9 * self.given_departures
+        gap = abs(self.given_departures - self.given_arrivals)
+        return not self.by_route and gap > 1e-9 * self.given_departures
+
+    def counts(self, side: Side) -> Floats:
+        """One side as it was read: NaN where a count was blank, and everywhere if it was not counted."""
+        at = SIDES.index(side)
+        if self.source is None:
+            return (self.departures, self.arrivals)[at]
+        unknown = self.source.unknown_at(self.hour)[at] | (self.source.lone_side not in (None, side))
+        return np.where(unknown, np.nan, self.source.at(self.hour)[at])
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,10 +38,20 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
         warn_no_effect("The suppression threshold", ignores_it)
     if settings.repair not in ("auto", "none") and not any(method.repairs for method in chosen):
         warn_no_effect("The repair", f"no hour is repaired under {listed(methods)}")
+    elif settings.repair not in ("auto", "none") and _gives_way(dataset):
+        if settings.repair != "adjust-totals":
+            warn_no_effect(
+                "The repair", "every pair that can happen is already in use, so totals give way instead"
+            )
     elif settings.repair not in ("auto", "none") and dataset.needs_baseline:
         warn_no_effect("The repair", "links are added only with an aggregate and both sides' counts")
     if settings.trust != Settings.trust and (side := dataset.totals.lone_side):
         warn_no_effect("The side to trust", f"only {side} were counted")
+
+
+def _gives_way(dataset: Dataset) -> bool:
+    """Whether the seed is all the pairs that can happen, and can be blocked."""
+    return dataset.counts_alone and not dataset.totals.lone_side and bool(dataset.routes or dataset.allowed)
 
 
 def _holds_stand_in_day(dataset: Dataset, window: str) -> bool:

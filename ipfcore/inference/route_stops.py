@@ -9,9 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
+from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.places import Places
 from ipfcore.datasets.routes import Route
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, Mask
 
 _SLIGHT = 1e-9
 
@@ -76,6 +78,22 @@ class RouteStops:
         """Origins by destinations: the rides of all the routes added up."""
         return sparse.csr_array((rides.data, self.ends(rides)), shape=self.shape)
 
+    def by_stop(self, boardings: Floats, alightings: Floats) -> tuple[Floats, Floats]:
+        """Totals by call, added up by origin and by destination."""
+        on, off = (
+            np.bincount(self.places, side, self.offset + self.shape[1]) for side in (boardings, alightings)
+        )
+        return on[: self.shape[0]].astype(float), off[self.offset :].astype(float)
+
+    def serves(self) -> tuple[Mask, Mask]:
+        """Which origins and which destinations are on a route."""
+        origins, destinations = self.by_stop(*np.ones((2, len(self.places))))
+        return origins > 0, destinations > 0
+
+    def among(self, origins: Places, destinations: Places) -> Places:
+        """The places that `places` has positions in."""
+        return origins + destinations if self.offset else origins
+
     def forward(self) -> sparse.csr_array:
         """True for each pair that some route serves in that order."""
         return self.by_place(self.rides).astype(bool)
@@ -88,48 +106,49 @@ class RouteStops:
         itself = sparse.csr_array((np.ones(len(self.places), bool), (self.places, self.places)), self.shape)
         return sparse.csr_array((forward.T + itself) > forward)
 
-    @cached_property
-    def counted_apart(self) -> bool:
-        """Whether every route has counts of its own."""
+    @property
+    def fitted_apart(self) -> bool:
+        """Whether each call's counts are known, and say more than one fit to the places' totals would use."""
+        if len(np.unique(self.places)) == len(self.places):
+            return len(self.routes) > 1
         return all(route.departures is not None or route.arrivals is not None for route in self.routes)
 
-    def own_counts(self, hour: int | None) -> tuple[Floats, Floats]:
-        """Boardings and alightings by call, in one hour or with None in all; zeros where none are kept."""
-        rows = np.flatnonzero(self.hours == hour) if hour is not None else np.arange(len(self.hours))
-        on, off = (
-            np.zeros(len(self.places)) if table is None else table[rows].sum(axis=0) for table in self._tables
-        )
+    def own_counts(self, hour: int) -> tuple[Floats, Floats]:
+        """Boardings and alightings by call; zeros where none are kept."""
+        rows = np.flatnonzero(self.hours == hour)
+        on, off = (table[rows].sum(axis=0) for table in self._tables)
         return on, off
 
     @cached_property
-    def _tables(self) -> list[sparse.csr_array | None]:
+    def _tables(self) -> list[sparse.csr_array]:
         """Hours by calls, for each side."""
-        tables = []
-        for side in ("departures", "arrivals"):
-            parts = [getattr(route, side) for route in self.routes]
-            filled = [
-                sparse.csr_array((len(self.hours), len(route.stops))) if part is None else part
-                for route, part in zip(self.routes, parts, strict=True)
-            ]
-            kept = any(part is not None for part in parts)
-            tables.append(sparse.csr_array(sparse.hstack(filled), dtype=float) if kept else None)
-        return tables
+
+        def table(route: Route, side: Side) -> sparse.csr_array:
+            own = getattr(route, side)
+            return sparse.csr_array((len(self.hours), len(route.stops))) if own is None else own
+
+        joined = (sparse.hstack([table(route, side) for route in self.routes]) for side in SIDES)
+        return [sparse.csr_array(side, dtype=float) for side in joined]
 
     def spread(self, hour: int, departures: Floats, arrivals: Floats) -> tuple[Floats, Floats]:
-        """The places' totals by call: each call's own count, and its usual share of what those leave over."""
+        """The places' totals by call.
+
+        Each call has its own count. What is left of a place's total, such as the estimate for a blank,
+        goes to its calls that counted nothing, and most to those whose route is short on that side.
+        """
         padded = np.pad(departures, (0, self.offset and self.shape[1])), np.pad(arrivals, (self.offset, 0))
+        counts = self.own_counts(hour)
+        excess = np.bincount(self.route_of, counts[1] - counts[0])[self.route_of]
         usable = self.rides.sum(axis=1) > 0, self.rides.sum(axis=0) > 0
         sides = []
-        for totals, own, usual, able in zip(padded, self.own_counts(hour), self._usual, usable, strict=True):
+        for totals, own, able, short in zip(padded, counts, usable, (excess, -excess), strict=True):
             left = totals - np.bincount(self.places, own, len(totals))
             left[left <= _SLIGHT * totals] = 0
-            weights = usual + _SLIGHT * (able + _SLIGHT)
+            weights = np.zeros(len(own))
+            for choice in (able * (own == 0) * np.maximum(short, 0), able * (own == 0), able, able | True):
+                weights = np.where(np.bincount(self.places, weights)[self.places] > 0, weights, choice)
             sides.append(own + left[self.places] * weights / np.bincount(self.places, weights)[self.places])
         return sides[0], sides[1]
-
-    @cached_property
-    def _usual(self) -> tuple[Floats, Floats]:
-        return self.own_counts(None)
 
     def assign(self, flows: sparse.csr_array, hour: int) -> sparse.csr_array:
         """Flows between places as rides. A pair that no route serves is left out.
@@ -147,10 +166,9 @@ class RouteStops:
         np.minimum.at(shortest, groups, off - on)
         boardings, alightings = self.own_counts(hour)
         riders = np.bincount(self.route_of, alightings)[self.route_of]
-        weights = (
-            boardings[on]
-            * (alightings / np.where(riders > 0, riders, 1) if riders.any() else riders + 1)[off]
+        shares = np.divide(alightings, riders, out=np.ones(len(riders)), where=riders > 0)
+        weights = (np.where(boardings.any(), boardings[on] * shares[off], alightings[off]) + _SLIGHT) * (
+            off - on == shortest[groups]
         )
-        weights = (weights + _SLIGHT) * (off - on == shortest[groups])
         values = flows[origins, destinations] * weights / np.bincount(pairs, weights)[pairs]
         return keep_cells(with_values(self.rides, values), values > 0)

@@ -7,10 +7,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from ipfcore.errors import IpfError
 from ipfcore.exporting.run import export
+from ipfcore.exporting.side_tables import DECIMALS
+from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.briefing import briefing
 from ipfcore.ui import long_repairs, map_controls, widgets
 from ipfcore.ui.view import View
@@ -57,6 +60,15 @@ def flows_buttons(view: View, intervals: bool) -> None:
         f"{name}.json",
         lambda: exported(f"{name}.json"),
         help="The settings, any repair, the inputs' hashes and the version.",
+    )
+
+
+def table_button(view: View, label: str, name: str, build: Callable[[], pd.DataFrame]) -> None:
+    """A table about the hour, as CSV."""
+    button(
+        f"{label} (CSV)",
+        file_name(view, f"{name}-{_hour_name(view)}.csv"),
+        lambda: to_csv(build().round(DECIMALS)),
     )
 
 

@@ -1,5 +1,7 @@
 """An hour's verdict, its repair and the notes on its estimate."""
 
+from dataclasses import replace
+
 from ipfcore.analysis.convergence import Playback
 from ipfcore.analysis.intervals import choose_spread, covered, shows_intervals
 from ipfcore.balancing.diagnosis import Diagnosis
@@ -49,14 +51,18 @@ def playback_sentence(dataset: Dataset, run: Playback) -> str:
 
 
 def repair_sentence(dataset: Dataset, estimate: Estimate) -> str | None:
-    """What the repair added, and why; None if the hour needed none."""
+    """What the repair added or moved, and why; None if the hour needed none."""
     fixed = estimate.repair
     if fixed is None:
         return None
-    total = counted(estimate.totals.total, dataset.words.trip)
+    total = counted(fixed.before.problem.total, dataset.words.trip)
+    pairs = "pairs that can happen" if dataset.counts_alone else "aggregate's pairs"
+    did = f"added {counted(len(fixed.added), 'link')}"
+    if STRATEGIES[fixed.strategy].moves_totals:
+        did = f"changed {counted(len(estimate.moved), 'total')}"
     return (
-        f"{amount(fixed.before.shortfall)} of {total} could not be placed on the aggregate's pairs, "
-        f"so the strategy “{STRATEGIES[fixed.strategy].label}” added {counted(len(fixed.added), 'link')}."
+        f"{amount(fixed.before.shortfall)} of {total} could not be placed on the {pairs}, "
+        f"so the strategy “{STRATEGIES[fixed.strategy].label}” {did}."
     )
 
 
@@ -79,7 +85,11 @@ def disagreement_sentence(totals: HourTotals) -> str | None:
 
 def lesser_notes(estimate: Estimate) -> list[str]:
     """What there is to say about an estimate besides its warning, which is shown apart."""
-    notes = disagreement_sentence(estimate.totals), *estimate.notes
+    totals = estimate.totals
+    if estimate.repair and estimate.moved and not totals.by_route:
+        before = estimate.repair.before.problem
+        totals = replace(totals, departures=before.row_totals, arrivals=before.col_totals)
+    notes = disagreement_sentence(totals), *estimate.notes
     return [note for note in notes if note and note != estimate.warning]
 
 

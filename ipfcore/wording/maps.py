@@ -68,6 +68,20 @@ def drawn_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
     return said
 
 
+def focus_totals_sentence(map_flows: MapFlows) -> str:
+    """The chosen place's totals that are not as they were counted; nothing if there are none."""
+    focus = map_flows.focus
+    sides = {"departures": map_flows.departures, "arrivals": map_flows.arrivals}
+    said = [
+        f"{side} ({amount(sides[side][focus])}) are {marks[focus]}"
+        for side, marks in map_flows.marks.items()
+        if focus is not None and focus in marks
+    ]
+    if focus is None or not said:
+        return ""
+    return f"At {map_flows.zoning.places.labels[focus]}, {' and '.join(said)}, not as counted."
+
+
 def no_map_sentence(dataset: Dataset) -> str:
     """For a data set in which one end of every flow lacks coordinates."""
     noun = dataset.words.destination if dataset.origins.located.any() else dataset.words.origin

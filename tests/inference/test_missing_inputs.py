@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ipfcore
-from tests.counted import ARRIVALS, DEPARTURES, counts, route
+from tests.counted import ARRIVALS, DAY, DEPARTURES, counts, route
 
 BIRCH_AT_7 = [[0, 1, 0], [0, 0, 0], [0, 0, 0]]
 
@@ -41,15 +41,15 @@ def test_counts_give_way_rather_than_send_riders_backwards():
     blocked = route([5, 3, 4, 0], [0, 6, 2, 4])
     estimate = ipfcore.infer(blocked)
     assert np.array([[0, 5, 0, 0], [0, 0, 7 / 3, 2 / 3], [0, 0, 0, 4], [0, 0, 0, 0]]) == flows(estimate)
-    assert estimate.matrix.nnz == 4 and not estimate.meets_totals
-    assert "1 arrivals (8%) were moved" in estimate.warning and "from S1" in estimate.warning
+    assert estimate.matrix.nnz == 4 and estimate.repair.strategy == "adjust-totals"
+    assert "1 trip in all (8%): arrivals at S1 from 6 to 5" in estimate.warning
     assert ipfcore.infer(blocked, trust="arrivals").matrix.sum(axis=0) == pytest.approx([0, 6, 2, 4])
     with pytest.raises(ipfcore.BlockedError, match="backwards"):
         ipfcore.infer(blocked, repair="none")
 
 
 def test_boardings_at_the_last_stop_are_reported_lost():
-    assert "2 trips (20%) with no stop" in ipfcore.infer(route([8, 0, 2], [0, 5, 5])).warning
+    assert "leaves out 2 trips" in ipfcore.infer(route([8, 0, 2], [0, 5, 5])).warning
     entries = ipfcore.infer(route([8, 0, 2], None))
     assert np.array([[0, 4, 4], [0, 0, 0], [0, 0, 0]]) == flows(entries)
     assert "2 trips (20%) counted at Cedar cannot be placed" in entries.warning
@@ -123,3 +123,45 @@ def test_interpolated_counts_are_said_to_be():
 def test_a_method_says_what_it_lacks(gap, method, reason):
     with pytest.raises(ipfcore.InputError, match=reason):
         ipfcore.infer(counts(**gap), 7, method=method)
+
+
+def test_a_blank_follows_its_place_s_own_time_of_day():
+    departures = np.full((72, 3), 1000.0)
+    departures[8::24, 1] = 4000
+    blanks = np.zeros((72, 3), bool)
+    departures[32, 1], blanks[32, 1] = 0, True
+    dataset = counts(departures.tolist(), None, first=DAY, undated=False, blanks=(blanks, None))
+    assert ipfcore.infer(dataset, DAY + 32).totals.departures[1] == pytest.approx(4000, rel=0.01)
+
+
+def test_a_dead_gate_does_not_take_up_a_gap_far_beyond_its_share():
+    dead = counts([[100, 0, 100]] * 2, [[400, 200, 400]] * 2, [[1] * 3] * 3, blanks=([[0, 1, 0]] * 2, None))
+    assert ipfcore.infer(dead, 7).totals.departures == pytest.approx([100, 100, 100])
+
+
+def test_a_blank_in_a_file_is_estimated_named_and_marked(tmp_path):
+    (tmp_path / "pairs.csv").write_text("origin,destination,count\nA,A,1\nA,B,1\nB,A,1\nB,B,1\n")
+    (tmp_path / "totals.csv").write_text("place,departures,arrivals\nA,6,5\nB,,5\n")
+    estimate = ipfcore.infer(ipfcore.load(tmp_path / "pairs.csv", tmp_path / "totals.csv"))
+    assert np.array([[3, 3], [2, 2]]) == flows(estimate)
+    assert "blank (departures at B)" in estimate.notes[0]
+    table = estimate.totals_frame()
+    assert table["departures"].tolist() == pytest.approx([6, 4])
+    assert table["departures_status"].tolist() == ["counted", "estimated"]
+    assert table["departures_counted"].isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("dataset", "arrivals", "status"),
+    [
+        (counts(), [30, 40, 30], ["counted"] * 3),
+        (counts([[30, 20, 10]], [[10, 10, 10]]), [20, 20, 20], ["scaled"] * 3),
+        (counts(DEPARTURES[:1], None), [18.75, 26.25, 15], ["estimated"] * 3),
+        (route([5, 3, 4, 0], [0, 6, 2, 4]), [0, 5, 7 / 3, 14 / 3], ["counted", "moved", "moved", "moved"]),
+    ],
+)
+def test_totals_say_whether_they_were_counted(dataset, arrivals, status):
+    table = ipfcore.infer(dataset, dataset.busiest_hour).totals_frame()
+    assert table["arrivals"].tolist() == pytest.approx(arrivals)
+    assert table["arrivals_status"].tolist() == status
+    assert set(table["departures_status"]) == {"counted"}

@@ -76,6 +76,7 @@ def flow_scene(
         map_flows.arrivals,
         busiest,
         zones.grouped,
+        map_flows.marks,
     )
     weight = np.bincount(np.append(starts, ends), np.tile(np.abs(values), 2), len(zones.places))
     named = [at for at in np.argsort(-weight, kind="stable")[:30].tolist() if weight[at]]

@@ -1,5 +1,6 @@
 """Maps of places, sized by their totals or by how unusual they are."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,7 @@ def place_dots(
     arrivals: Floats,
     busiest: float,
     grouped: bool = False,
+    marks: Mapping[str, Mapping[int, str]] | None = None,
 ) -> list[Dots]:
     """Places sized by their totals. Destinations of another kind than the origins are squares."""
     words = dataset.words
@@ -33,7 +35,10 @@ def place_dots(
     radii = scaled_radii(volume, busiest, top=float(np.clip(140 / np.sqrt(len(places)), 5, 11)))
 
     def tip(place: int, sides: list[str]) -> str:
-        counts = [f"{side.title()}: {amount(totals[side][place])}" for side in sides]
+        counts = []
+        for side in list(totals) if marks and lone_side else sides:
+            mark = marks[side].get(place) if marks else None
+            counts.append(f"{side.title()}: {amount(totals[side][place])}" + (f" ({mark})" if mark else ""))
         return "\n".join([places.labels[place], *counts])
 
     def dots(at: Ints, noun: str, sides: list[str], colour: str) -> Dots:

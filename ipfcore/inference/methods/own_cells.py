@@ -18,5 +18,6 @@ def from_cells(task: Task, flows: sparse.sparray, status: Status) -> Estimate:
     cells.eliminate_zeros()
     sums = cells.sum(axis=1), cells.sum(axis=0)
     error = relative_miss(*sums, task.totals.departures, task.totals.arrivals)
-    scaled = Scaled(cells, *(np.where(side > 0, 0.0, -np.inf) for side in sums))
+    log_rows, log_columns = (np.where(side > 0, 0.0, -np.inf) for side in sums)
+    scaled = Scaled(cells, log_rows, log_columns)
     return replace(task.result(scaled, status, error), own_cells=True)

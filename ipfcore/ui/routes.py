@@ -1,0 +1,43 @@
+"""The part of the Flows page that follows one route from stop to stop."""
+
+import streamlit as st
+
+from ipfcore.figures.routes import load_chart, stop_to_stop_chart
+from ipfcore.ui import downloads, state, widgets
+from ipfcore.ui.view import View
+from ipfcore.wording.routes import left_out_sentence, load_sentence
+
+_PARTS = {"load": "Load profile", "stops": "Stop to stop"}
+
+
+def draw(view: View) -> None:
+    """The chosen route's load profile or its stop-to-stop table, and buttons to download both."""
+    dataset = view.dataset
+    rides = view.remember("rides", lambda: view.study.estimate(view.hour, view.settings).rides)
+    loads = view.remember("loads", rides.load_profile)
+    names = rides.stops.names
+    answer = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        route = names[0]
+        if len(names) > 1:
+            route = state.choose(
+                st.selectbox, "Route and direction", "route", {name: name for name in names}, width=220
+            )
+        part = state.tabs("What to show of the route", "along", _PARTS)
+        profile = loads[loads["route"] == route]
+        downloads.table_button(view, "Load profile", "load-profile", lambda: profile)
+        downloads.table_button(
+            view,
+            "Stop to stop",
+            "stop-to-stop",
+            lambda: rides.stop_to_stop(route).reset_index(allow_duplicates=True),
+        )
+    with answer:
+        widgets.headline(load_sentence(dataset, view.hour, profile))
+    if part == "load":
+        widgets.chart(load_chart(profile), "Riders on board, getting on and getting off at each stop")
+        st.caption(f"Riders are added up over all the {dataset.time_noun}'s vehicles.")
+    else:
+        widgets.chart(stop_to_stop_chart(rides.stop_to_stop(route)), "Estimated riders from stop to stop")
+        st.caption("Each row is a stop, and shows where its riders are estimated to get off.")
+    widgets.note(left_out_sentence(dataset, rides.left_out))
