@@ -25,6 +25,11 @@ def main():
         settings = Settings(repair=strategy, suppress_below=arguments.suppress_below)
         hours = scored_hours(study, to_hour(arguments.day), settings)
         table = pd.DataFrame([strategy_figures(study, hour, settings) for hour in hours])
+        if STRATEGIES[strategy].moves_totals:
+            print(
+                f"{strategy:<24}{table['moved'].sum():>10,} totals moved, cosine {table['cosine'].mean():.4f}"
+            )
+            continue
         repaired = table[table["edges"] > 0]
         km, real = (np.average(repaired[name], weights=repaired["edges"]) for name in ("km", "real"))
         print(

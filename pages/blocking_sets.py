@@ -16,10 +16,14 @@ all the destinations $N(S)$ that it is linked to receive: its gap $\sum_{i \in S
 is positive. One maximum flow finds such sets, and the **shortfall**: the part of the hour that cannot be
 placed.
 
-A repair adds links of weight 0.01 until a maximum flow proves that nothing blocks. The paper's ConvIPF mends
-one set at a time, and often links to a destination that is already full. *Nearest* and *Largest shortfall*
-are not in the paper: they look at both ends, and choose all their links from one maximum flow. Up to 40 links
-are shown one to a round, and more in six large rounds.
+Most repairs trust the counts, and add links of weight 0.01 until a maximum flow proves that nothing blocks.
+The paper's ConvIPF mends one set at a time, and often links to a destination that is already full. *Nearest*
+and *Largest shortfall* are not in the paper: they look at both ends, and choose all their links from one
+maximum flow. Up to 40 links are shown one to a round, and more in six large rounds.
+
+*Adjust totals* trusts the aggregate's zeros instead. It keeps one side's totals, and moves the other's as
+little as it can in the Kullback-Leibler sense: the hour splits into blocks, and within each block they are
+scaled by one ratio. That is where plain IPF ends up if it is always stopped on the side that is kept.
 
 The largest eigenvalue governs how fast an epidemic spreads on the network, which is why the paper guards it.
 """
@@ -72,7 +76,7 @@ def page(view: View) -> None:
         else:
             blocking.explain_not_blocked(view, status)
     if status == "blocked":
-        repairs.draw_rounds(view)
+        repairs.draw_readings(view)
     if left:  # it can take a while, so the hour itself comes first
         with left:
             draw_calendar(view)

@@ -44,6 +44,8 @@ def page(view: View) -> None:
         run = playback(study, view.hour, view.settings, repaired, progress)
     if repaired:
         widgets.warning(study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
+        if study.repair(view.hour, view.settings).moved:
+            st.caption("This repair moved some totals. The run below aims at those, and not at the counts.")
     figure = view.remember(
         ("convergence", repaired),
         lambda: convergence_figure(dataset, view.viewport, run, 0 if repaired else 2 * shortfall),

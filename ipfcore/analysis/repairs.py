@@ -1,4 +1,4 @@
-"""The edges that a repair added, and the repair strategies side by side."""
+"""The edges that a repair added or the totals that it moved, and the repair strategies side by side."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence
+from ipfcore.inference.moved_totals import SIDE_NAMES, largest_first, moved_share
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Ints, Progress, silent
@@ -64,6 +65,23 @@ def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int)
     )
 
 
+def moved_table(dataset: Dataset, fixed: Repair) -> pd.DataFrame:
+    """The totals that gave way, largest change first. Columns place, name, side, before, after and change."""
+    places = {"row": dataset.origins, "column": dataset.destinations}
+    rows = [
+        (
+            places[each.side].ids[each.index],
+            places[each.side].names[each.index],
+            SIDE_NAMES[each.side],
+            each.before,
+            each.after,
+        )
+        for each in largest_first(fixed)
+    ]
+    table = pd.DataFrame(rows, columns=["place", "name", "side", "before", "after"])
+    return table.assign(change=table["after"] - table["before"])
+
+
 def usable_strategies(dataset: Dataset) -> list[StrategyName]:
     """The repairs that this data set has the coordinates for, and is small enough for."""
     too_large = np.prod(dataset.shape) > MOST_DENSE_PAIRS
@@ -80,7 +98,8 @@ def strategy_figures(
 ) -> dict[str, float]:
     """One row of the comparison of strategies, for the repair that the settings name.
 
-    Keys: edges, eigenvalue_change, share and rounds; km with coordinates; real and cosine with the truth.
+    Keys: edges, eigenvalue_change, share, moved, moved_share and, with the truth, cosine. A strategy that
+    adds edges also has rounds, km with coordinates, and real with the truth.
     """
     settings = replace(settings, method="ipf")
 
@@ -91,19 +110,22 @@ def strategy_figures(
             "edges": len(fixed.added),
             "eigenvalue_change": fixed.eigenvalue_change,
             "share": study.estimate(hour, settings).added_share,
-            "rounds": len(fixed.rounds),
+            "moved": len(fixed.moved),
+            "moved_share": moved_share(fixed),
         }
+        if (truth := study.truth(hour)) is not None:
+            row["cosine"] = score_hour(study, hour, settings).cosine
+        if STRATEGIES[fixed.strategy].moves_totals:
+            return row
+        row["rounds"] = len(fixed.rounds)
         if evidence.located:
             row["km"] = _mean_length(evidence, fixed)
-        if (truth := study.truth(hour)) is not None:
+        if truth is not None:
             if fixed.fill:
                 real = np.sum(values_at(evidence.seed, cell_rows(truth), truth.indices) == 0)
             else:
                 real = np.sum(values_at(truth, *_added_ends(fixed)) > 0)
-            row |= {
-                "real": real / (len(fixed.added) or 1),
-                "cosine": score_hour(study, hour, settings).cosine,
-            }
+            row["real"] = real / (len(fixed.added) or 1)
         return row
 
     return study.remember(("strategy", hour, settings), compute, progress)

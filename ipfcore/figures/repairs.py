@@ -30,7 +30,7 @@ def shortfall_figure(fixed: Repair, rounds_done: int, noun: str) -> go.Figure:
         traces,
         "round",
         f"unplaced {noun}s",
-        190,
+        240,
         showlegend=False,
         xaxis=whole,
         yaxis={"rangemode": "tozero"},

@@ -1,4 +1,4 @@
-"""A blocked hour's repair round by round, and all the strategies side by side."""
+"""A blocked hour's two readings, new links against moved totals, and all the strategies side by side."""
 
 from dataclasses import replace
 
@@ -6,21 +6,40 @@ import pandas as pd
 import streamlit as st
 
 from ipfcore.analysis.convergence import playback
-from ipfcore.analysis.repairs import busiest_added, edges_table, strategy_figures, usable_strategies
+from ipfcore.analysis.repairs import (
+    busiest_added,
+    edges_table,
+    moved_table,
+    strategy_figures,
+    usable_strategies,
+)
 from ipfcore.balancing.repairing import Repair
-from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.strategies import ADJUST_TOTALS, STRATEGIES, StrategyName
+from ipfcore.errors import BlockedError
 from ipfcore.exporting.spreadsheet import to_csv
-from ipfcore.figures.maps.blocking import MOST_EDGES, repair_scene
+from ipfcore.figures.maps.blocking import MOST_EDGES, MOST_MOVED, moved_scene, repair_scene
 from ipfcore.figures.repairs import before_and_after, shortfall_figure
 from ipfcore.formatting import amount, percent
+from ipfcore.inference.methods.blocked_hours import repair_strategy
 from ipfcore.ui import downloads, long_repairs, maps, state, widgets
 from ipfcore.ui.view import View
-from ipfcore.wording.blocking import repair_headline, round_sentence
+from ipfcore.wording.blocking import (
+    beyond_links_sentence,
+    moved_headline,
+    moved_sentence,
+    repair_headline,
+    round_sentence,
+)
 
 _MOST_EDGES_DOWNLOADED = 1_000_000
+_MOST_MOVED_LISTED = 1000
+_MAP = 460, 370
+_CONVIPF: StrategyName = "convipf-edges"
 _COLUMNS = {  # heading and format
     "edges": ("Links added", "{:,}".format),
     "share": ("Flow on them", percent),
+    "moved": ("Totals moved", "{:,}".format),
+    "moved_share": ("Flow moved", percent),
     "eigenvalue_change": ("Eigenvalue change", "{:.2e}".format),
     "rounds": ("Rounds", "{:,}".format),
     "km": ("km per link", lambda km: amount(km) if km == km else "unknown"),
@@ -46,48 +65,133 @@ def _draw_repair(view: View, fixed: Repair, done: int) -> None:
         ("repair", done),
         lambda viewport: repair_scene(view.dataset, viewport, fixed, done),
         "Map of the links added so far",
-        (540, 370),
+        _MAP,
         caption=f"A sample of the {so_far:,} links is drawn." if sampled else "",
     )
 
 
-def draw_rounds(view: View) -> None:
-    """The chosen strategy's repair, with a slider through its rounds. A long one waits to be asked for."""
-    noun = view.dataset.words.trip
+def draw_readings(view: View) -> None:
+    """The hour repaired with new links, beside the same hour with totals that give way."""
     st.divider()
-    try:
-        with widgets.progress_bar() as progress:
-            fixed = view.study.repair(view.hour, view.settings, progress)
-    except long_repairs.RepairNotRequested as reason:
-        reason.show()
-        return
-    before, after = (playback(view.study, view.hour, view.settings, each).errors for each in (False, True))
-    strategy = STRATEGIES[fixed.strategy]
-    count = len(fixed.rounds)
-    widgets.headline(repair_headline(fixed))
-    st.caption(f"{strategy.explanation} The sidebar has other strategies, under Privacy and repair.")
-    widgets.warning(view.study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
-    left, right = st.columns([11, 9], gap="medium")
-    with left:
-        done = state.number(st.slider, "Rounds done", "round", count, 0, count)
-        st.markdown(round_sentence(view.dataset, fixed, done))
-        _draw_repair(view, fixed, done)
+    widgets.headline("Either the aggregate missed a pair, or a counter is wrong.")
+    st.caption(
+        "The numbers alone cannot say which. The sidebar's choice, under Privacy and repair, is the one used."
+    )
+    left, right = st.columns(2, gap="small", border=True)
+    chosen = _chosen_strategy(view)
     with right:
-        widgets.section("The gap closing")
-        widgets.chart(
-            view.remember(("gap", done), lambda: shortfall_figure(fixed, done, noun)),
-            f"Unplaced {noun}s after each round, falling to zero",
+        in_use = view.settings.repair != "none" and chosen == ADJUST_TOTALS
+        _draw_title("A counter is wrong", in_use, "Adjust totals", ADJUST_TOTALS, offered=not in_use)
+        _draw_moved(replace(view, settings=replace(view.settings, repair=ADJUST_TOTALS)))
+    with left:
+        in_use = view.settings.repair != "none" and chosen != ADJUST_TOTALS
+        is_convipf = in_use and STRATEGIES[chosen].rule is not None
+        _draw_title("The aggregate missed a pair", in_use, "Use ConvIPF", _CONVIPF, offered=not is_convipf)
+        if chosen == ADJUST_TOTALS:
+            view = replace(view, settings=replace(view.settings, repair=_CONVIPF))
+        try:
+            with widgets.progress_bar() as progress:
+                fixed = view.study.repair(view.hour, view.settings, progress)
+        except long_repairs.RepairNotRequested as reason:
+            reason.show()
+            return
+        except BlockedError as blocked:
+            st.markdown(widgets.escape_markdown(beyond_links_sentence(view.dataset, blocked.diagnosis)))
+            return
+        done = _draw_rounds(view, fixed)
+    _draw_charts(view, fixed, done)
+
+
+def _chosen_strategy(view: View) -> StrategyName:
+    """The strategy that the sidebar's choice comes to in this hour."""
+    settings = view.settings.with_repaired_ipf()
+    if settings.repair == "auto":  # never a long one
+        with widgets.progress_bar() as progress:
+            return view.study.repair(view.hour, settings, progress).strategy
+    return repair_strategy(view.evidence, settings.repair)
+
+
+def _draw_title(title: str, in_use: bool, offer: str, strategy: StrategyName, offered: bool) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+        st.markdown(f"**{title}**" + " :gray-badge[In use]" * in_use)
+        st.button(offer, on_click=state.put, kwargs={"repair": strategy}, disabled=not offered)
+
+
+def _draw_moved(view: View) -> None:
+    """The totals that give way, on a map and in a table."""
+    dataset = view.dataset
+    with widgets.progress_bar() as progress:
+        fixed = view.study.repair(view.hour, view.settings, progress)
+    st.markdown(moved_headline(fixed))
+    st.caption(STRATEGIES[fixed.strategy].explanation)
+    if view.viewport:
+        caption = "The larger the triangle, the larger the change."
+        if len(fixed.moved) > MOST_MOVED:
+            caption += f" At most {MOST_MOVED} places are drawn."
+        maps.draw(
+            view,
+            "moved",
+            "moved",
+            lambda viewport: moved_scene(dataset, viewport, fixed),
+            "Map of the totals that were raised and lowered",
+            _MAP,
+            caption=caption,
         )
-        widgets.section("Plain IPF, before and after")
-        figure = view.remember(
-            "before and after", lambda: before_and_after(before, after, 2 * fixed.before.shortfall, noun)
-        )
-        widgets.chart(figure, "IPF's error stays on its floor before the repair, and keeps falling after it")
+    said = moved_sentence(dataset, fixed, view.settings.trust)
+    if view.totals.disagree:
+        said += " “Before” is the count once the two sums have been made to agree."
+    st.markdown(widgets.escape_markdown(said))
+    table = view.remember("moved table", lambda: moved_table(dataset, fixed))
+    shown = table.head(_MOST_MOVED_LISTED).drop(columns="place").round(2)
+    st.dataframe(
+        shown.rename(columns={"name": "place", "side": "total"}).rename(columns=str.capitalize),
+        hide_index=True,
+        height=min(38 + 35 * len(shown), 213),
+        alt="The totals that moved, largest change first",
+    )
+    if len(table) > len(shown):
+        st.caption(f"The {len(shown):,} largest changes are listed. The file has them all.")
+    downloads.button(
+        "The moved totals (CSV)", downloads.file_name(view, "moved-totals.csv"), lambda: to_csv(table)
+    )
+
+
+def _draw_rounds(view: View, fixed: Repair) -> int:
+    """The added links, with a slider through the rounds. Returns how many rounds are shown as done."""
+    count = len(fixed.rounds)
+    st.markdown(repair_headline(fixed))
+    st.caption(STRATEGIES[fixed.strategy].explanation)
+    picture = st.container()
+    done = state.number(st.slider, "Rounds done", "round", count, 0, count)
+    st.markdown(round_sentence(view.dataset, fixed, done))
+    with picture:
+        _draw_repair(view, fixed, done)
+    widgets.warning(view.study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
     if len(fixed.added) <= _MOST_EDGES_DOWNLOADED:
         name = downloads.file_name(view, f"edges-{fixed.strategy}.csv")
         downloads.button(
             "The added links (CSV)", name, lambda: to_csv(edges_table(view.study, view.hour, view.settings))
         )
+    return done
+
+
+def _draw_charts(view: View, fixed: Repair, done: int) -> None:
+    """What the added links do to the shortfall, and to plain IPF."""
+    noun = view.dataset.words.trip
+    before, after = (playback(view.study, view.hour, view.settings, each).errors for each in (False, True))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.section("The gap closing as links are added")
+        widgets.chart(
+            view.remember(("gap", done), lambda: shortfall_figure(fixed, done, noun)),
+            f"Unplaced {noun}s after each round, falling to zero",
+        )
+    with right:
+        widgets.section("Plain IPF, before and after the new links")
+        figure = view.remember(
+            "before and after", lambda: before_and_after(before, after, 2 * fixed.before.shortfall, noun)
+        )
+        widgets.chart(figure, "IPF's error stays on its floor before the repair, and keeps falling after it")
 
 
 def draw_strategies(view: View) -> None:
@@ -96,6 +200,7 @@ def draw_strategies(view: View) -> None:
     slot = st.empty()
     rows = {}
     slow = []
+    unable = []
     for name in usable_strategies(view.dataset):
         try:
             with widgets.progress_bar() as progress:
@@ -105,10 +210,15 @@ def draw_strategies(view: View) -> None:
         except long_repairs.RepairNotRequested:
             slow.append(name)
             continue
+        except BlockedError:
+            unable.append(name)
+            continue
         rows[STRATEGIES[name].label] = {
             heading: write(figures[key]) for key, (heading, write) in _COLUMNS.items() if key in figures
         }
-        slot.table(pd.DataFrame.from_dict(rows, orient="index"), border="horizontal")
+        slot.table(pd.DataFrame.from_dict(rows, orient="index").fillna("n/a"), border="horizontal")
+    if unable:
+        st.caption("The strategies that add links are left out, since no allowed links are enough here.")
     if slow:
         st.caption(
             "ConvIPF mends one blocking set at a time. Here that could take from a minute to several hours, "

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.repairs import usable_strategies
-from ipfcore.balancing.strategies import QUICK_STRATEGY, STRATEGIES, StrategyName
+from ipfcore.balancing.strategies import ADJUST_TOTALS, QUICK_STRATEGY, STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_hour
 from ipfcore.datasets.hours import day_code, day_label, day_start, to_datetime, to_hour
@@ -76,19 +76,23 @@ def _privacy_and_repair(study: Study, settings: Settings) -> Settings:
         if not dataset.needs_baseline:
             strategies = usable_strategies(dataset)
             label = in_own_time(dataset, "Repair for blocked hours")
-            repair = state.choose(st.selectbox, label, "repair", _repair_labels(strategies))
+            repair = state.choose(st.selectbox, label, "repair", _repair_labels(dataset, strategies))
             settings = replace(settings, repair=repair)
             if not any(STRATEGIES[name].fills_every_zero for name in strategies):
                 st.caption("There are too many pairs here to fill every zero.")
-        if _can_choose_trust(study):
+        if _can_choose_trust(study, settings):
             trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST)
             settings = replace(settings, trust=trust)
     return settings
 
 
-def _can_choose_trust(study: Study) -> bool:
+def _can_choose_trust(study: Study, settings: Settings) -> bool:
+    """Whether some hour's sums differ, or its totals may have to give way."""
     dataset = study.dataset
-    return not dataset.totals.lone_side and study.remember("disagree", lambda: _totals_disagree(dataset))
+    if dataset.totals.lone_side:
+        return False
+    may_move = settings.repair == ADJUST_TOTALS or bool(dataset.routes or dataset.allowed)
+    return may_move or study.remember("disagree", lambda: _totals_disagree(dataset))
 
 
 def _totals_disagree(dataset: Dataset) -> bool:
@@ -234,8 +238,9 @@ def _choose_window(study: Study) -> str:
     return window
 
 
-def _repair_labels(strategies: list[StrategyName]) -> dict[RepairName, str]:
+def _repair_labels(dataset: Dataset, strategies: list[StrategyName]) -> dict[RepairName, str]:
     """The strategies between "auto", whose label names the one it stands for, and "none"."""
     automatic = next((name for name in strategies if STRATEGIES[name].needs_points), QUICK_STRATEGY)
+    automatic = ADJUST_TOTALS if dataset.routes else automatic
     labels: dict[RepairName, str] = {name: STRATEGIES[name].label for name in strategies}
     return {"auto": f"Automatic ({automatic})", **labels, "none": "None: refuse"}

@@ -3,10 +3,13 @@
 The sentences on a single set are part of a `BlockedError` too, so they are in `inference/blocked_message.py`.
 """
 
+from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.formatting import amount, counted
+from ipfcore.formatting import amount, counted, percent
+from ipfcore.inference.evidence import TrustedTotals
+from ipfcore.inference.moved_totals import left_out, moved_share
 from ipfcore.wording.periods import when
 
 
@@ -29,6 +32,25 @@ def repair_headline(fixed: Repair) -> str:
     return f"“{STRATEGIES[fixed.strategy].label}” repairs it with {counted(len(fixed.added), 'new link')}."
 
 
+def moved_headline(fixed: Repair) -> str:
+    return f"“{STRATEGIES[fixed.strategy].label}” repairs it by moving {counted(len(fixed.moved), 'total')}."
+
+
+def moved_sentence(dataset: Dataset, fixed: Repair, trust: TrustedTotals) -> str:
+    """Which side gave way and by how much, and what was lost."""
+    noun = dataset.words.trip
+    share = moved_share(fixed)
+    rule = {
+        "departures": "Departures are kept, and arrivals give way",
+        "arrivals": "Arrivals are kept, and departures give way",
+        "mean": "Departures and arrivals meet halfway, moving",
+    }[trust]
+    said = f"{rule} by {counted(share * fixed.before.problem.total, noun)} in all ({percent(share)})."
+    if lost := left_out(fixed):
+        said += f" That leaves out {counted(lost, noun)} with no place for the other end."
+    return said
+
+
 def round_sentence(dataset: Dataset, fixed: Repair, done: int) -> str:
     """What the last round done has achieved; before the first, the shortfall."""
     noun = dataset.words.trip
@@ -44,4 +66,12 @@ def round_sentence(dataset: Dataset, fixed: Repair, done: int) -> str:
         f"Round {done:,}: "
         f"a set of {counted(len(latest.rows), dataset.words.origin)} has a gap of {amount(latest.gap)}. "
         f"Adding {counted(len(latest.added), 'link')} {left}."
+    )
+
+
+def beyond_links_sentence(dataset: Dataset, best: Diagnosis) -> str:
+    """For an hour that stays blocked whatever links are added."""
+    return (
+        "That cannot be the whole story. Even with a link on every pair that can happen, "
+        f"{counted(best.shortfall, dataset.words.trip)} could not be placed."
     )

@@ -80,7 +80,7 @@ def blocked_elsewhere(dataset: Dataset, hour: int, settings: Settings, chosen: S
 
 
 def repaired(fixed: Repair) -> str:
-    return (
-        f"Adding {counted(len(fixed.added), 'link')} to the pattern resolves it all, "
-        "and the estimate is then marked as repaired."
-    )
+    change = f"Adding {counted(len(fixed.added), 'link')} to the pattern"
+    if fixed.moved:
+        change = f"Changing {counted(len(fixed.moved), 'count')}"
+    return f"{change} resolves it all, and the estimate is then marked as repaired."

@@ -1,4 +1,4 @@
-"""Maps of a blocking set, and of a repair round by round."""
+"""Maps of a blocking set, of a repair round by round, and of the totals that gave way."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ipfcore.balancing.adjusting import MovedTotal
 from ipfcore.balancing.diagnosis import BlockingSet
 from ipfcore.balancing.edges import Edge, edge_ends
 from ipfcore.balancing.problem import Problem, cell_rows, submatrix
@@ -14,10 +15,12 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.maps.scene import Dots, Lines, Scene, Shape, evenly_spaced
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.formatting import counted
-from ipfcore.types import Floats, Ints
+from ipfcore.formatting import amount, counted
+from ipfcore.inference.moved_totals import SIDE_NAMES, largest_first
+from ipfcore.types import Floats, Ints, Mask
 
 MOST_EDGES = 120
+MOST_MOVED = 300
 _MOST_LINKS = 120
 _FEW_EDGES = 20
 _FEW_PLACES = 20
@@ -135,3 +138,37 @@ def repair_scene(dataset: Dataset, viewport: Viewport, fixed: Repair, rounds_don
         named = [int(newest.starts[0]), *reached.at[:4].tolist(), *named]
     camera = viewport.around(viewport.project(dataset.places)[involved])
     return Scene(viewport, dataset.places, lines, dots, named, camera)
+
+
+def moved_scene(dataset: Dataset, viewport: Viewport, fixed: Repair) -> Scene:
+    """A triangle on each place whose total moved, pointing the way that it went and sized by how far."""
+    by_place: dict[int, list[MovedTotal]] = {}
+    for each in largest_first(fixed):
+        at = each.index + (dataset.destination_offset if each.side == "column" else 0)
+        if dataset.places.located[at] and (at in by_place or len(by_place) < MOST_MOVED):
+            by_place.setdefault(at, []).append(each)
+    places = np.array(list(by_place), dtype=np.int64)
+    changes = np.array([moved[0].after - moved[0].before for moved in by_place.values()])
+    radii = 3 + 10 * np.sqrt(np.abs(changes) / np.abs(changes).max(initial=0))
+    labels = dataset.places.labels
+
+    def tip(at: int) -> str:
+        lines = (
+            f"{SIDE_NAMES[each.side]}: {amount(each.before)} → {amount(each.after)}" for each in by_place[at]
+        )
+        return "\n".join([labels[at], *lines])
+
+    def marks(way: str, colour: str, shape: Shape, chosen: Mask) -> Dots:
+        at = places[chosen]
+        sides = {SIDE_NAMES[by_place[place][0].side] for place in at.tolist()}
+        legend = f"{sides.pop() if len(sides) == 1 else 'total'} {way}"
+        return Dots(legend, colour, at, radii[chosen], list(map(tip, at.tolist())), shape)
+
+    dots = [
+        _backdrop(dataset),
+        marks("lowered", palette.LOWERED, "down", changes < 0),
+        marks("raised", palette.RAISED, "up", changes > 0),
+    ]
+    few = len(dataset.places) <= _FEW_PLACES or not len(places)
+    camera = viewport.around(viewport.project(dataset.places)[slice(None) if few else places])
+    return Scene(viewport, dataset.places, dots=dots, named=places[:6].tolist(), camera=camera)
