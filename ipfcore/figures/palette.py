@@ -9,12 +9,12 @@ TRUTH = "#dd9200"
 AGGREGATE = "#8f7cc4"
 BLOCKED = "#de4f16"
 ADDED = "#0aa37a"
-RAISED = "#c2459a"
-LOWERED = "#3f6fd8"
 REACHED = "#5aaee0"
 DESTINATION = "#c2709b"
 BUSIER = "#c2459a"
 QUIETER = "#1f9e9e"
+RAISED = BUSIER
+LOWERED = "#3f6fd8"
 NEUTRAL = "#858b98"
 SIDES = {"departures": AGGREGATE, "arrivals": "#a9aeb8"}
 

@@ -41,8 +41,8 @@ def moved_note(evidence: Evidence, fixed: Repair) -> str:
     cause = "without riding backwards" if evidence.stand_in == "routes" else "on the pairs available"
     said = (
         f"The counts cannot all be met {cause}, so {counted(len(moved), 'total')} gave way, "
-        f"by {counted(share * fixed.before.problem.total, trip)} in all ({percent(share)}): "
-        f"{'; '.join(named)}."
+        f"by {counted(share * fixed.before.problem.total, trip)} in all ({percent(share)}). "
+        f"Changed: {'; '.join(named)}."
     )
     if lost := left_out(fixed):
         said += f" That leaves out {counted(lost, trip)} with no place for the other end."

@@ -40,7 +40,7 @@ _COLUMNS = {  # heading and format
     "share": ("Flow on them", percent),
     "moved": ("Totals moved", "{:,}".format),
     "moved_share": ("Flow moved", percent),
-    "eigenvalue_change": ("Eigenvalue change", "{:.2e}".format),
+    "eigenvalue_change": ("Eigenvalue change", lambda change: f"{change:.2e}" if change else "0"),
     "rounds": ("Rounds", "{:,}".format),
     "km": ("km per link", lambda km: amount(km) if km == km else "unknown"),
     "real": ("Links with real trips", percent),

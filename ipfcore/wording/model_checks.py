@@ -50,7 +50,8 @@ def finite_estimates(found: Bounds, boundary: bool) -> CheckResult:
 def structure(checks: Checks, noun: str) -> list[CheckResult]:
     """The checks that need no truth."""
     found = checks.bounds
-    added = ", counting the links that the repair added" if checks.estimate.repair else ""
+    fixed = checks.estimate.repair
+    added = ", counting the links that the repair added" if fixed and fixed.added else ""
     pieces = CheckResult(
         "Connected components",
         "One piece",

@@ -80,6 +80,21 @@ def _added_links(dataset: Dataset, legend: str, edges: Sequence[Edge], width: fl
     return replace(links, colour=palette.ADDED, dashed=True, opacity=0.95)
 
 
+def _every_link(dataset: Dataset, problem: Problem) -> Lines:
+    cells = list(zip(cell_rows(problem.seed), problem.seed.indices, strict=True))
+    return _links(dataset, _AGGREGATE_LINK, cells)
+
+
+def _camera(dataset: Dataset, viewport: Viewport, involved: Ints, framed: list[int]) -> Viewport:
+    """Around the places involved, and wide enough for a few that matter most and often lie far out."""
+    points = viewport.project(dataset.places)
+    camera = viewport.around(points[involved])
+    wanted = points[[at for at in framed if dataset.places.located[at]]]
+    margin = 0.1 * (camera.high - camera.low)
+    corners = np.vstack([camera.low, camera.high, wanted - margin, wanted + margin])
+    return Viewport(camera.meridian, corners.min(axis=0), corners.max(axis=0), camera.has_land)
+
+
 def blocking_scene(
     dataset: Dataset, viewport: Viewport, problem: Problem, found: BlockingSet, mirror: bool
 ) -> Scene:
@@ -121,13 +136,14 @@ def repair_scene(dataset: Dataset, viewport: Viewport, fixed: Repair, rounds_don
     lines = []
     named = latest.rows[:4].tolist()
     involved = latest.rows
+    framed: list[int] = []
     if not fixed.fill:
-        every = np.array([edge for each in fixed.rounds for edge in each.added]) + np.array([0, offset])
-        involved = np.append(every.ravel(), fixed.rounds[0].rows)
+        starts, ends = edge_ends(fixed.added)
+        involved = np.concatenate([starts, ends + offset, fixed.rounds[0].rows])
+        framed = [*starts[:_FEW_EDGES].tolist(), *(ends[:_FEW_EDGES] + offset).tolist()]
     if len(dataset.places) <= _FEW_PLACES:
         involved = np.arange(len(dataset.places))
-        cells = list(zip(cell_rows(problem.seed), problem.seed.indices, strict=True))
-        lines.append(_links(dataset, _AGGREGATE_LINK, cells))
+        lines.append(_every_link(dataset, problem))
     if rounds_done and not fixed.fill:
         earlier = [edge for each in fixed.rounds[: rounds_done - 1] for edge in each.added]
         bold = 4.5 if len(latest.added) <= _FEW_EDGES else 2.4
@@ -136,7 +152,7 @@ def repair_scene(dataset: Dataset, viewport: Viewport, fixed: Repair, rounds_don
         reached = _receivers(dataset, problem, np.unique(newest.ends) - offset)
         dots.append(_highlighted(dataset, "newly within reach", palette.ADDED, "circle", reached))
         named = [int(newest.starts[0]), *reached.at[:4].tolist(), *named]
-    camera = viewport.around(viewport.project(dataset.places)[involved])
+    camera = _camera(dataset, viewport, involved, framed)
     return Scene(viewport, dataset.places, lines, dots, named, camera)
 
 
@@ -169,6 +185,9 @@ def moved_scene(dataset: Dataset, viewport: Viewport, fixed: Repair) -> Scene:
         marks("lowered", palette.LOWERED, "down", changes < 0),
         marks("raised", palette.RAISED, "up", changes > 0),
     ]
-    few = len(dataset.places) <= _FEW_PLACES or not len(places)
-    camera = viewport.around(viewport.project(dataset.places)[slice(None) if few else places])
-    return Scene(viewport, dataset.places, dots=dots, named=places[:6].tolist(), camera=camera)
+    named = places[:6].tolist()
+    lines = []
+    if len(dataset.places) <= _FEW_PLACES:
+        places = np.arange(len(dataset.places))
+        lines.append(_every_link(dataset, fixed.problem))
+    return Scene(viewport, dataset.places, lines, dots, named, _camera(dataset, viewport, places, named))
