@@ -6,7 +6,7 @@ from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.convergence import playback
 from ipfcore.figures.convergence import convergence_figure
 from ipfcore.ui import shell, state, widgets
-from ipfcore.ui.not_applicable import require_estimable, require_ipf
+from ipfcore.ui.not_applicable import NotApplicable, require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.estimates import playback_sentence, verdict_sentence
 
@@ -44,7 +44,10 @@ def page(view: View) -> None:
         run = playback(study, view.hour, view.settings, repaired, progress)
     if repaired:
         widgets.warning(study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
-        if study.repair(view.hour, view.settings).moved:
+        fixed = study.repair(view.hour, view.settings)
+        if not fixed.problem.total:
+            raise NotApplicable("The repair left no total to fit, so there is no run to show.")
+        if fixed.moved:
             st.caption("This repair moved some totals. The run below aims at those, and not at the counts.")
     figure = view.remember(
         ("convergence", repaired),

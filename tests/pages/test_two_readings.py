@@ -54,7 +54,11 @@ def test_every_page_takes_moved_totals(page):
 
 
 def test_an_hour_that_loses_every_total_is_still_shown():
-    app = upload(visit(), pairs=b"origin,destination,count\nB,A,1\n", counts=b"place,departures,arrivals\nA,2,0\nB,0,2\n")
+    app = upload(
+        visit(),
+        pairs=b"origin,destination,count\nB,A,1\n",
+        counts=b"place,departures,arrivals\nA,2,0\nB,0,2\n",
+    )
     app.session_state["_choices"].update(repair="adjust-totals", repaired="on")
     assert "That leaves out 2 trips" in text(turn_to(app, "blocking_sets"))
     for page in ("convergence", "flows", "model_checks", "compare", "export"):
@@ -66,7 +70,9 @@ def test_where_no_allowed_link_helps_only_the_totals_can_give_way(tmp_path):
     forbidden = sparse.csr_array(np.outer([1, 1, 1, 0], [0, 0, 1]).astype(bool))
     ipfcore.save(replace(toy, allowed=AllowedPairs(forbidden, forbids=True)), tmp_path / "toy.ipf")
     app = visit("/data")
-    app.file_uploader(key="files").set_value([("toy.ipf", (tmp_path / "toy.ipf").read_bytes(), "application/zip")])
+    app.file_uploader(key="files").set_value(
+        [("toy.ipf", (tmp_path / "toy.ipf").read_bytes(), "application/zip")]
+    )
     app.run()
     said = text(turn_to(app, "blocking_sets"))
     assert "Even with a link on every pair that can happen, 1 trip could not be placed" in said
