@@ -53,7 +53,7 @@ def draw() -> View:
     if dataset.needs_baseline:
         st.caption(f"A simple baseline stands in for IPF, because {missing_input(dataset)[0]}.")
     settings = Settings(window, method)
-    if not dataset.counts_alone or _can_choose_trust(study):
+    if not dataset.counts_alone or _can_choose_trust(study, settings):
         settings = _privacy_and_repair(study, settings)
     return View(code, study, hour, settings)
 

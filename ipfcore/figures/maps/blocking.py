@@ -90,7 +90,7 @@ def _camera(dataset: Dataset, viewport: Viewport, involved: Ints, framed: list[i
     points = viewport.project(dataset.places)
     camera = viewport.around(points[involved])
     wanted = points[[at for at in framed if dataset.places.located[at]]]
-    margin = 0.1 * (camera.high - camera.low)
+    margin = 0.15 * (camera.high - camera.low)
     corners = np.vstack([camera.low, camera.high, wanted - margin, wanted + margin])
     return Viewport(camera.meridian, corners.min(axis=0), corners.max(axis=0), camera.has_land)
 

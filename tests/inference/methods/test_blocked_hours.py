@@ -10,6 +10,7 @@ from scipy import sparse
 import ipfcore
 from ipfcore.balancing.allowed import AllowedPairs
 from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.datasets.routes import Route
 from ipfcore.inference.methods import METHODS
 
 PAIRS = "origin,destination,count\nA,A,5\nB,A,2\nB,B,3\nC,C,4\n"
@@ -85,3 +86,12 @@ def test_the_automatic_repair_adjusts_totals_only_when_links_cannot_do(tmp_path)
     estimate = ipfcore.infer(load(tmp_path, "AB", "AC"), HOUR)
     assert estimate.repair.strategy == "adjust-totals"
     assert any("No links between allowed pairs" in note for note in estimate.notes)
+
+
+def test_on_a_route_the_automatic_repair_adjusts_totals(tmp_path):
+    (tmp_path / "pairs.csv").write_text("origin,destination,count\nA,B,1\nB,C,1\n")
+    (tmp_path / "counts.csv").write_text("place,departures,arrivals\nA,5,0\nB,1,3\nC,0,3\n")
+    data = ipfcore.load(tmp_path / "pairs.csv", tmp_path / "counts.csv")
+    data = replace(data, routes=(Route(name="1", stops=np.arange(3)),))
+    assert ipfcore.infer(data).matrix.toarray() == pytest.approx(np.diag([5, 1], 1))
+    assert ipfcore.infer(data, repair="shortfall").repair.added == [(0, 2)]
