@@ -40,9 +40,9 @@ def moved_note(evidence: Evidence, fixed: Repair) -> str:
         named.append(f"and {len(moved) - _MOST_NAMED:,} more")
     cause = "without riding backwards" if evidence.stand_in == "routes" else "on the pairs available"
     said = (
-        f"The counts cannot all be met {cause}, so {counted(len(moved), 'total')} gave way, "
-        f"by {counted(share * fixed.before.problem.total, trip)} in all ({percent(share)}). "
-        f"Changed: {'; '.join(named)}."
+        f"The counts cannot all be met {cause}. So {counted(len(moved), 'total')} gave way, "
+        f"by {counted(share * fixed.before.problem.total, trip)} in all ({percent(share)}): "
+        f"{'; '.join(named)}."
     )
     if lost := left_out(fixed):
         said += f" That leaves out {counted(lost, trip)} with no place for the other end."
