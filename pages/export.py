@@ -32,6 +32,8 @@ HEADINGS = {
     "repair": "Repair",
     "edges_added": "Links added",
     "added_share": "On added links",
+    "moved": "Totals moved",
+    "estimated": "Blanks estimated",
     "flows": "Flows written",
     "note": "Note",
 }
@@ -142,7 +144,9 @@ def show_result(done: Export) -> None:
         downloads.button(
             "Summary and provenance (JSON)", done.summary_path.name, done.summary_path.read_bytes
         )
-    table = done.hours[list(HEADINGS)].rename(columns={**HEADINGS, "hour": done.time_noun.title()})
+    sizes = {name: done.hours[name].map(len) for name in ("moved", "estimated")}
+    shown = [name for name in HEADINGS if name not in sizes or sizes[name].any()]
+    table = done.hours.assign(**sizes)[shown].rename(columns={**HEADINGS, "hour": done.time_noun.title()})
     formats = {
         "Miss on totals": st.column_config.NumberColumn(format="%.0e"),
         "On added links": st.column_config.NumberColumn(format="percent"),

@@ -95,6 +95,8 @@ def toolbar(view: View) -> tuple[FlowSelection, int | None]:
             selection = map_controls.selection_controls(view)
             if not view.dataset.timeless:
                 other = second_hour(view)
+        if view.dataset.routes and shown in ("estimate", "difference") and view.totals.total:
+            routes.link()
     return replace(selection, view=shown, place=place, categories=categories), other
 
 

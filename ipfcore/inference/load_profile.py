@@ -46,7 +46,8 @@ class Rides:
     def stop_to_stop(self, route: str | None = None) -> pd.DataFrame:
         at = self._find(route)
         calls = slice(*self.stops.starts[at : at + 2])
-        names = pd.Series(self.places.labels[self.stops.places[calls]])
+        served, order = np.unique(self.stops.places[calls], return_inverse=True)
+        names = pd.Series(self.places[served].labels[order])
         visit = names.groupby(names).cumcount() + 1
         labels = names.where(visit == 1, names + " (visit " + visit.astype(str) + ")")
         axes = pd.Index(labels, name="from"), pd.Index(labels, name="to")

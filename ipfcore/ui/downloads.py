@@ -26,7 +26,11 @@ def file_name(view: View, name: str) -> str:
 
 def _hour_name(view: View) -> str:
     """The hour's code, as much of it as suits a file's name."""
-    return re.sub(r"[^\w-]+", "-", view.dataset.hour_code(view.hour))[:50].strip("-") or str(view.hour % 24)
+    return _for_a_name(view.dataset.hour_code(view.hour)) or str(view.hour % 24)
+
+
+def _for_a_name(text: str) -> str:
+    return re.sub(r"[^\w-]+", "-", text)[:50].strip("-")
 
 
 def button(
@@ -67,7 +71,7 @@ def table_button(view: View, label: str, name: str, build: Callable[[], pd.DataF
     """A table about the hour, as CSV."""
     button(
         f"{label} (CSV)",
-        file_name(view, f"{name}-{_hour_name(view)}.csv"),
+        file_name(view, f"{_for_a_name(name)}-{_hour_name(view)}.csv"),
         lambda: to_csv(build().round(DECIMALS)),
     )
 

@@ -7,7 +7,13 @@ from ipfcore.ui import downloads, state, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.routes import left_out_sentence, load_sentence
 
+_ANCHOR = "along-the-route"
 _PARTS = {"load": "Load profile", "stops": "Stop to stop"}
+
+
+def link() -> None:
+    """A way down to this part, which is below the map."""
+    st.markdown(f"[Load profile and stop-to-stop table ↓](#{_ANCHOR})", width="content")
 
 
 def draw(view: View) -> None:
@@ -25,15 +31,15 @@ def draw(view: View) -> None:
             )
         part = state.tabs("What to show of the route", "along", _PARTS)
         profile = loads[loads["route"] == route]
-        downloads.table_button(view, "Load profile", "load-profile", lambda: profile)
+        downloads.table_button(view, "Load profile", f"load-profile {route}", lambda: profile)
         downloads.table_button(
             view,
             "Stop to stop",
-            "stop-to-stop",
+            f"stop-to-stop {route}",
             lambda: rides.stop_to_stop(route).reset_index(allow_duplicates=True),
         )
     with answer:
-        widgets.headline(load_sentence(dataset, view.hour, profile))
+        st.subheader(widgets.escape_markdown(load_sentence(dataset, view.hour, profile)), anchor=_ANCHOR)
     if part == "load":
         widgets.chart(load_chart(profile), "Riders on board, getting on and getting off at each stop")
         st.caption(f"Riders are added up over all the {dataset.time_noun}'s vehicles.")
