@@ -55,7 +55,7 @@ def load_chart(profile: pd.DataFrame) -> go.Figure:
     figure = chart([load, *bars], "", "riders", 500, barmode="relative", bargap=0.5, hovermode="x")
     stops = _stops_axis(names, "stops, in the order served")
     return figure.update_layout(
-        xaxis={**stops, "tickangle": -60 if len(names) > 8 else "auto", "range": [-0.6, len(names) - 0.4]},
+        xaxis={**stops, "tickangle": -60 if len(names) > 8 else None, "range": [-0.6, len(names) - 0.4]},
         legend_traceorder="normal",
     )
 
@@ -98,7 +98,7 @@ def stop_to_stop_chart(table: pd.DataFrame) -> go.Figure:
         xaxis={
             **_stops_axis(names, "getting off at"),
             "side": "top",
-            "tickangle": -60 if len(names) > 8 else "auto",
+            "tickangle": -60 if len(names) > 8 else None,
         },
         yaxis={**_stops_axis(names, "getting on at"), "autorange": "reversed"},
     )

@@ -24,7 +24,7 @@ def test_the_chosen_route_has_its_load_and_its_table():
     ("dataset", "tip"),
     [
         (counts(arrivals=[[15, 0, 20], *ARRIVALS[1:]], blanks=(None, [[0, 1, 0], [0] * 3, [0] * 3])), "25"),
-        (counts(arrivals=None), "26.2"),
+        (counts(arrivals=None, aggregate=[[0, 1, 1], [1, 0, 1], [1, 1, 0]]), "20"),
     ],
 )
 def test_an_estimated_total_is_marked_wherever_it_is_shown(dataset, tip):
