@@ -11,7 +11,7 @@ from ipfcore.figures.maps.places import totals_scene
 from ipfcore.figures.timeline import day_profile, timeline
 from ipfcore.readers import ROLES, TEMPLATES
 from ipfcore.ui import downloads, maps, shell, sources, widgets
-from ipfcore.ui.uploads import form, name_matches, questions, reading
+from ipfcore.ui.uploads import dead_gates, form, name_matches, questions, reading
 from ipfcore.ui.uploads.uploader import uploader
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import dataset_headline, reading_facts
@@ -147,6 +147,7 @@ def page(view: View) -> None:
     draw_profile_and_busiest(view)
     if not reading.failure(view.code):
         name_matches.draw(reading.loaded(view.code), view.dataset.report.unmatched)
+        dead_gates.draw(reading.loaded(view.code), view.study)
     draw_timeline_and_places(view)
     draw_reading_report(view)
 

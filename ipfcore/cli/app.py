@@ -12,7 +12,7 @@ import tempfile
 from itertools import pairwise
 from pathlib import Path
 
-from ipfcore.cli.reading import file_options, read_inputs
+from ipfcore.cli.reading import file_options, input_files, read_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.saved import save
 from ipfcore.paths import app_root
@@ -103,7 +103,7 @@ def run_app(arguments: argparse.Namespace) -> None:
             os.environ[OPENED_VARIABLE] = str(opened)
             if arguments.files and not arguments.workshop and not _is_on_a_network(options):
                 reading = {name: vars(own) for name, own in file_options(arguments).items()}
-                os.environ[FILES_VARIABLE] = json.dumps({"files": arguments.files, "options": reading})
+                os.environ[FILES_VARIABLE] = json.dumps({"files": input_files(arguments), "options": reading})
         elif arguments.example:
             os.environ[EXAMPLE_VARIABLE] = arguments.example
         if arguments.workshop:

@@ -4,16 +4,18 @@ import argparse
 import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.counters import INTERVALS
 from ipfcore.datasets.dataset import Dataset, TripHour
+from ipfcore.datasets.saved import to_bytes
 from ipfcore.errors import InputError
 from ipfcore.examples import EXAMPLES
 from ipfcore.formatting import listed
-from ipfcore.readers import ROLES, FileOptions, load
+from ipfcore.readers import ROLES, FileOptions, Upload, load
 from ipfcore.readers.options import DURATION_UNITS, LayoutName, OptionsByTable, Readings, values_of
 from ipfcore.readers.overall_options import with_overall_options
 
@@ -61,12 +63,23 @@ _FLAGS = {
 }
 
 
+_GUIDE_FLAGS = {
+    "--allowed": ("allowed-pairs", "the only pairs that can happen: origin,destination"),
+    "--forbidden": ("forbidden-pairs", "pairs that cannot happen: origin,destination"),
+    "--travel-times": ("travel-times", "each pair's usual time: origin,destination,minutes, or a matrix"),
+    "--distance-curve": ("distance-curve", "how likely one pair is at each distance: km,weight"),
+}
+"""Each adds a file and gives its role."""
+
+
 def add_inputs(parser: argparse.ArgumentParser) -> None:
     """Add the files, --example and the reading flags."""
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="data files or folders, in any order, or one saved data set"
     )
     parser.add_argument("--example", choices=EXAMPLES, help="use a built-in example in place of files")
+    for flag, (role, purpose) in _GUIDE_FLAGS.items():
+        parser.add_argument(flag, dest=role, action="append", default=[], metavar="FILE", help=purpose)
     group = parser.add_argument_group(
         "reading", "Needed only where a file is ambiguous. Put FILE: before a value to apply it to one file."
     )
@@ -85,7 +98,14 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=OTHER",
-        help="two names for one place; repeatable",
+        help="two names for one place; repeatable. The word likely makes every safe match",
+    )
+    group.add_argument(
+        "--dead-gate",
+        action="append",
+        default=[],
+        metavar="PLACE[=FROM..TO]",
+        help="take these counts as unknown; for one side, PLACE=exits or PLACE=entries,FROM..TO; repeatable",
     )
     for flag, (field, purpose, values) in _FLAGS.items():
         help_text = f"{purpose}: {', '.join(values)}" if values else purpose
@@ -96,6 +116,16 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="give the methods the counts alone, and keep any true flows for scoring",
     )
+
+
+def _guide_files(arguments: argparse.Namespace) -> dict[str, str]:
+    """The role of each file that came after a flag."""
+    return {file: role for role, _ in _GUIDE_FLAGS.values() for file in getattr(arguments, role)}
+
+
+def input_files(arguments: argparse.Namespace) -> list[str]:
+    """The files given, with or without a flag."""
+    return [*arguments.files, *(file for file in _guide_files(arguments) if file not in arguments.files)]
 
 
 def file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
@@ -115,12 +145,21 @@ def file_options(arguments: argparse.Namespace) -> dict[str, FileOptions]:
     for given in arguments.where:
         left, value = _halves(given, "--where takes COLUMN=VALUE, such as DAY_TYPE=WEEKDAY")
         file, _, column = left.rpartition(":")
-        if not any(Path(each).name in file for each in arguments.files):  # the colon is the header's own
+        if not any(
+            Path(each).name in file for each in input_files(arguments)
+        ):  # the colon is the header's own
             file, column = "", left
         by_file[file or "*"].setdefault("where", {}).setdefault(column, []).append(value)
+    if arguments.dead_gate:
+        by_file["*"]["dead_gates"] = tuple(arguments.dead_gate)
     for given in arguments.match:
-        name, other = _halves(given, "--match takes NAME=OTHER, two names for one place")
+        if given == "likely":
+            by_file["*"]["match_likely"] = True
+            continue
+        name, other = _halves(given, "--match takes NAME=OTHER, two names for one place, or the word likely")
         by_file["*"].setdefault("matches", {})[name] = other
+    for file, role in _guide_files(arguments).items():
+        by_file[file]["role"] = role
     if arguments.withhold_aggregate:
         by_file["*"]["withhold_aggregate"] = True
     return {file: FileOptions(**fields) for file, fields in by_file.items()}
@@ -146,19 +185,25 @@ def as_flags(options: Mapping[str, FileOptions]) -> list[str]:
         for column, chosen in own.where.items():
             flags += [("--where", f"{prefix}{column}={value}") for value in values_of(chosen)]
         flags += [("--match", f"{name}={other}") for name, other in own.matches.items()]
+        flags += [("--match", "likely")] * bool(own.match_likely)
+        flags += [("--dead-gate", gate) for gate in values_of(own.dead_gates)]
     words = [f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}" for flag, value in flags]
     return words + ["--withhold-aggregate"] * any(own.withhold_aggregate for own in options.values())
 
 
-def _example(name: str, options: OptionsByTable) -> Dataset:
-    """The example, with the reading flags that can apply to one."""
+def _example(name: str, guides: list[str], by_file: dict[str, FileOptions]) -> Dataset:
+    """The example, with any guides and the reading flags that can apply to one."""
+    options = OptionsByTable(by_file)
     example, counters = EXAMPLES[name], options.overall.counters
     if counters and not example.takes_counters:
         others = listed(code for code, each in EXAMPLES.items() if each.takes_counters)
         raise InputError(f"--counters needs each trip's times, which {name} lacks. {others} have them.")
-    if options.need_files:
+    if options.need_files and not guides:
         note("The flags that say how to read files have no effect on an example.")
     dataset = example.build(counters=counters) if counters else example.build()
+    if guides:
+        by_file = {file: replace(own, counters=None) for file, own in by_file.items()}
+        return load(Upload(f"{name}.ipf", to_bytes(dataset)), *guides, options=by_file)
     return with_overall_options(dataset, options.overall)
 
 
@@ -167,7 +212,7 @@ def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
     if bool(arguments.files) == bool(arguments.example):
         raise InputError(f"Give either data files or --example NAME ({', '.join(EXAMPLES)}).")
     out = getattr(arguments, "out", None)
-    inputs = [Path(file).resolve() for file in arguments.files]
+    inputs = [Path(file).resolve() for file in input_files(arguments)]
     if out and any(each in Path(out).resolve().parents for each in inputs):
         raise InputError(
             f"{out} is inside an input folder, where it would be read as data. Write it elsewhere."
@@ -177,10 +222,12 @@ def read_inputs(arguments: argparse.Namespace, quiet: bool = False) -> Dataset:
             f"{out} is one of the input files, and writing would destroy it. Choose another name."
         )
     if arguments.example:
-        dataset = _example(arguments.example, OptionsByTable(file_options(arguments)))
+        dataset = _example(arguments.example, input_files(arguments), file_options(arguments))
     else:
         with progress_bar() as progress:
-            dataset = load(*arguments.files, options=file_options(arguments) or None, progress=progress)
+            dataset = load(
+                *input_files(arguments), options=file_options(arguments) or None, progress=progress
+            )
     if not quiet:
         for reason, rows in dataset.report.dropped.items():
             note(f"Dropped {rows:,} of {dataset.report.rows:,} rows: {reason}.")

@@ -75,6 +75,8 @@ class Unmatched:
     """Its part of all the departures and arrivals in `found_in`: a trip counts half at each end."""
     likely: tuple[str, ...] = ()
     """Names in `missing_from` that may be the same place, the likeliest first."""
+    is_safe: bool = field(default=False, compare=False)
+    """Whether nothing speaks against the likeliest, so that `match_likely` would join the two."""
 
 
 @dataclass(frozen=True)

@@ -252,6 +252,7 @@ def _read_report(report: dict[str, Any]) -> Report:
                 str(place["missing_from"]),
                 float(place["share"]),
                 texts(place["likely"]),
+                bool(place.get("is_safe")),
             )
             for place in report.get("unmatched", ())
         ),

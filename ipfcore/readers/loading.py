@@ -16,9 +16,11 @@ from ipfcore.formatting import counted, listed
 from ipfcore.readers.alternatives.repeats import possible_directions
 from ipfcore.readers.alternatives.tables import choose, require_no_alternatives
 from ipfcore.readers.counting.assemble import assemble, collect_counts
+from ipfcore.readers.dead_gates import with_suspicions_noted
 from ipfcore.readers.errors import AmbiguousError, answers_for, as_input_error, direction_answers
 from ipfcore.readers.files.containers import File, digest, given_name
 from ipfcore.readers.files.table import without_extensions
+from ipfcore.readers.guides.joining import Guides
 from ipfcore.readers.options import Options, OptionsByTable
 from ipfcore.readers.overall_options import require_suitable_files, with_overall_options
 from ipfcore.readers.poi.assemble import assemble_pois
@@ -26,7 +28,7 @@ from ipfcore.readers.poi.unused_tables import unused_beside_patterns
 from ipfcore.readers.recognition.columns import Column
 from ipfcore.readers.recognition.input_tables import InputTables
 from ipfcore.readers.recognition.table_role import ONE_SIDE
-from ipfcore.readers.roles import role_named
+from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.types import Progress, silent
 
@@ -75,21 +77,25 @@ def load(*files: File, options: Options = None, progress: Progress = silent) -> 
             hashing = stack.enter_context(ThreadPoolExecutor(1))  # only now is there a core to spare
             digests = {file: hashing.submit(digest, file) for file in {reader.file for reader in readers}}
             name = _name(readers)
+            guides = Guides(readers)
             if collector:
-                dataset = assemble(name, readers, collector, notes)
+                dataset = assemble(name, readers, collector, guides, notes)
             else:
-                dataset = assemble_pois(name, readers, notes)
+                of_pois = [reader for reader in readers if role_named(reader.role).family != "guides"]
+                dataset = guides.added_to(assemble_pois(name, of_pois, notes), [], notes)
         report = _report(readers, [digests[reader.file].result() for reader in readers], notes)
     progress(1.0, "Read the files")
     report = replace(report, choices=tuple(choices), unmatched=dataset.report.unmatched)
     trip_hour = overall.trip_hour or ("start" if overall.counters else report.usual_trip_hour)
-    return with_overall_options(replace(dataset, report=report, trip_hour=trip_hour), overall)
+    dataset = with_suspicions_noted(replace(dataset, report=report, trip_hour=trip_hour))
+    return with_overall_options(dataset, overall)
 
 
 def _reopened(inputs: InputTables, options: OptionsByTable) -> Dataset:
-    """The saved data set, which must have been given alone."""
+    """The saved data set, which must have been given alone or with guides."""
     member = inputs.saved[0]
-    if len(inputs.saved) > 1 or any(reader.role != "ignore" for reader in inputs.readers):
+    readers = [reader for reader in inputs.readers if reader.role != "ignore"]
+    if len(inputs.saved) > 1 or readers != in_family(readers, "guides"):
         raise InputError(f"{member.name}: a saved data set is complete, so open it without other files.")
     if options.overall.counters:
         raise InputError(
@@ -99,7 +105,18 @@ def _reopened(inputs: InputTables, options: OptionsByTable) -> Dataset:
     if options.need_files and not inputs.readers:
         warn("The reading options have no effect: a saved data set is already read.")
     with as_input_error(member.name), member.open() as stream:
-        return read_saved(stream, member.name)
+        dataset = read_saved(stream, member.name)
+    return _with_guides(dataset, readers) if readers else dataset
+
+
+def _with_guides(dataset: Dataset, readers: list[TableReader]) -> Dataset:
+    notes: list[str] = []
+    for reader in readers:
+        _require_fields(reader)
+    with as_input_error(listed(reader.name for reader in readers)):
+        dataset = Guides(readers).added_to(dataset, [], notes)
+    old, new = dataset.report, _report(readers, [digest(reader.file) for reader in readers], notes)
+    return replace(dataset, report=replace(old, notes=old.notes + new.notes, files=old.files + new.files))
 
 
 def _usable(inputs: InputTables, notes: list[str]) -> list[TableReader]:
@@ -148,6 +165,12 @@ def _unrecognised(reader: TableReader) -> InputError:
         return InputError(
             f"{reader.name}: this is not a table: it has no commas, semicolons or tabs between columns."
         )
+    if rivals := reader.recognition.rivals:
+        return AmbiguousError(
+            f"{reader.name}: {reader.recognition.doubt}.",
+            f"Say which with {' or '.join(f'--role {reader.name}:{role}' for role in rivals)}.",
+            answers=answers_for(reader.name, "role", {role_named(role).label: role for role in rivals}),
+        )
     if reader.recognition.doubt:
         flags = "count=HEADER" if "origin" in columns else "departures=HEADER and --column arrivals=HEADER"
         if {"origin", "start"} <= set(columns):
@@ -189,7 +212,7 @@ def _require_fields(reader: TableReader) -> None:
             + direction_answers(reader.name, possible_directions(reader)),
         )
     role = role_named(reader.role)
-    missing = [name for name in role.required if not reader.has(name)]
+    missing = [name for name in role.required if not reader.has(name) and not reader.recognition.is_matrix]
     if "hourly_visits" in missing:
         raise InputError(
             f"{reader.name}: there is no visits_by_each_hour column. Monthly Patterns has no hourly visits; "

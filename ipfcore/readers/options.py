@@ -6,7 +6,7 @@ import io
 import zoneinfo
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from ipfcore.arguments import lists_keywords, require_type
 from ipfcore.datasets.counters import require_interval
@@ -80,6 +80,10 @@ class FileOptions:
     """The moment that puts a trip in an hour. For trips without `counters` it is "middle", else "start"."""
     withhold_aggregate: bool | None = None
     """Make no aggregate, so that the methods have the counts alone. True flows still score them."""
+    dead_gates: Sequence[str] = ()
+    """Counts to take as unknown: "PLACE", "PLACE=FROM..TO", "PLACE=exits" or "PLACE=entries,FROM..TO"."""
+    match_likely: bool | None = None
+    """Also make those of the likely matches between names that nothing speaks against."""
 
 
 Options = FileOptions | Mapping[str, FileOptions] | None
@@ -90,7 +94,7 @@ def values_of(chosen: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(map(str, chosen)) if isinstance(chosen, list | tuple | set) else (str(chosen),)
 
 
-_OF_THE_DATA_SET = ("counters", "trip_hour", "withhold_aggregate")
+_OF_THE_DATA_SET = ("counters", "trip_hour", "withhold_aggregate", "match_likely")
 
 
 class OptionsByTable:
@@ -137,11 +141,14 @@ class OptionsByTable:
 
 
 def _needs_files(options: FileOptions) -> bool:
-    return replace(options, counters=None, trip_hour=None, withhold_aggregate=None) != FileOptions()
+    return (
+        replace(options, counters=None, trip_hour=None, withhold_aggregate=None, dead_gates=())
+        != FileOptions()
+    )
 
 
 def _overall(entries: list[FileOptions]) -> FileOptions:
-    found = {}
+    found: dict[str, Any] = {}
     for name in _OF_THE_DATA_SET:
         values = {getattr(entry, name) for entry in entries} - {None}
         if len(values) > 1:
@@ -149,7 +156,8 @@ def _overall(entries: list[FileOptions]) -> FileOptions:
                 f"--{name.replace('_', '-')} is for all the files, and cannot be {listed(sorted(values))}."
             )
         found[name] = next(iter(values), None)
-    return FileOptions(**found)
+    gates = tuple(dict.fromkeys(gate for entry in entries for gate in values_of(entry.dead_gates)))
+    return FileOptions(**found, dead_gates=gates)
 
 
 def _check(options: FileOptions) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ipfcore.datasets.dataset import Dataset, TripHour
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
+from ipfcore.readers.dead_gates import with_dead_gates, with_suspicions_noted
 from ipfcore.readers.errors import AmbiguousError, answers_for
 from ipfcore.readers.options import FileOptions
 from ipfcore.readers.roles import in_family, role_named
@@ -55,12 +56,14 @@ def with_overall_options(dataset: Dataset, options: FileOptions) -> Dataset:
                 f"{dataset.name}: its totals are worked out from its aggregate, so that cannot be withheld."
             )
         dataset = replace(dataset, aggregate_withheld=True)
+    if options.dead_gates:
+        dataset = with_suspicions_noted(with_dead_gates(dataset, options.dead_gates))
     return dataset
 
 
 def _dated_by(dataset: Dataset, moment: TripHour) -> Dataset:
     has_trips = any(file.role == "trips" for file in dataset.report.files)
-    if dataset.truth and (has_trips or not dataset.report.files):
+    if dataset.truth and (has_trips or dataset.simulated):
         raise InputError(
             f"{dataset.name}: its true flows are already dated by each trip's {dataset.trip_hour}. "
             "To date them otherwise, read the trip files themselves."

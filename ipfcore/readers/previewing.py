@@ -42,6 +42,8 @@ class Preview:
     """Any text above the header."""
     across: tuple[str, ...] = ()
     """The file's columns of counts that were turned into rows."""
+    is_matrix: bool = False
+    """Whether allowed pairs or travel times come as a matrix, and so have no fields."""
 
 
 @lists_keywords
@@ -79,6 +81,7 @@ def _preview(reader: TableReader, role: str | None) -> Preview:
         tuple(table.headers),
         table.title,
         tuple(column.header for column in table.layout.columns) if isinstance(table, LongTable) else (),
+        reader.recognition.is_matrix,
     )
 
 

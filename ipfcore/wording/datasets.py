@@ -7,6 +7,7 @@ from ipfcore.formatting import amount, counted, listed, percent, shortened
 from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
 from ipfcore.readers.alternatives.rows import another
+from ipfcore.readers.dead_gates import SUSPECTED
 from ipfcore.readers.places.unmatched import MOST_REPORTED, by_kind, likely_pairs, unmatched_notes
 from ipfcore.wording.periods import in_own_time
 
@@ -76,6 +77,30 @@ def counting_facts(dataset: Dataset) -> list[str]:
         facts.append(
             f"The order of the stops is known on {counted(len(dataset.routes), 'route')}: {listed(routes)}."
         )
+    return facts + _guide_facts(dataset)
+
+
+def _guide_facts(dataset: Dataset) -> list[str]:
+    """What dates a trip, and what was given or withheld beside the counts."""
+    facts = []
+    if dataset.trip_hour != "start" or dataset.report.has_timed_trips:
+        facts.append(f"A {dataset.words.trip} belongs to the {dataset.time_noun} of its {dataset.trip_hour}.")
+    if dataset.aggregate_withheld:
+        facts.append("The aggregate is withheld: the methods see the counts alone.")
+    pairs = counted(dataset.shape[0] * dataset.shape[1], "pair")
+    if allowed := dataset.allowed:
+        count = f"{allowed.listed.nnz:,}"
+        facts.append(f"Of {pairs}, {f'{count} cannot' if allowed.forbids else f'only {count} can'} happen.")
+    if (minutes := dataset.travel_minutes) is not None and minutes.nnz:
+        facts.append(
+            f"Travel times are given for {minutes.nnz:,} of {pairs}: "
+            f"from {amount(minutes.data.min())} to {counted(minutes.data.max(), 'minute')}."
+        )
+    if curve := dataset.distance_curve:
+        facts.append(
+            f"A distance curve is given at {len(curve.km):,} distances, "
+            f"from {amount(curve.km[0])} to {amount(curve.km[-1])} km."
+        )
     return facts
 
 
@@ -112,7 +137,7 @@ def reading_facts(dataset: Dataset) -> list[str]:
             if missing
             else ""
         ),
-        *(note for note in report.notes if note not in shown_apart),
+        *(note for note in report.notes if note not in shown_apart and not note.startswith(SUSPECTED)),
     ]
     return [fact for fact in facts if fact]
 

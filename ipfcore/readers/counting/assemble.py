@@ -13,6 +13,7 @@ from ipfcore.readers.counting.count_collector import CountCollector
 from ipfcore.readers.counting.joined_places import JoinedPlaces, OrderedPlaces
 from ipfcore.readers.counting.row_hours import TimeKind
 from ipfcore.readers.counting.stop_orders import joined_routes
+from ipfcore.readers.guides.joining import Guides
 from ipfcore.readers.places.id_column import match_id_column
 from ipfcore.readers.places.place_lookup import PlaceLookup
 from ipfcore.readers.places.unmatched import unmatched_notes, worth_keeping
@@ -34,7 +35,9 @@ def collect_counts(readers: list[TableReader], counters: int | None = None) -> C
     return collector
 
 
-def assemble(name: str, readers: list[TableReader], collector: CountCollector, notes: list[str]) -> Dataset:
+def assemble(
+    name: str, readers: list[TableReader], collector: CountCollector, guides: Guides, notes: list[str]
+) -> Dataset:
     """One data set from the counts. Totals that were not given are the sums of the flows."""
     found = collector.places.finish()
     for reader in in_family(readers, "places"):
@@ -42,7 +45,11 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
     lookup = PlaceLookup(reader for reader in readers if role_named(reader.role).lists_places)
     count_without_sums(collector.deferred, found[0], collector.used(), lookup)
     _require_counts(readers, collector, lookup)
-    joined = JoinedPlaces(readers, collector, found, lookup, notes)
+    likely = None
+    if any(reader.options.match_likely for reader in readers):
+        likely = JoinedPlaces(readers, collector, found, lookup, [], guides.labels).safe_matches()
+        notes += [] if likely else ["No likely match between names was safe enough to make."]
+    joined = JoinedPlaces(readers, collector, found, lookup, notes, guides.labels, likely)
     unmatched = joined.unmatched()
     notes += unmatched_notes(unmatched)
     sides = origins, destinations = joined.sides()
@@ -71,7 +78,7 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
     if len(parts := [reader.name for reader in readers if role_named(reader.role).is_aggregate]) > 1:
         notes.append(f"The aggregates in {listed(parts)} were added together.")
     periods = collector.named.periods if time.is_named else ()
-    return Dataset(
+    dataset = Dataset(
         name,
         origins.places,
         destinations.places,
@@ -91,6 +98,7 @@ def assemble(name: str, readers: list[TableReader], collector: CountCollector, n
             for rows in joined_routes(collector.routes)
         ),
     )
+    return guides.added_to(dataset, joined.spellings() if guides.labels else [], notes)
 
 
 def _require_counts(readers: list[TableReader], collector: CountCollector, lookup: PlaceLookup) -> None:
@@ -108,6 +116,11 @@ def _require_counts(readers: list[TableReader], collector: CountCollector, looku
         raise InputError(
             f"{listed(reader.name for reader in totals)}: "
             f"there are no totals above zero{reasons and f' (rows left out: {reasons})'}."
+        )
+    if not flows and not totals and (guides := in_family(readers, "guides")):
+        raise InputError(
+            f"{guides[0].name}: this was read as {role_named(guides[0].role).label.lower()}, "
+            "and nothing is counted. Add trips, counts at each place, hourly flows or an aggregate."
         )
     if not flows and not totals:
         labels = lookup.names_or_ids()

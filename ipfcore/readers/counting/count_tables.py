@@ -38,6 +38,11 @@ def read_pairs(reader: TableReader, collector: CountCollector) -> None:
     """Hourly flows, or an aggregate."""
     if not reader.has("count"):
         reader.table.note("there is no column of counts, so each row counts as one trip.")
+        pairs = list(zip(*(reader.table.sample_of(reader.columns[side]) for side in _SIDES), strict=True))
+        if len(set(pairs)) == len(pairs) > 2 and not reader.options.role:
+            reader.table.note(
+                "if it lists pairs that can or cannot happen, give it with --allowed or --forbidden."
+            )
     _CountTable(reader, collector, _SIDES, {"": "count"}).read()
 
 

@@ -1,6 +1,8 @@
 """The places of all the tables as one list: described, merged where they are the same, and put in order."""
 
 import re
+from collections.abc import Container, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +16,7 @@ from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.places.id_merging import merged_codes
 from ipfcore.readers.places.matches import Matches
 from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
-from ipfcore.readers.places.unmatched import how_to_match, likely_pairs, unmatched
+from ipfcore.readers.places.unmatched import how_to_match, likely_pairs, unmatched, with_safe_marked
 from ipfcore.readers.roles import in_family
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.types import Floats, Ints, Mask
@@ -43,14 +45,19 @@ class JoinedPlaces:
         found: tuple[Places, Mask],
         lookup: PlaceLookup,
         notes: list[str],
+        elsewhere: Container[str] = (),
+        likely: Mapping[str, str] | None = None,
     ) -> None:
-        """`found` holds the places as the counts describe them, and which were given far-apart positions."""
+        """`found` holds the places as the counts describe them, and which were given far-apart positions.
+
+        `elsewhere` is as for `Matches`, and `likely` holds matches to make besides the user's own.
+        """
         self._readers, self._collector, self._lookup = readers, collector, lookup
-        places, scattered = found
+        places, scattered = deepcopy(found)
         used = collector.used()
         places = _with_names_from_ids(places, collector.used(among=in_family(readers, "totals")))
         given = {old: new for reader in readers for old, new in reader.options.matches.items()}
-        matches = Matches(given, places, used, lookup)
+        matches = Matches(given | dict(likely or {}), places, used, lookup, elsewhere)
         self.entries = matches.entries(lookup.entries(places))
         """Each code's entry in the places files, or -1."""
         matches.keep_names(places)
@@ -81,6 +88,17 @@ class JoinedPlaces:
             return (self._in_order(sends | receives),) * 2
         return self._in_order(sends), self._in_order(receives)
 
+    def spellings(self) -> list[tuple[str, str]]:
+        """Every id and name that any file has for a place, with the id that the place keeps."""
+        listed = self._lookup.places
+        found = []
+        for code, kept in enumerate(self.places.ids[self._target]):
+            texts = [self.places.ids[code], self.places.names[code]]
+            if (entry := self.entries[code]) >= 0:
+                texts += [listed.ids[entry], listed.names[entry]]
+            found += [(text, kept) for text in texts if text]
+        return found
+
     def outlines(self) -> dict[str, Outline]:
         used = self._used()
         return self._lookup.outlines(
@@ -103,6 +121,7 @@ class JoinedPlaces:
             found += unmatched(
                 places, only_flows, flows, "flows", "counts", self._shares(only_totals, counts)
             )
+            found = with_safe_marked(found, self._labels(only_flows) | self._labels(only_totals))
             if not (flowing & totalled).any():
                 raise _nothing_in_common(sorted(places.ids[totalled]), sorted(places.ids[flowing]), found)
         if len(self._lookup.places):
@@ -110,15 +129,27 @@ class JoinedPlaces:
             spare = self._lookup.places[~np.isin(np.arange(len(self._lookup.places)), self.entries)]
             missing = own & (self.entries < 0) & ~places.located
             labels = dict.fromkeys(with_names(spare).names, 0.0) if missing.any() else {}
-            found += unmatched(
+            unlisted = unmatched(
                 places, missing, volumes, "counts" if totalled.any() else "flows", "places", labels
             )
+            found += with_safe_marked(unlisted, self._labels(missing))
         return found
 
-    def _shares(self, chosen: Mask, volumes: Floats) -> dict[str, float]:
-        """Each place's share, under its name where that tells it apart, since ids resemble nothing."""
+    def safe_matches(self) -> dict[str, str]:
+        """The likely matches that nothing speaks against."""
+        try:
+            found: Sequence[Unmatched] = self.unmatched()
+        except AmbiguousError as error:
+            found = error.unmatched
+        return {each.name: each.likely[0] for each in found if each.is_safe}
+
+    def _labels(self, chosen: Mask) -> dict[str, str]:
+        """By id, each place's name where that tells it apart, since ids resemble nothing."""
         own = self.places[chosen]
-        labels = np.where(own.labels == own.names, own.names, own.ids).tolist()
+        return dict(zip(own.ids, np.where(own.labels == own.names, own.names, own.ids), strict=True))
+
+    def _shares(self, chosen: Mask, volumes: Floats) -> dict[str, float]:
+        labels = self._labels(chosen).values()
         return dict(zip(labels, volumes[chosen] / (volumes.sum() or 1), strict=True))
 
     def _volumes(self, family: str) -> Floats:
@@ -161,5 +192,5 @@ def _nothing_in_common(totals: list[str], flows: list[str], found: list[Unmatche
     )
     if pairs := likely_pairs(found):
         likely = f"There are likely matches for {counted(len(pairs), 'name')}."
-        return AmbiguousError(f"{problem} {likely}", how_to_match(pairs[0]), unmatched=tuple(found))
+        return AmbiguousError(f"{problem} {likely}", how_to_match(pairs), unmatched=tuple(found))
     return InputError(f"{problem} If one uses names and the other ids, add a places file with both.")

@@ -1,6 +1,6 @@
 """Names that the user says stand for one place."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 
@@ -11,11 +11,21 @@ from ipfcore.readers.places.place_lookup import PlaceLookup
 from ipfcore.readers.values.labels import tidy
 from ipfcore.types import Ints, Mask
 
+_MOST_SHOWN = 100
+
 
 class Matches:
     """Each match as two of the counted places, or as one of them and an entry of the places file."""
 
-    def __init__(self, given: Mapping[str, str], places: Places, used: Mask, lookup: PlaceLookup) -> None:
+    def __init__(
+        self,
+        given: Mapping[str, str],
+        places: Places,
+        used: Mask,
+        lookup: PlaceLookup,
+        elsewhere: Container[str] = (),
+    ) -> None:
+        """`elsewhere` holds, in lower case, the names that only tables without counts may use."""
         codes = {
             text.casefold(): code
             for texts in (places.names, places.ids)
@@ -30,12 +40,14 @@ class Matches:
             first, second = (codes.get(name.casefold(), -1) for name in names)
             entries = lookup.entries(Places.of(names, ["", ""]))
             if unknown := [
-                name for name, *found in zip(names, (first, second), entries, strict=True) if max(found) < 0
+                name
+                for name, *found in zip(names, (first, second), entries, strict=True)
+                if max(found) < 0 and name.casefold() not in elsewhere
             ]:
                 raise InputError(f"Cannot match '{names[0]}' with '{names[1]}': no file has '{unknown[0]}'.")
             if min(first, second) >= 0:
                 self._merges.append((first, second))
-            elif max(first, second) >= 0:
+            elif max(first, second) >= 0 and entries[int(first >= 0)] >= 0:
                 self._entries[max(first, second)] = int(entries[int(first >= 0)])
 
     def entries(self, found: Ints) -> Ints:
@@ -55,6 +67,8 @@ class Matches:
         for first, second in self._merges:
             target = np.where(target == target[first], target[second], target)
         if self._given:
-            pairs = listed(f"'{first}' with '{second}'" for first, second in self._given.items())
+            pairs = listed(
+                (f"'{first}' with '{second}'" for first, second in self._given.items()), _MOST_SHOWN
+            )
             notes.append(f"Matched {counted(len(self._given), 'name')} as asked: {pairs}.")
         return target

@@ -3,7 +3,9 @@
 import re
 import shlex
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import groupby, takewhile
 from operator import eq
@@ -21,6 +23,23 @@ _MOST_COMPARISONS = 300_000
 _LEAST_LIKENESS = 0.78
 _MOST_LIKELY = 3
 _NEAR_TIE = 0.06
+_TWIN_RATIO, _SAFE_RATIO = 1.2, 1.5
+_TELLING_WORDS = frozenset(
+    {
+        "north",
+        "south",
+        "east",
+        "west",
+        "upper",
+        "lower",
+        "old",
+        "new",
+        "northbound",
+        "southbound",
+        "eastbound",
+        "westbound",
+    }
+)
 _EMPTY_WORDS = frozenset(
     {"and", "the", "station", "stn", "estacion", "estacao", "gare", "bahnhof", "bf", "de"}
 )
@@ -81,12 +100,59 @@ def unmatched_notes(found: list[Unmatched]) -> list[str]:
     ]
     if pairs := likely_pairs(found):
         guesses = listed(f"{each.name} as {' or '.join(each.likely[:2])}" for each in pairs)
-        notes.append(f"Likely matches, not made: {guesses}. {how_to_match(pairs[0])}")
+        notes.append(f"Likely matches, not made: {guesses}. {how_to_match(pairs)}")
     return notes
 
 
-def how_to_match(each: Unmatched) -> str:
-    return f"Accept each on the Data page, or as in --match {shlex.quote(f'{each.name}={each.likely[0]}')}."
+def how_to_match(pairs: list[Unmatched]) -> str:
+    flag = f"--match {shlex.quote(f'{pairs[0].name}={pairs[0].likely[0]}')}"
+    safe = sum(each.is_safe for each in pairs)
+    at_once = f" --match likely makes the {counted(safe, 'safe one')}." if safe else ""
+    return f"Accept each on the Data page, or as in {flag}.{at_once}"
+
+
+def with_safe_marked(found: list[Unmatched], labels: Mapping[str, str]) -> list[Unmatched]:
+    """A match is safe if each name is the other's likeliest, and the two are about equally busy.
+
+    A places file has no counts, so there it must be the only candidate, of this name alone.
+    `labels` gives each id as `likely` spells it.
+    """
+    counted_at = {
+        labels[each.name]: each for each in found if (each.found_in, each.missing_from) == ("counts", "flows")
+    }
+    claims = Counter(other for each in found if each.missing_from == "places" for other in each.likely)
+
+    def is_safe(each: Unmatched) -> bool:
+        if not each.likely or _told_apart(labels[each.name], each.likely[0]):
+            return False
+        if each.missing_from == "places":
+            return len(each.likely) == claims[each.likely[0]] == 1 and not _only_adds_words(
+                labels[each.name], each.likely[0]
+            )
+        other = counted_at.get(each.likely[0]) if each.found_in == "flows" else None
+        return (
+            other is not None
+            and other.likely[:1] == (labels[each.name],)
+            and _as_busy(each.share, other.share, _SAFE_RATIO)
+        )
+
+    return [replace(each, is_safe=is_safe(each)) for each in found]
+
+
+def _as_busy(share: float, other: float, ratio: float) -> bool:
+    return 0 < max(share, other) <= ratio * min(share, other)
+
+
+def _told_apart(name: str, other: str) -> bool:
+    """Whether they differ in a number, a lone letter or a word such as "north"."""
+    first, second = set(_words(name)), set(_words(other))
+    are_lettered = all(any(len(word) == 1 for word in own) for own in (first - second, second - first))
+    return are_lettered or any(word in _TELLING_WORDS or re.search(r"\d", word) for word in first ^ second)
+
+
+def _only_adds_words(name: str, other: str) -> bool:
+    first, second = set(_words(name)), set(_words(other))
+    return first < second or second < first
 
 
 def likely_pairs(found: Sequence[Unmatched]) -> list[Unmatched]:
@@ -109,6 +175,27 @@ def _words(name: str) -> list[str]:
     return [_SHORT_FOR.get(word, word) for word in words if word not in _EMPTY_WORDS] or words
 
 
+def _abbreviates(short: list[str], long: list[str]) -> bool:
+    """Whether its first word is the initials of the other's first words, and the rest is the same."""
+    letters = len(long) - len(short) + 1
+    return len(short) > 1 < letters == len(short[0]) and short == [
+        "".join(word[0] for word in long[:letters]),
+        *long[letters:],
+    ]
+
+
+def _nearly_within(short: list[str], long: list[str]) -> bool:
+    """Whether the longer name begins with the shorter one, a little respelled."""
+    differing = [(word, other) for word, other in zip(short, long, strict=False) if word != other]
+    if len(short) < 2 or len(differing) != 1:
+        letters = "".join(short)
+        return (
+            len(letters) > 11 and SequenceMatcher(None, letters, "".join(long)[: len(letters)]).ratio() > 0.85
+        )
+    word, other = differing[0]
+    return word[:3] == other[:3] and len(word) > 4 and SequenceMatcher(None, word, other).ratio() > 0.6
+
+
 def _likely(
     name: str, share: float, others: list[tuple[str, list[str]]], shares: Mapping[str, float]
 ) -> tuple[str, ...]:
@@ -123,6 +210,9 @@ def _likely(
         shared = set(words) & set(own)
         is_within = shared in (set(words), set(own)) and len("".join(shared).encode()) > 3
         is_long = len("".join(own)) > 4  # short names differ by one letter all the time
+        is_twin = _as_busy(share, shares[other], _TWIN_RATIO)
+        is_within = is_within or _abbreviates(words, own) or _abbreviates(own, words)
+        is_within = is_within or (is_twin and _nearly_within(*sorted((words, own), key=len)))
         if is_within or (is_long and matcher.real_quick_ratio() >= _LEAST_LIKENESS <= matcher.quick_ratio()):
             ratio = matcher.ratio()
             scores[other] = max(ratio, _LEAST_LIKENESS + ratio / 5) if is_within else ratio

@@ -18,7 +18,9 @@ def unused_beside_patterns(readers: list[TableReader]) -> list[TableReader]:
     if not any(reader.role == "patterns" for reader in readers):
         return []
     others = [
-        reader for reader in readers if not reader.options.role and role_named(reader.role).family != "poi"
+        reader
+        for reader in readers
+        if not reader.options.role and role_named(reader.role).family not in ("poi", "guides")
     ]
     for reader in others:
         if _holds_weeks(reader):

@@ -11,10 +11,11 @@ from ipfcore.readers.errors import as_input_error
 from ipfcore.readers.files.bundles import Found, bundled
 from ipfcore.readers.files.containers import File, Unpacker, as_members, given_name
 from ipfcore.readers.files.formats import open_tables
+from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.options import OptionsByTable, values_of
 from ipfcore.readers.recognition.header_words import header_key
-from ipfcore.readers.recognition.table_role import ONE_SIDE, recognise
+from ipfcore.readers.recognition.table_role import ONE_SIDE, Recognition, recognise
 from ipfcore.readers.recognition.table_sides import settle_sides
 from ipfcore.readers.reshaping.carried_labels import carried_down
 from ipfcore.readers.reshaping.ditto_marks import without_ditto_marks
@@ -65,6 +66,8 @@ class InputTables:
         self.skipped += self._unreadable
         options.require_all_used([reader.name for reader in self.readers])
         settle_sides(self.readers)
+        if len(self.readers) == 1 and not self.saved:
+            _keep_as_aggregate(self.readers[0])
 
     def _add(self, kind: str, member: Member, file: Member) -> None:
         """Recognise the tables in one file, or set it aside as saved, skipped or unreadable."""
@@ -111,6 +114,12 @@ class InputTables:
             if (key := header_key(column)) in headers
         }
         return TableReader(table, member, file, own, recognise(table, own), sheet, selection)
+
+
+def _keep_as_aggregate(reader: TableReader) -> None:
+    """An OMX matrix that comes alone has no counts to guide. Its reader says what it seems to hold."""
+    if isinstance(reader.table, OmxTable) and not reader.options.role:
+        reader.recognition = Recognition("matrix", {})
 
 
 def _is_empty(member: Member) -> bool:

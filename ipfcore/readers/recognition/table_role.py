@@ -16,6 +16,7 @@ from ipfcore.readers.recognition.columns import Column, Fields
 from ipfcore.readers.recognition.count_fields import total_candidates
 from ipfcore.readers.recognition.fare_signs import adds_up, is_price, numbers_the_trips
 from ipfcore.readers.recognition.fields import direction_column, guess_fields
+from ipfcore.readers.recognition.guide_tables import Guide, guide_in, named_role
 from ipfcore.readers.recognition.header_words import Header, header_key
 from ipfcore.readers.recognition.place_fields import place_fields
 from ipfcore.readers.recognition.poi_columns import vendor_fields, vendor_role
@@ -44,17 +45,32 @@ class Recognition:
     notes: list[str] = field(default_factory=list)
     doubt: str = ""
     """Why there is no role, where something can be said."""
+    rivals: tuple[str, ...] = ()
+    """The roles between which the doubt lies, if it is not about columns."""
+    is_matrix: bool = False
+    """Whether a guide comes as a matrix, and so has no fields."""
 
 
 def recognise(table: Table, options: FileOptions) -> Recognition:
     """The table's role and the header of each of its fields, from its first rows."""
+    is_guide = role_named(options.role).family == "guides"
     if isinstance(table, OmxTable):
-        return Recognition("ignore" if options.role == "ignore" else "matrix", {})
+        role = options.role or named_role(table)
+        if role_named(role).may_be_matrix:
+            return Recognition(role, {}, is_matrix=True)
+        return Recognition("ignore" if role == "ignore" else "matrix", {})
     chosen = _chosen_columns(table, options)
     numbering = row_number(table, options.directions) if "place" not in chosen else None
     columns = [column for column in Column.all_of(table) if column.name != numbering]
     found = Recognition(options.role, {})
     guessed = _guessed_fields(table, columns, chosen, found, options.directions)
+    may_be_guide = is_guide or not (
+        options.role or options.columns.get("count") or isinstance(table, LongTable)
+    )
+    if may_be_guide and (
+        guide := guide_in(table, columns, _with_chosen(guessed, columns, chosen), options.role)
+    ):
+        return _as_guide(guide, table, chosen, is_guide)
     if isinstance(table, LongTable):
         guessed = _with_new_columns(guessed, columns, table)
     fields = _with_chosen(guessed, columns, chosen)
@@ -78,6 +94,21 @@ def recognise(table: Table, options: FileOptions) -> Recognition:
     if found.role == "trips" and "count" in fields and not fields["count"].header.has("vague"):
         found.notes.append(f"each row counts as one trip; the column '{fields['count'].name}' was not used.")
     return found
+
+
+def _as_guide(guide: Guide, table: Table, chosen: dict[str, str], is_given: bool) -> Recognition:
+    role = ROLES[guide.role]
+    headers = {
+        name: column.name for name, column in guide.fields.items() if column.name not in chosen.values()
+    } | chosen
+    if guide.doubt:
+        return Recognition(None, headers, doubt=guide.doubt, rivals=(guide.role, guide.rival))
+    headers |= {} if guide.is_matrix else _named_as_fields(guide.role, table, headers)
+    columns = {name: headers[name] for name in role.fields if headers.get(name)}
+    notes = [] if is_given else [f"read as {role.label.lower()}, and not as counts."]
+    if table.headerless and columns:
+        notes.append(f"there is no header, so the columns were taken as {listed(columns)}.")
+    return Recognition(guide.role, columns, notes, is_matrix=guide.is_matrix and role.may_be_matrix)
 
 
 def _guessed_fields(

@@ -9,8 +9,9 @@ from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.columns import Column, Fields
 from ipfcore.readers.table_reader import TableReader
 
-Family = Literal["flows", "totals", "places", "poi"]
-"""Counts between pairs of places; counts at places; descriptions of places; POI patterns and companions."""
+Family = Literal["flows", "totals", "places", "poi", "guides"]
+"""Counts between pairs of places; counts at places; descriptions of places; POI patterns and companions;
+and what guides the estimates without counting anything."""
 
 Recogniser = Callable[[Table, list[Column], Fields], Fields | None]
 """Given a table, its columns and the usual guess at its fields: the role's fields, or None for no match."""
@@ -58,6 +59,8 @@ class Role:
     accompanies_patterns: bool = False
     also_lists_places: bool = False
     """Whether it serves as a places file when there are no POI patterns."""
+    may_be_matrix: bool = False
+    """Whether it also comes as a wide matrix, which has no fields."""
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -73,8 +76,8 @@ class Role:
 
     @property
     def only_describes(self) -> bool:
-        """Whether its rows describe places, and so are left out of the rows that the report counts."""
-        return self.family == "places" or self.accompanies_patterns
+        """Whether its rows count nothing, and so are left out of the rows that the report counts."""
+        return self.family in ("places", "guides") or self.accompanies_patterns
 
     @property
     def implies_pois(self) -> bool:

@@ -16,7 +16,7 @@ from ipfcore.readers.files.formats.omx import OmxTable
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.limits import LIMITS
 from ipfcore.readers.recognition.columns import Column, Fields
-from ipfcore.readers.recognition.header_words import Header
+from ipfcore.readers.recognition.matrix_rows import rows_are_destinations
 from ipfcore.readers.roles.base import Role, Template
 from ipfcore.readers.roles.template_data import IDS, TRIPS_BY_PAIR, csv_text
 from ipfcore.readers.sum_rows.candidates import CountRows, SumCandidate
@@ -27,6 +27,10 @@ from ipfcore.readers.values.labels import as_text, tidy
 from ipfcore.readers.values.numbers import LARGEST_COUNT, read_numbers
 from ipfcore.readers.values.sum_words import is_total
 from ipfcore.types import Floats, Ints, Mask
+
+_IF_TIMES = (
+    "It was read as an aggregate. If it holds travel times, give it with --travel-times, beside counts."
+)
 
 
 @dataclass(frozen=True)
@@ -86,8 +90,15 @@ def _count_without(
     cells = np.nan_to_num(cells)
     body = cells[np.ix_(rows, columns)]
     given = [[cells[rows, at] for at in lines[1].totals], [cells[at, columns] for at in lines[0].totals]]
-    if _rows_are_destinations(reader):
+    if rows_are_destinations(reader):
         body, codes, given = body.T, codes[::-1], given[::-1]
+    if (
+        len(body) > 3
+        and np.array_equal(body, body.T)
+        and np.array_equal(body == 0, np.eye(len(body)))
+        and not reader.options.role
+    ):
+        reader.table.note(f"it is the same in both directions, as times and distances are. {_IF_TIMES}")
     _add(reader, collector, codes[0], codes[1], body)
     if any(given):
         take_targets(reader, collector, codes, body, given)
@@ -107,6 +118,8 @@ def _report_blanks(reader: TableReader, blank: Mask, lines: list[_Lines], rows: 
 def _read_omx(reader: TableReader, table: OmxTable, collector: CountCollector) -> None:
     """Count the matrix a band of rows at a time."""
     reader.table.note(f"read the matrix '{table.require_choice()}', with {table.zones.origin}.")
+    if table.is_skim and not reader.options.role:
+        table.note(f"the file describes it as '{table.description}', which is no count of trips. {_IF_TIMES}")
     rows, columns = (_codes(reader, collector, ids, "zone") for ids in (table.row_ids, table.column_ids))
     blanks = BlankCounts()
     for first, band, blank in table.bands():
@@ -190,32 +203,11 @@ def _codes(reader: TableReader, collector: CountCollector, labels: list[str], li
     return codes
 
 
-def _rows_are_destinations(reader: TableReader) -> bool:
-    """As chosen, or as the corner says, or a title such as "Exit stations | Entry stations ->"."""
-    if reader.options.rows:
-        return reader.options.rows == "destinations"
-    corner = reader.table.written_headers[0]
-    title = reader.table.title.split(" | ")
-    captions = [Header.of(text) for text in title[:2]]
-    if side := next(filter(None, (Header.of(word).side for word in Header.of(corner).words)), None):
-        evidence = f"its corner reads '{corner.strip()}'"
-    elif {caption.side for caption in captions} == {"origin", "destination"}:
-        across = [bool(re.search("->|→|column", text, re.IGNORECASE)) for text in title[:2]]
-        side = captions[across[0]].side
-        evidence = f"its title reads '{' | '.join(title[:2])}'"
-    else:
-        reader.table.note("the matrix's rows were taken as origins and its columns as destinations.")
-        return False
-    if side == "destination":
-        reader.table.note(f"the matrix's rows were taken as destinations, because {evidence}.")
-    return side == "destination"
-
-
 def _recognise(table: Table, columns: list[Column], guessed: Fields) -> Fields | None:
-    return {} if _is_matrix(table, columns, guessed) else None  # a matrix has no fields
+    return {} if is_matrix(table, columns, guessed) else None  # a matrix has no fields
 
 
-def _is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
+def is_matrix(table: Table, columns: list[Column], guessed: Fields) -> bool:
     """Labels down the first column, and numbers under labels in all the others."""
     if table.headerless or len(columns) < 2 or not table.sample:
         return False

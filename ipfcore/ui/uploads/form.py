@@ -2,13 +2,18 @@
 
 import zoneinfo
 from functools import cache, partial
+from typing import get_args
 
 import streamlit as st
 
+from ipfcore.datasets.counters import INTERVALS
+from ipfcore.datasets.dataset import TripHour
+from ipfcore.formatting import counted
 from ipfcore.readers import Preview, Upload
 from ipfcore.readers.files.code_pages import CODE_PAGES
 from ipfcore.readers.files.containers import File
-from ipfcore.ui import widgets
+from ipfcore.readers.options import values_of
+from ipfcore.ui import state, widgets
 from ipfcore.ui.uploads import table_form
 from ipfcore.ui.uploads.draft import Draft, draft_of, menu
 from ipfcore.ui.uploads.reading import EVERY_TABLE, Reading, request
@@ -38,6 +43,8 @@ def draw(reading: Reading, problem: str = "") -> None:
                 _ask_spellings(draft)
             with st.popover("Words for entry and exit"):
                 _ask_directions(draft, table)
+            with st.popover("Counters and gates"), st.container(horizontal=True, width=460):
+                _ask_counters(draft, any(each.role == "trips" for each in tables.previews))
             if draft.reading.options:
                 st.button("Clear my choices", type="tertiary", on_click=_clear, args=(draft,))
         show_command(draft.reading)
@@ -83,6 +90,47 @@ def _ask_spellings(draft: Draft) -> None:
         name="sum_rows",
         labels={"drop": "Drop them", "keep": "Keep them"},
         help="A place or hour whose counts equal the sum of the others.",
+    )
+
+
+def _ask_counters(draft: Draft, has_trips: bool) -> None:
+    options = draft.reading.of()
+    if has_trips or options.counters:
+        menu(
+            "Make the totals as counters would",
+            "counters",
+            str(options.counters) if options.counters else None,
+            {str(minutes): f"Every {counted(minutes, 'minute')}" for minutes in INTERVALS},
+            lambda new: draft.change(EVERY_TABLE, counters=int(new) if new else None),
+            placeholder="No: both ends in one hour",
+            help="A departure when a trip starts, and an arrival when it ends. The trips stay as the truth.",
+        )
+    draft.option_menu(
+        "A trip's hour is that of",
+        EVERY_TABLE,
+        "trip_hour",
+        {moment: f"Its {moment}" for moment in get_args(TripHour)},
+        help="Flows that were counted at the exit gates are dated by their end.",
+    )
+    state.draw_widget(
+        st.checkbox,
+        "Withhold the aggregate",
+        "form-withhold",
+        bool(options.withhold_aggregate),
+        lambda new: draft.change(EVERY_TABLE, withhold_aggregate=new or None),
+        help="The methods get the counts alone. Any true flows still score them.",
+    )
+    gates = list(values_of(options.dead_gates))
+    state.draw_widget(
+        st.multiselect,
+        "Dead gates, whose counts are unknown",
+        "form-dead-gates",
+        gates,
+        lambda new: draft.change(EVERY_TABLE, dead_gates=tuple(new)),
+        options=gates,
+        accept_new_options=True,
+        placeholder="Type a place, or PLACE=FROM..TO",
+        help="Such as `Harbour`, `Harbour=2024-09-24T08..2024-09-25`, or for one side `Harbour=exits`.",
     )
 
 

@@ -67,7 +67,16 @@ def _offer(pairs: list[Unmatched], can_accept: bool) -> list[Unmatched]:
         _table(pairs)
         return []
     key = f"likely-{hash(tuple(pairs))}"  # ticks must not pass to other names
-    _table(pairs, key=key, on_select="rerun", selection_mode="multi-row")
+    safe = [row for row, each in enumerate(pairs) if each.is_safe]
+    if safe:
+        st.caption("The matches that nothing speaks against are ticked. Untick any that is wrong.")
+    _table(
+        pairs,
+        key=key,
+        on_select="rerun",
+        selection_mode="multi-row",
+        selection_default={"selection": {"rows": safe}},
+    )
     return [pairs[row] for row in st.session_state[key]["selection"]["rows"]]
 
 

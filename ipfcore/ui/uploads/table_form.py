@@ -31,7 +31,7 @@ _USUAL_FIELDS = (
     "origin",
     "destination",
 )
-_FIELD_LABELS = {"direction": "Entry or exit", "alias": "Second id"}
+_FIELD_LABELS = {"direction": "Entry or exit", "alias": "Second id", "applies": "Yes or no", "km": "Distance"}
 _UNUSED = "unused"
 _MOST_COLUMNS = 300
 _TINT = f"background-color: {palette.translucent(palette.ESTIMATE, 0.14)}"
@@ -41,7 +41,7 @@ def draw(draft: Draft, table: Preview, problem: str) -> None:
     """`problem` says why the table cannot be understood, if it cannot."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _ask_role(draft, table)
-        if table.role != "matrix":
+        if not _is_matrix(table):
             with st.popover("Columns"), st.container(horizontal=True, width=700):
                 _ask_columns(draft, table)
         if role_named(table.role).family in ("flows", "totals") and table.headers:
@@ -54,6 +54,10 @@ def draw(draft: Draft, table: Preview, problem: str) -> None:
         _show_understood(table, problem)
     if pointed is not None:
         _ask_about_column(draft, table, pointed)
+
+
+def _is_matrix(table: Preview) -> bool:
+    return table.role == "matrix" or table.is_matrix
 
 
 def _label(field: str) -> str:
@@ -85,15 +89,15 @@ def _ask_role(draft: Draft, table: Preview) -> None:
         menu("Layout", f"layout-{name}", layout, _LAYOUTS, partial(_set_layout, draft, name), width=225)
     if role.family == "totals":
         draft.option_menu("The numbers are", name, "readings", _READINGS)
-    if "duration" in table.columns:
+    if "duration" in table.columns or table.role == "travel-times":
         draft.option_menu(
             "Duration in", name, "duration_unit", {unit: _label(unit) for unit in DURATION_UNITS}
         )
-    if table.role == "matrix":
+    if _is_matrix(table):
         draft.option_menu(
             "Its rows are", name, "rows", {"origins": "Origins", "destinations": "Destinations"}
         )
-    if table.role == "matrix" and table.head.empty:  # an OMX file
+    if _is_matrix(table) and table.head.empty:  # an OMX file
         draft.option_menu("Matrix name", name, "matrix", {}, accept_new_options=True)
         help_text = "One name, or two with a comma between: the rows' and the columns'."
         draft.option_menu("Zone lookup", name, "lookup", {}, accept_new_options=True, help=help_text)
@@ -178,6 +182,8 @@ def _show_understood(table: Preview, problem: str) -> None:
         st.error(widgets.escape_markdown(problem))
     elif table.role == "matrix":
         st.info("A matrix: each row and each column is a place, and each cell the trips between the two.")
+    elif table.is_matrix:
+        st.info("A matrix: each row and each column is a place, and each cell describes the pair.")
     elif table.role == "ignore" or table.understood.empty:
         st.info("Nothing is read from it." if table.role == "ignore" else "No column is understood yet.")
     else:
@@ -186,7 +192,7 @@ def _show_understood(table: Preview, problem: str) -> None:
         if table.across:
             span = widgets.escape_markdown(f"'{table.across[0]}' to '{table.across[-1]}'")
             st.caption(f"The {counted(len(table.across), 'column')} from {span} became rows.")
-    if missing and not problem:
+    if missing and not problem and not table.is_matrix:
         st.warning(f"Still needed: a column for {listed(missing)}.")
 
 

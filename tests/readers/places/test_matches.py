@@ -74,3 +74,23 @@ def test_of_two_names_that_are_as_alike_the_one_that_is_as_busy_comes_first(read
         "Harbourside (Dis)",
         "Harbourside (H&C)",
     )
+
+
+def test_only_safe_matches_are_made_unasked(read):
+    pairs = {
+        "Mahatma Gandhi Road": ("MG Road", 50),
+        "Yeshwantpur": ("Yeshwanthpur", 50),
+        "Airport Terminal 4": ("Airport Terminal 5", 50),
+        "Harbour North": ("Harbour South", 50),
+        "Market": ("Market Lane", 3),
+    }
+    flows = "origin,destination,count\n" + "".join(f"{name},Hub,50\nHub,{name},50\n" for name in pairs)
+    counts = "station,entries,exits\nHub,200,200\n" + "".join(
+        f"{name},{n},{n}\n" for name, n in pairs.values()
+    )
+    left = read(flows, counts, match_likely=True).report.unmatched
+    assert {each.name for each in left if each.found_in == "flows"} == {
+        "Airport Terminal 4",
+        "Harbour North",
+        "Market",
+    }

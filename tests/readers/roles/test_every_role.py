@@ -7,7 +7,13 @@ import pytest
 from ipfcore.readers import ROLES, TEMPLATES, FileOptions, Upload, load, preview, roles
 
 OWN_TEMPLATES = [(name, key) for name, role in ROLES.items() for key in role.templates]
-NEEDED_BESIDE = {"flows": [], "totals": ["aggregate"], "places": ["trips"], "poi": ["patterns"]}
+NEEDED_BESIDE = {
+    "flows": [],
+    "totals": ["aggregate"],
+    "places": ["trips"],
+    "poi": ["patterns"],
+    "guides": ["trips"],
+}
 
 
 def upload(key):

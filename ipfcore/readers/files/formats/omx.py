@@ -14,6 +14,7 @@ from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.files.formats.omx_lookups import read_zones
 from ipfcore.readers.files.table import Member, Table
 from ipfcore.readers.limits import LIMITS
+from ipfcore.readers.recognition.header_words import split_words
 from ipfcore.types import Floats, Mask
 
 if TYPE_CHECKING:
@@ -28,6 +29,11 @@ _CORNER = 8
 class OmxTable(Table):
     """One matrix of the file. The sample is its top left corner, or the list of matrices to choose from."""
 
+    description = ""
+    """The matrix's title, or else its name."""
+    is_skim = False
+    """Whether the file says that it holds times, distances or fares."""
+
     def __init__(self, member: Member, options: FileOptions) -> None:
         self._member = member
         with _opened(member) as file:
@@ -41,6 +47,12 @@ class OmxTable(Table):
                 return
             array = found[self._chosen]
             _require_within_limits(member.name, array)
+            title, kind = (_text(array.attrs.get(key, "")) for key in ("TITLE", "MATRIXTYPE"))
+            self.description = title or str(self._chosen)
+            words = {*split_words(self.description), *split_words(kind)}
+            self.is_skim = bool(
+                words & {"skim", "skims", "time", "minutes", "distance", "dist", "fare", "cost"}
+            )
             self.zones = read_zones(_arrays(member.name, file, "lookup"), array.shape, options)
             self.row_ids, self.column_ids = self.zones.ids
             corner = zip(self.row_ids, array[:_CORNER, :_CORNER].astype(float), strict=False)
@@ -71,6 +83,16 @@ class OmxTable(Table):
                 if len(missing) and missing.dtype.kind in "iuf":
                     blank = np.isnan(band) if np.isnan(missing[0]) else band == missing[0]
                 yield first, np.where(blank, 0, band), blank
+
+
+def _text(attribute: object) -> str:
+    return (
+        attribute.decode(errors="replace")
+        if isinstance(attribute, bytes)
+        else attribute
+        if isinstance(attribute, str)
+        else ""
+    )[:100]
 
 
 @contextmanager
