@@ -116,8 +116,6 @@ def test_counts_alone_reach_the_map_after_one_choice_and_one_match(page):
     says(page, "Which day to read")
     page.locator(".st-key-where-day").get_by_text("Weekday").click()
     says(page, "125 trips between 2 stations")
-    offer = page.locator("[class*=st-key-likely] .dvn-scroller")
-    offer.click(position={"x": 16, "y": 52})  # the box of the first row
     page.get_by_role("button", name="Accept 1 match").click()
     says(page, "Every name is matched")
     turn_to(page, "Flows")

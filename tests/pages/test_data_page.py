@@ -8,7 +8,7 @@ import pytest
 from ipfcore import load, save
 from ipfcore.cli import main
 from ipfcore.cli.app import FILES_VARIABLE, OPENED_VARIABLE
-from ipfcore.readers import FileOptions
+from ipfcore.readers import TEMPLATES, FileOptions
 from ipfcore.ui.widgets import escape_markdown
 from tests.dashboard import press, rerun, text, turn_to, upload, visit
 
@@ -194,3 +194,31 @@ def test_the_servers_own_files_can_be_read_again_only_on_its_own_machine(is_priv
         assert "12 trips" in text(pick(app, "where-day_type", "Weekend"))
     else:
         assert not app.pills and not app.toggle
+
+
+def test_a_dead_gate_is_marked_with_a_click_and_can_be_undone(tmp_path, capsys, monkeypatch):
+    rows = [
+        f"2024-05-{day:02d},{hour},{place},{90 + hour + at},{80 + day + at}\n"
+        for day in range(6, 11)
+        for hour in range(7, 12)
+        for at, place in enumerate(("Alder", "Birch", "Cedar"))
+        if (day, place) != (8, "Birch")
+    ]
+    files = {"gates": ("date,hour,station,entries,exits\n" + "".join(rows)).encode()}
+    app = upload(visit("/data"), **files)
+    assert "Birch has no departures or arrivals" in text(app)
+    assert "10 counts are" in text(press(app, "Mark as unknown"))
+    assert "are unknown" in inspected(app, files, tmp_path, capsys, monkeypatch)["notes"][-1]
+    app.multiselect(key="dead-gates").set_value([])
+    assert "Birch has no departures or arrivals" in text(rerun(app))
+
+
+def test_the_form_makes_counters_totals_and_withholds_the_aggregate(tmp_path, capsys, monkeypatch):
+    files = {"trips": TEMPLATES["trips"].text.encode()}
+    app = upload(visit("/data"), **files)
+    app.toggle[0].set_value(True)
+    menu(rerun(app), "Make the totals as counters would").set_value("15")
+    rerun(app).checkbox(key="form-withhold").check()
+    assert "for every 15 minutes" in text(press(rerun(app), "Read the files this way"))
+    found = inspected(app, files, tmp_path, capsys, monkeypatch)
+    assert found["aggregate"] is None and "every 15 minutes" in found["notes"][0]
