@@ -129,7 +129,8 @@ def suspected_gates(dataset: Dataset) -> list[Silence]:
 def as_dead_gate(dataset: Dataset, silence: Silence) -> str:
     """The entry of `FileOptions.dead_gates` that marks it."""
     side = "" if silence.sides == dataset.totals.given else f"{silence.sides[0]},"
-    return f"{silence.place}={side}{dataset.hour_code(silence.first)}..{dataset.hour_code(silence.last)}"
+    hours = "..".join(map(dataset.hour_code, sorted({silence.first, silence.last})))
+    return f"{silence.place}={side}{hours}"
 
 
 def silence_sentence(dataset: Dataset, silence: Silence) -> str:

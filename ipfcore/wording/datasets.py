@@ -1,5 +1,7 @@
 """What a data set holds, and what reading it left out."""
 
+import numpy as np
+
 from ipfcore.datasets.dataset import Dataset, Unmatched
 from ipfcore.datasets.hours import day_label
 from ipfcore.datasets.periods import MOST_PERIODS
@@ -12,6 +14,11 @@ from ipfcore.readers.places.unmatched import MOST_REPORTED, by_kind, likely_pair
 from ipfcore.wording.periods import in_own_time
 
 
+def _has_own_truth(dataset: Dataset) -> bool:
+    """Whether there are true flows for any of the hours counted, and not only for another month."""
+    return dataset.truth is not None and bool(np.isin(dataset.truth.starts, dataset.totals.hours).any())
+
+
 def dataset_headline(study: Study) -> str:
     """How many trips, among how many places and over which days, and how many rows were left out."""
     dataset = study.dataset
@@ -20,7 +27,7 @@ def dataset_headline(study: Study) -> str:
     sides = {"departure": summary["departures"], "arrival": summary["arrivals"]}
     sums = {noun: value for noun, value in sides.items() if value is not None}
     trips = counted(summary["trips"], words.trip)
-    if not dataset.truth and (
+    if not _has_own_truth(dataset) and (
         len(sums) == 1 or any(counted(value, words.trip) != trips for value in sums.values())
     ):
         trips = listed(counted(value, noun) for noun, value in sums.items())
@@ -126,6 +133,8 @@ def reading_facts(dataset: Dataset) -> list[str]:
     if not dataset.truth:
         outcome = "estimates cannot be scored" if dataset.needs_baseline else "everything works but scoring"
         scoring = f"The true hourly flows are not known: {outcome}."
+    elif not _has_own_truth(dataset):
+        scoring = "The hourly flows are for other days than the counts: they serve only as the aggregate."
     facts = [
         dataset.credit,
         *counting_facts(dataset),

@@ -217,7 +217,7 @@ def test_the_form_makes_counters_totals_and_withholds_the_aggregate(tmp_path, ca
     files = {"trips": TEMPLATES["trips"].text.encode()}
     app = upload(visit("/data"), **files)
     app.toggle[0].set_value(True)
-    menu(rerun(app), "Make the totals as counters would").set_value("15")
+    menu(rerun(app), "Totals from counters").set_value("15")
     rerun(app).checkbox(key="form-withhold").check()
     assert "for every 15 minutes" in text(press(rerun(app), "Read the files this way"))
     found = inspected(app, files, tmp_path, capsys, monkeypatch)

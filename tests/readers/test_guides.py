@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from ipfcore.cli import main
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.errors import InputError
 from ipfcore.exporting.provenance import digest
@@ -138,3 +139,26 @@ def test_a_guide_is_saved_changes_the_digest_and_can_join_a_saved_data_set(name)
     plain, guided = load(*COUNTS), load(*COUNTS, guide)
     assert digest(plain) != digest(guided) == digest(load(Upload("a.ipf", to_bytes(guided))))
     assert digest(load(Upload("a.ipf", to_bytes(plain)), guide)) == digest(guided)
+
+
+def test_a_matrix_of_times_with_remarks_is_not_taken_for_flows():
+    with pytest.raises(InputError, match="line 2, under 'remark': 'slow' is not a length"):
+        beside_counts("minutes,A,B,remark\nA,0,9,slow\nB,10,0,\n")
+
+
+def test_the_flags_add_their_files_to_an_example(tmp_path, capsys):
+    (pairs := tmp_path / "pairs.csv").write_text("from,to\nM01,M02\n")
+    flags = [
+        "--forbidden",
+        str(pairs),
+        "--counters",
+        "15",
+        "--withhold-aggregate",
+        "--dead-gate",
+        "M03=exits",
+    ]
+    assert main(["inspect", "--example", "gated-metro", *flags]) == 0
+    printed = capsys.readouterr().out
+    assert all(
+        fact in printed for fact in ("1 cannot happen", "every 15 minutes", "withheld", "arrivals at M03")
+    )

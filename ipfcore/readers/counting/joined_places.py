@@ -16,7 +16,13 @@ from ipfcore.readers.errors import AmbiguousError
 from ipfcore.readers.places.id_merging import merged_codes
 from ipfcore.readers.places.matches import Matches
 from ipfcore.readers.places.place_lookup import PlaceLookup, with_names
-from ipfcore.readers.places.unmatched import how_to_match, likely_pairs, unmatched, with_safe_marked
+from ipfcore.readers.places.unmatched import (
+    how_to_match,
+    likely_pairs,
+    unmatched,
+    with_renamed_offered,
+    with_safe_marked,
+)
 from ipfcore.readers.roles import in_family
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.types import Floats, Ints, Mask
@@ -121,7 +127,8 @@ class JoinedPlaces:
             found += unmatched(
                 places, only_flows, flows, "flows", "counts", self._shares(only_totals, counts)
             )
-            found = with_safe_marked(found, self._labels(only_flows) | self._labels(only_totals))
+            spelled = self._labels(only_flows) | self._labels(only_totals)
+            found = with_renamed_offered(with_safe_marked(found, spelled), spelled)
             if not (flowing & totalled).any():
                 raise _nothing_in_common(sorted(places.ids[totalled]), sorted(places.ids[flowing]), found)
         if len(self._lookup.places):

@@ -1,5 +1,7 @@
 """How travel falls with distance, from a table of distances and weights."""
 
+import re
+
 import numpy as np
 
 from ipfcore.datasets.distance_curve import DistanceCurve
@@ -7,7 +9,10 @@ from ipfcore.errors import InputError
 from ipfcore.readers.recognition.guide_words import km_in_unit
 from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.table_reader import TableReader
+from ipfcore.readers.values.labels import cells_where
 from ipfcore.types import Floats
+
+_DIGIT = re.compile(r"\d")
 
 
 def read_curve(reader: TableReader) -> DistanceCurve:
@@ -15,10 +20,11 @@ def read_curve(reader: TableReader) -> DistanceCurve:
     parts: list[Floats] = [np.zeros((0, 2))]
     for batch in reader.batches():
         values = np.column_stack([reader.numbers(batch, field) for field in ("km", "weight")])
-        kept = ~np.isnan(values).all(axis=1)
+        has_digits = [cells_where(reader.cells(batch, field), _DIGIT.search) for field in ("km", "weight")]
+        kept = has_digits[0] | has_digits[1]  # not a row of units or dashes
         for field, column in zip(("km", "weight"), values.T, strict=True):
             reader.refuse(batch, field, kept & ~np.isfinite(column), "is not a number")
-            reader.refuse(batch, field, column < 0, "is negative")
+            reader.refuse(batch, field, kept & (column < 0), "is negative")
         parts.append(values[kept])
     distances, weights = np.unique(np.vstack(parts), axis=0).T
     distance, weight = reader.columns["km"], reader.columns["weight"]

@@ -10,6 +10,7 @@ from ipfcore.readers.guides.pair_cells import Cells, PairValues, read_pair_value
 from ipfcore.readers.recognition.guide_words import YES_OR_NO, rule_named
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import distinct, tidy
+from ipfcore.readers.values.numbers import read_number
 from ipfcore.types import Floats
 
 
@@ -33,13 +34,17 @@ def read_rule(reader: TableReader) -> tuple[PairValues, bool]:
     return kept, forbids
 
 
+def _answer(text: str) -> float:
+    """Infinite for anything but yes and no."""
+    number = read_number(text, "," if "," in text else ".")
+    return YES_OR_NO.get(tidy(text).casefold(), number if number in (0, 1) else np.inf)
+
+
 def _answers(is_matrix: bool, cells: Cells) -> Floats:
     """1 for yes and 0 for no. A matrix's blanks and noes are NaN, since they list nothing."""
     if cells.values is None:
         return np.ones(len(cells.origins))
     texts, which = distinct(cells.values)
-    answers = np.array([YES_OR_NO.get(tidy(text).casefold(), np.inf) for text in texts.to_pylist()], float)[
-        which
-    ]
+    answers = np.array(list(map(_answer, texts.to_pylist())), float)[which]
     cells.refuse(np.isinf(answers), "is neither yes nor no. Write yes or 1, and no or 0")
     return np.where(answers == 0, np.nan, answers) if is_matrix else answers

@@ -23,6 +23,7 @@ _MOST_COMPARISONS = 300_000
 _LEAST_LIKENESS = 0.78
 _MOST_LIKELY = 3
 _NEAR_TIE = 0.06
+_MOST_RENAMED, _RENAMED_SHARE = 5, 0.1
 _TWIN_RATIO, _SAFE_RATIO = 1.2, 1.5
 _TELLING_WORDS = frozenset(
     {
@@ -105,7 +106,10 @@ def unmatched_notes(found: list[Unmatched]) -> list[str]:
 
 
 def how_to_match(pairs: list[Unmatched]) -> str:
-    flag = f"--match {shlex.quote(f'{pairs[0].name}={pairs[0].likely[0]}')}"
+    shown = pairs if len(pairs) <= _MOST_LIKELY else pairs[:1]
+    flag = " ".join(
+        dict.fromkeys(f"--match {shlex.quote(f'{each.name}={each.likely[0]}')}" for each in shown)
+    )
     safe = sum(each.is_safe for each in pairs)
     at_once = f" --match likely makes the {counted(safe, 'safe one')}." if safe else ""
     return f"Accept each on the Data page, or as in {flag}.{at_once}"
@@ -137,6 +141,20 @@ def with_safe_marked(found: list[Unmatched], labels: Mapping[str, str]) -> list[
         )
 
     return [replace(each, is_safe=is_safe(each)) for each in found]
+
+
+def with_renamed_offered(found: list[Unmatched], labels: Mapping[str, str]) -> list[Unmatched]:
+    """If the counts and the flows each have the same few names over, offer those that are equally busy."""
+    counts, flows = ([each for each in found if each.found_in == source] for source in ("counts", "flows"))
+    if len(counts) != len(flows) or len(flows) > _MOST_RENAMED or any(each.likely for each in found):
+        return found
+
+    def offered(each: Unmatched) -> Unmatched:
+        others = counts if each.found_in == "flows" else flows
+        twins = [labels[other.name] for other in others if _as_busy(each.share, other.share, _TWIN_RATIO)]
+        return replace(each, likely=tuple(twins)) if len(twins) == 1 and each.share < _RENAMED_SHARE else each
+
+    return list(map(offered, found))
 
 
 def _as_busy(share: float, other: float, ratio: float) -> bool:

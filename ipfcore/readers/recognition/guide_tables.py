@@ -52,7 +52,7 @@ def guide_in(table: Table, columns: list[Column], guessed: Fields, given: str | 
     named = given or named_role(table)
     ends = _ends(table, columns, guessed)
     if len(ends) < 2:
-        is_wide = is_matrix(table, columns, guessed) or (named is not None and _is_square(table, columns))
+        is_wide = is_matrix(table, columns, guessed) or (named is not None and is_square(table))
         if named and is_wide:
             return Guide(named, is_matrix=True)
         return Guide(given) if given else None
@@ -88,10 +88,10 @@ def _ends(table: Table, columns: list[Column], guessed: Fields) -> Fields:
     return those_found(**{side: end_fields(columns, side).get("place") for side in ("origin", "destination")})
 
 
-def _is_square(table: Table, columns: list[Column]) -> bool:
+def is_square(table: Table) -> bool:
     """Whether the labels down the first column also head the others, whatever the cells hold."""
     across = {tidy(header).casefold() for header in table.written_headers[1:]}
-    return bool(columns) and len(across & {label.casefold() for label in columns[0].filled}) >= 2
+    return len((across - {""}) & {tidy(row[0]).casefold() for row in table.sample if row}) >= 2
 
 
 def _of_role(

@@ -7,6 +7,7 @@ from ipfcore.readers.files.table import Table
 from ipfcore.readers.options import FileOptions
 from ipfcore.readers.recognition.columns import Column, Fields
 from ipfcore.readers.recognition.fields import guess_fields
+from ipfcore.readers.recognition.guide_tables import is_square, named_role
 from ipfcore.readers.recognition.header_words import header_key
 from ipfcore.readers.recognition.poi_columns import vendor_fields
 from ipfcore.readers.reshaping.long_table import Layout, LongTable
@@ -34,6 +35,8 @@ def _may_be_wide(table: Table, options: FileOptions) -> bool:
         return False
     role = role_named(options.role)
     if options.role and not role.has_count_column:
+        return False
+    if not (options.role or options.layout) and named_role(table) and is_square(table):
         return False
     headers = set(map(header_key, table.headers))
     return bool(options.layout) or not any(

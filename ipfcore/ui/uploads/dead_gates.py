@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from ipfcore.formatting import counted
 from ipfcore.inference.study import Study
 from ipfcore.readers.dead_gates import as_dead_gate, silence_sentence, suspected_gates
 from ipfcore.readers.options import values_of
@@ -25,9 +26,8 @@ def draw(reading: Reading | None, study: Study) -> None:
         st.caption("If a place was closed, its zeros are right. If it was open, mark them, to be estimated.")
     areas = [st.container()] * _FEW
     if more := len(silences[_FEW:]):
-        label = (
-            f"{more:,} smaller" if len(silences) <= _MOST else f"The next {_MOST - _FEW} of {more:,} smaller"
-        )
+        label = counted(more, "smaller stretch", "smaller stretches")
+        label += f", of which the first {_MOST - _FEW}" if len(silences) > _MOST else ""
         areas += [st.expander(label)] * (_MOST - _FEW)
     for area, silence in zip(areas, silences, strict=False):
         with area, st.container(horizontal=True, vertical_alignment="center"):

@@ -97,7 +97,7 @@ def _ask_counters(draft: Draft, has_trips: bool) -> None:
     options = draft.reading.of()
     if has_trips or options.counters:
         menu(
-            "Make the totals as counters would",
+            "Totals from counters",
             "counters",
             str(options.counters) if options.counters else None,
             {str(minutes): f"Every {counted(minutes, 'minute')}" for minutes in INTERVALS},

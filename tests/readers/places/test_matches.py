@@ -94,3 +94,9 @@ def test_only_safe_matches_are_made_unasked(read):
         "Harbour North",
         "Market",
     }
+
+
+def test_a_renamed_place_is_offered_for_being_as_busy_but_not_matched_unasked(read, notes):
+    flows = "origin,destination,count\nHub,Quay,90\nQuay,Hub,85\nHub,Elm,10\nElm,Quay,11\n"
+    dataset = read(flows, "station,entries,exits\nHub,100,85\nQuay,85,101\nForge,12,10\n", match_likely=True)
+    assert len(dataset.places) == 4 and "--match Elm=Forge" in notes(dataset)
