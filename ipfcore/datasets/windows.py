@@ -31,9 +31,26 @@ def _days(first: int, count: int) -> Spans:
     return ((day_start(first), day_start(first) + 24 * count),)
 
 
-def _month(dataset: Dataset, hour: int) -> Spans:
+def _calendar_month(hour: int) -> tuple[int, int]:
     month = np.datetime64(to_datetime(hour), "M")
-    return ((to_hour(month), to_hour(month + 1)),)
+    return to_hour(month), to_hour(month + 1)
+
+
+def _month_has_flows(dataset: Dataset, hour: int) -> bool:
+    start, end = _calendar_month(hour)
+    first, last = np.searchsorted(dataset.history.starts, [start - dataset.history.span + 1, end])
+    return bool(last > first)
+
+
+def borrows_other_months(dataset: Dataset) -> bool:
+    """Whether the flows are for other months than the counts, as when last month's are the newest."""
+    return dataset.has_windows and not _month_has_flows(dataset, dataset.busiest_hour)
+
+
+def _month(dataset: Dataset, hour: int) -> Spans:
+    if borrows_other_months(dataset) and not _month_has_flows(dataset, hour):
+        return _everything(dataset, hour)
+    return (_calendar_month(hour),)
 
 
 def _everything(dataset: Dataset, hour: int) -> Spans:
@@ -56,7 +73,9 @@ WINDOWS: dict[WindowName, Window] = {
         "the Monday-to-Sunday week holding the hour",
         lambda _, hour: _days(hour - 24 * weekday(hour), 7),
     ),
-    "month": Window("Month", "the calendar month holding the hour", _month),
+    "month": Window(
+        "Month", "the calendar month holding the hour, or all the flows if they are for other months", _month
+    ),
     "all": Window("All the data", "everything that was loaded", _everything),
     "previous-day": Window("Previous day", "the day before", lambda _, hour: _days(hour - 24, 1)),
     "previous-week": Window("Previous week", "the seven days before", lambda _, hour: _days(hour - 168, 7)),

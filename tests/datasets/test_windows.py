@@ -55,3 +55,11 @@ def test_stray_dates_are_kept_without_stretching_the_days():
 
 def test_the_type_of_a_windows_name_lists_every_window():
     assert get_args(WindowName) == tuple(WINDOWS)
+
+
+def test_last_months_flows_serve_this_months_counts():
+    flows = b"hour,origin,destination,count\n2024-08-05 08:00,A,B,3\n2024-08-06 09:00,B,A,1\n"
+    counts = b"hour,station,entries,exits\n2024-09-02 08:00,A,7,2\n2024-09-02 08:00,B,2,7\n"
+    dataset = ipfcore.load(ipfcore.Upload("flows.csv", flows), ipfcore.Upload("counts.csv", counts))
+    np.testing.assert_allclose(ipfcore.infer(dataset, "2024-09-02T08").matrix.toarray(), [[0, 7], [2, 0]])
+    assert "the month window takes them all" in dataset.report.notes[-1]

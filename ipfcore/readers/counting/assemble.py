@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ipfcore.datasets.counts import SIDES, PairCounts, Totals
 from ipfcore.datasets.dataset import Dataset, Report, Words
+from ipfcore.datasets.windows import borrows_other_months
 from ipfcore.errors import InputError
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.readers.counting.count_collector import CountCollector
@@ -98,6 +99,12 @@ def assemble(
             for rows in joined_routes(collector.routes)
         ),
     )
+    if borrows_other_months(dataset):
+        first, last = map(dataset.day_label, dataset.history.starts[[0, -1]].tolist())
+        notes.append(
+            f"The flows run from {first} to {last}, and the counts are for other months. "
+            "For a month with no flows, the month window takes them all."
+        )
     return guides.added_to(dataset, joined.spellings() if guides.labels else [], notes)
 
 
