@@ -1,5 +1,6 @@
 """Scores methods against the true flows, hour by hour."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Literal, TypedDict, cast, get_args
@@ -34,6 +35,12 @@ class EvaluationSummary(TypedDict):
     mean_cosine: dict[str, float]
     mean_common_part: dict[str, float]
     mean_rmse: dict[str, float]
+    weighted_cosine: dict[str, float]
+    """Each hour counts by its true trips."""
+    weighted_common_part: dict[str, float]
+    weighted_rmse: dict[str, float]
+    mean_expected_cosine: dict[str, float | None]
+    """What was forecast without the truth; None where there is no forecast."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +48,7 @@ class Evaluation:
     """How close each method came to one day's true flows."""
 
     scores: pd.DataFrame
-    """One row per hour and method: hour, method, cosine, common_part, rmse."""
+    """One row per hour and method: hour, method, cosine, common_part, rmse, trips, expected_cosine."""
     blocked_hours: int
     """How many of the hours scored are blocked for IPF."""
     shortfall: float
@@ -54,11 +61,11 @@ class Evaluation:
         return int(self.scores["hour"].nunique())
 
     @lists_keywords
-    def mean(self, measure: Measure = "cosine") -> dict[str, float]:
-        """Each method's mean over the hours scored, which count equally."""
+    def mean(self, measure: Measure = "cosine", *, weighted: bool = False) -> dict[str, float]:
+        """Each method's mean over the hours scored, which count equally, or if `weighted` by their trips."""
         for each in measure if pd.api.types.is_list_like(measure) else [measure]:  # 1.0 took a list too
             require_choice(each, _MEASURES, "a measure")
-        return self.scores.groupby("method", sort=False)[measure].mean().to_dict()
+        return mean_scores(self.scores, "method", measure, weighted).to_dict()
 
     def summary(self) -> EvaluationSummary:
         """The figures that `ipfcore evaluate` prints."""
@@ -70,7 +77,22 @@ class Evaluation:
             "mean_cosine": self.mean("cosine"),
             "mean_common_part": self.mean("common_part"),
             "mean_rmse": self.mean("rmse"),
+            "weighted_cosine": self.mean("cosine", weighted=True),
+            "weighted_common_part": self.mean("common_part", weighted=True),
+            "weighted_rmse": self.mean("rmse", weighted=True),
+            "mean_expected_cosine": {
+                str(method): None if pd.isna(value) else value
+                for method, value in mean_scores(self.scores, "method", "expected_cosine").items()
+            },
         }
+
+
+def mean_scores(scores: pd.DataFrame, by: str, measure: str, weighted: bool = False) -> pd.Series:
+    """A measure's mean for each value of the column `by`, over hours that count equally or by their trips."""
+    if not weighted:
+        return scores.groupby(by, sort=False)[measure].mean()
+    shares = scores["trips"] / scores.groupby(by)["trips"].transform("sum")
+    return scores[measure].mul(shares, axis=0).groupby(scores[by], sort=False).sum()
 
 
 def scored_hours(study: Study, hour: int, settings: Settings) -> list[int]:
@@ -79,9 +101,15 @@ def scored_hours(study: Study, hour: int, settings: Settings) -> list[int]:
         each
         for each in study.dataset.hours_of_day(hour)
         if study.dataset.has_truth(each)
-        and study.totals(each, settings).total
+        and (study.totals(each, settings).total or _counts_its_trips(study.dataset, each))
         and not study.evidence(each, settings).empty_window
     ]
+
+
+def _counts_its_trips(dataset: Dataset, hour: int) -> bool:
+    """Whether one side counts exactly the hour's true trips, as counters do when all end in other hours."""
+    assert dataset.truth is not None
+    return dataset.truth.at(hour).sum() in [side.sum() for side in dataset.totals.at(hour)]
 
 
 def score_hour(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Scores:
@@ -95,16 +123,33 @@ def score_hour(study: Study, hour: int, settings: Settings, progress: Progress =
     return study.remember(("score", hour, settings), compute, progress)
 
 
+def _true_trips(study: Study, hour: int) -> float:
+    truth = study.dataset.truth
+    assert truth is not None
+    return study.remember(("true trips", hour), lambda: float(truth.at(hour).sum()))
+
+
+def expected_cosine(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> float:
+    """The hour's forecast, or NaN."""
+
+    def compute() -> float:
+        estimate = study.estimate(hour, settings, progress)
+        return math.nan if estimate.expected_cosine is None else estimate.expected_cosine
+
+    return study.remember(("expected", hour, settings), compute, progress)
+
+
 def score_hours(
     study: Study, hours: Sequence[int], settings: Settings, progress: Progress = silent
 ) -> pd.DataFrame:
-    """Columns hour, cosine, common_part and rmse."""
+    """Columns hour, cosine, common_part, rmse and trips, which is the true number."""
     rows = []
     window = f" on the {settings.window} window" if study.dataset.has_windows else ""
     for done, hour in enumerate(hours):
         step = stage(progress, done, len(hours))
         step(0, f"Scoring {settings.method}{window}")
-        rows.append({"hour": hour, **asdict(score_hour(study, hour, settings, step))})
+        scores = score_hour(study, hour, settings, step)
+        rows.append({"hour": hour, **asdict(scores), "trips": _true_trips(study, hour)})
     return pd.DataFrame(rows)
 
 
@@ -120,6 +165,8 @@ def evaluate(
     repair: RepairName = "auto",
     suppress_below: float = 0,
     trust: TrustedTotals = "departures",
+    speed: float | None = None,
+    mean_trip_km: float | None = None,
 ) -> Evaluation:
     """Score one day's hours that have trips, by `methods`, by the one `method`, or by all that apply.
 
@@ -131,7 +178,7 @@ def evaluate(
     {'ipf': 0.75, 'scaled': 0.52}
     """
     study = Study(dataset)
-    settings = Settings(window, "ipf", repair, suppress_below, trust)
+    settings = Settings(window, "ipf", repair, suppress_below, trust, speed, mean_trip_km)
     chosen = _methods_named(methods, method)
     if dataset.truth is None:
         raise InputError(
@@ -154,9 +201,13 @@ def evaluate(
     check_settings(dataset, settings, chosen)
     tables = []
     for done, name in enumerate(chosen):
-        scores = score_hours(study, hours, replace(settings, method=name), stage(progress, done, len(chosen)))
-        tables.append(scores.assign(method=name))
-    table = pd.concat(tables, ignore_index=True)[["hour", "method", *_MEASURES]]
+        own = replace(settings, method=name)
+        for at, hour in enumerate(hours):  # hour by hour, while each estimate is still remembered
+            scores = score_hours(
+                study, [hour], own, stage(progress, done * len(hours) + at, len(chosen) * len(hours))
+            )
+            tables.append(scores.assign(method=name, expected_cosine=expected_cosine(study, hour, own)))
+    table = pd.concat(tables, ignore_index=True)[["hour", "method", *_MEASURES, "trips", "expected_cosine"]]
     table["hour"] = table["hour"].map(dataset.hour_code)
     shortfalls = (
         [] if dataset.needs_baseline else [study.diagnose(hour, settings).shortfall for hour in hours]

@@ -47,6 +47,8 @@ def export(
     repair: RepairName = "auto",
     suppress_below: float = 0,
     trust: TrustedTotals = "departures",
+    speed: float | None = None,
+    mean_trip_km: float | None = None,
     format: FormatName | None = None,
     min_flow: float = 0,
     whole_numbers: bool = False,
@@ -62,7 +64,7 @@ def export(
     A blocked or empty hour never stops the rest; only if no hour has an estimate is that hour's error raised.
     An interrupted run resumes when it is repeated, and a path that another export is writing is refused.
 
-    `Settings` describes the keywords from `window` to `trust`. The others are:
+    `Settings` describes the keywords from `window` to `mean_trip_km`. The others are:
 
     - `format`: by default, the one that the path's suffix names.
     - `min_flow`: leave out smaller flows.
@@ -81,7 +83,7 @@ def export(
     """
     study = Study(dataset)
     out = Path(path)
-    settings = Settings(window, method, repair, suppress_below, trust)
+    settings = Settings(window, method, repair, suppress_below, trust, speed, mean_trip_km)
     options = ExportOptions(choose_format(out, format), min_flow, whole_numbers, seed, intervals, dispersion)
     wanted = _hours_named(dataset, hours)
     _check(dataset, out, wanted, options, workers)
@@ -94,6 +96,8 @@ def export(
     if long := _long_repair(study, wanted, settings):
         progress = announce(long) or progress
         workers = workers or 1  # only a repair in this process can show its progress
+    if study.evidence(wanted[0], settings).is_timed(method):
+        workers = workers or 1  # neighbouring hours are solved together, which each worker would repeat
     try:
         with only_writer(out):
             return _write(dataset, out, wanted, settings, options, workers, scheduler, progress)
@@ -136,7 +140,9 @@ def _write(
     ):
 
         def encoded_hours() -> Iterator[EncodedHour]:
-            fresh = run_jobs(dataset, plan_jobs(dataset, hours, done, settings, options, progress), runner)
+            fresh = run_jobs(
+                dataset, plan_jobs(dataset, hours, done, settings, options, progress), runner, progress
+            )
             for hour in hours:
                 progress(len(summaries) / len(hours), f"Estimating {dataset.hour_code(hour)}")
                 if hour not in done:

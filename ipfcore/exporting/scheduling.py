@@ -20,6 +20,7 @@ from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
+from ipfcore.inference.timed_model import learnt_aggregate
 from ipfcore.types import Progress
 
 _WORTH_WORKERS = 48  # hours: starting workers takes longer than estimating fewer
@@ -62,7 +63,9 @@ def plan_jobs(
     return jobs
 
 
-def run_jobs(dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Runner) -> Iterator[None]:
+def run_jobs(
+    dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Runner, progress: Progress
+) -> Iterator[None]:
     """Yields as each job is finished, in order, with a bounded number under way."""
     users: dict[Coverage, list[int]] = {}
     for coverage, job in jobs:
@@ -71,7 +74,8 @@ def run_jobs(dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Run
     waiting: deque[Callable[[], None]] = deque()
     for coverage, job in jobs:
         if coverage not in shared:
-            evidence = Evidence.of(dataset, coverage, job.settings.suppress_below)
+            evidence = Evidence.of(dataset, coverage, job.settings.suppress_below, job.settings.mean_trip_km)
+            _prepare(evidence, job.settings, progress)
             if not METHODS[job.settings.method].fits_hours_together:
                 # Less is then sent to workers.
                 evidence = replace(evidence, totals=dataset.totals.during(users[coverage]))
@@ -83,3 +87,9 @@ def run_jobs(dataset: Dataset, jobs: list[tuple[Coverage, HourJob]], runner: Run
             yield waiting.popleft()()
     while waiting:
         yield waiting.popleft()()
+
+
+def _prepare(evidence: Evidence, settings: Settings, progress: Progress) -> None:
+    """Learn any aggregate here, once and with progress, and not in each worker."""
+    if evidence.stand_in == "learnt" and METHODS[settings.method].falls_back:
+        learnt_aggregate(evidence, settings.speed, progress)

@@ -21,6 +21,7 @@ SIDES = {"departures": AGGREGATE, "arrivals": "#a9aeb8"}
 
 _METHOD_STYLES = {
     "ipf": (ESTIMATE, "circle"),
+    "timed": ("#d9822b", "hexagon"),
     "smoothed": ("#d067a8", "diamond"),
     "joint": ("#1fb0b8", "star"),
     "gravity": ("#9a7b4f", "square"),
@@ -29,7 +30,7 @@ _METHOD_STYLES = {
     "destinations-only": ("#c9846f", "triangle-down"),
     "scaled": (AGGREGATE, "cross"),
 }
-_OTHER_METHOD = ("#6f7fe0", "hexagon")
+_OTHER_METHOD = ("#6f7fe0", "pentagon")
 """For a method that has no style of its own yet."""
 
 

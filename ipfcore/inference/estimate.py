@@ -15,15 +15,17 @@ from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.inference.evidence import HourTotals
+from ipfcore.inference.expected import Forecast
 from ipfcore.inference.load_profile import Rides
 from ipfcore.inference.moved import Moved
 from ipfcore.inference.place_totals import SideTotals, side_totals, totals_frame
+from ipfcore.inference.timed_model import Timing
 
 NO_ROUTES = (
     "The data has no routes. A load profile or a stop-to-stop table needs the order of the stops: "
     "give the counts a column such as stop_sequence."
 )
-Status = Literal["converged", "boundary", "repaired", "baseline", "empty"]
+Status = Literal["converged", "boundary", "repaired", "matched", "baseline", "empty"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,10 @@ class Estimate:
 
     method: str
     status: Status
-    """"baseline" marks flows that do not meet two counted sets of totals, or do not try to."""
+    """"baseline" marks flows that do not meet two counted sets of totals, or do not try to.
+    "matched" is `timed` on real counters: it meets the counts at the end that dates a trip."""
     error: float
-    """The L1 miss on departures and arrivals, as a share of the total."""
+    """The L1 miss on departures and arrivals, as a share of the total. For "matched", on the other end."""
     scaled: Scaled = field(repr=False)
     totals: HourTotals = field(repr=False)
     origins: Places = field(repr=False)
@@ -58,6 +61,9 @@ class Estimate:
     """`scaled` holds the flows themselves, and not the window's seed with factors."""
     route_fit: RouteFit | None = field(default=None, repr=False)
     """Set where routes were fitted apart. The rows and columns of any `repair` are then the routes' stops."""
+    timing: Timing | None = None
+    """The counts and travel times that `timed` used."""
+    forecast: Forecast | None = field(default=None, repr=False)
 
     @property
     def hour(self) -> int:
@@ -70,7 +76,15 @@ class Estimate:
 
     @property
     def meets_totals(self) -> bool:
-        return self.status in ("converged", "boundary", "repaired")
+        return self.status in ("converged", "boundary", "repaired", "matched")
+
+    @cached_property
+    def expected_cosine(self) -> float | None:
+        """The cosine to expect against the true flows, forecast without them; None where we cannot say.
+
+        It allows for chance and travel time. It cannot know that an aggregate is stale or a counter wrong.
+        """
+        return self.forecast.cosine(self.matrix, self.hour) if self.forecast else None
 
     @cached_property
     def moved(self) -> tuple[Moved, ...]:
@@ -100,8 +114,8 @@ class Estimate:
         """A row for each place: its id (place), name, and the departures and arrivals in these flows.
 
         Each side also has a `_counted` column, the count as read or NaN, and a `_status`: "counted";
-        "scaled" to make the two sums agree; "moved" by the repair; or "estimated", for a blank,
-        a side that was not counted, or a total that the method does not keep.
+        "scaled" to make the two sums agree; "moved" by the repair; "matched" through time by `timed`;
+        or "estimated", for a blank, a side that was not counted, or a total that the method does not keep.
         """
         return totals_frame(self.origins, self.destinations, self.sides)
 

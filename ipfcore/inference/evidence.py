@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,16 +22,28 @@ from ipfcore.datasets.windows import Coverage, aggregate_counts
 from ipfcore.errors import InputError
 from ipfcore.formatting import amount, counted, listed
 from ipfcore.inference.blanks import Usual, fill_blanks
+from ipfcore.inference.cache import Cache
+from ipfcore.inference.counter_facts import CounterFacts
+from ipfcore.inference.curve_seed import curve_seed
 from ipfcore.inference.possible_pairs import possible_pairs
 from ipfcore.inference.route_stops import RouteStops
-from ipfcore.inference.stand_ins import assumptions, with_missing_rows
-from ipfcore.types import Floats, Ints
+from ipfcore.inference.stand_ins import (
+    MOST_CURVE_PAIRS,
+    OWN_STAND_INS,
+    StandIn,
+    assumptions,
+    stand_in_for,
+    with_missing_rows,
+)
+from ipfcore.types import Floats, Ints, Progress, silent
 
 T = TypeVar("T")
 MOST_DENSE_PAIRS = 30_000_000
 TrustedTotals = Literal["departures", "arrivals", "mean"]
 TRUST: dict[TrustedTotals, TrustedSide] = {"departures": "rows", "arrivals": "columns", "mean": "mean"}
 """The rules for an hour whose departures and arrivals differ in sum: which sum stands."""
+_LASTING: weakref.WeakKeyDictionary[Dataset, Cache] = weakref.WeakKeyDictionary()
+_LASTING_BYTES = 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +63,8 @@ class HourTotals:
     """The routes on which they were made."""
     by_route: bool = False
     """Each route's sums were made to agree, and not the hour's."""
+    is_matched: bool = False
+    """They are the sums of trips matched through time, of which one end may be counted in another hour."""
 
     @classmethod
     def of(cls, totals: Totals, hour: int, trust: TrustedTotals) -> HourTotals:
@@ -91,13 +106,14 @@ class Evidence:
     counts: sparse.csr_array
     totals: Totals
     coverage: Coverage
+    counters: CounterFacts
     suppress_below: float = 0
     visitor_shares: Floats | None = None
     dated: bool = True
     words: Words = field(default_factory=Words)
     hidden_share: float = 0.0
     """The part of the aggregate that suppression took away."""
-    stand_in: Literal["product", "routes"] | None = None
+    stand_in: StandIn | None = None
     """With counts alone, what takes the place of the aggregate. `counts` is then empty."""
     routes: tuple[Route, ...] = ()
     usual: Usual | None = None
@@ -108,17 +124,26 @@ class Evidence:
     allowed: AllowedPairs | None = None
     """The pairs that can happen, by the user's file and the routes' order. `counts` has no others."""
     stops: RouteStops | None = None
+    mean_trip_km: float | None = None
+    """The user's, for a distance curve that stands in."""
+    _lasting: Cache | None = field(default=None, repr=False)
     _models: dict[Hashable, object] = field(default_factory=dict, repr=False)
-    _building: threading.Lock = field(default_factory=threading.Lock, repr=False)
+    _building: threading.RLock = field(default_factory=threading.RLock, repr=False)
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_building"}
+        return {name: value for name, value in vars(self).items() if name not in ("_building", "_lasting")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state, _building=threading.Lock())
+        vars(self).update(state, _building=threading.RLock(), _lasting=None)
 
     @classmethod
-    def of(cls, dataset: Dataset, coverage: Coverage, suppress_below: float = 0) -> Evidence:
+    def of(
+        cls,
+        dataset: Dataset,
+        coverage: Coverage,
+        suppress_below: float = 0,
+        mean_trip_km: float | None = None,
+    ) -> Evidence:
         """The window's aggregate, less any counts under the threshold."""
         counts = aggregate_counts(dataset, coverage)
         stops = RouteStops.of(dataset)
@@ -135,18 +160,21 @@ class Evidence:
             counts,
             totals,
             coverage,
+            CounterFacts.of(dataset),
             suppress_below,
             dataset.visitor_shares,
             dated=dataset.history.span > 0,
             words=dataset.words,
             hidden_share=hidden,
-            stand_in=("routes" if dataset.routes else "product") if dataset.counts_alone else None,
+            stand_in=stand_in_for(dataset),
             routes=dataset.routes,
             usual=None if totals.complete else Usual.of(totals, counts, not dataset.destination_offset),
             has_blanks=totals.blanks > 0,
-            assumptions=assumptions(dataset),
+            assumptions=assumptions(dataset, mean_trip_km),
             allowed=allowed,
             stops=stops,
+            mean_trip_km=mean_trip_km,
+            _lasting=_LASTING.setdefault(dataset, Cache(_LASTING_BYTES)),
         )
 
     @property
@@ -158,25 +186,42 @@ class Evidence:
         """Whether the data has flows, but none in this window."""
         return not (self.coverage.periods or self.stand_in)
 
+    @property
+    def has_curve(self) -> bool:
+        """Whether `seed` is a distance curve, which stands in for the aggregate or starts the learning."""
+        return self.stand_in in ("learnt", "curve")
+
+    def assumed_by(self, method: str) -> tuple[str, ...]:
+        """What must be said with this method's estimates. The baselines use no learnt aggregate."""
+        if self.has_curve and not self.lone_side and method in OWN_STAND_INS:
+            return (OWN_STAND_INS[method], *self.assumptions[1:])
+        return self.assumptions
+
+    def is_timed(self, method: str) -> bool:
+        """Whether this method follows trips through time here, as the default does on a distance curve."""
+        return (method == "timed" or (method == "ipf" and self.has_curve)) and self.counters.has_lags
+
     @cached_property
     def seed(self) -> sparse.csr_array:
         """What IPF scales: the counts, or for POI data each origin's share of the POI's visitors.
 
-        With counts alone it is the pairs that can happen, or empty if all can. With one side counted,
-        it is given a line for each counted place that the aggregate lacks.
+        With counts alone it is a distance curve; or else the pairs that can happen, or empty if all can.
+        With one side counted, it is given a line for each counted place that the aggregate lacks.
         """
         counts = self.counts
+        if self.has_curve:
+            return curve_seed(self)
         if self.stand_in == "product" and self.allowed and self.lone_side:
             pairs = self.possible
             ends = pairs.indices if self.lone_side == "departures" else cell_rows(pairs)
-            return with_values(pairs, np.maximum(self._other_ends, 1e-9 * self._other_ends.max())[ends])
+            return with_values(pairs, np.maximum(self.other_ends, 1e-9 * self.other_ends.max())[ends])
         if self.stand_in and self.allowed:
             return self.possible
         if self.usual and self.lone_side and not self.stand_in:
             if self.lone_side == "departures":
-                filled = with_missing_rows(counts, self._ever_counted, self._other_ends)
+                filled = with_missing_rows(counts, self._ever_counted, self.other_ends)
             else:
-                filled = with_missing_rows(counts.T.tocsr(), self._ever_counted, self._other_ends).T.tocsr()
+                filled = with_missing_rows(counts.T.tocsr(), self._ever_counted, self.other_ends).T.tocsr()
             return self.allowed.keep(filled) if self.allowed else filled
         if self.visitor_shares is None:
             return counts
@@ -209,7 +254,7 @@ class Evidence:
         return self._usual_counts + self.has_blanks
 
     @property
-    def _other_ends(self) -> Floats:
+    def other_ends(self) -> Floats:
         """With one side counted and no flows: how likely each place is to be a trip's other end."""
         if self.destinations is self.origins and self._usual_counts.any():
             return self._usual_counts
@@ -237,7 +282,7 @@ class Evidence:
         """Where these totals end up when they are shared out along the seed's rows, with their own sum."""
         sums = seed.sum(axis=1)
         other = seed.T @ np.divide(own, sums, out=np.zeros(len(own)), where=sums > 0)
-        shares = other if other.any() else self._other_ends
+        shares = other if other.any() else self.other_ends
         return shares * (own.sum() / shares.sum())
 
     def _blanks_note(self, hour: int, departures: Floats, arrivals: Floats) -> str:
@@ -266,6 +311,10 @@ class Evidence:
         return len(self.origins) * len(self.destinations) <= MOST_DENSE_PAIRS
 
     @property
+    def can_hold_curve(self) -> bool:
+        return len(self.origins) * len(self.destinations) <= MOST_CURVE_PAIRS
+
+    @property
     def window_hours(self) -> Ints:
         """The hours with totals that the aggregate covers. One without dates is taken to cover them all."""
         hours = self.totals.hours
@@ -290,3 +339,13 @@ class Evidence:
                 if key not in self._models:
                     self._models[key] = build()
         return cast(T, self._models[key])
+
+    def lasting_model(self, key: Hashable, build: Callable[[], T], progress: Progress = silent) -> T:
+        """A costly model, which every study and export of this data set shares for as long as it is held."""
+        if key in self._models or self._lasting is None:
+            return self.model(key, build)
+        whole_key = key, self.coverage, self.suppress_below, self.mean_trip_km
+        found = self._lasting.get(
+            whole_key, build, lambda: progress(0, "Waiting for the same work, begun elsewhere")
+        )
+        return self.model(key, lambda: found)

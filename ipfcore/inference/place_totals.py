@@ -26,14 +26,15 @@ class SideTotals:
     counts: Floats
     """As read; NaN where blank or not counted."""
     marks: NDArray[Any]
-    """ "counted"; "scaled" to make the two sums agree; "moved" by a repair; or else "estimated"."""
+    """ "counted"; "scaled" to make the two sums agree; "moved" by a repair; "matched" by `timed` from the
+    counts of this hour and its neighbours; or else "estimated"."""
 
 
 def side_totals(side: Side, values: Floats, totals: HourTotals, moved: Sequence[Moved]) -> SideTotals:
     wanted = getattr(totals, side)
     counts = totals.counts(side)
     marks = np.full(len(values), "estimated", dtype=object)
-    marks[np.isclose(values, wanted, rtol=_SAME, atol=0)] = "scaled"
+    marks[np.isclose(values, wanted, rtol=_SAME, atol=0)] = "matched" if totals.is_matched else "scaled"
     marks[np.isclose(values, counts, rtol=_SAME, atol=0)] = "counted"
     marks[[each.place for each in moved if each.side == side]] = "moved"
     marks[np.isnan(counts)] = "estimated"

@@ -33,6 +33,10 @@ class Settings:
     """Hides the aggregate's counts that are under this, as a data provider might."""
     trust: TrustedTotals = "departures"
     """Which sum stands when an hour's departures and arrivals disagree."""
+    speed: float | None = None
+    """For `timed`: km/h along a straight line. By default it is estimated from the counts."""
+    mean_trip_km: float | None = None
+    """With no aggregate: the mean straight-line length of a trip, which sets the distance curve."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.window, str):
@@ -44,6 +48,11 @@ class Settings:
         require_numbers(suppress_below=self.suppress_below)
         if not 0 <= self.suppress_below < math.inf:
             raise InputError(f"The suppression threshold must be zero or more, not {self.suppress_below}.")
+        for name, what in (("speed", "speed"), ("mean_trip_km", "mean trip length")):
+            if (value := getattr(self, name)) is not None:
+                require_numbers(**{name: value})
+                if not 0 < value < math.inf:
+                    raise InputError(f"The {what} must be above zero, not {value}.")
 
     def with_repaired_ipf(self) -> "Settings":
         """For views that are about IPF and must have an estimate, whatever was chosen."""

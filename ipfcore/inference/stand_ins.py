@@ -1,14 +1,57 @@
 """What stands in for an aggregate that was not given, or for the places that it lacks."""
 
+from typing import Literal
+
 import numpy as np
 from scipy import sparse
 
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.formatting import counted, percent
+from ipfcore.inference.counter_facts import CounterFacts
 from ipfcore.inference.possible_pairs import left_out_sentence
+from ipfcore.timing.learning import why_not_learnable
 from ipfcore.types import Floats
 
+StandIn = Literal["learnt", "curve", "routes", "product"]
+
+OWN_STAND_INS = {
+    "gravity": "There is no aggregate, so this method fits a distance curve to each hour's totals.",
+    "no-aggregate": "There is no aggregate, and this method uses the product of the totals in its place.",
+}
+MOST_CURVE_PAIRS = 10_000_000
+_LEAST_LOCATED = 0.5  # of the counts
+_FULL_DAY = 16  # hours
 _MOST_CELLS_ADDED = 5_000_000
 NARROW_INTERVALS = "The intervals allow for chance, not for the error of what stands in for missing data."
+
+
+def stand_in_for(dataset: Dataset) -> StandIn | None:
+    """The best that the counts and places allow in place of an aggregate; None if there is one."""
+    if not dataset.counts_alone:
+        return None
+    if dataset.routes:
+        return "routes"
+    if not learning_obstacle(dataset):
+        return "learnt"
+    has_lengths = _unlocated_share(dataset) <= 1 - _LEAST_LOCATED or dataset.travel_minutes is not None
+    return "curve" if has_lengths and dataset.shape[0] * dataset.shape[1] <= MOST_CURVE_PAIRS else "product"
+
+
+def learning_obstacle(dataset: Dataset) -> str | None:
+    """Why no aggregate can be learnt from these counts, as a clause."""
+    if dataset.routes:
+        return "the order of the stops is used instead"
+    facts = CounterFacts.of(dataset)
+    return facts.obstacle or why_not_learnable(facts.counted)
+
+
+def _unlocated_share(dataset: Dataset) -> float:
+    """The share of the counts that was made at places with no coordinates."""
+    if not dataset.both_ends_located:
+        return 1.0
+    sides = dataset.totals.departures.sum(axis=0), dataset.totals.arrivals.sum(axis=0)
+    lacking = sides[0] @ ~dataset.origins.located + sides[1] @ ~dataset.destinations.located
+    return float(lacking / ((sides[0].sum() + sides[1].sum()) or 1))
 
 
 def with_missing_rows(counts: sparse.csr_array, sends: Floats, otherwise: Floats) -> sparse.csr_array:
@@ -33,9 +76,9 @@ def rests_on_guesses(dataset: Dataset) -> bool:
     return dataset.counts_alone or dataset.interpolated or not dataset.totals.complete
 
 
-def assumptions(dataset: Dataset) -> tuple[str, ...]:
+def assumptions(dataset: Dataset, mean_trip_km: float | None = None) -> tuple[str, ...]:
     """What every estimate from this data set takes on trust, a sentence or two for each gap in it."""
-    said = [_in_place_of_data(dataset), left_out_sentence(dataset)]
+    said = [_in_place_of_data(dataset, mean_trip_km), left_out_sentence(dataset)]
     if dataset.interpolated:
         said.append(
             "The counts are interpolated: some were read less often than hourly and spread evenly, "
@@ -44,12 +87,45 @@ def assumptions(dataset: Dataset) -> tuple[str, ...]:
     return tuple(filter(None, said))
 
 
-def _in_place_of_data(dataset: Dataset) -> str:
+def _curve_phrase(dataset: Dataset, mean_trip_km: float | None) -> str:
+    if not dataset.both_ends_located:
+        return "a distance curve over the travel times"
+    curve = "the distance curve given" if dataset.distance_curve else "a distance curve"
+    if mean_trip_km:
+        return f"{curve} with a mean {dataset.words.trip} of {mean_trip_km:g} km"
+    return curve if dataset.distance_curve else f"{curve} sized to the spacing of the {dataset.words.origin}s"
+
+
+def _unlocated_sentence(dataset: Dataset) -> str:
+    share = _unlocated_share(dataset)
+    if not 0.01 < share < 1:
+        return ""
+    places = f"{dataset.words.origin}s with no coordinates"
+    return f" {percent(share)} of the counts are at {places}, where distance is ignored."
+
+
+def _in_place_of_data(dataset: Dataset, mean_trip_km: float | None) -> str:
+    stand_in = stand_in_for(dataset)
+    curve = _curve_phrase(dataset, mean_trip_km)
     trip, place = dataset.words.trip, dataset.words.origin
     given = dataset.totals.given
     if len(given) != 1:
         if not dataset.counts_alone:
             return ""
+        if stand_in == "learnt":
+            has_lengths = dataset.both_ends_located or dataset.travel_minutes is not None
+            return (
+                "There is no aggregate, so one was learnt from the counts, "
+                f"starting from {curve if has_lengths else 'equal chances for all pairs'}: "
+                f"a burst of departures at one {place} shows in the arrivals at another. "
+                f"Busy pairs are learnt better than quiet ones.{_unlocated_sentence(dataset)}"
+            )
+        if stand_in == "curve":
+            return (
+                f"There is no aggregate, so {curve} stands in for it. "
+                f"That knows nothing of habit, so it is only a rough guess at who goes where."
+                f"{_unlocated_sentence(dataset)}"
+            )
         if dataset.routes:
             return (
                 "There is no aggregate, so the order of the stops stands in for it: "
@@ -67,22 +143,30 @@ def _in_place_of_data(dataset: Dataset) -> str:
             f"every {place}'s departures are shared out in proportion to arrivals, even its own. "
             "That ignores distance and habit, so it is only a rough guess at who goes where."
         )
-    counted = given[0]
+    side = given[0]
     other, ends, lines, later = (
         ("Arrivals", "destinations", "rows", "later")
-        if counted == "departures"
+        if side == "departures"
         else ("Departures", "origins", "columns", "earlier")
     )
     start = f"{other} are estimated, not counted"
     if not dataset.counts_alone:
-        return f"{start}: each {place}'s {counted} are shared out as in the aggregate's {lines}."
+        return f"{start}: each {place}'s {side} are shared out as in the aggregate's {lines}."
     start += ", and there is no aggregate"
     if dataset.routes:
-        return f"{start}: each stop's {counted} are shared equally among the {later} stops of its route."
+        return f"{start}: each stop's {side} are shared equally among the {later} stops of its route."
     rule = (
         "equally likely"
         if dataset.destination_offset
-        else f"in proportion to each {place}'s {counted} over the whole data, as if every {trip} had a return"
+        else f"in proportion to each {place}'s {side} over the whole data, as if every {trip} had a return"
     )
     ends += " that are allowed" if dataset.allowed else ""
-    return f"{start}: {ends} are taken to be {rule}. It is only a rough guess at who goes where."
+    said = f"{start}: {ends} are taken to be {rule}"
+    said += f", and to fall off by {curve}." if stand_in == "curve" else "."
+    clock = len(np.unique(dataset.totals.hours % 24))
+    if not (dataset.destination_offset or dataset.timeless or dataset.periods) and clock < _FULL_DAY:
+        said += (
+            f" The counts cover only {counted(clock, 'hour')} of the day, which can make that far out: "
+            "a morning's entries are at homes, not at the workplaces that people go to."
+        )
+    return f"{said} It is only a rough guess at who goes where."

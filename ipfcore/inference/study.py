@@ -90,7 +90,7 @@ class Study:
 
     def evidence(self, hour: int, settings: Settings) -> Evidence:
         """What methods may see for this hour. Hours with the same window share it, and its models."""
-        chosen = self.coverage(hour, settings), settings.suppress_below
+        chosen = self.coverage(hour, settings), settings.suppress_below, settings.mean_trip_km
         return self.cache.get(("evidence", *chosen), lambda: Evidence.of(self.dataset, *chosen), grows=True)
 
     def totals(self, hour: int, settings: Settings) -> HourTotals:
@@ -129,6 +129,8 @@ def infer(
     repair: RepairName = "auto",
     suppress_below: float = 0,
     trust: TrustedTotals = "departures",
+    speed: float | None = None,
+    mean_trip_km: float | None = None,
 ) -> Estimate:
     """Estimate one hour's flows. Data with one period needs no hour. `Settings` describes the keywords.
 
@@ -146,6 +148,6 @@ def infer(
     1    PHX         LAX   3.4
     """
     study = Study(dataset)
-    settings = Settings(window, method, repair, suppress_below, trust)
+    settings = Settings(window, method, repair, suppress_below, trust, speed, mean_trip_km)
     check_settings(dataset, settings, [method])
     return study.estimate(hour, settings)

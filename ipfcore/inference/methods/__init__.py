@@ -6,10 +6,12 @@ from typing import Literal, get_args
 
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.expected import Forecast
 from ipfcore.inference.methods.base import Method, Task
 
 MethodName = Literal[
     "ipf",
+    "timed",
     "smoothed",
     "joint",
     "gravity",
@@ -32,9 +34,15 @@ def run_task(task: Task) -> Estimate:
     totals = task.totals
     method = METHODS[task.settings.method]
     blanks = (totals.note,) if totals.note else ()
-    if not totals.total:
+    is_timed = evidence.is_timed(task.settings.method)
+    if not (totals.total or (is_timed and (totals.given_departures or totals.given_arrivals))):
         empty = task.from_factors(evidence.seed, totals.departures, totals.arrivals, "empty")
-        return replace(empty, notes=blanks)
+        has_counts = totals.given_departures or totals.given_arrivals
+        return replace(
+            empty,
+            notes=blanks,
+            forecast=_forecast(task) if has_counts and not evidence.empty_window else None,
+        )
     if obstacle := method.obstacle(evidence, totals.hour):
         raise InputError(f"The {task.settings.method} method does not apply: {obstacle}.")
     if evidence.empty_window:
@@ -43,4 +51,14 @@ def run_task(task: Task) -> Estimate:
             "Choose a window that overlaps them: all always does."
         )
     estimate = method.run(task, method.seed(task))
-    return replace(estimate, notes=(*estimate.notes, *evidence.assumptions, *blanks))
+    notes = (*estimate.notes, *evidence.assumed_by(task.settings.method), *blanks)
+    return replace(estimate, notes=notes, forecast=_forecast(task))
+
+
+def _forecast(task: Task) -> Forecast | None:
+    """None where the score depends on what cannot be known, such as how good a stand-in is."""
+    evidence, method = task.evidence, task.settings.method
+    facts = evidence.counters
+    if method not in ("ipf", "timed") or evidence.stand_in or not facts.can_forecast:
+        return None
+    return Forecast(evidence, task.settings.speed) if facts.has_lags and method == "ipf" else Forecast()

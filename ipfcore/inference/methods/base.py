@@ -81,6 +81,9 @@ class Method(Generic[Seed]):
     falls_back: bool = False
     """Without an aggregate or a side's counts, it uses the baseline that applies."""
 
+    takes_curve: bool = False
+    """Without an aggregate, it runs on the distance curve that stands in, if one does."""
+
     @property
     def full_label(self) -> str:
         return f"{self.label} (beyond the paper)" if self.beyond_paper else self.label
@@ -99,7 +102,7 @@ class Method(Generic[Seed]):
         return None
 
     def _missing_input(self, evidence: Evidence) -> str | None:
-        if evidence.stand_in and self.uses_aggregate:
+        if evidence.stand_in and self.uses_aggregate and not (self.takes_curve and evidence.has_curve):
             return "it needs an aggregate; add one, or use the default method, ipf"
         if evidence.lone_side and (lacking := [side for side in self.needs if side != evidence.lone_side]):
             return f"it needs counts of {lacking[0]}; add them, or use the default method, ipf"

@@ -7,9 +7,11 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from ipfcore.balancing.problem import cell_rows
+from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.methods.base import Method, fit_dense, only_allowed
-from ipfcore.types import Floats
+from ipfcore.inference.methods.base import Method, Task, fit_dense, only_allowed
+from ipfcore.inference.methods.blocked_hours import fit_or_repair
+from ipfcore.types import Floats, Matrix
 
 _BANDS = 100
 _FLOOR = 1e-12  # of the curve's peak, so that no pair is impossible
@@ -80,6 +82,19 @@ def _fit_curve(km: Floats, pairs: Floats, trips: Floats) -> tuple[float, float]:
     return float(alpha), float(beta / typical)
 
 
+def _seed(task: Task) -> Matrix:
+    evidence = task.evidence
+    return (
+        evidence.seed
+        if evidence.stand_in
+        else only_allowed(evidence, "gravity", gravity_model(evidence).seed)
+    )
+
+
+def _run(task: Task, seed: Matrix) -> Estimate:
+    return fit_or_repair(task, seed, has_every_pair=True) if task.evidence.stand_in else fit_dense(task, seed)
+
+
 def _obstacle(evidence: Evidence, hour: int) -> str | None:
     return None if evidence.located else "it needs coordinates; add a places file"
 
@@ -87,8 +102,9 @@ def _obstacle(evidence: Evidence, hour: int) -> str | None:
 METHOD = Method(
     "Gravity",
     "Meets both sets of totals, but knows only how travel falls with distance.",
-    seed=lambda task: only_allowed(task.evidence, "gravity", gravity_model(task.evidence).seed),
-    run=fit_dense,
+    seed=_seed,
+    run=_run,
+    takes_curve=True,
     own_obstacle=_obstacle,
     dense=True,
 )

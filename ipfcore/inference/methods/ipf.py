@@ -4,13 +4,11 @@ from scipy import sparse
 
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.methods.base import Method, Task
-from ipfcore.inference.methods.baselines import run_baseline
-from ipfcore.inference.methods.blocked_hours import fit_or_repair
+from ipfcore.inference.methods.timed import run_by_the_hour, run_timed
 
 
 def _run(task: Task, seed: sparse.csr_array) -> Estimate:
-    evidence = task.evidence
-    return (run_baseline if evidence.stand_in or evidence.lone_side else fit_or_repair)(task, seed)
+    return run_timed(task) if task.evidence.is_timed("ipf") else run_by_the_hour(task, seed)
 
 
 METHOD = Method(

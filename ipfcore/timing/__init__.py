@@ -1,0 +1,1 @@
+"""Trips that take time: counts by interval, travel times, and the fit that joins the two."""

@@ -1,0 +1,142 @@
+"""Two ways to multiply by the table whose rows are (interval, origin) and columns (interval, destination).
+
+Both take and give factors as arrays of intervals by places.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ipfcore.balancing.problem import per_cell, with_values
+from ipfcore.timing.lagged_seed import LaggedSeed
+from ipfcore.types import Floats
+
+Singles = NDArray[np.float32]
+
+_CANDIDATES_AT_ONCE = 2_000_000
+_DENSE_ADVANTAGE = 25  # dense multiplications in the time of one sparse one
+_FEW_CELLS = 15_000  # for each interval
+_MOST_DENSE_CELLS = 40_000_000
+_WHOLE_TRIPS = 0.75
+_LARGEST_SHARE = 0.95
+
+
+def choose_kernel(lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> SparseKernel | DenseKernel:
+    """The sparse one, unless most places are busy in most intervals and the dense one is much quicker."""
+    kind = SparseKernel if work(lagged, departures, arrivals)[1] else DenseKernel
+    return kind(lagged, departures, arrivals)
+
+
+def work(lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> tuple[float, bool]:
+    """About how many sparse multiplications one product costs, and whether the sparse kernel makes it."""
+    seed = lagged.seed
+    size = seed.shape[0] * seed.shape[1] * lagged.lags
+    weights = seed.sum(axis=0)
+    open_share = (arrivals[: len(departures)] > 0) @ weights / (weights.sum() or 1)
+    cells = float((departures > 0) @ np.diff(lagged.thinned.indptr) @ open_share)
+    dense = size * len(departures) / _DENSE_ADVANTAGE
+    is_sparse = size > _MOST_DENSE_CELLS or cells <= max(dense, _FEW_CELLS * len(departures))
+    return cells if is_sparse else dense, is_sparse
+
+
+class SparseKernel:
+    """Holds only the cells whose row and column both have a count."""
+
+    def __init__(self, lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> None:
+        self._shapes = departures.shape, arrivals.shape
+        self._rows, self._columns = np.flatnonzero(departures), np.flatnonzero(arrivals)
+        self._counts = tuple(side[side != 0].astype(np.float32) for side in (departures, arrivals))
+        position = np.full(arrivals.size, -1, np.int32)
+        position[self._columns] = np.arange(len(self._columns))
+        intervals, origins = np.divmod(self._rows, departures.shape[1])
+        candidates = np.cumsum(np.diff(lagged.thinned.indptr)[origins])
+        parts = []
+        for rows in np.split(
+            np.arange(len(origins)), 1 + np.flatnonzero(np.diff(candidates // _CANDIDATES_AT_ONCE))
+        ):
+            own = lagged.thinned[origins[rows]]
+            columns = position.take(
+                own.indices + per_cell(own, (intervals[rows] * arrivals.shape[1]).astype(np.int32))
+            )
+            kept = np.flatnonzero(columns >= 0)
+            cells = own.data[kept], columns[kept], np.searchsorted(kept, own.indptr).astype(np.int32)
+            parts.append(sparse.csr_array(cells, shape=(len(rows), len(self._columns))))
+        self._plain = self._cells = sparse.vstack(parts, format="csr")
+
+    def row_sums(self, columns: Singles) -> Singles:
+        sums = np.zeros(self._shapes[0], np.float32)
+        sums.flat[self._rows] = self._cells @ columns.take(self._columns)
+        return sums
+
+    def column_sums(self, rows: Singles) -> Singles:
+        sums = np.zeros(self._shapes[1], np.float32)
+        sums.flat[self._columns] = rows.take(self._rows) @ self._cells
+        return sums
+
+    def allow_for_whole_trips(self, rows: Singles, columns: Singles) -> None:
+        """One step of the Bethe correction: a cell `m` is raised by 1 / (1 - m / pq).
+
+        Scaling treats trips as a fluid. Among counts of one or two, a likely match rules others out,
+        and is likelier than scaling says.
+        """
+        leaving, arriving = (np.maximum(side, 1) for side in self._counts)
+        shares = (columns.take(self._columns) / arriving).take(self._cells.indices)
+        shares *= self._cells.data
+        shares *= per_cell(self._cells, rows.take(self._rows) / leaving)
+        np.minimum(shares, _LARGEST_SHARE, out=shares)
+        shares *= -_WHOLE_TRIPS
+        shares += 1
+        self._cells = with_values(self._plain, np.divide(self._plain.data, shares, out=shares))
+
+    def flows(self, rows: Singles, columns: Singles, weights: Floats) -> sparse.csr_array:
+        """Origins by destinations: the scaled cells, each times `weights[interval, lag]`, added up."""
+        (_, origins), (_, destinations) = self._shapes
+        starts, origin = np.divmod(self._rows, origins)
+        ends, destination = np.divmod(self._columns, destinations)
+        used = np.flatnonzero(weights.sum(axis=1)[starts])
+        cells = self._cells[used]
+        if not (weights[starts[used]] == 1).all():
+            at = per_cell(cells, (starts[used] * (weights.shape[1] - 1)).astype(np.int32))
+            at += ends.astype(np.int32).take(cells.indices)
+            cells.data *= weights.astype(np.float32).take(at)
+        by_origin = sparse.csr_array(
+            (rows.take(self._rows[used]), (origin[used], np.arange(len(used)))), shape=(origins, len(used))
+        )
+        by_destination = sparse.csr_array(
+            (columns.take(self._columns), (np.arange(len(ends)), destination)), (len(ends), destinations)
+        )
+        return (by_origin @ (cells @ by_destination)).astype(float)
+
+
+class DenseKernel:
+    """Multiplies every interval by the one dense lagged seed."""
+
+    def __init__(self, lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> None:
+        self._cells, self._lags = lagged.dense, lagged.lags
+        self._shape = arrivals.shape
+
+    def row_sums(self, columns: Singles) -> Singles:
+        width = self._shape[1]
+        ahead = np.lib.stride_tricks.sliding_window_view(columns.ravel(), self._lags * width)[::width]
+        return ahead.copy() @ self._cells.T
+
+    def column_sums(self, rows: Singles) -> Singles:
+        sent = (rows @ self._cells).reshape(len(rows), self._lags, -1)
+        sums = np.zeros(self._shape, np.float32)
+        for lag in range(self._lags):
+            sums[lag : lag + len(rows)] += sent[:, lag]
+        return sums
+
+    def allow_for_whole_trips(self, rows: Singles, columns: Singles) -> None:
+        """Counts that are large enough for this kernel behave as a fluid."""
+
+    def flows(self, rows: Singles, columns: Singles, weights: Floats) -> sparse.csr_array:
+        """As `SparseKernel.flows`."""
+        cells = self._cells.reshape(len(self._cells), self._lags, -1)
+        flows = np.zeros((len(cells), self._shape[1]))
+        for lag in range(self._lags):
+            used = np.flatnonzero(weights[:, lag])
+            flows += cells[:, lag] * ((rows[used].T * weights[used, lag]) @ columns[used + lag])
+        return sparse.csr_array(flows)
