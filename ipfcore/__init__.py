@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ipfcore.exporting.compact import read_compact
     from ipfcore.exporting.run import export
     from ipfcore.inference.estimate import Estimate
+    from ipfcore.inference.learnt_table import learn_aggregate
     from ipfcore.inference.methods import MethodName
     from ipfcore.inference.settings import RepairName, Settings
     from ipfcore.inference.study import Study, infer
@@ -45,6 +46,7 @@ _ON_DEMAND = {
     "example": "examples",
     "export": "exporting.run",
     "infer": "inference.study",
+    "learn_aggregate": "inference.learnt_table",
     "load": "readers",
     "read_compact": "exporting.compact",
     "save": "datasets.saved",
@@ -55,7 +57,8 @@ __all__ = [
     "BlockedError", "BlockingSet", "Dataset", "Diagnosis", "Estimate", "Evaluation", "FileOptions", "Fit",
     "InputError", "IpfError", "MethodName", "NotConvergedError", "Repair", "RepairName", "Scores", "Settings",
     "StrategyName", "Study", "Trace", "Upload", "__version__", "diagnose", "evaluate", "example", "export",
-    "fit", "infer", "load", "read_compact", "repair", "round_table", "save", "score", "trace",
+    "fit", "infer", "learn_aggregate", "load", "read_compact", "repair", "round_table", "save", "score",
+    "trace",
 ]  # fmt: skip
 
 

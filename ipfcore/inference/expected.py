@@ -16,9 +16,9 @@ from ipfcore.balancing.problem import per_cell
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.timed_model import timed_model
 
-_PAIR_NOISE = 0.15
+PAIR_NOISE = 0.2
 """The squared relative amount by which a pair's hour strays from its share of the aggregate."""
-_COMPANY = 0.15
+_COMPANY = 0.05
 """What people who travel together add to a count's variance, as a share of its mean."""
 
 
@@ -46,4 +46,4 @@ def _variance(flows: sparse.csr_array) -> float:
     free = (1 - mean / np.maximum(rows, 1e-300)) * (1 - mean / np.maximum(columns, 1e-300))
     fraction = mean % 1
     chance = np.maximum(mean * free, fraction * (1 - fraction))
-    return float(chance.sum() + (_COMPANY * mean + _PAIR_NOISE * mean**2) @ free)
+    return float(chance.sum() + (_COMPANY * mean + PAIR_NOISE * mean**2) @ free)

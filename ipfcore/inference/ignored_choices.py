@@ -7,8 +7,10 @@ from ipfcore.datasets.hour_lookup import STAND_IN_DAY
 from ipfcore.datasets.windows import get_window
 from ipfcore.errors import warn
 from ipfcore.formatting import listed
+from ipfcore.inference.counter_facts import CounterFacts
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
+from ipfcore.inference.stand_ins import stand_in_for
 
 
 def warn_no_effect(choice: str, reason: str) -> None:
@@ -47,6 +49,40 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
         warn_no_effect("The repair", "links are added only with an aggregate and both sides' counts")
     if settings.trust != Settings.trust and (side := dataset.totals.lone_side):
         warn_no_effect("The side to trust", f"only {side} were counted")
+    _check_timing(dataset, settings, methods)
+
+
+def _check_timing(dataset: Dataset, settings: Settings, methods: Collection[str]) -> None:
+    """The choices about travel times and distances, and those that `timed` has no use for."""
+    has_curve = stand_in_for(dataset) in ("learnt", "curve")
+    facts = CounterFacts.of(dataset)
+    timed = [
+        name for name in methods if facts.has_lags and (name == "timed" or (name == "ipf" and has_curve))
+    ]
+    if len(timed) == len(methods):
+        if settings.repair not in ("auto", "none"):
+            warn_no_effect("The repair", "timed is never blocked")
+        if settings.trust != Settings.trust:
+            warn_no_effect("The side to trust", "timed keeps the counts at the end that dates a trip")
+    only_timed = "only timed uses travel times, and only on counts that real counters made"
+    if settings.speed and not timed:
+        warn_no_effect("The speed", only_timed)
+    elif settings.speed and dataset.travel_minutes is not None:
+        warn_no_effect("The speed", "travel times are given too, and those are used")
+    if dataset.travel_minutes is not None and not (timed or has_curve):
+        warn_no_effect("The table of travel times", only_timed)
+    if not (has_curve and dataset.both_ends_located):
+        reason = "the data has an aggregate"
+        if dataset.counts_alone:
+            reason = (
+                "the order of the stops is used" if dataset.routes else "it needs the places' coordinates"
+            )
+        for choice, given in (
+            ("mean trip length", settings.mean_trip_km),
+            ("distance curve", dataset.distance_curve),
+        ):
+            if given:
+                warn_no_effect(f"The {choice}", reason)
 
 
 def _gives_way(dataset: Dataset) -> bool:

@@ -17,7 +17,7 @@ from ipfcore.inference.stand_ins import with_missing_rows
 from ipfcore.timing.counters import Counters
 from ipfcore.timing.durations import Bands, Durations
 from ipfcore.timing.lagged_seed import LaggedSeed
-from ipfcore.timing.learning import Learnt, learn_aggregate
+from ipfcore.timing.learning import learn_seed
 from ipfcore.timing.matching import MatchedFlows, Matching, Moment
 from ipfcore.timing.speed import BANDS, FittedDurations, fit_durations
 from ipfcore.types import Floats, Mask, Progress, silent
@@ -66,6 +66,7 @@ class TimedModel:
     lagged: LaggedSeed
     counters: Counters
     moment: Moment
+    durations: Durations
     timing: Timing
     _blocks: dict[int, list[MatchedFlows]] = field(default_factory=dict, repr=False)
 
@@ -91,18 +92,20 @@ def timed_model(
         counters = _counters(evidence).coarsened(minutes or evidence.counters.minutes)
         seed = _starting_seed(evidence)
         progress(0, "Estimating travel times from the counts")
-        lagged, timing = _spread(evidence, seed, counters, speed)
+        lagged, durations, timing = _spread(evidence, seed, counters, speed)
         if evidence.stand_in == "learnt":
-            lagged = LaggedSeed(learnt_aggregate(evidence, speed, progress).seed, lagged.bands, lagged.table)
-        return TimedModel(lagged, counters, evidence.counters.trip_hour, timing)
+            lagged = LaggedSeed(learnt_aggregate(evidence, speed, progress), lagged.bands, lagged.table)
+        return TimedModel(lagged, counters, evidence.counters.trip_hour, durations, timing)
 
     return evidence.model(("timed", speed, minutes or evidence.counters.minutes), build)
 
 
-def learnt_aggregate(evidence: Evidence, speed: float | None = None, progress: Progress = silent) -> Learnt:
+def learnt_aggregate(
+    evidence: Evidence, speed: float | None = None, progress: Progress = silent
+) -> sparse.csr_array:
     """For evidence whose stand-in is "learnt". It is learnt once for as long as the data set is held."""
 
-    def learn() -> Learnt:
+    def learn() -> sparse.csr_array:
         counters, seed = _counters(evidence), evidence.seed
         if evidence.counters.is_paired:
             bands = Bands.of(*_lengths(evidence, seed), seed.data)
@@ -110,7 +113,7 @@ def learnt_aggregate(evidence: Evidence, speed: float | None = None, progress: P
         else:
             start = _spread(evidence, seed, counters, speed)[0]
         is_given = evidence.counters.distance_curve is not None or evidence.mean_trip_km is not None
-        return learn_aggregate(start, counters, is_given and evidence.located, progress)
+        return learn_seed(start, counters, is_given and evidence.located, progress)
 
     return evidence.lasting_model(("learnt", speed), learn, progress)
 
@@ -136,7 +139,7 @@ def _starting_seed(evidence: Evidence) -> sparse.csr_array:
 
 def _spread(
     evidence: Evidence, seed: sparse.csr_array, counters: Counters, speed: float | None
-) -> tuple[LaggedSeed, Timing]:
+) -> tuple[LaggedSeed, Durations, Timing]:
     """The seed over the lags of travel times that are fitted, so far as they were not given."""
     if not seed.nnz:
         raise InputError("No pair is left for trips to take, so there is nothing to match the counts on.")
@@ -155,7 +158,7 @@ def _spread(
         return fit_durations(counters, seed, bands, pace, 0.0 if source == "travel-times" else None)
 
     fitted = evidence.lasting_model(("durations", speed, counters.minutes), fit)
-    durations: Durations = fitted.durations
+    durations = fitted.durations
     bands = Bands.of(lengths, round_trips, seed.data)
     table = durations.lag_table(bands, counters.minutes, durations.lag_count(bands, counters.minutes))
     used = (
@@ -164,7 +167,7 @@ def _spread(
     timing = Timing(
         counters.minutes, source, durations.median(bands.mean), used, durations.base, fitted.is_clear
     )
-    return LaggedSeed(seed, bands, table), timing
+    return LaggedSeed(seed, bands, table), durations, timing
 
 
 def _lengths(evidence: Evidence, seed: sparse.csr_array) -> tuple[Floats, Mask]:

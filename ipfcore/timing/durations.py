@@ -73,6 +73,14 @@ class Durations:
         outings = _lag_chances(np.array([2 * self.median(bands.mean), 1.0]), 1.0, minutes, lags)
         return np.vstack([table, np.array([1 - _FALSE_STARTS, _FALSE_STARTS]) @ outings])
 
+    def draw(self, random: np.random.Generator, bands: Bands, of_trip: NDArray[np.uint8]) -> Floats:
+        """A duration for each trip, given its band, from the mixtures of `lag_table`."""
+        is_round = of_trip == len(bands.lengths)
+        medians = np.append(self.base + self.pace * bands.lengths, 2 * self.median(bands.mean))[of_trip]
+        is_other = random.random(len(of_trip)) < np.where(is_round, _FALSE_STARTS, self.tail)
+        medians = np.where(is_other, np.where(is_round, 1.0, 2 * medians), medians)
+        return medians * random.lognormal(0, np.where(is_round | is_other, 1.0, self.spread))
+
 
 def _lag_chances(medians: Floats, spread: float, minutes: int, lags: int) -> Floats:
     """For starts that are uniform in their interval: second differences of E max(x - duration, 0)."""

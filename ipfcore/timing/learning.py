@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
@@ -30,13 +27,6 @@ _WORK_PER_ROUND = 1.5e8  # sparse multiplications in one product over all the ho
 _WORK_PER_BLOCK = 1.5e7
 
 
-@dataclass(frozen=True, eq=False)
-class Learnt:
-    seed: sparse.csr_array
-    days: int
-    """How many days of counts it was learnt from."""
-
-
 def why_not_learnable(counters: Counters) -> str | None:
     """Why chance bursts do not stand out in these counts, as a clause; None if they do."""
     pairs = counters.departures.shape[1] * counters.arrivals.shape[1]
@@ -49,9 +39,9 @@ def why_not_learnable(counters: Counters) -> str | None:
     return None
 
 
-def learn_aggregate(
+def learn_seed(
     start: LaggedSeed, counters: Counters, keeps_curve: bool, progress: Progress = silent
-) -> Learnt:
+) -> sparse.csr_array:
     """Alternately match the counts, and move the seed towards the sum of the matches.
 
     The seed is a distance curve `E` times an effect for each pair, (F + k) / (E + k) for matched flows `F`,
@@ -59,7 +49,7 @@ def learn_aggregate(
     """
     seed = start.seed
     cells = cell_rows(seed), seed.indices
-    blocks, days = _blocks(start, counters)
+    blocks = _blocks(start, counters)
     curve, effects = seed.toarray(), np.ones(seed.shape)
     pooled = np.zeros(seed.shape, np.intp)
     pooled[cells] = start.bands.of_pair // _CURVE_BANDS
@@ -81,17 +71,15 @@ def learn_aggregate(
         )
         effects *= (found / expected / effects) ** (_OVERSTEP if done else 1)
         lagged = LaggedSeed(with_values(seed, (curve * effects)[cells]), start.bands, start.table)
-    return Learnt(
-        with_values(seed, balanced(curve * effects, seed.sum(axis=1), seed.sum(axis=0))[cells]), days
-    )
+    return with_values(seed, balanced(curve * effects, seed.sum(axis=1), seed.sum(axis=0))[cells])
 
 
-def _blocks(lagged: LaggedSeed, counters: Counters) -> tuple[Sequence[tuple[int, int]], int]:
-    """Runs of hours, and how many days they cover: as many as a bounded amount of work allows."""
+def _blocks(lagged: LaggedSeed, counters: Counters) -> list[tuple[int, int]]:
+    """Runs of hours, over as many days as a bounded amount of work allows."""
     busiest = int(counters.busiest_days(1)[0]) * counters.per_day
     daily = work(lagged, *block_counts(lagged, counters, busiest, busiest + counters.per_day))[0] + 1
     days = counters.busiest_days(int(np.clip(_WORK_PER_ROUND / daily, _FEWEST_DAYS, _MOST_DAYS)))
     length = next(hours for hours in (24, 12, 6, 3) if hours == 3 or daily * hours / 24 <= _WORK_PER_BLOCK)
     return [
         (first, first + length) for day in days.tolist() for first in range(24 * day, 24 * day + 24, length)
-    ], len(days)
+    ]

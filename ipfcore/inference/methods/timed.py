@@ -39,7 +39,7 @@ def run_by_the_hour(task: Task, seed: sparse.csr_array) -> Estimate:
     """IPF on one hour's totals, or the baseline that stands in for it."""
     evidence = task.evidence
     if evidence.stand_in == "learnt":
-        seed = learnt_aggregate(evidence, task.settings.speed, task.progress).seed
+        seed = learnt_aggregate(evidence, task.settings.speed, task.progress)
     return (run_baseline if evidence.stand_in or evidence.lone_side else fit_or_repair)(task, seed)
 
 
