@@ -19,6 +19,7 @@ from ipfcore.inference.ignored_choices import check_settings, warn_no_effect
 from ipfcore.inference.methods import METHOD_NAMES, MethodName
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
+from ipfcore.inference.timed_model import Timing, timed_model
 from ipfcore.types import Progress, silent, stage
 
 Measure = Literal["cosine", "common_part", "rmse"]
@@ -55,6 +56,8 @@ class Evaluation:
     """What cannot be placed in those hours, all told."""
     hours_skipped: int
     """Hours with true flows but no totals, or an empty window."""
+    timing: Timing | None = None
+    """The counts and travel times that `timed` used, if it was scored on real counters."""
 
     @property
     def hours_scored(self) -> int:
@@ -212,11 +215,13 @@ def evaluate(
     shortfalls = (
         [] if dataset.needs_baseline else [study.diagnose(hour, settings).shortfall for hour in hours]
     )
+    evidence = study.evidence(hours[-1], settings)
     return Evaluation(
         table,
         blocked_hours=sum(shortfall > 0 for shortfall in shortfalls),
         shortfall=sum(shortfalls),
         hours_skipped=known - len(hours),
+        timing=timed_model(evidence, speed).timing if any(map(evidence.is_timed, chosen)) else None,
     )
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TypedDict
 
@@ -18,16 +18,23 @@ from ipfcore.datasets.windows import cover
 from ipfcore.errors import InputError
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.run import export
-from ipfcore.exporting.side_tables import SIDE_TABLES, write_side_tables
+from ipfcore.exporting.side_tables import DECIMALS, SIDE_TABLES, write_side_tables
+from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.formatting import amount, counted, listed
+from ipfcore.inference.counter_facts import CounterFacts
 from ipfcore.inference.estimate import NO_ROUTES
 from ipfcore.inference.evidence import TrustedTotals
+from ipfcore.inference.expected import FORECAST_LIMITS
+from ipfcore.inference.learnt_table import learn_aggregate, require_learnable
 from ipfcore.inference.methods import METHODS
+from ipfcore.inference.methods.timed import SAME_AS_IPF
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
+from ipfcore.inference.timed_model import Timing
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
+from ipfcore.types import Progress
 from ipfcore.wording.comparison import INFLATED_SCORE_NOTE
 from ipfcore.wording.datasets import counting_facts
 
@@ -42,6 +49,8 @@ class _SharedSettings(TypedDict):
     repair: RepairName
     suppress_below: float
     trust: TrustedTotals
+    speed: float | None
+    mean_trip_km: float | None
 
 
 def _settings(arguments: argparse.Namespace) -> _SharedSettings:
@@ -50,6 +59,8 @@ def _settings(arguments: argparse.Namespace) -> _SharedSettings:
         "repair": arguments.repair,
         "suppress_below": arguments.suppress_below,
         "trust": arguments.trust,
+        "speed": arguments.speed,
+        "mean_trip_km": arguments.mean_trip_km,
     }
 
 
@@ -115,14 +126,24 @@ def run_infer(arguments: argparse.Namespace) -> None:
             scheduler=arguments.scheduler,
             progress=progress,
         )
-        if tables:
+        if learnt := tables.get("learnt_aggregate"):
+            _write_learnt(dataset, arguments, learnt, progress)
+        if by_hour := {name: path for name, path in tables.items() if name in SIDE_TABLES}:
             estimated = done.hours["hour"][~done.hours["status"].isin(["blocked", "failed"])]
             settings = Settings(method=arguments.method, **_settings(arguments))
-            write_side_tables(Study(dataset), estimated, settings, tables, progress)
+            write_side_tables(Study(dataset), estimated, settings, by_hour, progress)
     _note_hours(done)
     if done.warning:
         note(f"Warning: {done.warning}")
     print(" ".join(done.sentences()))
+    if (expected := done.expected_cosine) is not None:
+        print(f"Expected cosine to the true flows: {expected:.2f}, weighting hours by their trips.")
+        note(FORECAST_LIMITS)
+        if arguments.method == "ipf" and CounterFacts.of(dataset).has_lags:
+            note(
+                "These counters count a trip's two ends at different times, which --method timed allows for. "
+                "It gains most where counts are small and fine."
+            )
     print(
         f"Wrote {done.path}; each {dataset.time_noun}'s status, error and repair are in {done.summary_path}."
     )
@@ -132,9 +153,13 @@ def run_infer(arguments: argparse.Namespace) -> None:
 
 def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, Path]:
     """The tables asked for beside the flows. One that cannot be written is refused before any work."""
-    tables = {name: Path(path) for name in SIDE_TABLES if (path := getattr(arguments, name))}
-    if not dataset.routes and set(tables) - {"totals"}:
+    tables = {
+        name: Path(path) for name in (*SIDE_TABLES, "learnt_aggregate") if (path := getattr(arguments, name))
+    }
+    if not dataset.routes and set(tables) - {"totals", "learnt_aggregate"}:
         raise InputError(NO_ROUTES)
+    if "learnt_aggregate" in tables:
+        require_learnable(dataset)
     taken = {Path(path).resolve() for path in (arguments.out, f"{arguments.out}.json", *arguments.files)}
     for path in tables.values():
         if path.resolve() in taken:
@@ -147,12 +172,40 @@ def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, P
     return tables
 
 
+def _write_learnt(dataset: Dataset, arguments: argparse.Namespace, path: Path, progress: Progress) -> None:
+    table = learn_aggregate(
+        dataset, speed=arguments.speed, mean_trip_km=arguments.mean_trip_km, progress=progress
+    )
+    with atomic(path) as scratch:
+        scratch.write_bytes(to_csv(table.round(DECIMALS)))
+
+
+def run_learn(arguments: argparse.Namespace) -> None:
+    """Write the aggregate that is learnt from the counts."""
+    if Path(arguments.out).suffix.lower() != ".csv":
+        raise InputError(f"{arguments.out}: this table is written as CSV, so end its name in .csv.")
+    dataset = read_inputs(arguments)
+    with progress_bar() as progress:
+        _write_learnt(dataset, arguments, Path(arguments.out), progress)
+    if not dataset.counts_alone:
+        note("The data's own flows were left aside.")
+    note(assumptions(replace(dataset, aggregate_withheld=True), arguments.mean_trip_km)[0])
+    print(f"Wrote {arguments.out}.")
+
+
 def _note_hours(done: Export) -> None:
     """What all hours assume, then each that was blocked, repaired or rescaled; of many, only the worst."""
     hours = done.hours.copy()
-    for assumption in done.assumptions:
-        note(assumption)
-        hours["note"] = hours["note"].str.replace(assumption, "", regex=False).str.strip()
+    timings = dict.fromkeys(Timing(**fields).sentence() for fields in hours["timing"].dropna())
+    shared = [
+        *done.assumptions,
+        *timings,
+        *[SAME_AS_IPF] * hours["note"].str.contains(SAME_AS_IPF, regex=False).any(),
+    ]
+    for text in shared[: len(done.assumptions) + _FEW_HOURS]:
+        note(text)
+    for text in shared:
+        hours["note"] = hours["note"].str.replace(text, "", regex=False).str.strip()
     remarkable = hours[(hours["note"] != "") | (hours["status"] == "repaired")]
     if len(remarkable) > _MOST_HOURS_LISTED:
         largest = " These have the largest shortfalls:" if remarkable["shortfall"].any() else " The first:"
@@ -176,13 +229,14 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
     dataset = read_inputs(arguments)
     with progress_bar() as progress:
         day = arguments.day or dataset.busiest_hour
-        summary = evaluate(dataset, day, arguments.method, progress, **_settings(arguments)).summary()
+        scored = evaluate(dataset, day, arguments.method, progress, **_settings(arguments))
+    summary = scored.summary()
     if summary["hours_skipped"]:
         note(
             f"Left out {counted(summary['hours_skipped'], dataset.time_noun)} "
             "with no totals or an empty window."
         )
-    if summary["blocked_hours"]:
+    if summary["blocked_hours"] and not (scored.timing and set(summary["mean_cosine"]) == {"timed"}):
         note(
             f"IPF is blocked in {counted(summary['blocked_hours'], dataset.time_noun)}, "
             "and is scored there after repair."
@@ -190,18 +244,25 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
     first = find_hour(dataset, day) if dataset.dated else dataset.busiest_hour
     if dataset.aggregate is None and cover(dataset, arguments.window, first).holds(first):
         note(INFLATED_SCORE_NOTE)
-    for assumption in assumptions(dataset):
+    for assumption in assumptions(dataset, arguments.mean_trip_km):
         note(assumption)
+    if scored.timing:
+        note(scored.timing.sentence())
     if arguments.json:
-        print(json.dumps({**summary, "simulated": dataset.simulated}, indent=1))
+        timing = scored.timing and asdict(scored.timing)
+        print(json.dumps({**summary, "simulated": dataset.simulated, "timing": timing}, indent=1))
         return
-    window = f", {arguments.window} window" if dataset.dated else ""
+    window = f", {arguments.window} window" if dataset.dated and not dataset.counts_alone else ""
     print(f"{dataset.name}: mean of {counted(summary['hours_scored'], dataset.time_noun)}{window}")
-    print(f"{'method':<20}{'cosine':>8}{'common part':>13}{'RMSE':>10}")
+    print(
+        f"{'method':<20}{'cosine':>8}{'common part':>13}{'RMSE':>10}{'cosine by trips':>17}{'expected':>10}"
+    )
     for method, cosine in summary["mean_cosine"].items():
         common, rmse = summary["mean_common_part"][method], summary["mean_rmse"][method]
         remark = "  beyond the paper" if METHODS[method].beyond_paper else ""
-        print(f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}{remark}")
+        weighted, expected = summary["weighted_cosine"][method], summary["mean_expected_cosine"][method]
+        added = f"{weighted:>17.4f}{'' if expected is None else f'{expected:.2f}':>10}{remark}"
+        print(f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}{added.rstrip()}")
 
 
 def run_convert(arguments: argparse.Namespace) -> None:
@@ -233,7 +294,7 @@ def run_report(arguments: argparse.Namespace) -> None:
     study = Study(dataset)
     with progress_bar() as progress, atomic(arguments.out) as scratch:
         scratch.write_text(briefing(study, hour, settings, arguments.dispersion, progress), encoding="utf-8")
-    for assumption in assumptions(dataset):
+    for assumption in assumptions(dataset, settings.mean_trip_km, settings.method):
         note(assumption)
     if warning := study.estimate(hour, settings).warning:
         note(f"Warning: {warning}")

@@ -11,6 +11,7 @@ from ipfcore.cli.reading import add_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.exporting.formats import FORMATS
+from ipfcore.formatting import listed
 from ipfcore.inference.evidence import TRUST
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import REPAIRS, Settings
@@ -84,6 +85,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add_settings(evaluate)
     _add_json(evaluate)
 
+    learn = command(
+        "learn", "learn an aggregate from the counts alone, and write it as CSV", commands.run_learn
+    )
+    learn.add_argument("--out", required=True, help="the CSV file to write: origin, destination, count")
+    _add_travel(learn)
+
     convert = command("convert", "save the files as one data set that reopens at once", commands.run_convert)
     convert.add_argument("--out", required=True, metavar="NAME", help="the file to write, by custom NAME.ipf")
 
@@ -135,10 +142,26 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         default=Settings.trust,
         help="the sum that stands when an hour's departures and arrivals disagree (default: %(default)s)",
     )
+    _add_travel(group)
+
+
+def _add_travel(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--speed",
+        type=float,
+        metavar="KMH",
+        help="for timed: km/h in a straight line (default: from the counts)",
+    )
+    parser.add_argument(
+        "--mean-trip-km",
+        type=float,
+        metavar="KM",
+        help="with no aggregate: the mean straight-line trip length",
+    )
 
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
-    ours = " and ".join(name for name, method in METHODS.items() if method.beyond_paper)
+    ours = listed(name for name, method in METHODS.items() if method.beyond_paper)
     parser.add_argument(
         "--method",
         choices=METHODS,
@@ -195,5 +218,8 @@ def _add_infer(parser: argparse.ArgumentParser) -> None:
         "--intervals", action="store_true", help="add columns low and high: a 90%% interval (CSV, Parquet)"
     )
     _add_dispersion(group)
+    group.add_argument(
+        "--learnt-aggregate", metavar="FILE.csv", help="also write the aggregate learnt from the counts"
+    )
     group.add_argument("--workers", type=int, metavar="N", help="default: every core, for 48 hours or more")
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

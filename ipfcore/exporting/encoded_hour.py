@@ -35,6 +35,11 @@ class HourSummary:
     """Each total that gave way: its side, place, any route, and its size before and after."""
     estimated: list[dict[str, object]] = field(default_factory=list)
     """Each blank count's side, place and estimate. A side that was never counted is not listed."""
+    method: str = ""
+    """The method that made the estimate: with counts alone, the default hands real counters to timed."""
+    timing: dict[str, object] | None = None
+    """For timed, the fields of `Timing`."""
+    expected_cosine: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,5 +92,8 @@ def provenance(dataset: Dataset, settings: Settings, options: ExportOptions) -> 
         "inputs": files,
         "choices": {choice.column: list(choice.chosen) for choice in dataset.report.choices},
         "settings": {**asdict(settings), **asdict(options)},
-        "assumptions": [*assumptions(dataset), *([NARROW_INTERVALS] if doubtful_intervals else [])],
+        "assumptions": [
+            *assumptions(dataset, settings.mean_trip_km, settings.method),
+            *([NARROW_INTERVALS] if doubtful_intervals else []),
+        ],
     }

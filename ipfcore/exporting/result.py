@@ -30,3 +30,10 @@ class Export:
     def warning(self) -> str:
         """The hours' warnings, such as of much flow on added links, said once; empty if there are none."""
         return export_warning(self.hours, self.time_noun)
+
+    @property
+    def expected_cosine(self) -> float | None:
+        """The mean of the hours' forecasts, weighted by their trips; None if no hour with trips has one."""
+        known = self.hours.dropna(subset="expected_cosine")
+        trips = known["total"].sum()
+        return float(known["expected_cosine"] @ known["total"] / trips) if trips else None

@@ -26,6 +26,7 @@ from ipfcore.exporting.provenance import provenance
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.scheduling import choose_runner, plan_jobs, run_jobs
 from ipfcore.inference.evidence import TrustedTotals
+from ipfcore.inference.expected import FORECAST_LIMITS
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings, warn_no_effect
 from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import RepairName, Settings
@@ -165,7 +166,13 @@ def _write(
         dataset.time_noun,
     )
     uncounted = [side for side in SIDES if dataset.totals.lone_side not in (None, side)]
-    outcome = {"warning": result.warning, "estimated_sides": uncounted, "hours": list(map(asdict, summaries))}
+    outcome = {
+        "warning": result.warning,
+        "expected_cosine": result.expected_cosine,
+        "expected_cosine_limits": FORECAST_LIMITS,
+        "estimated_sides": uncounted,
+        "hours": list(map(asdict, summaries)),
+    }
     with atomic(result.summary_path) as summary:
         summary.write_text(json.dumps({**record, **outcome}, indent=1))
         scratch.replace(out)

@@ -1,7 +1,7 @@
 """The work on one hour of an export. It runs in this process, a local worker or a cluster's."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -138,7 +138,10 @@ def _flows_to_write(
     summary = replace(
         summary, status=estimate.status, error=estimate.error, note=" ".join(notes), warning=estimate.warning
     )
-    summary = replace(summary, moved=_moved(estimate), estimated=_estimated(estimate))
+    summary = replace(summary, moved=_moved(estimate), estimated=_estimated(estimate), method=estimate.method)
+    summary = replace(summary, expected_cosine=estimate.expected_cosine)
+    if estimate.timing:
+        summary = replace(summary, total=estimate.totals.total, timing=asdict(estimate.timing))
     if fixed:
         summary = replace(
             summary,

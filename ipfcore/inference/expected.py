@@ -20,6 +20,10 @@ PAIR_NOISE = 0.2
 """The squared relative amount by which a pair's hour strays from its share of the aggregate."""
 _COMPANY = 0.05
 """What people who travel together add to a count's variance, as a share of its mean."""
+FORECAST_LIMITS = (
+    "The expected cosine is forecast from the counts, allowing for chance and for travel time. "
+    "It cannot know that the aggregate is stale or from another kind of day, or that a counter is wrong."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +32,11 @@ class Forecast:
 
     evidence: Evidence | None = None
     """Set for hourly IPF on real counters, which is judged against `timed` on the same hourly counts."""
-    speed: float | None = None
 
     def cosine(self, flows: sparse.csr_array, hour: int) -> float | None:
-        mean = timed_model(self.evidence, self.speed, minutes=60).hour(hour).flows if self.evidence else flows
+        if self.evidence and not self.evidence.counts.nnz:
+            return None
+        mean = timed_model(self.evidence, minutes=60).hour(hour).flows if self.evidence else flows
         if not (flows.nnz and mean.nnz):
             return 0.0 if mean.nnz else None
         shared = float(flows.multiply(mean).sum() if self.evidence else flows.data @ flows.data)

@@ -38,11 +38,15 @@ def learn_aggregate(
     """
     require_dataset(dataset)
     settings = Settings(speed=speed, mean_trip_km=mean_trip_km)
+    require_learnable(dataset)
     counts = dataset if dataset.counts_alone else replace(dataset, aggregate_withheld=True)
-    if reason := learning_obstacle(counts):
-        raise InputError(f"No aggregate can be learnt from {dataset.name}: {reason}.")
     check_settings(counts, settings, ["timed"])
     seed = learnt_aggregate(Study(counts).evidence(counts.busiest_hour, settings), speed, progress)
     order = np.argsort(-seed.data, kind="stable")
     ends = dataset.origins.ids[cell_rows(seed)[order]], dataset.destinations.ids[seed.indices[order]]
     return pd.DataFrame({"origin": ends[0], "destination": ends[1], "count": seed.data[order]})
+
+
+def require_learnable(dataset: Dataset) -> None:
+    if reason := learning_obstacle(dataset):
+        raise InputError(f"No aggregate can be learnt from {dataset.name}: {reason}.")

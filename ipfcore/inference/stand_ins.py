@@ -76,9 +76,15 @@ def rests_on_guesses(dataset: Dataset) -> bool:
     return dataset.counts_alone or dataset.interpolated or not dataset.totals.complete
 
 
-def assumptions(dataset: Dataset, mean_trip_km: float | None = None) -> tuple[str, ...]:
+def assumptions(dataset: Dataset, mean_trip_km: float | None = None, method: str = "ipf") -> tuple[str, ...]:
     """What every estimate from this data set takes on trust, a sentence or two for each gap in it."""
     said = [_in_place_of_data(dataset, mean_trip_km), left_out_sentence(dataset)]
+    if (
+        method in OWN_STAND_INS
+        and not dataset.totals.lone_side
+        and stand_in_for(dataset) in ("learnt", "curve")
+    ):
+        said[0] = OWN_STAND_INS[method]
     if dataset.interpolated:
         said.append(
             "The counts are interpolated: some were read less often than hourly and spread evenly, "
@@ -116,7 +122,7 @@ def _in_place_of_data(dataset: Dataset, mean_trip_km: float | None) -> str:
             has_lengths = dataset.both_ends_located or dataset.travel_minutes is not None
             return (
                 "There is no aggregate, so one was learnt from the counts, "
-                f"starting from {curve if has_lengths else 'equal chances for all pairs'}: "
+                f"starting from {curve if has_lengths else 'the product of the totals'}: "
                 f"a burst of departures at one {place} shows in the arrivals at another. "
                 f"Busy pairs are learnt better than quiet ones.{_unlocated_sentence(dataset)}"
             )

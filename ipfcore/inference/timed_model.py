@@ -8,13 +8,14 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.problem import cell_rows, with_values
 from ipfcore.errors import InputError
 from ipfcore.formatting import amount, counted
 from ipfcore.inference.curve_seed import curve_seed
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.stand_ins import with_missing_rows
 from ipfcore.timing.counters import Counters
+from ipfcore.timing.distance_decay import with_mean_length
 from ipfcore.timing.durations import Bands, Durations
 from ipfcore.timing.lagged_seed import LaggedSeed
 from ipfcore.timing.learning import learn_seed
@@ -113,7 +114,12 @@ def learnt_aggregate(
         else:
             start = _spread(evidence, seed, counters, speed)[0]
         is_given = evidence.counters.distance_curve is not None or evidence.mean_trip_km is not None
-        return learn_seed(start, counters, is_given and evidence.located, progress)
+        learnt = learn_seed(start, counters, is_given and evidence.located, progress)
+        if evidence.mean_trip_km is None or not evidence.located:
+            return learnt
+        sums = learnt.sum(axis=1), learnt.sum(axis=0)
+        table = with_mean_length(learnt.toarray(), evidence.distances(), *sums, evidence.mean_trip_km)
+        return with_values(learnt, table[cell_rows(learnt), learnt.indices])
 
     return evidence.lasting_model(("learnt", speed), learn, progress)
 

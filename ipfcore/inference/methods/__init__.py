@@ -61,4 +61,4 @@ def _forecast(task: Task) -> Forecast | None:
     facts = evidence.counters
     if method not in ("ipf", "timed") or evidence.stand_in or not facts.can_forecast:
         return None
-    return Forecast(evidence, task.settings.speed) if facts.has_lags and method == "ipf" else Forecast()
+    return Forecast(evidence) if facts.has_lags and method == "ipf" else Forecast()
