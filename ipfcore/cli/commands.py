@@ -197,11 +197,9 @@ def _note_hours(done: Export) -> None:
     """What all hours assume, then each that was blocked, repaired or rescaled; of many, only the worst."""
     hours = done.hours.copy()
     timings = dict.fromkeys(Timing(**fields).sentence() for fields in hours["timing"].dropna())
-    shared = [
-        *done.assumptions,
-        *timings,
-        *[SAME_AS_IPF] * hours["note"].str.contains(SAME_AS_IPF, regex=False).any(),
-    ]
+    shared = [*done.assumptions, *timings]
+    if hours["note"].str.contains(SAME_AS_IPF, regex=False).any():
+        shared.append(SAME_AS_IPF)
     for text in shared[: len(done.assumptions) + _FEW_HOURS]:
         note(text)
     for text in shared:

@@ -107,7 +107,7 @@ def learnt_aggregate(
     """For evidence whose stand-in is "learnt". It is learnt once for as long as the data set is held."""
 
     def learn() -> sparse.csr_array:
-        counters, seed = _counters(evidence), evidence.seed
+        counters, seed = _counters(evidence).for_fitting(), evidence.seed
         if evidence.counters.is_paired:
             bands = Bands.of(*_lengths(evidence, seed), seed.data)
             start = LaggedSeed(seed, bands, np.ones((len(bands.lengths) + 1, 1)))
@@ -163,7 +163,7 @@ def _spread(
         bands = Bands.of(lengths, round_trips, seed.data, BANDS)
         return fit_durations(counters, seed, bands, pace, 0.0 if source == "travel-times" else None)
 
-    fitted = evidence.lasting_model(("durations", speed, counters.minutes), fit)
+    fitted = evidence.lasting_model(("durations", speed, counters.for_fitting().minutes), fit)
     durations = fitted.durations
     bands = Bands.of(lengths, round_trips, seed.data)
     table = durations.lag_table(bands, counters.minutes, durations.lag_count(bands, counters.minutes))

@@ -52,6 +52,11 @@ class Counters:
         leaving, arriving = sums @ self.departures, sums @ self.arrivals
         return replace(self, minutes=minutes, intervals=intervals, departures=leaving, arrivals=arriving)
 
+    def for_fitting(self) -> Counters:
+        """In intervals of five minutes or more. Shorter ones cost much more to learn from, and add little."""
+        lengths = range(self.minutes, 61, self.minutes)
+        return self.coarsened(next(minutes for minutes in lengths if minutes >= 5 and not 60 % minutes))
+
     @cached_property
     def typical_count(self) -> float:
         """How many depart from the same place in the same interval as the median trip."""

@@ -22,7 +22,6 @@ from ipfcore.types import Floats, Mask
 
 BANDS = 24
 _MOST_DAYS = 14
-_FINEST_MINUTES = 5
 _MOST_CELLS = 150_000  # intervals times destinations
 _FEWEST_PLACES = 20
 _TYPICAL_MINUTES = 3 * 2.0 ** np.arange(8)
@@ -46,8 +45,7 @@ def fit_durations(
     counters: Counters, seed: sparse.csr_array, bands: Bands, pace: float | None, base: float | None
 ) -> FittedDurations:
     """The likeliest travel times. A `pace` or a `base` that is given is kept."""
-    steps = [minutes for minutes in range(counters.minutes, 61, counters.minutes) if not 60 % minutes]
-    forecast = _Forecast(counters.coarsened(next(m for m in steps if m >= _FINEST_MINUTES)), seed, bands)
+    forecast = _Forecast(counters.for_fitting(), seed, bands)
     start, is_clear = _first_guess(forecast, pace, base)
     lags = start.lag_count(bands, forecast.minutes)
     # After the durations: late strays, steady strays, and departures that follow arrivals.
@@ -69,12 +67,12 @@ def fit_durations(
         chances, extras = table(logs), values(logs)[4:]
         likelihood, residuals = forecast.likelihood(chances, extras)
         by_chance = forecast.slopes(residuals, lags)
-        slopes = [((table(logs + step) - chances) * by_chance).sum() / _STEP for step in steps_of[:-3]]
+        slopes = [((table(logs + step) - chances) * by_chance).sum() / _STEP for step in steps[:-3]]
         slopes += list(extras * (forecast.extras @ residuals))
         drift = logs - np.log(first[free])
         return _PRIOR_WEIGHT * drift @ drift - likelihood, 2 * _PRIOR_WEIGHT * drift - np.array(slopes)
 
-    steps_of = _STEP * np.eye(len(free))
+    steps = _STEP * np.eye(len(free))
     options = {"maxiter": 25, "maxfun": 40}
     found = minimize(loss, np.log(first[free]), jac=True, bounds=limits[free], options=options, tol=1e-7)
     return FittedDurations(Durations(*values(found.x)[:4].tolist()), is_clear)
@@ -97,7 +95,7 @@ def _first_guess(forecast: _Forecast, pace: float | None, base: float | None) ->
         fits.append(forecast.likelihood(table, np.array(_Forecast.USUAL_EXTRAS))[0])
     best = int(np.argmax(fits))
     far = [fit for at, fit in enumerate(fits) if abs(at - best) > 1]
-    return tried[best], fits[best] - max(far) > _CLEAR_GAIN
+    return tried[best], bool(fits[best] - max(far) > _CLEAR_GAIN)
 
 
 class _Forecast:
