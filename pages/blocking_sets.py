@@ -67,6 +67,7 @@ def page(view: View) -> None:
     status, shortfall, total = hour_status(view.study, view.hour, view.settings)
     headline = blocking_headline(view.dataset, view.hour, status, shortfall, total)
     widgets.headline(headline, view.dataset.simulated)
+    widgets.only_ipf_caption(view)
     widgets.assumption_notes(view)
     widgets.note(view.totals.note)
     left, right = (None, st.container()) if view.dataset.timeless else st.columns([9, 11], gap="medium")

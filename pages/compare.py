@@ -9,30 +9,40 @@ from ipfcore.analysis import comparison
 from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.map_flows import select_flows
+from ipfcore.analysis.method_names import method_phrase
 from ipfcore.figures import comparison as charts
 from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import gravity_model
-from ipfcore.ui import map_controls, maps, shell, state, widgets
-from ipfcore.ui.not_applicable import require_estimable, require_ipf
+from ipfcore.ui import finer_counters, map_controls, maps, notes, shell, state, widgets
+from ipfcore.ui.not_applicable import require_estimable, require_other_methods
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import (
     INFLATED_SCORE_NOTE,
     advice,
     day_headline,
+    forecasts_sentence,
     hour_headline,
     sensitivity_headline,
 )
+from ipfcore.wording.methods import hour_forecasts_sentence
 from ipfcore.wording.periods import in_own_time
 
 EXPLANATION = r"""
 For an estimate $A$ and the truth $B$: **cosine** is $A \cdot B / (\lVert A \rVert \lVert B \rVert)$, the
 paper's score. The **common part of commuters** is $2 \sum \min(A, B) / (\sum A + \sum B)$, the share of trips
-put on the right pair. **RMSE** is taken over all pairs. Means are over the day's hours that have trips, and
-blocked hours are scored after repair. The gravity curve is $d^\alpha e^{-\beta d}$.
+put on the right pair. **RMSE** is taken over all pairs. Means are over the day's hours that have trips,
+which count equally unless you weight them. Blocked hours are scored after repair.
+The gravity curve is $d^\alpha e^{-\beta d}$.
 
 """ + "\n".join(f"- **{each.full_label}**. {each.explanation}" for each in METHODS.values())
-PARTS = {"day": "The day's scores", "hour": "This hour against the truth", "windows": "Window and privacy"}
+PARTS = {
+    "day": "The day's scores",
+    "hour": "This hour against the truth",
+    "windows": "Window and privacy",
+    "agreement": "The methods side by side",
+    "counters": "What would finer counters buy?",
+}
 
 
 def draw_gravity_curve(view: View) -> None:
@@ -72,17 +82,25 @@ def day_scores(view: View) -> str:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
     dataset = view.dataset
     noun = dataset.time_noun
-    st.markdown(in_own_time(dataset, advice(view.study, view.hour, view.settings, scores)))
-    widgets.assumption_notes(view)
+    said = st.container(gap="xxsmall")
+    widgets.assumption_notes(replace(view, settings=view.settings.with_repaired_ipf()))
     widgets.inflated_score_caption(view)
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        measure = state.tabs("Score", "score", {name: each.label for name, each in charts.MEASURES.items()})
+        with st.container(horizontal=True, vertical_alignment="center"):
+            measure = state.tabs(
+                "Score", "score", {name: each.label for name, each in charts.MEASURES.items()}
+            )
+            weighted = widgets.weighting_switch(view)
+        said.markdown(in_own_time(dataset, advice(view.study, view.hour, view.settings, scores, weighted)))
         widgets.chart(
-            view.remember(("ranking", measure), lambda: charts.ranking(scores, measure)),
+            view.remember(
+                ("ranking", measure, weighted), lambda: charts.ranking(scores, measure, None, weighted)
+            ),
             "Bar chart of each method's mean score, best first",
         )
-        st.caption(in_own_time(dataset, INFLATED_SCORE_NOTE))
+        if not dataset.counts_alone:
+            st.caption(in_own_time(dataset, INFLATED_SCORE_NOTE))
         hours = [] if dataset.needs_baseline else scores["hour"].unique().tolist()
         if blocked := sum(hour_status(view.study, hour, view.settings)[0] == "blocked" for hour in hours):
             widgets.repaired_note(
@@ -98,7 +116,13 @@ def day_scores(view: View) -> str:
         ),
         f"Each method's score in each {noun} of the day",
     )
-    return day_headline(view.dataset, view.hour, view.settings.window, scores)
+    with said, widgets.progress_bar() as progress:
+        forecasts = comparison.forecasts(view.study, view.hour, view.settings, progress)
+        if sentence := forecasts_sentence(forecasts, weighted):
+            st.markdown(sentence)
+        if notes.can_offer_timed(view):
+            notes.switch_button()
+    return day_headline(view.study, view.hour, view.settings, scores, weighted)
 
 
 def hour_against_truth(view: View) -> str:
@@ -112,7 +136,7 @@ def hour_against_truth(view: View) -> str:
             for name in ("estimate", "truth")
         ]
     estimate = study.estimate(view.hour, view.settings)
-    widgets.estimate_notes(view, estimate)
+    notes.draw(view, estimate, accuracy=True)
     widgets.inflated_score_caption(view)
     for column, map_flows, other in zip(st.columns(2), both, both[::-1], strict=True):
         with column:
@@ -131,21 +155,25 @@ def hour_against_truth(view: View) -> str:
     with right:
         draw_trip_lengths(view)
     scores = score_hour(study, view.hour, view.settings)
-    return hour_headline(dataset, view.hour, view.settings.method, scores)
+    return hour_headline(dataset, view.hour, method_phrase(view.evidence, view.settings.method), scores)
 
 
 def window_and_privacy(view: View) -> str:
     """Draw how the score varies with the window and the suppression threshold, and return the headline."""
+    if view.dataset.counts_alone:
+        widgets.assumption_notes(view)
+        return "With no aggregate, there is no window to choose and nothing to suppress."
     with widgets.progress_bar() as progress:
         windows, thresholds = comparison.sensitivity(view.study, view.hour, view.settings, progress)
     dataset = view.dataset
     widgets.assumption_notes(view)
+    weighted = widgets.weighting_switch(view)
     left, right = st.columns(2, gap="medium")
     with left:
         widgets.section("Which window to publish")
         if dataset.has_windows:
             widgets.chart(
-                view.remember("windows", lambda: charts.by_window(windows)),
+                view.remember(("windows", weighted), lambda: charts.by_window(windows, weighted)),
                 "Mean cosine of IPF and Smoothed for each window",
             )
         else:
@@ -153,36 +181,57 @@ def window_and_privacy(view: View) -> str:
     with right:
         widgets.section("How much to suppress")
         widgets.chart(
-            view.remember("thresholds", lambda: charts.by_threshold(thresholds)),
+            view.remember(("thresholds", weighted), lambda: charts.by_threshold(thresholds, weighted)),
             "Mean cosine of IPF and Smoothed as the threshold rises",
         )
     st.caption(
-        f"Means over {counted(windows['hour'].nunique(), dataset.time_noun)} "
+        f"{'Weighted means' if weighted else 'Means'} "
+        f"over {counted(windows['hour'].nunique(), dataset.time_noun)} "
         f"spread through {dataset.day_label(view.hour)}. "
         f"{in_own_time(dataset, INFLATED_SCORE_NOTE)}"
     )
     widgets.repaired_note("Wherever a window or a threshold blocks IPF, it is scored after repair.")
-    return sensitivity_headline(windows, thresholds)
+    return sensitivity_headline(windows, thresholds, weighted)
+
+
+def draw_forecasts(view: View) -> None:
+    """For an hour without truth: what IPF and Timed expect to score, or why that cannot be said."""
+    methods = comparison.distinct_methods(view.study, view.hour, view.settings)
+    plain = view.settings.with_repaired_ipf()
+    estimates = [
+        widgets.estimate(replace(view, settings=replace(plain, method=name)))
+        for name in methods
+        if name in ("ipf", "timed")
+    ]
+    with st.spinner("Forecasting the accuracy…"):
+        said = hour_forecasts_sentence(view.dataset, view.evidence, estimates)
+    st.markdown(widgets.escape_markdown(said))
+    if notes.can_offer_timed(view):
+        notes.switch_button()
 
 
 def agreement_with_ipf(view: View) -> str:
     """For an hour without truth: draw how far the methods agree, and return the headline."""
-    scoring = "Scoring needs trips or hourly flows for this hour; add them on the Data page."
-    st.markdown(in_own_time(view.dataset, f"{scoring} {advice(view.study, view.hour, view.settings)}"))
+    plain = replace(view, settings=view.settings.with_repaired_ipf())
+    require_estimable(plain)
     with widgets.progress_bar() as progress:
         agreement = comparison.agreement(view.study, view.hour, view.settings, progress)
-    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
+    scoring = "Scoring needs trips or hourly flows for this hour; add them on the Data page."
+    st.markdown(in_own_time(view.dataset, f"{scoring} {advice(view.study, view.hour, view.settings)}"))
+    draw_forecasts(view)
+    notes.draw(view)
+    name = "the default" if view.dataset.needs_baseline else "IPF"
     left, right = st.columns(2, gap="medium")
     with left:
-        widgets.section("How far the other methods agree with IPF")
+        widgets.section(f"How far the other methods agree with {name}")
         widgets.chart(
             view.remember(
                 "agreement",
                 lambda: charts.ranking(
-                    agreement, "cosine", "cosine to IPF's estimate (agreement, not accuracy)"
+                    agreement, "cosine", f"cosine to {name}'s estimate (agreement, not accuracy)"
                 ),
             ),
-            "Bar chart of each method's agreement with IPF",
+            f"Bar chart of each method's agreement with {name}",
         )
     with right:
         draw_trip_lengths(view)
@@ -195,14 +244,16 @@ def agreement_with_ipf(view: View) -> str:
 
 def page(view: View) -> None:
     require_estimable(view)
-    answer = st.empty()
     if view.has_truth:
         parts = {"day": day_scores, "hour": hour_against_truth, "windows": window_and_privacy}
-        labels = {part: in_own_time(view.dataset, label) for part, label in PARTS.items()}
-        sentence = parts[state.tabs("Part", "part", labels)](view)
     else:
-        require_ipf(view, "There are no other methods to compare")
-        sentence = agreement_with_ipf(view)
+        require_other_methods(view, "There are no other methods to compare")
+        parts = {"agreement": agreement_with_ipf}
+    if not view.evidence.counters.obstacle:
+        parts["counters"] = finer_counters.draw
+    answer = st.empty()
+    labels = {part: in_own_time(view.dataset, PARTS[part]) for part in parts}
+    sentence = parts[state.tabs("Part", "part", labels) if len(parts) > 1 else "agreement"](view)
     with answer:
         widgets.headline(sentence, view.dataset.simulated)
     widgets.how_it_works(EXPLANATION, view)

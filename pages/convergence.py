@@ -1,5 +1,7 @@
 """How does IPF get there?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from ipfcore.analysis.blocking import hour_status
@@ -25,13 +27,14 @@ The other pages show the exact limit, found by dropping the pairs that must be z
 
 def page(view: View) -> None:
     require_ipf(view, "There is no fitting to watch")
-    require_estimable(view)
+    require_estimable(replace(view, settings=view.settings.with_repaired_ipf()))
     dataset = view.dataset
     study = view.study
     verdict = view.remember(
         "verdict", lambda: verdict_sentence(dataset, study.diagnose(view.hour, view.settings))
     )
     widgets.headline(verdict, dataset.simulated)
+    widgets.only_ipf_caption(view)
     widgets.assumption_notes(view)
     widgets.note(view.totals.note)
     status, shortfall, _ = hour_status(study, view.hour, view.settings)
@@ -57,8 +60,6 @@ def page(view: View) -> None:
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")
     st.markdown(said)
     widgets.inflated_score_caption(view)
-    if view.settings.method != "ipf":
-        st.caption("This page always shows IPF, whichever method the sidebar names.")
     widgets.how_it_works(EXPLANATION, view)
 
 

@@ -7,6 +7,7 @@ from typing import NotRequired, TypedDict, cast
 import numpy as np
 import streamlit as st
 
+from ipfcore.analysis.method_names import method_phrase
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.hours import day_label
 from ipfcore.exporting.formats import FORMATS, FormatName
@@ -29,6 +30,7 @@ HEADINGS = {
     "status": "Status",
     "total": "Total",
     "error": "Miss on totals",
+    "expected_cosine": "Expected cosine",
     "repair": "Repair",
     "edges_added": "Links added",
     "added_share": "On added links",
@@ -146,15 +148,29 @@ def show_result(done: Export) -> None:
         )
     sizes = {name: done.hours[name].map(len) for name in ("moved", "estimated")}
     shown = [name for name in HEADINGS if name not in sizes or sizes[name].any()]
+    has_forecast = "expected_cosine" in done.hours and done.hours["expected_cosine"].notna().any()
+    if not has_forecast:
+        shown.remove("expected_cosine")
+    is_matched = (done.hours["status"] == "matched").any()
     table = done.hours.assign(**sizes)[shown].rename(columns={**HEADINGS, "hour": done.time_noun.title()})
     formats = {
-        "Miss on totals": st.column_config.NumberColumn(format="%.0e"),
+        "Miss on totals": st.column_config.NumberColumn(format="percent" if is_matched else "%.0e"),
+        "Expected cosine": st.column_config.NumberColumn(format="%.2f"),
         "On added links": st.column_config.NumberColumn(format="percent"),
         "Total": st.column_config.NumberColumn(format="localized"),
     }
     st.dataframe(
         table, hide_index=True, column_config=formats, alt=f"Each {done.time_noun}'s status, error and repair"
     )
+    if is_matched:
+        st.caption(
+            "**Matched**: Timed keeps the counts at the end that dates a trip. The miss is at the other."
+        )
+    if has_forecast:
+        st.caption(
+            "The **expected cosine** to the true flows is a forecast from the counts, where 1 is perfect. "
+            "It cannot know of a stale aggregate or a wrong counter."
+        )
 
 
 def page(view: View) -> None:
@@ -165,8 +181,7 @@ def page(view: View) -> None:
         options = choose_output(view)
     with answer:
         period = "the period" if dataset.timeless else counted(len(hours), dataset.time_noun)
-        method = METHODS[view.settings.method]
-        label = "a simple baseline" if dataset.needs_baseline and method.falls_back else method.label
+        label = method_phrase(view.evidence, view.settings.method)
         widgets.headline(f"Estimate {period} by {label}, and take the flows away.", dataset.simulated)
     widgets.assumption_notes(view)
     limit = MOST_IN_WORKSHOP if sources.in_workshop() else MOST_FLOWS
@@ -181,6 +196,7 @@ def page(view: View) -> None:
     with st.container(horizontal=True):
         start = st.button("Estimate", type="primary", disabled=too_large)
         downloads.briefing_button(view)
+        downloads.learnt_aggregate_button(view)
     if start or long_repairs.granted():
         st.session_state.pop("_export", None)
         st.session_state["_export"] = job, run_export(view, hours, options)

@@ -9,11 +9,12 @@ from ipfcore.analysis.intervals import shows_intervals
 from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows
 from ipfcore.datasets.hours import day_start
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
-from ipfcore.ui import downloads, map_controls, maps, player, routes, shell, sidebar, state, widgets
-from ipfcore.ui.not_applicable import require_estimable
+from ipfcore.ui import downloads, map_controls, maps, notes, player, routes, shell, sidebar, state, widgets
+from ipfcore.ui.not_applicable import has_trips, require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import missing_input
 from ipfcore.wording.maps import flows_headline, focus_totals_sentence
+from ipfcore.wording.methods import stand_in_sentence
 from ipfcore.wording.periods import window_phrase
 
 EXPLANATION = r"""
@@ -23,6 +24,16 @@ destination such that the flows $a_i X_{ij} b_j$ add up to both. It sees this ho
 of the aggregate, if the window holds the hour.
 
 The 90% intervals are for the hour's actual count. *Model checks* says where their width comes from.
+"""
+TIMED = """
+**Timed** goes beyond the paper. A counter sees a departure when a trip starts and an arrival when it ends, so
+Timed runs one IPF from each interval's departures to the later arrivals that they can become, and adds up
+each hour. It keeps the counts at the end that dates a trip. The other end's totals are *matched*: some of
+those trips were counted in a neighbouring hour.
+"""
+EXPECTED = """
+The **expected cosine** forecasts how well the estimate would match the true flows, from how much chance the
+counts leave open. It takes the aggregate and the counters to be right, and is surer over a day than an hour.
 """
 COLUMNS = {
     "added": "Added by the repair",
@@ -83,9 +94,9 @@ def toolbar(view: View) -> tuple[FlowSelection, int | None]:
         offered = {
             name: label
             for name, label in VIEWS.items()
-            if view.has_truth or name in ("estimate", "aggregate")
+            if {"estimate": True, "aggregate": not view.dataset.counts_alone}.get(name, view.has_truth)
         }
-        shown = "estimate" if view.dataset.counts_alone else state.tabs("What to show", "view", offered)
+        shown = state.tabs("What to show", "view", offered) if len(offered) > 1 else "estimate"
         place = map_controls.place_search(view)
         categories = map_controls.category_filter(view)
         other = None
@@ -95,15 +106,15 @@ def toolbar(view: View) -> tuple[FlowSelection, int | None]:
             selection = map_controls.selection_controls(view)
             if not view.dataset.timeless:
                 other = second_hour(view)
-        if view.dataset.routes and shown in ("estimate", "difference") and view.totals.total:
+        if view.dataset.routes and shown in ("estimate", "difference") and has_trips(view):
             routes.link()
     return replace(selection, view=shown, place=place, categories=categories), other
 
 
-def draw_estimate_notes(view: View, selection: FlowSelection) -> None:
+def draw_estimate_notes(view: View, selection: FlowSelection, accuracy: bool = False) -> None:
     """Only for a map that shows the estimate or its difference from the truth."""
     if selection.view in ("estimate", "difference"):
-        widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
+        notes.draw(view, accuracy=accuracy)
 
 
 def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
@@ -126,12 +137,13 @@ def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
 
 
 def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
-    estimated = map_flows.selection.view in ("estimate", "difference") and view.totals.total > 0
+    estimated = map_flows.selection.view in ("estimate", "difference") and has_trips(view)
     with st.container(horizontal=True, vertical_alignment="center"):
         if estimated:
             estimate = view.study.estimate(view.hour, view.settings)
             downloads.flows_buttons(view, shows_intervals(view.dataset, estimate))
             downloads.briefing_button(view)
+            downloads.learnt_aggregate_button(view)
         listed = state.switch("Table of these flows", "table", False)
         totals = estimated and state.switch("Table of totals", "totals", False)
     if listed:
@@ -157,20 +169,23 @@ def draw_totals(view: View) -> None:
     st.caption(
         "**Scaled**: changed in proportion, so that the two sums agree. **Moved**: changed by the repair. "
         "**Estimated**: blank, not counted, or not kept by this method."
+        + " **Matched**: by Timed, from the counts of this hour and its neighbours."
+        * view.evidence.is_timed(view.settings.method)
     )
     downloads.table_button(view, "These totals", "totals", lambda: table)
 
 
 def explanation(view: View) -> str:
-    dataset = view.dataset
+    dataset, evidence, method = view.dataset, view.evidence, view.settings.method
+    timed = TIMED if evidence.is_timed(method) else ""
     if not dataset.needs_baseline:
-        covered = window_phrase(dataset, view.evidence.coverage)
+        covered = window_phrase(dataset, evidence.coverage)
         caveat = NARROW_INTERVALS if rests_on_guesses(dataset) else ""
-        return f"The aggregate here covers {covered}.\n{EXPLANATION}{caveat}"
-    lack, advice = missing_input(dataset)
+        return f"The aggregate here covers {covered}.\n{EXPLANATION}{caveat}\n{timed}{EXPECTED}"
     return (
-        f"A simple baseline stands in for IPF, because {lack}. {view.evidence.assumptions[0]}\n\n"
-        f"{advice} IPF then scales the aggregate until it meets both departures and arrivals."
+        f"{stand_in_sentence(dataset, evidence, method)} {evidence.assumed_by(method)[0]}\n{timed}\n"
+        f"{missing_input(dataset)[1]} "
+        "IPF then scales the aggregate until it meets both departures and arrivals."
     )
 
 
@@ -188,12 +203,12 @@ def page(view: View) -> None:
             view.dataset.simulated,
         )
         widgets.page_link("tour", "Take the tour", icon=":material/explore:")
-    with st.container():  # one slot whether or not there are notes, so that the map keeps its camera
-        if other is None:
-            draw_estimate_notes(view, selection)
-            widgets.note(focus_totals_sentence(map_flows))
+    above = st.container(gap="xxsmall")  # whether or not there are notes, so that the map keeps its camera
     if other is None:
         maps.draw_flows(view, "map", map_flows, clickable=True)
+        with above:  # after the map, which need not wait for a forecast
+            draw_estimate_notes(view, selection, accuracy=True)
+            widgets.note(focus_totals_sentence(map_flows))
     else:
         side_by_side(view, replace(view, hour=other), selection)
     draw_downloads_and_table(view, map_flows)

@@ -11,7 +11,7 @@ from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.places import factor_scene
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
-from ipfcore.ui import map_controls, maps, shell, state, widgets
+from ipfcore.ui import map_controls, maps, notes, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
@@ -190,8 +190,8 @@ def assumption_checks(view: View, checks: Checks) -> str:
 
 def page(view: View) -> None:
     require_ipf(view, "There is no fitted model to check")
+    chosen, view = view, replace(view, settings=replace(view.settings, method="ipf"))
     require_estimable(view)
-    view = replace(view, settings=replace(view.settings, method="ipf"))
     answer = st.empty()
     parts = {
         "places": unusual_places,
@@ -202,7 +202,8 @@ def page(view: View) -> None:
     part = parts[state.tabs("Check", "check", PARTS)]
     with widgets.progress_bar() as progress:
         checks = check_hour(view.study, view.hour, view.settings, progress)
-    widgets.estimate_notes(view, checks.estimate)
+    widgets.only_ipf_caption(chosen)
+    notes.draw(view, checks.estimate)
     if part in (flow_intervals, assumption_checks):
         widgets.inflated_score_caption(view)
     sentence = part(view, checks)

@@ -7,13 +7,14 @@ import streamlit as st
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
 from ipfcore.analysis.comparison import agreement, compare_hour
 from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.method_names import method_phrase
 from ipfcore.figures.bars import busiest_places
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.places import totals_scene
 from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.types import Floats
-from ipfcore.ui import blocking, downloads, map_controls, maps, shell, state, widgets
-from ipfcore.ui.not_applicable import require_estimable, require_ipf
+from ipfcore.ui import blocking, downloads, map_controls, maps, notes, shell, state, widgets
+from ipfcore.ui.not_applicable import require_estimable, require_ipf, require_other_methods
 from ipfcore.ui.view import View
 from ipfcore.wording import tour
 from ipfcore.wording.comparison import inflated_score_note
@@ -47,7 +48,7 @@ def show_aggregate(view: View) -> None:
 
 
 def show_totals(view: View) -> None:
-    totals = view.totals
+    totals = view.totals if view.totals.total else widgets.estimate(view).totals
     draw_headline(view, tour.what_is_missing(view.dataset, totals))
     widgets.note(totals.note)
     side = view.dataset.totals.lone_side
@@ -72,28 +73,29 @@ def draw_totals(view: View, cache_key: str, departures: Floats, arrivals: Floats
 
 def show_estimate(view: View) -> None:
     estimate = default_flows(view, "estimate")
-    draw_headline(view, tour.filling_in(view.dataset, estimate))
-    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
+    draw_headline(view, tour.filling_in(view.dataset, view.evidence, estimate))
+    notes.draw(view)
     maps.draw_flows(view, "stage", estimate)
 
 
 def show_accuracy(view: View) -> None:
     """Each method's match with the truth or, without one, its agreement with IPF."""
     if not view.has_truth:
-        require_ipf(view, "The estimate cannot be marked, nor set beside other methods")
+        require_other_methods(view, "The estimate cannot be marked, nor set beside other methods")
     with widgets.progress_bar() as progress:
         compare = compare_hour if view.has_truth else agreement
         table = compare(view.study, view.hour, view.settings, progress)
     if not view.has_truth:
         draw_headline(view, tour.agreement(table))
-        widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
+        notes.draw(view)
         widgets.chart(
-            ranking(table, "cosine", "agreement with IPF (not accuracy)"),
-            "Each other method's agreement with IPF",
+            ranking(table, "cosine", "agreement with the estimate (not accuracy)"),
+            "Each other method's agreement with the estimate",
         )
         return
-    draw_headline(view, tour.accuracy(table, inflated_score_note(view.study, view.hour, view.settings)))
-    widgets.estimate_notes(view, view.study.estimate(view.hour, view.settings))
+    caveat = inflated_score_note(view.study, view.hour, view.settings)
+    draw_headline(view, tour.accuracy(table, method_phrase(view.evidence, "ipf"), caveat))
+    notes.draw(view)
     widgets.chart(
         ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
             height=440, font_size=16, yaxis_tickfont_size=16
@@ -131,8 +133,8 @@ def show_blocking(view: View) -> None:
 
 
 def page(view: View) -> None:
+    chosen, view = view, replace(view, settings=view.settings.with_repaired_ipf())
     require_estimable(view)
-    view = replace(view, settings=view.settings.with_repaired_ipf())
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         step = int(state.tabs("Step", "tour", STEPS))
         if step < len(STEPS):
@@ -148,6 +150,8 @@ def page(view: View) -> None:
             downloads.briefing_button(view)
     steps = show_aggregate, show_totals, show_estimate, show_accuracy, show_blocking
     steps[step - 1](view)
+    if chosen.settings.method != "ipf":
+        st.caption("The tour always follows the default method, whichever the sidebar names.")
 
 
 page(shell.view())

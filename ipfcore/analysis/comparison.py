@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ipfcore.analysis.evaluation import score_hours, scored_hours
+from ipfcore.analysis.evaluation import expected_cosine, score_hours, scored_hours
+from ipfcore.analysis.method_names import is_beyond_paper, method_name, repeats_default
 from ipfcore.analysis.scores import score
 from ipfcore.datasets.windows import WINDOWS, get_window
 from ipfcore.inference.methods import METHOD_NAMES, METHODS, MethodName
@@ -25,7 +26,8 @@ def _has_hourly_windows(study: Study) -> bool:
 def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
     """Whether the method applies, and the window holds flows, in every one of these hours."""
     return all(
-        not study.evidence(hour, settings).empty_window and settings.method in study.methods(hour, settings)
+        not study.evidence(hour, settings).empty_window
+        and settings.method in distinct_methods(study, hour, settings)
         for hour in hours
     )
 
@@ -44,12 +46,19 @@ def compared_settings(study: Study, hour: int, settings: Settings) -> list[Setti
     return [each for each in every if _applies(study, hours, each)]
 
 
-def method_label(method: str, window: str | None) -> str:
+def method_label(study: Study, hour: int, settings: Settings) -> str:
     """A method's name in a comparison, with the window if there is one and it is compared in several."""
-    label = METHODS[method].label
-    if window and method in _IN_EVERY_WINDOW:
+    method, window = settings.method, settings.window
+    label = method_name(study.evidence(hour, settings), method)
+    if study.dataset.has_windows and method in _IN_EVERY_WINDOW:
         return f"{label}, {get_window(window).label.lower() if window in WINDOWS else 'date range'}"
-    return METHODS[method].full_label
+    return f"{label} (beyond the paper)" if is_beyond_paper(study.evidence(hour, settings), method) else label
+
+
+def distinct_methods(study: Study, hour: int, settings: Settings) -> list[MethodName]:
+    """The methods that apply, less Timed where it gives what the default gives."""
+    evidence = study.evidence(hour, settings)
+    return [name for name in study.methods(hour, settings) if not repeats_default(evidence, name)]
 
 
 def _score_all(study: Study, hours: list[int], entries: list[Settings], progress: Progress) -> pd.DataFrame:
@@ -59,7 +68,7 @@ def _score_all(study: Study, hours: list[int], entries: list[Settings], progress
             method=entry.method,
             window=entry.window,
             threshold=entry.suppress_below,
-            label=method_label(entry.method, entry.window if study.dataset.has_windows else None),
+            label=method_label(study, hours[0], entry),
         )
         for done, entry in enumerate(entries)
     ]
@@ -67,7 +76,7 @@ def _score_all(study: Study, hours: list[int], entries: list[Settings], progress
 
 
 def compare_day(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
-    """The day's scores. Columns hour, cosine, common_part, rmse, method, window, threshold and label."""
+    """The day's scores: the columns of `score_hours`, with method, window, threshold and label."""
     hours = scored_hours(study, hour, settings)
     settings = settings.with_repaired_ipf()
     return study.remember(
@@ -75,6 +84,17 @@ def compare_day(study: Study, hour: int, settings: Settings, progress: Progress 
         lambda: _score_all(study, hours, compared_settings(study, hour, settings), progress),
         progress,
     )
+
+
+def forecasts(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
+    """`compare_day`'s rows for IPF and Timed on the chosen window, that have an expected_cosine."""
+    scores = compare_day(study, hour, settings, progress)
+    rows = scores[(scores["window"] == settings.window) & scores["method"].isin(["ipf", "timed"])]
+    expected = []
+    for done, (each, method) in enumerate(zip(rows["hour"], rows["method"], strict=True)):
+        progress(done / len(rows), "Forecasting the scores without the truth")
+        expected.append(expected_cosine(study, each, replace(settings.with_repaired_ipf(), method=method)))
+    return rows.assign(expected_cosine=expected).dropna(subset="expected_cosine")
 
 
 def round_thresholds(most: float) -> list[int]:
@@ -113,7 +133,7 @@ def compare_hour(study: Study, hour: int, settings: Settings, progress: Progress
     """`compare_day`'s columns for one hour: the chosen method, IPF and the paper's baselines."""
     methods = [
         name
-        for name in study.methods(hour, settings)
+        for name in distinct_methods(study, hour, settings)
         if name == settings.method or not METHODS[name].beyond_paper
     ]
     return _score_all(
@@ -127,14 +147,12 @@ def agreement(study: Study, hour: int, settings: Settings, progress: Progress = 
 
     def compute() -> pd.DataFrame:
         plain = study.estimate(hour, settings, progress).matrix
-        methods = study.methods(hour, settings)[1:]
+        methods = distinct_methods(study, hour, settings)[1:]
         rows = []
-        window = settings.window if study.dataset.has_windows else None
         for done, name in enumerate(methods):
-            estimate = study.estimate(
-                hour, replace(settings, method=name), stage(progress, done, len(methods))
-            )
-            rows.append((method_label(name, window), name, score(estimate.matrix, plain).cosine))
+            own = replace(settings, method=name)
+            estimate = study.estimate(hour, own, stage(progress, done, len(methods)))
+            rows.append((method_label(study, hour, own), name, score(estimate.matrix, plain).cosine))
         return pd.DataFrame(rows, columns=["label", "method", "cosine"])
 
     return study.remember(("agreement", hour, settings), compute, progress)

@@ -203,8 +203,9 @@ def _marks(estimate: Estimate, zones: Zoning) -> dict[str, dict[int, str]]:
     marks: dict[str, dict[int, str]] = {side: {} for side in SIDES}
     ends = zones.of_origin, zones.of_destination + zones.offset
     for side, found, zone_of in zip(SIDES, estimate.sides, ends, strict=True):
-        for mark in ("scaled", "moved", "estimated"):
-            word = f"partly {mark}" if zones.grouped else mark
+        for mark in ("matched", "scaled", "moved", "estimated"):
+            word = "matched through time" if mark == "matched" else mark
+            word = f"partly {word}" if zones.grouped else word
             marks[side] |= dict.fromkeys(np.unique(zone_of[found.marks == mark]).tolist(), word)
     return marks
 

@@ -7,6 +7,7 @@ from html import escape
 from ipfcore.analysis.comparison import compare_hour
 from ipfcore.analysis.intervals import shows_intervals
 from ipfcore.analysis.map_flows import FlowSelection, select_flows
+from ipfcore.analysis.method_names import method_phrase, repeats_default
 from ipfcore.analysis.repairs import edges_table
 from ipfcore.analysis.zoning import default_areas
 from ipfcore.balancing.strategies import STRATEGIES
@@ -22,13 +23,13 @@ from ipfcore.inference.ignored_choices import check_dispersion, check_settings
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.moved import largest_first
 from ipfcore.inference.settings import Settings
-from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent
 from ipfcore.version import __version__
 from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.estimates import caveats, repair_sentence
 from ipfcore.wording.maps import drawn_sentence, flows_headline, no_map_sentence
+from ipfcore.wording.methods import expected_sentence, timing_line
 from ipfcore.wording.periods import window_phrase
 
 _TOP_FLOWS = 10
@@ -104,18 +105,22 @@ def _top_flows(study: Study, hour: int, settings: Settings, selection: FlowSelec
 
 
 def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -> str:
-    """Each method's cosine to the truth as a bar, or a sentence that the truth is not known."""
+    """Each method's cosine to the truth as a bar, if that is known; and the expected cosine."""
     noun = study.dataset.time_noun
+    evidence = study.evidence(hour, settings)
+    expected = _paragraph(expected_sentence(study.dataset, evidence, study.estimate(hour, settings)))
     if study.truth(hour) is None:
-        return _paragraph(
+        unknown = (
             f"The true flows of this {noun} are not known, so the estimate's accuracy cannot be measured."
         )
+        return _paragraph(unknown) + expected
+    own = "ipf" if repeats_default(evidence, settings.method) else settings.method
     rows = ""
     caveat = inflated_score_note(study, hour, settings)
     scores = compare_hour(study, hour, settings, progress).sort_values("cosine", ascending=False)
     for row in scores.itertuples():
         name = escape(row.label)
-        if row.method == settings.method:
+        if row.method == own:
             name = f"<b>{name} (this briefing)</b>"
         colour = palette.method_colour(row.method)
         bar = f'<div class="bar" style="width:{row.cosine:.0%};background:{colour}"></div>'
@@ -129,6 +134,7 @@ def _accuracy(study: Study, hour: int, settings: Settings, progress: Progress) -
         )
         + f"<table>{rows}</table>"
         + (_paragraph(caveat) if caveat else "")
+        + expected
     )
 
 
@@ -162,15 +168,26 @@ def _list(items: Iterable[str]) -> str:
 def _settings(study: Study, hour: int, settings: Settings) -> str:
     """What it takes to repeat the estimate: the settings, the files' hashes and the version."""
     dataset = study.dataset
-    covered = window_phrase(dataset, study.evidence(hour, settings).coverage)
+    evidence = study.evidence(hour, settings)
+    timing = study.estimate(hour, settings).timing
+    method = method_phrase(evidence, settings.method)
+    covered = window_phrase(dataset, evidence.coverage)
     if dataset.has_windows:
         covered = f"{get_window(settings.window).label}: {covered}"
     rows = [
-        ("Method", METHODS[settings.method].label),
-        ("Aggregate", "none" if dataset.counts_alone else covered),
+        ("Method", method[0].upper() + method[1:]),
+        ("Aggregate", "none was given" if dataset.counts_alone else covered),
         ("Counts suppressed below", amount(settings.suppress_below) if settings.suppress_below else "none"),
-        ("Repair", settings.repair),
-        ("If totals disagree, trust", settings.trust),
+        *(
+            [("Travel times", timing_line(timing, dataset.words.trip))]
+            if timing
+            else [("Repair", settings.repair), ("If totals disagree, trust", settings.trust)]
+        ),
+        *(
+            [("Mean trip length", f"{km:g} km")]
+            if (km := settings.mean_trip_km) and evidence.has_curve
+            else []
+        ),
         ("Data", dataset.credit or dataset.name),
         *((f"Read for {choice.column}", " + ".join(choice.chosen)) for choice in dataset.report.choices),
         *((record.name, f"SHA-256 {record.sha256}") for record in dataset.report.files),
@@ -207,7 +224,10 @@ def briefing(
         _paragraph(simulated, "flag") if dataset.simulated else "",
         _paragraph(flows_headline(dataset, hour, select_flows(study, hour, settings, selection)), "lead"),
         _paragraph(estimate.warning, "flag") if estimate.warning else "",
-        *(_paragraph(assumption, "flag") for assumption in assumptions(dataset)),
+        *(
+            _paragraph(assumption, "flag")
+            for assumption in study.evidence(hour, settings).assumed_by(settings.method)
+        ),
         _map(study, hour, settings, selection),
         *(f"<section><h2>{heading}</h2>{content}</section>" for heading, content in sections.items()),
     ]

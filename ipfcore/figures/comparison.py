@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import sparse
 
+from ipfcore.analysis.evaluation import mean_scores
 from ipfcore.analysis.scores import trip_lengths, values_at
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
@@ -33,9 +34,18 @@ MOST_POINTS = 2500
 _DASHES = {"week": "dash", "day": "dot"}
 
 
-def ranking(table: pd.DataFrame, measure: str, axis: str | None = None) -> go.Figure:
+def _means(table: pd.DataFrame, by: str, measure: str, weighted: bool) -> pd.DataFrame:
+    """Columns method, `by` and the measure's mean."""
+    means = {
+        method: mean_scores(rows, by, measure, weighted)
+        for method, rows in table.groupby("method", sort=False)
+    }
+    return pd.concat(means, names=["method", by]).rename(measure).reset_index()
+
+
+def ranking(table: pd.DataFrame, measure: str, axis: str | None = None, weighted: bool = False) -> go.Figure:
     """Mean scores as labelled bars, best first. The table has columns label, method and the measure."""
-    means = table.groupby(["label", "method"], sort=False)[measure].mean().reset_index()
+    means = _means(table, "label", measure, weighted)
     means = means.sort_values(measure, ascending=measure != "rmse")
     bars = go.Bar(
         x=means[measure],
@@ -49,10 +59,49 @@ def ranking(table: pd.DataFrame, measure: str, axis: str | None = None) -> go.Fi
     )
     return chart(
         [bars],
-        axis or f"mean {MEASURES[measure].axis_title}",
+        axis or f"{'weighted ' * weighted}mean {MEASURES[measure].axis_title}",
         "",
         90 + 27 * len(means),
         xaxis={"range": [0, 1.15 * means[measure].max()]},
+    )
+
+
+def by_interval(table: pd.DataFrame, axis: str, own_minutes: int | None, simulated: bool) -> go.Figure:
+    """A bar for each interval of the counts. The table has columns label, method, minutes, cosine and gain.
+
+    Simulated bars are hatched, and labelled with their differences first.
+    """
+    labels, texts = [], []
+    for row in table.itertuples():
+        is_timed = row.method == "timed"
+        labels.append(row.label + "<br>(as counted now)" * (is_timed and row.minutes == own_minutes))
+        if is_timed and row.minutes == 60:
+            texts.append(f"the reference ({row.cosine:.2f})" if simulated else f"{row.cosine:.3f}")
+        elif simulated:
+            texts.append(f"<b>{row.gain:+.3f}</b> ({row.cosine:.2f})")
+        else:
+            texts.append(f"{row.cosine:.3f} (<b>{row.gain:+.3f}</b>)")
+    bars = go.Bar(
+        x=table["cosine"],
+        y=labels,
+        orientation="h",
+        marker={
+            "color": [palette.method_colour(method) for method in table["method"]],
+            "pattern": {"shape": "/" * simulated, "fillmode": "overlay"},
+        },
+        text=texts,
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return chart(
+        [bars],
+        axis,
+        "",
+        90 + 52 * len(table),
+        font_size=15,
+        xaxis={"range": [0, 1.22], "tickvals": np.linspace(0, 1, 6).round(1)},
+        yaxis={"autorange": "reversed", "tickfont_size": 15},
     )
 
 
@@ -152,9 +201,9 @@ def gravity_curve(model: Gravity, noun: str) -> go.Figure:
     return chart([points, curve], "distance (km)", f"mean {noun}s per pair", yaxis={**LOG_AXIS, "dtick": 1})
 
 
-def by_window(scores: pd.DataFrame) -> go.Figure:
+def by_window(scores: pd.DataFrame, weighted: bool = False) -> go.Figure:
     """Each method's mean cosine with each aggregation window."""
-    means = scores.groupby(["method", "window"], sort=False)["cosine"].mean().reset_index()
+    means = _means(scores, "window", "cosine", weighted)
     traces = [
         markers(
             rows["cosine"],
@@ -173,9 +222,9 @@ def by_window(scores: pd.DataFrame) -> go.Figure:
     )
 
 
-def by_threshold(scores: pd.DataFrame) -> go.Figure:
+def by_threshold(scores: pd.DataFrame, weighted: bool = False) -> go.Figure:
     """Each method's mean cosine as more of the small counts are suppressed."""
-    means = scores.groupby(["method", "threshold"])["cosine"].mean().reset_index()
+    means = _means(scores, "threshold", "cosine", weighted)
     traces = [
         line(
             [f"{value:,g}" if value else "none" for value in rows["threshold"]],

@@ -15,6 +15,8 @@ from ipfcore.exporting.run import export
 from ipfcore.exporting.side_tables import DECIMALS
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.briefing import briefing
+from ipfcore.inference.learnt_table import learn_aggregate
+from ipfcore.inference.methods import METHODS
 from ipfcore.ui import long_repairs, map_controls, widgets
 from ipfcore.ui.view import View
 
@@ -74,6 +76,22 @@ def table_button(view: View, label: str, name: str, build: Callable[[], pd.DataF
         file_name(view, f"{_for_a_name(name)}-{_hour_name(view)}.csv"),
         lambda: to_csv(build().round(DECIMALS)),
     )
+
+
+def learnt_aggregate_button(view: View) -> None:
+    """Drawn only where the chosen method learns one."""
+    dataset, settings = view.dataset, view.settings
+    if view.evidence.stand_in == "learnt" and METHODS[settings.method].falls_back:
+        button(
+            "The learnt aggregate (CSV)",
+            file_name(view, "learnt-aggregate.csv"),
+            lambda: to_csv(
+                learn_aggregate(dataset, speed=settings.speed, mean_trip_km=settings.mean_trip_km).round(
+                    DECIMALS
+                )
+            ),
+            help="Who travels where over the whole data, as learnt from the counts. Loads as an aggregate.",
+        )
 
 
 def briefing_button(view: View) -> None:

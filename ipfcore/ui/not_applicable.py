@@ -27,7 +27,7 @@ class NotApplicable(Exception):
 
 
 class NeedsMoreData(NotApplicable):
-    """Raised by a page about IPF itself, where the data lacks an input and a baseline stands in."""
+    """Raised by a page about IPF itself, where the data lacks one of its inputs."""
 
     def __init__(self, view: View, subject: str) -> None:
         lack, self.advice = missing_input(view.dataset)
@@ -51,10 +51,24 @@ def require_ipf(view: View, subject: str) -> None:
         raise NeedsMoreData(view, subject)
 
 
+def require_other_methods(view: View, subject: str) -> None:
+    """Like `require_ipf`, but two sides' counts alone will do where distance or travel time can be used."""
+    evidence = view.evidence
+    if evidence.lone_side or not (evidence.has_curve or evidence.counters.has_lags):
+        require_ipf(view, subject)
+
+
+def has_trips(view: View) -> bool:
+    """Timed can have some where IPF has none: in an hour with only departures, or only arrivals."""
+    if view.totals.total or not view.evidence.is_timed(view.settings.method) or view.evidence.empty_window:
+        return view.totals.total > 0
+    return widgets.estimate(view).status != "empty"
+
+
 def require_estimable(view: View) -> None:
     """Stops a page unless the hour has totals and the window has flows."""
     dataset = view.dataset
-    if not view.totals.total:
+    if not has_trips(view):
         reason = (
             disagreement_sentence(view.totals)
             or view.totals.note

@@ -74,9 +74,7 @@ def draw_readings(view: View) -> None:
     """The hour repaired with new links, beside the same hour with totals that give way."""
     st.divider()
     widgets.headline("Either the aggregate missed a pair, or a counter is wrong.")
-    st.caption(
-        "The numbers alone cannot say which. The sidebar's choice, under Privacy and repair, is the one used."
-    )
+    st.caption("The numbers alone cannot say which. IPF uses the sidebar's choice, under Privacy and repair.")
     left, right = st.columns(2, gap="small", border=True)
     chosen = _chosen_strategy(view)
     with right:

@@ -15,16 +15,14 @@ from ipfcore.datasets.hours import day_code, day_label, day_start, to_datetime, 
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
 from ipfcore.inference.evidence import TrustedTotals
-from ipfcore.inference.methods import METHOD_NAMES, METHODS
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
-from ipfcore.ui import sources, state, widgets
+from ipfcore.ui import method_controls, sources, state, widgets
 from ipfcore.ui.view import View
-from ipfcore.wording.datasets import chosen_values, missing_input
+from ipfcore.wording.datasets import chosen_values
 from ipfcore.wording.periods import in_own_time
 
 _RANGE = "range"
-_METHODS = {name: METHODS[name].full_label for name in METHOD_NAMES}
 _TRUST: dict[TrustedTotals, str] = {
     "departures": "Scale arrivals to departures",
     "arrivals": "Scale departures to arrivals",
@@ -43,22 +41,14 @@ def draw() -> View:
         st.caption(widgets.escape_markdown(chosen))
     hour = 0 if dataset.timeless else _choose_hour(dataset)
     window = _choose_window(study) if dataset.has_windows else Settings.window
-    method = state.choose(
-        st.selectbox,
-        "Method",
-        "method",
-        _METHODS,
-        help=in_own_time(dataset, METHODS.get(state.get("method"), METHODS["ipf"]).explanation),
-    )
-    if dataset.needs_baseline:
-        st.caption(f"A simple baseline stands in for IPF, because {missing_input(dataset)[0]}.")
-    settings = Settings(window, method)
-    if not dataset.counts_alone or _can_choose_trust(study, settings):
-        settings = _privacy_and_repair(study, settings)
+    settings = method_controls.choose(study, Settings(window))
+    is_timed = method_controls.offers(study)[settings.method].is_timed
+    if not dataset.counts_alone or (_can_choose_trust(study, settings) and not is_timed):
+        settings = _privacy_and_repair(study, settings, is_timed)
     return View(code, study, hour, settings)
 
 
-def _privacy_and_repair(study: Study, settings: Settings) -> Settings:
+def _privacy_and_repair(study: Study, settings: Settings, is_timed: bool) -> Settings:
     """The settings with those of the rarer choices that can matter for this data."""
     dataset = study.dataset
     with st.expander("Privacy and repair", expanded=state.get("suppress", "0") != "0"):
@@ -83,6 +73,8 @@ def _privacy_and_repair(study: Study, settings: Settings) -> Settings:
         if _can_choose_trust(study, settings):
             trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST)
             settings = replace(settings, trust=trust)
+        if is_timed:
+            st.caption("Timed needs no repair and scales no totals: those two choices apply only to IPF.")
     return settings
 
 

@@ -107,6 +107,7 @@ def select(code: str) -> None:
     state.forget(
         "hour", "versus", "window", "suppress", "place", "categories", "areas", "basemap", "set", "round"
     )
+    state.forget("speed", "trip_km")
     state.put(data=code)
 
 

@@ -6,6 +6,7 @@ labels be reworded without breaking links. docs/dashboard.md lists the names.
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -130,6 +131,22 @@ def number(
         widget, label, name, value, lambda new: put(**{name: new}), min_value=low, max_value=high, **options
     )
     show_in_url(name, str(value), str(default))
+    return value
+
+
+def optional_number(label: str, name: str, low: float, high: float, **options: Any) -> float | None:
+    """Draw a box for a number above zero that may be left empty, and return it or None."""
+    stored = read_number(name, 0.0, 0.0, high)
+    value = max(stored, low) if stored else None
+
+    def store(new: float | None) -> None:
+        forget(name)
+        if new is not None:
+            put(**{name: new})
+
+    box = partial(st.number_input, value=None, step=1.0, format="%g")
+    draw_widget(box, label, name, value, store, min_value=low, max_value=high, **options)
+    show_in_url(name, f"{value:g}" if value else "", "")
     return value
 
 

@@ -12,11 +12,9 @@ import streamlit as st
 from ipfcore.inference.estimate import Estimate
 from ipfcore.paths import app_root
 from ipfcore.types import Progress
-from ipfcore.ui import window_size
+from ipfcore.ui import state, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
-from ipfcore.wording.datasets import likely_matches_label
-from ipfcore.wording.estimates import lesser_notes, repair_sentence
 from ipfcore.wording.periods import in_own_time
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
@@ -85,17 +83,30 @@ def warning(text: str) -> None:
         st.warning(f"**{escape_markdown(first)}.** :small[{escape_markdown(rest)}]")
 
 
-def estimate_notes(view: View, estimate: Estimate) -> None:
-    """Say whether the estimate was repaired or rescaled, and give any warning about it."""
-    if sentence := repair_sentence(view.dataset, estimate):
-        repaired_note(sentence)
-    warning(estimate.warning)
-    if sentence and (names := likely_matches_label(view.dataset)):
-        page_link("data", names)
-    assumption_notes(view)
-    for text in lesser_notes(estimate):
-        if text not in view.evidence.assumptions:
-            note(text)
+def estimate(view: View) -> Estimate:
+    """The view's estimate, with a progress bar if it takes long, as learning an aggregate does."""
+    with progress_bar() as progress:
+        return view.study.estimate(view.hour, view.settings, progress)
+
+
+def weighting_switch(view: View) -> bool:
+    """Whether means over the day are weighted by trips."""
+    noun = view.dataset.time_noun
+    return state.switch(
+        escape_markdown(f"Weight {noun}s by {view.dataset.words.trip}s"),
+        "weighted",
+        False,
+        help=f"Otherwise every {noun} counts equally, and a few quiet ones can pull the mean down.",
+    )
+
+
+def only_ipf_caption(view: View) -> None:
+    """For a page that is about IPF, if the sidebar names another method."""
+    if view.settings.method != "ipf":
+        never = " Timed lets totals bend, so it is never blocked." * view.evidence.is_timed(
+            view.settings.method
+        )
+        st.caption(f"This page always shows IPF, whichever method the sidebar names.{never}")
 
 
 def note(text: str) -> None:
@@ -106,7 +117,7 @@ def note(text: str) -> None:
 
 def assumption_notes(view: View) -> None:
     """Say what stands in for the data that is missing."""
-    for text in view.evidence.assumptions:
+    for text in view.evidence.assumed_by(view.settings.method):
         st.markdown(f":orange-badge[:material/info: Assumed] :small[{escape_markdown(text)}]")
 
 

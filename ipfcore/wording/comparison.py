@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ipfcore.analysis.evaluation import mean_scores
+from ipfcore.analysis.method_names import method_name, method_phrase
 from ipfcore.analysis.scores import Scores
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent
-from ipfcore.inference.methods import METHODS, MethodName
+from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.wording.periods import when
@@ -18,6 +20,7 @@ INFLATED_SCORE_NOTE = (
 _TIE = 0.005
 _UNSEEN_SHARE = 0.02
 _REASONS = {
+    "timed": "real counters see a trip's two ends at different times, and only Timed allows for that",
     "joint": "the aggregate is the sum of hours whose totals are all known, and only Joint uses that",
     "smoothed": "the aggregate lacks pairs that this hour may use, and Smoothed fills them in from distance, "
     "return trips and nearby places",
@@ -25,35 +28,29 @@ _REASONS = {
 }
 
 
-def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | None = None) -> str:
+def mean_cosine_phrase(dataset: Dataset, weighted: bool) -> str:
+    return f"{dataset.words.trip}-weighted mean cosine" if weighted else "mean cosine"
+
+
+def _means(scores: pd.DataFrame, window: str, weighted: bool) -> pd.Series:
+    return mean_scores(scores[scores["window"] == window], "method", "cosine", weighted)
+
+
+def advice(
+    study: Study, hour: int, settings: Settings, scores: pd.DataFrame | None = None, weighted: bool = False
+) -> str:
     """Which method suits this data and window, and why. With scores they decide; without, the window does."""
     evidence = study.evidence(hour, settings)
-    # The share of trips on pairs seen just once estimates the share that will be on pairs never seen.
-    counts = evidence.counts.data
-    thin = np.sum(counts == 1) > _UNSEEN_SHARE * counts.sum()
-    incomplete = settings.suppress_below > 1 or (thin and not evidence.coverage.holds(hour))
     if scores is None:
-        usable = study.methods(hour, settings)
-        if incomplete and "smoothed" in usable:
-            return (
-                f"Smoothed is likely to suit this window: {_REASONS['smoothed']}. On timetabled routes, "
-                "where no trips means no route, keep IPF."
-            )
-        if (estimate := study.estimate(hour, settings.with_repaired_ipf())).warning:
-            share = percent(estimate.added_share)
-            return (
-                f"IPF is doubtful here: "
-                f"it meets the totals only by putting {share} of the hour on links that the aggregate lacks."
-            )
-        if "joint" in usable and evidence.dated and study.dataset.aggregate is None:
-            return f"Joint is likely to suit this window: {_REASONS['joint']}."
-        return (
-            "IPF is the safe choice here: "
-            "it keeps the aggregate's sparse network and meets this hour's totals."
-        )
-    means = scores[scores["window"] == settings.window].groupby("method")["cosine"].mean()
+        return _advice_without_scores(study, hour, settings)
+    means = _means(scores, settings.window, weighted)
     best = means.idxmax()
     plain = means["ipf"]
+    if study.dataset.needs_baseline:
+        if means[best] - plain < _TIE:
+            return f"The default suits this data: no other method beats {method_phrase(evidence, 'ipf')}."
+        figures = f"{means[best]:.3f} against the default's {plain:.3f}"
+        return f"{method_name(evidence, best)} does best, at {figures}."
     if means[best] - plain < _TIE:
         said = f"IPF suits this data and window: {_REASONS['ipf']}."
     else:
@@ -73,11 +70,59 @@ def advice(study: Study, hour: int, settings: Settings, scores: pd.DataFrame | N
     return said
 
 
+def _advice_without_scores(study: Study, hour: int, settings: Settings) -> str:
+    evidence = study.evidence(hour, settings)
+    if study.dataset.needs_baseline:
+        if evidence.is_timed("timed") and not evidence.is_timed("ipf"):
+            return f"Timed is worth trying: {_REASONS['timed']}."
+        return f"Keep the default, {method_phrase(evidence, 'ipf')}: the others use less of what is known."
+    # The share of trips on pairs seen just once estimates the share that will be on pairs never seen.
+    counts = evidence.counts.data
+    thin = np.sum(counts == 1) > _UNSEEN_SHARE * counts.sum()
+    incomplete = settings.suppress_below > 1 or (thin and not evidence.coverage.holds(hour))
+    usable = study.methods(hour, settings)
+    if incomplete and "smoothed" in usable:
+        return (
+            f"Smoothed is likely to suit this window: {_REASONS['smoothed']}. On timetabled routes, "
+            "where no trips means no route, keep IPF."
+        )
+    estimate = study.estimate(hour, settings.with_repaired_ipf())
+    if estimate.warning and estimate.moved:
+        changed = counted(len(estimate.moved), "total is", "totals are")
+        return f"IPF is doubtful here: it fits only once {changed} changed."
+    if estimate.warning:
+        return (
+            "IPF is doubtful here: it meets the totals only by putting "
+            f"{percent(estimate.added_share)} of the hour on links that the aggregate lacks."
+        )
+    if evidence.is_timed("timed"):
+        return f"Timed is likely to do at least as well as IPF: {_REASONS['timed']}."
+    if "joint" in usable and evidence.dated and study.dataset.aggregate is None:
+        return f"Joint is likely to suit this window: {_REASONS['joint']}."
+    return (
+        "IPF is the safe choice here: it keeps the aggregate's sparse network and meets this hour's totals."
+    )
+
+
+def forecasts_sentence(table: pd.DataFrame, weighted: bool) -> str:
+    """Each method's expected cosine beside the one that it reached; nothing if there are none."""
+    if table.empty:
+        return ""
+    expected, reached = (
+        mean_scores(table, "method", each, weighted) for each in ("expected_cosine", "cosine")
+    )
+    said = "; ".join(
+        f"{METHODS[name].label} expected {expected[name]:.2f} and reached {reached[name]:.2f}"
+        for name in expected.index
+    )
+    return f"Forecast from the counts, without the truth: {said}."
+
+
 def inflated_score_note(study: Study, hour: int, settings: Settings) -> str | None:
     """What must be said beside a comparison with this hour's truth; None if the aggregate leaves it out."""
     evidence = study.evidence(hour, settings)
     truth = study.truth(hour)
-    if truth is None or (evidence.dated and not evidence.coverage.holds(hour)):
+    if truth is None or evidence.stand_in or (evidence.dated and not evidence.coverage.holds(hour)):
         return None
     own = f"this {study.dataset.time_noun}'s true flows"
     if abs(evidence.counts - truth).sum() <= 1e-9 * truth.sum():
@@ -87,21 +132,26 @@ def inflated_score_note(study: Study, hour: int, settings: Settings) -> str | No
     return f"The aggregate has no dates: if it includes {own}, that flatters the match."
 
 
-def day_headline(dataset: Dataset, hour: int, window: str, scores: pd.DataFrame) -> str:
-    """IPF's mean score over the hour's day, beside that of the best of the paper's other methods."""
-    means = scores[scores["window"] == window].groupby("method")["cosine"].mean()
-    simple = [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]
-    baseline = means[simple].idxmax()
-    return (
+def day_headline(study: Study, hour: int, settings: Settings, scores: pd.DataFrame, weighted: bool) -> str:
+    """The default's mean score over the hour's day, beside Timed's and the best of the paper's others."""
+    dataset = study.dataset
+    means = _means(scores, settings.window, weighted)
+    phrase = method_phrase(study.evidence(hour, settings), "ipf")
+    said = (
         f"Over {counted(scores['hour'].nunique(), dataset.time_noun)} of {dataset.day_label(hour)}, "
-        f"IPF matches the truth with a mean cosine of {means['ipf']:.2f}; "
-        f"the best simple alternative, {METHODS[baseline].label.lower()}, reaches {means[baseline]:.2f}."
+        f"{phrase} matches the truth with a {mean_cosine_phrase(dataset, weighted)} of {means['ipf']:.2f}"
     )
+    if "timed" in means:
+        said += f", and Timed with {means['timed']:.2f}"
+    if simple := [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]:
+        best = means[simple].idxmax()
+        said += f"; the best simple alternative, {METHODS[best].label.lower()}, reaches {means[best]:.2f}"
+    return f"{said}."
 
 
-def hour_headline(dataset: Dataset, hour: int, method: MethodName, scores: Scores) -> str:
+def hour_headline(dataset: Dataset, hour: int, phrase: str, scores: Scores) -> str:
     """One method's scores in one hour."""
-    label = METHODS[method].label
+    label = phrase[0].upper() + phrase[1:]
     period = when(dataset, hour)
     return (
         f"{label} puts {scores.common_part:.0%} of the {dataset.words.trip}s {period} on the right pair: "
@@ -109,17 +159,18 @@ def hour_headline(dataset: Dataset, hour: int, method: MethodName, scores: Score
     )
 
 
-def sensitivity_headline(windows: pd.DataFrame, thresholds: pd.DataFrame) -> str:
+def sensitivity_headline(windows: pd.DataFrame, thresholds: pd.DataFrame, weighted: bool = False) -> str:
     """How far the window and the suppression threshold move IPF's score."""
     by_window, by_threshold = (
-        table[table["method"] == "ipf"].groupby(key)["cosine"].mean()
+        mean_scores(table[table["method"] == "ipf"], key, "cosine", weighted)
         for table, key in ((windows, "window"), (thresholds, "threshold"))
     )
+    cosine = "weighted cosine" if weighted else "cosine"
     highest = by_threshold.index[-1]
     before, after = by_threshold.iloc[0], by_threshold.iloc[-1]
     if len(by_window) == 1:
-        return f"Suppressing counts below {highest:,g} takes IPF's cosine from {before:.2f} to {after:.2f}."
+        return f"Suppressing counts below {highest:,g} takes IPF's {cosine} from {before:.2f} to {after:.2f}."
     return (
-        f"IPF's cosine runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; "
+        f"IPF's {cosine} runs from {by_window.min():.2f} to {by_window.max():.2f} with the window; "
         f"suppressing counts below {highest:,g} takes it from {before:.2f} to {after:.2f}."
     )

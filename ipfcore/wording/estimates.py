@@ -4,16 +4,17 @@ from dataclasses import replace
 
 from ipfcore.analysis.convergence import Playback
 from ipfcore.analysis.intervals import choose_spread, covered, shows_intervals
+from ipfcore.analysis.method_names import is_beyond_paper
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import HourTotals
-from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
-from ipfcore.inference.stand_ins import NARROW_INTERVALS, assumptions, rests_on_guesses
+from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
 from ipfcore.inference.study import Study
+from ipfcore.wording.methods import method_explanation
 
 
 def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
@@ -114,9 +115,10 @@ def caveats(
             )
         if rests_on_guesses(dataset):
             said.append(NARROW_INTERVALS)
-    if METHODS[settings.method].beyond_paper:
-        said.append(f"The method goes beyond the published one. {METHODS[settings.method].explanation}")
-    said += [note for note in lesser_notes(estimate) if note not in assumptions(dataset)]
+    evidence, method = study.evidence(hour, settings), settings.method
+    if is_beyond_paper(evidence, method):
+        said.append(f"The method goes beyond the published one. {method_explanation(evidence, method)}")
+    said += [note for note in lesser_notes(estimate) if note not in evidence.assumed_by(method)]
     said += [
         f"{counted(rows, 'row')} of the input left out: {reason}."
         for reason, rows in dataset.report.dropped.items()

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.method_names import method_phrase
 from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted
@@ -11,6 +12,13 @@ from ipfcore.inference.evidence import Evidence, HourTotals
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.wording.periods import when, window_phrase
+
+_STAND_INS = {
+    "learnt": "one is learnt from the rise and fall of the counts",
+    "curve": "distance stands in for it",
+    "routes": "the order of the stops stands in for it",
+    "product": "a simple rule shares those counts out",
+}
 
 
 def what_is_known(dataset: Dataset, evidence: Evidence) -> str:
@@ -37,11 +45,14 @@ def what_is_missing(dataset: Dataset, totals: HourTotals) -> str:
     )
 
 
-def filling_in(dataset: Dataset, estimate: MapFlows) -> str:
+def filling_in(dataset: Dataset, evidence: Evidence, estimate: MapFlows) -> str:
     top = estimate.table().iloc[0]
     how = "IPF stretches the usual pattern, place by place, until it matches those counts."
-    if dataset.counts_alone:
-        how = "With no pattern to stretch, a simple rule shares those counts out."
+    if evidence.lone_side:
+        how = f"With only one end counted, the flows come from {method_phrase(evidence, 'ipf')}."
+    elif evidence.stand_in:
+        how = f"With no pattern to stretch, {_STAND_INS[evidence.stand_in]}."
+        how += " Each departure is matched to a later arrival." * evidence.is_timed("ipf")
     return (
         f"{how} Its largest flow is {top.origin} → {top.destination}, "
         f"with {counted(top.estimate, dataset.words.trip)}."
@@ -57,15 +68,14 @@ def agreement(table: pd.DataFrame) -> str:
     )
 
 
-def accuracy(table: pd.DataFrame, caveat: str | None) -> str:
-    """IPF's score beside the best other method's. A `caveat` says that the aggregate holds the hour."""
+def accuracy(table: pd.DataFrame, phrase: str, caveat: str | None) -> str:
+    """The default's score beside the best other method's. `caveat` is from `inflated_score_note`."""
     scores = table.set_index("method")["cosine"]
-    rival = scores.drop("ipf").idxmax()
     unseen = "" if caveat else "which it was not shown, "
-    said = (
-        f"Against the true flows, {unseen}IPF scores {scores['ipf']:.2f} out of 1. "
-        f"The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}."
-    )
+    said = f"Against the true flows, {unseen}{phrase} scores {scores['ipf']:.2f} out of 1."
+    if len(scores) > 1:
+        rival = scores.drop("ipf").idxmax()
+        said += f" The best simpler method, {METHODS[rival].label.lower()}, scores {scores[rival]:.2f}."
     return f"{said} {caveat}" if caveat else said
 
 

@@ -45,7 +45,7 @@ def test_no_page_invents_a_date(periods):
 @pytest.mark.parametrize(
     ("dataset", "assumed"),
     [
-        (in_periods(aggregate=None), "product of the totals"),
+        (in_periods(aggregate=None), "a distance curve"),
         (counts(arrivals=None), "Arrivals are estimated"),
     ],
 )

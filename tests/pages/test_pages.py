@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.readers import TEMPLATES
 from ipfcore.ui.shell import PAGES
 from tests.dashboard import press, rerun, text, turn_to, upload, visit
@@ -11,7 +12,7 @@ PARTS = {
     "flows": [{"view": name} for name in ("estimate", "truth", "difference", "aggregate")]
     + [{"table": "on", "areas": "20", "versus": "2024-09-10T08"}],
     "tour": [{"tour": step} for step in "12345"],
-    "compare": [{"part": part} for part in ("day", "hour", "windows")],
+    "compare": [{"part": part} for part in ("day", "hour", "windows", "counters")],
     "model_checks": [{"check": check} for check in ("places", "flows", "network", "assumptions")],
 }
 DATA_PAGES = [page for page in PAGES if page not in ("playground", "experiments")]
@@ -128,7 +129,7 @@ def test_one_click_leads_from_an_unblocked_hour_to_a_blocked_one():
     app = turn_to(upload(visit(), trips=trips_csv(days=3)), "blocking_sets")
     assert "cannot block" in text(app)
     assert "cannot be placed" in text(press(app, "Show me a blocked hour"))
-    assert len(app.table[0].value) == 6
+    assert len(app.table[0].value) == len(STRATEGIES)
 
 
 def test_the_export_page_runs_a_day():
