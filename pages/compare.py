@@ -118,6 +118,7 @@ def day_scores(view: View) -> str:
     )
     with said, widgets.progress_bar() as progress:
         forecasts = comparison.forecasts(view.study, view.hour, view.settings, progress)
+    with said.container(horizontal=True, wrap=False, vertical_alignment="center"):
         if sentence := forecasts_sentence(forecasts, weighted):
             st.markdown(sentence)
         if notes.can_offer_timed(view):
@@ -205,9 +206,10 @@ def draw_forecasts(view: View) -> None:
     ]
     with st.spinner("Forecasting the accuracy…"):
         said = hour_forecasts_sentence(view.dataset, view.evidence, estimates)
-    st.markdown(widgets.escape_markdown(said))
-    if notes.can_offer_timed(view):
-        notes.switch_button()
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.markdown(widgets.escape_markdown(said))
+        if notes.can_offer_timed(view):
+            notes.switch_button()
 
 
 def agreement_with_ipf(view: View) -> str:

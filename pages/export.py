@@ -148,7 +148,7 @@ def show_result(done: Export) -> None:
         )
     sizes = {name: done.hours[name].map(len) for name in ("moved", "estimated")}
     shown = [name for name in HEADINGS if name not in sizes or sizes[name].any()]
-    has_forecast = "expected_cosine" in done.hours and done.hours["expected_cosine"].notna().any()
+    has_forecast = done.hours["expected_cosine"].notna().any()
     if not has_forecast:
         shown.remove("expected_cosine")
     is_matched = (done.hours["status"] == "matched").any()

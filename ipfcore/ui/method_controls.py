@@ -61,7 +61,7 @@ def choose(study: Study, settings: Settings) -> Settings:
     every = offers(study)
     asked = state.get("method")
     labels = {name: each.label for name, each in every.items() if each.is_listed or name in ("ipf", asked)}
-    shown = next((name for name in labels if name == asked), "ipf")
+    shown: MethodName = next((name for name in labels if name == asked), "ipf")
     offer = every[shown]
     method = state.choose(st.selectbox, "Method", "method", labels, help=offer.explanation)
     if offer.caption:

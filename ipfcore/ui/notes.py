@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from ipfcore.analysis.method_names import repeats_default
 from ipfcore.analysis.timed_gain import both_forecasts, middling_hour
 from ipfcore.errors import InputError
+from ipfcore.formatting import counted
 from ipfcore.inference.estimate import Estimate
 from ipfcore.ui import state, widgets
 from ipfcore.ui.view import View
@@ -31,30 +32,38 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False) -
     repaired = repair_sentence(view.dataset, estimate)
     is_offered = accuracy and can_offer_timed(view)
     is_forecast = accuracy and estimate.status != "empty"
+    if is_forecast and estimate.warning:  # the figure is then in doubt, and the room is needed
+        lesser.append(_expected(view, estimate))
+        is_forecast = False
     lines = 2 * (len(assumed) + bool(estimate.warning))
     lines += sum(map(bool, (repaired, estimate.timing, is_offered, is_forecast)))
-    folded = lesser if lines + len(lesser) > _MOST_LINES and (is_forecast or len(lesser) > 1) else []
+    folded = lesser if lines + len(lesser) > _MOST_LINES and (accuracy or len(lesser) > 1) else []
     with st.container(gap="xxsmall"):
         if repaired:
             widgets.repaired_note(repaired)
         widgets.warning(estimate.warning)
-        if (repaired or estimate.warning) and (names := likely_matches_label(view.dataset)):
+        is_lacking = repaired or estimate.warning or view.dataset.counts_alone
+        if is_lacking and (names := likely_matches_label(view.dataset)):
             widgets.page_link("data", names)
         widgets.assumption_notes(view)
-        if estimate.timing:
-            _line(
-                ":blue-badge[:material/schedule: Timed]",
-                timing_line(estimate.timing, view.dataset.words.trip),
-            )
         for text in [] if folded else lesser:
             widgets.note(text)
-        if is_forecast or folded:
-            with _row():
-                if is_forecast:
-                    _line(":gray-badge[Forecast]", _expected(view, estimate))
-                _fold(folded)
+        row = None
+        if estimate.timing:
+            with (row := _row()):
+                _line(
+                    ":blue-badge[:material/schedule: Timed]",
+                    timing_line(estimate.timing, view.dataset.words.trip),
+                )
+        if is_forecast:
+            with (row := _row()):
+                _line(":gray-badge[Forecast]", _expected(view, estimate))
         if is_offered:
-            _offer_timed(view)
+            with (row := _row()):
+                _offer_timed(view)
+        if folded:
+            with _row() if row is None else row:
+                _fold(folded)
 
 
 def _row() -> DeltaGenerator:
@@ -66,10 +75,9 @@ def _line(badge: str, text: str) -> None:
 
 
 def _fold(notes: Sequence[str]) -> None:
-    if notes:
-        with st.popover(f"{len(notes)} more note{'s' * (len(notes) > 1)}", type="tertiary"):
-            for text in notes:
-                st.markdown(widgets.escape_markdown(text))
+    with st.popover(counted(len(notes), "note"), type="tertiary", icon=":material/info:"):
+        for text in notes:
+            st.markdown(widgets.escape_markdown(text))
 
 
 def _expected(view: View, estimate: Estimate) -> str:
@@ -101,9 +109,8 @@ def _offer_timed(view: View) -> None:
                 forecasts.append(both)
             if not both or both.is_gain:
                 break
-    with _row():
-        _line(":blue-badge[:material/schedule: Counters]", timed_offer(dataset, plain, forecasts))
-        switch_button()
+    _line(":blue-badge[:material/schedule: Counters]", timed_offer(dataset, plain, forecasts))
+    switch_button()
 
 
 def switch_button() -> None:

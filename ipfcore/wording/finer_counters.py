@@ -60,9 +60,10 @@ def counters_notes(dataset: Dataset, hour: int, table: pd.DataFrame, weighted: b
     elif dataset.counts_alone:
         said.append("Each bar uses the best stand-in for the aggregate that its own counts allow.")
     if found["gain"][found["method"] == "timed"].max() < WORTHWHILE_GAIN:
-        said.append(
-            "That is usual where counts are large. Finer counts help by following single trips and "
-            "small groups, and in a steady crowd there are none to follow."
+        said.insert(
+            0,
+            "So small a gain is usual where counts are large. Finer counts help by following single trips and "
+            "small groups, and in a steady crowd there are none to follow.",
         )
     for behind in -found["gain"][found["method"] == "ipf"]:
         if behind >= WORTHWHILE_GAIN:

@@ -51,9 +51,9 @@ def timing_line(timing: Timing, trip: str) -> str:
 def forecast_limits(dataset: Dataset, evidence: Evidence, hour: int) -> str:
     """What an expected cosine cannot know."""
     if not evidence.dated:
-        said = "The aggregate has no dates: if it is stale, or a counter is wrong, expect less."
+        said = "Expect less if the aggregate, which has no dates, is stale, or a counter is wrong."
     elif not evidence.coverage.holds(hour):
-        said = "The aggregate is from another time: if it is stale, or a counter is wrong, expect less."
+        said = "The aggregate is from another time: expect less if it is stale or a counter is wrong."
     else:
         said = "It cannot know of a stale aggregate or a wrong counter."
     return in_own_time(dataset, said)
