@@ -205,7 +205,7 @@ def _note_hours(done: Export) -> None:
     for text in shared:
         hours["note"] = hours["note"].str.replace(text, "", regex=False).str.strip()
     remarkable = hours[(hours["note"] != "") | (hours["status"] == "repaired")]
-    if len(remarkable) > _MOST_HOURS_LISTED:
+    if len(remarkable) > (_FEW_HOURS if timings else _MOST_HOURS_LISTED):
         largest = " These have the largest shortfalls:" if remarkable["shortfall"].any() else " The first:"
         note(f"The summary has notes on {len(remarkable):,} {done.time_noun}s.{largest}")
         remarkable = remarkable.nlargest(_FEW_HOURS, "shortfall")

@@ -323,6 +323,26 @@ class Evidence:
         edges = np.array(self.coverage.spans, dtype=np.int64).ravel()
         return hours[np.searchsorted(edges, hours, side="right") % 2 == 1]
 
+    def unseen_share(self, hour: int) -> float:
+        """About how much of the hour travels on pairs that the aggregate lacks.
+
+        That is what suppression hid, the trips at places that it has nothing for and,
+        if it is from other times, as many as it has on pairs that it saw just once (Good and Turing).
+        """
+        counts = self.counts
+        once, rows, columns = self.model(
+            "unseen",
+            lambda: (
+                (counts.data == 1).sum() / (counts.sum() or 1),
+                counts.sum(axis=1) == 0,
+                counts.sum(axis=0) == 0,
+            ),
+        )
+        sides = zip(self.totals.at(hour), (rows, columns), strict=True)
+        lacking = sum(side[absent].sum() / (side.sum() or 1) for side, absent in sides)
+        elsewhere = self.dated and not self.coverage.holds(hour)
+        return min(float(max(self.hidden_share + once * elsewhere, lacking)), 1.0)
+
     def problem(self, totals: HourTotals) -> Problem:
         return Problem(self.seed, totals.departures, totals.arrivals)
 

@@ -20,6 +20,9 @@ PAIR_NOISE = 0.2
 """The squared relative amount by which a pair's hour strays from its share of the aggregate."""
 _COMPANY = 0.05
 """What people who travel together add to a count's variance, as a share of its mean."""
+MOST_UNSEEN = 0.2
+_UNSEEN_COST = 0.75
+"""The share of the cosine that is lost, for each share of the trips on pairs that the aggregate lacks."""
 FORECAST_LIMITS = (
     "The expected cosine is forecast from the counts, allowing for chance and for travel time. "
     "It cannot know that the aggregate is stale or from another kind of day, or that a counter is wrong."
@@ -32,16 +35,31 @@ class Forecast:
 
     evidence: Evidence | None = None
     """Set for hourly IPF on real counters, which is judged against `timed` on the same hourly counts."""
+    unseen: float = 0.0
+    """The share of the hour's trips that is likely to be on pairs which the aggregate lacks."""
+
+    @classmethod
+    def of(cls, evidence: Evidence, hour: int, method: str) -> Forecast | None:
+        """None where the score hangs on what cannot be known: how good a stand-in or a thin aggregate is."""
+        facts = evidence.counters
+        if method not in ("ipf", "timed") or not (facts.can_forecast and evidence.counts.nnz):
+            return None
+        unseen = evidence.unseen_share(hour)
+        if unseen > MOST_UNSEEN:
+            return None
+        return cls(evidence if facts.has_lags and method == "ipf" else None, unseen)
 
     def cosine(self, flows: sparse.csr_array, hour: int) -> float | None:
-        if self.evidence and not self.evidence.counts.nnz:
-            return None
         mean = timed_model(self.evidence, minutes=60).hour(hour).flows if self.evidence else flows
         if not (flows.nnz and mean.nnz):
             return 0.0 if mean.nnz else None
         shared = float(flows.multiply(mean).sum() if self.evidence else flows.data @ flows.data)
         sizes = float(flows.data @ flows.data) * (float(mean.data @ mean.data) + _variance(mean))
-        return min(shared / math.sqrt(sizes), 1.0) if 0 < sizes < math.inf else None
+        return (
+            min(shared / math.sqrt(sizes), 1.0) * (1 - _UNSEEN_COST * self.unseen)
+            if 0 < sizes < math.inf
+            else None
+        )
 
 
 def _variance(flows: sparse.csr_array) -> float:

@@ -34,6 +34,7 @@ def run_task(task: Task) -> Estimate:
     totals = task.totals
     method = METHODS[task.settings.method]
     blanks = (totals.note,) if totals.note else ()
+    forecast = Forecast.of(evidence, totals.hour, task.settings.method)
     is_timed = evidence.is_timed(task.settings.method)
     if not (totals.total or (is_timed and (totals.given_departures or totals.given_arrivals))):
         empty = task.from_factors(evidence.seed, totals.departures, totals.arrivals, "empty")
@@ -41,7 +42,7 @@ def run_task(task: Task) -> Estimate:
         return replace(
             empty,
             notes=blanks,
-            forecast=_forecast(task) if has_counts and not evidence.empty_window else None,
+            forecast=forecast if has_counts else None,
         )
     if obstacle := method.obstacle(evidence, totals.hour):
         raise InputError(f"The {task.settings.method} method does not apply: {obstacle}.")
@@ -52,13 +53,4 @@ def run_task(task: Task) -> Estimate:
         )
     estimate = method.run(task, method.seed(task))
     notes = (*estimate.notes, *evidence.assumed_by(task.settings.method), *blanks)
-    return replace(estimate, notes=notes, forecast=_forecast(task))
-
-
-def _forecast(task: Task) -> Forecast | None:
-    """None where the score depends on what cannot be known, such as how good a stand-in is."""
-    evidence, method = task.evidence, task.settings.method
-    facts = evidence.counters
-    if method not in ("ipf", "timed") or evidence.stand_in or not facts.can_forecast:
-        return None
-    return Forecast(evidence) if facts.has_lags and method == "ipf" else Forecast()
+    return replace(estimate, notes=notes, forecast=forecast)
