@@ -36,12 +36,6 @@ class EvaluationSummary(TypedDict):
     mean_cosine: dict[str, float]
     mean_common_part: dict[str, float]
     mean_rmse: dict[str, float]
-    weighted_cosine: dict[str, float]
-    """Each hour counts by its true trips."""
-    weighted_common_part: dict[str, float]
-    weighted_rmse: dict[str, float]
-    mean_expected_cosine: dict[str, float | None]
-    """What was forecast without the truth; None where there is no forecast."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +43,15 @@ class Evaluation:
     """How close each method came to one day's true flows."""
 
     scores: pd.DataFrame
-    """One row per hour and method: hour, method, cosine, common_part, rmse, trips, expected_cosine."""
+    """One row per hour and method: hour, method, cosine, common_part, rmse."""
     blocked_hours: int
     """How many of the hours scored are blocked for IPF."""
     shortfall: float
     """What cannot be placed in those hours, all told."""
     hours_skipped: int
     """Hours with true flows but no totals, or an empty window."""
+    forecasts: pd.DataFrame
+    """The same rows as `scores`: hour, method, the true trips, and expected_cosine, NaN if there is none."""
     timing: Timing | None = None
     """The counts and travel times that `timed` used, if it was scored on real counters."""
 
@@ -68,10 +64,17 @@ class Evaluation:
         """Each method's mean over the hours scored, which count equally, or if `weighted` by their trips."""
         for each in measure if pd.api.types.is_list_like(measure) else [measure]:  # 1.0 took a list too
             require_choice(each, _MEASURES, "a measure")
-        return mean_scores(self.scores, "method", measure, weighted).to_dict()
+        return mean_scores(
+            self.scores.assign(trips=self.forecasts["trips"]), "method", measure, weighted
+        ).to_dict()
+
+    def mean_expected(self) -> dict[str, float | None]:
+        """Each method's mean forecast, made without the truth; None where there is no forecast."""
+        means = mean_scores(self.forecasts, "method", "expected_cosine")
+        return {str(method): None if pd.isna(value) else value for method, value in means.items()}
 
     def summary(self) -> EvaluationSummary:
-        """The figures that `ipfcore evaluate` prints."""
+        """The counts of hours, and the means in which hours count equally."""
         return {
             "hours_scored": self.hours_scored,
             "hours_skipped": self.hours_skipped,
@@ -80,13 +83,6 @@ class Evaluation:
             "mean_cosine": self.mean("cosine"),
             "mean_common_part": self.mean("common_part"),
             "mean_rmse": self.mean("rmse"),
-            "weighted_cosine": self.mean("cosine", weighted=True),
-            "weighted_common_part": self.mean("common_part", weighted=True),
-            "weighted_rmse": self.mean("rmse", weighted=True),
-            "mean_expected_cosine": {
-                str(method): None if pd.isna(value) else value
-                for method, value in mean_scores(self.scores, "method", "expected_cosine").items()
-            },
         }
 
 
@@ -210,17 +206,18 @@ def evaluate(
                 study, [hour], own, stage(progress, done * len(hours) + at, len(chosen) * len(hours))
             )
             tables.append(scores.assign(method=name, expected_cosine=expected_cosine(study, hour, own)))
-    table = pd.concat(tables, ignore_index=True)[["hour", "method", *_MEASURES, "trips", "expected_cosine"]]
+    table = pd.concat(tables, ignore_index=True)
     table["hour"] = table["hour"].map(dataset.hour_code)
     shortfalls = (
         [] if dataset.needs_baseline else [study.diagnose(hour, settings).shortfall for hour in hours]
     )
     evidence = study.evidence(hours[-1], settings)
     return Evaluation(
-        table,
+        table[["hour", "method", *_MEASURES]],
         blocked_hours=sum(shortfall > 0 for shortfall in shortfalls),
         shortfall=sum(shortfalls),
         hours_skipped=known - len(hours),
+        forecasts=table[["hour", "method", "trips", "expected_cosine"]],
         timing=timed_model(evidence, speed).timing if any(map(evidence.is_timed, chosen)) else None,
     )
 

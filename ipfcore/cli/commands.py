@@ -4,11 +4,11 @@ import argparse
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TypedDict
+from typing import TypedDict, get_args
 
 import pandas as pd
 
-from ipfcore.analysis.evaluation import evaluate
+from ipfcore.analysis.evaluation import Measure, evaluate
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.dataset import Dataset
@@ -229,6 +229,8 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         day = arguments.day or dataset.busiest_hour
         scored = evaluate(dataset, day, arguments.method, progress, **_settings(arguments))
     summary = scored.summary()
+    weighted = {f"weighted_{measure}": scored.mean(measure, weighted=True) for measure in get_args(Measure)}
+    forecasts = scored.mean_expected()
     if summary["hours_skipped"]:
         note(
             f"Left out {counted(summary['hours_skipped'], dataset.time_noun)} "
@@ -248,7 +250,8 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         note(scored.timing.sentence())
     if arguments.json:
         timing = scored.timing and asdict(scored.timing)
-        print(json.dumps({**summary, "simulated": dataset.simulated, "timing": timing}, indent=1))
+        more = {"mean_expected_cosine": forecasts, "timing": timing, "simulated": dataset.simulated}
+        print(json.dumps({**summary, **weighted, **more}, indent=1))
         return
     window = f", {arguments.window} window" if dataset.dated and not dataset.counts_alone else ""
     print(f"{dataset.name}: mean of {counted(summary['hours_scored'], dataset.time_noun)}{window}")
@@ -258,8 +261,8 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
     for method, cosine in summary["mean_cosine"].items():
         common, rmse = summary["mean_common_part"][method], summary["mean_rmse"][method]
         remark = "  beyond the paper" if METHODS[method].beyond_paper else ""
-        weighted, expected = summary["weighted_cosine"][method], summary["mean_expected_cosine"][method]
-        added = f"{weighted:>17.4f}{'' if expected is None else f'{expected:.2f}':>10}{remark}"
+        by_trips, expected = weighted["weighted_cosine"][method], forecasts[method]
+        added = f"{by_trips:>17.4f}{'' if expected is None else f'{expected:.2f}':>10}{remark}"
         print(f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}{added.rstrip()}")
 
 

@@ -50,7 +50,7 @@ class Forecast:
         return cls(evidence if facts.has_lags and method == "ipf" else None, unseen)
 
     def cosine(self, flows: sparse.csr_array, hour: int) -> float | None:
-        mean = timed_model(self.evidence, minutes=60).hour(hour).flows if self.evidence else flows
+        mean = timed_model(self.evidence, rough=True).hour(hour).flows if self.evidence else flows
         if not (flows.nnz and mean.nnz):
             return 0.0 if mean.nnz else None
         shared = float(flows.multiply(mean).sum() if self.evidence else flows.data @ flows.data)

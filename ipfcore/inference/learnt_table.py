@@ -32,7 +32,7 @@ def learn_aggregate(
     `Settings` describes the keywords. Raises `InputError` if the counts are too few or too coarse.
 
     >>> import ipfcore
-    >>> metro = ipfcore.example("gated-metro-counts", stations=12, trips=9000, days=3)
+    >>> metro = ipfcore.example("gated-metro-counts", stations=15, trips=9000, days=3)
     >>> round(learn_aggregate(metro)["count"].sum())
     9000
     """

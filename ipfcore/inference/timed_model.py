@@ -19,7 +19,7 @@ from ipfcore.timing.distance_decay import with_mean_length
 from ipfcore.timing.durations import Bands, Durations
 from ipfcore.timing.lagged_seed import LaggedSeed
 from ipfcore.timing.learning import learn_seed
-from ipfcore.timing.matching import MatchedFlows, Matching, Moment
+from ipfcore.timing.matching import QUICK_SWEEPS, SWEEPS, MatchedFlows, Matching, Moment
 from ipfcore.timing.speed import BANDS, FittedDurations, fit_durations
 from ipfcore.types import Floats, Mask, Progress, silent
 
@@ -69,6 +69,7 @@ class TimedModel:
     moment: Moment
     durations: Durations
     timing: Timing
+    sweeps: tuple[int, ...]
     _blocks: dict[int, list[MatchedFlows]] = field(default_factory=dict, repr=False)
 
     def hour(self, hour: int) -> MatchedFlows:
@@ -76,7 +77,9 @@ class TimedModel:
         first = hour - hour % BLOCK_HOURS
         block = self._blocks.get(first)
         if block is None:
-            matching = Matching(self.lagged, self.counters, first, first + BLOCK_HOURS, self.moment)
+            matching = Matching(
+                self.lagged, self.counters, first, first + BLOCK_HOURS, self.moment, self.sweeps
+            )
             block = [matching.during(each, each + 1) for each in range(first, first + BLOCK_HOURS)]
             self._blocks[first] = block
             for old in list(self._blocks)[:-_BLOCKS_KEPT]:
@@ -85,20 +88,27 @@ class TimedModel:
 
 
 def timed_model(
-    evidence: Evidence, speed: float | None = None, progress: Progress = silent, minutes: int | None = None
+    evidence: Evidence, speed: float | None = None, progress: Progress = silent, rough: bool = False
 ) -> TimedModel:
-    """The window's model for real counters: on their finest counts, or on intervals of these `minutes`."""
+    """The window's model for real counters. A `rough` one has only the hourly counts, and few sweeps."""
 
     def build() -> TimedModel:
-        counters = _counters(evidence).coarsened(minutes or evidence.counters.minutes)
+        counters = _counters(evidence).coarsened(60 if rough else evidence.counters.minutes)
         seed = _starting_seed(evidence)
         progress(0, "Estimating travel times from the counts")
         lagged, durations, timing = _spread(evidence, seed, counters, speed)
         if evidence.stand_in == "learnt":
             lagged = LaggedSeed(learnt_aggregate(evidence, speed, progress), lagged.bands, lagged.table)
-        return TimedModel(lagged, counters, evidence.counters.trip_hour, durations, timing)
+        return TimedModel(
+            lagged,
+            counters,
+            evidence.counters.trip_hour,
+            durations,
+            timing,
+            QUICK_SWEEPS if rough else SWEEPS,
+        )
 
-    return evidence.model(("timed", speed, minutes or evidence.counters.minutes), build)
+    return evidence.model(("timed", speed, rough), build)
 
 
 def learnt_aggregate(

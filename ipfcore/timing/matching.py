@@ -19,7 +19,7 @@ _SOFTNESS = 0.98
 """Each factor is raised to this power, so that totals which cannot all be met give way a little."""
 _STRAYS = 0.002
 """The weight of a trip whose other end is not among the counts."""
-_SWEEPS = (40, *[4] * 8)
+SWEEPS = (40, *[4] * 8)
 """Plain sweeps, and then those after each correction for whole trips."""
 QUICK_SWEEPS = (8, 3, 3, 3)
 _MARGIN_COVER = 0.9  # of trips end within the margin
@@ -62,7 +62,7 @@ class Matching:
         first: int,
         end: int,
         moment: Moment = "start",
-        sweeps: tuple[int, ...] = _SWEEPS,
+        sweeps: tuple[int, ...] = SWEEPS,
     ) -> None:
         self._lagged, self._moment, self._per_hour = lagged, moment, counters.per_hour
         around = margin(lagged, counters.minutes)

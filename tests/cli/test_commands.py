@@ -1,8 +1,10 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
+import ipfcore
 from ipfcore.cli import main
 from ipfcore.cli.app import streamlit_options, take_streamlit_options
 from ipfcore.cli.parser import build_parser
@@ -165,3 +167,26 @@ def test_reading_flags_get_a_note_with_a_saved_data_set(run):
     run("convert trips.csv --out saved")
     assert "reading options have no effect" in run("inspect saved --timezone Europe/Oslo").err
     assert "no effect" not in run("inspect saved").err
+
+
+def test_evaluate_on_counters_gives_weighted_means_forecasts_and_the_speed(run):
+    found = json.loads(run("evaluate trips.csv --counters 5 --method timed --speed 12 --json").out)
+    data = ipfcore.load("trips.csv", options=ipfcore.FileOptions(counters=5))
+    hours = [hour for hour in data.hours_of_day(data.busiest_hour) if data.has_truth(hour)]
+    truths = [data.truth.at(hour) for hour in hours]
+    estimates = [ipfcore.infer(data, hour, method="timed", speed=12).matrix for hour in hours]
+    cosines = [ipfcore.score(*both).cosine for both in zip(estimates, truths, strict=True)]
+    weighted = np.average(cosines, weights=[truth.sum() for truth in truths])
+    assert found["weighted_cosine"]["timed"] == pytest.approx(weighted)
+    assert found["timing"]["speed"] == 12 and 0 < found["mean_expected_cosine"]["timed"] < 1
+
+
+def test_a_learnt_aggregate_is_written_and_can_be_loaded_as_the_aggregate(run):
+    run("learn --example gated-metro-counts --out learnt.csv")
+    said = run(
+        "infer --example gated-metro-counts --day 2024-03-12 --out a.csv --learnt-aggregate again.csv"
+    ).err
+    assert said.count("learnt from the counts") == said.count("km/h") == 1
+    assert pd.read_csv("learnt.csv").equals(pd.read_csv("again.csv"))
+    assert json.loads(run("inspect learnt.csv --json").out)["aggregate"] == pytest.approx(500_000)
+    assert "by the clock" in run("learn --example toy --out no.csv", 2).err

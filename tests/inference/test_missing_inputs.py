@@ -1,11 +1,13 @@
 """Counts with no aggregate, with one side only, or with blanks."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import ipfcore
+from ipfcore.datasets.places import Places
 from tests.counted import ARRIVALS, DAY, DEPARTURES, counts, route
 
 BIRCH_AT_7 = [[0, 1, 0], [0, 0, 0], [0, 0, 0]]
@@ -15,8 +17,13 @@ def flows(estimate):
     return pytest.approx(estimate.matrix.toarray(), abs=1e-6)
 
 
-def test_with_no_aggregate_flows_are_the_product_of_the_totals():
-    estimate = ipfcore.infer(counts(aggregate=None), 7)
+def unlocated(dataset):
+    places = Places.of(dataset.origins.ids)
+    return replace(dataset, origins=places, destinations=places)
+
+
+def test_with_no_aggregate_and_no_coordinates_flows_are_the_product_of_the_totals():
+    estimate = ipfcore.infer(unlocated(counts(aggregate=None)), 7)
     assert np.outer([30, 20, 10], [15, 25, 20]) / 60 == flows(estimate)
     assert estimate.meets_totals and "product of the totals" in estimate.notes[0]
 
@@ -74,7 +81,7 @@ def test_a_place_that_the_aggregate_lacks_keeps_its_trips(method):
 
 
 def test_entries_alone_go_where_entries_are_made():
-    estimate = ipfcore.infer(counts(arrivals=None, aggregate=None), 7)
+    estimate = ipfcore.infer(unlocated(counts(arrivals=None, aggregate=None)), 7)
     assert np.outer([30, 20, 10], [0.5, 0.3, 0.2]) == flows(estimate)
     assert "departures over the whole data" in estimate.notes[0]
 
@@ -90,7 +97,7 @@ def test_a_small_blank_does_not_take_up_the_gap_between_entries_and_exits():
     gates = counts(
         [[500, 0, 500], [50, 0, 50]], [[100, 0, 100], [100, 2, 100]], None, blanks=(None, BIRCH_AT_7[:2])
     )
-    totals = ipfcore.infer(gates, 7).totals
+    totals = ipfcore.infer(unlocated(gates), 7).totals
     assert totals.given_arrivals == pytest.approx(200 + 2)
 
 
@@ -115,7 +122,7 @@ def test_interpolated_counts_are_said_to_be():
 @pytest.mark.parametrize(
     ("gap", "method", "reason"),
     [
-        ({"aggregate": None}, "gravity", "needs an aggregate"),
+        ({"aggregate": None}, "scaled", "needs an aggregate"),
         ({"arrivals": None}, "smoothed", "needs counts of arrivals"),
         ({"blanks": (BIRCH_AT_7, None)}, "joint", "blank"),
     ],

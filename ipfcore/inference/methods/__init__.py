@@ -11,9 +11,9 @@ from ipfcore.inference.methods.base import Method, Task
 
 MethodName = Literal[
     "ipf",
-    "timed",
     "smoothed",
     "joint",
+    "timed",
     "gravity",
     "no-aggregate",
     "origins-only",
