@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from streamlit.testing.v1 import AppTest
 
+from ipfcore.inference.study import Study
 from ipfcore.paths import app_root
 
 
@@ -15,6 +16,15 @@ def visit(link="/"):
     if page := parts.path.strip("/"):
         app.switch_page(f"pages/{page}.py")
     return rerun(app)
+
+
+def opened(dataset, **choices):
+    """The Flows page, with this data set as the visitor's upload."""
+    app = visit("/playground?data=toy")
+    app.query_params.clear()
+    app.session_state["_upload"] = Study(dataset)
+    app.session_state["_choices"] = {"data": "upload", **choices}
+    return turn_to(app, "flows")
 
 
 def rerun(app):

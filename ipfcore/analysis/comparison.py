@@ -87,14 +87,18 @@ def compare_day(study: Study, hour: int, settings: Settings, progress: Progress 
 
 
 def forecasts(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
-    """`compare_day`'s rows for IPF and Timed on the chosen window, that have an expected_cosine."""
+    """`compare_day`'s rows for IPF and Timed on the chosen window, with expected_cosine.
+
+    A method is left out unless every hour has one, so that its means are over the same hours as the scores'.
+    """
     scores = compare_day(study, hour, settings, progress)
     rows = scores[(scores["window"] == settings.window) & scores["method"].isin(["ipf", "timed"])]
     expected = []
     for done, (each, method) in enumerate(zip(rows["hour"], rows["method"], strict=True)):
         progress(done / len(rows), "Forecasting the scores without the truth")
         expected.append(expected_cosine(study, each, replace(settings.with_repaired_ipf(), method=method)))
-    return rows.assign(expected_cosine=expected).dropna(subset="expected_cosine")
+    rows = rows.assign(expected_cosine=expected)
+    return rows[~rows["method"].isin(rows["method"][rows["expected_cosine"].isna()])]
 
 
 def round_thresholds(most: float) -> list[int]:

@@ -23,22 +23,29 @@ def is_simulated(table: pd.DataFrame) -> bool:
     return bool((table["basis"] == "simulated").all())
 
 
+def _best_gain(table: pd.DataFrame, weighted: bool) -> float:
+    return float(gains(table, weighted).query("method == 'timed'")["gain"].max())
+
+
+def _is_slight(table: pd.DataFrame, weighted: bool) -> bool:
+    """A plain mean gets a wider margin, since a few night hours can lift it while the trips gain nothing."""
+    return _best_gain(table, True) < WORTHWHILE_GAIN and _best_gain(table, weighted) < 1.5 * WORTHWHILE_GAIN
+
+
 def counters_headline(dataset: Dataset, table: pd.DataFrame, weighted: bool) -> str:
-    timed = gains(table, weighted).query("method == 'timed'").set_index("minutes")
-    gain, mean = timed["gain"], mean_cosine_phrase(dataset, weighted)
+    gain = gains(table, weighted).query("method == 'timed'").set_index("minutes")["gain"]
+    mean = mean_cosine_phrase(dataset, weighted)
     lead = "In a simulation, finer" if is_simulated(table) else "Finer"
-    if gain.max() < WORTHWHILE_GAIN:
+    if _is_slight(table, weighted) or gain[5] < WORTHWHILE_GAIN:
+        little = "almost nothing" if _is_slight(table, weighted) else "little"
         return (
-            f"{lead} counters buy almost nothing here: "
+            f"{lead} counters buy {little} here: "
             f"going from hourly to 5-minute counts changes the {mean} by {gain[5]:+.3f}."
         )
-    said = (
-        f"{lead} counters raise the {mean}: by {gain[5]:.2f} with 5-minute counts in place of hourly ones, "
-        f"and by {gain[15]:.2f} with 15-minute counts."
-    )
+    said = f"{lead} counters raise the {mean}: by {gain[5]:.2f} with 5-minute counts in place of hourly ones"
     if gain[15] < 0.005:
-        said = said.rpartition(", and")[0] + ". 15-minute counts add nothing."
-    return said
+        return f"{said}. 15-minute counts add nothing."
+    return f"{said}, and by {gain[15]:.2f} with 15-minute counts."
 
 
 def counters_notes(dataset: Dataset, hour: int, table: pd.DataFrame, weighted: bool) -> list[str]:
@@ -59,11 +66,15 @@ def counters_notes(dataset: Dataset, hour: int, table: pd.DataFrame, weighted: b
             )
     elif dataset.counts_alone:
         said.append("Each bar uses the best stand-in for the aggregate that its own counts allow.")
-    if found["gain"][found["method"] == "timed"].max() < WORTHWHILE_GAIN:
+    if _is_slight(table, weighted):
         said.insert(
             0,
-            "So small a gain is usual where counts are large. Finer counts help by following single trips and "
-            "small groups, and in a steady crowd there are none to follow.",
+            "So small a gain is usual where counts are large. Finer counts help by following single trips "
+            "and small groups, and in a steady crowd there are none to follow.",
+        )
+    elif (busy := _best_gain(table, True)) < _best_gain(table, weighted) / 2:
+        said.insert(
+            0, f"Most of the gain is in quiet hours. Weighted by {dataset.words.trip}s, it is {busy:.2f}."
         )
     for behind in -found["gain"][found["method"] == "ipf"]:
         if behind >= WORTHWHILE_GAIN:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from ipfcore.analysis.method_names import is_beyond_paper, method_phrase
 from ipfcore.analysis.timed_gain import Forecasts
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.formatting import counted, listed
+from ipfcore.formatting import counted, listed, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.expected import MOST_UNSEEN
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.timed_model import Timing
 from ipfcore.wording.datasets import missing_input
@@ -59,7 +60,7 @@ def forecast_limits(dataset: Dataset, evidence: Evidence, hour: int) -> str:
     return in_own_time(dataset, said)
 
 
-def no_forecast_reason(dataset: Dataset, evidence: Evidence, method: str) -> str:
+def no_forecast_reason(dataset: Dataset, evidence: Evidence, estimate: Estimate) -> str:
     """Why an estimate has no expected cosine, as a clause."""
     if evidence.stand_in:
         return "it depends on how good the stand-in for the aggregate is, which the counts cannot tell"
@@ -71,13 +72,17 @@ def no_forecast_reason(dataset: Dataset, evidence: Evidence, method: str) -> str
         return "it needs the counts of single, dated hours"
     if dataset.interpolated:
         return "the counters were read less often than hourly"
-    return "it is made only for IPF and Timed" if method not in ("ipf", "timed") else "there are no flows"
+    if estimate.method not in ("ipf", "timed"):
+        return "that is done only for IPF and Timed"
+    if (unseen := evidence.unseen_share(estimate.hour)) > MOST_UNSEEN:
+        return f"about {percent(unseen)} of this hour is likely to be on pairs that the aggregate lacks"
+    return "there are too few flows to go by"
 
 
 def expected_sentence(dataset: Dataset, evidence: Evidence, estimate: Estimate) -> str:
     """The expected cosine with its limits, or why there is none."""
     if estimate.expected_cosine is None:
-        return f"Accuracy cannot be forecast: {no_forecast_reason(dataset, evidence, estimate.method)}."
+        return f"Accuracy cannot be forecast: {no_forecast_reason(dataset, evidence, estimate)}."
     limits = forecast_limits(dataset, evidence, estimate.hour)
     if estimate.warning:
         limits = f"Do not rely on that, given the warning. {limits}"
@@ -107,7 +112,8 @@ def timed_offer(dataset: Dataset, plain: Estimate, forecasts: Sequence[Forecasts
     own, last = forecasts[0], forecasts[-1]
     figures = [f"{each.timed:.2f} against IPF's {each.ipf:.2f}" for each in (own, last)]
     if own.is_gain:
-        return f"Timed should do better, as it allows for travel time: an expected cosine of {figures[0]}."
+        why = "needs no repair" if plain.repair else "allows for travel time"
+        return f"Timed should do better, as it {why}: an expected cosine of {figures[0]}."
     if last.is_gain:
         clock = dataset.clock_label(last.hour)
         return (

@@ -232,3 +232,17 @@ def test_the_back_button_restores_the_view(page):
         link_has(page, "hour=2001-03-15T18")
     says(page, "from 18:00")
     expect(page).to_have_url(re.compile(r"/\?data=flights&hour=2001-03-15T18$"))
+
+
+def test_real_counters_lead_to_timed_with_the_map_in_view(page):
+    page.goto("/?data=gated-metro")
+    says(page, "Switch to Timed")
+    assert page.get_by_test_id("stDeckGlJsonChart").bounding_box()["y"] < 340
+    page.get_by_role("button", name="Switch to Timed").click()
+    says(page, "estimated from the counts")
+    page.get_by_test_id("stSidebar").get_by_text("Speed", exact=True).click()
+    box = page.get_by_placeholder("from the counts")
+    box.fill("32.5")
+    box.press("Enter")
+    link_has(page, "speed=32.5")
+    says(page, "32.5 km/h, the speed given")

@@ -4,23 +4,14 @@ import re
 
 import pytest
 
-import ipfcore
 from tests.counted import ODD, PERIODS, counts, in_periods, with_truth
-from tests.dashboard import press, rerun, text, turn_to, visit
+from tests.dashboard import opened, press, rerun, text, turn_to
 
 VIEWS = [
     ("flows", {"versus": "2001-01-01T07"}),
     *(("tour", {"tour": step}) for step in "12345"),
     *((page, {}) for page in ("data", "convergence", "blocking_sets", "compare", "model_checks", "export")),
 ]
-
-
-def opened(dataset, **choices):
-    app = visit("/playground?data=toy")
-    app.query_params.clear()
-    app.session_state["_upload"] = ipfcore.Study(dataset)
-    app.session_state["_choices"] = {"data": "upload", **choices}
-    return turn_to(app, "flows")
 
 
 def walk(app, views=VIEWS):

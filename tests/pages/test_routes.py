@@ -5,8 +5,7 @@ import json
 import pytest
 
 from tests.counted import ARRIVALS, counts, on_routes
-from tests.dashboard import text
-from tests.pages.test_counted_data import opened
+from tests.dashboard import opened, text
 
 ROUTES = on_routes(("9 N", [0, 1, 2], [6, 3, 0], [0, 2, 7]), ("9 S", [2, 1, 0], [4, 4, 0], [0, 5, 3]))
 
