@@ -192,6 +192,8 @@ def page(view: View) -> None:
             "Choose fewer hours, drop small flows or use the compact form; "
             "or run `ipfcore infer FILE --all-hours --out flows.parquet`."
         )
+    if view.evidence.stand_in == "learnt" and METHODS[view.settings.method].falls_back:
+        widgets.estimate(view)  # any learning is done here, where its progress bar has room
     job = weakref.ref(view.dataset), view.settings, hours, options
     with st.container(horizontal=True):
         start = st.button("Estimate", type="primary", disabled=too_large)

@@ -59,8 +59,10 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False) -
             with (row := _row()):
                 _line(":gray-badge[Forecast]", _expected(view, estimate))
         if is_offered:
+            offer = _timed_offer(view)
             with (row := _row()):
-                _offer_timed(view)
+                _line(":blue-badge[:material/schedule: Counters]", offer)
+                switch_button()
         if folded:
             with _row() if row is None else row:
                 _fold(folded)
@@ -96,8 +98,8 @@ def can_offer_timed(view: View) -> bool:
     return bool(totals.given_departures or totals.given_arrivals)
 
 
-def _offer_timed(view: View) -> None:
-    """One line on what Timed would gain, and a button that chooses it."""
+def _timed_offer(view: View) -> str:
+    """What Timed would gain in this hour or, if that is little, in a middling one."""
     dataset, evidence = view.dataset, view.evidence
     plain = widgets.estimate(view)
     forecasts = []
@@ -109,8 +111,7 @@ def _offer_timed(view: View) -> None:
                 forecasts.append(both)
             if not both or both.is_gain:
                 break
-    _line(":blue-badge[:material/schedule: Counters]", timed_offer(dataset, plain, forecasts))
-    switch_button()
+    return timed_offer(dataset, plain, forecasts)
 
 
 def switch_button() -> None:

@@ -61,7 +61,7 @@ def test_every_page_answers(request, data, method, has_truth):
 
 
 def test_one_click_leads_from_ipf_to_timed_with_the_librarys_figures(bikes):
-    hour = "2023-09-05T13"
+    hour = "2023-09-04T13"
     plain, timed = (ipfcore.infer(bikes, hour, method=each) for each in ("ipf", "timed"))
     assert "would gain little in this hour, but more at" in text(opened(bikes))
     app = opened(bikes, hour=hour)
@@ -93,9 +93,9 @@ def test_a_speed_is_used_kept_in_the_link_and_dropped_with_the_data_set(bikes):
 
 
 def test_with_counts_alone_the_default_is_named_for_what_it_does(gates):
-    app = opened(gates, trip_km="4")
+    app = opened(gates, trip_km="2")
     assert app.selectbox(key="method").options == ["Timed, learnt aggregate", "Gravity", "No aggregate"]
-    assert "mean trip of 4 km" in text(app) and "Accuracy cannot be forecast" in text(app)
+    assert "mean trip of 2 km" in text(app) and "Accuracy cannot be forecast" in text(app)
     assert "The learnt aggregate (CSV)" in downloads(app)
     assert "by Timed on an aggregate learnt from the counts" in text(turn_to(app, "export"))
     assert "The learnt aggregate (CSV)" in downloads(app)
@@ -129,7 +129,8 @@ def test_timed_has_flows_in_an_hour_with_no_arrivals(bikes):
 
 
 def test_weighted_means_and_forecasts_are_those_of_the_hours(bikes):
-    scores = ipfcore.evaluate(bikes, bikes.hour_code(bikes.busiest_hour)[:10], "timed").scores
+    scored = ipfcore.evaluate(bikes, bikes.hour_code(bikes.busiest_hour)[:10], "timed")
+    scores = scored.scores.merge(scored.forecasts)
     app = turn_to(opened(bikes), "compare")
     assert f"and Timed with {scores['cosine'].mean():.2f}" in app.subheader[0].value.replace("\\", "")
     assert "Timed suits this data" in text(app)
