@@ -11,11 +11,11 @@ from scipy import sparse
 
 from ipfcore.balancing.problem import per_cell, with_values
 from ipfcore.timing.lagged_seed import LaggedSeed
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Ints
 
 Singles = NDArray[np.float32]
 
-_CANDIDATES_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 500_000
 _DENSE_ADVANTAGE = 25  # dense multiplications in the time of one sparse one
 _FEW_CELLS = 15_000  # for each interval
 _MOST_DENSE_CELLS = 40_000_000
@@ -41,6 +41,12 @@ def work(lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> tuple[floa
     return cells if is_sparse else dense, is_sparse
 
 
+def _parts(running: Ints) -> list[slice]:
+    """Runs of rows with a bounded number of cells, given the cells up to the end of each row."""
+    ends = [*(1 + np.flatnonzero(np.diff(running // _CELLS_AT_ONCE))).tolist(), len(running)]
+    return list(map(slice, [0, *ends], ends))
+
+
 class SparseKernel:
     """Holds only the cells whose row and column both have a count."""
 
@@ -51,18 +57,14 @@ class SparseKernel:
         position = np.full(arrivals.size, -1, np.int32)
         position[self._columns] = np.arange(len(self._columns))
         intervals, origins = np.divmod(self._rows, departures.shape[1])
-        candidates = np.cumsum(np.diff(lagged.thinned.indptr)[origins])
+        offsets = (intervals * arrivals.shape[1]).astype(np.int32)
         parts = []
-        for rows in np.split(
-            np.arange(len(origins)), 1 + np.flatnonzero(np.diff(candidates // _CANDIDATES_AT_ONCE))
-        ):
+        for rows in _parts(np.cumsum(np.diff(lagged.thinned.indptr)[origins])):
             own = lagged.thinned[origins[rows]]
-            columns = position.take(
-                own.indices + per_cell(own, (intervals[rows] * arrivals.shape[1]).astype(np.int32))
-            )
+            columns = position.take(own.indices + per_cell(own, offsets[rows]))
             kept = np.flatnonzero(columns >= 0)
             cells = own.data[kept], columns[kept], np.searchsorted(kept, own.indptr).astype(np.int32)
-            parts.append(sparse.csr_array(cells, shape=(len(rows), len(self._columns))))
+            parts.append(sparse.csr_array(cells, shape=(own.shape[0], len(self._columns))))
         self._plain = self._cells = sparse.vstack(parts, format="csr")
 
     def row_sums(self, columns: Singles) -> Singles:
@@ -82,32 +84,45 @@ class SparseKernel:
         and is likelier than scaling says.
         """
         leaving, arriving = (np.maximum(side, 1) for side in self._counts)
-        shares = (columns.take(self._columns) / arriving).take(self._cells.indices)
-        shares *= self._cells.data
-        shares *= per_cell(self._cells, rows.take(self._rows) / leaving)
-        np.minimum(shares, _LARGEST_SHARE, out=shares)
-        shares *= -_WHOLE_TRIPS
-        shares += 1
-        self._cells = with_values(self._plain, np.divide(self._plain.data, shares, out=shares))
+        by_row, by_column = rows.take(self._rows) / leaving, columns.take(self._columns) / arriving
+        if self._cells is self._plain:
+            self._cells = with_values(self._plain, self._plain.data.copy())
+        cells = self._cells
+        for part in _parts(cells.indptr[1:]):
+            run = slice(cells.indptr[part.start], cells.indptr[part.stop])
+            shares = by_column.take(cells.indices[run])
+            shares *= cells.data[run]
+            shares *= np.repeat(by_row[part], np.diff(cells.indptr[part.start : part.stop + 1]))
+            np.minimum(shares, _LARGEST_SHARE, out=shares)
+            shares *= -_WHOLE_TRIPS
+            shares += 1
+            np.divide(self._plain.data[run], shares, out=cells.data[run])
 
     def flows(self, rows: Singles, columns: Singles, weights: Floats) -> sparse.csr_array:
         """Origins by destinations: the scaled cells, each times `weights[interval, lag]`, added up."""
         (_, origins), (_, destinations) = self._shapes
-        starts, origin = np.divmod(self._rows, origins)
-        ends, destination = np.divmod(self._columns, destinations)
-        used = np.flatnonzero(weights.sum(axis=1)[starts])
-        cells = self._cells[used]
-        if not (weights[starts[used]] == 1).all():
-            at = per_cell(cells, (starts[used] * (weights.shape[1] - 1)).astype(np.int32))
-            at += ends.astype(np.int32).take(cells.indices)
-            cells.data *= weights.astype(np.float32).take(at)
-        by_origin = sparse.csr_array(
-            (rows.take(self._rows[used]), (origin[used], np.arange(len(used)))), shape=(origins, len(used))
-        )
+        starts, origin = np.divmod(self._rows.astype(np.int32), origins)
+        ends, destination = np.divmod(self._columns.astype(np.int32), destinations)
         by_destination = sparse.csr_array(
-            (columns.take(self._columns), (np.arange(len(ends)), destination)), (len(ends), destinations)
+            (columns.take(self._columns), destination, np.arange(len(ends) + 1, dtype=np.int32)),
+            shape=(len(ends), destinations),
         )
-        return (by_origin @ (cells @ by_destination)).astype(float)
+        wanted = np.flatnonzero(weights.sum(axis=1)[starts])
+        wanted = wanted[np.argsort(origin[wanted], kind="stable")]
+        flows = []
+        for part in _parts(np.cumsum(np.diff(self._cells.indptr)[wanted])):
+            used = wanted[part]
+            cells = self._cells[used]
+            if not (weights[starts[used]] == 1).all():
+                at = per_cell(cells, starts[used] * (weights.shape[1] - 1)) + ends.take(cells.indices)
+                cells.data *= weights.astype(np.float32).take(at)
+            positions = origin[used], np.arange(len(used), dtype=np.int32)
+            by_origin = sparse.csr_array((rows.take(self._rows[used]), positions), shape=(origins, len(used)))
+            flows.append((by_origin @ (cells @ by_destination)).tocoo())
+        values, *cells = (
+            np.concatenate([getattr(each, name) for each in flows]) for name in ("data", "row", "col")
+        )
+        return sparse.csr_array((values.astype(float), cells), shape=(origins, destinations))
 
 
 class DenseKernel:

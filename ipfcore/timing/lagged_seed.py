@@ -13,10 +13,10 @@ from ipfcore.balancing.problem import cell_rows, per_cell
 from ipfcore.timing.durations import Bands
 from ipfcore.types import Floats
 
-_MOST_CELLS = 4_000_000
+_MOST_CELLS = 3_000_000
 _FEWEST_PER_ORIGIN = 500
 _MOST_PER_ORIGIN = 20_000
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ _PRIOR_TRIPS = 3.0
 _FROM_RETURN = 0.5  # how much a pair learns from the opposite direction
 _OVERSTEP = 1.8
 _CURVE_BANDS = 10  # bands that are pooled when the curve is learnt
-_WORK_PER_ROUND = 1.5e8  # sparse multiplications in one product over all the hours used
+_WORK_PER_ROUND = 8e7  # sparse multiplications in one product over all the hours used
 _WORK_PER_BLOCK = 1.5e7
 
 
@@ -92,7 +92,7 @@ def _blocks(lagged: LaggedSeed, counters: Counters) -> list[tuple[int, int]]:
     """Runs of hours, over as many days as a bounded amount of work allows."""
     busiest = int(counters.busiest_days(1)[0]) * counters.per_day
     daily = work(lagged, *block_counts(lagged, counters, busiest, busiest + counters.per_day))[0] + 1
-    days = counters.busiest_days(int(np.clip(_WORK_PER_ROUND / daily, _FEWEST_DAYS, _MOST_DAYS)))
+    days = counters.busiest_days(int(np.clip(_WORK_PER_ROUND / daily, 1, _MOST_DAYS)))
     length = next(hours for hours in (24, 12, 6, 3) if hours == 3 or daily * hours / 24 <= _WORK_PER_BLOCK)
     return [
         (first, first + length) for day in days.tolist() for first in range(24 * day, 24 * day + 24, length)
