@@ -188,5 +188,5 @@ def test_a_learnt_aggregate_is_written_and_can_be_loaded_as_the_aggregate(run):
     ).err
     assert said.count("learnt from the counts") == said.count("km/h") == 1
     assert pd.read_csv("learnt.csv").equals(pd.read_csv("again.csv"))
-    assert json.loads(run("inspect learnt.csv --json").out)["aggregate"] == pytest.approx(500_000)
+    assert json.loads(run("inspect learnt.csv --json").out)["aggregate"] == pytest.approx(80_000)
     assert "by the clock" in run("learn --example toy --out no.csv", 2).err

@@ -1,4 +1,4 @@
-"""A simulated metro whose gates count entries and exits every five minutes.
+"""A small simulated metro whose gates count entries and exits every five minutes.
 
 Journeys follow the lines, with waits and changes, so that no one speed over straight lines describes them.
 """
@@ -82,7 +82,7 @@ def _journey_minutes(
 
 
 def gated_metro(
-    stations: int = 46, trips: int = 500_000, days: int = 14, seed: int = 0, counters: int = 5
+    stations: int = 46, trips: int = 80_000, days: int = 14, seed: int = 0, counters: int = 5
 ) -> Dataset:
     """Simulate gate counts for every `counters` minutes, and the true flows by the hour of entry."""
     require_interval(counters)
@@ -112,7 +112,7 @@ def gated_metro(
 
 
 def gated_metro_counts(
-    stations: int = 46, trips: int = 500_000, days: int = 14, seed: int = 0, counters: int = 5
+    stations: int = 46, trips: int = 80_000, days: int = 14, seed: int = 0, counters: int = 5
 ) -> Dataset:
     """The same metro with no aggregate. Its true flows serve only for scoring."""
     metro = gated_metro(stations, trips, days, seed, counters)

@@ -45,7 +45,9 @@ class Matches:
                 if max(found) < 0 and name.casefold() not in elsewhere
             ]:
                 raise InputError(f"Cannot match '{names[0]}' with '{names[1]}': no file has '{unknown[0]}'.")
-            if min(first, second) >= 0:
+            if first == second >= 0 and entries.max() >= 0:  # an id such as "13-Trinity", and its own name
+                self._entries[first] = int(entries[1] if entries[1] >= 0 else entries[0])
+            elif min(first, second) >= 0:
                 self._merges.append((first, second))
             elif max(first, second) >= 0 and entries[int(first >= 0)] >= 0:
                 self._entries[max(first, second)] = int(entries[int(first >= 0)])

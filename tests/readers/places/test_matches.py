@@ -100,3 +100,10 @@ def test_a_renamed_place_is_offered_for_being_as_busy_but_not_matched_unasked(re
     flows = "origin,destination,count\nHub,Quay,90\nQuay,Hub,85\nHub,Elm,10\nElm,Quay,11\n"
     dataset = read(flows, "station,entries,exits\nHub,100,85\nQuay,85,101\nForge,12,10\n", match_likely=True)
     assert len(dataset.places) == 4 and "--match Elm=Forge" in notes(dataset)
+
+
+def test_a_coded_name_matched_to_its_own_bare_name_takes_that_position(read):
+    counts = "station,hour,entries,exits\n11-Oval,7,50,45\n12-Angel,7,20,35\n13-Temple,7,9,4\n"
+    places = "name,lat,lon\nOval,51.4,-0.2\nAngel,51.6,-0.3\nTemple,51.5,-0.1\n"
+    matches = {"11-Oval": "Oval", "12-Angel": "Angel", "13-Temple": "Temple"}
+    assert sorted(read(counts, places, matches=matches).places.latitude) == [51.4, 51.5, 51.6]
