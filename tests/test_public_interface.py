@@ -14,7 +14,7 @@ import ipfcore
 import ipfcore.readers
 from ipfcore.examples import EXAMPLES, ExampleName
 from ipfcore.exporting.formats import FORMATS, FormatName
-from ipfcore.inference.evidence import TRUST, TrustedTotals
+from ipfcore.inference.hour_totals import TRUST, TrustedTotals
 from ipfcore.inference.settings import REPAIRS
 from ipfcore.paths import app_root
 

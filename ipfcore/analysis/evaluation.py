@@ -14,7 +14,7 @@ from ipfcore.datasets.hour_lookup import find_day
 from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import InputError
-from ipfcore.inference.evidence import TrustedTotals
+from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.ignored_choices import check_settings, warn_no_effect
 from ipfcore.inference.methods import METHOD_NAMES, MethodName
 from ipfcore.inference.settings import RepairName, Settings

@@ -7,12 +7,13 @@ from functools import partial
 
 from ipfcore.cli import commands
 from ipfcore.cli.app import run_app
+from ipfcore.cli.infer import run_infer, run_learn
 from ipfcore.cli.reading import add_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.exporting.formats import FORMATS
 from ipfcore.formatting import listed
-from ipfcore.inference.evidence import TRUST
+from ipfcore.inference.hour_totals import TRUST
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import REPAIRS, Settings
 from ipfcore.poisson.experiments import EXPERIMENTS
@@ -75,7 +76,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_app(command("app", "open the dashboard, with any files loaded", run_app))
     _add_json(command("inspect", "say what the files hold and what was left out", commands.run_inspect))
-    _add_infer(command("infer", "estimate hourly flows and write them to a file", commands.run_infer))
+    _add_infer(command("infer", "estimate hourly flows and write them to a file", run_infer))
 
     evaluate = command("evaluate", "score methods against the true flows of one day", commands.run_evaluate)
     evaluate.add_argument("--day", help="such as 2024-09-24 (default: the day of the busiest hour)")
@@ -85,9 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_settings(evaluate)
     _add_json(evaluate)
 
-    learn = command(
-        "learn", "learn an aggregate from the counts alone, and write it as CSV", commands.run_learn
-    )
+    learn = command("learn", "learn an aggregate from the counts alone, and write it as CSV", run_learn)
     learn.add_argument("--out", required=True, help="the CSV file to write: origin, destination, count")
     _add_travel(learn)
 

@@ -25,8 +25,8 @@ from ipfcore.exporting.options import ExportOptions
 from ipfcore.exporting.provenance import provenance
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.scheduling import choose_runner, plan_jobs, run_jobs
-from ipfcore.inference.evidence import TrustedTotals
 from ipfcore.inference.expected import FORECAST_LIMITS
+from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings, warn_no_effect
 from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import RepairName, Settings

@@ -14,8 +14,8 @@ from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
-from ipfcore.inference.evidence import HourTotals
 from ipfcore.inference.expected import Forecast
+from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.load_profile import Rides
 from ipfcore.inference.moved import Moved
 from ipfcore.inference.place_totals import SideTotals, side_totals, totals_frame

@@ -7,14 +7,14 @@ import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, TypeVar, cast
+from typing import TypeVar, cast
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.allowed import AllowedPairs
-from ipfcore.balancing.problem import Problem, TrustedSide, cell_rows, keep_cells, reconcile, with_values
-from ipfcore.datasets.counts import SIDES, Side, Totals
+from ipfcore.balancing.problem import Problem, cell_rows, keep_cells, with_values
+from ipfcore.datasets.counts import Side, Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places, distance_km
 from ipfcore.datasets.routes import Route
@@ -25,6 +25,7 @@ from ipfcore.inference.blanks import Usual, fill_blanks
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.counter_facts import CounterFacts
 from ipfcore.inference.curve_seed import curve_seed
+from ipfcore.inference.hour_totals import HourTotals, TrustedTotals
 from ipfcore.inference.possible_pairs import possible_pairs
 from ipfcore.inference.route_stops import RouteStops
 from ipfcore.inference.stand_ins import (
@@ -39,62 +40,8 @@ from ipfcore.types import Floats, Ints, Progress, silent
 
 T = TypeVar("T")
 MOST_DENSE_PAIRS = 30_000_000
-TrustedTotals = Literal["departures", "arrivals", "mean"]
-TRUST: dict[TrustedTotals, TrustedSide] = {"departures": "rows", "arrivals": "columns", "mean": "mean"}
-"""The rules for an hour whose departures and arrivals differ in sum: which sum stands."""
 _LASTING: weakref.WeakKeyDictionary[Dataset, Cache] = weakref.WeakKeyDictionary()
 _LASTING_BYTES = 50_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class HourTotals:
-    """One hour's totals with equal sums, and the two sums as they were given."""
-
-    hour: int
-    departures: Floats
-    arrivals: Floats
-    given_departures: float
-    given_arrivals: float
-    note: str = ""
-    """Which counts were blank. Their estimates are part of the given sums."""
-    source: Totals | None = field(default=None, repr=False)
-    """The counts as they were read."""
-    stops: RouteStops | None = field(default=None, repr=False)
-    """The routes on which they were made."""
-    by_route: bool = False
-    """Each route's sums were made to agree, and not the hour's."""
-    is_matched: bool = False
-    """They are the sums of trips matched through time, of which one end may be counted in another hour."""
-
-    @classmethod
-    def of(cls, totals: Totals, hour: int, trust: TrustedTotals) -> HourTotals:
-        """For totals that are complete. `Evidence.hour_totals` takes any."""
-        return replace(cls.agreeing(hour, *totals.at(hour), trust), source=totals)
-
-    @classmethod
-    def agreeing(cls, hour: int, departures: Floats, arrivals: Floats, trust: TrustedTotals) -> HourTotals:
-        """An hour with only departures or only arrivals cannot be scaled, and counts as empty."""
-        sums = float(departures.sum()), float(arrivals.sum())
-        if not all(sums):
-            return cls(hour, departures * 0, arrivals * 0, *sums)
-        return cls(hour, *reconcile(departures, arrivals, TRUST[trust]), *sums)
-
-    @cached_property
-    def total(self) -> float:
-        return float(self.departures.sum())
-
-    @property
-    def disagree(self) -> bool:
-        gap = abs(self.given_departures - self.given_arrivals)
-        return not self.by_route and gap > 1e-9 * self.given_departures
-
-    def counts(self, side: Side) -> Floats:
-        """One side as it was read: NaN where a count was blank, and everywhere if it was not counted."""
-        at = SIDES.index(side)
-        if self.source is None:
-            return (self.departures, self.arrivals)[at]
-        unknown = self.source.unknown_at(self.hour)[at] | (self.source.lone_side not in (None, side))
-        return np.where(unknown, np.nan, self.source.at(self.hour)[at])
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.datasets.places import Places
-from ipfcore.inference.evidence import HourTotals
+from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.moved import Moved
 from ipfcore.types import Floats
 

@@ -8,7 +8,7 @@ from ipfcore.arguments import lists_keywords, require_choice, require_numbers
 from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.datasets.windows import WINDOWS, WindowName, get_window
 from ipfcore.errors import InputError
-from ipfcore.inference.evidence import TRUST, TrustedTotals
+from ipfcore.inference.hour_totals import TRUST, TrustedTotals
 from ipfcore.inference.methods import METHODS, MethodName
 
 RepairName = Literal["auto", StrategyName, "none"]

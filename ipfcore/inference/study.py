@@ -16,7 +16,8 @@ from ipfcore.errors import BlockedError, InputError
 from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import Evidence, HourTotals, TrustedTotals
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.hour_totals import HourTotals, TrustedTotals
 from ipfcore.inference.ignored_choices import check_settings
 from ipfcore.inference.methods import METHOD_NAMES, METHODS, MethodName, run_task
 from ipfcore.inference.methods.base import Task

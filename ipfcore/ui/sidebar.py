@@ -14,7 +14,7 @@ from ipfcore.datasets.hour_lookup import find_hour
 from ipfcore.datasets.hours import day_code, day_label, day_start, to_datetime, to_hour
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
-from ipfcore.inference.evidence import TrustedTotals
+from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
 from ipfcore.ui import method_controls, sources, state, widgets

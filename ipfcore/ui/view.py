@@ -6,7 +6,8 @@ from typing import TypeVar
 
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures.maps.viewport import Viewport, make_viewport
-from ipfcore.inference.evidence import Evidence, HourTotals
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 

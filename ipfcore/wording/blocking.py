@@ -8,7 +8,7 @@ from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted, percent
-from ipfcore.inference.evidence import TrustedTotals
+from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.moved_totals import left_out, moved_share
 from ipfcore.wording.periods import when
 

@@ -10,7 +10,7 @@ from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import HourTotals
+from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
 from ipfcore.inference.study import Study

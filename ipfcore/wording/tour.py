@@ -8,7 +8,8 @@ from ipfcore.analysis.method_names import method_phrase
 from ipfcore.balancing.repairing import Repair
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted
-from ipfcore.inference.evidence import Evidence, HourTotals
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.wording.periods import when, window_phrase

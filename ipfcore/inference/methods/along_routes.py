@@ -13,7 +13,8 @@ from ipfcore.errors import BlockedError
 from ipfcore.formatting import amount, counted
 from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.estimate import Estimate, RouteFit
-from ipfcore.inference.evidence import TRUST, Evidence, HourTotals
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.hour_totals import TRUST, HourTotals
 from ipfcore.inference.methods.base import Task, factors_to_meet
 from ipfcore.inference.methods.own_cells import from_cells
 from ipfcore.inference.moved import Moved, moved_sentence

@@ -16,7 +16,8 @@ from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.scaled_seed import Scaled, logarithm
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.inference.estimate import Estimate, Status
-from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence, HourTotals
+from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence
+from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.methods.blocked_hours import fit_or_repair
 from ipfcore.types import Floats, Matrix, Progress, silent
 

@@ -15,7 +15,8 @@ from ipfcore.balancing.strategies import ADJUST_TOTALS, QUICK_STRATEGY, STRATEGI
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.inference.added_links import WORRYING_SHARE, added_warning
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import TRUST, Evidence
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.hour_totals import TRUST
 from ipfcore.inference.moved_totals import moved_note, moved_share
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from scipy import sparse
 
 from ipfcore.balancing.problem import cell_rows, with_values
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.evidence import Evidence, HourTotals, TrustedTotals
+from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.hour_totals import HourTotals, TrustedTotals
 from ipfcore.inference.methods.base import Method, Task
 from ipfcore.inference.methods.blocked_hours import fit_or_repair
 from ipfcore.types import Floats, Ints, Progress

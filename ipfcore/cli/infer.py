@@ -1,0 +1,157 @@
+"""The commands that write flows, or an aggregate that was learnt."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from ipfcore.cli.reading import read_inputs
+from ipfcore.cli.settings import shared_settings
+from ipfcore.cli.terminal import note, progress_bar
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_lookup import find_day, find_hour
+from ipfcore.errors import InputError
+from ipfcore.exporting.result import Export
+from ipfcore.exporting.run import export
+from ipfcore.exporting.side_tables import DECIMALS, SIDE_TABLES, write_side_tables
+from ipfcore.exporting.spreadsheet import to_csv
+from ipfcore.formatting import amount, counted, listed
+from ipfcore.inference.counter_facts import CounterFacts
+from ipfcore.inference.estimate import NO_ROUTES
+from ipfcore.inference.expected import FORECAST_LIMITS
+from ipfcore.inference.learnt_table import learn_aggregate, require_learnable
+from ipfcore.inference.methods.timed import SAME_AS_IPF
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.stand_ins import assumptions
+from ipfcore.inference.study import Study
+from ipfcore.inference.timed_model import Timing
+from ipfcore.paths import atomic
+from ipfcore.types import Progress
+
+_MOST_HOURS_LISTED = 24
+_FEW_HOURS = 3
+
+
+def run_infer(arguments: argparse.Namespace) -> None:
+    """Export the chosen hours, with notes on those that were blocked, repaired or rescaled."""
+    dataset = read_inputs(arguments)
+    tables = _side_tables(arguments, dataset)
+    hours = None
+    if arguments.day:
+        hours = dataset.hours_of_day(find_day(dataset, arguments.day))
+    elif arguments.hour:
+        hours = [find_hour(dataset, arguments.hour)]
+    elif not (arguments.all_hours or len(dataset.hours) == 1):
+        busiest = dataset.hour_code(dataset.busiest_hour)
+        spelled = f'"{busiest}"' if dataset.periods else busiest
+        raise InputError(f"Choose --hour {spelled}{', --day' if dataset.dated else ''} or --all-hours.")
+    with progress_bar() as progress:
+        done = export(
+            dataset,
+            arguments.out,
+            hours,
+            method=arguments.method,
+            **shared_settings(arguments),
+            format=arguments.format,
+            min_flow=arguments.min_flow,
+            whole_numbers=arguments.whole_numbers,
+            seed=arguments.seed,
+            intervals=arguments.intervals,
+            dispersion=arguments.dispersion,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            progress=progress,
+        )
+        if learnt := tables.get("learnt_aggregate"):
+            _write_learnt(dataset, arguments, learnt, progress)
+        if by_hour := {name: path for name, path in tables.items() if name in SIDE_TABLES}:
+            estimated = done.hours["hour"][~done.hours["status"].isin(["blocked", "failed"])]
+            settings = Settings(method=arguments.method, **shared_settings(arguments))
+            write_side_tables(Study(dataset), estimated, settings, by_hour, progress)
+    _note_hours(done)
+    if done.warning:
+        note(f"Warning: {done.warning}")
+    print(" ".join(done.sentences()))
+    if (expected := done.expected_cosine) is not None:
+        print(f"Expected cosine to the true flows: {expected:.2f}, weighting hours by their trips.")
+        note(FORECAST_LIMITS)
+        if arguments.method == "ipf" and CounterFacts.of(dataset).has_lags:
+            note(
+                "These counters count a trip's two ends at different times, which --method timed allows for. "
+                "It gains most where counts are small and fine."
+            )
+    print(
+        f"Wrote {done.path}; each {dataset.time_noun}'s status, error and repair are in {done.summary_path}."
+    )
+    if tables:
+        print(f"Also wrote {listed(tables.values())}.")
+
+
+def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, Path]:
+    """The tables asked for beside the flows. One that cannot be written is refused before any work."""
+    tables = {
+        name: Path(path) for name in (*SIDE_TABLES, "learnt_aggregate") if (path := getattr(arguments, name))
+    }
+    if not dataset.routes and set(tables) - {"totals", "learnt_aggregate"}:
+        raise InputError(NO_ROUTES)
+    if "learnt_aggregate" in tables:
+        require_learnable(dataset)
+    taken = {Path(path).resolve() for path in (arguments.out, f"{arguments.out}.json", *arguments.files)}
+    for path in tables.values():
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice. Give each table a file of its own.")
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"{path}: this table is written as CSV, so end its name in .csv.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")
+        taken.add(path.resolve())
+    return tables
+
+
+def _write_learnt(dataset: Dataset, arguments: argparse.Namespace, path: Path, progress: Progress) -> None:
+    table = learn_aggregate(
+        dataset, speed=arguments.speed, mean_trip_km=arguments.mean_trip_km, progress=progress
+    )
+    with atomic(path) as scratch:
+        scratch.write_bytes(to_csv(table.round(DECIMALS)))
+
+
+def run_learn(arguments: argparse.Namespace) -> None:
+    """Write the aggregate that is learnt from the counts."""
+    if Path(arguments.out).suffix.lower() != ".csv":
+        raise InputError(f"{arguments.out}: this table is written as CSV, so end its name in .csv.")
+    dataset = read_inputs(arguments)
+    with progress_bar() as progress:
+        _write_learnt(dataset, arguments, Path(arguments.out), progress)
+    if not dataset.counts_alone:
+        note("The data's own flows were left aside.")
+    note(assumptions(replace(dataset, aggregate_withheld=True), arguments.mean_trip_km)[0])
+    print(f"Wrote {arguments.out}.")
+
+
+def _note_hours(done: Export) -> None:
+    """What all hours assume, then each that was blocked, repaired or rescaled; of many, only the worst."""
+    hours = done.hours.copy()
+    timings = dict.fromkeys(Timing(**fields).sentence() for fields in hours["timing"].dropna())
+    shared = [*done.assumptions, *timings]
+    if hours["note"].str.contains(SAME_AS_IPF, regex=False).any():
+        shared.append(SAME_AS_IPF)
+    for text in shared[: len(done.assumptions) + _FEW_HOURS]:
+        note(text)
+    for text in shared:
+        hours["note"] = hours["note"].str.replace(text, "", regex=False).str.strip()
+    remarkable = hours[(hours["note"] != "") | (hours["status"] == "repaired")]
+    if len(remarkable) > (_FEW_HOURS if timings else _MOST_HOURS_LISTED):
+        largest = " These have the largest shortfalls:" if remarkable["shortfall"].any() else " The first:"
+        note(f"The summary has notes on {len(remarkable):,} {done.time_noun}s.{largest}")
+        remarkable = remarkable.nlargest(_FEW_HOURS, "shortfall")
+    for hour in remarkable.itertuples():
+        if hour.status == "blocked":
+            note(hour.note)
+        elif hour.repair:
+            did = f"{counted(hour.edges_added, 'edge')} added"
+            if hour.moved:
+                did = f"{counted(len(hour.moved), 'total')} moved"
+            did += f" for a shortfall of {amount(hour.shortfall)}"
+            note(f"{hour.hour}: repaired by {hour.repair}: {did}. {hour.note}".strip())
+        else:
+            note(f"{hour.hour}: {hour.note}".strip())
