@@ -14,12 +14,14 @@ from ipfcore.datasets.hour_lookup import find_day
 from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import InputError
+from ipfcore.inference.expected import mean_forecast
 from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.ignored_choices import check_settings, warn_no_effect
 from ipfcore.inference.methods import METHOD_NAMES, MethodName
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
-from ipfcore.inference.timed_model import Timing, timed_model
+from ipfcore.inference.timed_model import timed_model
+from ipfcore.inference.travel_times import Timing
 from ipfcore.types import Progress, silent, stage
 
 Measure = Literal["cosine", "common_part", "rmse"]
@@ -70,8 +72,10 @@ class Evaluation:
 
     def mean_expected(self) -> dict[str, float | None]:
         """Each method's mean forecast, made without the truth; None where there is no forecast."""
-        means = mean_scores(self.forecasts, "method", "expected_cosine")
-        return {str(method): None if pd.isna(value) else value for method, value in means.items()}
+        return {
+            str(method): mean_forecast(hours["expected_cosine"], hours["trips"], weighted=False)
+            for method, hours in self.forecasts.groupby("method", sort=False)
+        }
 
     def summary(self) -> EvaluationSummary:
         """The counts of hours, and the means in which hours count equally."""

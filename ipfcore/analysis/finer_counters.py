@@ -81,6 +81,8 @@ def _scores(recount: Recount, hour: int, settings: Settings, progress: Progress)
 
 
 def _coarsened(dataset: Dataset, minutes: int) -> Dataset:
+    if dataset.fine and dataset.fine.minutes == minutes:
+        return dataset
     counters = CounterFacts.of(dataset).counted.coarsened(minutes)
     fine = FineTotals(minutes, counters.intervals * minutes, counters.departures, counters.arrivals)
     return replace(dataset, fine=fine if minutes < 60 else None)

@@ -23,7 +23,7 @@ from ipfcore.inference.methods.timed import SAME_AS_IPF
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
-from ipfcore.inference.timed_model import Timing
+from ipfcore.inference.travel_times import Timing
 from ipfcore.paths import atomic
 from ipfcore.types import Progress
 

@@ -163,3 +163,6 @@ class FineTotals:
     departures: sparse.csr_array
     """Intervals by origins."""
     arrivals: sparse.csr_array
+    unknown_departures: sparse.csr_array | None = None
+    """True for each interval and place whose count was blank. Such intervals are among `starts`."""
+    unknown_arrivals: sparse.csr_array | None = None

@@ -97,21 +97,29 @@ def read_totals(archive: zipfile.ZipFile, shape: tuple[int, int]) -> Totals:
     )
 
 
-def blanks_table(blanks: sparse.csr_array, hours: Ints) -> pa.Table:
+def blanks_table(blanks: sparse.csr_array, hours: Ints, unit: str = "hour") -> pa.Table:
     rows, places = blanks.nonzero()
-    return pa.table({"hour": hours[rows], "place": places})
+    return pa.table({unit: hours[rows], "place": places})
 
 
-def read_blanks(archive: zipfile.ZipFile, name: str, hours: Ints, size: int) -> sparse.csr_array | None:
+def read_blanks(
+    archive: zipfile.ZipFile, name: str, hours: Ints, size: int, unit: str = "hour"
+) -> sparse.csr_array | None:
     if f"{name}.parquet" not in archive.namelist():
         return None
-    hour, place = read_columns(archive, name, ["hour", "place"])
+    hour, place = read_columns(archive, name, [unit, "place"])
     cells = _positions(hours, hour, name), place
     return sparse.csr_array((np.ones(len(hour), bool), cells), shape=(len(hours), size))
 
 
 def fine_tables(fine: FineTotals) -> dict[str, pa.Table]:
+    unknown = {"departures": fine.unknown_departures, "arrivals": fine.unknown_arrivals}
     return {
+        **{
+            f"fine_unknown_{side}": blanks_table(blanks, fine.starts, "minute")
+            for side, blanks in unknown.items()
+            if blanks is not None
+        },
         "intervals": pa.table({"minute": fine.starts}),
         "fine_departures": side_table(fine.departures, fine.starts, "minute"),
         "fine_arrivals": side_table(fine.arrivals, fine.starts, "minute"),
@@ -127,6 +135,8 @@ def read_fine(archive: zipfile.ZipFile, minutes: int, shape: tuple[int, int]) ->
         starts,
         _read_side(archive, "fine_departures", starts, shape[0], "minute"),
         _read_side(archive, "fine_arrivals", starts, shape[1], "minute"),
+        read_blanks(archive, "fine_unknown_departures", starts, shape[0], "minute"),
+        read_blanks(archive, "fine_unknown_arrivals", starts, shape[1], "minute"),
     )
 
 

@@ -44,6 +44,8 @@ def digest(dataset: Dataset) -> str:
         arrays += [np.array([-1]), *(() if blanks is None else blanks.nonzero())]
     if fine := dataset.fine:
         arrays.append(fine.starts)
+        for blanks in (fine.unknown_departures, fine.unknown_arrivals):
+            arrays += () if blanks is None else blanks.nonzero()
         for side in (fine.departures, fine.arrivals):
             arrays += [side.indptr, side.indices, side.data]
     arrays += _given_beside_counts(dataset)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ipfcore.inference.expected import mean_forecast
 from ipfcore.wording.exports import export_sentences, export_warning
 
 
@@ -33,7 +34,5 @@ class Export:
 
     @property
     def expected_cosine(self) -> float | None:
-        """The mean of the hours' forecasts, weighted by their trips; None if no hour with trips has one."""
-        known = self.hours.dropna(subset="expected_cosine")
-        trips = known["total"].sum()
-        return float(known["expected_cosine"] @ known["total"] / trips) if trips else None
+        """The hours' forecasts, weighted by trips; None unless they cover nearly all the trips."""
+        return mean_forecast(self.hours["expected_cosine"], self.hours["total"], weighted=True)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ipfcore.datasets.counts import Totals
-from ipfcore.datasets.hours import weekday
-from ipfcore.types import Floats, Ints
+from ipfcore.datasets.counts import FineTotals, Totals
+from ipfcore.inference.fine_blanks import missed_by_interval
+from ipfcore.inference.usual_counts import levels, place_rhythms, place_sizes, time_kinds, with_unknown
+from ipfcore.timing.counters import Counters
+from ipfcore.types import Floats
 
-_SWEEPS = 20
 _LEEWAY = 2.0
 """How many times its usual share a dead gate may be taken to have missed."""
-_PRIOR_COUNT = 5.0
-"""Added to what a place counted at a time of day and to what it was expected to, so that a few say little."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +28,43 @@ class Usual:
     """As far as the known counts show, departures and arrivals have the same sum in every hour."""
     rhythms: tuple[sparse.csr_array, sparse.csr_array]
     """For each side, kinds of hour by the places with blanks: the log of how much busier than usual."""
+    levels: tuple[dict[int, float], dict[int, float]]
+    """For each side, by hour: how busy it is, as a multiple of the sizes."""
+    missed: Counters | None
+    """With counts finer than an hour: the estimate for each blank interval."""
 
     @classmethod
-    def of(cls, totals: Totals, aggregate: sparse.csr_array, same_places: bool) -> Usual:
+    def of(
+        cls, totals: Totals, aggregate: sparse.csr_array, counted: Counters, fine: FineTotals | None
+    ) -> Usual:
         """A place that is never counted is sized by the aggregate, or else by its other side."""
         sides = (totals.departures, totals.unknown_departures), (totals.arrivals, totals.unknown_arrivals)
-        sizes = [_sizes(*side) for side in sides]
+        sizes = [place_sizes(*side) for side in sides]
         filled = [
-            _with_unknown(own, [aggregate.sum(axis=1 - at), *([sizes[1 - at]] if same_places else [])])
+            with_unknown(own, [aggregate.sum(axis=1 - at), *([sizes[1 - at]] if counted.same_places else [])])
             for at, own in enumerate(sizes)
         ]
         leaving, arriving = (
-            _rhythm(totals.hours, *side, size) for side, size in zip(sides, filled, strict=True)
+            place_rhythms(totals.hours, *side, size) for side, size in zip(sides, filled, strict=True)
         )
-        return cls(filled[0], filled[1], _sums_agree(totals, filled), (leaving, arriving))
+        first, second = (
+            {}
+            if blanks is None
+            else dict(zip(totals.hours.tolist(), levels(totals.hours, 1, counts, blanks, size), strict=True))
+            for (counts, blanks), size in zip(sides, filled, strict=True)
+        )
+        missed = missed_by_interval(totals, fine, counted, filled) if fine and totals.blanks else None
+        return cls(
+            filled[0], filled[1], _sums_agree(totals, filled), (leaving, arriving), (first, second), missed
+        )
+
+    @cached_property
+    def missed_by_hour(self) -> Counters | None:
+        return self.missed and self.missed.coarsened(60)
 
     def at(self, hour: int) -> list[Floats]:
         """Each side's sizes at this time of day, on this kind of day."""
-        kind = _kinds(np.array([hour]))
+        kind = time_kinds(np.array([hour]))
         sides = zip((self.departures, self.arrivals), self.rhythms, strict=True)
         return [sizes * np.exp(rhythm[kind].toarray()[0]) for sizes, rhythm in sides]
 
@@ -72,61 +91,6 @@ def _sums_agree(totals: Totals, sizes: list[Floats]) -> bool:
     )
 
 
-def _kinds(hours: Ints) -> Ints:
-    """The time of day, counted on from 24 at weekends."""
-    return hours % 24 + 24 * (weekday(hours) >= 5)
-
-
-def _rhythm(
-    hours: Ints, counts: sparse.csr_array, blanks: sparse.csr_array | None, sizes: Floats
-) -> sparse.csr_array:
-    """For each kind of hour and each place with blanks, the log of its known counts over its usual share."""
-    if blanks is None:
-        return sparse.csr_array((48, len(sizes)))
-    blank = blanks.astype(float)
-    known = counts - counts.multiply(blank)
-    places = np.unique(blank.indices)
-    kinds = sparse.csr_array((np.ones(len(hours)), (_kinds(hours), np.arange(len(hours)))), (48, len(hours)))
-    levels = kinds * _ratio(known.sum(axis=1), sizes.sum(), blank @ sizes)
-    expected = (levels.sum(axis=1)[:, None] - (levels @ blank[:, places]).toarray()) * sizes[places]
-    seen = (kinds @ known[:, places]).toarray()
-    # A blank is judged by the other places alone, so the place's own counts are taken out of the levels.
-    share = sizes[places] / (sizes.sum() or 1)
-    expected = np.maximum(expected - seen * share, 0) / np.maximum(1 - share, 1e-9)
-    logs = np.log((seen + _PRIOR_COUNT) / (expected + _PRIOR_COUNT))
-    cells = np.repeat(np.arange(48), len(places)), np.tile(places, 48)
-    return sparse.csr_array((logs.ravel(), cells), shape=(48, len(sizes)))
-
-
-def _sizes(counts: sparse.csr_array, blanks: sparse.csr_array | None) -> Floats:
-    """The places' factors in a fit of hour times place to the known counts; NaN for a place with none."""
-    if blanks is None:
-        return np.asarray(counts.sum(axis=0), dtype=float)
-    blank = blanks.astype(float)
-    known = counts - counts.multiply(blank)
-    by_hour, by_place = known.sum(axis=1), known.sum(axis=0)
-    sizes = by_place
-    for _ in range(_SWEEPS):
-        levels = _ratio(by_hour, sizes.sum(), blank @ sizes)
-        sizes = _ratio(by_place, levels.sum(), blank.T @ levels)
-    return np.where(blank.T @ (by_hour > 0) < np.count_nonzero(by_hour), sizes, np.nan)
-
-
-def _ratio(counts: Floats, whole: float, blank: Floats) -> Floats:
-    """Counts over the part of the whole that is not blank; zero where there is none."""
-    return np.divide(counts, whole - blank, out=np.zeros(len(counts)), where=whole - blank > 1e-12 * whole)
-
-
-def _with_unknown(sizes: Floats, guides: list[Floats]) -> Floats:
-    """Each NaN replaced from the first guide that has the place, and otherwise by the mean size."""
-    known = ~np.isnan(sizes)
-    for guide in map(np.nan_to_num, guides):
-        scale = sizes[known].sum() / guide[known].sum() if guide[known].any() else 0.0
-        if scale or not known.any():
-            sizes = np.where(np.isnan(sizes) & (guide > 0), guide * (scale or 1), sizes)
-    return np.nan_to_num(sizes, nan=float(np.nanmean(sizes)) if np.nansum(sizes) else 1.0)
-
-
 def fill_blanks(totals: Totals, hour: int, usual: Usual) -> tuple[Floats, Floats]:
     """The hour's departures and arrivals, with an estimate for each blank. No known count is changed.
 
@@ -135,12 +99,19 @@ def fill_blanks(totals: Totals, hour: int, usual: Usual) -> tuple[Floats, Floats
     as a free total in the fit would, is several times further from the true count.
     """
     counts, blanks = totals.at(hour), totals.unknown_at(hour)
+    if usual.missed_by_hour:
+        leaving, arriving = (side.toarray()[0] for side in usual.missed_by_hour.at(np.array([hour])))
+        return counts[0] + leaving, counts[1] + arriving
     sizes = usual.at(hour)
     sums = [float(side.sum()) for side in counts]
     guesses = []
-    for own, blank, size, other_sum in zip(counts, blanks, sizes, sums[::-1], strict=True):
+    for own, blank, size, other_sum, by_hour in zip(
+        counts, blanks, sizes, sums[::-1], usual.levels, strict=True
+    ):
         known = size[~blank].sum()
         level = own[~blank].sum() / known if known else other_sum / (size.sum() or 1)
+        if not (known or (other_sum and usual.sums_agree)):
+            level = by_hour.get(hour) or level
         guesses.append(np.where(blank, np.maximum(level * size - own, 0), 0.0))
     if len(totals.given) == 1 or not usual.sums_agree:
         return counts[0] + guesses[0], counts[1] + guesses[1]

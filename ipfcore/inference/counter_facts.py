@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.problem import is_whole
 from ipfcore.datasets.counts import FineTotals, Totals
 from ipfcore.datasets.dataset import Dataset, TripHour
 from ipfcore.datasets.distance_curve import DistanceCurve
 from ipfcore.inference.blanks import Usual, fill_blanks
 from ipfcore.timing.counters import Counters
 from ipfcore.types import Floats, Ints
+
+UNEVEN_LEVELS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,28 +79,25 @@ class CounterFacts:
     @property
     def can_forecast(self) -> bool:
         """Whether the totals are counts of trips in an hour, for which the forecast of accuracy is made."""
-        return bool(self.totals.given) and not (self.obstacle or self.undated)
+        return bool(self.totals.given) and not (self.obstacle or self.undated) and self._are_whole
+
+    @cached_property
+    def _are_whole(self) -> bool:
+        return is_whole(self.totals.departures.data, self.totals.arrivals.data)
 
     def completed(self, usual: Usual | None) -> Counters:
-        """The finest counts, with each blank's estimate spread over its hour as the other counts are."""
+        """The finest counts, with an estimate for each blank."""
         counted, totals = self.counted, self.totals
         if usual is None or not totals.blanks:
             return counted
-        per_hour = counted.per_hour
-        intervals = (totals.hours[:, None] * per_hour + np.arange(per_hour)).ravel()
-        hours = totals.hours.tolist()
-        added = [
-            [sparse.csr_array([filled - known]) for filled, known in zip(*both, strict=True)]
-            for both in ((fill_blanks(totals, hour, usual), totals.at(hour)) for hour in hours)
-        ]
-        sides = []
-        for at, known in enumerate(counted.at(intervals)):
-            shape = known.sum(axis=1).reshape(-1, per_hour) + 1e-9
-            shares = (shape / shape.sum(axis=1, keepdims=True)).ravel()
-            cells = np.arange(len(intervals)), np.arange(len(intervals)) // per_hour
-            extra = sparse.vstack([hour[at] for hour in added], format="csr")
-            sides.append(known + sparse.csr_array((shares, cells)) @ extra)
-        return Counters(counted.minutes, intervals, sides[0], sides[1], self.undated, self.same_places)
+        if missed := usual.missed:
+            leaving, arriving = counted.at(missed.intervals)
+            return replace(
+                missed, departures=leaving + missed.departures, arrivals=arriving + missed.arrivals
+            )
+        hours = [fill_blanks(totals, hour, usual) for hour in totals.hours.tolist()]
+        leaving, arriving = (sparse.csr_array(np.array(side)) for side in zip(*hours, strict=True))
+        return replace(counted, departures=leaving, arrivals=arriving)
 
     def given_minutes(self, rows: Ints, columns: Ints) -> Floats:
         """The user's travel time for each pair, or else for its return; NaN where there is neither."""

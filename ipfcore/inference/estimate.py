@@ -19,7 +19,7 @@ from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.load_profile import Rides
 from ipfcore.inference.moved import Moved
 from ipfcore.inference.place_totals import SideTotals, side_totals, totals_frame
-from ipfcore.inference.timed_model import Timing
+from ipfcore.inference.travel_times import Timing
 
 NO_ROUTES = (
     "The data has no routes. A load profile or a stop-to-stop table needs the order of the stops: "
@@ -84,7 +84,8 @@ class Estimate:
 
         It allows for chance and travel time. It cannot know that an aggregate is stale or a counter wrong.
         """
-        return self.forecast.cosine(self.matrix, self.hour) if self.forecast else None
+        is_in_doubt = self.timing and self.timing.doubt
+        return self.forecast.cosine(self.matrix, self.hour) if self.forecast and not is_in_doubt else None
 
     @cached_property
     def moved(self) -> tuple[Moved, ...]:

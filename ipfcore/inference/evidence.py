@@ -36,6 +36,7 @@ from ipfcore.inference.stand_ins import (
     stand_in_for,
     with_missing_rows,
 )
+from ipfcore.timing.counters import Counters
 from ipfcore.types import Floats, Ints, Progress, silent
 
 T = TypeVar("T")
@@ -100,14 +101,14 @@ class Evidence:
         if suppress_below:
             counts = keep_cells(counts, counts.data >= suppress_below)
         hidden = float(1 - counts.sum() / whole) if whole else 0.0
-        totals = dataset.totals
+        totals, facts = dataset.totals, CounterFacts.of(dataset)
         return cls(
             dataset.origins,
             dataset.destinations,
             counts,
             totals,
             coverage,
-            CounterFacts.of(dataset),
+            facts,
             suppress_below,
             dataset.visitor_shares,
             dated=dataset.history.span > 0,
@@ -115,7 +116,7 @@ class Evidence:
             hidden_share=hidden,
             stand_in=stand_in_for(dataset),
             routes=dataset.routes,
-            usual=None if totals.complete else Usual.of(totals, counts, not dataset.destination_offset),
+            usual=None if totals.complete else Usual.of(totals, counts, facts.counted, dataset.fine),
             has_blanks=totals.blanks > 0,
             assumptions=assumptions(dataset, mean_trip_km),
             allowed=allowed,
@@ -269,6 +270,23 @@ class Evidence:
             return hours
         edges = np.array(self.coverage.spans, dtype=np.int64).ravel()
         return hours[np.searchsorted(edges, hours, side="right") % 2 == 1]
+
+    @cached_property
+    def completed(self) -> Counters:
+        """The finest counts, with an estimate for each blank."""
+        return self.counters.completed(self.usual)
+
+    @cached_property
+    def level(self) -> float:
+        """Arrivals over departures in the whole data, counting the days on which both were counted."""
+        counts = self.completed
+        days = counts.intervals // counts.per_day
+        days = days - days.min(initial=np.iinfo(np.int64).max)
+        leaving, arriving = (
+            np.bincount(days, side.sum(axis=1)) for side in (counts.departures, counts.arrivals)
+        )
+        both = (leaving > 0) & (arriving > 0)
+        return float(arriving[both].sum() / leaving[both].sum()) if both.any() else 1.0
 
     def unseen_share(self, hour: int) -> float:
         """About how much of the hour travels on pairs that the aggregate lacks.

@@ -10,9 +10,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ipfcore.balancing.problem import per_cell
+from ipfcore.formatting import percent
+from ipfcore.inference.counter_facts import UNEVEN_LEVELS
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.timed_model import timed_model
 
@@ -21,6 +24,7 @@ PAIR_NOISE = 0.2
 _COMPANY = 0.05
 """What people who travel together add to a count's variance, as a share of its mean."""
 MOST_UNSEEN = 0.2
+_LEAST_COVERED = 0.9
 _UNSEEN_COST = 0.75
 """The share of the cosine that is lost, for each share of the trips on pairs that the aggregate lacks."""
 FORECAST_LIMITS = (
@@ -41,16 +45,17 @@ class Forecast:
     @classmethod
     def of(cls, evidence: Evidence, hour: int, method: str) -> Forecast | None:
         """None where the score hangs on what cannot be known: how good a stand-in or a thin aggregate is."""
-        facts = evidence.counters
-        if method not in ("ipf", "timed") or not (facts.can_forecast and evidence.counts.nnz):
+        if why_no_forecast(evidence, hour, method):
             return None
-        unseen = evidence.unseen_share(hour)
-        if unseen > MOST_UNSEEN:
-            return None
-        return cls(evidence if facts.has_lags and method == "ipf" else None, unseen)
+        return cls(
+            evidence if evidence.counters.has_lags and method == "ipf" else None, evidence.unseen_share(hour)
+        )
 
     def cosine(self, flows: sparse.csr_array, hour: int) -> float | None:
-        mean = timed_model(self.evidence, rough=True).hour(hour).flows if self.evidence else flows
+        model = self.evidence and timed_model(self.evidence, rough=True)
+        if model and model.timing.doubt:
+            return None
+        mean = model.hour(hour).flows if model else flows
         if not (flows.nnz and mean.nnz):
             return 0.0 if mean.nnz else None
         shared = float(flows.multiply(mean).sum() if self.evidence else flows.data @ flows.data)
@@ -60,6 +65,32 @@ class Forecast:
             if 0 < sizes < math.inf
             else None
         )
+
+
+def why_no_forecast(evidence: Evidence, hour: int, method: str) -> str | None:
+    """Why accuracy cannot be forecast, as a clause. There is also none where travel times are in doubt."""
+    facts = evidence.counters
+    if not evidence.counts.nnz:
+        return "with no aggregate, it depends on how good the stand-in is"
+    if evidence.lone_side:
+        return f"only {evidence.lone_side} were counted"
+    if not facts.can_forecast:
+        return "these totals are not whole counts of one hour's trips"
+    if method not in ("ipf", "timed"):
+        return "that is done for IPF and Timed only"
+    if abs(evidence.level - 1) > UNEVEN_LEVELS:
+        return f"departures and arrivals differ by {percent(abs(evidence.level - 1))} overall"
+    if (unseen := evidence.unseen_share(hour)) > MOST_UNSEEN:
+        return f"about {percent(unseen)} of the trips are on pairs that the aggregate lacks"
+    return None
+
+
+def mean_forecast(forecasts: pd.Series, trips: pd.Series, weighted: bool) -> float | None:
+    """The mean of some hours' forecasts; None unless the hours that have one hold nearly all the trips."""
+    known = forecasts.notna()
+    if not trips[known].sum() > _LEAST_COVERED * trips.sum():
+        return None
+    return float(np.average(forecasts[known].astype(float), weights=trips[known] if weighted else None))
 
 
 def _variance(flows: sparse.csr_array) -> float:

@@ -59,11 +59,8 @@ def _check_timing(dataset: Dataset, settings: Settings, methods: Collection[str]
     timed = [
         name for name in methods if facts.has_lags and (name == "timed" or (name == "ipf" and has_curve))
     ]
-    if len(timed) == len(methods):
-        if settings.repair not in ("auto", "none"):
-            warn_no_effect("The repair", "timed is never blocked")
-        if settings.trust != Settings.trust:
-            warn_no_effect("The side to trust", "timed keeps the counts at the end that dates a trip")
+    if len(timed) == len(methods) and settings.repair not in ("auto", "none"):
+        warn_no_effect("The repair", "timed is never blocked")
     only_timed = "only timed uses travel times, and only on counts that real counters made"
     if settings.speed and not timed:
         warn_no_effect("The speed", only_timed)

@@ -97,7 +97,10 @@ def _marked(dataset: Dataset, side: Side, place: int, hours: Mask) -> Dataset:
     totals = replace(totals, **{side: _cleared(counts, hours, column), f"unknown_{side}": unknown})
     if fine:
         intervals = np.isin(fine.starts // 60, totals.hours[hours])
-        fine = replace(fine, **{side: _cleared(getattr(fine, side), intervals, column)})
+        # With no blank interval named, the whole of these hours is unknown.
+        for name in (side, f"unknown_{side}"):
+            if (table := getattr(fine, name)) is not None:
+                fine = replace(fine, **{name: _cleared(table, intervals, column)})
     routes = tuple(
         route
         if (own := getattr(route, side)) is None

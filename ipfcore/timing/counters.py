@@ -40,7 +40,7 @@ class Counters:
     def at(self, wanted: Ints) -> tuple[sparse.csr_array, sparse.csr_array]:
         at = np.minimum(np.searchsorted(self.intervals, wanted), len(self.intervals) - 1)
         listed = np.flatnonzero(self.intervals[at] == wanted)
-        rows = _one_in_each_column(listed, len(wanted))
+        rows = one_in_each_column(listed, len(wanted))
         return rows @ self.departures[at[listed]], rows @ self.arrivals[at[listed]]
 
     def coarsened(self, minutes: int) -> Counters:
@@ -48,7 +48,7 @@ class Counters:
         if minutes == self.minutes:
             return self
         intervals, which = np.unique(self.intervals * self.minutes // minutes, return_inverse=True)
-        sums = _one_in_each_column(which, len(intervals))
+        sums = one_in_each_column(which, len(intervals))
         leaving, arriving = sums @ self.departures, sums @ self.arrivals
         return replace(self, minutes=minutes, intervals=intervals, departures=leaving, arrivals=arriving)
 
@@ -74,5 +74,5 @@ class Counters:
         return days[chosen][np.diff(running)[chosen] > 0]
 
 
-def _one_in_each_column(rows: Ints, height: int) -> sparse.csr_array:
+def one_in_each_column(rows: Ints, height: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=(height, len(rows)))

@@ -24,7 +24,7 @@ SWEEPS = (40, *[4] * 8)
 QUICK_SWEEPS = (8, 3, 3, 3)
 _MARGIN_COVER = 0.9  # of trips end within the margin
 _LEAST_MARGIN = 45  # minutes
-_SURELY_UNCOUNTED = 10  # trips due in an hour that has no count at all
+_SURELY_UNCOUNTED = 10  # trips due in an interval, or an hour, that has no count at all
 _LEAST_MATCHED = 0.001
 
 
@@ -161,11 +161,17 @@ def _extend_past_gaps(leaving: Floats, arriving: Floats, lags: Floats, per_hour:
     """Where counting stops or starts with trips under way, fill in their other ends from the hour beside."""
     size = len(leaving)
     sums = leaving.sum(axis=1), arriving.sum(axis=1)
-    counted = (sums[0] + sums[1]).reshape(-1, per_hour).sum(axis=1) > 0
+    volumes = sums[0] + sums[1]
+
+    def hourly(values: Floats) -> Floats:
+        return np.repeat(values.reshape(-1, per_hour).sum(axis=1), per_hour)
+
     due = np.convolve(sums[1][::-1], lags)[:size][::-1], np.convolve(sums[0], lags)[:size]
     for side, trips, step in zip((leaving, arriving), due, (1, -1), strict=True):
-        by_hour = side.reshape(len(counted), per_hour, -1)
-        missing = ~counted & (trips.reshape(-1, per_hour).sum(axis=1) > _SURELY_UNCOUNTED)
-        for hour in np.flatnonzero(missing)[::-step].tolist():
-            if 0 <= hour + step < len(counted) and (places := by_hour[hour + step].sum(axis=0)).any():
-                by_hour[hour] = np.outer(trips.reshape(-1, per_hour)[hour], places / places.sum())
+        whole_hour = (hourly(volumes) == 0) & (hourly(trips) > _SURELY_UNCOUNTED)
+        for at in np.flatnonzero(whole_hour | ((volumes == 0) & (trips > _SURELY_UNCOUNTED)))[
+            ::-step
+        ].tolist():
+            beside = slice(at + 1, at + 1 + per_hour) if step > 0 else slice(max(at - per_hour, 0), at)
+            if (places := side[beside].sum(axis=0)).any():
+                side[at] = trips[at] * places / places.sum()

@@ -29,6 +29,8 @@ _ALWAYS_TRIED = 5
 _BASE_SHARE = 0.2  # of a typical trip, before the fit
 _PRIOR_WEIGHT = 5.0
 _CLEAR_GAIN = 3.0
+_SHORTEST_TYPICAL = 1.5  # minutes
+_BUSY = 10  # counts in an interval, beside which none at all means that nothing was counting
 _STRAY_MEMORY = 120  # minutes
 _LAGS_AT_ONCE = 16
 _STEP = 1e-4
@@ -39,6 +41,10 @@ class FittedDurations:
     durations: Durations
     is_clear: bool
     """Whether the counts fit clearly worse with trips of half or twice the length."""
+    likelihood: float
+
+    def is_better_than(self, other: FittedDurations) -> bool:
+        return self.likelihood - other.likelihood > _CLEAR_GAIN
 
 
 def fit_durations(
@@ -75,7 +81,9 @@ def fit_durations(
     steps = _STEP * np.eye(len(free))
     options = {"maxiter": 25, "maxfun": 40}
     found = minimize(loss, np.log(first[free]), jac=True, bounds=limits[free], options=options, tol=1e-7)
-    return FittedDurations(Durations(*values(found.x)[:4].tolist()), is_clear)
+    durations = Durations(*values(found.x)[:4].tolist())
+    is_clear = is_clear and forecast.has_past and durations.median(bands.mean) >= _SHORTEST_TYPICAL
+    return FittedDurations(durations, is_clear, -float(found.fun))
 
 
 def _first_guess(forecast: _Forecast, pace: float | None, base: float | None) -> tuple[Durations, bool]:
@@ -121,8 +129,10 @@ class _Forecast:
         # A bicycle that comes in and goes out again looks like an instant round trip. It is set aside.
         own = departures[:, places].toarray() if counters.same_places else np.zeros(arrivals.shape)
         self.extras = np.stack([late.ravel(), steady, own.ravel()])
-        usable = _usable(leaving + every.sum(axis=1), counters.per_hour)
+        counted, usable = _usable(leaving + every.sum(axis=1), counters.per_hour)
         usable[: counters.per_day * counters.repeats] = False
+        self.has_past = bool(every.sum(axis=1) @ usable > 0.1 * volumes.sum())
+        usable = usable if self.has_past else counted
         self.usable = np.repeat(usable, self.width)
         self.arrivals = arrivals.ravel() * self.usable
         day = np.arange(end - first) // counters.per_day
@@ -169,10 +179,10 @@ class _Forecast:
         return np.hstack([self.sent @ shifted[at : at + _LAGS_AT_ONCE].copy().T for at in parts])
 
 
-def _usable(volumes: Floats, per_hour: int) -> Mask:
-    """The intervals of hours with counts, less any busy first hour, whose trips began before the counting."""
-    hourly = volumes.reshape(-1, per_hour).sum(axis=1)
-    counted = hourly > 0
+def _usable(volumes: Floats, per_hour: int) -> tuple[Mask, Mask]:
+    """The intervals that were counted; and those less the hour after any abrupt start of the counting."""
+    hourly = np.repeat(volumes.reshape(-1, per_hour).mean(axis=1), per_hour)
+    counted = (volumes > 0) | ((hourly > 0) & (hourly < _BUSY))
     begins = counted & ~np.append(False, counted[:-1])
-    usable = counted & ~(begins & (hourly > 0.25 * hourly[counted].mean()))
-    return np.repeat(usable if usable.any() else counted, per_hour)
+    abrupt = begins & (np.maximum(volumes * (volumes > _BUSY), hourly) > 0.25 * volumes[counted].mean())
+    return counted, counted & (np.convolve(abrupt, np.ones(per_hour))[: len(volumes)] == 0)

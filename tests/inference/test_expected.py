@@ -3,11 +3,12 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
 import ipfcore
-from ipfcore.inference.expected import Forecast
+from ipfcore.inference.expected import Forecast, mean_forecast
 from tests.counted import counts, in_periods
 
 
@@ -51,3 +52,9 @@ def test_an_export_s_summary_has_the_forecast_and_its_limits(city, tmp_path):
     trips = [estimate.matrix.sum() for estimate in estimates]
     assert summary["expected_cosine"] == pytest.approx(np.average(forecasts, weights=trips))
     assert "stale" in summary["expected_cosine_limits"]
+
+
+def test_a_day_has_no_forecast_if_only_its_quiet_hours_have_one():
+    forecasts = pd.Series([0.5, None, 0.9])
+    assert mean_forecast(forecasts, pd.Series([14, 700_000, 3]), weighted=True) is None
+    assert mean_forecast(forecasts, pd.Series([100, 1, 300]), weighted=True) == pytest.approx(0.8)

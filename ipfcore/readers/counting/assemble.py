@@ -22,6 +22,7 @@ from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.sum_rows.decision import count_without_sums
 from ipfcore.readers.table_reader import TableReader
+from ipfcore.types import Ints
 
 _MATRIX_TARGETS = ("row sums", "column sums")
 _NO_TIME = TimeKind(0, False)
@@ -64,6 +65,10 @@ def assemble(
         totals, fine = collector.counters.totals(origins.positions, shape[0], notes)
     elif given:
         totals = _given_totals(collector, given, sides)
+        if fine and totals.blanks:
+            fine = collector.fine.with_blanks(
+                fine, totals, [np.where(side.has, side.positions, -1) for side in sides]
+            )
         notes += _disagreement(totals, "period" if time.is_named else "hour")
     else:
         flows = truth or aggregate
@@ -193,6 +198,10 @@ def _given_totals(
 ) -> Totals:
     """The totals of these kinds, with the blanks among them. A side that was not counted is all zeros."""
     hours = np.array(sorted(set().union(*(collector.counts[kind].hours for kind in kinds))), np.int64)
+    blank = np.array(
+        sorted(set().union(*(collector.counts[f"unknown {kind}"].hours for kind in kinds))), np.int64
+    )
+    hours = np.union1d(hours, _gaps_in_service(blank, hours))
     both = kinds if len(kinds) == 2 else SIDES
 
     def table(kind: str, side: OrderedPlaces) -> sparse.csr_array:
@@ -207,6 +216,11 @@ def _given_totals(
         unknown.append(blanks if blanks.nnz and kind in kinds else None)
     given = tuple(side for side, kind in zip(SIDES, both, strict=True) if kind in kinds)
     return Totals(hours, counts[0], counts[1], given, unknown[0], unknown[1])
+
+
+def _gaps_in_service(blank: Ints, counted: Ints) -> Ints:
+    """The blank hours that are not just closed ones: their day has counts, and so has their time of day."""
+    return blank[np.isin(blank // 24, counted // 24) & np.isin(blank % 24, counted % 24)]
 
 
 def _disagreement(totals: Totals, noun: str) -> list[str]:

@@ -36,7 +36,7 @@ class CountRowReader:
         is_clock = self._row_hours.span == 1 and not self._row_hours.periods
         self._is_ending = is_clock and "ending" in split_words(reader.columns.get("hour", ""))
         self._blanks = BlankCounts()
-        self._unknown: list[tuple[str, Ints, Ints]] = []
+        self._unknown: list[tuple[str, Ints, Ints, Ints]] = []
         self._has_zeros = False
         self._kept: list[Mask] = []
         self._details: list[tuple[Ints, Mask, Floats]] = []
@@ -69,9 +69,11 @@ class CountRowReader:
             self._blanks.report(table)
         else:
             self._blanks.report(table, "A blank is unknown, not zero, and the estimates allow for it.")
-            for kind, hours, places in self._unknown:
+            for kind, hours, minutes, places in self._unknown:
                 keys = hours, places, places
                 self._collector.add(self._reader, f"unknown {kind}", self._row_hours.span, keys, None)
+                own = hours if self._row_hours.kind.is_dated else hours % 24
+                self._collector.fine.add_blanks(kind, own.astype(np.int64) * 60 + minutes, places)
         if rows is not None:
             self.stated.report(rows)
 
@@ -89,7 +91,9 @@ class CountRowReader:
         is_blank = np.isnan(counts)
         if len(ends) == 1 and is_blank.any():
             for kind, rows in zip(self._fields, (is_blank & (kept & ~overall)[:, None]).T, strict=True):
-                self._unknown.append((kind, hours[rows], ends[0][rows]))
+                self._unknown.append(
+                    (kind, hours[rows], moments[rows] % HOUR // (60 * SECOND), ends[0][rows])
+                )
         has_none = (
             np.isnan(counts.sum(axis=1)) if self._directions else np.logical_and.reduce(is_blank, axis=1)
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import ipfcore
 from ipfcore.datasets.counters import count_trips
@@ -94,7 +95,7 @@ def test_a_forbidden_pair_gets_nothing():
 def test_a_place_that_the_aggregate_lacks_keeps_its_trips_and_is_named():
     estimate = ipfcore.infer(load(GATES.replace(",B,", ",E,")), HOUR, method="timed")
     assert flows(estimate)["E", "D"] == pytest.approx(3, abs=0.1)
-    assert any("3 trips (50%) are guesses: they start or end at E" in note for note in estimate.notes)
+    assert any("3 trips (50%) had to be guessed: they start or end at E" in note for note in estimate.notes)
     assert estimate.expected_cosine is None
 
 
@@ -124,7 +125,7 @@ def test_it_says_why_it_does_not_apply(dataset, reason):
 def test_the_speed_is_found_from_walking_to_flying(speed, scale, minutes):
     dataset, mean_minutes = network(speed, scale, minutes, days=8, trips=8000)
     timing = ipfcore.infer(dataset, DAY + 30, method="timed").timing
-    assert timing.is_clear and timing.typical_minutes == pytest.approx(mean_minutes, rel=0.1)
+    assert not timing.doubt and timing.typical_minutes == pytest.approx(mean_minutes, rel=0.1)
     assert timing.speed == pytest.approx(speed, rel=0.25)
 
 
@@ -188,3 +189,49 @@ def test_a_dead_gate_is_estimated_and_marked():
     assert table.loc["P3", "departures"] == pytest.approx(
         dataset.totals.departures[:, [3]].sum() / 96, rel=0.6
     )
+
+
+def test_a_speed_that_the_counts_contradict_is_questioned_and_has_no_forecast():
+    dataset, _ = network(30, 20, 5)
+    wrong, right = (ipfcore.infer(dataset, DAY + 30, method="timed", speed=speed) for speed in (6, 28))
+    assert "but the counts suggest" in wrong.warning and wrong.expected_cosine is None
+    assert not right.warning and right.expected_cosine > 0.5
+
+
+def test_pairs_with_no_given_time_take_the_counts_estimate():
+    dataset, mean_minutes = network(30, 20, 5)
+    one_pair = sparse.csr_array(([90.0], ([0], [1])), shape=dataset.shape)
+    timing = ipfcore.infer(replace(dataset, travel_minutes=one_pair), DAY + 30, method="timed").timing
+    assert timing.typical_minutes == pytest.approx(mean_minutes, rel=0.15)
+    assert "and the counts' estimate for the rest" in timing.sentence()
+
+
+def test_counters_that_are_read_hourly_among_finer_ones_do_not_make_trips_instant():
+    dataset, mean_minutes = network(30, 20, 5, days=8, trips=8000)
+    fine = dataset.fine
+    starts = np.union1d(fine.starts, fine.starts // 60 * 60)
+
+    def mixed(side):
+        cells = side.tocoo()
+        minutes = np.where(cells.col < 6, fine.starts[cells.row] // 60 * 60, fine.starts[cells.row])
+        return sparse.csr_array(
+            (cells.data, (np.searchsorted(starts, minutes), cells.col)), (len(starts), 12)
+        )
+
+    fine = replace(fine, starts=starts, departures=mixed(fine.departures), arrivals=mixed(fine.arrivals))
+    timing = ipfcore.infer(replace(dataset, fine=fine), DAY + 30, method="timed").timing
+    assert timing.minutes == 60 and "bunch at the same minutes" in timing.sentence()
+    assert timing.typical_minutes == pytest.approx(mean_minutes, rel=0.25)
+
+
+def test_the_trusted_side_sets_the_level_where_exits_are_missed():
+    dataset, _ = network(30, 20, 60)
+    missed = replace(dataset, totals=replace(dataset.totals, arrivals=dataset.totals.arrivals * 0.6))
+    departures, arrivals = (side.sum() for side in dataset.totals.at(DAY + 30))
+    for data, trust, total in [
+        (missed, "departures", departures),
+        (missed, "arrivals", 0.6 * departures),
+        (replace(missed, trip_hour="end"), "departures", arrivals),
+    ]:
+        estimate = ipfcore.infer(data, DAY + 30, method="timed", trust=trust)
+        assert estimate.matrix.sum() == pytest.approx(total, rel=0.01) and estimate.expected_cosine is None
