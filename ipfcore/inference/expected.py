@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import sparse
 
 from ipfcore.balancing.problem import per_cell
+from ipfcore.datasets.hours import weekday
 from ipfcore.formatting import percent
 from ipfcore.inference.counter_facts import UNEVEN_LEVELS
 from ipfcore.inference.evidence import Evidence
@@ -21,7 +22,7 @@ from ipfcore.inference.timed_model import timed_model
 
 PAIR_NOISE = 0.2
 """The squared relative amount by which a pair's hour strays from its share of the aggregate."""
-_COMPANY = 0.05
+_COMPANY, _WEEKEND_COMPANY = 0.05, 0.25
 """What people who travel together add to a count's variance, as a share of its mean."""
 MOST_UNSEEN = 0.2
 _LEAST_COVERED = 0.9
@@ -59,7 +60,7 @@ class Forecast:
         if not (flows.nnz and mean.nnz):
             return 0.0 if mean.nnz else None
         shared = float(flows.multiply(mean).sum() if self.evidence else flows.data @ flows.data)
-        sizes = float(flows.data @ flows.data) * (float(mean.data @ mean.data) + _variance(mean))
+        sizes = float(flows.data @ flows.data) * (float(mean.data @ mean.data) + _variance(mean, hour))
         return (
             min(shared / math.sqrt(sizes), 1.0) * (1 - _UNSEEN_COST * self.unseen)
             if 0 < sizes < math.inf
@@ -93,11 +94,12 @@ def mean_forecast(forecasts: pd.Series, trips: pd.Series, weighted: bool) -> flo
     return float(np.average(forecasts[known].astype(float), weights=trips[known] if weighted else None))
 
 
-def _variance(flows: sparse.csr_array) -> float:
+def _variance(flows: sparse.csr_array, hour: int) -> float:
     """The sum of the cells' variances: narrowed by the known totals, but no less than whole numbers have."""
     mean = flows.data
     rows, columns = per_cell(flows, flows.sum(axis=1)), flows.sum(axis=0)[flows.indices]
     free = (1 - mean / np.maximum(rows, 1e-300)) * (1 - mean / np.maximum(columns, 1e-300))
     fraction = mean % 1
     chance = np.maximum(mean * free, fraction * (1 - fraction))
-    return float(chance.sum() + (_COMPANY * mean + PAIR_NOISE * mean**2) @ free)
+    company = _WEEKEND_COMPANY if weekday(hour) >= 5 else _COMPANY
+    return float(chance.sum() + (company * mean + PAIR_NOISE * mean**2) @ free)
