@@ -1,5 +1,7 @@
 """Why does this hour have no answer, and what is the least change that gives one?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
@@ -8,7 +10,7 @@ from ipfcore.formatting import counted
 from ipfcore.ui import blocking, repairs, shell, sidebar, widgets
 from ipfcore.ui.not_applicable import require_ipf
 from ipfcore.ui.view import View
-from ipfcore.wording.blocking import blocking_headline
+from ipfcore.wording.blocking import blocking_headline, gave_way_headline
 
 EXPLANATION = r"""
 IPF can only rescale pairs that are in the aggregate. A set of origins $S$ **blocks** when it sends more than
@@ -62,7 +64,29 @@ def draw_calendar(view: View) -> None:
         )
 
 
+def draw_moved_without_aggregate(view: View) -> bool:
+    """With no aggregate, the order of the stops or the allowed pairs can still block. Says if they did."""
+    dataset = view.dataset
+    if not (dataset.needs_baseline and view.evidence.allowed) or view.evidence.is_timed("ipf"):
+        return False
+    plain = replace(view, settings=view.settings.with_repaired_ipf())
+    if view.evidence.empty_window or not (estimate := widgets.estimate(plain)).moved:
+        return False
+    widgets.headline(gave_way_headline(dataset, estimate), dataset.simulated)
+    widgets.only_ipf_caption(view)
+    st.markdown(
+        "No link can be added, so the counts themselves moved, as little as they could. "
+        "One bad counter often shows as one large change among many small ones. "
+        "“Before” is the count once the two sums have been made to agree."
+    )
+    repairs.draw_moved_table(plain, estimate, most_rows=12)
+    widgets.page_link("flows", "See the estimated flows")
+    return True
+
+
 def page(view: View) -> None:
+    if draw_moved_without_aggregate(view):
+        return
     require_ipf(view, "There are no blocking sets to show")
     status, shortfall, total = hour_status(view.study, view.hour, view.settings)
     headline = blocking_headline(view.dataset, view.hour, status, shortfall, total)

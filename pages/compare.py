@@ -24,6 +24,7 @@ from ipfcore.wording.comparison import (
     forecasts_sentence,
     hour_headline,
     sensitivity_headline,
+    trip_hour_warning,
 )
 from ipfcore.wording.methods import hour_forecasts_sentence
 from ipfcore.wording.periods import in_own_time
@@ -254,6 +255,8 @@ def page(view: View) -> None:
     if not view.evidence.counters.obstacle:
         parts["counters"] = finer_counters.draw
     answer = st.empty()
+    if view.has_truth:
+        widgets.warning(view.study.remember("trip hour", lambda: trip_hour_warning(view.dataset)))
     labels = {part: in_own_time(view.dataset, PARTS[part]) for part in parts}
     sentence = parts[state.tabs("Part", "part", labels) if len(parts) > 1 else "agreement"](view)
     with answer:

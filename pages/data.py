@@ -14,7 +14,7 @@ from ipfcore.ui import downloads, maps, shell, sources, widgets
 from ipfcore.ui.uploads import dead_gates, form, name_matches, questions, reading
 from ipfcore.ui.uploads.uploader import uploader
 from ipfcore.ui.view import View
-from ipfcore.wording.datasets import dataset_headline, reading_facts
+from ipfcore.wording.datasets import dataset_headline, reading_facts, spelt_twice
 
 
 def take_files(view: View) -> None:
@@ -142,11 +142,13 @@ def draw_reading_report(view: View) -> None:
 
 def page(view: View) -> None:
     widgets.headline(dataset_headline(view.study), view.dataset.simulated)
+    first_step = st.container()
     take_files(view)
     offer_other_data(view)
     draw_profile_and_busiest(view)
     if not reading.failure(view.code):
-        name_matches.draw(reading.loaded(view.code), view.dataset.report.unmatched)
+        with first_step if spelt_twice(view.dataset) else st.container():
+            name_matches.draw(reading.loaded(view.code), view.dataset.report.unmatched)
         dead_gates.draw(reading.loaded(view.code), view.study)
     draw_timeline_and_places(view)
     draw_reading_report(view)

@@ -158,7 +158,8 @@ def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
 def draw_totals(view: View) -> None:
     """Each place's totals, with those that are estimated or moved first."""
     table = view.study.estimate(view.hour, view.settings).totals_frame()
-    doubtful = table[["departures_status", "arrivals_status"]].isin(["estimated", "moved"]).sum(axis=1)
+    statuses = table[["departures_status", "arrivals_status"]]
+    doubtful = statuses.isin(["estimated", "moved"]).sum(axis=1)
     shown = table.iloc[np.argsort(-doubtful.to_numpy(), kind="stable")]
     st.dataframe(
         shown[list(TOTALS)].rename(columns=TOTALS).round(1),
@@ -169,6 +170,7 @@ def draw_totals(view: View) -> None:
     st.caption(
         "**Scaled**: changed in proportion, so that the two sums agree. **Moved**: changed by the repair. "
         "**Estimated**: blank, not counted, or not kept by this method."
+        + " **No count**: the data has none for this time." * bool((statuses == "no count").any(axis=None))
         + " **Matched**: by Timed, from the counts of this hour and its neighbours."
         * view.evidence.is_timed(view.settings.method)
     )

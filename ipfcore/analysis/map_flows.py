@@ -1,7 +1,7 @@
 """The flows that one map shows: which are drawn, what share they carry, and what is known of each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -46,7 +46,10 @@ class HeadlineFlow:
     value: float
     under_a_round_trip: bool
     """Whether a round trip is larger, even one that is hidden."""
+    under_an_added_link: bool = False
+    """Whether a flow on a link that the repair added is larger. Such a flow is a guess, and never leads."""
     is_added: bool = False
+    """Set only where every candidate is on an added link."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,14 +178,12 @@ def _select(
     assert sized is not None
     departures = np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0]))
     arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
-    headline_flow = _headline_flow(starts, ends, shown.data, selected, wanted)
     fixed = study.estimate(hour, settings).repair if view == "estimate" else None
-    if headline_flow and not zones.grouped and fixed and fixed.added:
-        known = study.evidence(hour, settings).counts
-        flows["added"] = values_at(known, rows, columns) == 0
-        headline_flow = replace(
-            headline_flow, is_added=not known[headline_flow.start, headline_flow.end - zones.offset]
-        )
+    added = np.zeros(len(starts), bool)
+    if fixed and fixed.added:
+        added = values_at(zones.merge(study.evidence(hour, settings).seed), starts, shown.indices) == 0
+        if not zones.grouped:
+            flows["added"] = added[top]
     return MapFlows(
         selection,
         zones,
@@ -192,7 +193,7 @@ def _select(
         unlocated=float(sizes[selected & ~located].sum()),
         departures=departures,
         arrivals=arrivals,
-        headline_flow=headline_flow,
+        headline_flow=_headline_flow(starts, ends, shown.data, selected, wanted, added),
         hides_round_trips=bool((selected & ~wanted).any()),
         marks=_marks(study.estimate(hour, settings), zones) if view == "estimate" else {},
     )
@@ -211,7 +212,7 @@ def _marks(estimate: Estimate, zones: Zoning) -> dict[str, dict[int, str]]:
 
 
 def _headline_flow(
-    starts: Ints, ends: Ints, values: Floats, selected: Mask, wanted: Mask
+    starts: Ints, ends: Ints, values: Floats, selected: Mask, wanted: Mask, added: Mask
 ) -> HeadlineFlow | None:
     """Round trips lead only where they are wanted and there is nothing else."""
     between = selected & (starts != ends)
@@ -219,7 +220,13 @@ def _headline_flow(
     if not len(candidates):
         return None
     sizes = np.abs(values)
-    top = candidates[np.argmax(sizes[candidates])]
+    known = candidates if added[candidates].all() else candidates[~added[candidates]]
+    top = known[np.argmax(sizes[known])]
     return HeadlineFlow(
-        int(starts[top]), int(ends[top]), float(values[top]), bool(sizes[selected].max() > sizes[top])
+        int(starts[top]),
+        int(ends[top]),
+        float(values[top]),
+        under_a_round_trip=bool(sizes[selected & (starts == ends)].max(initial=0) > sizes[top]),
+        under_an_added_link=bool(sizes[candidates].max() > sizes[top]),
+        is_added=bool(added[top]),
     )

@@ -12,8 +12,10 @@ from ipfcore.balancing.problem import cell_rows
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence
-from ipfcore.inference.moved_totals import SIDE_NAMES, largest_first, moved_share
+from ipfcore.inference.moved import largest_first
+from ipfcore.inference.moved_totals import moved_share
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Ints, Progress, silent
@@ -65,20 +67,17 @@ def busiest_added(study: Study, hour: int, settings: Settings, rounds_done: int)
     )
 
 
-def moved_table(dataset: Dataset, fixed: Repair) -> pd.DataFrame:
-    """The totals that gave way, largest change first. Columns place, name, side, before, after and change."""
-    places = {"row": dataset.origins, "column": dataset.destinations}
+def moved_table(estimate: Estimate) -> pd.DataFrame:
+    """The totals that gave way, largest change first.
+
+    Columns place, name, route (if routes were fitted apart), side, before, after and change.
+    """
     rows = [
-        (
-            places[each.side].ids[each.index],
-            places[each.side].names[each.index],
-            SIDE_NAMES[each.side],
-            each.before,
-            each.after,
-        )
-        for each in largest_first(fixed)
+        (each.id, each.name, each.route, each.side, each.before, each.after)
+        for each in largest_first(estimate.moved)
     ]
-    table = pd.DataFrame(rows, columns=["place", "name", "side", "before", "after"])
+    table = pd.DataFrame(rows, columns=["place", "name", "route", "side", "before", "after"])
+    table = table if table["route"].any() else table.drop(columns="route")
     return table.assign(change=table["after"] - table["before"])
 
 

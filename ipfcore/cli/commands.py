@@ -8,21 +8,23 @@ from typing import get_args
 import pandas as pd
 
 from ipfcore.analysis.evaluation import Measure, evaluate
+from ipfcore.analysis.method_names import is_beyond_paper, method_name, repeats_default
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.settings import shared_settings
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.hour_lookup import find_hour
 from ipfcore.datasets.saved import save
-from ipfcore.datasets.windows import cover
+from ipfcore.datasets.windows import Coverage, cover
 from ipfcore.formatting import amount, counted
+from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
 from ipfcore.paths import atomic
 from ipfcore.poisson.experiments import run_experiment
-from ipfcore.wording.comparison import INFLATED_SCORE_NOTE
-from ipfcore.wording.datasets import counting_facts
+from ipfcore.wording.comparison import INFLATED_SCORE_NOTE, trip_hour_warning
+from ipfcore.wording.datasets import counting_facts, matching_step
 
 
 def run_inspect(arguments: argparse.Namespace) -> None:
@@ -83,6 +85,10 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         note(assumption)
     if scored.timing:
         note(scored.timing.sentence())
+    evidence = Evidence.of(dataset, Coverage((), ()))
+    if any(map(evidence.is_timed, summary["mean_cosine"])) and (misdated := trip_hour_warning(dataset)):
+        note(f"Warning: {misdated}")
+    note(matching_step(dataset))
     if arguments.json:
         timing = scored.timing and asdict(scored.timing)
         more = {"mean_expected_cosine": forecasts, "timing": timing, "simulated": dataset.simulated}
@@ -90,20 +96,35 @@ def run_evaluate(arguments: argparse.Namespace) -> None:
         return
     window = f", {arguments.window} window" if dataset.dated and not dataset.counts_alone else ""
     print(f"{dataset.name}: mean of {counted(summary['hours_scored'], dataset.time_noun)}{window}")
+    labels = {method: _row_label(evidence, method) for method in summary["mean_cosine"]}
+    width = max(20, *(len(label) + 1 for label in labels.values()))
     print(
-        f"{'method':<20}{'cosine':>8}{'common part':>13}{'RMSE':>10}{'cosine by trips':>17}{'expected':>10}"
+        f"{'method':<{width}}{'cosine':>8}{'expected':>10}{'common part':>13}{'RMSE':>10}"
+        f"{'cosine by trips':>17}"
     )
     for method, cosine in summary["mean_cosine"].items():
         common, rmse = summary["mean_common_part"][method], summary["mean_rmse"][method]
-        remark = "  beyond the paper" if METHODS[method].beyond_paper else ""
-        by_trips, expected = weighted["weighted_cosine"][method], forecasts[method]
-        added = f"{by_trips:>17.4f}{'' if expected is None else f'{expected:.2f}':>10}{remark}"
-        print(f"{method:<20}{cosine:>8.4f}{common:>13.4f}{rmse:>10.4f}{added.rstrip()}")
+        expected = "-" if forecasts[method] is None else f"{forecasts[method]:.2f}"
+        print(
+            f"{labels[method]:<{width}}{cosine:>8.4f}{expected:>10}{common:>13.4f}{rmse:>10.4f}"
+            f"{weighted['weighted_cosine'][method]:>17.4f}"
+            f"{'  beyond the paper' * is_beyond_paper(evidence, method)}"
+        )
+
+
+def _row_label(evidence: Evidence, method: str) -> str:
+    """The method as it is typed, with what ran if that is something else."""
+    if repeats_default(evidence, method):
+        return f"{method} (same as ipf)"
+    name = method_name(evidence, method)
+    return method if name == METHODS[method].label else f"{method} ({name})"
 
 
 def run_convert(arguments: argparse.Namespace) -> None:
-    save(read_inputs(arguments), arguments.out)
+    dataset = read_inputs(arguments)
+    save(dataset, arguments.out)
     print(f"Wrote {arguments.out}.")
+    note(matching_step(dataset))
 
 
 def run_simulation(arguments: argparse.Namespace) -> None:
@@ -135,3 +156,4 @@ def run_report(arguments: argparse.Namespace) -> None:
     if warning := study.estimate(hour, settings).warning:
         note(f"Warning: {warning}")
     print(f"Wrote {arguments.out}.")
+    note(matching_step(dataset))

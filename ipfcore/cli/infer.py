@@ -4,6 +4,8 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.settings import shared_settings
 from ipfcore.cli.terminal import note, progress_bar
@@ -26,9 +28,16 @@ from ipfcore.inference.study import Study
 from ipfcore.inference.travel_times import Timing
 from ipfcore.paths import atomic
 from ipfcore.types import Progress
+from ipfcore.wording.datasets import matching_step
+from ipfcore.wording.estimates import SCALING_SENTENCE
 
 _MOST_HOURS_LISTED = 24
 _FEW_HOURS = 3
+_SCALED = {
+    "departures": "the arrivals were scaled to the departures",
+    "arrivals": "the departures were scaled to the arrivals",
+    "mean": "both were scaled to their mean",
+}
 
 
 def run_infer(arguments: argparse.Namespace) -> None:
@@ -67,7 +76,7 @@ def run_infer(arguments: argparse.Namespace) -> None:
             estimated = done.hours["hour"][~done.hours["status"].isin(["blocked", "failed"])]
             settings = Settings(method=arguments.method, **shared_settings(arguments))
             write_side_tables(Study(dataset), estimated, settings, by_hour, progress)
-    _note_hours(done)
+    _note_hours(done, arguments.trust)
     if done.warning:
         note(f"Warning: {done.warning}")
     print(" ".join(done.sentences()))
@@ -84,6 +93,7 @@ def run_infer(arguments: argparse.Namespace) -> None:
     )
     if tables:
         print(f"Also wrote {listed(tables.values())}.")
+    note(matching_step(dataset))
 
 
 def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, Path]:
@@ -128,7 +138,7 @@ def run_learn(arguments: argparse.Namespace) -> None:
     print(f"Wrote {arguments.out}.")
 
 
-def _note_hours(done: Export) -> None:
+def _note_hours(done: Export, trust: str) -> None:
     """What all hours assume, then each that was blocked, repaired or rescaled; of many, only the worst."""
     hours = done.hours.copy()
     timings = dict.fromkeys(Timing(**fields).sentence() for fields in hours["timing"].dropna())
@@ -139,8 +149,19 @@ def _note_hours(done: Export) -> None:
         note(text)
     for text in shared:
         hours["note"] = hours["note"].str.replace(text, "", regex=False).str.strip()
-    remarkable = hours[(hours["note"] != "") | (hours["status"] == "repaired")]
-    if len(remarkable) > (_FEW_HOURS if timings else _MOST_HOURS_LISTED):
+    scaled = hours["note"].str.contains(SCALING_SENTENCE.pattern)
+    if scaled.sum() > 1:
+        note(
+            f"Departures and arrivals differ in sum in {counted(scaled.sum(), done.time_noun)}, "
+            f"so {_SCALED[trust]}. The summary says by how much."
+        )
+        hours["note"] = hours["note"].str.replace(SCALING_SENTENCE.pattern, "", regex=True).str.strip()
+    repaired = hours["status"] == "repaired"
+    is_routine = repaired.sum() > _FEW_HOURS
+    for strategy, own in hours[repaired & is_routine].groupby("repair"):
+        note(f"{counted(len(own), done.time_noun)} repaired by {strategy}: {_repairs(own)} in all.")
+    remarkable = hours[(hours["note"] != "") | (repaired & (not is_routine))]
+    if len(remarkable) > (_FEW_HOURS if timings or is_routine else _MOST_HOURS_LISTED):
         largest = " These have the largest shortfalls:" if remarkable["shortfall"].any() else " The first:"
         note(f"The summary has notes on {len(remarkable):,} {done.time_noun}s.{largest}")
         remarkable = remarkable.nlargest(_FEW_HOURS, "shortfall")
@@ -148,10 +169,15 @@ def _note_hours(done: Export) -> None:
         if hour.status == "blocked":
             note(hour.note)
         elif hour.repair:
-            did = f"{counted(hour.edges_added, 'edge')} added"
-            if hour.moved:
-                did = f"{counted(len(hour.moved), 'total')} moved"
-            did += f" for a shortfall of {amount(hour.shortfall)}"
+            did = _repairs(remarkable.loc[[hour.Index]])
             note(f"{hour.hour}: repaired by {hour.repair}: {did}. {hour.note}".strip())
         else:
             note(f"{hour.hour}: {hour.note}".strip())
+
+
+def _repairs(hours: pd.DataFrame) -> str:
+    """What one strategy did in these hours."""
+    moved = hours["moved"].map(len).sum()
+    added = hours["edges_added"].sum()
+    did = f"{counted(moved, 'total')} moved" if moved else f"{counted(added, 'edge')} added"
+    return f"{did} for a shortfall of {amount(hours['shortfall'].sum())}"

@@ -52,6 +52,12 @@ def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple
     )
     elsewhere = evidence.dated and not evidence.coverage.holds(hour)
     if unlinked > _MOSTLY * before.shortfall:
+        if _has_uncounted_places(evidence):
+            return (
+                f"some {words.origin}s that have counts are not in the aggregate at all, "
+                "and some that are in it have no counts",
+                "matching the names that the files spell differently, on the Data page or with --match",
+            )
         wider = "a longer window, " if evidence.dated else "a fuller aggregate, "
         return (
             f"some {words.origin}s that have counts are not in the aggregate at all",
@@ -67,3 +73,13 @@ def _cause_and_remedy(evidence: Evidence, hour: int, before: Diagnosis) -> tuple
         "as when gates count a trip's two ends at different times or the aggregate is a small sample",
         f"a fuller aggregate, or {method}",
     )
+
+
+def _has_uncounted_places(evidence: Evidence) -> bool:
+    """Whether the aggregate has a place that is never counted, as it has if a name is spelt in two ways."""
+    counts, totals = evidence.counts, evidence.totals
+    origins = (counts.sum(axis=1) > 0) & (totals.departures.sum(axis=0) == 0)
+    destinations = (counts.sum(axis=0) > 0) & (totals.arrivals.sum(axis=0) == 0)
+    if evidence.origins is evidence.destinations:
+        return bool((origins & destinations).any())
+    return bool(origins.any() or destinations.any())

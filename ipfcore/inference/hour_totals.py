@@ -10,6 +10,7 @@ import numpy as np
 
 from ipfcore.balancing.problem import TrustedSide, reconcile
 from ipfcore.datasets.counts import SIDES, Side, Totals
+from ipfcore.datasets.hours import day_start
 from ipfcore.inference.route_stops import RouteStops
 from ipfcore.types import Floats
 
@@ -65,5 +66,14 @@ class HourTotals:
         at = SIDES.index(side)
         if self.source is None:
             return (self.departures, self.arrivals)[at]
-        unknown = self.source.unknown_at(self.hour)[at] | (self.source.lone_side not in (None, side))
+        unknown = self.source.unknown_at(self.hour)[at] | (not self.is_counted(side))
         return np.where(unknown, np.nan, self.source.at(self.hour)[at])
+
+    def is_counted(self, side: Side) -> bool:
+        """False if the data has no count for this hour, or none on this side for the whole day."""
+        source = self.source
+        if source is None:
+            return True
+        first, end = np.searchsorted(source.hours, day_start(self.hour) + np.array([0, 24]))
+        rows = getattr(source, side).indptr
+        return bool(self.hour in source.hours[first:end] and rows[end] > rows[first])

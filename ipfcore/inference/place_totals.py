@@ -27,7 +27,8 @@ class SideTotals:
     """As read; NaN where blank or not counted."""
     marks: NDArray[Any]
     """ "counted"; "scaled" to make the two sums agree; "moved" by a repair; "matched" by `timed` from the
-    counts of this hour and its neighbours; or else "estimated"."""
+    counts of this hour and its neighbours; "no count" where there is neither a count nor a flow;
+    or else "estimated"."""
 
 
 def side_totals(side: Side, values: Floats, totals: HourTotals, moved: Sequence[Moved]) -> SideTotals:
@@ -38,6 +39,8 @@ def side_totals(side: Side, values: Floats, totals: HourTotals, moved: Sequence[
     marks[np.isclose(values, counts, rtol=_SAME, atol=0)] = "counted"
     marks[[each.place for each in moved if each.side == side]] = "moved"
     marks[np.isnan(counts)] = "estimated"
+    if not (totals.is_counted(side) or values.any()):
+        marks[:] = "no count"
     return SideTotals(np.where(marks == "counted", counts, values), counts, marks)
 
 

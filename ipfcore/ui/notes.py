@@ -42,8 +42,7 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False) -
         if repaired:
             widgets.repaired_note(repaired)
         widgets.warning(estimate.warning)
-        is_lacking = repaired or estimate.warning or view.dataset.counts_alone
-        if is_lacking and (names := likely_matches_label(view.dataset)):
+        if names := likely_matches_label(view.dataset):
             widgets.page_link("data", names)
         widgets.assumption_notes(view)
         for text in [] if folded else lesser:

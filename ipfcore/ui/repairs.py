@@ -20,6 +20,7 @@ from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.maps.blocking import MOST_EDGES, MOST_MOVED, moved_scene, repair_scene
 from ipfcore.figures.repairs import before_and_after, shortfall_figure
 from ipfcore.formatting import amount, percent
+from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.methods.blocked_hours import repair_strategy
 from ipfcore.ui import downloads, long_repairs, maps, state, widgets
 from ipfcore.ui.view import View
@@ -139,12 +140,17 @@ def _draw_moved(view: View) -> None:
     if view.totals.disagree:
         said += " “Before” is the count once the two sums have been made to agree."
     st.markdown(widgets.escape_markdown(said))
-    table = view.remember("moved table", lambda: moved_table(dataset, fixed))
+    draw_moved_table(view, widgets.estimate(replace(view, settings=view.settings.with_repaired_ipf())))
+
+
+def draw_moved_table(view: View, estimate: Estimate, most_rows: int = 5) -> None:
+    """The totals that gave way, with a button to download them."""
+    table = view.remember("moved table", lambda: moved_table(estimate))
     shown = table.head(_MOST_MOVED_LISTED).drop(columns="place").round(2)
     st.dataframe(
         shown.rename(columns={"name": "place", "side": "total"}).rename(columns=str.capitalize),
         hide_index=True,
-        height=min(38 + 35 * len(shown), 213),
+        height=38 + 35 * min(len(shown), most_rows),
         alt="The totals that moved, largest change first",
     )
     if len(table) > len(shown):

@@ -24,10 +24,11 @@ from ipfcore.wording.periods import in_own_time
 
 _RANGE = "range"
 _TRUST: dict[TrustedTotals, str] = {
-    "departures": "Scale arrivals to departures",
-    "arrivals": "Scale departures to arrivals",
-    "mean": "Scale both to their mean",
+    "departures": "Keep departures",
+    "arrivals": "Keep arrivals",
+    "mean": "Meet halfway",
 }
+_TRUST_HELP = "The other side is scaled to the sum that is kept, and gives way if totals must be adjusted."
 
 
 def draw() -> View:
@@ -71,7 +72,7 @@ def _privacy_and_repair(study: Study, settings: Settings, is_timed: bool) -> Set
             if not any(STRATEGIES[name].fills_every_zero for name in strategies):
                 st.caption("There are too many pairs here to fill every zero.")
         if _can_choose_trust(study, settings):
-            trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST)
+            trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST, help=_TRUST_HELP)
             settings = replace(settings, trust=trust)
         if is_timed:
             st.caption("Timed needs no repair and scales no totals: those two choices apply only to IPF.")
@@ -235,4 +236,4 @@ def _repair_labels(dataset: Dataset, strategies: list[StrategyName]) -> dict[Rep
     automatic = next((name for name in strategies if STRATEGIES[name].needs_points), QUICK_STRATEGY)
     automatic = ADJUST_TOTALS if dataset.routes else automatic
     labels: dict[RepairName, str] = {name: STRATEGIES[name].label for name in strategies}
-    return {"auto": f"Automatic ({automatic})", **labels, "none": "None: refuse"}
+    return {"auto": f"Auto: {STRATEGIES[automatic].label.lower()}", **labels, "none": "None: refuse"}

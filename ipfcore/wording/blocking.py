@@ -8,8 +8,9 @@ from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted, percent
+from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.hour_totals import TrustedTotals
-from ipfcore.inference.moved_totals import left_out, moved_share
+from ipfcore.inference.moved_totals import SIDE_NAMES, left_out, moved_share
 from ipfcore.wording.periods import when
 
 
@@ -40,12 +41,18 @@ def moved_sentence(dataset: Dataset, fixed: Repair, trust: TrustedTotals) -> str
     """Which side gave way and by how much, and what was lost."""
     noun = dataset.words.trip
     share = moved_share(fixed)
-    rule = {
-        "departures": "Departures are kept, and arrivals give way",
-        "arrivals": "Arrivals are kept, and departures give way",
-        "mean": "Departures and arrivals meet halfway, moving",
-    }[trust]
-    said = f"{rule} by {counted(share * fixed.before.problem.total, noun)} in all ({percent(share)})."
+    amount_moved = f"{counted(share * fixed.before.problem.total, noun)} in all ({percent(share)})"
+    if trust == "mean":
+        said = f"Departures and arrivals meet halfway, moving by {amount_moved}."
+    else:
+        other = "arrivals" if trust == "departures" else "departures"
+        said = f"{trust.title()} are kept, and {other} give way by {amount_moved}."
+        if stranded := sum(SIDE_NAMES[each.side] == trust for each in fixed.moved):
+            place = dataset.words.origin if trust == "departures" else dataset.words.destination
+            said = (
+                f"{trust.title()} are kept, except at {counted(stranded, place)} with no usable pair, "
+                f"where they fall to 0. The totals give way by {amount_moved}."
+            )
     if lost := left_out(fixed):
         said += f" That leaves out {counted(lost, noun)} with no place for the other end."
     return said
@@ -74,4 +81,13 @@ def beyond_links_sentence(dataset: Dataset, best: Diagnosis) -> str:
     return (
         "That cannot be the whole story. Even with a link on every pair that can happen, "
         f"{counted(best.shortfall, dataset.words.trip)} could not be placed."
+    )
+
+
+def gave_way_headline(dataset: Dataset, estimate: Estimate) -> str:
+    """For data with no aggregate, whose totals the order of the stops or the allowed pairs rule out."""
+    cause = "without riding backwards" if dataset.routes else "on the pairs that can happen"
+    return (
+        f"The counts {when(dataset, estimate.hour)} cannot all be met {cause}, "
+        f"so {counted(len(estimate.moved), 'total')} gave way."
     )

@@ -6,6 +6,8 @@ import pandas as pd
 from ipfcore.analysis.evaluation import mean_scores
 from ipfcore.analysis.method_names import method_name, method_phrase
 from ipfcore.analysis.scores import Scores
+from ipfcore.analysis.timed_gain import WORTHWHILE_GAIN
+from ipfcore.analysis.trip_dating import likelier_trip_hour
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent
 from ipfcore.inference.methods import METHODS
@@ -53,6 +55,11 @@ def advice(
         return f"{method_name(evidence, best)} does best, at {figures}."
     if means[best] - plain < _TIE:
         said = f"IPF suits this data and window: {_REASONS['ipf']}."
+    elif best == "timed" and means[best] - plain < WORTHWHILE_GAIN:
+        said = (
+            "Either IPF or Timed suits this data and window: Timed allows for travel time, "
+            f"but gains little over this day, at {means[best]:.3f} against IPF's {plain:.3f}."
+        )
     else:
         reason = _REASONS.get(best, "this aggregate says too little about which pairs are used")
         said = (
@@ -130,6 +137,20 @@ def inflated_score_note(study: Study, hour: int, settings: Settings) -> str | No
     if evidence.dated:
         return f"The aggregate includes {own}, which flatters the match."
     return f"The aggregate has no dates: if it includes {own}, that flatters the match."
+
+
+def trip_hour_warning(dataset: Dataset) -> str:
+    """For hourly flows that seem to be dated by another moment than Timed is told; otherwise nothing."""
+    moment = likelier_trip_hour(dataset)
+    if moment is None:
+        return ""
+    side, other = ("arrivals", "departures") if moment == "end" else ("departures", "arrivals")
+    return (
+        f"The hourly flows seem to be dated by each {dataset.words.trip}'s {moment}, "
+        f"but Timed dates it by its {dataset.trip_hour}, and so scores too low. "
+        f"Their sums follow the counted {side} much better than the {other}. "
+        f"Use --trip-hour {moment}, or on the Data page choose “Its {moment}” under “Counters and gates”."
+    )
 
 
 def day_headline(study: Study, hour: int, settings: Settings, scores: pd.DataFrame, weighted: bool) -> str:

@@ -10,7 +10,13 @@ from ipfcore.inference.stand_ins import assumptions
 from ipfcore.inference.study import Study
 from ipfcore.readers.alternatives.rows import another
 from ipfcore.readers.dead_gates import SUSPECTED
-from ipfcore.readers.places.unmatched import MOST_REPORTED, by_kind, likely_pairs, unmatched_notes
+from ipfcore.readers.places.unmatched import (
+    MOST_REPORTED,
+    by_kind,
+    how_to_match,
+    likely_pairs,
+    unmatched_notes,
+)
 from ipfcore.wording.periods import in_own_time
 
 
@@ -31,11 +37,12 @@ def dataset_headline(study: Study) -> str:
         len(sums) == 1 or any(counted(value, words.trip) != trips for value in sums.values())
     ):
         trips = listed(counted(value, noun) for noun, value in sums.items())
+    twice = len(spelt_twice(dataset))
     if dataset.destination_offset:
         origins = counted(len(dataset.origins), words.origin)
         places = f"from {origins} to {counted(len(dataset.destinations), words.destination)}"
     else:
-        places = f"between {counted(len(dataset.places), words.origin)}"
+        places = f"between {'at most ' * bool(twice)}{counted(len(dataset.places), words.origin)}"
     if dataset.timeless:
         period = "in one period"
     elif dataset.undated:
@@ -53,7 +60,16 @@ def dataset_headline(study: Study) -> str:
     if chosen := chosen_values(dataset):
         period += f", for {chosen}"
         left_out = left_out if dropped else "nothing else"
+    if twice:
+        rows_lost = f", with {left_out} left out" if dropped else ""
+        names = counted(twice, "name seems", "names seem")
+        return f"{trips} {places}, {period}{rows_lost}. {names} to be spelt in two ways."
     return f"{trips} {places}, {period}, with {left_out} left out."
+
+
+def spelt_twice(dataset: Dataset) -> list[Unmatched]:
+    """The flows' names that the counts seem to have in another spelling."""
+    return [each for each in likely_pairs(dataset.report.unmatched) if each.missing_from == "counts"]
 
 
 def chosen_values(dataset: Dataset) -> str:
@@ -167,7 +183,19 @@ def unmatched_facts(unmatched: tuple[Unmatched, ...]) -> list[str]:
 
 def likely_matches_label(dataset: Dataset) -> str:
     """An invitation to match the names that the counts and the flows seem to spell differently, if any."""
-    pairs = [each for each in likely_pairs(dataset.report.unmatched) if each.missing_from == "counts"]
+    pairs = spelt_twice(dataset)
     return (
         f"The files seem to spell {counted(len(pairs), 'name')} differently: see the matches" if pairs else ""
+    )
+
+
+def matching_step(dataset: Dataset) -> str:
+    """Like `likely_matches_label`, with what is at stake and the flag to use."""
+    pairs = spelt_twice(dataset)
+    if not pairs:
+        return ""
+    return (
+        f"Next, match the names: the counts and the flows seem to spell {len(pairs):,} differently, "
+        f"which keeps {percent(sum(each.share for each in pairs))} of the flows from their counts. "
+        f"{how_to_match(pairs)}"
     )

@@ -1,5 +1,6 @@
 """An hour's verdict, its repair and the notes on its estimate."""
 
+import re
 from dataclasses import replace
 
 from ipfcore.analysis.convergence import Playback
@@ -15,6 +16,9 @@ from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
 from ipfcore.inference.study import Study
 from ipfcore.wording.methods import method_explanation
+
+SCALING_SENTENCE = re.compile(r"Departures \([^)]*\) and arrivals \([^)]*\) disagree, so .*?%\.")
+"""Finds `disagreement_sentence` among an hour's notes, unless it says that the hour counts as empty."""
 
 
 def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:

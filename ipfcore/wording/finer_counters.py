@@ -7,6 +7,8 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.wording.comparison import mean_cosine_phrase
 from ipfcore.wording.methods import counts_phrase
 
+_LARGE_COUNT = 100  # departures from one place in an hour
+
 
 def gains(table: pd.DataFrame, weighted: bool) -> pd.DataFrame:
     """Columns minutes, method, cosine, label and gain, which is over Timed on hourly counts."""
@@ -27,21 +29,22 @@ def _best_gain(table: pd.DataFrame, weighted: bool) -> float:
     return float(gains(table, weighted).query("method == 'timed'")["gain"].max())
 
 
-def _is_slight(table: pd.DataFrame, weighted: bool) -> bool:
-    """A plain mean gets a wider margin, since a few night hours can lift it while the trips gain nothing."""
-    return _best_gain(table, True) < WORTHWHILE_GAIN and _best_gain(table, weighted) < 1.5 * WORTHWHILE_GAIN
+def _has_large_counts(dataset: Dataset, hour: int) -> bool:
+    """Whether the day's typical trip leaves in a crowd."""
+    counts = dataset.totals.during(dataset.hours_of_day(hour)).departures.data
+    return bool(counts @ counts > _LARGE_COUNT * counts.sum())
 
 
 def counters_headline(dataset: Dataset, table: pd.DataFrame, weighted: bool) -> str:
     gain = gains(table, weighted).query("method == 'timed'").set_index("minutes")["gain"]
     mean = mean_cosine_phrase(dataset, weighted)
     lead = "In a simulation, finer" if is_simulated(table) else "Finer"
-    if _is_slight(table, weighted) or gain[5] < WORTHWHILE_GAIN:
-        little = "almost nothing" if _is_slight(table, weighted) else "little"
-        return (
-            f"{lead} counters buy {little} here: "
-            f"going from hourly to 5-minute counts changes the {mean} by {gain[5]:+.3f}."
-        )
+    change = f"going from hourly to 5-minute counts changes the {mean} by {gain[5]:+.3f}."
+    if gain[5] < WORTHWHILE_GAIN:
+        little = "almost nothing" if _best_gain(table, weighted) < WORTHWHILE_GAIN / 2 else "little"
+        return f"{lead} counters buy {little} here: {change}"
+    if _best_gain(table, True) < WORTHWHILE_GAIN:
+        return f"{lead} counters help mainly in quiet hours: {change}"
     said = f"{lead} counters raise the {mean}: by {gain[5]:.2f} with 5-minute counts in place of hourly ones"
     if gain[15] < 0.005:
         return f"{said}. 15-minute counts add nothing."
@@ -66,16 +69,15 @@ def counters_notes(dataset: Dataset, hour: int, table: pd.DataFrame, weighted: b
             )
     elif dataset.counts_alone:
         said.append("Each bar uses the best stand-in for the aggregate that its own counts allow.")
-    if _is_slight(table, weighted):
+    shown, busy = _best_gain(table, weighted), _best_gain(table, True)
+    if busy < WORTHWHILE_GAIN and _has_large_counts(dataset, hour):
         said.insert(
             0,
-            "So small a gain is usual where counts are large. Finer counts help by following single trips "
-            "and small groups, and in a steady crowd there are none to follow.",
+            "Little is gained where counts are as large as these. Finer counts help by following single "
+            "trips and small groups, and in a steady crowd there are none to follow.",
         )
-    elif (busy := _best_gain(table, True)) < _best_gain(table, weighted) / 2:
-        said.insert(
-            0, f"Most of the gain is in quiet hours. Weighted by {dataset.words.trip}s, it is {busy:.2f}."
-        )
+    if shown >= WORTHWHILE_GAIN and busy < max(WORTHWHILE_GAIN, shown / 2):
+        said.insert(0, f"Busy hours gain less: weighted by {dataset.words.trip}s, the gain is {busy:+.3f}.")
     for behind in -found["gain"][found["method"] == "ipf"]:
         if behind >= WORTHWHILE_GAIN:
             said.append(f"With no new counters, Timed already gains {behind:.2f} over IPF on hourly counts.")

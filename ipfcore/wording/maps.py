@@ -30,11 +30,12 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
             f"{size} too {'many' if top.value > 0 else 'few'}."
         )
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
-    caveat = ", on a link that the repair added" if top.is_added else ""
-    return (
-        f"{counted(map_flows.total, dataset.words.unit(view))}{subject}. "
-        f"The largest {kind}flow{scope} is {pair}, with {size}{caveat}."
-    )
+    total = f"{counted(map_flows.total, dataset.words.unit(view))}{subject}."
+    if top.is_added:
+        return f"{total} Every flow{between * (top.start != top.end)} is on a link that the repair added."
+    if top.under_an_added_link:
+        return f"{total} Leaving aside added links, the largest {kind}flow{scope} is {pair}, with {size}."
+    return f"{total} The largest {kind}flow{scope} is {pair}, with {size}."
 
 
 def drawn_sentence(dataset: Dataset, map_flows: MapFlows) -> str:

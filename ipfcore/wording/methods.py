@@ -119,4 +119,7 @@ def timed_offer(dataset: Dataset, plain: Estimate, forecasts: Sequence[Forecasts
         return (
             f"Timed would gain little in this hour, but more at {clock}: an expected cosine of {figures[1]}."
         )
-    return f"Timed allows for travel time, but would gain little here: an expected cosine of {figures[0]}."
+    return (
+        "Timed allows for travel time, but would gain little in this hour: "
+        f"an expected cosine of {figures[0]}."
+    )

@@ -74,7 +74,7 @@ def test_one_click_leads_from_ipf_to_timed_with_the_librarys_figures(bikes):
 
 def test_no_gain_is_claimed_on_large_hourly_counts_or_on_the_papers_totals(city):
     crowded = ipfcore.example("gated-metro", stations=13, trips=90_000, days=2, counters=60)
-    assert "would gain little here" in text(opened(crowded))
+    assert "would gain little in this hour:" in text(opened(crowded))
     app = opened(city)
     assert "Timed" not in text(app) and SWITCH not in [each.label for each in app.button]
     assert not any("Timed" in label for label in bars(turn_to(app, "compare")))

@@ -66,11 +66,13 @@ def test_a_poi_aggregate_is_counted_in_visitors():
     assert " visits from " in headline(dataset)
 
 
-def test_a_largest_flow_on_an_added_link_is_called_so(read_texts):
-    dataset = read_texts(
-        pairs="origin,destination,count\nA,A,5\nB,B,5\n", totals="place,departures,arrivals\nA,9,1\nB,1,9\n"
-    )
-    assert headline(dataset).endswith("A → B, with 8, on a link that the repair added.")
+def test_a_flow_on_an_added_link_never_leads(read_texts):
+    pairs = "origin,destination,count\nA,A,5\nB,B,5\n"
+    totals = "place,departures,arrivals\nA,9,1\nB,1,9\n"
+    said = headline(read_texts(pairs=pairs, totals=totals))
+    assert said.endswith("Every flow between two places is on a link that the repair added.")
+    said = headline(read_texts(pairs=pairs + "C,D,5\n", totals=totals + "C,2,0\nD,0,2\n"))
+    assert "Leaving aside added links, the largest estimated flow is C → D" in said
 
 
 def test_the_flows_drawn_are_not_called_the_largest_when_a_larger_one_is_hidden(read_texts):

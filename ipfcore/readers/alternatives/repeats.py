@@ -128,7 +128,13 @@ def explain_repeats(
             added.append(each.column.name)
     what = "pair" if reader.has("origin") else "place"
     if added := [name for name in added if name not in reader.selection]:
-        reader.table.note(f"rows for one {what} and time were added up over {listed(map(repr, added))}.")
+        columns = listed(map(repr, added))
+        reader.table.note(
+            f"a stop's totals are sums over {columns}, "
+            "but each route and direction with a stop order keeps its own counts."
+            if reader.has("stop_order")
+            else f"rows for one {what} and time were added up over {columns}."
+        )
     if left and reader.dropped and reader.has("place"):
         require_one_table(reader.table)
     if left and reader.has("place"):

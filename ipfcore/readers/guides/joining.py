@@ -1,5 +1,7 @@
 """Reads the guides, and puts them on a data set's places."""
 
+import shlex
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.allowed import AllowedPairs
-from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.dataset import Dataset, Unmatched
+from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError
 from ipfcore.formatting import counted, listed, percent
 from ipfcore.readers.guides.curve import read_curve
@@ -15,10 +18,12 @@ from ipfcore.readers.guides.pair_cells import PairValues
 from ipfcore.readers.guides.pair_rules import read_rule
 from ipfcore.readers.guides.travel_times import read_travel_times
 from ipfcore.readers.places.finder import PlaceFinder
+from ipfcore.readers.places.unmatched import likely_pairs, unmatched, with_safe_marked
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.types import Floats, Ints
 
 _Spellings = Sequence[tuple[str, str]]
+_MOST_OFFERED, _MOST_SHOWN = 10, 100
 
 
 class Guides:
@@ -89,24 +94,58 @@ def _placed(pairs: PairValues, dataset: Dataset, spellings: _Spellings) -> tuple
     reader = pairs.reader
     ends = []
     unknown: dict[str, None] = {}
+    matched: dict[str, str] = {}
+    offered: dict[str, Unmatched] = {}
     for places, codes in ((dataset.origins, pairs.origins), (dataset.destinations, pairs.destinations)):
         finder = PlaceFinder(places, spellings, reader.options.matches)
-        ends.append(np.array([finder.find(label) for label in pairs.labels])[codes])
+        found = np.array([finder.find(label) for label in pairs.labels])
+        for each in _likely_places(pairs.labels, codes, found, places):
+            if each.is_safe and reader.options.match_likely:
+                found[pairs.labels.index(each.name)] = places.labels.tolist().index(each.likely[0])
+                matched[each.name] = each.likely[0]
+            else:
+                offered[each.name] = each
+        ends.append(found[codes])
         unknown |= dict.fromkeys(pairs.labels[code] for code in np.unique(codes[ends[-1] < 0]))
     known = (ends[0] >= 0) & (ends[1] >= 0)
+    advice = _how_to_join(list(offered.values()))
     if not known.any():
         raise InputError(
             f"{reader.name}: none of its pairs is between places of the data: it has {listed(unknown, 3)}, "
             f"and the data has {listed(dataset.places.ids, 3)}. "
-            "If one uses names and the other ids, add a places file with both."
+            f"If one uses names and the other ids, add a places file with both. {advice}"
         )
+    if matched:
+        both = listed((f"'{name}' with '{other}'" for name, other in matched.items()), _MOST_SHOWN)
+        reader.table.note(f"matched {counted(len(matched), 'name')} as likely: {both}.")
     if unknown:
         reader.table.note(
             f"{counted(len(unknown), 'name matches', 'names match')} no place, "
             f"so {counted(int((~known).sum()), 'pair was', 'pairs were')} left out: {listed(unknown, 10)}. "
-            "If it is another spelling, join the two with --match NAME=OTHER."
+            f"{advice}"
         )
     return ends[0][known], ends[1][known], pairs.values[known]
+
+
+def _likely_places(labels: list[str], codes: Ints, found: Ints, places: Places) -> list[Unmatched]:
+    """The names in `codes` that were not found, and resemble a place that the table does not name."""
+    missing = (found < 0) & (np.bincount(codes, minlength=len(labels)) > 0)
+    if not missing.any():
+        return []
+    namesakes = Counter(places.labels)
+    others = {label: 0.0 for label in np.delete(places.labels, found[found >= 0]) if namesakes[label] == 1}
+    lost = unmatched(Places.of(labels), missing, np.zeros(len(labels)), "flows", "places", others)
+    return likely_pairs(with_safe_marked(lost, {label: label for label in labels}))
+
+
+def _how_to_join(likely: list[Unmatched]) -> str:
+    said = "If it is another spelling, join the two with --match NAME=OTHER, even beside a saved data set."
+    if likely:
+        flags = (f"--match {shlex.quote(f'{each.name}={each.likely[0]}')}" for each in likely[:_MOST_OFFERED])
+        said += f" Likely: {' '.join(flags)}."
+    if safe := sum(each.is_safe for each in likely):
+        said += f" --match likely makes the {counted(safe, 'safe one')}."
+    return said
 
 
 def _rule_notes(dataset: Dataset, allowed: AllowedPairs) -> list[str]:

@@ -27,8 +27,9 @@ def draw(reading: Reading | None, unmatched: tuple[Unmatched, ...]) -> None:
     widgets.section("Names that the files do not share")
     st.markdown(widgets.escape_markdown(" ".join(unmatched_facts(unmatched)) or "Every name is matched."))
     pairs = likely_pairs(unmatched)
+    buttons = st.container(horizontal=True)
     ticked = _offer(pairs, can_accept=reading is not None) if pairs else []
-    with st.container(horizontal=True):
+    with buttons:
         if reading and pairs:
             label = f"Accept {counted(len(ticked), 'match', 'matches')}"
             st.button(
