@@ -2,6 +2,7 @@
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ipfcore.datasets.examples.metro import metro_zip
 from ipfcore.datasets.saved import to_bytes
@@ -17,10 +18,11 @@ from ipfcore.ui.view import View
 from ipfcore.wording.datasets import dataset_headline, reading_facts, spelt_twice
 
 
-def take_files(view: View) -> None:
+def take_files(view: View, top: DeltaGenerator) -> None:
     """The uploader, any question about the files, and the means to read them in another way."""
     uploader(view.code)
-    reading.read_if_requested(view.code)
+    with top:
+        reading.read_if_requested(view.code)
     failure, loaded = reading.failure(view.code), reading.loaded(view.code)
     if failure:
         questions.show_failure(failure)
@@ -143,7 +145,7 @@ def draw_reading_report(view: View) -> None:
 def page(view: View) -> None:
     widgets.headline(dataset_headline(view.study), view.dataset.simulated)
     first_step = st.container()
-    take_files(view)
+    take_files(view, first_step)
     offer_other_data(view)
     draw_profile_and_busiest(view)
     if not reading.failure(view.code):

@@ -42,7 +42,7 @@ def main() -> None:
         st.Page(folder / f"{name}.py", title=title, default=name == "flows") for name, title in PAGES.items()
     ]
     page = st.navigation(pages, position="top")
-    st.set_page_config(f"{page.title} · ipfcore", _ICON, layout="wide", initial_sidebar_state=270)
+    st.set_page_config(f"{page.title} · ipfcore", _ICON, layout="wide", initial_sidebar_state=300)
     st.html(_STYLE)
     state.read_url()
     with st.sidebar:

@@ -44,7 +44,7 @@ def draw() -> View:
     window = _choose_window(study) if dataset.has_windows else Settings.window
     settings = method_controls.choose(study, Settings(window))
     is_timed = method_controls.offers(study)[settings.method].is_timed
-    if not dataset.counts_alone or (_can_choose_trust(study, settings) and not is_timed):
+    if not dataset.counts_alone or _can_choose_trust(study, settings):
         settings = _privacy_and_repair(study, settings, is_timed)
     return View(code, study, hour, settings)
 
@@ -75,7 +75,9 @@ def _privacy_and_repair(study: Study, settings: Settings, is_timed: bool) -> Set
             trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST, help=_TRUST_HELP)
             settings = replace(settings, trust=trust)
         if is_timed:
-            st.caption("Timed needs no repair and scales no totals: those two choices apply only to IPF.")
+            st.caption(
+                "Timed needs no repair, and scales totals only if their sums differ over the whole data."
+            )
     return settings
 
 

@@ -84,8 +84,8 @@ def own_folder() -> Iterator[Path]:
 
 
 def available() -> dict[str, str]:
-    """Labels by code, the default first."""
-    labels = {name: each.label for name, each in EXAMPLES.items()}
+    """Labels by code, the default first. The sidebar has a badge for simulated data."""
+    labels = {name: each.label.removesuffix(" (simulated)") for name, each in EXAMPLES.items()}
     if first := os.environ.get(EXAMPLE_VARIABLE):
         labels = {first: labels[first], **labels}
     if OPENED_VARIABLE in os.environ:

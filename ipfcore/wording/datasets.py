@@ -38,11 +38,12 @@ def dataset_headline(study: Study) -> str:
     ):
         trips = listed(counted(value, noun) for noun, value in sums.items())
     twice = len(spelt_twice(dataset))
+    may_repeat = {"counts", "flows"} <= {each.missing_from for each in dataset.report.unmatched}
     if dataset.destination_offset:
         origins = counted(len(dataset.origins), words.origin)
         places = f"from {origins} to {counted(len(dataset.destinations), words.destination)}"
     else:
-        places = f"between {'at most ' * bool(twice)}{counted(len(dataset.places), words.origin)}"
+        places = f"between {'at most ' * may_repeat}{counted(len(dataset.places), words.origin)}"
     if dataset.timeless:
         period = "in one period"
     elif dataset.undated:
@@ -62,8 +63,8 @@ def dataset_headline(study: Study) -> str:
         left_out = left_out if dropped else "nothing else"
     if twice:
         rows_lost = f", with {left_out} left out" if dropped else ""
-        names = counted(twice, "name seems", "names seem")
-        return f"{trips} {places}, {period}{rows_lost}. {names} to be spelt in two ways."
+        names = counted(twice, "name")
+        return f"{trips} {places}, {period}{rows_lost}. The files seem to spell {names} in two ways."
     return f"{trips} {places}, {period}, with {left_out} left out."
 
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from ipfcore.analysis.method_names import is_beyond_paper, method_phrase
 from ipfcore.analysis.timed_gain import Forecasts
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.formatting import counted, listed, percent
+from ipfcore.formatting import counted, listed
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.expected import MOST_UNSEEN
+from ipfcore.inference.expected import why_no_forecast
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.timed_model import Timing
+from ipfcore.inference.timed_model import Timing, timed_model
 from ipfcore.wording.datasets import missing_input
 from ipfcore.wording.periods import in_own_time
 
@@ -60,29 +60,20 @@ def forecast_limits(dataset: Dataset, evidence: Evidence, hour: int) -> str:
     return in_own_time(dataset, said)
 
 
-def no_forecast_reason(dataset: Dataset, evidence: Evidence, estimate: Estimate) -> str:
+def no_forecast_reason(evidence: Evidence, estimate: Estimate) -> str:
     """Why an estimate has no expected cosine, as a clause."""
-    if evidence.stand_in:
-        return "it depends on how good the stand-in for the aggregate is, which the counts cannot tell"
-    if evidence.lone_side:
-        return f"only {evidence.lone_side} were counted"
-    if dataset.visitor_shares is not None:
-        return "visits are estimated from a sample of devices, not counted"
-    if dataset.timeless or dataset.periods or dataset.undated:
-        return "it needs the counts of single, dated hours"
-    if dataset.interpolated:
-        return "the counters were read less often than hourly"
-    if estimate.method not in ("ipf", "timed"):
-        return "that is done only for IPF and Timed"
-    if (unseen := evidence.unseen_share(estimate.hour)) > MOST_UNSEEN:
-        return f"about {percent(unseen)} of this hour is likely to be on pairs that the aggregate lacks"
-    return "there are too few flows to go by"
+    if reason := why_no_forecast(evidence, estimate.hour, estimate.method):
+        return reason
+    timing = estimate.timing
+    if timing is None and evidence.counters.has_lags:
+        timing = timed_model(evidence, rough=True).timing
+    return "the travel times are in doubt" if timing and timing.doubt else "there are too few flows to go by"
 
 
 def expected_sentence(dataset: Dataset, evidence: Evidence, estimate: Estimate) -> str:
     """The expected cosine with its limits, or why there is none."""
     if estimate.expected_cosine is None:
-        return f"Accuracy cannot be forecast: {no_forecast_reason(dataset, evidence, estimate)}."
+        return f"Accuracy cannot be forecast: {no_forecast_reason(evidence, estimate)}."
     limits = forecast_limits(dataset, evidence, estimate.hour)
     if estimate.warning:
         limits = f"Do not rely on that, given the warning. {limits}"

@@ -9,12 +9,14 @@ from tests.counted import route
 from tests.dashboard import opened, press, text, turn_to, upload, visit
 from tests.samples import trips_frame
 
+NAMES = ["Walnut Grove", *(f"Stop {number}" for number in range(13))]
+
 
 @pytest.fixture
 def gates(tmp_path, monkeypatch):
     """Writes hourly counts, and hourly flows that are dated by one end."""
     monkeypatch.chdir(tmp_path)
-    trips = trips_frame(days=2).rename(
+    trips = trips_frame(NAMES, days=2).rename(
         columns={"start_station_name": "origin", "end_station_name": "destination"}
     )
 
@@ -25,7 +27,7 @@ def gates(tmp_path, monkeypatch):
             if len(places) == 1:
                 table = table.rename(columns={places[0]: "place"})
             elif respelt:
-                table = table.replace(trips["origin"].mode()[0], f"{trips['origin'].mode()[0]} Station")
+                table = table.replace("Walnut Grove", "Wallnut Grove")
             table.to_csv(name, index=False)
             return name
 
@@ -53,12 +55,12 @@ def test_flows_dated_by_exit_get_a_warning_that_names_the_flag(gates, capsys):
     assert "--trip-hour end" in text(turn_to(opened(ipfcore.load(*gates())), "compare"))
 
 
-def test_routine_notes_are_summed_up_and_the_match_comes_last(gates, capsys):
+def test_routine_notes_are_summed_up_and_the_match_comes_last(gates, capsys, tmp_path):
     main(["infer", *gates(respelt=True), "--all-hours", "--out", "a.csv"])
     said = capsys.readouterr().err
     assert "were scaled up" not in said and said.count("arrivals were scaled to the departures") == 1
     assert "longer window" not in said and "--match" in said.splitlines()[-1]
-    assert "were scaled up" in open("a.csv.json").read()
+    assert "were scaled up" in (tmp_path / "a.csv.json").read_text()
 
 
 def test_names_spelt_in_two_ways_are_the_first_step_whatever_the_method(gates, tmp_path):

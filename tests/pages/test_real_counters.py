@@ -115,8 +115,8 @@ def test_the_forecast_says_when_the_aggregate_may_be_stale(city):
     assert "from another time" in text(
         opened(city, window="previous-week", hour=city.hour_code(city.hours[-7]))
     )
-    assert "only for IPF and Timed" in text(opened(city, method="gravity"))
-    assert "needs the counts of single, dated hours" in text(opened(counts()))
+    assert "for IPF and Timed only" in text(opened(city, method="gravity"))
+    assert "not whole counts of one hour's trips" in text(opened(counts()))
 
 
 def test_timed_has_flows_in_an_hour_with_no_arrivals(bikes):
