@@ -149,7 +149,7 @@ def test_a_correction_that_fails_loses_nothing():
 
 def test_a_likely_match_is_made_only_once_accepted_and_can_be_undone(tmp_path, capsys, monkeypatch):
     app = upload(visit(), **MISSPELT)
-    assert "between 4 stations" in text(app)
+    assert "between at most 4 stations" in text(app)
     assert "The counts lack 1 name that the flows have, with 40% of their trips" in text(app)
     table = next(each for each in app.dataframe if "Likely match" in each.value)
     assert table.value.loc[0, ["Name", "Likely match"]].tolist() == ["Bank / Bridge", "Bank & Bridge"]
@@ -162,7 +162,7 @@ def test_a_likely_match_is_made_only_once_accepted_and_can_be_undone(tmp_path, c
     assert (found["places"], found["unmatched"]) == (3, [])
 
     app.multiselect(key="accepted").set_value([])
-    assert "between 4 stations" in text(rerun(app))
+    assert "between at most 4 stations" in text(rerun(app))
 
 
 def test_two_names_are_matched_by_hand():
