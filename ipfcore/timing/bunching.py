@@ -10,16 +10,16 @@ from scipy.ndimage import uniform_filter1d
 from ipfcore.timing.counters import Counters, one_in_each_column
 from ipfcore.types import Floats, Ints
 
-_MOST_BUNCHING = 0.4  # bike shares reach 0.2, where trains bring their riders
+_MOST_BUNCHING = 0.35  # bike shares reach 0.2, where trains bring their riders
 _SMOOTH = 0.1
-_FEWEST_TRIPS = 200
+_STANDARD_ERRORS = 3
+_FEW_TRIPS = 100
 
 
 def without_bunching(counters: Counters) -> Counters:
     """The counts in their shortest intervals that show no strong, repeated pattern within the hour."""
     lengths = [minutes for minutes in range(counters.minutes, 60, counters.minutes) if not 60 % minutes]
-    is_few = counters.departures.sum() < _FEWEST_TRIPS
-    if not lengths or is_few or bunching(counters.for_fitting()) <= _MOST_BUNCHING:
+    if not lengths or bunching(counters.for_fitting()) <= _MOST_BUNCHING:
         return counters
     coarser = (counters.coarsened(minutes) for minutes in lengths[1:])
     return next((each for each in coarser if bunching(each) <= _SMOOTH), counters.coarsened(60))
@@ -35,10 +35,11 @@ def bunching(counters: Counters) -> float:
 
 
 def _recurring_swing(counts: sparse.csr_array, intervals: Ints, period: int, per_hour: int) -> float:
-    """Odd periods are set against even ones, so that chance adds nothing."""
+    """Odd periods are set against even ones, so that chance adds nothing. This is the least that is sure."""
     halves: Floats = (one_in_each_column(intervals % (2 * period), 2 * period) @ counts).toarray()
     halves = halves.reshape(2, period, -1)
     smooth = np.maximum(uniform_filter1d(halves, per_hour, axis=1, mode="wrap"), 0)
-    level = np.sqrt(smooth[0] * smooth[1])
-    swings = np.divide(np.prod(halves - smooth, axis=0), level, out=np.zeros(level.shape), where=level > 1e-9)
-    return float(swings.sum() / (level.sum() or 1))
+    weights = 1 / np.maximum(smooth.mean(axis=0), 1)
+    swings = np.prod(halves - smooth, axis=0) * weights
+    surely = swings.sum() - _STANDARD_ERRORS * np.sqrt((swings**2).sum())
+    return float(surely / ((np.prod(smooth, axis=0) * weights).sum() + _FEW_TRIPS))
