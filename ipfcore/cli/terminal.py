@@ -11,6 +11,7 @@ from ipfcore.types import Progress
 
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 _SECONDS_TO_JUDGE = 2
+_LEARNING = "Learning"
 
 
 def note(text: str) -> None:
@@ -28,7 +29,7 @@ class TimeLeft:
 
     def seconds(self, now: float, share: float, label: str) -> float | None:
         """None until there is a pace to go by."""
-        if not share or label.startswith("Learning"):
+        if not share or label.startswith(_LEARNING):
             self._start = None
             return None
         then, done = self._start = self._start or (now, share)
@@ -45,7 +46,8 @@ def progress_bar() -> Iterator[Progress]:
     with tqdm(total=1.0, bar_format=_BAR, leave=False, delay=delay, mininterval=interval, miniters=0) as bar:
 
         def report(share: float, label: str) -> None:
-            share = max(min(share, 1.0), bar.n)
+            was_learning = bar.desc.startswith(_LEARNING)  # which fills the bar by itself
+            share = max(min(share, 1.0), 0 if was_learning and not label.startswith(_LEARNING) else bar.n)
             left = time_left.seconds(time.monotonic(), share, label)
             bar.set_description_str(label, refresh=False)
             bar.set_postfix_str("" if left is None else f"{tqdm.format_interval(left)} left", refresh=False)

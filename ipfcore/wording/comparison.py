@@ -66,6 +66,10 @@ def advice(
             f"{METHODS[best].label} suits this data and window, "
             f"at {means[best]:.3f} against IPF's {plain:.3f}: {reason}."
         )
+        if best == "timed" and not weighted:
+            by_trips = _means(scores, settings.window, True)
+            if (gain := by_trips["timed"] - by_trips["ipf"]) < WORTHWHILE_GAIN:
+                said += f" Busy hours gain little: {gain:+.3f}, weighted by {study.dataset.words.trip}s."
     for method in ("smoothed", "joint"):
         if method in means and plain - means[method] >= _TIE:
             why = (

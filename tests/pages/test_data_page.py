@@ -151,7 +151,7 @@ def test_a_likely_match_is_made_only_once_accepted_and_can_be_undone(tmp_path, c
     app = upload(visit(), **MISSPELT)
     assert "between at most 4 stations" in text(app)
     assert "The counts lack 1 name that the flows have, with 40% of their trips" in text(app)
-    table = next(each for each in app.dataframe if "Likely match" in each.value)
+    table = next(each for each in app.dataframe if each.key and "Likely match" in each.value)
     assert table.value.loc[0, ["Name", "Likely match"]].tolist() == ["Bank / Bridge", "Bank & Bridge"]
 
     key, selection = table.key, {"selection": {"rows": [0], "columns": [], "cells": []}}

@@ -164,9 +164,10 @@ def test_the_flags_add_their_files_to_an_example(tmp_path, capsys):
     )
 
 
-def test_names_are_matched_beside_a_saved_data_set(notes):
+def test_names_are_matched_beside_a_saved_data_set():
     saved = Upload("saved.ipf", to_bytes(load(*COUNTS)))
     rules = Upload("allowed.csv", b"origin,destination\nHarbourr,Market\nPark,Harbourr\n")
-    assert "--match Harbourr=Harbour" in notes(load(saved, rules))
+    with pytest.raises(InputError, match="--match Harbourr=Harbour"):
+        load(saved, rules)
     for options in FileOptions(match_likely=True), FileOptions(matches={"Harbourr": "Harbour"}):
         assert load(saved, rules, options=options).allowed.to_dense().tolist() == A_TO_B_AND_C_TO_A

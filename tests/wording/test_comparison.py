@@ -56,4 +56,9 @@ def test_the_words_fit_the_gain_and_only_large_counts_are_blamed(gain, said):
 @pytest.mark.parametrize(("timed", "said"), [(0.642, "but gains little"), (0.7, "Timed suits this data")])
 def test_timed_is_advised_by_the_margin_that_the_flows_page_uses(timed, said):
     scores = pd.DataFrame({"window": "month", "method": ["ipf", "timed"], "cosine": [0.635, timed]})
-    assert said in advice(Study(counts()), 7, Settings(), scores)
+    assert said in advice(Study(counts()), 7, Settings(), scores.assign(trips=1))
+    busy = scores.assign(cosine=0.8, trips=100)
+    said = advice(
+        Study(counts()), 7, Settings(), pd.concat([scores.assign(trips=1), busy], ignore_index=True)
+    )
+    assert ("Busy hours gain little" in said) == (timed == 0.7)
