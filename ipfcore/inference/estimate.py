@@ -117,6 +117,7 @@ class Estimate:
         Each side also has a `_counted` column, the count as read or NaN, and a `_status`: "counted";
         "scaled" to make the two sums agree; "moved" by the repair; "matched" through time by `timed`;
         or "estimated", for a blank, a side that was not counted, or a total that the method does not keep.
+        It is "no count" for an hour, or a side's whole day, that the data lacks.
         """
         return totals_frame(self.origins, self.destinations, self.sides)
 
