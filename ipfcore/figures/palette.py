@@ -21,7 +21,7 @@ SIDES = {"departures": AGGREGATE, "arrivals": "#a9aeb8"}
 
 _METHOD_STYLES = {
     "ipf": (ESTIMATE, "circle"),
-    "timed": ("#d9822b", "hexagon"),
+    "timed": ("#a8455f", "hexagon"),
     "smoothed": ("#d067a8", "diamond"),
     "joint": ("#1fb0b8", "star"),
     "gravity": ("#9a7b4f", "square"),
