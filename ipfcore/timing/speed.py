@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import astuple, dataclass
+from itertools import accumulate
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize
-from scipy.signal import lfilter
 
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.timing.counters import Counters
@@ -124,7 +124,7 @@ class _Forecast:
         self.sent = self._sent_by_band(departures, seed, bands, places)
         leaving = departures.sum(axis=1)
         keep = math.exp(-counters.minutes / _STRAY_MEMORY)
-        late = np.outer(lfilter([1 - keep], [1, -keep], leaving) / (leaving.sum() or 1), volumes[places])
+        late = np.outer(_fading_mean(leaving, keep) / (leaving.sum() or 1), volumes[places])
         steady = np.tile(arrivals.mean(axis=0), end - first)
         # A bicycle that comes in and goes out again looks like an instant round trip. It is set aside.
         own = departures[:, places].toarray() if counters.same_places else np.zeros(arrivals.shape)
@@ -177,6 +177,12 @@ class _Forecast:
         shifted = np.lib.stride_tricks.sliding_window_view(padded, size)[:: self.width][:lags]
         parts = range(0, lags, _LAGS_AT_ONCE)
         return np.hstack([self.sent @ shifted[at : at + _LAGS_AT_ONCE].copy().T for at in parts])
+
+
+def _fading_mean(values: Floats, keep: float) -> Floats:
+    """Exponential smoothing. `scipy.signal` has it too, but takes half a second to import."""
+    means = accumulate(values.tolist(), lambda mean, value: keep * mean + (1 - keep) * value, initial=0.0)
+    return np.array(list(means)[1:])
 
 
 def _usable(volumes: Floats, per_hour: int) -> tuple[Mask, Mask]:
