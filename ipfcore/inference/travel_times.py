@@ -42,23 +42,37 @@ class Timing:
     is_bunched: bool = False
     """Finer counts were added up, because they bunch at the same minutes."""
 
+    @property
+    def typical_phrase(self) -> str:
+        return (
+            counted(round(self.typical_minutes), "minute") if self.typical_minutes >= 1 else "under a minute"
+        )
+
+    @property
+    def speed_phrase(self) -> str:
+        assert self.speed is not None
+        return f"{self.speed:,.0f} km/h" if self.speed >= 100 else f"{self.speed:.3g} km/h"
+
+    def share_phrase(self, trip: str = "trip") -> str:
+        """What follows "given" where travel times were given for only some of the trips."""
+        if self.given_share >= 0.99:
+            return ""
+        return f" for {percent(self.given_share)} of {trip}s, and the counts' estimate for the rest"
+
     def sentence(self) -> str:
         counts = (
             "hourly counts" if self.minutes == 60 else f"counts for every {counted(self.minutes, 'minute')}"
         )
         rule = "one curve of durations for all pairs, since distances are not known"
         if self.source == "travel-times":
-            rule = "those given"
-            if self.given_share < 0.99:
-                rule += f" for {percent(self.given_share)} of trips, and the counts' estimate for the rest"
+            rule = f"those given{self.share_phrase()}"
         elif self.speed:
-            speed = f"{self.speed:,.0f}" if self.speed >= 100 else f"{self.speed:.3g}"
-            rule = f"{self.base_minutes:.1f} minutes plus the straight line at {speed} km/h"
+            rule = f"{self.base_minutes:.1f} minutes plus the straight line at {self.speed_phrase}"
             rule += ", the speed given" if self.source == "speed" else ""
         origin = "Travel times were estimated from the counts" if self.source == "counts" else "Travel times"
         said = (
             f"Departures were matched to later arrivals in the {counts}. {origin}: {rule}. "
-            f"A typical trip takes {_minutes(self.typical_minutes)}."
+            f"A typical trip takes {self.typical_phrase}."
         )
         if self.is_bunched:
             said += (
@@ -137,11 +151,7 @@ def _contradiction(used: Timing, suggested: Timing) -> str:
         return ""
     given = "speed given makes" if used.source == "speed" else "travel times given make"
     return (
-        f"The {given} a typical trip take {_minutes(used.typical_minutes)}, "
-        f"but the counts suggest {_minutes(suggested.typical_minutes)}. "
+        f"The {given} a typical trip take {used.typical_phrase}, "
+        f"but the counts suggest {suggested.typical_phrase}. "
         "Check the units, or leave it to the counts."
     )
-
-
-def _minutes(minutes: float) -> str:
-    return counted(round(minutes), "minute") if minutes >= 1 else "under a minute"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ipfcore.analysis.method_names import is_beyond_paper, method_phrase
 from ipfcore.analysis.timed_gain import Forecasts
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.formatting import counted, listed
+from ipfcore.formatting import listed
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.expected import why_no_forecast
@@ -39,13 +39,14 @@ def timing_line(timing: Timing, trip: str) -> str:
     """`Timing.sentence`, short enough for one line."""
     rule = "one curve for all pairs, estimated from the counts"
     if timing.source == "travel-times":
-        rule = "by the travel times given"
+        rule = f"by the travel times given{timing.share_phrase(trip)}"
     elif timing.speed:
         origin = "the speed given" if timing.source == "speed" else "estimated from the counts"
-        rule = f"{timing.base_minutes:.1f} min plus the straight line at {timing.speed:.3g} km/h, {origin}"
+        rule = f"{timing.base_minutes:.1f} min plus the straight line at {timing.speed_phrase}, {origin}"
+    why = ", as the finer ones bunch at the same minutes" if timing.is_bunched else ""
     return (
-        f"Matched on {counts_phrase(timing.minutes)}. "
-        f"A typical {trip} takes {counted(round(timing.typical_minutes), 'minute')}: {rule}."
+        f"Matched on {counts_phrase(timing.minutes)}{why}. "
+        f"A typical {trip} takes {timing.typical_phrase}: {rule}."
     )
 
 
