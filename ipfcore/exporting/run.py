@@ -25,11 +25,13 @@ from ipfcore.exporting.options import ExportOptions
 from ipfcore.exporting.provenance import provenance
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.scheduling import choose_runner, plan_jobs, run_jobs
+from ipfcore.inference.counter_facts import CounterFacts
 from ipfcore.inference.expected import FORECAST_LIMITS
 from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings, warn_no_effect
 from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import RepairName, Settings
+from ipfcore.inference.stand_ins import runs_timed, stand_in_for
 from ipfcore.inference.study import Study
 from ipfcore.paths import atomic
 from ipfcore.types import Progress, silent, stage
@@ -97,7 +99,7 @@ def export(
     if long := _long_repair(study, wanted, settings):
         progress = announce(long) or progress
         workers = workers or 1  # only a repair in this process can show its progress
-    if study.evidence(wanted[0], settings).is_timed(method):
+    if runs_timed(method, stand_in_for(dataset), CounterFacts.of(dataset)):
         workers = workers or 1  # neighbouring hours are solved together, which each worker would repeat
     try:
         with only_writer(out):

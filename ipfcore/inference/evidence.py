@@ -30,9 +30,11 @@ from ipfcore.inference.possible_pairs import possible_pairs
 from ipfcore.inference.route_stops import RouteStops
 from ipfcore.inference.stand_ins import (
     MOST_CURVE_PAIRS,
-    OWN_STAND_INS,
     StandIn,
+    as_assumed_by,
     assumptions,
+    rests_on_curve,
+    runs_timed,
     stand_in_for,
     with_missing_rows,
 )
@@ -137,17 +139,14 @@ class Evidence:
     @property
     def has_curve(self) -> bool:
         """Whether `seed` is a distance curve, which stands in for the aggregate or starts the learning."""
-        return self.stand_in in ("learnt", "curve")
+        return rests_on_curve(self.stand_in)
 
     def assumed_by(self, method: str) -> tuple[str, ...]:
         """What must be said with this method's estimates. The baselines use no learnt aggregate."""
-        if self.has_curve and not self.lone_side and method in OWN_STAND_INS:
-            return (OWN_STAND_INS[method], *self.assumptions[1:])
-        return self.assumptions
+        return as_assumed_by(method, self.assumptions, self.stand_in, self.totals)
 
     def is_timed(self, method: str) -> bool:
-        """Whether this method follows trips through time here, as the default does on a distance curve."""
-        return (method == "timed" or (method == "ipf" and self.has_curve)) and self.counters.has_lags
+        return runs_timed(method, self.stand_in, self.counters)
 
     @cached_property
     def seed(self) -> sparse.csr_array:

@@ -10,7 +10,7 @@ from ipfcore.formatting import listed
 from ipfcore.inference.counter_facts import CounterFacts
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
-from ipfcore.inference.stand_ins import stand_in_for
+from ipfcore.inference.stand_ins import rests_on_curve, runs_timed, stand_in_for
 
 
 def warn_no_effect(choice: str, reason: str) -> None:
@@ -54,11 +54,9 @@ def check_settings(dataset: Dataset, settings: Settings, methods: Collection[str
 
 def _check_timing(dataset: Dataset, settings: Settings, methods: Collection[str]) -> None:
     """The choices about travel times and distances, and those that `timed` has no use for."""
-    has_curve = stand_in_for(dataset) in ("learnt", "curve")
-    facts = CounterFacts.of(dataset)
-    timed = [
-        name for name in methods if facts.has_lags and (name == "timed" or (name == "ipf" and has_curve))
-    ]
+    stand_in, facts = stand_in_for(dataset), CounterFacts.of(dataset)
+    has_curve = rests_on_curve(stand_in)
+    timed = [name for name in methods if runs_timed(name, stand_in, facts)]
     if len(timed) == len(methods) and settings.repair not in ("auto", "none"):
         warn_no_effect("The repair", "timed is never blocked")
     only_timed = "only timed uses travel times, and only on counts that real counters made"

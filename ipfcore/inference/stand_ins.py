@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent
 from ipfcore.inference.counter_facts import CounterFacts
@@ -14,7 +15,7 @@ from ipfcore.types import Floats
 
 StandIn = Literal["learnt", "curve", "routes", "product"]
 
-OWN_STAND_INS = {
+_OWN_STAND_INS = {
     "gravity": "There is no aggregate, so this method fits a distance curve to each hour's totals.",
     "no-aggregate": "There is no aggregate, and this method uses the product of the totals in its place.",
 }
@@ -35,6 +36,16 @@ def stand_in_for(dataset: Dataset) -> StandIn | None:
         return "learnt"
     has_lengths = _unlocated_share(dataset) <= 1 - _LEAST_LOCATED or dataset.travel_minutes is not None
     return "curve" if has_lengths and dataset.shape[0] * dataset.shape[1] <= MOST_CURVE_PAIRS else "product"
+
+
+def rests_on_curve(stand_in: StandIn | None) -> bool:
+    """Whether a distance curve stands in for the aggregate, or starts the learning of one."""
+    return stand_in in ("learnt", "curve")
+
+
+def runs_timed(method: str, stand_in: StandIn | None, counters: CounterFacts) -> bool:
+    """Whether this method follows trips through time, as the default does on a distance curve."""
+    return (method == "timed" or (method == "ipf" and rests_on_curve(stand_in))) and counters.has_lags
 
 
 def learning_obstacle(dataset: Dataset) -> str | None:
@@ -79,18 +90,21 @@ def rests_on_guesses(dataset: Dataset) -> bool:
 def assumptions(dataset: Dataset, mean_trip_km: float | None = None, method: str = "ipf") -> tuple[str, ...]:
     """What every estimate from this data set takes on trust, a sentence or two for each gap in it."""
     said = [_in_place_of_data(dataset, mean_trip_km), left_out_sentence(dataset)]
-    if (
-        method in OWN_STAND_INS
-        and not dataset.totals.lone_side
-        and stand_in_for(dataset) in ("learnt", "curve")
-    ):
-        said[0] = OWN_STAND_INS[method]
     if dataset.interpolated:
         said.append(
             "The counts are interpolated: some were read less often than hourly and spread evenly, "
             "so peaks are flatter than they really were."
         )
-    return tuple(filter(None, said))
+    return as_assumed_by(method, tuple(filter(None, said)), stand_in_for(dataset), dataset.totals)
+
+
+def as_assumed_by(
+    method: str, said: tuple[str, ...], stand_in: StandIn | None, totals: Totals
+) -> tuple[str, ...]:
+    """The default's assumptions, changed for a baseline that has its own way without an aggregate."""
+    if method in _OWN_STAND_INS and rests_on_curve(stand_in) and not totals.lone_side:
+        return (_OWN_STAND_INS[method], *said[1:])
+    return said
 
 
 def _curve_phrase(dataset: Dataset, mean_trip_km: float | None) -> str:
