@@ -1,7 +1,7 @@
 """Types that every layer shares."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol, SupportsFloat, TypeAlias
+from typing import Any, Literal, Protocol, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Numbers: TypeAlias = NDArray[np.number[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = sparse.csr_array | Floats
+TripHour: TypeAlias = Literal["start", "middle", "end"]
+"""The moment that puts a trip in an hour."""
 
 
 # What users may pass is described by protocols. Naming the classes would import pandas, and would turn each

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from ipfcore.analysis.evaluation import mean_scores, score_hours, scored_hours
-from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.problem import cell_rows, with_values
 from ipfcore.datasets.counters import count_trips
 from ipfcore.datasets.counts import FineTotals, PairCounts
 from ipfcore.datasets.dataset import Dataset
@@ -145,5 +145,5 @@ def _draw_minutes(
     random: np.random.Generator, model: TimedModel, origins: Ints, destinations: Ints
 ) -> Floats:
     seed, bands = model.lagged.seed, model.lagged.bands
-    by_pair = sparse.csr_array((bands.of_pair, seed.indices, seed.indptr), shape=seed.shape)
+    by_pair = with_values(seed, bands.of_pair)
     return model.durations.draw(random, bands, by_pair[origins, destinations])

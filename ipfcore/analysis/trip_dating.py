@@ -3,8 +3,9 @@
 import numpy as np
 
 from ipfcore.datasets.counts import SIDES
-from ipfcore.datasets.dataset import Dataset, TripHour
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.inference.counter_facts import CounterFacts
+from ipfcore.types import TripHour
 
 _CLEAR_RATIO = 0.5
 _CLEAR_GAP = 0.02

@@ -109,8 +109,7 @@ def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, P
     for path in tables.values():
         if path.resolve() in taken:
             raise InputError(f"{path} is named twice. Give each table a file of its own.")
-        if path.suffix.lower() != ".csv":
-            raise InputError(f"{path}: this table is written as CSV, so end its name in .csv.")
+        _require_csv(path)
         if not path.parent.is_dir():
             raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")
         taken.add(path.resolve())
@@ -125,10 +124,14 @@ def _write_learnt(dataset: Dataset, arguments: argparse.Namespace, path: Path, p
         scratch.write_bytes(to_csv(table.round(DECIMALS)))
 
 
+def _require_csv(path: Path | str) -> None:
+    if Path(path).suffix.lower() != ".csv":
+        raise InputError(f"{path}: this table is written as CSV, so end its name in .csv.")
+
+
 def run_learn(arguments: argparse.Namespace) -> None:
     """Write the aggregate that is learnt from the counts."""
-    if Path(arguments.out).suffix.lower() != ".csv":
-        raise InputError(f"{arguments.out}: this table is written as CSV, so end its name in .csv.")
+    _require_csv(arguments.out)
     dataset = read_inputs(arguments)
     with progress_bar() as progress:
         _write_learnt(dataset, arguments, Path(arguments.out), progress)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, get_args
 
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.counters import INTERVALS
-from ipfcore.datasets.dataset import Dataset, TripHour
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.errors import InputError
 from ipfcore.examples import EXAMPLES
@@ -18,6 +18,7 @@ from ipfcore.formatting import listed
 from ipfcore.readers import ROLES, FileOptions, Upload, load
 from ipfcore.readers.options import DURATION_UNITS, LayoutName, OptionsByTable, Readings, values_of
 from ipfcore.readers.overall_options import with_overall_options
+from ipfcore.types import TripHour
 
 
 class _Flag(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, TypedDict
+from typing import TypedDict
 
 import numpy as np
 from scipy import sparse
@@ -17,9 +17,7 @@ from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code
 from ipfcore.datasets.periods import Period
 from ipfcore.datasets.places import Outline, Places
 from ipfcore.datasets.routes import Route
-from ipfcore.types import Floats, Ints
-
-TripHour = Literal["start", "middle", "end"]
+from ipfcore.types import Floats, Ints, TripHour
 
 _STRAY_GAP_DAYS = 7
 _STRAY_SHARE = 0.01

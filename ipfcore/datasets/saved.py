@@ -21,7 +21,6 @@ from ipfcore.datasets.dataset import (
     Dataset,
     FileRecord,
     Report,
-    TripHour,
     Unmatched,
     Words,
     require_dataset,
@@ -30,6 +29,7 @@ from ipfcore.datasets.periods import MOST_PERIODS, Period
 from ipfcore.datasets.saved_tables import require
 from ipfcore.errors import InputError
 from ipfcore.paths import atomic
+from ipfcore.types import TripHour
 from ipfcore.version import __version__
 
 FORMAT = "ipfcore-dataset"

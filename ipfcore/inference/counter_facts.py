@@ -10,11 +10,11 @@ from scipy import sparse
 
 from ipfcore.balancing.problem import is_whole
 from ipfcore.datasets.counts import FineTotals, Totals
-from ipfcore.datasets.dataset import Dataset, TripHour
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.distance_curve import DistanceCurve
 from ipfcore.inference.blanks import Usual, fill_blanks
 from ipfcore.timing.counters import Counters
-from ipfcore.types import Floats, Ints
+from ipfcore.types import Floats, Ints, TripHour
 
 UNEVEN_LEVELS = 0.1
 

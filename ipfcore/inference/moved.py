@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
+from ipfcore.balancing.adjusting import MovedTotal
 from ipfcore.datasets.counts import Side
 from ipfcore.formatting import amount, counted, percent
 
 _MOST_NAMED = 3
+_Total = TypeVar("_Total", "Moved", MovedTotal)
 
 
 @dataclass(frozen=True)
@@ -50,5 +53,5 @@ def _change(total: Moved) -> str:
     return f"{'up' if total.after > total.before else 'down'} by {amount(abs(total.after - total.before))}"
 
 
-def largest_first(moved: Sequence[Moved]) -> list[Moved]:
+def largest_first(moved: Sequence[_Total]) -> list[_Total]:
     return sorted(moved, key=lambda each: -abs(each.after - each.before))

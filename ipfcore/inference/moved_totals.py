@@ -1,16 +1,12 @@
 """The note for an hour whose totals gave way."""
 
-from ipfcore.balancing.adjusting import MovedTotal
 from ipfcore.balancing.repairing import Repair
 from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.moved import largest_first
 
 SIDE_NAMES = {"row": "departures", "column": "arrivals"}
 _MOST_NAMED = 5
-
-
-def largest_first(fixed: Repair) -> list[MovedTotal]:
-    return sorted(fixed.moved, key=lambda each: -abs(each.after - each.before))
 
 
 def moved_share(fixed: Repair) -> float:
@@ -29,7 +25,7 @@ def moved_note(evidence: Evidence, fixed: Repair) -> str:
     """How much gave way, and the totals that moved most."""
     trip = evidence.words.trip
     share = moved_share(fixed)
-    moved = largest_first(fixed)
+    moved = largest_first(fixed.moved)
     places = {"row": evidence.origins.labels, "column": evidence.destinations.labels}
     named = [
         f"{SIDE_NAMES[each.side]} at {places[each.side][each.index]} "

@@ -18,8 +18,8 @@ from ipfcore.timing.distance_decay import with_mean_length
 from ipfcore.timing.durations import Bands, Durations
 from ipfcore.timing.lagged_seed import LaggedSeed
 from ipfcore.timing.learning import learn_seed
-from ipfcore.timing.matching import QUICK_SWEEPS, SWEEPS, MatchedFlows, Matching, Moment
-from ipfcore.types import Progress, silent
+from ipfcore.timing.matching import QUICK_SWEEPS, SWEEPS, MatchedFlows, Matching
+from ipfcore.types import Progress, TripHour, silent
 
 BLOCK_HOURS = 3
 """Blocks start at fixed hours, so that an hour's flows do not depend on which others were asked for."""
@@ -30,7 +30,7 @@ _BLOCKS_KEPT = 2
 class TimedModel:
     lagged: LaggedSeed
     counters: Counters
-    moment: Moment
+    moment: TripHour
     durations: Durations
     timing: Timing
     sweeps: tuple[int, ...]

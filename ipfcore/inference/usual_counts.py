@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.datasets.hours import weekday
+from ipfcore.timing.counters import one_in_each_column
 from ipfcore.types import Floats, Ints
 
 _SWEEPS = 20
@@ -26,9 +27,7 @@ def place_rhythms(
     blank = blanks.astype(float)
     known = counts - counts.multiply(blank)
     places = np.unique(blank.indices)
-    kinds = sparse.csr_array(
-        (np.ones(len(hours)), (time_kinds(hours), np.arange(len(hours)))), (48, len(hours))
-    )
+    kinds = one_in_each_column(time_kinds(hours), 48)
     levels = kinds * _ratio(known.sum(axis=1), sizes.sum(), blank @ sizes)
     expected = (levels.sum(axis=1)[:, None] - (levels @ blank[:, places]).toarray()) * sizes[places]
     seen = (kinds @ known[:, places]).toarray()

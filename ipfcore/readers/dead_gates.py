@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.problem import per_cell
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_hour
@@ -112,7 +113,7 @@ def _marked(dataset: Dataset, side: Side, place: int, hours: Mask) -> Dataset:
 
 def _cleared(counts: sparse.csr_array, rows: Mask, columns: Mask) -> sparse.csr_array:
     cleared = counts.copy()
-    cleared.data[np.repeat(rows, np.diff(counts.indptr)) & columns[counts.indices]] = 0
+    cleared.data[per_cell(counts, rows) & columns[counts.indices]] = 0
     cleared.eliminate_zeros()
     return cleared
 

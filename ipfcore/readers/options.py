@@ -10,12 +10,12 @@ from typing import Any, Literal, get_args
 
 from ipfcore.arguments import lists_keywords, require_type
 from ipfcore.datasets.counters import require_interval
-from ipfcore.datasets.dataset import TripHour
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
 from ipfcore.readers.recognition.header_words import header_key
 from ipfcore.readers.roles import FIELDS, RoleName
 from ipfcore.readers.values.dates import DateOrder
+from ipfcore.types import TripHour
 
 DecimalMark = Literal[".", ","]
 MatrixRows = Literal["origins", "destinations"]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ipfcore.datasets.dataset import Dataset, TripHour
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
 from ipfcore.readers.dead_gates import with_dead_gates, with_suspicions_noted
@@ -10,6 +10,7 @@ from ipfcore.readers.errors import AmbiguousError, answers_for
 from ipfcore.readers.options import FileOptions
 from ipfcore.readers.roles import in_family, role_named
 from ipfcore.readers.table_reader import TableReader
+from ipfcore.types import TripHour
 
 
 def require_suitable_files(readers: list[TableReader], options: FileOptions) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -11,9 +10,7 @@ from scipy import sparse
 from ipfcore.timing.counters import Counters
 from ipfcore.timing.kernels import Singles, choose_kernel
 from ipfcore.timing.lagged_seed import LaggedSeed
-from ipfcore.types import Floats
-
-Moment = Literal["start", "middle", "end"]
+from ipfcore.types import Floats, TripHour
 
 _SOFTNESS = 0.98
 """Each factor is raised to this power, so that totals which cannot all be met give way a little."""
@@ -61,7 +58,7 @@ class Matching:
         counters: Counters,
         first: int,
         end: int,
-        moment: Moment = "start",
+        moment: TripHour = "start",
         sweeps: tuple[int, ...] = SWEEPS,
     ) -> None:
         self._lagged, self._moment, self._per_hour = lagged, moment, counters.per_hour

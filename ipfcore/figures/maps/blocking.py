@@ -16,7 +16,8 @@ from ipfcore.figures import palette
 from ipfcore.figures.maps.scene import Dots, Lines, Scene, Shape, evenly_spaced
 from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.formatting import amount, counted
-from ipfcore.inference.moved_totals import SIDE_NAMES, largest_first
+from ipfcore.inference.moved import largest_first
+from ipfcore.inference.moved_totals import SIDE_NAMES
 from ipfcore.types import Floats, Ints, Mask
 
 MOST_EDGES = 120
@@ -159,7 +160,7 @@ def repair_scene(dataset: Dataset, viewport: Viewport, fixed: Repair, rounds_don
 def moved_scene(dataset: Dataset, viewport: Viewport, fixed: Repair) -> Scene:
     """A triangle on each place whose total moved, pointing the way that it went and sized by how far."""
     by_place: dict[int, list[MovedTotal]] = {}
-    for each in largest_first(fixed):
+    for each in largest_first(fixed.moved):
         at = each.index + (dataset.destination_offset if each.side == "column" else 0)
         if dataset.places.located[at] and (at in by_place or len(by_place) < MOST_MOVED):
             by_place.setdefault(at, []).append(each)

@@ -81,7 +81,6 @@ class Method(Generic[Seed]):
     """The sides that must have been counted."""
     falls_back: bool = False
     """Without an aggregate or a side's counts, it uses the baseline that applies."""
-
     takes_curve: bool = False
     """Without an aggregate, it runs on the distance curve that stands in, if one does."""
 

@@ -7,12 +7,12 @@ from typing import get_args
 import streamlit as st
 
 from ipfcore.datasets.counters import INTERVALS
-from ipfcore.datasets.dataset import TripHour
 from ipfcore.formatting import counted
 from ipfcore.readers import Preview, Upload
 from ipfcore.readers.files.code_pages import CODE_PAGES
 from ipfcore.readers.files.containers import File
 from ipfcore.readers.options import values_of
+from ipfcore.types import TripHour
 from ipfcore.ui import state, widgets
 from ipfcore.ui.uploads import table_form
 from ipfcore.ui.uploads.draft import Draft, draft_of, menu
