@@ -12,6 +12,7 @@ from ipfcore.analysis.scores import values_at
 from ipfcore.analysis.zoning import Zoning, make_zoning
 from ipfcore.balancing.problem import cell_rows, keep_cells
 from ipfcore.datasets.counts import SIDES
+from ipfcore.datasets.districts import Districts
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.settings import Settings
@@ -35,6 +36,11 @@ class FlowSelection:
     """Show only flows to destinations of these categories."""
     round_trips: bool = True
     dispersion: float | None = None
+    districts: Districts | None = None
+    """They take the place of `areas`."""
+    origin: int | None = None
+    destination: int | None = None
+    """Both are positions in the data set's `places`: show only the flows from the one, or to the other."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +79,8 @@ class MapFlows:
     hides_round_trips: bool
     marks: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
     """For each side of an estimate, a word for each zone whose total is not as it was counted."""
+    per: str = ""
+    """The words " a day" where every figure is a daily mean."""
 
     @property
     def drawn(self) -> pd.DataFrame:
@@ -86,6 +94,12 @@ class MapFlows:
     def focus(self) -> int | None:
         return None if self.selection.place is None else self.zoning.zone_of(self.selection.place)
 
+    @property
+    def chosen_zones(self) -> list[int]:
+        """The zones that the selection names: its place, or its origin and destination."""
+        named = self.selection.place, self.selection.origin, self.selection.destination
+        return [self.zoning.zone_of(place) for place in named if place is not None]
+
     def table(self) -> pd.DataFrame:
         """The flows by name."""
         labels = self.zoning.places.labels
@@ -95,9 +109,11 @@ class MapFlows:
         return named.join(self.flows.drop(columns=["start", "end", "drawn"]))
 
 
-def zoning(study: Study, areas: int) -> Zoning:
-    """The data set's places merged into this many areas; with 0, the places themselves."""
-    return study.remember(("zoning", areas), lambda: make_zoning(study.dataset, areas))
+def zoning(study: Study, areas: int, districts: Districts | None = None) -> Zoning:
+    """The data set's places merged into the districts or this many areas; with 0, the places themselves."""
+    return study.remember(
+        ("zoning", districts or areas), lambda: make_zoning(study.dataset, areas, districts)
+    )
 
 
 def _largest(sizes: Floats, most: int) -> Ints:
@@ -141,7 +157,7 @@ def _select(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
 ) -> MapFlows:
     """The largest flows that match the selection, with the totals of all that match and of each place."""
-    zones = zoning(study, selection.areas)
+    zones = zoning(study, selection.areas, selection.districts)
     view = selection.view
     tables = _tables(study, hour, settings, selection, progress)
     tables = {name: zones.merge(table) for name, table in tables.items()}

@@ -1,7 +1,8 @@
-"""Nearby places merged into areas, so that a map of thousands stays legible."""
+"""Places merged into areas of nearby ones, or into the user's districts."""
 
 import warnings
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,9 @@ from scipy.cluster.vq import kmeans2
 
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.places import Places
+from ipfcore.datasets.districts import OUTSIDE, Districts
+from ipfcore.datasets.places import Outline, Places
+from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints
 
 CROWDED = 1200
@@ -25,7 +28,18 @@ class Zoning:
     offset: int
     of_origin: Ints
     of_destination: Ints
-    grouped: bool
+    noun: Literal["place", "area", "district"] = "place"
+    outlines: tuple[Outline, ...] = ()
+    """One for each zone, empty where it has none; or none at all."""
+
+    @property
+    def grouped(self) -> bool:
+        return self.noun != "place"
+
+    @property
+    def of_place(self) -> Ints:
+        """The zone of each origin, and then of each destination."""
+        return np.append(self.of_origin, self.of_destination + self.offset)
 
     def merge(self, flows: sparse.csr_array) -> sparse.csr_array:
         """Flows between places, summed to flows between zones."""
@@ -47,18 +61,44 @@ def default_areas(dataset: Dataset) -> int:
     return DEFAULT_AREAS if dataset.both_ends_located and len(dataset.places) > CROWDED else 0
 
 
-def make_zoning(dataset: Dataset, areas: int = 0) -> Zoning:
-    """At most `areas` areas on each side, or with 0 the places themselves."""
+def make_zoning(dataset: Dataset, areas: int = 0, districts: Districts | None = None) -> Zoning:
+    """The districts, if any; or at most `areas` areas on each side; or with 0 the places themselves."""
     m, n = dataset.shape
+    if districts:
+        return _district_zoning(dataset, districts)
     if not areas:
-        return Zoning(dataset.places, dataset.destination_offset, np.arange(m), np.arange(n), grouped=False)
+        outlines = (
+            tuple(dataset.outlines.get(id_, ()) for id_ in dataset.places.ids) if dataset.outlines else ()
+        )
+        return Zoning(
+            dataset.places, dataset.destination_offset, np.arange(m), np.arange(n), "place", outlines
+        )
     leaving, arriving = dataset.totals.departures.sum(axis=0), dataset.totals.arrivals.sum(axis=0)
     if not dataset.destination_offset:
         zones, members = _areas(dataset.places, leaving + arriving, areas)
-        return Zoning(zones, 0, members, members, grouped=True)
+        return Zoning(zones, 0, members, members, "area")
     origins, of_origin = _areas(dataset.origins, leaving, areas)
     destinations, of_destination = _areas(dataset.destinations, arriving, areas)
-    return Zoning(origins + destinations, len(origins), of_origin, of_destination, grouped=True)
+    return Zoning(origins + destinations, len(origins), of_origin, of_destination, "area")
+
+
+def _district_zoning(dataset: Dataset, districts: Districts) -> Zoning:
+    """A district stands in the middle of its places. What is outside them all has no position."""
+    places, members, names = dataset.places, districts.of_place, districts.names
+    if len(members) != len(places):
+        raise InputError("These districts were read for another data set. Load them again for this one.")
+    located = places.located & (np.array(names, dtype=object)[members] != OUTSIDE)
+    north, east = _middles(places[located], members[located], len(names))
+    zones = Places.of(names, names, north, east)
+    ends = members[: len(dataset.origins)], members[dataset.destination_offset :]
+    return Zoning(zones, 0, *ends, "district", districts.outlines)
+
+
+def _middles(places: Places, members: Ints, count: int) -> tuple[Floats, Floats]:
+    """The latitude and longitude of each group's middle; NaN for a group with no place."""
+    x, y, z = (np.bincount(members, axis, count) for axis in places.points.T)
+    z = np.where(np.bincount(members, minlength=count), z, np.nan)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x + 0 * z))
 
 
 def _areas(places: Places, volume: Floats, count: int) -> tuple[Places, Ints]:
@@ -72,10 +112,8 @@ def _areas(places: Places, volume: Floats, count: int) -> tuple[Places, Ints]:
             cluster[located] = kmeans2(points - points.mean(axis=0), count, minit="++", rng=0)[1]
     _, members, sizes = np.unique(cluster, return_inverse=True, return_counts=True)
     busiest = np.lexsort((-volume, members))[np.cumsum(sizes) - sizes]
-    x, y, z = (np.bincount(members, axis) for axis in places.points.T)
     names = [
         name if size == 1 else f"{name} area"
         for name, size in zip(places.labels[busiest], sizes, strict=True)
     ]
-    north, east = np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
-    return Places.of(places.ids[busiest], names, north, east), members
+    return Places.of(places.ids[busiest], names, *_middles(places, members, len(sizes))), members

@@ -20,6 +20,8 @@ from ipfcore.paths import app_root
 OPENED_VARIABLE = "IPFCORE_OPENED"
 FILES_VARIABLE = "IPFCORE_FILES"
 """The opened files' paths and reading options, as JSON. A server on a network is not given them."""
+DISTRICTS_VARIABLE = "IPFCORE_DISTRICTS"
+"""The `path` and `column` of the districts for the data set that the server opens on, as JSON."""
 EXAMPLE_VARIABLE = "IPFCORE_EXAMPLE"
 WORKSHOP_VARIABLE = "IPFCORE_WORKSHOP"
 _WORKSHOP_UPLOAD_MB = 25

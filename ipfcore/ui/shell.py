@@ -46,7 +46,7 @@ def main() -> None:
     st.html(_STYLE)
     state.read_url()
     with st.sidebar:
-        chosen = sidebar.draw()
+        chosen = sidebar.draw(page.url_path or "flows")
         window_size.watch()
     st.session_state["_view"] = chosen
     try:

@@ -31,7 +31,7 @@ _TRUST: dict[TrustedTotals, str] = {
 _TRUST_HELP = "The other side is scaled to the sum that is kept, and gives way if totals must be adjusted."
 
 
-def draw() -> View:
+def draw(page: str) -> View:
     """Draw the controls, and return what they have chosen."""
     code = _choose_data_set()
     study = sources.study(code)

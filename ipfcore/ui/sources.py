@@ -107,7 +107,9 @@ def select(code: str) -> None:
     state.forget(
         "hour", "versus", "window", "suppress", "place", "categories", "areas", "basemap", "set", "round"
     )
-    state.forget("speed", "trip_km")
+    state.forget(
+        "speed", "trip_km", "period", "days", "per", "origin", "destination", "versus_period", "versus_days"
+    )
     state.put(data=code)
 
 

@@ -8,7 +8,8 @@ export default function ({ data, setStateValue }) {
     const report = () => {
         const room = Math.min((window.innerWidth - 335) / 1000, (window.innerHeight - 240) / 470);
         const scale = data.scales.findLast((each) => each <= room + 0.08) ?? data.scales[0];
-        if (scale !== data.scale) setStateValue("scale", scale);
+        const narrow = window.innerWidth <= 640;
+        if (scale !== data.scale || narrow !== data.narrow) setStateValue("size", { scale, narrow });
     };
     report();
     window.addEventListener("resize", report);
@@ -21,13 +22,24 @@ def watch() -> None:
     """Causes a rerun only when the window calls for another scale than the one in use."""
 
     def store() -> None:
-        if (reported := st.session_state["screen"].get("scale")) in _SCALES:
-            st.session_state["_scale"] = reported
+        reported = st.session_state["screen"].get("size")
+        if isinstance(reported, dict) and reported.get("scale") in _SCALES:
+            st.session_state.update(_scale=reported["scale"], _narrow=reported.get("narrow") is True)
 
     reporter = st.components.v2.component("screen", js=_REPORT)
-    reporter(key="screen", data={"scale": scale(), "scales": _SCALES}, on_scale_change=store, height=0)
+    reporter(
+        key="screen",
+        data={"scale": scale(), "narrow": is_narrow(), "scales": _SCALES},
+        on_size_change=store,
+        height=0,
+    )
 
 
 def scale() -> float:
     """1 on a window of 1366 by 768."""
     return st.session_state.get("_scale", 1.0)
+
+
+def is_narrow() -> bool:
+    """Whether the window is a phone's, in which Streamlit stacks columns and hides the sidebar."""
+    return st.session_state.get("_narrow", False)

@@ -1,66 +1,13 @@
-import io
 import re
 
 import numpy as np
 import pandas as pd
-from PIL import Image
 from playwright.sync_api import expect
 
 from ipfcore.ui.shell import PAGES
+from tests.browser.steps import click_the_map, link_has, pixels, says, select, settle, turn_to, upload
 from tests.browser.waiting import wait_until
 from tests.samples import AWKWARD, trips_csv
-
-
-def settle(page):
-    """Wait for the run under way to end. First wait for something that shows it has begun."""
-    expect(page.get_by_test_id("stSidebar")).to_be_visible()
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.locator("[data-stale=true]")).to_have_count(0)
-    expect(page.get_by_test_id("stException")).to_have_count(0)
-
-
-def says(page, words):
-    expect(page.get_by_test_id("stMain")).to_contain_text(words)
-    settle(page)
-
-
-def link_has(page, pattern):
-    """The URL is written at the end of a run, so this waits for the run that a choice has caused."""
-    expect(page).to_have_url(re.compile(pattern))
-    settle(page)
-
-
-def turn_to(page, title):
-    page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
-    expect(page).to_have_title(f"{title} · ipfcore")
-    settle(page)
-
-
-def select(page, key, label):
-    page.locator(f".st-key-{key}").get_by_role("combobox").click()
-    page.get_by_role("option", name=label, exact=True).click()
-
-
-def upload(page, name, data):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
-
-
-def click_the_map(page):
-    """Click once where the pointer is, with the page's clock stopped between press and release.
-
-    deck.gl drops a click whose release is handled 250 ms or more after its press, by `Date.now`.
-    It picks the object while it handles the press, and without a GPU that alone can take longer.
-    """
-    clock = page.evaluate_handle(
-        "() => { const real = Date.now, now = real(); Date.now = () => now; return real }"
-    )
-    page.mouse.down()
-    page.mouse.up()
-    page.evaluate("(real) => { Date.now = real }", clock)
-
-
-def pixels(locator):
-    return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB")).astype(int)
 
 
 def test_a_deep_link_works_as_the_servers_first_request(page):
