@@ -9,7 +9,7 @@ from ipfcore.analysis.intervals import choose_spread, covered
 from ipfcore.analysis.map_flows import FlowSelection, select_flows
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
-from ipfcore.figures.maps.places import factor_scene
+from ipfcore.figures.maps.unusual import factor_scene
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
 from ipfcore.ui import map_controls, maps, notes, shell, state, widgets
 from ipfcore.ui.not_applicable import require_estimable, require_ipf
