@@ -87,6 +87,14 @@ def flows_for(view: View, selection: FlowSelection) -> MapFlows:
         return select_flows(view.study, view.hour, view.settings, selection, progress)
 
 
+def width_share(view: View, map_flows: MapFlows) -> float:
+    """The share of a row that this city's map needs. It is the same in every hour, whatever is clicked."""
+    if view.viewport is None:
+        return 0.55
+    width, height = view.viewport.high - view.viewport.low
+    return round(float(np.clip(0.42 * width / height, 0.42, 0.68)), 2)
+
+
 def draw_flows(
     view: View,
     key: str,
@@ -94,6 +102,8 @@ def draw_flows(
     beside: MapFlows | None = None,
     clickable: bool = False,
     cache_key: Hashable = None,
+    share: float | None = None,
+    scale_by: MapFlows | None = None,
 ) -> None:
     """The flows as a map, or as bars if one end of every flow lacks coordinates."""
     dataset = view.dataset
@@ -107,19 +117,20 @@ def draw_flows(
     def on_place(zone: int) -> None:
         """Focus on the clicked place or area, or let go of it if it has the focus."""
         zones = map_flows.zoning
-        members = np.append(zones.of_origin, zones.of_destination + zones.offset)[: len(dataset.places)]
+        members = zones.of_place[: len(dataset.places)]
+        state.forget("origin", "destination")
         if zone == map_flows.focus:
             state.forget("place")
         elif zone in members:
             state.put(place=map_controls.place_code(view, int(np.argmax(members == zone))))
 
-    size = HALF if beside else FULL
-    cache_key = "flows", selection, beside and beside.selection, cache_key
+    size = (round(share * FULL[0]) - 8, 420) if share else HALF if beside else FULL
+    cache_key = "flows", selection, beside and beside.selection, map_flows, beside, scale_by, cache_key
     draw(
         view,
         key,
         cache_key,
-        lambda viewport: flow_scene(dataset, viewport, map_flows, beside),
+        lambda viewport: flow_scene(dataset, viewport, map_flows, beside, scale_by),
         f"Map of flows: {selection.view}. {caption}",
         size,
         on_place if clickable else None,

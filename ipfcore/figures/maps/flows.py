@@ -35,19 +35,23 @@ def _tip(route: str, flow: Mapping[str, float], words: Words) -> str:
 
 
 def flow_scene(
-    dataset: Dataset, viewport: Viewport, map_flows: MapFlows, beside: MapFlows | None = None
+    dataset: Dataset,
+    viewport: Viewport,
+    map_flows: MapFlows,
+    beside: MapFlows | None = None,
+    scale_by: MapFlows | None = None,
 ) -> Scene:
     """Widths are in proportion to the flows. With `beside`, both maps use one scale."""
     zones = map_flows.zoning
     view = map_flows.selection.view
-    both = (map_flows, beside or map_flows)
+    both = (scale_by,) if scale_by else (map_flows, beside or map_flows)
     drawn = map_flows.drawn
     largest = max(float(np.abs(each.drawn["value"].to_numpy()).max(initial=0)) for each in both)
     values = drawn["value"].to_numpy()
     # When even the smallest flow drawn is nearly the largest, full widths would only blot the map.
     typical = np.mean(np.concatenate([np.abs(each.drawn["value"]) for each in both])) if largest else 1
     unit = min(_WIDEST / (largest or 1), (2.6 if len(values) > 30 else 4.5) / typical)
-    widths = np.maximum(np.abs(values) * unit, 0.7)
+    widths = np.clip(np.abs(values) * unit, 0.7, _WIDEST)
     labels = zones.places.labels
     tips = [
         _tip(f"{labels[flow['start']]} → {labels[flow['end']]}", flow, dataset.words)
