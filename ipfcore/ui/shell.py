@@ -1,5 +1,7 @@
 """The frame around every page: navigation, the sidebar, and what happens when a page cannot answer."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from ipfcore.errors import BlockedError, IpfError
@@ -9,40 +11,50 @@ from ipfcore.ui import long_repairs, sidebar, state, widgets, window_size
 from ipfcore.ui.not_applicable import NotApplicable
 from ipfcore.ui.view import View
 
-PAGES = {
-    "flows": "Flows",
-    "tour": "Tour",
-    "data": "Data",
-    "convergence": "Convergence",
-    "blocking_sets": "Blocking sets",
-    "compare": "Compare",
-    "model_checks": "Model checks",
-    "playground": "Playground",
-    "experiments": "Experiments",
-    "export": "Export",
+SECTIONS = {
+    "": {"flows": "Flows", "data": "Data", "export": "Export", "tour": "Tour"},
+    "How far to trust it": {
+        "compare": "Compare",
+        "model_checks": "Model checks",
+        "blocking_sets": "Blocking sets",
+    },
+    "How the method works": {
+        "convergence": "Convergence",
+        "playground": "Playground",
+        "experiments": "Experiments",
+    },
 }
-_ICON = (  # inline, since a named icon would be fetched from outside
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="#2a86d0">'
-    '<circle cx="6" cy="23" r="5"/><circle cx="26" cy="17" r="4"/>'
-    '<path d="M6 23Q10 0 26 17" fill="none" stroke="#2a86d0" stroke-width="3"/></svg>'
+"""The pages' titles by file name, under their headings in the menu. The main path has no heading."""
+PAGES = {name: title for section in SECTIONS.values() for name, title in section.items()}
+
+# The images are inline, since a named icon would be fetched from outside. Their blue suits both themes.
+_SVG = (
+    '<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="32" viewBox="0 0 {0} 32" '
+    'fill="#2a86d0" font-family="Helvetica, Arial, sans-serif">{1}</svg>'
 )
-# Streamlit has no option for its margins, which would push the map below the fold on a laptop,
-# nor for a frame around a map that has no basemap.
-_STYLE = """<style>
-.stMainBlockContainer {padding: 4.2rem 2rem 3rem}
-.stDeckGlJsonChart {background: #858b980d; outline: 1px solid #858b9840; border-radius: 0.5rem}
-</style>"""
+_MARK = (
+    '<circle cx="6" cy="23" r="5"/><circle cx="26" cy="17" r="4"/>'
+    '<path d="M6 23Q10 0 26 17" fill="none" stroke="#2a86d0" stroke-width="3"/>'
+)
+_NAME = '<text x="37" y="24" textLength="78" font-size="23" font-weight="bold">ipfcore</text>'
+_ICON, _LOGO = _SVG.format(32, _MARK), _SVG.format(118, _MARK + _NAME)
+_STYLE = Path(__file__).with_name("shell.css")
 
 
 def main() -> None:
     """Run the app once: read the URL, draw the sidebar and the open page, and write the URL back."""
     use_one_blas_thread()
     folder = app_root() / "pages"
-    pages = [
-        st.Page(folder / f"{name}.py", title=title, default=name == "flows") for name, title in PAGES.items()
-    ]
+    pages = {
+        heading: [
+            st.Page(folder / f"{name}.py", title=title, default=name == "flows")
+            for name, title in section.items()
+        ]
+        for heading, section in SECTIONS.items()
+    }
     page = st.navigation(pages, position="top")
     st.set_page_config(f"{page.title} · ipfcore", _ICON, layout="wide", initial_sidebar_state=300)
+    st.logo(_LOGO, size="large")
     st.html(_STYLE)
     state.read_url()
     with st.sidebar:

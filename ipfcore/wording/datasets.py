@@ -20,7 +20,7 @@ from ipfcore.readers.places.unmatched import (
 from ipfcore.wording.periods import in_own_time
 
 
-def _has_own_truth(dataset: Dataset) -> bool:
+def has_own_truth(dataset: Dataset) -> bool:
     """Whether there are true flows for any of the hours counted, and not only for another month."""
     return dataset.truth is not None and bool(np.isin(dataset.truth.starts, dataset.totals.hours).any())
 
@@ -33,7 +33,7 @@ def dataset_headline(study: Study) -> str:
     sides = {"departure": summary["departures"], "arrival": summary["arrivals"]}
     sums = {noun: value for noun, value in sides.items() if value is not None}
     trips = counted(summary["trips"], words.trip)
-    if not _has_own_truth(dataset) and (
+    if not has_own_truth(dataset) and (
         len(sums) == 1 or any(counted(value, words.trip) != trips for value in sums.values())
     ):
         trips = listed(counted(value, noun) for noun, value in sums.items())
@@ -150,7 +150,7 @@ def reading_facts(dataset: Dataset) -> list[str]:
     if not dataset.truth:
         outcome = "estimates cannot be scored" if dataset.needs_baseline else "everything works but scoring"
         scoring = f"The true hourly flows are not known: {outcome}."
-    elif not _has_own_truth(dataset):
+    elif not has_own_truth(dataset):
         scoring = "The hourly flows are for other days than the counts: they serve only as the aggregate."
     facts = [
         dataset.credit,

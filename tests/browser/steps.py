@@ -7,10 +7,12 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
+from ipfcore.ui.shell import SECTIONS
+
 
 def settle(page):
     """Wait for the run under way to end. First wait for something that shows it has begun."""
-    expect(page.get_by_test_id("stSidebar")).to_be_visible()
+    expect(page.get_by_test_id("stSidebar")).to_be_attached()
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     expect(page.locator("[data-stale=true]")).to_have_count(0)
     expect(page.get_by_test_id("stException")).to_have_count(0)
@@ -28,7 +30,16 @@ def link_has(page, pattern):
 
 
 def turn_to(page, title):
-    page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+    """Through the menu: along the top, or on a phone in the sidebar."""
+    heading = next(heading for heading, pages in SECTIONS.items() if title in pages.values())
+    if page.viewport_size["width"] < 768:
+        page.get_by_test_id("stExpandSidebarButton").click()
+        page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
+    elif heading:
+        page.get_by_test_id("stTopNavSection").filter(has_text=heading).click()
+        page.get_by_role("menuitem", name=title).click()
+    else:
+        page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
     expect(page).to_have_title(f"{title} · ipfcore")
     settle(page)
 
