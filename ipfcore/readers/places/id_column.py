@@ -10,7 +10,7 @@ from ipfcore.readers.recognition.header_words import Header
 from ipfcore.readers.table_reader import TableReader
 from ipfcore.readers.values.labels import as_text, tidy
 
-_ROW_NUMBERS = {"objectid", "fid", "oid", "gid", "ogc", "cartodb", "feature"}
+ROW_NUMBERS = {"objectid", "fid", "oid", "gid", "ogc", "cartodb", "feature"}
 _MOST_COLUMNS = 120
 _NEARLY = 0.9
 
@@ -34,7 +34,7 @@ def match_id_column(reader: TableReader, ids: Iterable[str]) -> None:
     size = max(map(len, texts.values()), default=0)
     best = max(map(len, found.values()), default=0)
     close = [header for header, rows in found.items() if len(rows) >= _NEARLY * best]
-    close = [header for header in close if _ROW_NUMBERS.isdisjoint(Header.of(header).words)] or close
+    close = [header for header in close if ROW_NUMBERS.isdisjoint(Header.of(header).words)] or close
     if not best or 2 * best < min(len(wanted), size):
         return
     own = [columns[name] for name in ("place", "alias") if columns.get(name) in close]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ipfcore.datasets.places import Outline
-from ipfcore.readers.files.formats.geometry import Shape
+from ipfcore.readers.files.formats.geometry import Shape, in_degrees
 from ipfcore.readers.files.formats.projections import shapes_in_degrees
 from ipfcore.readers.files.table import InMemoryTable, Rows, Table
 
@@ -22,6 +22,21 @@ class Layer:
     is_lines: bool = False
     centres_on_largest: bool = False
     """Whether an id with several shapes lies in the largest, and not at the median of their centres."""
+    stray: tuple[float, float] | None = None
+    """The first point of any zone that has no outline because it is not in degrees."""
+
+    @classmethod
+    def of(
+        cls,
+        lines: Sequence[int],
+        shapes: list[Shape],
+        is_lines: bool = False,
+        centres_on_largest: bool = False,
+    ) -> Layer:
+        zones = {line: zone for line, shape in zip(lines, shapes, strict=True) if (zone := shape.outline())}
+        rings = (polygon[0] for shape in shapes for polygon in shape.polygons)
+        stray = next(((x, y) for ring in rings if not in_degrees(ring) for x, y in ring.tolist()), None)
+        return cls(zones, is_lines, centres_on_largest, stray)
 
 
 def feature_table(
@@ -44,14 +59,10 @@ def feature_table(
     table = InMemoryTable(name, headers, rows, lines)
     table.line_word = "feature"
     is_lines = not is_located and any(shape.is_line for shape in shapes)
-    table.layer = Layer(outlines_by_line(lines, shapes), is_lines, centres_on_largest=True)
+    table.layer = Layer.of(lines, shapes, is_lines, centres_on_largest=True)
     for note in notes:
         table.note(note)
     return table
-
-
-def outlines_by_line(lines: Sequence[int], shapes: list[Shape]) -> dict[int, Outline]:
-    return {line: zone for line, shape in zip(lines, shapes, strict=True) if (zone := shape.outline())}
 
 
 def cell_text(value: object) -> str:

@@ -37,6 +37,8 @@ class Shape:
                 return cls(polygons=_polygons([rings]))
             case {"type": "MultiPolygon", "coordinates": [*parts]}:
                 return cls(polygons=_polygons(parts))
+            case {"type": "GeometryCollection", "geometries": [*parts]}:
+                return cls(polygons=tuple(polygon for part in parts for polygon in cls.of(part).polygons))
             case {"type": "LineString" | "MultiLineString"}:
                 return cls(is_line=True)
         return cls()
@@ -98,7 +100,7 @@ def zone_centre(polygons: Outline) -> tuple[float, float]:
     if not all(map(in_degrees, rings)):
         with np.errstate(all="ignore"):  # a damaged file may hold infinities
             return max(map(_part, rings))[1:]
-    parts = [_part(_unwrapped(ring)) for ring in rings]
+    parts = [_part(unwrapped(ring)) for ring in rings]
     # GeoJSON cuts a zone in two at the date line, and the pieces are one part.
     cut = [part for part, ring in zip(parts, rings, strict=True) if part.area and _ends_at_date_line(ring)]
     if len({part.x > 0 for part in cut}) == 2:
@@ -112,7 +114,7 @@ def _ends_at_date_line(ring: Floats) -> bool:
     return bool(_ON_THE_DATE_LINE <= np.abs(ring[:, 0]).max() <= 180)
 
 
-def _unwrapped(ring: Floats) -> Floats:
+def unwrapped(ring: Floats) -> Floats:
     """The ring with each edge taken the short way round, unless it circles the globe."""
     east = np.unwrap(ring[:, 0], period=360)
     circles = abs(east[-1] - east[0]) > 180 or not np.ptp(east)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ipfcore.errors import InputError
 from ipfcore.readers.errors import too_many_cells
-from ipfcore.readers.files.formats.features import Layer, outlines_by_line
+from ipfcore.readers.files.formats.features import Layer
 from ipfcore.readers.files.formats.geometry import Shape
 from ipfcore.readers.files.formats.json_fields import Flattener, Record, cell_text
 from ipfcore.readers.files.formats.projections import geojson_in_degrees
@@ -42,7 +42,7 @@ def read_features(name: str, features: list[dict[str, Any]], crs: object = None)
     shapes = geojson_in_degrees(name, [Shape.of(feature.get("geometry")) for feature in features], crs)
     records = list(map(_feature_record, features, shapes))
     table = _table(name, records, Flattener(records, nested=False))
-    table.layer = Layer(outlines_by_line(range(1, len(shapes) + 1), shapes))
+    table.layer = Layer.of(range(1, len(shapes) + 1), shapes)
     return table
 
 
