@@ -59,7 +59,7 @@ def _inside(dataset: Dataset, hour: int) -> int:
 
 def _from_text(dataset: Dataset, text: str) -> int:
     """Reads "08", "08:00" or a period's name, after a date where the data has several days."""
-    if dataset.undated and (named := _period_named(dataset, text)) is not None:
+    if dataset.undated and (named := period_named(dataset, text)) is not None:
         return named
     if dated := _DATE_FIRST.fullmatch(text.strip()):
         day, time = _own_day(dataset, to_hour(dated[1]), text), dated[2]
@@ -69,7 +69,7 @@ def _from_text(dataset: Dataset, text: str) -> int:
         raise _not_found(dataset, text)
     if time is None:
         return day
-    if (named := _period_named(dataset, time)) is not None:
+    if (named := period_named(dataset, time)) is not None:
         return day + named
     clock = _CLOCK.fullmatch(time.strip())
     if not clock or int(clock[1]) > 23 or (int(clock[2] or 0) and not dataset.periods):
@@ -114,7 +114,7 @@ def _at_clock(dataset: Dataset, day: int, minute: int, spelled: str) -> int:
     raise _not_found(dataset, spelled)
 
 
-def _period_named(dataset: Dataset, text: str) -> int | None:
+def period_named(dataset: Dataset, text: str) -> int | None:
     """The period with exactly this name, or else the only one that differs just in case and spacing."""
     names = [period.name for period in dataset.periods]
     if text in names:

@@ -1,0 +1,131 @@
+"""A period's flows: each hour is fitted by itself, and the hours are added up."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import sparse
+
+from ipfcore.balancing.problem import cell_rows, keep_cells
+from ipfcore.datasets.counts import SIDES
+from ipfcore.datasets.hour_sets import HourSet
+from ipfcore.datasets.hours import day_start
+from ipfcore.errors import InputError
+from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from ipfcore.types import Progress, silent, stage
+
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodSum:
+    """The total over a period, with what its hours needed."""
+
+    hours: HourSet
+    """Those that were added up: the ones asked for, less any `skipped` days."""
+    matrix: sparse.csr_array = field(repr=False)
+    added: sparse.csr_array = field(repr=False)
+    """The part of `matrix` that travels on links which a repair added."""
+    statuses: dict[str, int]
+    """How many hours have each `Estimate.status`."""
+    skipped: dict[int, str]
+    """Days that could not be estimated, each with the cause as a clause."""
+    lost: float
+    """What was counted in hours that have no flows, because only one side has counts in them."""
+    moved_hours: int
+    """How many hours had totals that gave way."""
+    warnings: tuple[str, ...]
+    """The hours' own, that of the busiest hour first."""
+    warned_share: float
+    """The part of the total that is in hours with a warning."""
+    counted: tuple[float, float]
+    """The departures and the arrivals as they were given, before any scaling."""
+
+    @property
+    def total(self) -> float:
+        return float(self.matrix.sum())
+
+    @property
+    def added_share(self) -> float:
+        return float(self.added.sum()) / (self.total or 1)
+
+    @property
+    def meets_totals(self) -> bool:
+        return "baseline" not in self.statuses
+
+    @property
+    def day_count(self) -> int:
+        return len(self.hours.by_day)
+
+
+def on_added_links(study: Study, settings: Settings, estimate: Estimate, flows: sparse.csr_array) -> sparse.csr_array:
+    """The part of an estimate's flows that is on links which its repair added."""
+    if not (estimate.repair and estimate.repair.added and flows.nnz):
+        return sparse.csr_array(flows.shape)
+    seed = study.evidence(estimate.hour, settings).seed
+    return keep_cells(flows, np.asarray(seed[cell_rows(flows), flows.indices]) == 0)
+
+
+def sum_period(study: Study, hours: HourSet, settings: Settings, progress: Progress = silent) -> PeriodSum:
+    """Raises `InputError` if no day can be estimated, and `BlockedError` if a blocked hour may not be repaired."""
+    return study.remember(("period", hours, settings), lambda: _sum(study, hours, settings, progress), progress)
+
+
+def each_estimate(study: Study, hours: HourSet, settings: Settings, progress: Progress) -> Iterator[Estimate]:
+    """In order of time, so that neighbouring hours share their work."""
+    every = hours.hours
+    for done, hour in enumerate(every):
+        step = stage(progress, done, len(every))
+        if len(every) > 1:
+            step(0, f"Estimating {study.dataset.time_noun} {done + 1:,} of {len(every):,}")
+        yield study.estimate(hour, settings, step)
+
+
+def _obstacle(study: Study, day: tuple[int, ...], settings: Settings) -> str | None:
+    """Why a day would add too little to the sum, as a clause."""
+    if any(study.evidence(hour, settings).empty_window for hour in day):
+        return "the window holds no flows"
+    totals = study.dataset.totals
+    if totals.lone_side:
+        return None
+    rows = slice(*np.searchsorted(totals.hours, [day_start(day[0]), day_start(day[0]) + 24]))
+    counted = [side for side in SIDES if getattr(totals, side)[rows].sum()]
+    return f"only {counted[0]} were counted" if len(counted) == 1 else None
+
+
+def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -> PeriodSum:
+    obstacles = [None if asked.is_single else _obstacle(study, day, settings) for day in asked.by_day]
+    skipped = {day: why for day, why in zip(asked.days, obstacles, strict=True) if why}
+    if len(skipped) == len(obstacles):
+        raise InputError(f"No day of this period can be estimated: {obstacles[0]}.")
+    hours = asked.on(day for day in asked.days if day not in skipped)
+    total, added = sparse.csr_array(study.dataset.shape), sparse.csr_array(study.dataset.shape)
+    statuses: Counter[str] = Counter()
+    warned: list[tuple[float, str]] = []
+    lost, moved_hours, counted = 0.0, 0, np.zeros(2)
+    for estimate in each_estimate(study, hours, settings, progress):
+        flows = estimate.matrix
+        total = total + flows if total.nnz else flows
+        if estimate.repair:
+            added = added + on_added_links(study, settings, estimate, flows)
+        statuses[estimate.status] += 1
+        given = [side.sum() for side in study.dataset.totals.at(estimate.hour)]
+        counted += given
+        lost += max(given) if estimate.status == "empty" and not estimate.timing else 0
+        moved_hours += bool(estimate.moved)
+        if estimate.warning:
+            warned.append((float(flows.sum()), estimate.warning))
+    return PeriodSum(
+        hours,
+        total,
+        added,
+        dict(statuses),
+        skipped,
+        float(lost),
+        moved_hours,
+        tuple(text for _, text in sorted(warned, reverse=True)),
+        sum(size for size, _ in warned) / (float(total.sum()) or 1),
+        (float(counted[0]), float(counted[1])),
+    )
