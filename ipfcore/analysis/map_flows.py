@@ -9,38 +9,27 @@ from scipy import sparse
 
 from ipfcore.analysis.intervals import choose_spread, flow_intervals, shows_intervals
 from ipfcore.analysis.scores import values_at
-from ipfcore.analysis.zoning import Zoning, make_zoning
-from ipfcore.balancing.problem import cell_rows, keep_cells
+from ipfcore.analysis.selection import FlowSelection
+from ipfcore.analysis.zone_flows import (
+    ZoneFlows,
+    expected_noise,
+    has_sum_intervals,
+    in_categories,
+    true_flows,
+)
+from ipfcore.analysis.zoning import Zoning
+from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.counts import SIDES
-from ipfcore.datasets.districts import Districts
+from ipfcore.datasets.hour_sets import HourSet, days_with_truth
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.period_sum import PeriodSum, sum_period
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Floats, Ints, Mask, Progress, silent
 
 VIEWS = {"estimate": "Estimate", "truth": "Truth", "difference": "Difference", "aggregate": "Aggregate"}
 _NO_DIFFERENCE = 1e-6
-
-
-@dataclass(frozen=True)
-class FlowSelection:
-    """What a map is to show."""
-
-    view: str = "estimate"
-    most: int = 100
-    areas: int = 0
-    place: int | None = None
-    """A position in the data set's `places`: show only its flows."""
-    categories: tuple[str, ...] = ()
-    """Show only flows to destinations of these categories."""
-    round_trips: bool = True
-    dispersion: float | None = None
-    districts: Districts | None = None
-    """They take the place of `areas`."""
-    origin: int | None = None
-    destination: int | None = None
-    """Both are positions in the data set's `places`: show only the flows from the one, or to the other."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +55,8 @@ class MapFlows:
     zoning: Zoning
     flows: pd.DataFrame
     """The largest flows, drawable or not: start and end (positions in the zoning's places), value, drawn and,
-    as far as they are known, estimate, low, high and truth. After a repair, added marks its links."""
+    as far as they are known, estimate, low, high and truth. After a repair, added marks those
+    that are mostly on its links."""
     pairs: int
     total: float
     """Of all the flows selected, in size."""
@@ -81,6 +71,10 @@ class MapFlows:
     """For each side of an estimate, a word for each zone whose total is not as it was counted."""
     per: str = ""
     """The words " a day" where every figure is a daily mean."""
+    hours: HourSet | None = None
+    """Those that were added up."""
+    within: float = 0.0
+    """The part of the total that ends in the zone where it starts."""
 
     @property
     def drawn(self) -> pd.DataFrame:
@@ -100,6 +94,11 @@ class MapFlows:
         named = self.selection.place, self.selection.origin, self.selection.destination
         return [self.zoning.zone_of(place) for place in named if place is not None]
 
+    def ranked(self, most: int) -> pd.DataFrame:
+        """The largest flows by name. Those on added links are guesses, and come after the others."""
+        top = self.table().head(most)
+        return top.sort_values("added", kind="stable") if "added" in top else top
+
     def table(self) -> pd.DataFrame:
         """The flows by name."""
         labels = self.zoning.places.labels
@@ -107,13 +106,6 @@ class MapFlows:
             {"origin": labels[self.flows["start"]], "destination": labels[self.flows["end"]]}
         )
         return named.join(self.flows.drop(columns=["start", "end", "drawn"]))
-
-
-def zoning(study: Study, areas: int, districts: Districts | None = None) -> Zoning:
-    """The data set's places merged into the districts or this many areas; with 0, the places themselves."""
-    return study.remember(
-        ("zoning", districts or areas), lambda: make_zoning(study.dataset, areas, districts)
-    )
 
 
 def _largest(sizes: Floats, most: int) -> Ints:
@@ -125,7 +117,7 @@ def _largest(sizes: Floats, most: int) -> Ints:
 def select_flows(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress = silent
 ) -> MapFlows:
-    """The largest of the hour's flows that pass the selection's filters."""
+    """The largest flows that pass the selection's filters, in its period or else in this hour."""
     return study.remember(
         ("map_flows", hour, settings, selection),
         lambda: _select(study, hour, settings, selection, progress),
@@ -133,73 +125,108 @@ def select_flows(
     )
 
 
+def zone_flows(study: Study, period: PeriodSum, settings: Settings, selection: FlowSelection) -> ZoneFlows:
+    """A period's estimate at the selection's level of detail, in its categories."""
+    noise = expected_noise(study, period, settings, selection.dispersion)
+    return ZoneFlows(
+        in_categories(study, period.matrix, selection.categories), selection.zoning(study), noise
+    )
+
+
+def selected_intervals(
+    study: Study,
+    period: PeriodSum,
+    settings: Settings,
+    selection: FlowSelection,
+    cells: tuple[Ints, Ints],
+    progress: Progress = silent,
+    like: int | None = None,
+) -> tuple[Floats, Floats] | None:
+    """90% intervals for the period's totals between these zones; None where none can be given.
+
+    Single places in a single hour take the spread that is learnt for that hour, or for the hour `like`.
+    """
+    hour = period.hours.hours[0]
+    if period.hours.is_single and not selection.zoning(study).grouped:
+        estimate = study.estimate(hour, settings)
+        if shows_intervals(study.dataset, estimate):
+            spread = choose_spread(
+                study, hour if like is None else like, settings, selection.dispersion, progress
+            )
+            return flow_intervals(estimate, *cells, values_at(period.matrix, *cells), spread)
+    if has_sum_intervals(study, period, settings):
+        return zone_flows(study, period, settings, selection).intervals(*cells)
+    return None
+
+
 def _tables(
-    study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
+    study: Study, hour: int, settings: Settings, selection: FlowSelection, period: PeriodSum | None
 ) -> dict[str, sparse.csr_array]:
-    """The aggregate, or the estimate and the truth as far as they are needed, in the chosen categories."""
-    view = selection.view
-    tables: dict[str, sparse.csr_array] = {}
+    """The aggregate, or the estimate and the truth as far as they are needed, summed to zones."""
+    view, dataset = selection.view, study.dataset
+    hours = period.hours if period else selection.hours(dataset, hour)
+    tables: dict[str, sparse.csr_array] = {"estimate": period.matrix} if period else {}
     if view == "aggregate":
         tables["aggregate"] = study.evidence(hour, settings).counts
-    elif view != "truth":
-        tables["estimate"] = study.estimate(hour, settings, progress).matrix
-    if view != "aggregate" and (truth := study.truth(hour)) is not None:
-        tables["truth"] = truth
-    elif view in ("truth", "difference"):
-        raise InputError(f"This {study.dataset.time_noun} has no true flows to show.")
-    if selection.categories:
-        wanted = np.isin(study.dataset.destinations.categories, selection.categories)
-        tables = {name: keep_cells(table, wanted[table.indices]) for name, table in tables.items()}
-    return tables
+    elif days_with_truth(dataset, hours) == hours.days:
+        tables["truth"] = true_flows(study, hours)
+    elif view != "estimate":
+        noun = dataset.time_noun if hours.is_single else "period"
+        raise InputError(f"This {noun} has no true flows to show.")
+    zones = selection.zoning(study)
+    return {
+        name: zones.merge(in_categories(study, each, selection.categories)) for name, each in tables.items()
+    }
 
 
 def _select(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
 ) -> MapFlows:
     """The largest flows that match the selection, with the totals of all that match and of each place."""
-    zones = zoning(study, selection.areas, selection.districts)
-    view = selection.view
-    tables = _tables(study, hour, settings, selection, progress)
-    tables = {name: zones.merge(table) for name, table in tables.items()}
+    zones, view = selection.zoning(study), selection.view
+    hours = selection.hours(study.dataset, hour)
+    period = sum_period(study, hours, settings, progress) if view in ("estimate", "difference") else None
+    hours = period.hours if period else hours
+    days = len(hours.by_day) if selection.per_day and view != "aggregate" else 1
+    tables = _tables(study, hour, settings, selection, period)
     shown = tables["estimate"] - tables["truth"] if view == "difference" else tables[view]
 
     starts = cell_rows(shown)
     ends = shown.indices + zones.offset
-    sizes = np.abs(shown.data)
-    selected = sizes > (_NO_DIFFERENCE if view == "difference" else 0)
-    if selection.place is not None:
-        zone = zones.zone_of(selection.place)
-        selected &= (starts == zone) | (ends == zone)
+    values = shown.data / days
+    sizes = np.abs(values)
+    selected = (sizes > (_NO_DIFFERENCE if view == "difference" else 0)) & selection.matches(
+        zones, starts, ends
+    )
     located = zones.places.located[starts] & zones.places.located[ends]
-    wanted = selected if selection.round_trips else selected & (starts != ends)
+    wanted = selected & selection.wanted(starts, ends)
     # Misses of each sign get a share of the map, or the many small overestimates would never be seen.
-    signs = (shown.data > 0, shown.data < 0) if view == "difference" else (selected,)
+    signs = (values > 0, values < 0) if view == "difference" else (selected,)
     most = selection.most // len(signs)
     groups = [np.flatnonzero(wanted & sign & place) for sign in signs for place in (located, ~located)]
     top = np.concatenate([group[_largest(sizes[group], most)] for group in groups])
     top = top[np.argsort(-sizes[top], kind="stable")]
 
-    rows, columns = starts[top], shown.indices[top]
-    flows = {"start": rows, "end": ends[top], "value": shown.data[top], "drawn": located[top]}
+    cells = starts[top], shown.indices[top]
+    flows = {"start": starts[top], "end": ends[top], "value": values[top], "drawn": located[top]}
     for name, table in tables.items():
-        flows[name] = values_at(table, rows, columns)
+        flows[name] = values_at(table, *cells) / days
         if (
-            name == view == "estimate"
-            and not zones.grouped
-            and shows_intervals(study.dataset, estimate := study.estimate(hour, settings))
+            period
+            and name == view
+            and (bounds := selected_intervals(study, period, settings, selection, cells, progress))
         ):
-            spread = choose_spread(study, hour, settings, selection.dispersion, progress)
-            flows["low"], flows["high"] = flow_intervals(estimate, rows, columns, flows[name], spread)
+            flows["low"], flows["high"] = bounds[0] / days, bounds[1] / days
+    added = np.zeros(len(starts), bool)
+    if period and period.added.nnz:
+        invented = zones.merge(in_categories(study, period.added, selection.categories))
+        added = (
+            values_at(invented, starts, shown.indices)
+            > values_at(tables["estimate"], starts, shown.indices) / 2
+        )
+        flows["added"] = added[top]
     sized = tables.get(view, tables.get("truth"))
     assert sized is not None
-    departures = np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0]))
-    arrivals = np.pad(sized.sum(axis=0), (zones.offset, 0))
-    fixed = study.estimate(hour, settings).repair if view == "estimate" else None
-    added = np.zeros(len(starts), bool)
-    if fixed and fixed.added:
-        added = values_at(zones.merge(study.evidence(hour, settings).seed), starts, shown.indices) == 0
-        if not zones.grouped:
-            flows["added"] = added[top]
     return MapFlows(
         selection,
         zones,
@@ -207,11 +234,16 @@ def _select(
         pairs=int(selected.sum()),
         total=float(sizes[selected].sum()),
         unlocated=float(sizes[selected & ~located].sum()),
-        departures=departures,
-        arrivals=arrivals,
-        headline_flow=_headline_flow(starts, ends, shown.data, selected, wanted, added),
+        departures=np.pad(sized.sum(axis=1), (0, len(zones.places) - sized.shape[0])) / days,
+        arrivals=np.pad(sized.sum(axis=0), (zones.offset, 0)) / days,
+        headline_flow=_headline_flow(starts, ends, values, selected, wanted, added),
         hides_round_trips=bool((selected & ~wanted).any()),
-        marks=_marks(study.estimate(hour, settings), zones) if view == "estimate" else {},
+        marks=_marks(study.estimate(hours.hours[0], settings), zones)
+        if view == "estimate" and hours.is_single
+        else {},
+        per=" a day" if days > 1 else "",
+        hours=hours,
+        within=float(sizes[selected & (starts == ends)].sum()),
     )
 
 

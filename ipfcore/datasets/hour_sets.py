@@ -13,6 +13,7 @@ from ipfcore.datasets.hours import day_code, day_start, to_hour, weekday
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
+from ipfcore.types import Floats
 
 DaysLike = str | dt.date | np.datetime64 | Iterable[str | dt.date | np.datetime64]
 DAY_NAMES = ("mondays", "tuesdays", "wednesdays", "thursdays", "fridays", "saturdays", "sundays")
@@ -183,21 +184,23 @@ def _by_day(dataset: Dataset, first: int, length: int, days: list[int]) -> tuple
     return tuple(tuple(day + step for step in steps) for day in days)
 
 
-def clock_volumes(dataset: Dataset, days: Iterable[int]) -> np.ndarray:
+def clock_volumes(dataset: Dataset, days: Iterable[int]) -> Floats:
     """How busy each of the 24 times of day is, over these days."""
     totals = dataset.totals
     inside = np.isin(totals.hours // 24 * 24, list(days))
-    return np.bincount(totals.hours[inside] % 24, totals.volumes[inside], 24)
+    return np.bincount(totals.hours[inside] % 24, totals.volumes[inside], 24).astype(float)
 
 
 def _partial_days(dataset: Dataset, first: int, length: int) -> list[int]:
     """Days at either end of a run of days, whose few counts in these hours would pull a daily mean down.
 
-    Such a day has only a sliver of a usual day's counts, or the run's counts miss hours that are usually busy.
+    Such a day has only a sliver of a usual day's counts, or the run misses hours that are usually busy.
     """
     totals, days = dataset.totals, dataset.days
     usual = clock_volumes(dataset, days.tolist())
-    volume = np.array([totals.volumes[slice(*np.searchsorted(totals.hours, [day, day + 24]))].sum() for day in days])
+    volume = np.array(
+        [totals.volumes[slice(*np.searchsorted(totals.hours, [day, day + 24]))].sum() for day in days]
+    )
     steps = np.arange(first, first + length)
     partial = []
     for run in np.split(np.arange(len(days)), np.flatnonzero(np.diff(days) > 24) + 1):
@@ -205,8 +208,18 @@ def _partial_days(dataset: Dataset, first: int, length: int) -> list[int]:
         counted = totals.hours[start:end][totals.volumes[start:end] > 0]
         for at in dict.fromkeys(run[[0, -1]].tolist()):
             hours = days[at] + steps
-            missed = (hours < counted.min(initial=hours[-1] + 1)) | (hours > counted.max(initial=hours[0] - 1))
+            missed = (hours < counted.min(initial=hours[-1] + 1)) | (
+                hours > counted.max(initial=hours[0] - 1)
+            )
             is_sliver = volume[at] < _SLIVER * np.median(volume) and (at in (0, len(days) - 1))
             if is_sliver or usual[steps % 24] @ missed > _SLIVER * usual[steps % 24].sum():
                 partial.append(int(days[at]))
     return partial
+
+
+def days_with_truth(dataset: Dataset, hours: HourSet) -> list[int]:
+    """The period's days whose true flows are known. An hour that has none, on such a day, had no trips."""
+    if dataset.truth is None or hours.is_single:
+        return hours.days if dataset.has_truth(hours.hours[0]) else []
+    known = set((dataset.truth.starts // 24).tolist())
+    return [day_start(day[0]) for day in hours.by_day if all(hour // 24 in known for hour in day)]

@@ -18,7 +18,6 @@ from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent, stage
 
 
-
 @dataclass(frozen=True, eq=False)
 class PeriodSum:
     """The total over a period, with what its hours needed."""
@@ -60,7 +59,9 @@ class PeriodSum:
         return len(self.hours.by_day)
 
 
-def on_added_links(study: Study, settings: Settings, estimate: Estimate, flows: sparse.csr_array) -> sparse.csr_array:
+def on_added_links(
+    study: Study, settings: Settings, estimate: Estimate, flows: sparse.csr_array
+) -> sparse.csr_array:
     """The part of an estimate's flows that is on links which its repair added."""
     if not (estimate.repair and estimate.repair.added and flows.nnz):
         return sparse.csr_array(flows.shape)
@@ -69,8 +70,10 @@ def on_added_links(study: Study, settings: Settings, estimate: Estimate, flows: 
 
 
 def sum_period(study: Study, hours: HourSet, settings: Settings, progress: Progress = silent) -> PeriodSum:
-    """Raises `InputError` if no day can be estimated, and `BlockedError` if a blocked hour may not be repaired."""
-    return study.remember(("period", hours, settings), lambda: _sum(study, hours, settings, progress), progress)
+    """Raises `InputError` if no day can be estimated, and `BlockedError` for a repair that is refused."""
+    return study.remember(
+        ("period", hours, settings), lambda: _sum(study, hours, settings, progress), progress
+    )
 
 
 def each_estimate(study: Study, hours: HourSet, settings: Settings, progress: Progress) -> Iterator[Estimate]:

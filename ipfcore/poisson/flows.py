@@ -50,7 +50,17 @@ def fit_dispersion(flows: Floats, free: Floats, counts: Floats) -> Dispersion:
 def count_intervals(
     flows: Floats, row_totals: Floats, col_totals: Floats, dispersion: Dispersion, level: float = LEVEL
 ) -> tuple[Floats, Floats]:
-    """Whole-number bounds for each flow; the totals are those of its own row and column.
+    """Whole-number bounds for each flow; the totals are those of its own row and column."""
+    some = flows > 0
+    ratio = np.ones(len(flows))
+    ratio[some] = dispersion.ratio(
+        flows[some], variance_left(flows[some], row_totals[some], col_totals[some])
+    )
+    return count_bounds(flows, ratio, np.minimum(row_totals, col_totals), level)
+
+
+def count_bounds(flows: Floats, ratio: Floats, most: Floats, level: float = LEVEL) -> tuple[Floats, Floats]:
+    """Whole-number bounds, up to `most`, for counts with these means and `ratio` of variance to mean.
 
     The count is binomial or negative binomial, whichever has the variance wanted. The bounds are mid-p
     quantiles, since ordinary ones cover small counts far more often than they claim to.
@@ -59,11 +69,10 @@ def count_intervals(
     tail = (1 - level) / 2
     some = flows > tail  # the rest are zero with at least the probability asked for
     mean = flows[some]
-    p, q = row_totals[some], col_totals[some]
     part = mean % 1
     least = np.maximum(part * (1 - part) / mean, 1e-9)  # no whole count with this mean can vary less
-    ratio = np.maximum(dispersion.ratio(mean, variance_left(mean, p, q)), least)
-    ceiling = np.ceil(np.minimum(p, q) - 1e-6)
+    ratio = np.maximum(ratio[some], least)
+    ceiling = np.ceil(most[some] - 1e-6)
     low[some] = np.minimum(_first_past(tail, mean, ratio, ceiling), np.round(mean))
     high[some] = np.maximum(_first_past(1 - tail, mean, ratio, ceiling + 1) - 1, np.round(mean))
     return low, high

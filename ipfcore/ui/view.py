@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.figures.maps.viewport import Viewport, make_viewport
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.hour_totals import HourTotals
@@ -22,6 +23,14 @@ class View:
     study: Study
     hour: int
     settings: Settings
+    period: HourSet | None = None
+    """Set on the pages that take one, if several hours are chosen. `hour` is then the busiest of them."""
+    per_day: bool = False
+    """Whether a period of several days is shown as a daily mean."""
+
+    @property
+    def hours(self) -> HourSet:
+        return self.period or HourSet.single(self.dataset, self.hour)
 
     @property
     def dataset(self) -> Dataset:

@@ -3,7 +3,18 @@
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import amount, counted, listed, percent
-from ipfcore.wording.periods import when
+from ipfcore.wording.periods import during
+
+
+def subject_phrase(map_flows: MapFlows) -> str:
+    """The chosen places and categories, to follow a noun: " to Alder"; empty if there are none."""
+    selection, zones = map_flows.selection, map_flows.zoning
+    ends = ("at", selection.place), ("from", selection.origin), ("to", selection.destination)
+    said = "".join(f" {word} {zones.places.labels[zones.zone_of(at)]}" for word, at in ends if at is not None)
+    if selection.categories:
+        noun = "category" if len(selection.categories) == 1 else "categories"
+        said += f" in the {noun} {listed(selection.categories, most=3)}"
+    return said
 
 
 def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
@@ -12,12 +23,14 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
     labels = map_flows.zoning.places.labels
     top = map_flows.headline_flow
     view = selection.view
-    between = f" between two {'areas' if map_flows.zoning.grouped else 'places'}"
-    subject = "" if map_flows.focus is None else f" at {labels[map_flows.focus]}"
-    if selection.categories:
-        noun = "category" if len(selection.categories) == 1 else "categories"
-        subject += f" in the {noun} {listed(selection.categories, most=3)}"
-    subject += " in the aggregate" if view == "aggregate" else f" {when(dataset, hour)}"
+    between = f" between two {map_flows.zoning.noun}s"
+    subject = subject_phrase(map_flows)
+    hours = map_flows.hours or selection.hours(dataset, hour)
+    subject += (
+        " in the aggregate"
+        if view == "aggregate"
+        else f"{',' * bool(subject and not hours.is_single)} {during(dataset, hours)}"
+    )
     if top is None:
         scope = between if map_flows.pairs else ""
         return f"There is no {'difference' if view == 'difference' else 'flow'}{scope} to show{subject}."
@@ -25,17 +38,33 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
     size = amount(abs(top.value))
     scope = between if top.under_a_round_trip else ""
     if view == "difference":
+        guess = ", on a link that the repair added" * top.is_added
         return (
             f"The estimate's largest miss{scope}{subject} is {pair}: "
-            f"{size} too {'many' if top.value > 0 else 'few'}."
-        )
+            f"{size} too {'many' if top.value > 0 else 'few'}{map_flows.per}{guess}."
+        ) + " That leaves aside added links." * top.under_an_added_link
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
-    total = f"{counted(map_flows.total, dataset.words.unit(view))}{subject}."
+    in_all = " in all" if len(hours.by_day) > 1 and view != "aggregate" else ""
+    total = f"{counted(map_flows.total, dataset.words.unit(view))}{map_flows.per or in_all}{subject}."
+    if selection.is_pair:
+        guess = " That is a guess, on a link that the repair added." * top.is_added
+        return f"{'An estimated ' * (view == 'estimate')}{total}{guess}"
     if top.is_added:
         return f"{total} Every flow{between * (top.start != top.end)} is on a link that the repair added."
-    if top.under_an_added_link:
-        return f"{total} Leaving aside added links, the largest {kind}flow{scope} is {pair}, with {size}."
-    return f"{total} The largest {kind}flow{scope} is {pair}, with {size}."
+    aside = "Leaving aside added links, the" if top.under_an_added_link else "The"
+    if selection.origin is not None or selection.destination is not None:
+        word, other = ("from", top.start) if selection.origin is None else ("to", top.end)
+        scope = f" {word} another {map_flows.zoning.noun}" * top.under_a_round_trip
+        share = percent(top.value / map_flows.total)
+        return f"{total} {aside} largest {kind}flow{scope} is {word} {labels[other]}, with {size} ({share})."
+    return f"{total} {aside} largest {kind}flow{scope} is {pair}, with {size}."
+
+
+def round_trips_label(noun: str) -> str:
+    """What to call flows that end in the place, area or district where they start."""
+    return {"place": "Round trips", "area": "Flows within an area", "district": "Flows within a district"}[
+        noun
+    ]
 
 
 def drawn_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
@@ -60,11 +89,16 @@ def drawn_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
                 f"they are {percent(map_flows.share_drawn)} of the difference."
             )
     if map_flows.hides_round_trips:
-        said += f" {'Flows within an area' if map_flows.zoning.grouped else 'Round trips'} are hidden."
+        hidden = round_trips_label(map_flows.zoning.noun)
+        share = f" ({percent(map_flows.within / map_flows.total)})" * (
+            map_flows.selection.view != "difference"
+        )
+        said += f" {hidden}{share} are hidden."
     if map_flows.unlocated:
-        said += (
-            f" {amount(map_flows.unlocated)} of {counted(map_flows.total, noun)} are not drawn, "
-            "because a place has no coordinates."
+        said += f" {amount(map_flows.unlocated)} of {counted(map_flows.total, noun)} are not drawn, " + (
+            "as an end is outside the districts or has no position."
+            if map_flows.zoning.noun == "district"
+            else "because a place has no coordinates."
         )
     return said
 

@@ -81,4 +81,4 @@ def test_the_flows_drawn_are_not_called_the_largest_when_a_larger_one_is_hidden(
         Study(dataset), dataset.busiest_hour, Settings(), FlowSelection(round_trips=False)
     )
     said = drawn_sentence(dataset, map_flows)
-    assert said == "2 of 3 flows are drawn; they carry 25% of the trips. Round trips are hidden."
+    assert said == "2 of 3 flows are drawn; they carry 25% of the trips. Round trips (75%) are hidden."

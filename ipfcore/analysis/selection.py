@@ -1,0 +1,67 @@
+"""What a view shows: its period, its level of detail and its places."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipfcore.analysis.zoning import Zoning, make_zoning
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.districts import Districts
+from ipfcore.datasets.hour_sets import HourSet
+from ipfcore.inference.study import Study
+from ipfcore.types import Ints, Mask
+
+
+@dataclass(frozen=True)
+class FlowSelection:
+    """`place`, `origin` and `destination` are positions in the data set's `places`. Each means its zone."""
+
+    view: str = "estimate"
+    most: int = 100
+    areas: int = 0
+    place: int | None = None
+    """Show only the flows from it and to it."""
+    categories: tuple[str, ...] = ()
+    """Show only flows to destinations of these categories."""
+    round_trips: bool = True
+    dispersion: float | None = None
+    districts: Districts | None = None
+    """They take the place of `areas`."""
+    origin: int | None = None
+    destination: int | None = None
+    period: HourSet | None = None
+    """It takes the place of the one hour."""
+    per_day: bool = False
+    """Show a period of several days as a daily mean, and not as a total."""
+
+    @property
+    def is_pair(self) -> bool:
+        return self.origin is not None and self.destination is not None
+
+    @property
+    def names_places(self) -> bool:
+        return (self.place, self.origin, self.destination) != (None, None, None)
+
+    def hours(self, dataset: Dataset, hour: int) -> HourSet:
+        return self.period or HourSet.single(dataset, hour)
+
+    def zoning(self, study: Study) -> Zoning:
+        return study.remember(
+            ("zoning", self.districts or self.areas),
+            lambda: make_zoning(study.dataset, self.areas, self.districts),
+        )
+
+    def matches(self, zones: Zoning, starts: Ints, ends: Ints) -> Mask:
+        """Which flows, between these positions in the zones' places, have the chosen ends."""
+        kept = np.ones(len(starts), bool)
+        if self.place is not None:
+            kept &= (starts == zones.zone_of(self.place)) | (ends == zones.zone_of(self.place))
+        if self.origin is not None:
+            kept &= starts == zones.zone_of(self.origin)
+        if self.destination is not None:
+            kept &= ends == zones.zone_of(self.destination)
+        return kept
+
+    def wanted(self, starts: Ints, ends: Ints) -> Mask:
+        """Which flows are not hidden as round trips. A pair is shown even if it is one."""
+        return (starts != ends) | self.round_trips | self.is_pair

@@ -1,0 +1,164 @@
+"""How far to trust a view, what it can be used for, and what a period's sum leaves out."""
+
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.trust import FAIR, GOOD, Trust
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hours import day_label
+from ipfcore.formatting import amount, counted, listed, percent
+from ipfcore.inference.added_links import WORRYING_SHARE
+from ipfcore.inference.period_sum import PeriodSum
+
+SCALE_SENTENCE = (
+    "The match is the cosine between the estimated and the true flows: 1 is perfect, "
+    f"{GOOD} or more is good, and under {FAIR} is weak."
+)
+_USES = {
+    "good": "Fit for ranking and sizing the main flows",
+    "fair": "Go by the largest flows only",
+    "weak": "Single flows here are mostly chance",
+}
+
+
+def trust_word(trust: Trust) -> str:
+    """One or two words to lead the line."""
+    if trust.grade is None:
+        return "Not known"
+    return (
+        f"Probably {trust.grade}" if trust.basis == "rough" and trust.grade != "weak" else trust.grade.title()
+    )
+
+
+def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
+    """One plain line on the flows that are shown."""
+    if map_flows.selection.is_pair:
+        return _pair_line(dataset, trust, map_flows)
+    if trust.cosine is None:
+        return "There are no flows here to judge."
+    figure = f"{min(trust.cosine, 1 if trust.cosine > 1 - 1e-9 else 0.99):.2f} out of 1"
+    use = _USES[trust.level or "weak"]
+    if trust.basis == "measured":
+        days = len(map_flows.hours.by_day) if map_flows.hours else 1
+        known = f" on the {counted(trust.days_measured, 'day')} with true flows" * (
+            trust.days_measured < days
+        )
+        return f"Match with the true flows: {figure}, measured{known}. {use}."
+    if trust.basis == "at best":
+        return f"Match with the true flows: at best {figure}, and likely less, as {trust.doubt}."
+    rough = trust.basis == "rough"
+    how = "roughly expected, with no aggregate to go by" if rough else "expected from the counts"
+    return f"Match with the true flows: {figure}, {how}. {use}."
+
+
+def _pair_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
+    flows = map_flows.flows
+    if flows.empty:
+        return "The estimate has no flow for this pair, which does not prove that nobody travelled."
+    flow = flows.iloc[0]
+    truth = f" The true flow was {amount(flow['truth'])}." if "truth" in flow else ""
+    if "low" not in flow:
+        return f"No interval can be given, as {trust.doubt or 'this method has none'}.{truth}"
+    said = (
+        f"Nine times in ten, a flow like this is really between {amount(flow['low'])} "
+        f"and {counted(flow['high'], dataset.words.trip)}{map_flows.per}."
+    )
+    return said + f" It may be further off, as {trust.doubt}." * bool(trust.doubt) + truth
+
+
+def trust_details(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> list[str]:
+    """What the line's figure means, and what it cannot know."""
+    trip, noun = dataset.words.trip, map_flows.zoning.noun
+    said = [] if map_flows.selection.is_pair else [SCALE_SENTENCE]
+    if trust.common_part is not None:
+        said.append(f"Here {percent(trust.common_part)} of the {trip}s are put on the right pair of {noun}s.")
+    if trust.is_flattered:
+        said.append("The aggregate may include these very flows, which flatters the match.")
+    if trust.basis == "rough":
+        said.append(
+            "With no aggregate, the figure goes by how such estimates did in cities that were checked."
+        )
+    elif trust.basis != "measured":
+        said.append("The forecast cannot know that the aggregate is out of date, or that a counter is wrong.")
+    return said
+
+
+def decisions(dataset: Dataset) -> tuple[str, str]:
+    """What a good view can support, and what no view can."""
+    trip, origin = dataset.words.trip, dataset.words.origin
+    return (
+        f"which corridors carry the most {trip}s, and so need capacity or a direct service; "
+        f"where a {dataset.words.destination}'s {trip}s come from; and how peaks and kinds of day differ.",
+        f"the count between two {origin}s in one hour; who travelled, why or by which way; "
+        "or what a new line, fare or closure would change.",
+    )
+
+
+def period_warning(dataset: Dataset, period: PeriodSum) -> str:
+    """What makes a period's sum doubtful; nothing if all is well."""
+    trip, noun = dataset.words.trip, dataset.time_noun
+    if period.lost > WORRYING_SHARE * (period.total + period.lost):
+        return f"This sum is too low. {_lost_sentence(dataset, period)}"
+    if period.warned_share <= WORRYING_SHARE or 0 < period.added_share <= WORRYING_SHARE:
+        return ""
+    if len(period.hours.hours) == 1:
+        return period.warnings[0]
+    return (
+        f"{counted(len(period.warnings), noun)} with {percent(period.warned_share)} of these {trip}s "
+        f"came with a warning. In the busiest: {period.warnings[0]}"
+    )
+
+
+def period_repair_sentence(dataset: Dataset, period: PeriodSum) -> str:
+    """What repairs did to a period's hours; nothing if there were none."""
+    repaired, trip = period.statuses.get("repaired", 0), dataset.words.trip
+    if not repaired:
+        return ""
+    hours = counted(len(period.hours.hours), dataset.time_noun)
+    said = f"In {repaired:,} of {hours} the counts did not fit the known pairs."
+    if period.added.nnz:
+        said += (
+            f" The repair added {counted(period.added.nnz, 'link')} that the aggregate lacks, "
+            f"and guesses that {percent(period.added_share)} of the {trip}s took them."
+        )
+    if period.moved_hours:
+        said += f" In {period.moved_hours:,}, some totals were changed to fit."
+    return said
+
+
+def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
+    """The days and the counts that a period's sum leaves out or scales."""
+    said = []
+    if partial := period.hours.partial_days:
+        said.append(
+            f"Left out, as the data covers only part of the period then: {listed(map(day_label, partial))}."
+        )
+    for cause in dict.fromkeys(period.skipped.values()):
+        days = [day for day, why in period.skipped.items() if why == cause]
+        said.append(f"Left out, as {cause}: {listed(map(day_label, days), 3)}.")
+    if 0 < period.lost <= WORRYING_SHARE * (period.total + period.lost):
+        said.append(_lost_sentence(dataset, period))
+    departures, arrivals = period.counted
+    if departures and arrivals and abs(departures - arrivals) > 1e-3 * departures:
+        said.append(
+            f"The period has {amount(departures)} departures and {amount(arrivals)} arrivals in all. "
+            f"Each {dataset.time_noun}'s were made to agree, and the flows add up to {amount(period.total)}."
+        )
+    return said
+
+
+def _lost_sentence(dataset: Dataset, period: PeriodSum) -> str:
+    return (
+        f"It leaves out {counted(period.lost, 'count')}, from {dataset.time_noun}s "
+        "in which only departures or only arrivals were counted."
+    )
+
+
+def totals_gap_sentence(dataset: Dataset, estimated: float, true: float, per: str) -> str:
+    """Why the estimate and the true flows add up differently; nothing if they agree."""
+    if abs(estimated - true) <= 1e-3 * max(estimated, true) or amount(estimated) == amount(true):
+        return ""
+    trip = dataset.words.trip
+    return (
+        f"The estimate adds up to {counted(estimated, trip)}{per} and the truth to {amount(true)}. "
+        f"The estimate follows the counters, which can put a {trip}'s two ends in different hours. "
+        f"The true flows are a separate record, which dates each {trip} once."
+    )
