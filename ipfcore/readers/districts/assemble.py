@@ -37,7 +37,7 @@ def assemble(dataset: Dataset, sheet: Sheet, found: Located | Matches, header: s
         notes += _place_by_outline(dataset, found, of_row, of_place)
         notes += _outline_notes(dataset, sheet, found, of_row, header)
     else:
-        notes += _table_notes(dataset, sheet, found, of_row, header)
+        notes += _table_notes(dataset, sheet, found, of_row, header, is_complete=all(of_place))
     _require_two(sheet, header, set(of_place) - {""})
 
     study_area = _study_area(dataset, of_place)
@@ -134,7 +134,10 @@ def _outline_notes(dataset: Dataset, sheet: Sheet, found: Located, of_row: Texts
     ]
 
 
-def _table_notes(dataset: Dataset, sheet: Sheet, matches: Matches, of_row: Texts, header: str) -> list[str]:
+def _table_notes(
+    dataset: Dataset, sheet: Sheet, matches: Matches, of_row: Texts, header: str, is_complete: bool
+) -> list[str]:
+    """Rows for other places are of no concern once every place has a district."""
     notes = []
     if other := strange_names(dataset, sheet, matches, header):
         notes.append(
@@ -143,7 +146,7 @@ def _table_notes(dataset: Dataset, sheet: Sheet, matches: Matches, of_row: Texts
         )
     unused = of_row != ""
     unused[matches.rows] = False
-    if unused.any():
+    if unused.any() and not is_complete:
         keys = sheet.columns[matches.headers[0]].texts[unused]
         notes.append(
             f"{sheet.name}: left out {counted(unused.sum(), 'row')} whose place is not in the data, "

@@ -11,7 +11,7 @@ from ipfcore.readers.files.formats.geometry import Shape, unwrapped
 
 _VERTICES = 4000
 _VERTICES_A_DISTRICT = 10
-_FINEST, _COARSEST = 1 / 8000, 1 / 30
+_FINEST, _COARSEST = 1 / 8000, 1 / 300
 """Tolerances, as shares of the width of what is shown."""
 _DECIMALS = 6
 

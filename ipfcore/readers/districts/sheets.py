@@ -81,7 +81,10 @@ def read_sheets(files: tuple[File, ...]) -> list[Sheet | InputError]:
         if not inputs.readers:
             held = "a saved data set holds no districts" if inputs.saved else "there is no table to read"
             raise InputError(f"{listed(dict.fromkeys(map(given_name, inputs.files)))}: {held}.")
-        return list(map(_sheet_or_fault, inputs.readers))
+        readers = inputs.readers
+        if any(reader.role == "places" for reader in readers):  # as in a folder of the data itself
+            readers = [reader for reader in readers if reader.role in ("places", None) or reader.table.layer]
+        return list(map(_sheet_or_fault, readers))
 
 
 def sheet_of_mapping(districts: Mapping[Any, Any]) -> Sheet:
