@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.places import distance_km
+from ipfcore.datasets.places import Places, distance_km
 from ipfcore.errors import InputError
 from ipfcore.formatting import amount, listed
 from ipfcore.readers.districts.naming import is_measure, is_row_number, says_district
@@ -34,11 +34,7 @@ class Finder:
 
     def __init__(self, dataset: Dataset) -> None:
         sides = {0: dataset.origins, dataset.destination_offset: dataset.destinations}
-        self._sides = {
-            offset: PlaceFinder(side, zip(side.labels, side.ids, strict=True) if shared else ())
-            for offset, side in sides.items()
-            for shared in [(side.labels != side.names).any()]
-        }
+        self._sides = {offset: PlaceFinder(side, _namesakes(side)) for offset, side in sides.items()}
 
     def find(self, text: str) -> list[int]:
         """The place on each side, or -1. An exported cell may have gained an apostrophe."""
@@ -54,13 +50,20 @@ class Finder:
         return np.array([*map(self.find, cells.labels), self.find("")])[cells.codes]
 
 
+def _namesakes(places: Places) -> list[tuple[str, str]]:
+    """The labels that tell apart places with one name, each with its id."""
+    shared = places.labels != places.names
+    return list(zip(places.labels[shared], places.ids[shared], strict=True))
+
+
 def match_rows(dataset: Dataset, sheet: Sheet) -> Matches | None:
     """By the column that best names the places, and for the rest by those that agree with it."""
     finder = Finder(dataset)
     found = {
         header: places
         for header, cells in sheet.columns.items()
-        if (header == sheet.fields.get("place") or not is_measure(cells))
+        if sheet.key in ("", header)
+        and (header == sheet.fields.get("place") or not is_measure(cells))
         and ((places := finder.find_all(cells)) >= 0).any()
     }
     if not found:
@@ -84,7 +87,9 @@ def match_rows(dataset: Dataset, sheet: Sheet) -> Matches | None:
 def _main_column(sheet: Sheet, found: dict[str, Ints]) -> str:
     """Names beat numbers, which any file may share by chance, and ids beat row numbers."""
     sizes = {header: len(np.unique(places[places >= 0])) for header, places in found.items()}
-    best = max(sizes.values())
+    # Districts are often numbered too, so a column counts for less unless its header speaks of ids or names.
+    weights = {h: 1 if _is_headed_as_key(sheet.columns[h]) else 0.5 for h in found}
+    best = max(weights[header] * size for header, size in sizes.items())
     own = {sheet.fields.get(name) for name in ("place", "name", "alias")}
 
     def merit(header: str) -> tuple[bool, ...]:
@@ -109,6 +114,10 @@ def _main_column(sheet: Sheet, found: dict[str, Ints]) -> str:
     agreeing = [h for h in others if h in own and _agreement(found[first], found[h]) >= _NEARLY]
     is_id = [h for h in agreeing if h == sheet.fields.get("place") and sizes[h] >= sizes[first]]
     return [*is_id, first][0]
+
+
+def _is_headed_as_key(cells: Cells) -> bool:
+    return (cells.column.header.has("id", "name") or cells.column.kind == "text") and not says_district(cells)
 
 
 def _agreement(one: Ints, other: Ints) -> float:

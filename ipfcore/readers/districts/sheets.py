@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,8 @@ class Sheet:
     sha256: str = ""
     part: str = ""
     """What tells it from the other tables that came with it."""
+    key: str = ""
+    """The header of the places, where it need not be guessed."""
 
     @property
     def name(self) -> str:
@@ -91,7 +93,7 @@ def sheet_of_mapping(districts: Mapping[Any, Any]) -> Sheet:
     rows = [[cell_text(place), cell_text(district)] for place, district in districts.items()]
     table = InMemoryTable("The districts given", ["place", "district"], rows, range(1, len(rows) + 1))
     table.line_word = "entry"
-    return _sheet(table)
+    return replace(_sheet(table), key="place")
 
 
 def with_header_as_row(sheet: Sheet) -> Sheet:
@@ -119,8 +121,8 @@ def _sheet(table: Table, sha256: str = "", part: str = "") -> Sheet:
     columns, lines = _whole(table, described)
     fields = {name: column.name for name, column in place_fields(described).items()}
     layer = table.layer or _written_layer(table, columns, lines) or Layer({})
-    if layer.is_lines:
-        raise InputError(f"{table.name}: its shapes are lines. Districts need polygons.")
+    if layer.is_lines or (table.layer and "latitude" in columns and not columns["latitude"].labels):
+        raise InputError(f"{table.name}: its shapes are lines, or are missing. Districts need polygons.")
     if layer.stray and not layer.outlines:
         raise _not_in_degrees(table.name, *layer.stray)
     outlines = {
