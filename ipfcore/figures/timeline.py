@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
+from ipfcore.analysis.counted_time import CountedSide, counted_sides, main_days
+from ipfcore.datasets.counts import Side
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.charts import PlotlyOptions, chart, escaped, line, tick_label
-from ipfcore.types import Floats, Ints, Mask
+from ipfcore.types import Floats
 
 _MOST_HOURLY_DAYS = 70
 _STYLES = {
@@ -24,16 +27,27 @@ def day_axis(dataset: Dataset) -> PlotlyOptions:
 
 
 def timeline(dataset: Dataset) -> go.Figure:
-    """Totals over the calendar. Stray dates are left out."""
-    short = dataset.days[-1] - dataset.days[0] <= 24 * _MOST_HOURLY_DAYS
-    step = 1 if short and not dataset.periods else 24
-    times = np.arange(dataset.days[0], dataset.days[-1] + 24, step)
-    x = times.astype("datetime64[h]").astype("datetime64[s]")
-    traces = [
-        line(x, sums, side, *_STYLES[side], line_width=1.3)
-        for side, sums in _sums(dataset, times, step).items()
-    ]
-    return chart(traces, "date", f"{dataset.words.trip}s per {'hour' if step == 1 else 'day'}", 400)
+    """Totals over the calendar, with a gap wherever nothing was counted. Stray dates are left out."""
+    days = main_days(dataset)
+    step = 1 if days[-1] - days[0] <= 24 * _MOST_HOURLY_DAYS and not dataset.periods else 24
+    x = np.arange(days[0], days[-1] + 24, step).astype("datetime64[h]").astype("datetime64[s]")
+    traces = []
+    for name, side in _distinct_sides(dataset).items():
+        by_day = np.full((len(x) * step // 24, 24 // step), np.nan)
+        sums = side.sums if step == 1 else np.nansum(side.sums, axis=1, keepdims=True)
+        by_day[(days[side.has_day] - days[0]) // 24] = sums[side.has_day]
+        traces.append(_line_with_gaps(x, by_day.ravel(), name))
+    unit = f"{dataset.words.trip}s per {'hour' if step == 1 else 'day'}"
+    return chart(traces, "date", unit, 400).update_layout(yaxis_rangemode="tozero")
+
+
+def _line_with_gaps(x: ArrayLike, y: Floats, side: Side) -> go.Scatter:
+    """A value between two gaps gets a dot, since no line would show it."""
+    trace = line(x, y, side, *_STYLES[side], line_width=1.3)
+    gaps = np.pad(np.isnan(y), 1, constant_values=True)
+    if (alone := gaps[:-2] & gaps[2:] & ~gaps[1:-1]).any():
+        trace.update(mode="lines+markers", marker={"size": 5 * alone, "opacity": 1, "line_width": 0})
+    return trace
 
 
 def day_profile(dataset: Dataset) -> go.Figure:
@@ -54,29 +68,14 @@ def day_profile(dataset: Dataset) -> go.Figure:
     return figure.update_layout(xaxis=day_axis(dataset), yaxis_rangemode="tozero")
 
 
-def mean_day(dataset: Dataset) -> dict[str, Floats]:
-    """Each counted side's mean at each time of day. A time that a file of counts does not list is no zero."""
-    totals = dataset.totals
-    inside = np.isin(totals.hours // 24 * 24, dataset.days)
-    clocks = totals.hours[inside] % 24
-    days = len(dataset.days) if dataset.truth else np.bincount(clocks, minlength=dataset.day_length)
-    sums = _by_slot(dataset, inside, clocks, dataset.day_length)
-    return {side: each / np.where(days, days, np.nan) for side, each in sums.items()}
+def mean_day(dataset: Dataset) -> dict[Side, Floats]:
+    """Each counted side's mean at each time of day, over the days on which it was counted."""
+    return {name: side.mean_day for name, side in _distinct_sides(dataset).items()}
 
 
-def _sums(dataset: Dataset, times: Ints, step: int) -> dict[str, Floats]:
-    """Each counted side's sum in the `step` hours from each time."""
-    totals = dataset.totals
-    inside = (totals.hours >= times[0]) & (totals.hours < times[-1] + step)
-    return _by_slot(dataset, inside, (totals.hours[inside] - times[0]) // step, len(times))
-
-
-def _by_slot(dataset: Dataset, inside: Mask, slot: Ints, slots: int) -> dict[str, Floats]:
-    """The hours `inside`, summed by their slots. Equal sides are given once."""
-    totals = dataset.totals
-    sums: dict[str, Floats] = {
-        name: np.bincount(slot, side.sum(axis=1)[inside], slots).astype(float)
-        for name, side in (("departures", totals.departures), ("arrivals", totals.arrivals))
-    }
-    only = totals.lone_side or ("departures" if np.allclose(sums["departures"], sums["arrivals"]) else None)
-    return {only: sums[only]} if only else sums
+def _distinct_sides(dataset: Dataset) -> dict[Side, CountedSide]:
+    """Equal sides are given once."""
+    sides = counted_sides(dataset)
+    if len(sides) == 2 and np.allclose(sides["departures"].sums, sides["arrivals"].sums, equal_nan=True):
+        del sides["arrivals"]
+    return sides

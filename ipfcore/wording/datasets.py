@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ipfcore.analysis.counted_time import counted_sides, has_count_files, main_days, true_trips_by_day
 from ipfcore.datasets.dataset import Dataset, Unmatched
-from ipfcore.datasets.hours import day_label
+from ipfcore.datasets.hours import day_label, to_datetime
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.formatting import amount, counted, listed, percent, shortened
 from ipfcore.inference.stand_ins import assumptions
@@ -17,7 +18,10 @@ from ipfcore.readers.places.unmatched import (
     likely_pairs,
     unmatched_notes,
 )
+from ipfcore.types import Ints
 from ipfcore.wording.periods import in_own_time
+
+_ROUNDING = 1e-3
 
 
 def has_own_truth(dataset: Dataset) -> bool:
@@ -25,18 +29,46 @@ def has_own_truth(dataset: Dataset) -> bool:
     return dataset.truth is not None and bool(np.isin(dataset.truth.starts, dataset.totals.hours).any())
 
 
+def dataset_label(dataset: Dataset) -> str:
+    """What to call a data set. One that is only named after a file is described: "83 stations, Aug 2025"."""
+    stem = dataset.name.partition(" and ")[0]
+    if not any(stem in file.name for file in dataset.report.files):
+        return dataset.name
+    places = counted(len(dataset.destinations), dataset.words.destination)
+    if not dataset.dated:
+        return places if dataset.timeless else f"{places}, one day"
+    first, last = map(to_datetime, main_days(dataset)[[0, -1]].tolist())
+    if first.year != last.year:
+        return f"{places}, {first.year} to {last.year}"
+    return f"{places}, {first:%b %Y}" if first.month == last.month else f"{places}, {first.year}"
+
+
+def _from_to(days: Ints) -> str:
+    first, last = day_label(days[0]), day_label(days[-1])
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def _how_many(dataset: Dataset, days: Ints) -> str:
+    """The trips on these days, or each side's count where counters leave that open."""
+    if not has_count_files(dataset):
+        trips = true_trips_by_day(dataset)
+        return counted(sum(trips.get(day, 0) for day in days.tolist()), dataset.words.trip)
+    sides = counted_sides(dataset)
+    is_uneven = not all(side.has_day.all() for side in sides.values())
+    if len(sides) == 2 and not is_uneven and len({amount(side.total) for side in sides.values()}) == 1:
+        return counted(sides["departures"].total, dataset.words.trip)
+    return listed(
+        counted(side.total, name.removesuffix("s"))
+        + f" (on {counted(side.has_day.sum(), 'day')})" * (is_uneven and dataset.dated)
+        for name, side in sides.items()
+    )
+
+
 def dataset_headline(study: Study) -> str:
     """How many trips, among how many places and over which days, and how many rows were left out."""
     dataset = study.dataset
-    words = dataset.words
-    summary = study.remember("summary", dataset.summary)
-    sides = {"departure": summary["departures"], "arrival": summary["arrivals"]}
-    sums = {noun: value for noun, value in sides.items() if value is not None}
-    trips = counted(summary["trips"], words.trip)
-    if not has_own_truth(dataset) and (
-        len(sums) == 1 or any(counted(value, words.trip) != trips for value in sums.values())
-    ):
-        trips = listed(counted(value, noun) for noun, value in sums.items())
+    words, days = dataset.words, main_days(dataset)
+    trips = study.remember("how many", lambda: _how_many(dataset, days))
     twice = len(spelt_twice(dataset))
     may_repeat = {"counts", "flows"} <= {each.missing_from for each in dataset.report.unmatched}
     if dataset.destination_offset:
@@ -49,10 +81,9 @@ def dataset_headline(study: Study) -> str:
     elif dataset.undated:
         period = f"in {counted(len(dataset.periods), 'period')} of " if dataset.periods else "over "
         period += "one day with no date"
-    elif len(dataset.days) == 1:
-        period = f"on {day_label(dataset.days[0])}"
     else:
-        period = f"from {day_label(dataset.days[0])} to {day_label(dataset.days[-1])}"
+        has_gaps = days[-1] - days[0] >= 24 * len(days)
+        period = f"on {len(days):,} of the days " * bool(has_gaps) + _from_to(days)
     not_chosen = {another(choice.column).casefold() for choice in dataset.report.choices}
     dropped = sum(
         rows for reason, rows in dataset.report.dropped.items() if reason.casefold() not in not_chosen
@@ -66,6 +97,49 @@ def dataset_headline(study: Study) -> str:
         names = counted(twice, "name")
         return f"{trips} {places}, {period}{rows_lost}. The files seem to spell {names} in two ways."
     return f"{trips} {places}, {period}, with {left_out} left out."
+
+
+def coverage_facts(dataset: Dataset) -> list[str]:
+    """What the headline's dates do not tell: days with no data, stray dates, and the true flows' own days."""
+    if not dataset.dated:
+        return []
+    days, noun = main_days(dataset), dataset.words.trip
+    calendar = np.arange(days[0], days[-1] + 24, 24)
+    sides, true_trips = counted_sides(dataset), true_trips_by_day(dataset)
+    missing = {"data": np.setdiff1d(calendar, days)} | {
+        name: days[~side.has_day] for name, side in sides.items()
+    }
+    facts = [f"No {what} {_stretches(gaps)}." for what, gaps in missing.items() if len(gaps)]
+    if has_count_files(dataset):
+        strays = {name[:-1]: getattr(dataset.totals, name).sum() - side.total for name, side in sides.items()}
+    else:
+        strays = {noun: sum(true_trips[day] for day in true_trips.keys() - set(days.tolist()))}
+    if others := listed(counted(value, name) for name, value in strays.items() if value > _ROUNDING):
+        facts.append(f"Not in the figure above: {others} on stray dates.")
+    if true_trips and has_count_files(dataset):
+        own = np.array(list(true_trips))
+        facts.append(
+            f"The flows between {dataset.words.origin}s are a separate count: "
+            f"{counted(sum(true_trips.values()), noun)} {_stretches(own)}."
+        )
+    return facts
+
+
+def _stretches(days: Ints) -> str:
+    """Sorted days as runs of dates, or if the runs are many, as their number and their ends."""
+    runs = np.split(days, np.flatnonzero(np.diff(days) > 24) + 1)
+    return listed(map(_from_to, runs)) if len(runs) < 3 else f"on {len(days):,} of the days {_from_to(days)}"
+
+
+def mean_day_title(dataset: Dataset) -> str:
+    """The heading of the day's profile, with the number of days behind each side's mean."""
+    days = {name: int(side.has_day.sum()) for name, side in counted_sides(dataset).items()}
+    if max(days.values()) < 2:
+        return "The day's profile"
+    if len(set(days.values())) == 1:
+        return f"The day's profile, as a mean of {max(days.values()):,} days"
+    each = listed(f"{counted(count, 'day')} of {name}" for name, count in days.items())
+    return f"The day's profile, as a mean of {each}"
 
 
 def spelt_twice(dataset: Dataset) -> list[Unmatched]:
