@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from ipfcore.analysis.counted_time import main_days
 from ipfcore.datasets.examples.metro import metro_zip
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.examples import EXAMPLES, METRO_FILE
@@ -12,10 +13,16 @@ from ipfcore.figures.maps.places import totals_scene
 from ipfcore.figures.timeline import day_profile, timeline
 from ipfcore.readers import ROLES, TEMPLATES
 from ipfcore.ui import downloads, maps, shell, sources, widgets
-from ipfcore.ui.uploads import dead_gates, form, name_matches, questions, reading
-from ipfcore.ui.uploads.uploader import uploader
+from ipfcore.ui.uploads import dead_gates, form, name_matches, questions, reading, reloading
+from ipfcore.ui.uploads.uploader import discard_new_files, uploader
 from ipfcore.ui.view import View
-from ipfcore.wording.datasets import dataset_headline, reading_facts, spelt_twice
+from ipfcore.wording.datasets import (
+    coverage_facts,
+    dataset_headline,
+    mean_day_title,
+    reading_facts,
+    spelt_twice,
+)
 
 
 def take_files(view: View, top: DeltaGenerator) -> None:
@@ -28,6 +35,8 @@ def take_files(view: View, top: DeltaGenerator) -> None:
         questions.show_failure(failure)
         if loaded and loaded.files == failure.reading.files:
             st.button("Go back to the last way that worked", on_click=reading.forget_failure)
+        else:
+            st.button("Discard these files", on_click=discard_new_files)
     elif loaded:
         for choice in view.dataset.report.choices:
             questions.choose(loaded, choice)
@@ -71,6 +80,18 @@ def offer_other_data(view: View) -> None:
         )
         if view.code == "poi-metro":
             downloads.button("In the vendor's format", METRO_FILE, metro_zip)
+        if view.code == sources.UPLOAD:
+            st.button(
+                "Forget my files",
+                on_click=forget_files,
+                icon=":material/delete:",
+                help="Until then, reloading the tab keeps them." if reloading.is_possible() else None,
+            )
+
+
+def forget_files() -> None:
+    discard_new_files()
+    reloading.forget()
 
 
 def draw_profile_and_busiest(view: View) -> None:
@@ -79,8 +100,7 @@ def draw_profile_and_busiest(view: View) -> None:
     left, right = (None, st.container()) if dataset.timeless else st.columns(2)
     if left:
         with left:
-            days = len(dataset.days)
-            widgets.section("The day's profile" + (f", as a mean of {days:,} days" if days > 1 else ""))
+            widgets.section(view.study.remember("mean day title", lambda: mean_day_title(dataset)))
             widgets.chart(
                 view.study.remember("day profile", lambda: day_profile(dataset)),
                 f"Chart of {dataset.words.trip}s through the day",
@@ -95,7 +115,7 @@ def draw_profile_and_busiest(view: View) -> None:
 def draw_timeline_and_places(view: View) -> None:
     dataset = view.dataset
     totals = view.dataset.totals
-    is_long = dataset.dated and len(dataset.days) > 1
+    is_long = dataset.dated and len(main_days(dataset)) > 1
     left, right = st.columns(2) if is_long and view.viewport else (st.container(), st.container())
     if is_long:
         with left:
@@ -104,6 +124,8 @@ def draw_timeline_and_places(view: View) -> None:
                 view.study.remember("timeline", lambda: timeline(dataset)),
                 f"Line chart of {dataset.words.trip}s over time",
             )
+            if totals.blanks:
+                st.caption("Blank counts are missing from these sums. The day's profile allows for them.")
     with right:
         widgets.section("Places")
         size = (maps.HALF if is_long else maps.FULL)[0], 380
@@ -142,13 +164,31 @@ def draw_reading_report(view: View) -> None:
         )
 
 
-def page(view: View) -> None:
+def describe(view: View) -> None:
+    """The loaded data set in a sentence, and what its dates leave unsaid."""
     widgets.headline(dataset_headline(view.study), view.dataset.simulated)
+    if facts := view.study.remember("coverage", lambda: coverage_facts(view.dataset)):
+        st.markdown(widgets.escape_markdown(" ".join(facts)))
+
+
+def page(view: View) -> None:
+    failure = reading.failure(view.code)
+    with st.container(gap="xxsmall"):
+        if failure:
+            widgets.headline(questions.headline(failure))
+        else:
+            describe(view)
     first_step = st.container()
     take_files(view, first_step)
+    if failure:
+        st.divider()
+        widgets.section(
+            f"Still loaded, and shown on every page: {widgets.escape_markdown(sources.label(view.code))}"
+        )
+        describe(view)
     offer_other_data(view)
     draw_profile_and_busiest(view)
-    if not reading.failure(view.code):
+    if not failure:
         with first_step if spelt_twice(view.dataset) else st.container():
             name_matches.draw(reading.loaded(view.code), view.dataset.report.unmatched)
         dead_gates.draw(reading.loaded(view.code), view.study)

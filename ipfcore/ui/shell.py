@@ -9,6 +9,7 @@ from ipfcore.paths import app_root
 from ipfcore.threads import use_one_blas_thread
 from ipfcore.ui import long_repairs, sidebar, state, widgets, window_size
 from ipfcore.ui.not_applicable import NotApplicable
+from ipfcore.ui.uploads import questions, reading, reloading
 from ipfcore.ui.view import View
 
 SECTIONS = {
@@ -57,10 +58,14 @@ def main() -> None:
     st.logo(_LOGO, size="large")
     st.html(_STYLE)
     state.read_url()
+    reloading.restore()
+    reloading.keep()  # also here, since a slow page may be reloaded before it ends
     with st.sidebar:
         chosen = sidebar.draw(page.url_path or "flows")
         window_size.watch()
     st.session_state["_view"] = chosen
+    if page.url_path != "data":
+        questions.remind(reading.failure(chosen.code))
     try:
         with long_repairs.only_when_asked():
             page.run()
@@ -71,6 +76,7 @@ def main() -> None:
         reason.show()
     except IpfError as error:
         st.warning(widgets.escape_markdown(str(error)))
+    reloading.keep()
     state.write_url()
 
 

@@ -1,7 +1,7 @@
 """Which data sets a visitor can see, and the only caches in the dashboard.
 
 The examples and the files that the server was started with are shared, each with one bounded cache. An upload
-and all that is worked out from it live in the visitor's own session, and nowhere else.
+and all that is worked out from it live in the visitor's own session, and for a reload in `uploads.reloading`.
 """
 
 import os
@@ -20,6 +20,7 @@ from ipfcore.examples import EXAMPLES
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.study import Study
 from ipfcore.ui import state
+from ipfcore.wording.datasets import dataset_label
 
 UPLOAD, OPENED = "upload", "opened"
 RECOUNTED = "_recounted"
@@ -89,10 +90,15 @@ def available() -> dict[str, str]:
     if first := os.environ.get(EXAMPLE_VARIABLE):
         labels = {first: labels[first], **labels}
     if OPENED_VARIABLE in os.environ:
-        labels = {OPENED: study(OPENED).dataset.name, **labels}
+        labels = {OPENED: label(OPENED), **labels}
     if "_upload" in st.session_state:
-        labels[UPLOAD] = f"Uploaded: {study(UPLOAD).dataset.name}"
+        labels[UPLOAD] = f"Yours: {label(UPLOAD)}"
     return labels
+
+
+def label(code: str) -> str:
+    """What headings call this data set."""
+    return study(code).remember("label", lambda: dataset_label(study(code).dataset))
 
 
 def study(code: str) -> Study:
@@ -113,9 +119,13 @@ def select(code: str) -> None:
     state.put(data=code)
 
 
+def study_of_upload(dataset: Dataset) -> Study:
+    return Study(dataset, memory=(60 if in_workshop() else 800) * _MB)
+
+
 def keep_upload(dataset: Dataset, same_files: bool) -> None:
     """Make this the visitor's upload, in place of any other. The same files, read again, keep the view."""
-    st.session_state["_upload"] = Study(dataset, memory=(60 if in_workshop() else 800) * _MB)
+    st.session_state["_upload"] = study_of_upload(dataset)
     st.session_state.pop(RECOUNTED, None)
     if same_files:
         state.put(data=UPLOAD)

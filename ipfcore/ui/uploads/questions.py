@@ -11,7 +11,6 @@ from ipfcore.ui.uploads import name_matches
 from ipfcore.ui.uploads.reading import Failure, Reading, request
 
 _MOST_PILLS = 8
-_STILL_LOADED = "Meanwhile, the data set below is still loaded."
 
 
 def _is_quick(failure: Failure) -> bool:
@@ -27,14 +26,25 @@ def needs_the_rows(failure: Failure) -> bool:
     return bool(failure.question and (failure.question.answers or not _is_quick(failure)))
 
 
+def headline(failure: Failure) -> str:
+    return "One question before your files load." if failure.question else "Your files did not load."
+
+
+def remind(failure: Failure | None) -> None:
+    """For the other pages, which still show the data set that was loaded before."""
+    if failure and failure.question:
+        label = "Your new files are not shown yet: answer one question on the Data page"
+        widgets.page_link("data", f":orange[{label}]", ":material/help:")
+
+
 def show_failure(failure: Failure) -> None:
     """Why the files did not load, with the ways to settle it."""
     problem = widgets.escape_markdown(failure.problem)
     if not (question := failure.question) or not _is_quick(failure):
-        st.error(f"{problem}\n\n{_STILL_LOADED}")
+        st.error(problem)
         return
     with st.container(border=True):
-        st.warning(f"**One question before the files load.** {problem}", icon=":material/help:")
+        st.warning(problem, icon=":material/help:")
         if question.choice:
             choose(failure.reading, question.choice)
         with st.container(horizontal=True):
@@ -48,7 +58,6 @@ def show_failure(failure: Failure) -> None:
                 )
         if question.unmatched:
             name_matches.draw(failure.reading, question.unmatched)
-        st.caption(_STILL_LOADED)
 
 
 def choose(reading: Reading, choice: Choice) -> None:

@@ -14,18 +14,24 @@ from ipfcore.ui.uploads.reading import Reading
 
 def uploader(code: str) -> None:
     """Asks for the files to be read whenever they change. `code` is that of the data set on show."""
+    key = st.session_state.get("_uploader", "files")
+
+    def forget_if_emptied() -> None:
+        """By the visitor. Leaving the page empties the uploader too, but does not call this."""
+        if not st.session_state[key]:
+            reading.forget_failure()
+
     chosen = st.file_uploader(
         "Your files, as they were published: counts, flows or trips, and places, in any order",
         accept_multiple_files=True,
-        key="files",
+        key=key,
+        on_change=forget_if_emptied,
         help="CSV, Excel, Parquet, JSON, GTFS, shapefiles, GeoPackage, TNTP, zip, or a saved data set.",
     )
     failure = reading.failure(code)
     current = failure.reading if failure else reading.loaded(code)
     if not chosen:
-        if st.session_state.pop("_uploaded", None) and failure:
-            reading.forget_failure()
-        st.session_state["_earlier"] = reading.loaded(code)
+        st.session_state.update(_uploaded=None, _earlier=current)
     earlier: Reading | None = st.session_state.get("_earlier")
     adding = earlier is not None and st.checkbox(
         f"Add new files to {widgets.escape_markdown(listed(earlier.names, 3))}", key="adding"
@@ -36,6 +42,14 @@ def uploader(code: str) -> None:
         new = tuple(Upload(file.name, file.getvalue()) for file in chosen)
         files = (*(earlier.files if earlier and adding else ()), *new)
         reading.request(Reading(files, _carried_over([current, earlier], files)))
+
+
+def discard_new_files() -> None:
+    """Drop the files that did not load, and empty the uploader, which takes a new key."""
+    reading.forget_failure()
+    st.session_state["_uploader"] = st.session_state.get("_uploader", "files") + "-"
+    for name in ("_earlier", "_draft"):
+        st.session_state.pop(name, None)
 
 
 def _carried_over(readings: list[Reading | None], files: tuple[File, ...]) -> Mapping[str, FileOptions]:

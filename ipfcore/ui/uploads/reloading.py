@@ -1,0 +1,109 @@
+"""Keeps a visitor's files through a reload of the tab, which starts a new session.
+
+Only a server that cannot be reached from a network does so. Even that one may be shared, through a tunnel or
+on one computer, so files go back only to the browser that brought them. The URL says which tab's they are.
+"""
+
+import ipaddress
+import re
+import weakref
+
+import streamlit as st
+
+from ipfcore.readers import Upload
+from ipfcore.ui import sources, state, widgets
+from ipfcore.ui.uploads.kept import Entry, Kept
+
+_KEYS = ("_reading", "_failure")
+"""What is kept of the session, beside the uploaded data set. Each value is replaced whole, never changed."""
+_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Via")
+_COOKIE = re.compile(r"2\|([0-9a-f]{8})\|([0-9a-f]{32})\|\d+")
+
+
+@st.cache_resource(show_spinner=False)
+def _kept() -> Kept:
+    return Kept()
+
+
+def _is_loopback(name: str | None) -> bool:
+    try:
+        return name == "localhost" or ipaddress.ip_address(name or "").is_loopback
+    except ValueError:
+        return False
+
+
+def is_private_server() -> bool:
+    """Whether it listens on this machine alone, under no other name. With no hosts listed, any name works."""
+    hosts = st.get_option("server.allowedHosts")
+    names = [st.get_option("server.address"), *hosts]
+    return bool(hosts) and all(map(_is_loopback, names)) and not sources.in_workshop()
+
+
+def _browser() -> bytes | None:
+    """The random token in Streamlit's own cookie, which masks it afresh for each response."""
+    if not is_private_server() or any(header in st.context.headers for header in _PROXY_HEADERS):
+        return None
+    if not (found := _COOKIE.fullmatch(str(st.context.cookies.get("_streamlit_xsrf")))):
+        return None
+    mask, masked = map(bytes.fromhex, found.groups())
+    return bytes(byte ^ mask[at % len(mask)] for at, byte in enumerate(masked))
+
+
+def is_possible() -> bool:
+    return _browser() is not None
+
+
+def restore() -> None:
+    """Start a new session with the files that its URL names. If it names none, with the browser's latest."""
+    if "_entry" in st.session_state:
+        return
+    st.session_state["_entry"] = None
+    browser, name = _browser(), state.get("tab")
+    entries = _kept().of(browser) if browser else []
+    entry = next((each for each in entries if (each.name == name if name else each.dataset)), None)
+    if entry is None:
+        return
+    entry.is_shared = True
+    st.session_state.update(entry.values, _entry=entry)
+    if entry.dataset and entry.study:
+        st.session_state["_upload"] = entry.study() or sources.study_of_upload(entry.dataset)
+    if not name:
+        st.session_state.pop("_failure", None)
+        label = widgets.escape_markdown(sources.available()[sources.UPLOAD])
+        st.toast(f"This browser's latest upload is kept under *Data set*, as “{label}”.", duration="long")
+
+
+def keep() -> None:
+    """Set the session's files aside as they now stand, and name them in the URL."""
+    if (browser := _browser()) is None:
+        return
+    values = {key: st.session_state[key] for key in _KEYS if st.session_state.get(key)}
+    study = st.session_state.get("_upload")
+    dataset = study.dataset if study else None
+    entry: Entry | None = st.session_state["_entry"]
+    if entry and (entry.dataset is not dataset or entry.values != values):
+        if not entry.is_shared:
+            _kept().remove(entry)
+        entry = None
+    if dataset or values:
+        entry = entry or Entry(browser, values, dataset, file_bytes=_file_bytes())
+        entry.study = weakref.ref(study) if study else None
+        _kept().put(entry)
+    st.session_state["_entry"] = entry
+    state.show_in_url("tab", entry.name if entry else "", "")
+
+
+def _file_bytes() -> int:
+    failure = st.session_state.get("_failure")
+    readings = filter(None, (st.session_state.get("_reading"), failure and failure.reading))
+    sizes = {id(file): len(file.data) for each in readings for file in each.files if isinstance(file, Upload)}
+    return sum(sizes.values())
+
+
+def forget() -> None:
+    """Drop the visitor's upload, and all that is kept for this browser. Other open tabs hold their own."""
+    for key in (*_KEYS, "_upload", sources.RECOUNTED):
+        st.session_state.pop(key, None)
+    if browser := _browser():
+        _kept().remove(*_kept().of(browser))
+    sources.select(next(iter(sources.available())))
