@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -19,6 +20,7 @@ from ipfcore.readers.districts.locating import NEAR_METRES, Located
 from ipfcore.readers.districts.matching import Matches, strange_names
 from ipfcore.readers.districts.shapes import area_of, light_outlines
 from ipfcore.readers.districts.sheets import Sheet
+from ipfcore.readers.places.place_lookup import id_key
 from ipfcore.types import Floats, Ints
 
 Texts = NDArray[Any]
@@ -60,12 +62,12 @@ def assemble(dataset: Dataset, sheet: Sheet, found: Located | Matches, header: s
 
 
 def _names_of_rows(sheet: Sheet, header: str) -> Texts:
-    """Names that differ only in capitals are one, spelled as it first appears. No district is ""."""
+    """Spellings such as "North" and "north.", or 01 and 1, take the one that comes first. No district is ""."""
     if not header:
         return np.array([f"District {line}" for line in sheet.lines], dtype=object)
-    spellings = {OUTSIDE.casefold(): ""}
-    texts = sheet.columns[header].texts
-    return np.array([spellings.setdefault(text.casefold(), text) for text in texts], dtype=object)
+    cells, spellings = sheet.columns[header], {id_key(OUTSIDE): ""}
+    keys = (id_key(unicodedata.normalize("NFKC", label).rstrip(".")) for label in cells.labels)
+    return np.array([*map(spellings.setdefault, keys, cells.labels), ""], dtype=object)[cells.codes]
 
 
 def _natural_order(name: str) -> tuple[list[str | int], str]:

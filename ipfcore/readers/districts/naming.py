@@ -59,7 +59,9 @@ def merit(cells: Cells, districts: int, rows: int, are_outlines: bool) -> float:
     elif area := _AREA.search(words):
         score += 1 + 0.25 * (area[0] == words)
     is_own = districts > 0.8 * rows
-    return score + (3 * is_own + is_name if are_outlines else -3 * is_own * (not says_district(cells)))
+    if are_outlines:
+        return score + is_name + 3 * (is_own or words == "name")
+    return score - 3 * (is_own and not says_district(cells))
 
 
 def _words(cells: Cells) -> str:

@@ -161,6 +161,11 @@ def test_the_name_is_taken_before_codes_groups_and_measures():
     assert [len(each) for each in merged.outlines] == [1, 1]
 
 
+def test_a_name_that_several_features_share_is_taken_before_their_own_codes():
+    places, source = grid(code=lambda x: f"E{x}", name=lambda x: "AB"[x // 6])
+    assert load_districts(places, source).names == ("A", "B")
+
+
 def test_columns_that_are_equally_likely_are_asked_about():
     places, source = grid(police=lambda x: "AB"[x // 6], fire=lambda x: "XYZ"[x // 4])
     with pytest.raises(AmbiguousError, match=r"'police' and 'fire'\. Choose with --district-column"):

@@ -39,6 +39,11 @@ def test_places_are_found_however_the_table_names_them(text):
     assert (districts.names, districts.outlines) == (("East", "West"), ())
 
 
+@pytest.mark.parametrize(("first", "second"), [("01", "1.0"), ("Mid St.", "MID ST"), ("1", "\uff11")])
+def test_two_spellings_do_not_split_a_district(first, second):
+    assert read(f"id,district\n094,{first}\n2,{second}\n3,Z\n4,Z\n").names == (first, "Z")
+
+
 def test_the_places_file_itself_will_do():
     source = upload("places.csv", PLACES)
     assert district_columns(town(), source) == ["town"]
