@@ -4,6 +4,8 @@ All are mid-tones, so one palette serves light and dark backgrounds.
 Each meaning also has a shape, a dash or a label of its own.
 """
 
+from typing import NamedTuple
+
 ESTIMATE = "#2a86d0"
 TRUTH = "#dd9200"
 AGGREGATE = "#8f7cc4"
@@ -18,6 +20,17 @@ LOWERED = "#3f6fd8"
 NEUTRAL = "#858b98"
 SIDES = {"departures": AGGREGATE, "arrivals": "#a9aeb8"}
 
+
+class Theme(NamedTuple):
+    """The colours of a map's names and marks, which have no meaning and only need to be seen."""
+
+    ink: str
+    faint_ink: str
+    paper: str
+
+
+LIGHT = Theme("#1e222c", "#555b68", "#ffffff")
+DARK = Theme("#f2f4f8", "#b4b9c4", "#0e1117")
 
 _METHOD_STYLES = {
     "ipf": (ESTIMATE, "circle"),

@@ -7,9 +7,12 @@ import pydeck as pdk
 import streamlit as st
 
 from ipfcore.analysis.map_flows import FlowSelection, MapFlows, select_flows
+from ipfcore.figures import palette
 from ipfcore.figures.bars import largest_flows
+from ipfcore.figures.maps import legend
 from ipfcore.figures.maps.deck import to_deck
-from ipfcore.figures.maps.flows import flow_scene
+from ipfcore.figures.maps.flows import flow_camera, flow_scene, main_points
+from ipfcore.figures.maps.ground import ground_of
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.svg import legend_html
 from ipfcore.figures.maps.viewport import Viewport
@@ -19,6 +22,11 @@ from ipfcore.wording.maps import drawn_sentence, no_map_sentence
 
 FULL, HALF = (1000, 470), (490, 440)
 """Widths that cameras are fitted to, and heights, in pixels on a laptop."""
+_IN_A_ROW = 420
+"""The height of a map that shares its row."""
+_PHONE = 358, 380
+_COLUMN_GAP = 16
+_SHARES = 0.42, 0.68
 NO_COORDINATES = "There is no map, because no place has coordinates. Add a places file on the Data page."
 
 
@@ -31,6 +39,15 @@ class _SerialisedDeck(pdk.Deck):
 
     def to_json(self) -> str:
         return str(self._json)
+
+
+def _fitted_size(size: tuple[int, int]) -> tuple[float, float, float]:
+    """A map's width and height in this window, in units that the third number turns into pixels."""
+    if window_size.is_narrow():
+        return _PHONE[0], min(size[1], _PHONE[1]), 1.0
+    room = window_size.scale()
+    scale = max(room**0.75, 0.95)  # marks and names grow more slowly than the map, and stay legible
+    return size[0] * room / scale, size[1] * room / scale, scale
 
 
 def draw(
@@ -48,16 +65,21 @@ def draw(
     if viewport is None:
         st.info(NO_COORDINATES)
         return
-    scale = window_size.scale()
+    width, height, scale = _fitted_size(size)
+    theme = palette.DARK if st.context.theme.type == "dark" else palette.LIGHT
     basemap = state.read_switch("basemap", False)
     resets = st.session_state.get("_resets", 0)
     clicks = st.session_state.get("_clicks", 0) if on_place else 0
 
-    def render() -> tuple[pdk.Deck, str]:
+    def render() -> tuple[pdk.Deck, str, str]:
         scene = make_scene(viewport)
         # New layer ids after each click clear Streamlit's own selection, which would dim the other places.
-        deck = to_deck(scene, *size, basemap, resets, f"-{clicks}", scale)
-        return _SerialisedDeck(deck), legend_html(scene)
+        deck = to_deck(scene, width, height, basemap, resets, f"-{clicks}", scale, theme)
+        return (
+            _SerialisedDeck(deck),
+            legend_html(scene, scale),
+            legend.notes(scene, scene.frame(width, height)),
+        )
 
     def clicked() -> None:
         """Hand the clicked place, if it was one, to `on_place`."""
@@ -66,12 +88,14 @@ def draw(
             if on_place and objects and isinstance(objects[0].get("place"), int):
                 on_place(objects[0]["place"])
 
-    deck, legend = view.remember(("map", cache_key, size, scale, basemap, resets, clicks), render)
+    shown = width, height, scale, theme, basemap, resets, clicks
+    deck, signs, notes = view.remember(("map", cache_key, *shown), render)
+    caption = f"{caption} {notes}".strip()
     with st.container(gap="xxsmall"):
         st.pydeck_chart(
-            deck, height=round(size[1] * scale), key=key, on_select=clicked if on_place else "ignore", alt=alt
+            deck, height=round(height * scale), key=key, on_select=clicked if on_place else "ignore", alt=alt
         )
-        st.html(legend)
+        st.html(signs)
         if caption:
             st.markdown(f":small[{widgets.escape_markdown(caption)}]")
 
@@ -89,10 +113,33 @@ def flows_for(view: View, selection: FlowSelection) -> MapFlows:
 
 def width_share(view: View, map_flows: MapFlows) -> float:
     """The share of a row that this city's map needs. It is the same in every hour, whatever is clicked."""
-    if view.viewport is None:
-        return 0.55
-    width, height = view.viewport.high - view.viewport.low
-    return round(float(np.clip(0.42 * width / height, 0.42, 0.68)), 2)
+    if view.viewport is None or not view.dataset.both_ends_located:
+        return _SHARES[1]
+    aspect = ground_of(view.dataset, view.viewport, map_flows.zoning).frame.aspect
+    return round(float(np.clip((_IN_A_ROW * aspect + _COLUMN_GAP) / FULL[0], *_SHARES)), 2)
+
+
+def _camera(view: View, viewport: Viewport, key: str, maps: list[MapFlows], held: bool) -> Viewport:
+    """Where the map opens. To move it would undo the visitor's pan.
+
+    So it stays while it is `held`, or while the same zones are chosen and their main flows are in view.
+    """
+    selection = maps[0].selection
+    if not maps[0].chosen_zones:
+        st.session_state.pop(f"_camera-{key}", None)
+        return flow_camera(view.dataset, viewport, maps)
+    subject = (
+        viewport,
+        selection.areas,
+        selection.districts,
+        maps[0].chosen_zones,
+        st.session_state.get("_resets"),
+    )
+    last, camera = st.session_state.get(f"_camera-{key}", (None, None))
+    if last != subject or not (held or camera.holds(main_points(viewport, maps)).all()):
+        camera = flow_camera(view.dataset, viewport, maps)
+        st.session_state[f"_camera-{key}"] = subject, camera
+    return camera
 
 
 def draw_flows(
@@ -105,13 +152,17 @@ def draw_flows(
     share: float | None = None,
     scale_by: MapFlows | None = None,
 ) -> None:
-    """The flows as a map, or as bars if one end of every flow lacks coordinates."""
+    """The flows as a map, or as bars if one end of every flow lacks coordinates.
+
+    `share` is the map's share of its row. `scale_by` alone sets the scale, and also holds the camera still.
+    """
     dataset = view.dataset
     selection = map_flows.selection
     caption = drawn_sentence(dataset, map_flows)
-    if not view.evidence.located:
+    viewport = view.viewport
+    if viewport is None or not view.evidence.located:
         widgets.chart(largest_flows(dataset, map_flows), "The largest flows as bars", key=key)
-        st.caption(missing_coordinates_note(view) if view.viewport else NO_COORDINATES)
+        st.caption(missing_coordinates_note(view) if viewport else NO_COORDINATES)
         return
 
     def on_place(zone: int) -> None:
@@ -124,13 +175,15 @@ def draw_flows(
         elif zone in members:
             state.put(place=map_controls.place_code(view, int(np.argmax(members == zone))))
 
-    size = (round(share * FULL[0]) - 8, 420) if share else HALF if beside else FULL
-    cache_key = "flows", selection, beside and beside.selection, map_flows, beside, scale_by, cache_key
+    size = (round(share * FULL[0] - _COLUMN_GAP), _IN_A_ROW) if share else HALF if beside else FULL
+    both = [map_flows, beside] if beside else [map_flows]
+    camera = _camera(view, viewport, "pair" if beside else key, both, held=scale_by is not None)
+    cache_key = "flows", map_flows, beside, scale_by, *camera.low, *camera.high, cache_key
     draw(
         view,
         key,
         cache_key,
-        lambda viewport: flow_scene(dataset, viewport, map_flows, beside, scale_by),
+        lambda viewport: flow_scene(dataset, viewport, map_flows, beside, scale_by, camera),
         f"Map of flows: {selection.view}. {caption}",
         size,
         on_place if clickable else None,

@@ -1,37 +1,160 @@
 """The map of flows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.figures import palette
+from ipfcore.figures.maps.ground import Ground, ground_of
 from ipfcore.figures.maps.places import place_dots
-from ipfcore.figures.maps.scene import Lines, Scene
+from ipfcore.figures.maps.scene import Lines, Patch, Scene, WidthKey, curves, rounded_down
 from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.formatting import amount, counted
-from ipfcore.types import Mask
+from ipfcore.types import Floats, Mask
+from ipfcore.wording.maps_drawn import ADDED_LINK, capped_sentence
 
-_WIDEST = 8.0
-_COLOURS = {"estimate": palette.ESTIMATE, "truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
+COLOURS = {"estimate": palette.ESTIMATE, "truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
 _ADJECTIVES = {"estimate": "estimated", "truth": "true", "aggregate": "aggregate"}
+_THINNEST, _THINNEST_ADDED, _WIDEST, _CAP = 0.7, 1.6, 9.0, 12.0
+_MAIN_FLOWS = 5
+_MAIN_SHARE = 0.75
+_MOST_NAMED = 60
 
 
-def _tip(route: str, flow: Mapping[str, float], words: Words) -> str:
+class _Scale(NamedTuple):
+    unit: float
+    """Pixels of width for one trip."""
+    largest: float
+    busiest: float
+    """The total of the place with the largest dot."""
+
+
+def _scale(maps: Sequence[MapFlows]) -> _Scale:
+    sizes = [np.abs(each.flows["value"].to_numpy()[each.flows["drawn"].to_numpy()]) for each in maps]
+    busiest = max(float((each.departures + each.arrivals).max()) for each in maps)
+    largest = max(float(each.max(initial=0)) for each in sizes)
+    if not largest:
+        return _Scale(1, 0, busiest)
+    # When even the smallest flow drawn is nearly the largest, full widths would only blot the map.
+    typical = max(each.mean() for each in sizes if len(each))
+    return _Scale(
+        min(_WIDEST / largest, (2.4 if max(map(len, sizes)) > 30 else 4.5) / typical), largest, busiest
+    )
+
+
+def _tip(route: str, flow: Mapping[str, float], words: Words, per: str) -> str:
     """A flow's tooltip, with whichever of its estimate, interval, truth and aggregate are known."""
     lines = [route]
     if "estimate" in flow:
-        interval = f" (90% interval: {flow['low']:,.0f} to {flow['high']:,.0f})" if "low" in flow else ""
-        lines.append(f"Estimate: {counted(flow['estimate'], words.trip)}{interval}")
+        lines.append(f"Estimate: {counted(flow['estimate'], words.trip)}{per}")
+        if np.isfinite(flow.get("low", np.nan)):
+            low, high = (amount(flow[end]) if per else f"{flow[end]:,.0f}" for end in ("low", "high"))
+            lines[-1] += f" (90% interval: {low} to {high})"
     if flow.get("added"):
         lines.append("A guess: the repair added this link")
     lines += [
-        f"{name.title()}: {counted(flow[name], words.unit(name))}"
+        f"{name.title()}: {counted(flow[name], words.unit(name))}{per * (name == 'truth')}"
         for name in ("truth", "aggregate")
         if name in flow
     ]
     return "\n".join(lines)
+
+
+def main_points(viewport: Viewport, maps: Sequence[MapFlows], share: float = 0) -> Floats:
+    """Rows of points that a view of chosen zones must hold: theirs, and the ends of the largest flows.
+
+    Flows are added until they carry `share` of those drawn.
+    """
+    zones = list(maps[0].chosen_zones)
+    for each in maps:
+        drawn = each.drawn
+        carried = drawn["value"].abs().to_numpy().cumsum()
+        count = max(_MAIN_FLOWS, int((carried < share * carried.max(initial=0)).sum()))
+        zones += [*drawn["start"][:count], *drawn["end"][:count]]
+    places = maps[0].zoning.places[np.array(zones, dtype=np.int64)]
+    return viewport.project(places)[places.located]
+
+
+def flow_camera(dataset: Dataset, viewport: Viewport, maps: Sequence[MapFlows]) -> Viewport:
+    """The frame of all the traffic, unless zones are chosen and their flows need another."""
+    ground = ground_of(dataset, viewport, maps[0].zoning)
+    whole = ground.frame
+    if not maps[0].chosen_zones or not len(points := main_points(viewport, maps, _MAIN_SHARE)):
+        return whole
+    ends = [
+        viewport.project(maps[0].zoning.places)[each.drawn[end][:_MAIN_FLOWS]]
+        for each in maps
+        for end in ("start", "end")
+    ]
+    arcs = curves(np.vstack(ends[::2]), np.vstack(ends[1::2]), ground.bend, np.array([0.5]))[:, 0]
+    close = whole.fitted(np.vstack([points, arcs]), 0.14, least=0.45 if maps[0].zoning.grouped else 0.2)
+    return whole if whole.holds(points).all() and close.size > 0.7 * whole.size else close
+
+
+def _still_camera(dataset: Dataset, viewport: Viewport, maps: Sequence[MapFlows]) -> Viewport:
+    """For a picture that cannot be panned: widened, if need be, to hold the flows that headlines name."""
+    camera = flow_camera(dataset, viewport, maps)
+    leading = [end for each in maps if (top := each.headline_flow) for end in (top.start, top.end)]
+    places = maps[0].zoning.places[np.array(leading, dtype=np.int64)]
+    points = viewport.project(places)[places.located]
+    return (
+        camera
+        if camera.holds(points).all()
+        else camera.fitted(np.vstack([camera.low, camera.high, points]), 0.05)
+    )
+
+
+def _lines(dataset: Dataset, map_flows: MapFlows, unit: float) -> list[Lines]:
+    """One set of lines for each meaning. Links that a repair added are always a set of their own."""
+    view = map_flows.selection.view
+    drawn = map_flows.drawn
+    columns = {name: column.to_numpy() for name, column in drawn.items()}
+    starts, ends, values = columns["start"], columns["end"], columns["value"]
+    added = columns["added"].astype(bool) if "added" in columns else np.zeros(len(drawn), dtype=bool)
+    sizes = np.abs(values)
+    widths = np.clip(sizes * unit, np.where(added, _THINNEST_ADDED, _THINNEST), _CAP)
+    # Size alone would leave a map of many equal flows with none in front, so rank counts too.
+    prominence = np.sqrt(sizes / sizes.max(initial=1e-300)) / (1 + (np.arange(len(sizes)) / 24) ** 2)
+    labels = map_flows.zoning.places.labels
+    flows = (
+        dict(zip(columns, row, strict=True))
+        for row in zip(*(each.tolist() for each in columns.values()), strict=True)
+    )
+    tips = [
+        _tip(f"{labels[flow['start']]} → {labels[flow['end']]}", flow, dataset.words, map_flows.per)
+        for flow in flows
+    ]
+
+    def lines(legend: str, colour: str, chosen: Mask, dashed: bool = False) -> Lines:
+        at = np.flatnonzero(chosen)
+        shown = None if dashed else prominence[at]
+        return Lines(
+            legend, colour, starts[at], ends[at], widths[at], [tips[k] for k in at], dashed, 0.9, shown
+        )
+
+    if view == "difference":
+        known = [
+            lines("estimate too high", palette.ESTIMATE, ~added & (values > 0)),
+            lines("too low", palette.TRUTH, ~added & (values < 0)),
+        ]
+    else:
+        known = [lines(f"{_ADJECTIVES[view]} flow and its direction", COLOURS[view], ~added)]
+    return [*known, lines(ADDED_LINK, palette.ADDED, added, dashed=True)]
+
+
+def _named(map_flows: MapFlows, lines: list[Lines], ground: Ground) -> list[int]:
+    """The ends of the widest flows, and then the busiest of the other zones."""
+    weight = ground.volume / (ground.volume.max() or 1) * 1e-3
+    for each in lines:
+        np.add.at(weight, np.append(each.starts, each.ends), np.tile(each.widths**2, 2))
+    top = map_flows.headline_flow
+    return [
+        *((top.start, top.end) if top else ()),
+        *np.argsort(-weight, kind="stable")[:_MOST_NAMED].tolist(),
+    ]
 
 
 def flow_scene(
@@ -40,49 +163,50 @@ def flow_scene(
     map_flows: MapFlows,
     beside: MapFlows | None = None,
     scale_by: MapFlows | None = None,
+    camera: Viewport | None = None,
 ) -> Scene:
-    """Widths are in proportion to the flows. With `beside`, both maps use one scale."""
+    """Widths are in proportion to the flows. With `beside`, both maps have one scale and one camera.
+
+    With `scale_by`, those flows alone set the scale, and anything much larger is capped.
+    """
     zones = map_flows.zoning
-    view = map_flows.selection.view
-    both = (scale_by,) if scale_by else (map_flows, beside or map_flows)
-    drawn = map_flows.drawn
-    largest = max(float(np.abs(each.drawn["value"].to_numpy()).max(initial=0)) for each in both)
-    values = drawn["value"].to_numpy()
-    # When even the smallest flow drawn is nearly the largest, full widths would only blot the map.
-    typical = np.mean(np.concatenate([np.abs(each.drawn["value"]) for each in both])) if largest else 1
-    unit = min(_WIDEST / (largest or 1), (2.6 if len(values) > 30 else 4.5) / typical)
-    widths = np.clip(np.abs(values) * unit, 0.7, _WIDEST)
-    labels = zones.places.labels
-    tips = [
-        _tip(f"{labels[flow['start']]} → {labels[flow['end']]}", flow, dataset.words)
-        for flow in drawn.to_dict("records")
-    ]
-    starts, ends = drawn["start"].to_numpy(), drawn["end"].to_numpy()
-
-    def lines(legend: str, colour: str, chosen: Mask, dashed: bool = False) -> Lines:
-        at = np.flatnonzero(chosen)
-        scale = f"; the widest is {amount(np.abs(values[at]).max())}" if len(at) else ""
-        return Lines(legend + scale, colour, starts[at], ends[at], widths[at], [tips[k] for k in at], dashed)
-
-    if view == "difference":
-        layers = [
-            lines("estimate too high", palette.ESTIMATE, values > 0),
-            lines("estimate too low", palette.TRUTH, values < 0, dashed=True),
-        ]
-    else:
-        layers = [lines(f"{_ADJECTIVES[view]} {dataset.words.unit(view)}s", _COLOURS[view], values > 0)]
-    busiest = max(float((each.departures + each.arrivals).max()) for each in both)
+    ground = ground_of(dataset, viewport, zones)
+    both = [map_flows, beside] if beside else [map_flows]
+    scale = _scale([scale_by] if scale_by and scale_by.flows["drawn"].any() else both)
+    lines = _lines(dataset, map_flows, scale.unit)
     dots = place_dots(
         dataset,
         zones.places,
         zones.offset,
         map_flows.departures,
         map_flows.arrivals,
-        busiest,
-        zones.grouped,
+        scale.busiest,
+        zones.noun if zones.grouped else "",
         map_flows.marks,
+        map_flows.per,
+        ground.contents,
     )
-    weight = np.bincount(np.append(starts, ends), np.tile(np.abs(values), 2), len(zones.places))
-    named = [at for at in np.argsort(-weight, kind="stable")[:30].tolist() if weight[at]]
-    focus = [] if map_flows.focus is None else [map_flows.focus]
-    return Scene(viewport, zones.places, layers, dots, focus + named)
+    tips = (
+        {at: tip for each in dots for at, tip in zip(each.at.tolist(), each.tips or (), strict=True)}
+        if ground.shapes
+        else {}
+    )
+    key = None
+    if scale.largest:
+        value = rounded_down(scale.largest)
+        noun = dataset.words.unit(map_flows.selection.view)
+        key = WidthKey(value * scale.unit, f"this wide = {counted(value, noun)}{map_flows.per}")
+    return Scene(
+        viewport,
+        zones.places,
+        lines,
+        dots,
+        _named(map_flows, lines, ground),
+        camera or _still_camera(dataset, viewport, both),
+        [Patch(at, shape, tips.get(at, zones.places.labels[at])) for at, shape in ground.shapes.items()],
+        ground.behind,
+        map_flows.chosen_zones,
+        key,
+        ground.bend,
+        capped_sentence(sum(int((each.widths >= _CAP).sum()) for each in lines)),
+    )

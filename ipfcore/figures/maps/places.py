@@ -1,6 +1,6 @@
 """Maps of places, sized by their totals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,25 +21,36 @@ def place_dots(
     departures: Floats,
     arrivals: Floats,
     busiest: float,
-    grouped: bool = False,
+    zone_noun: str = "",
     marks: Mapping[str, Mapping[int, str]] | None = None,
+    per: str = "",
+    contents: Sequence[str] = (),
 ) -> list[Dots]:
-    """Places sized by their totals. Destinations of another kind than the origins are squares."""
+    """Places sized by their totals. Destinations of another kind than the origins are squares.
+
+    Where the places are zones, `zone_noun` says of what kind, and `contents` what each holds.
+    """
     words = dataset.words
     totals = {"departures": departures, "arrivals": arrivals}
     lone_side = None if offset else dataset.totals.lone_side
     volume = totals[lone_side] if lone_side else departures + arrivals
-    radii = scaled_radii(volume, busiest, top=float(np.clip(140 / np.sqrt(len(places)), 5, 11)))
+    top = float(np.clip(55 / np.sqrt(len(places)), 4.5, 8))
+    radii = np.minimum(scaled_radii(volume, busiest, top), 1.3 * top)
+    figures = {side: values.tolist() for side, values in totals.items()}
 
     def tip(place: int, sides: list[str]) -> str:
         counts = []
         for side in list(totals) if marks and lone_side else sides:
             mark = marks[side].get(place) if marks else None
-            counts.append(f"{side.title()}: {amount(totals[side][place])}" + (f" ({mark})" if mark else ""))
-        return "\n".join([places.labels[place], *counts])
+            counts.append(
+                f"{side.title()}: {amount(figures[side][place])}{per}" + (f" ({mark})" if mark else "")
+            )
+        return "\n".join([places.labels[place], *counts, *contents[place : place + 1]])
 
     def dots(at: Ints, noun: str, sides: list[str], colour: str) -> Dots:
-        legend = f"{noun}s{' grouped into areas' if grouped else ''}, sized by {' and '.join(sides)}"
+        counts = f"{words.trip}s" if len(sides) > 1 or offset else sides[0]
+        legend = f"{noun} {zone_noun}s" if zone_noun and offset else f"{zone_noun or noun}s"
+        legend += f", sized by {counts}" if not offset else ""
         return Dots(legend, colour, at, radii[at], [tip(place, sides) for place in at.tolist()])
 
     every = np.arange(len(places))

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from ipfcore.balancing.edges import Edge
 from ipfcore.datasets.places import Places
-from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.formatting import shortened
+from ipfcore.figures.maps.viewport import Frame, Viewport
 from ipfcore.types import Floats, Ints
 
 Shape = Literal["circle", "square", "diamond", "up", "down"]
@@ -21,11 +19,21 @@ SHAPES = {  # outlines within a square from -1 to 1, y downwards
     "up": "M0-1L1 .8H-1Z",
     "down": "M0 1L1-.8H-1Z",
     "arrow": "M1 0L-1 .85L-.5 0L-1-.85Z",
+    "dashed ring": (
+        "M-.5-.87A1 1 0 0 1 .5-.87L.35-.61A.7 .7 0 0 0-.35-.61Z"
+        "M.87-.5A1 1 0 0 1 .87 .5L.61 .35A.7 .7 0 0 0 .61-.35Z"
+        "M.5 .87A1 1 0 0 1-.5 .87L-.35 .61A.7 .7 0 0 0 .35 .61Z"
+        "M-.87 .5A1 1 0 0 1-.87-.5L-.61-.35A.7 .7 0 0 0-.61 .35Z"
+    ),
 }
 _Items = TypeVar("_Items", Ints, Floats, Sequence[Edge])
-_LONGEST_LABEL = 26
-_CURVE = np.linspace(0, 1, 13)[:, None]
-_BEND = 0.16
+_Size = TypeVar("_Size", float, Floats)
+BEND = 0.22
+_CURVE = np.linspace(0, 1, 17)
+_ARROW_AT = 0.56
+_ARROWS_FROM = 0.18
+_FAINTEST = 0.2
+_MOST_DASHES = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +48,8 @@ class Lines:
     tips: list[str]
     dashed: bool = False
     opacity: float = 0.7
+    prominence: Floats | None = None
+    """From 0 to 1 for each flow. The less prominent are fainter, and the least have no arrowhead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +66,31 @@ class Dots:
     opacity: float = 0.85
 
 
-@dataclass(frozen=True, eq=False)
-class Stroke:
-    """One flow, ready to draw in map units."""
+class Patch(NamedTuple):
+    """The shape of the zone `at` a position in the scene's places: polygons, each a list of rings."""
 
-    paths: list[Floats]
+    at: int
+    polygons: list[list[Floats]]
+    tip: str
+
+
+class WidthKey(NamedTuple):
+    """What a line of this width stands for."""
+
+    width: float
+    text: str
+
+
+class Stroke(NamedTuple):
+    """One flow, ready to draw in map units. An `arrow_size` of 0 means that it has no arrowhead."""
+
+    paths: Floats
+    """One path, or one for each dash."""
     arrow: Floats
     angle: float
+    arrow_size: float
     width: float
+    opacity: float
     tip: str
 
 
@@ -87,7 +114,17 @@ class Scene:
     named: list[int] = field(default_factory=list)
     """Places to label, most important first, as far as there is room."""
     camera: Viewport | None = None
-    """A part of the viewport to open on, in place of the whole."""
+    """Where to open, in place of the viewport."""
+    patches: list[Patch] = field(default_factory=list)
+    behind: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """Points in map units, drawn faintly under everything else."""
+    chosen: list[int] = field(default_factory=list)
+    """Places to mark as the visitor's choice."""
+    key: WidthKey | None = None
+    bend: float = BEND
+    """A flow's middle lies half this share of its length off the straight line."""
+    note: str = ""
+    """What a reader must be told about how it is drawn."""
 
     @cached_property
     def points(self) -> Floats:
@@ -98,82 +135,88 @@ class Scene:
     def opening_view(self) -> Viewport:
         return self.camera or self.viewport
 
+    def frame(self, width: float, height: float) -> Frame:
+        return Frame(self.opening_view, width, height)
+
     @property
     def wraps(self) -> bool:
         """Whether anything may be drawn across the date line."""
         east = self.points[self.places.located, 0]
-        return bool(np.abs(east).max() > 180 or np.ptp(east) > 180)
+        return bool(len(east) and (np.abs(east).max() > 180 or np.ptp(east) > 180))
 
-    def strokes(self, lines: Lines) -> list[Stroke]:
-        """Thinnest first, so that the largest flows lie on top."""
+    @cached_property
+    def radii(self) -> Floats:
+        """The radius of each place's largest dot."""
+        radii = np.zeros(len(self.places))
+        for dots in self.dots:
+            radii[dots.at] = np.maximum(radii[dots.at], dots.radii)
+        return radii
+
+    def arcs(self, lines: Lines) -> tuple[Ints, Floats]:
+        """Which flows join two places on the map, thinnest first, and the points along each."""
         located = self.places.located
-        shown = np.flatnonzero(located[lines.starts] & located[lines.ends] & (lines.starts != lines.ends))
-        shown = shown[np.argsort(lines.widths[shown], kind="stable")]
-        paths = _curves(self.points[lines.starts[shown]], self.points[lines.ends[shown]])
-        heading = paths[:, 8] - paths[:, 6]
-        angles = np.degrees(np.arctan2(heading[:, 1], heading[:, 0]))
-        return [
-            Stroke(
-                _dashes(path) if lines.dashed else [path], path[7], angle, lines.widths[at], lines.tips[at]
-            )
-            for path, angle, at in zip(paths, angles.tolist(), shown.tolist(), strict=True)
+        shown = np.flatnonzero(located[lines.starts] & located[lines.ends] & (lines.starts != lines.ends))[
+            ::-1
         ]
+        shown = shown[np.argsort(lines.widths[shown], kind="stable")]
+        return shown, curves(self.points[lines.starts[shown]], self.points[lines.ends[shown]], self.bend)
+
+    def strokes(self, lines: Lines, frame: Frame) -> list[Stroke]:
+        """Thinnest first, so that the largest flows lie on top."""
+        shown, paths = self.arcs(lines)
+        starts, ends, widths = paths[:, 0], paths[:, -1], lines.widths[shown]
+        lengths = np.hypot(*(ends - starts).T) * frame.scale
+        prominence = np.ones(len(shown)) if lines.prominence is None else lines.prominence[shown]
+        opacities = _FAINTEST + (lines.opacity - _FAINTEST) * prominence
+        tails, arrows, tips = curves(
+            starts, ends, self.bend, _ARROW_AT + np.array([-0.01, 0, 0.01])
+        ).swapaxes(0, 1)
+        angles = np.degrees(np.arctan2(*(tips - tails).T[::-1]))
+        sizes = np.clip(0.5 * lengths, 4 + 1.4 * widths, arrow_size(widths)) * (prominence >= _ARROWS_FROM)
+        pieces = list(paths[:, None])
+        if lines.dashed:
+            counts = np.clip(lengths / (7 + 2 * widths), 2, _MOST_DASHES).astype(int)
+            pieces = [_dashes(*each, self.bend) for each in zip(starts, ends, counts, strict=True)]
+        numbers = (each.tolist() for each in (angles, sizes, widths, opacities))
+        return list(map(Stroke, pieces, arrows, *numbers, [lines.tips[at] for at in shown]))
 
     def rings(self, lines: Lines) -> list[Ring]:
         """The round trips among the lines, each large enough to clear its place's dot."""
-        clear = np.zeros(len(self.places))
-        for dots in self.dots:
-            clear[dots.at] = np.maximum(clear[dots.at], dots.radii)
         loops = np.flatnonzero((lines.starts == lines.ends) & self.places.located[lines.starts])
         widths = np.maximum(0.6 * lines.widths, 1)
         return [
             Ring(
                 self.points[lines.starts[at]],
-                clear[lines.starts[at]] + 2 + widths[at] / 2,
+                self.radii[lines.starts[at]] + 2 + widths[at] / 2,
                 widths[at],
                 lines.tips[at],
             )
             for at in loops
         ]
 
-    def labels(self, width: float, height: float, most: int = 10) -> list[tuple[Floats, str]]:
-        """The labels that fit without overlapping on a map of this size."""
-        scale = self.opening_view.pixels_per_unit(width, height)
-        placed: list[tuple[Floats, str]] = []
-        boxes: list[tuple[Floats, float]] = []
-        for at in self.named:
-            if len(placed) == most or not self.places.located[at]:
-                continue
-            text = shortened(self.places.labels[at], _LONGEST_LABEL)
-            centre = self.points[at] * scale
-            reach = 3.6 * len(text) + 8
-            if all(
-                abs(centre[0] - other[0]) > reach + room or abs(centre[1] - other[1]) > 44
-                for other, room in boxes
-            ):
-                boxes.append((centre, reach))
-                placed.append((self.points[at], text))
-        return placed
+    def marks(self) -> list[tuple[Floats, float]]:
+        """The centre and radius of the ring round each chosen place."""
+        return [(self.points[at], self.radii[at] + 4) for at in self.chosen if self.places.located[at]]
 
 
-def _curves(starts: Floats, ends: Floats) -> Floats:
+def curves(starts: Floats, ends: Floats, bend: float, along: Floats = _CURVE) -> Floats:
     """Points along each flow: the short way round the world, bending to the right as it travels."""
     step = ends - starts
     step[:, 0] = (step[:, 0] + 180) % 360 - 180
     right = np.column_stack([step[:, 1], -step[:, 0]])
-    return starts[:, None] + _CURVE * step[:, None] + 2 * _BEND * _CURVE * (1 - _CURVE) * right[:, None]
+    along = along[:, None]
+    return starts[:, None] + along * step[:, None] + 2 * bend * along * (1 - along) * right[:, None]
 
 
-def _dashes(path: Floats) -> list[Floats]:
-    """The middle part of each segment of a path."""
-    return [
-        np.array([start + 0.2 * (end - start), start + 0.8 * (end - start)]) for start, end in pairwise(path)
-    ]
+def _dashes(start: Floats, end: Floats, count: int, bend: float) -> Floats:
+    """The two ends of each dash along a flow."""
+    along = (np.arange(count)[:, None] + [0.2, 0.8]) / count
+    return curves(start[None], end[None], bend, along.ravel()).reshape(count, 2, 2)
 
 
-def arrow_size(width: float) -> float:
+def arrow_size(width: _Size) -> _Size:
     """In pixels, for a line of this width."""
-    return 8 + 1.8 * width
+    return 7 + 1.7 * width
 
 
 def scaled_radii(values: Floats, largest: float, top: float, least: float = 1.5) -> Floats:
@@ -184,3 +227,9 @@ def scaled_radii(values: Floats, largest: float, top: float, least: float = 1.5)
 def evenly_spaced(items: _Items, most: int) -> _Items:
     """A sample of a sequence or array, for when there are too many to draw."""
     return items[:: -(-len(items) // most) or 1]
+
+
+def rounded_down(value: float) -> float:
+    """The largest of 1, 2, 5, 10, 20 and so on, in either direction, that is at most the value."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-9)) * power)

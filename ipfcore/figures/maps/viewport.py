@@ -1,6 +1,6 @@
 """Which part of the world a map shows, and where places fall on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +12,10 @@ from ipfcore.figures.maps.projection import mercator
 from ipfcore.types import Floats, Mask
 
 _OUTLINE_FROM = 1.5  # degrees: on a smaller map the bundled coastline is too coarse to be true
-_OUTLYING_SHARE = 0.03
-_WIDEST_GAP = 0.125
-_FEW_PLACES = 30
+FEW_PLACES = 30
+_WIDEST_FRAME = 1.6
+_CUTS = np.append(0, np.geomspace(0.002, 0.25, 15))
+_PRICE_OF_TRAFFIC = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,58 +28,125 @@ class Viewport:
     high: Floats
     has_land: bool
 
+    @property
+    def size(self) -> float:
+        """The length of its longer side."""
+        return float(np.max(self.high - self.low))
+
+    @property
+    def aspect(self) -> float:
+        """Its width over its height."""
+        width, height = self.high - self.low
+        return float(width / height)
+
     def project(self, places: Places) -> Floats:
         """Each place's x and y in map units; NaN for one without coordinates."""
         east = (places.longitude - self.meridian + 180) % 360 - 180 + self.meridian
         return np.column_stack([east, mercator(places.latitude)])
 
-    def around(self, points: Floats, least: float = 0.12) -> "Viewport":
-        """Zoomed to these points, but showing at least the given share of the whole. Many get the whole."""
-        points = points[np.isfinite(points).all(axis=1)]
-        if not 0 < len(points) <= 2 * _FEW_PLACES:
-            return self
-        middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        reach = np.maximum(0.68 * np.ptp(points, axis=0), least * (self.high - self.low) / 2)
-        return Viewport(self.meridian, middle - reach, middle + reach, self.has_land)
+    def holds(self, points: Floats) -> Mask:
+        return np.all((points >= self.low) & (points <= self.high), axis=-1)
 
-    def pixels_per_unit(self, width: float, height: float) -> float:
-        """The largest scale at which the viewport fits a map of this size."""
-        return float(np.min([width, height] / (self.high - self.low)))
+    def fitted(self, points: Floats, margin: float, least: float = 0.12) -> "Viewport":
+        """Around these points, with a share of their extent to spare, and at least a share of the whole."""
+        middle = (points.min(axis=0) + points.max(axis=0)) / 2
+        extent = np.ptp(points, axis=0)
+        reach = np.maximum(
+            extent / 2 + margin * np.maximum(extent, 0.6 * extent.max()), least * self.size / 2
+        )
+        return replace(self, low=middle - reach, high=middle + reach)
+
+    def around(self, points: Floats) -> "Viewport":
+        """Zoomed to those of these points that have a position. Of many, a far few are left out."""
+        points = points[np.isfinite(points).all(axis=1)]
+        if len(points) > 2 * FEW_PLACES:
+            return self.fitted(points[busy_core(points, np.ones(len(points)))], 0.06)
+        return self.fitted(points, 0.16) if len(points) else self
 
     @cached_property
     def land(self) -> list[LandRing]:
         return land_rings(self.low, self.high, self.meridian) if self.has_land else []
 
 
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A viewport in the middle of a picture of this many pixels, as large as fits."""
+
+    view: Viewport
+    width: float
+    height: float
+
+    @cached_property
+    def scale(self) -> float:
+        """Pixels to a map unit."""
+        return float(np.min([self.width, self.height] / (self.view.high - self.view.low)))
+
+    @cached_property
+    def middle(self) -> Floats:
+        return (self.view.low + self.view.high) / 2
+
+    def pixels(self, points: Floats) -> Floats:
+        """From the top left corner."""
+        return (points - self.middle) * [self.scale, -self.scale] + [self.width / 2, self.height / 2]
+
+    def points(self, pixels: Floats) -> Floats:
+        return (pixels - [self.width / 2, self.height / 2]) / [self.scale, -self.scale] + self.middle
+
+    def shows(self, points: Floats) -> Mask:
+        pixels = self.pixels(points)
+        return np.all((pixels >= 0) & (pixels <= [self.width, self.height]), axis=-1)
+
+
+def traffic(dataset: Dataset) -> Floats:
+    """Each place's departures and arrivals, over all the data."""
+    volume = np.zeros(len(dataset.places))
+    volume[: len(dataset.origins)] += dataset.totals.departures.sum(axis=0)
+    volume[dataset.destination_offset :] += dataset.totals.arrivals.sum(axis=0)
+    return volume
+
+
 def make_viewport(dataset: Dataset) -> Viewport:
-    """Frames the places that carry nearly all the traffic. The data set has at least one with coordinates."""
+    """Frames the places that carry most of the traffic. The data set has at least one with coordinates."""
     places = dataset.places
     located = dataset.places.located
     east = np.sort(places.longitude[located])
     gaps = np.diff(east, append=east[0] + 360)
     middle_of_widest_gap = east[np.argmax(gaps)] + gaps.max() / 2
     meridian = float(middle_of_widest_gap % 360 - 180)  # on the opposite side of the world
-    points = Viewport(meridian, np.zeros(2), np.ones(2), has_land=False).project(places)[located]
-    volume = np.zeros(len(places))
-    volume[: len(dataset.origins)] += dataset.totals.departures.sum(axis=0)
-    volume[dataset.destination_offset :] += dataset.totals.arrivals.sum(axis=0)
-    near = points[_connected_to_core(points, volume[located] + 1e-9)]
-    low, high = near.min(axis=0), near.max(axis=0)
-    size = float(np.max(high - low))
-    margin = np.maximum(
-        (0.05 if len(near) > _FEW_PLACES else 0.17) * (high - low), 0.035 * size if size else 0.005
+    blank = Viewport(meridian, np.zeros(2), np.full(2, 0.01), has_land=False)
+    points = blank.project(places)[located]
+    if len(points) > FEW_PLACES:
+        points = points[busy_core(points, traffic(dataset)[located])]
+    size = np.ptp(points, axis=0).max()
+    framed = blank.fitted(points, 0.06 if len(points) > FEW_PLACES else 0.14, least=0 if size else 1)
+    return replace(
+        framed, has_land=bool(size >= _OUTLINE_FROM and not (dataset.simulated or dataset.outlines))
     )
-    return Viewport(meridian, low - margin, high + margin, size >= _OUTLINE_FROM and not dataset.simulated)
 
 
-def _connected_to_core(points: Floats, weights: Floats) -> Mask:
-    """Leaves out the few places that a wide empty stretch separates from most of the traffic."""
-    shares = [_OUTLYING_SHARE, 1 - _OUTLYING_SHARE]
-    low, high = np.quantile(points, shares, axis=0, weights=weights, method="inverted_cdf")
-    gap = _WIDEST_GAP * np.max(high - low) or np.inf
-    while True:
-        near = np.all((points >= low - gap) & (points <= high + gap), axis=1)
-        wider = points[near].min(axis=0, initial=np.inf), points[near].max(axis=0, initial=-np.inf)
-        if np.all(wider[0] >= low) and np.all(wider[1] <= high):
-            return near if len(points) > _FEW_PLACES else np.ones(len(points), dtype=bool)
-        low, high = np.minimum(low, wider[0]), np.maximum(high, wider[1])
+def busy_core(
+    points: Floats, weights: Floats, price: float = _PRICE_OF_TRAFFIC, fewest: int = FEW_PLACES
+) -> Mask:
+    """The points in the box that best trades a closer view against the weight that it leaves out.
+
+    Leaving out a share `s` of the weight must magnify the rest by more than `exp(price * s)`.
+    At least `fewest` points are kept.
+    """
+    weights = (weights + 1e-9) / (weights + 1e-9).sum()
+    sides = np.column_stack([points, -points]).T  # how far in from the west, south, east and north
+    cuts = [np.unique(np.quantile(side, _CUTS, weights=weights, method="inverted_cdf")) for side in sides]
+    deepest = tuple(np.searchsorted(cut, side, "right") - 1 for cut, side in zip(cuts, sides, strict=True))
+    kept = np.zeros((*map(len, cuts), 2))
+    np.add.at(kept, deepest, np.column_stack([weights, np.ones(len(points))]))
+    for axis in range(4):
+        kept = np.flip(np.flip(kept, axis).cumsum(axis), axis)
+    west, south, east, north = np.ix_(*cuts)
+    width, height = -east - west, -north - south
+    size = np.maximum(width / _WIDEST_FRAME, height)
+    allowed = (size > 0) & (kept[..., 1] >= fewest)
+    if not allowed.any():
+        return np.ones(len(points), dtype=bool)
+    # The second term prefers a narrower box at the same scale, since a page has other uses for the width.
+    cost = np.log(size + 1e-12) + 0.2 * np.log(np.maximum(width, height) + 1e-12) - price * kept[..., 0]
+    best = np.unravel_index(np.argmin(np.where(allowed, cost, np.inf)), cost.shape)
+    return np.all(best <= np.array(deepest).T, axis=1)

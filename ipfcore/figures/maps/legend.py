@@ -1,0 +1,61 @@
+"""What a scene's marks stand for, and what its first view leaves out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ipfcore.figures.maps.scene import Scene
+from ipfcore.figures.maps.viewport import Frame
+from ipfcore.figures.palette import NEUTRAL
+from ipfcore.wording.maps_drawn import outside_sentence
+
+_PLAIN_WIDTH = 2.5
+
+
+class Entry(NamedTuple):
+    sign: str
+    """One of "line", "dashes", "ring" and "dashed ring", or a dot's shape."""
+    colour: str
+    text: str
+    width: float = _PLAIN_WIDTH
+
+
+def entries(scene: Scene) -> list[Entry]:
+    """An entry for each kind of line, ring and dot that the scene has and names."""
+    found: list[Entry] = []
+    rings: list[str] = []
+    for lines in scene.lines:
+        loops = lines.starts == lines.ends
+        if lines.legend and not loops.all():
+            found.append(Entry("dashes" if lines.dashed else "line", lines.colour, lines.legend))
+        elif lines.legend and loops.any():
+            found.append(Entry("dashed ring" if lines.dashed else "ring", lines.colour, lines.legend))
+        if lines.legend and loops.any():
+            rings.append(NEUTRAL if rings else lines.colour)
+    plain = [entry for entry in found if entry.sign == "line"]
+    if scene.key and len(plain) == 1:
+        merged = plain[0]._replace(text=f"{plain[0].text}; {scene.key.text}", width=scene.key.width)
+        found[found.index(plain[0])] = merged
+    elif scene.key and any(entry.sign in ("line", "dashes") for entry in found):
+        found.append(Entry("line", NEUTRAL, scene.key.text, scene.key.width))
+    if rings:
+        found.append(Entry("ring", rings[-1], "round trip"))
+    return found + [
+        Entry(dots.shape, dots.colour, dots.legend) for dots in scene.dots if dots.legend and len(dots.at)
+    ]
+
+
+def notes(scene: Scene, frame: Frame) -> str:
+    """The scene's own note, and how many of its flows, or else of its places, lie outside the frame."""
+    outside = scene.places.located & ~frame.shows(scene.points)
+    weight = np.zeros(len(outside))
+    flows = 0
+    for lines in scene.lines:
+        flows += int((outside[lines.starts] | outside[lines.ends]).sum())
+        np.add.at(weight, np.append(lines.starts, lines.ends), np.tile(lines.widths, 2))
+    dotted = np.zeros(len(outside), dtype=bool)
+    for dots in scene.dots:
+        dotted[dots.at] |= bool(dots.tips)
+    largest = scene.places.labels[np.argmax(outside * (weight if flows else scene.radii * dotted))]
+    said = outside_sentence(flows, int((outside & dotted).sum()), largest)
+    return " ".join(filter(None, [said, scene.note]))
