@@ -70,14 +70,15 @@ def _ranking(dataset: Dataset, map_flows: MapFlows, box: _Box, largest: float) -
     view = map_flows.selection.view
     unit = f"{dataset.words.unit(view)}s{map_flows.per}"
     heading = f"Largest misses, in {unit}" if view == "difference" else f"Largest flows, in {unit}"
-    table = map_flows.table().head(12)
-    if table.empty:
+    if map_flows.flows.empty:
         return text(box.x, box.y + 26, "No flows to list", _NAME_SIZE, LIGHT.faint_ink)
-    names = [f"{row.origin} → {row.destination}" for row in table.head(8).itertuples()]
+    table = map_flows.ranked(max(int((box.height - 40) // 68), 1))
+    names = table["origin"] + " → " + table["destination"]
     one_line = all(text_width(name, _NAME_SIZE) <= box.width for name in names)
     step = 68 if one_line else 96
-    table = table.head(max(int((box.height - 40) // step), 1))
-    table = table.sort_values("added", kind="stable") if "added" in table else table.assign(added=False)
+    if not one_line:
+        table = map_flows.ranked(max(int((box.height - 40) // step), 1))
+    table = table if "added" in table else table.assign(added=False)
     parts = [text(box.x, box.y + 22, wrapped(heading, 24, box.width)[0], 24, LIGHT.faint_ink)]
     for rank, row in enumerate(table.itertuples()):
         top = box.y + 42 + rank * step
