@@ -62,7 +62,7 @@ def assemble(dataset: Dataset, sheet: Sheet, found: Located | Matches, header: s
 
 
 def _names_of_rows(sheet: Sheet, header: str) -> Texts:
-    """Spellings such as "North" and "north.", or 01 and 1, take the one that comes first. No district is ""."""
+    """Of spellings such as "North" and "north.", or 01 and 1, the first is taken. No district is ""."""
     if not header:
         return np.array([f"District {line}" for line in sheet.lines], dtype=object)
     cells, spellings = sheet.columns[header], {id_key(OUTSIDE): ""}
