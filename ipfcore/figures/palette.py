@@ -30,7 +30,7 @@ class Theme(NamedTuple):
 
 
 LIGHT = Theme("#1e222c", "#555b68", "#ffffff")
-DARK = Theme("#f2f4f8", "#b4b9c4", "#0e1117")
+DARK = Theme("#f2f4f8", "#b4b9c4", "#181715")
 
 _METHOD_STYLES = {
     "ipf": (ESTIMATE, "circle"),

@@ -26,6 +26,7 @@ _IN_A_ROW = 420
 """The height of a map that shares its row."""
 _PHONE = 358, 380
 _COLUMN_GAP = 16
+_ROOM_FOR_NAMES = 60
 _SHARES = 0.42, 0.68
 NO_COORDINATES = "There is no map, because no place has coordinates. Add a places file on the Data page."
 
@@ -116,7 +117,7 @@ def width_share(view: View, map_flows: MapFlows) -> float:
     if view.viewport is None or not view.dataset.both_ends_located:
         return _SHARES[1]
     aspect = ground_of(view.dataset, view.viewport, map_flows.zoning).frame.aspect
-    return round(float(np.clip((_IN_A_ROW * aspect + _COLUMN_GAP) / FULL[0], *_SHARES)), 2)
+    return round(float(np.clip((_IN_A_ROW * aspect + _ROOM_FOR_NAMES + _COLUMN_GAP) / FULL[0], *_SHARES)), 2)
 
 
 def _camera(view: View, viewport: Viewport, key: str, maps: list[MapFlows], held: bool) -> Viewport:
@@ -175,7 +176,7 @@ def draw_flows(
         elif zone in members:
             state.put(place=map_controls.place_code(view, int(np.argmax(members == zone))))
 
-    size = (round(share * FULL[0] - _COLUMN_GAP), _IN_A_ROW) if share else HALF if beside else FULL
+    size = (round(share * FULL[0] - _COLUMN_GAP / 2), _IN_A_ROW) if share else HALF if beside else FULL
     both = [map_flows, beside] if beside else [map_flows]
     camera = _camera(view, viewport, "pair" if beside else key, both, held=scale_by is not None)
     cache_key = "flows", map_flows, beside, scale_by, *camera.low, *camera.high, cache_key

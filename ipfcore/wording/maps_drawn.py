@@ -1,18 +1,28 @@
 """What a picture of a map cannot show of itself: what lies outside it, what is capped, and whose it is."""
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.formatting import counted, shortened
+from ipfcore.formatting import counted, percent, shortened
 
 ADDED_LINK = "added by a repair: a guess"
+_KINDS = {"estimate": "estimated ", "truth": "true ", "aggregate": "aggregate "}
 
 
-def outside_sentence(flows: int, places: int, largest: str) -> str:
-    """`largest` is the outside place with the widest flows or, if no flow reaches any, the largest dot."""
+def flow_noun(dataset: Dataset, view: str) -> str:
+    """What a view's flows count, in the singular: "estimated trip"."""
+    return _KINDS.get(view, "") + dataset.words.unit(view)
+
+
+def outside_sentence(flows: int, share: float | None, places: int, largest: str) -> str:
+    """For flows that carry this share of those drawn, or else for places.
+
+    `largest` is the outside place with the widest flows or, if no flow reaches any, the largest dot.
+    """
     name = shortened(largest, 40)
-    if flows == 1:
-        return f"1 flow has an end outside the frame, at {name}."
     if flows:
-        return f"{flows:,} flows have an end outside the frame, such as {name}."
+        lines = counted(flows, "link") if share is None else counted(flows, "flow")
+        size = "" if share is None else f" ({percent(share)} of the volume drawn)"
+        verb, example = ("has", "at") if flows == 1 else ("have", "such as")
+        return f"{lines}{size} {verb} an end outside the frame, {example} {name}."
     if places == 1:
         return f"{name} lies outside the frame."
     return f"{places:,} places lie outside the frame." if places else ""

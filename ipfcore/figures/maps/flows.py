@@ -14,13 +14,12 @@ from ipfcore.figures.maps.scene import Lines, Patch, Scene, WidthKey, curves, ro
 from ipfcore.figures.maps.viewport import Viewport
 from ipfcore.formatting import amount, counted
 from ipfcore.types import Floats, Mask
-from ipfcore.wording.maps_drawn import ADDED_LINK, capped_sentence
+from ipfcore.wording.maps_drawn import ADDED_LINK, capped_sentence, flow_noun
 
 COLOURS = {"estimate": palette.ESTIMATE, "truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
-_ADJECTIVES = {"estimate": "estimated", "truth": "true", "aggregate": "aggregate"}
-_THINNEST, _THINNEST_ADDED, _WIDEST, _CAP = 0.7, 1.6, 9.0, 12.0
+_THINNEST, _THINNEST_ADDED, _WIDEST, _CAP = 0.7, 1.6, 10.0, 14.0
 _MAIN_FLOWS = 5
-_MAIN_SHARE = 0.75
+_MAIN_SHARE = 0.85
 _MOST_NAMED = 60
 
 
@@ -132,7 +131,16 @@ def _lines(dataset: Dataset, map_flows: MapFlows, unit: float) -> list[Lines]:
         at = np.flatnonzero(chosen)
         shown = None if dashed else prominence[at]
         return Lines(
-            legend, colour, starts[at], ends[at], widths[at], [tips[k] for k in at], dashed, 0.9, shown
+            legend,
+            colour,
+            starts[at],
+            ends[at],
+            widths[at],
+            [tips[k] for k in at],
+            dashed,
+            0.9,
+            sizes[at],
+            shown,
         )
 
     if view == "difference":
@@ -141,7 +149,7 @@ def _lines(dataset: Dataset, map_flows: MapFlows, unit: float) -> list[Lines]:
             lines("too low", palette.TRUTH, ~added & (values < 0)),
         ]
     else:
-        known = [lines(f"{_ADJECTIVES[view]} flow and its direction", COLOURS[view], ~added)]
+        known = [lines(f"{flow_noun(dataset, view)}s", COLOURS[view], ~added)]
     return [*known, lines(ADDED_LINK, palette.ADDED, added, dashed=True)]
 
 
@@ -194,7 +202,7 @@ def flow_scene(
     key = None
     if scale.largest:
         value = rounded_down(scale.largest)
-        noun = dataset.words.unit(map_flows.selection.view)
+        noun = flow_noun(dataset, map_flows.selection.view)
         key = WidthKey(value * scale.unit, f"this wide = {counted(value, noun)}{map_flows.per}")
     return Scene(
         viewport,

@@ -151,7 +151,10 @@ def _merged_shapes(
             joined = shapely.union_all([_projected(outline, frame) for outline in outlines])
             shapes[zone] = joined.simplify(gap / 4).buffer(gap / 2).buffer(-gap / 2)
         else:
-            near = shapely.multipoints(points[members == zone]).convex_hull.buffer(reach)
+            near = shapely.multipoints(points[members == zone])
+            near = (near.convex_hull if zoning.noun == "area" else shapely.concave_hull(near, 0.3)).buffer(
+                reach
+            )
             own = shapely.union_all(cells[owners == zone]).intersection(near)
             shapes[zone] = own.buffer(-6 * gap).buffer(5 * gap) or own
     return shapes

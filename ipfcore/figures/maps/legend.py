@@ -18,6 +18,8 @@ class Entry(NamedTuple):
     colour: str
     text: str
     width: float = _PLAIN_WIDTH
+    before: str = ""
+    """Words that go before the sign."""
 
 
 def entries(scene: Scene) -> list[Entry]:
@@ -33,11 +35,12 @@ def entries(scene: Scene) -> list[Entry]:
         if lines.legend and loops.any():
             rings.append(NEUTRAL if rings else lines.colour)
     plain = [entry for entry in found if entry.sign == "line"]
-    if scene.key and len(plain) == 1:
-        merged = plain[0]._replace(text=f"{plain[0].text}; {scene.key.text}", width=scene.key.width)
-        found[found.index(plain[0])] = merged
-    elif scene.key and any(entry.sign in ("line", "dashes") for entry in found):
-        found.append(Entry("line", NEUTRAL, scene.key.text, scene.key.width))
+    if scene.key and any(entry.sign in ("line", "dashes") for entry in found):
+        key = Entry("line", NEUTRAL, f"to; {scene.key.text}", scene.key.width, "from")
+        if len(named := [lines for lines in scene.lines if not lines.dashed]) == 1 and plain:
+            found[found.index(plain[0])] = key._replace(colour=named[0].colour)
+        else:
+            found.append(key)
     if rings:
         found.append(Entry("ring", rings[-1], "round trip"))
     return found + [
@@ -49,13 +52,16 @@ def notes(scene: Scene, frame: Frame) -> str:
     """The scene's own note, and how many of its flows, or else of its places, lie outside the frame."""
     outside = scene.places.located & ~frame.shows(scene.points)
     weight = np.zeros(len(outside))
-    flows = 0
+    flows, lost, total = 0, 0.0, 0.0
     for lines in scene.lines:
-        flows += int((outside[lines.starts] | outside[lines.ends]).sum())
+        leaving = outside[lines.starts] | outside[lines.ends]
+        flows += int(leaving.sum())
         np.add.at(weight, np.append(lines.starts, lines.ends), np.tile(lines.widths, 2))
+        if lines.sizes is not None:
+            lost, total = lost + lines.sizes[leaving].sum(), total + lines.sizes.sum()
     dotted = np.zeros(len(outside), dtype=bool)
     for dots in scene.dots:
         dotted[dots.at] |= bool(dots.tips)
     largest = scene.places.labels[np.argmax(outside * (weight if flows else scene.radii * dotted))]
-    said = outside_sentence(flows, int((outside & dotted).sum()), largest)
+    said = outside_sentence(flows, lost / total if total else None, int((outside & dotted).sum()), largest)
     return " ".join(filter(None, [said, scene.note]))

@@ -32,7 +32,7 @@ BEND = 0.22
 _CURVE = np.linspace(0, 1, 17)
 _ARROW_AT = 0.56
 _ARROWS_FROM = 0.18
-_FAINTEST = 0.2
+_FAINTEST = 0.24
 _MOST_DASHES = 40
 
 
@@ -48,6 +48,8 @@ class Lines:
     tips: list[str]
     dashed: bool = False
     opacity: float = 0.7
+    sizes: Floats | None = None
+    """The flows' own sizes, if the widths stand for any."""
     prominence: Floats | None = None
     """From 0 to 1 for each flow. The less prominent are fainter, and the least have no arrowhead."""
 

@@ -10,7 +10,7 @@ import numpy as np
 from ipfcore.figures.maps import labels, legend
 from ipfcore.figures.maps.scale_bar import scale_bar
 from ipfcore.figures.maps.scene import SHAPES, Lines, Scene, arrow_size
-from ipfcore.figures.maps.text import FONT_FAMILY, LINE_HEIGHT, text_width, wrapped, xml_text
+from ipfcore.figures.maps.text import LINE_HEIGHT, font_family, text_width, wrapped, xml_text
 from ipfcore.figures.maps.viewport import Frame
 from ipfcore.figures.palette import LIGHT, NEUTRAL
 from ipfcore.types import Floats
@@ -40,8 +40,8 @@ def text(
 ) -> str:
     """One line of text, with its baseline at `y`."""
     weight = ' font-weight="bold"' if bold else ""
-    font = f'font-family="{FONT_FAMILY}" font-size="{size:g}"{weight} text-anchor="{anchor}" fill="{colour}"'
-    return f'<text x="{x:.1f}" y="{y:.1f}" {font}>{xml_text(words)}</text>'
+    font = f'font-family="{font_family(words)}" font-size="{size:g}"{weight} fill="{colour}"'
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {font}>{xml_text(words)}</text>'
 
 
 def rectangle(x: float, y: float, width: float, height: float, paint: str) -> str:
@@ -174,11 +174,14 @@ def legend_svg(entries: list[legend.Entry], width: float) -> tuple[str, float]:
     x, y = 0.0, row / 2
     for entry in entries:
         sign, reach = _sign(entry)
-        length = reach + 5 + text_width(entry.text, _LEGEND_SIZE)
+        lead = text_width(entry.before, _LEGEND_SIZE) + 5 * bool(entry.before)
+        length = lead + reach + 5 + text_width(entry.text, _LEGEND_SIZE)
         if x and x + length > width:
             x, y = 0, y + row
         words = text(reach + 5, 0.35 * _LEGEND_SIZE, entry.text, _LEGEND_SIZE)
-        parts.append(f'<g transform="translate({x:.1f} {y:.1f})">{sign}{words}</g>')
+        if entry.before:
+            words += text(-lead, 0.35 * _LEGEND_SIZE, entry.before, _LEGEND_SIZE)
+        parts.append(f'<g transform="translate({x + lead:.1f} {y:.1f})">{sign}{words}</g>')
         x += length + 18
     return "".join(parts), y + row / 2
 
@@ -205,7 +208,8 @@ def _html_sign(entry: legend.Entry, scale: float) -> str:
 def legend_html(scene: Scene, scale: float = 1.0) -> str:
     """For a map whose marks are enlarged by `scale`."""
     items = "".join(
-        f"<span>{_html_sign(entry, scale)} {escape(entry.text)}</span>" for entry in legend.entries(scene)
+        f"<span>{entry.before} {_html_sign(entry, scale)} {escape(entry.text)}</span>"
+        for entry in legend.entries(scene)
     )
     style = f"display:flex;flex-wrap:wrap;gap:0 .8rem;font-size:{0.8 * max(scale, 1):.2f}rem;line-height:1.4"
     return f'<div class="map-legend" style="{style}">{items}</div>'

@@ -15,6 +15,10 @@ FONT_FILES = [
     str(app_root() / "data" / "fonts" / f"LiberationSans-{each}.ttf") for each in ("Regular", "Bold")
 ]
 LINE_HEIGHT = 1.15
+_KOREAN = "Malgun Gothic, Apple SD Gothic Neo, Noto Sans CJK KR, NanumGothic"
+_JAPANESE = "Yu Gothic, Hiragino Sans, Noto Sans CJK JP"
+_CHINESE = "Microsoft YaHei, PingFang SC, Noto Sans CJK SC"
+_SCRIPTS = {"[\uac00-\ud7af]": _KOREAN, "[\u3040-\u30ff]": _JAPANESE, "[\u4e00-\u9fff]": _CHINESE}
 _EM = 1000
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -32,6 +36,12 @@ def _advance(character: str, bold: bool) -> float:
         if unicodedata.east_asian_width(character) in ("W", "F")
         else _font(bold).getlength(character) / _EM
     )
+
+
+def font_family(text: str) -> str:
+    """The fonts to ask for. Left to find a wide script by itself, a renderer may take a thin serif font."""
+    own = next((fonts for script, fonts in _SCRIPTS.items() if re.search(script, text)), None)
+    return f"{own}, {FONT_FAMILY}" if own else FONT_FAMILY
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
