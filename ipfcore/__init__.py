@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from ipfcore.analysis.evaluation import Evaluation, evaluate
     from ipfcore.analysis.scores import Scores, score
     from ipfcore.datasets.dataset import Dataset
+    from ipfcore.datasets.districts import Districts
     from ipfcore.datasets.saved import save
     from ipfcore.examples import example
     from ipfcore.exporting.compact import read_compact
+    from ipfcore.exporting.period_estimate import PeriodEstimate, infer_period
     from ipfcore.exporting.run import export
     from ipfcore.inference.estimate import Estimate
     from ipfcore.inference.learnt_table import learn_aggregate
@@ -29,14 +31,17 @@ if TYPE_CHECKING:
     from ipfcore.inference.settings import RepairName, Settings
     from ipfcore.inference.study import Study, infer
     from ipfcore.readers import FileOptions, Upload, load
+    from ipfcore.readers.districts import load_districts
 
 # These need pandas and pyarrow, which the solver does not, so they are imported on first use.
 _ON_DEMAND = {
     "Dataset": "datasets.dataset",
+    "Districts": "datasets.districts",
     "Estimate": "inference.estimate",
     "Evaluation": "analysis.evaluation",
     "FileOptions": "readers",
     "MethodName": "inference.methods",
+    "PeriodEstimate": "exporting.period_estimate",
     "RepairName": "inference.settings",
     "Scores": "analysis.scores",
     "Settings": "inference.settings",
@@ -46,19 +51,21 @@ _ON_DEMAND = {
     "example": "examples",
     "export": "exporting.run",
     "infer": "inference.study",
+    "infer_period": "exporting.period_estimate",
     "learn_aggregate": "inference.learnt_table",
     "load": "readers",
+    "load_districts": "readers.districts",
     "read_compact": "exporting.compact",
     "save": "datasets.saved",
     "score": "analysis.scores",
 }
 
 __all__ = [
-    "BlockedError", "BlockingSet", "Dataset", "Diagnosis", "Estimate", "Evaluation", "FileOptions", "Fit",
-    "InputError", "IpfError", "MethodName", "NotConvergedError", "Repair", "RepairName", "Scores", "Settings",
-    "StrategyName", "Study", "Trace", "Upload", "__version__", "diagnose", "evaluate", "example", "export",
-    "fit", "infer", "learn_aggregate", "load", "read_compact", "repair", "round_table", "save", "score",
-    "trace",
+    "BlockedError", "BlockingSet", "Dataset", "Diagnosis", "Districts", "Estimate", "Evaluation",
+    "FileOptions", "Fit", "InputError", "IpfError", "MethodName", "NotConvergedError", "PeriodEstimate",
+    "Repair", "RepairName", "Scores", "Settings", "StrategyName", "Study", "Trace", "Upload", "__version__",
+    "diagnose", "evaluate", "example", "export", "fit", "infer", "infer_period", "learn_aggregate", "load",
+    "load_districts", "read_compact", "repair", "round_table", "save", "score", "trace",
 ]  # fmt: skip
 
 

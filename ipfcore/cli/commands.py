@@ -9,6 +9,7 @@ import pandas as pd
 
 from ipfcore.analysis.evaluation import Measure, evaluate
 from ipfcore.analysis.method_names import is_beyond_paper, method_name, repeats_default
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.cli.reading import read_inputs
 from ipfcore.cli.settings import shared_settings
 from ipfcore.cli.terminal import note, progress_bar
@@ -143,14 +144,23 @@ def run_simulation(arguments: argparse.Namespace) -> None:
 
 def run_report(arguments: argparse.Namespace) -> None:
     """Write the briefing on one hour, by default the busiest."""
-    from ipfcore.figures.briefing import briefing  # the other commands start faster without the figures
+    from ipfcore.figures.briefing import briefing, default_view  # slow to import
 
     dataset = read_inputs(arguments)
     hour = find_hour(dataset, arguments.hour or dataset.busiest_hour)
     settings = Settings(method=arguments.method, **shared_settings(arguments))
     study = Study(dataset)
     with progress_bar() as progress, atomic(arguments.out) as scratch:
-        scratch.write_text(briefing(study, hour, settings, arguments.dispersion, progress), encoding="utf-8")
+        scratch.write_text(
+            briefing(
+                study,
+                hour,
+                settings,
+                default_view(dataset, FlowSelection(dispersion=arguments.dispersion)),
+                progress=progress,
+            ),
+            encoding="utf-8",
+        )
     for assumption in assumptions(dataset, settings.mean_trip_km, settings.method):
         note(assumption)
     if warning := study.estimate(hour, settings).warning:

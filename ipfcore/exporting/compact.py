@@ -14,13 +14,13 @@ from scipy import sparse
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.edges import edge_matrix
 from ipfcore.balancing.scaled_seed import Scaled
-from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import STAND_IN_DAY
 from ipfcore.datasets.hours import day_code
 from ipfcore.datasets.saved import MANIFEST, add_member
 from ipfcore.datasets.saved_tables import parquet_member
 from ipfcore.errors import InputError
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
+from ipfcore.exporting.layout import Layout
 from ipfcore.exporting.provenance import Provenance
 from ipfcore.exporting.safe_names import safe_name
 from ipfcore.inference.estimate import Estimate
@@ -51,6 +51,7 @@ def is_built_on(estimate: Estimate, seed: Matrix) -> bool:
 
 def encode_factors(hour: HourFlows) -> bytes:
     """An hour's log factors and groups, with any added edges as metadata; or else its own cells."""
+    assert hour.estimate
     if hour.own_seed:
         return encode_seed(hour.estimate.matrix)
     scaled = hour.estimate.scaled
@@ -67,14 +68,14 @@ def _factors(logs: Floats, groups: Ints | None = None) -> pa.Table:
 
 
 def write_compact(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
+    path: Path, encoded_hours: Iterator[EncodedHour], layout: Layout, record: Provenance
 ) -> None:
     """A window's seed waits on disk until an hour uses it, and is left out if none does."""
     hours = {}
     waiting: dict[str, tuple[int, int]] = {}
     has_empty_seed = False
     with zipfile.ZipFile(path, "w") as archive, tempfile.TemporaryFile(dir=path.parent) as store:
-        for name, places in (("origins", dataset.origins), ("destinations", dataset.destinations)):
+        for name, places in (("origins", layout.origins), ("destinations", layout.destinations)):
             add_member(archive, f"{name}.parquet", pa.table({"id": places.ids, "name": places.names}))
         for encoded in encoded_hours:
             if encoded.seed:
@@ -88,7 +89,7 @@ def write_compact(
                     add_member(archive, f"seeds/{seed}.parquet", table)
                 has_empty_seed |= not len(table)
                 hours[code] = {"seed": seed, "fill": 0.0, "added": []}
-                table = _factors(np.zeros(sum(dataset.shape)))
+                table = _factors(np.zeros(sum(layout.shape)))
             else:
                 if place := waiting.pop(encoded.seed_name, None):
                     store.seek(place[0])

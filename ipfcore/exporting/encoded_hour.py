@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 from scipy import sparse
 
+from ipfcore.exporting.layout import Layout
 from ipfcore.inference.estimate import Estimate
 from ipfcore.types import Floats
 
@@ -46,13 +47,15 @@ class HourSummary:
 class HourFlows:
     """What a format encodes."""
 
-    estimate: Estimate
+    layout: Layout
     flows: sparse.csr_array
     code: str
     bounds: tuple[Floats, ...] = ()
     """Each flow's low and high, if intervals were asked for."""
     time: str = ""
     """When the hour starts, for a format that has a column of times."""
+    estimate: Estimate | None = None
+    """For the compact form, which holds its factors."""
     own_seed: bool = False
     """For the compact form: the flows cannot be rebuilt from the window's seed."""
 

@@ -20,6 +20,7 @@ from ipfcore.datasets.hours import day_start, to_datetime
 from ipfcore.errors import InputError
 from ipfcore.exporting.compact import encode_factors, write_compact
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, pack, unpack
+from ipfcore.exporting.layout import Layout
 from ipfcore.exporting.provenance import Provenance
 from ipfcore.exporting.safe_names import safe_name
 from ipfcore.exporting.spreadsheet import csv_field, to_csv
@@ -45,28 +46,30 @@ def _spelled(texts: Iterable[str], positions: Ints) -> pa.Array:
 
 def _csv_fields(hour: HourFlows) -> list[str | pa.Array]:
     """The pieces of "origin,destination,flow", and of any interval, for `_lines`."""
-    estimate = hour.estimate
+    layout = hour.layout
     flows = hour.flows
-    origins = _spelled(map(csv_field, estimate.origins.ids), cell_rows(flows))
-    fields = [origins, ",", _spelled(map(csv_field, estimate.destinations.ids), flows.indices)]
+    origins = _spelled(map(csv_field, layout.origins.ids), cell_rows(flows))
+    fields = [origins, ",", _spelled(map(csv_field, layout.destinations.ids), flows.indices)]
     for values in (flows.data, *hour.bounds):
         fields += [",", pa.array(values).cast(pa.large_string())]
     return fields
 
 
 def _encode_csv(hour: HourFlows) -> bytes:
-    return _lines(hour.flows, f"{csv_field(hour.code)},", *_csv_fields(hour), "\n")
+    return _lines(hour.flows, f"{csv_field(hour.code)}," * hour.layout.by_hour, *_csv_fields(hour), "\n")
+
+
+def _label_columns(layout: Layout) -> list[str]:
+    return ["hour"] * layout.by_hour + ["origin", "destination"]
 
 
 def _value_columns(record: Provenance) -> list[str]:
     return ["flow", "low", "high"] if record["settings"]["intervals"] else ["flow"]
 
 
-def _write_csv(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
-) -> None:
+def _write_csv(path: Path, encoded_hours: Iterator[EncodedHour], layout: Layout, record: Provenance) -> None:
     with path.open("wb") as file:
-        file.write(f"hour,origin,destination,{','.join(_value_columns(record))}\n".encode())
+        file.write(f"{','.join(_label_columns(layout) + _value_columns(record))}\n".encode())
         file.writelines(encoded.payload for encoded in encoded_hours)
 
 
@@ -79,9 +82,9 @@ def _encode_cells(hour: HourFlows) -> bytes:
 
 
 def _write_parquet(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
+    path: Path, encoded_hours: Iterator[EncodedHour], layout: Layout, record: Provenance
 ) -> None:
-    labels = ["hour", "origin", "destination"]
+    labels = _label_columns(layout)
     kind = pa.int64() if record["settings"]["whole_numbers"] else pa.float64()
     schema = pa.schema(
         [
@@ -89,9 +92,9 @@ def _write_parquet(
             *((name, kind) for name in _value_columns(record)),
         ]
     )
-    ids = [pa.array(places.ids, pa.string()) for places in (dataset.origins, dataset.destinations)]
+    ids = [pa.array(places.ids, pa.string()) for places in (layout.origins, layout.destinations)]
     # Without a stored Arrow schema, readers get plain strings and not categories.
-    options = {"use_dictionary": labels, "write_statistics": ["hour"], "store_schema": False}
+    options = {"use_dictionary": labels, "write_statistics": labels[:1], "store_schema": False}
     with pq.ParquetWriter(path, schema, **options) as writer:
         for encoded in encoded_hours:
             if encoded.summary.flows:
@@ -102,13 +105,13 @@ def _write_parquet(
                     pa.DictionaryArray.from_arrays(*pair, safe=False)
                     for pair in zip(codes, words, strict=True)
                 ]
-                writer.write_table(pa.table([*columns, *cells.columns[2:]], schema=schema), _ROW_GROUP)
+                writer.write_table(
+                    pa.table([*columns[-len(labels) :], *cells.columns[2:]], schema=schema), _ROW_GROUP
+                )
         writer.add_key_value_metadata({"ipfcore": json.dumps(record)})
 
 
-def _write_omx(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
-) -> None:
+def _write_omx(path: Path, encoded_hours: Iterator[EncodedHour], layout: Layout, record: Provenance) -> None:
     try:
         import h5py
     except ImportError:
@@ -117,12 +120,14 @@ def _write_omx(
         ) from None
     with h5py.File(path, "w") as file:
         file.attrs["OMX_VERSION"] = np.bytes_("0.2")
-        file.attrs["SHAPE"] = np.array(dataset.shape, dtype=np.int32)
+        file.attrs["SHAPE"] = np.array(layout.shape, dtype=np.int32)
         file.attrs["ipfcore"] = np.bytes_(json.dumps(record))
         data = file.create_group("data")
         lookup = file.create_group("lookup")
-        sides = {"origin": dataset.origins, "destination": dataset.destinations}
-        for name, places in (sides if dataset.destination_offset else {"zone": dataset.origins}).items():
+        sides = {"origin": layout.origins, "destination": layout.destinations}
+        for name, places in (
+            {"zone": layout.origins} if layout.origins is layout.destinations else sides
+        ).items():
             numbered = all(id_.isdecimal() and len(id_) < 10 and str(int(id_)) == id_ for id_ in places.ids)
             lookup[name] = (
                 places.ids.astype(np.int32) if numbered else np.array([id_.encode() for id_ in places.ids])
@@ -130,7 +135,7 @@ def _write_omx(
         for encoded in encoded_hours:
             if encoded.payload:
                 rows, columns, flows = (column.to_numpy() for column in unpack(encoded.payload).columns)
-                table = sparse.coo_array((flows, (rows, columns)), shape=dataset.shape).toarray()
+                table = sparse.coo_array((flows, (rows, columns)), shape=layout.shape).toarray()
                 matrix = data.create_dataset(
                     safe_name(encoded.summary.hour), data=table, compression="gzip", compression_opts=1
                 )
@@ -139,7 +144,7 @@ def _write_omx(
 
 def _encode_geojson(hour: HourFlows) -> bytes:
     """Each feature starts with a comma. A line across the date line is cut there, as RFC 7946 asks."""
-    origins, destinations = hour.estimate.origins, hour.estimate.destinations
+    origins, destinations = hour.layout.origins, hour.layout.destinations
     flows = hour.flows
     features = []
     for row, column, flow in zip(
@@ -156,7 +161,7 @@ def _encode_geojson(hour: HourFlows) -> bytes:
                 "coordinates": [[start, [edge, north]], [[-edge, north], end]],
             }
         properties = {
-            "hour": hour.code,
+            **({"hour": hour.code} if hour.layout.by_hour else {}),
             "origin": origins.ids[row],
             "destination": destinations.ids[column],
             "flow": flow,
@@ -168,7 +173,7 @@ def _encode_geojson(hour: HourFlows) -> bytes:
 
 
 def _write_geojson(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
+    path: Path, encoded_hours: Iterator[EncodedHour], layout: Layout, record: Provenance
 ) -> None:
     with path.open("wb") as file:
         file.write(f'{{"type": "FeatureCollection", "ipfcore": {json.dumps(record)}, "features": ['.encode())
@@ -189,14 +194,14 @@ def start_time(dataset: Dataset, hour: int) -> str:
 
 
 def _encode_flowmap(hour: HourFlows) -> bytes:
-    return _lines(hour.flows, *_csv_fields(hour), f",{csv_field(hour.time)}\n")
+    return _lines(hour.flows, *_csv_fields(hour), f",{csv_field(hour.time)}" * hour.layout.by_hour, "\n")
 
 
 def _write_flowmap(
-    path: Path, encoded_hours: Iterator[EncodedHour], dataset: Dataset, record: Provenance
+    path: Path, encoded_hours: Iterator[EncodedHour], layout: Layout, record: Provenance
 ) -> None:
     places = (
-        dataset.places[dataset.places.located]
+        layout.places[layout.places.located]
         .to_frame()
         .rename(columns={"latitude": "lat", "longitude": "lon"})
     )
@@ -204,7 +209,7 @@ def _write_flowmap(
         archive.writestr("locations.csv", to_csv(places[["id", "name", "lat", "lon"]]))
         archive.writestr("provenance.json", json.dumps(record, indent=1))
         with archive.open("flows.csv", "w", force_zip64=True) as file:
-            file.write(b"origin,dest,count,time\n")
+            file.write(b"origin,dest,count" + b",time" * layout.by_hour + b"\n")
             for encoded in encoded_hours:
                 file.write(encoded.payload)
 
@@ -216,7 +221,7 @@ class Format:
     label: str
     suffix: str
     encode: Callable[[HourFlows], bytes]
-    write: Callable[[Path, Iterator[EncodedHour], Dataset, Provenance], None]
+    write: Callable[[Path, Iterator[EncodedHour], Layout, Provenance], None]
     needs_coordinates: bool = False
 
 
@@ -224,7 +229,7 @@ FormatName = Literal["csv", "parquet", "omx", "geojson", "flowmap", "compact"]
 FORMATS: dict[str, Format] = {
     "csv": Format("CSV", ".csv", _encode_csv, _write_csv),
     "parquet": Format("Parquet", ".parquet", _encode_cells, _write_parquet),
-    "omx": Format("OMX, a matrix for each hour", ".omx", _encode_cells, _write_omx),
+    "omx": Format("OMX matrices", ".omx", _encode_cells, _write_omx),
     "geojson": Format("GeoJSON lines", ".geojson", _encode_geojson, _write_geojson, needs_coordinates=True),
     "flowmap": Format(
         "flowmap.blue tables (zip)", ".zip", _encode_flowmap, _write_flowmap, needs_coordinates=True

@@ -3,13 +3,18 @@
 import hashlib
 import json
 from dataclasses import asdict
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.districts import Districts
+from ipfcore.datasets.hour_sets import times_code
+from ipfcore.datasets.hours import day_code
 from ipfcore.exporting.options import ExportOptions
+from ipfcore.exporting.period_estimate import PeriodEstimate
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, assumptions, rests_on_guesses
 from ipfcore.version import __version__
@@ -25,6 +30,9 @@ class Provenance(TypedDict):
     choices: dict[str, list[str]]
     settings: dict[str, object]
     assumptions: list[str]
+    period: NotRequired[dict[str, object]]
+    districts: NotRequired[dict[str, object]]
+    areas: NotRequired[int]
 
 
 def digest(dataset: Dataset) -> str:
@@ -81,11 +89,13 @@ def _beyond_hourly_counts(dataset: Dataset) -> dict[str, object]:
     return {name: value for name, value in found.items() if value}
 
 
-def provenance(dataset: Dataset, settings: Settings, options: ExportOptions) -> Provenance:
+def provenance(
+    dataset: Dataset, settings: Settings, options: ExportOptions, selection: FlowSelection
+) -> Provenance:
     """The record that every export carries: version, inputs and choices."""
     files = [{"name": record.name, "sha256": record.sha256} for record in dataset.report.files]
     doubtful_intervals = options.intervals and rests_on_guesses(dataset)
-    return {
+    record: Provenance = {
         "ipfcore_version": __version__,
         "dataset": dataset.name,
         "simulated": dataset.simulated,
@@ -98,4 +108,36 @@ def provenance(dataset: Dataset, settings: Settings, options: ExportOptions) -> 
             *assumptions(dataset, settings.mean_trip_km, settings.method),
             *([NARROW_INTERVALS] if doubtful_intervals else []),
         ],
+    }
+    if selection.districts:
+        record["districts"] = _districts_record(selection.districts)
+    elif selection.areas:
+        record["areas"] = selection.areas
+    return record
+
+
+def _districts_record(districts: Districts) -> dict[str, object]:
+    """The second hash is of which place is in which district, so that it also covers those from no file."""
+    source = districts.source
+    members = json.dumps([districts.names, districts.of_place.tolist()])
+    return {
+        "file": source and source.name,
+        "sha256": source and source.sha256,
+        "column": source and source.columns.get("district"),
+        "members_sha256": hashlib.sha256(members.encode()).hexdigest(),
+        "names": list(districts.names),
+        "notes": list(districts.notes),
+    }
+
+
+def period_record(period: PeriodEstimate) -> dict[str, object]:
+    """What was asked for, and the very days that were added up."""
+    hours = period.summed.hours
+    left_out = dict.fromkeys(hours.partial_days, "the data covers only part of the period")
+    return {
+        "times": times_code(period.study.dataset, hours.first, hours.length),
+        "days": hours.days_code or None,
+        "dates": period.days,
+        "left_out": {day_code(day): why for day, why in sorted((left_out | period.summed.skipped).items())},
+        "mean": period.is_mean,
     }

@@ -1,32 +1,36 @@
 """Runs an export: hours are streamed to the output in order, which appears only when it is whole."""
 
-import json
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 
+from ipfcore.analysis.intervals import given_spread
+from ipfcore.analysis.named_selection import DistrictsLike, named_period, named_selection
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.arguments import lists_keywords, require_numbers
 from ipfcore.balancing.long_repairs import LongRepair, announce, listening, predict_long_repair
 from ipfcore.balancing.strategies import STRATEGIES
-from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_hour
+from ipfcore.datasets.hour_sets import DaysLike
 from ipfcore.datasets.hours import HourLike
 from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.exporting.checkpoint import Checkpoint
 from ipfcore.exporting.encoded_hour import EncodedHour, HourSummary
 from ipfcore.exporting.formats import FORMATS, FormatName, choose_format
+from ipfcore.exporting.layout import Layout
 from ipfcore.exporting.lock import only_writer
 from ipfcore.exporting.options import ExportOptions
-from ipfcore.exporting.provenance import provenance
+from ipfcore.exporting.period_estimate import PeriodEstimate
+from ipfcore.exporting.provenance import period_record, provenance
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.scheduling import choose_runner, plan_jobs, run_jobs
+from ipfcore.exporting.summary import summary_text
+from ipfcore.exporting.sums import encode_period, encode_zone_hour, hour_summaries, require_sum_intervals
 from ipfcore.inference.counter_facts import CounterFacts
-from ipfcore.inference.expected import FORECAST_LIMITS
 from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings, warn_no_effect
 from ipfcore.inference.methods import METHODS, MethodName
@@ -45,6 +49,10 @@ def export(
     path: str | os.PathLike[str],
     hours: Iterable[HourLike] | HourLike | None = None,
     *,
+    period: str | None = None,
+    days: DaysLike | None = None,
+    mean: bool = False,
+    districts: DistrictsLike | None = None,
     window: WindowName | str = "month",
     method: MethodName = "ipf",
     repair: RepairName = "auto",
@@ -67,6 +75,9 @@ def export(
     A blocked or empty hour never stops the rest; only if no hour has an estimate is that hour's error raised.
     An interrupted run resumes when it is repeated, and a path that another export is writing is refused.
 
+    With `period` or `days` in place of `hours`, it writes their total or `mean`, as `infer_period` gives it,
+    with one row for each pair. `districts` sums the places, in that total or in each hour.
+
     `Settings` describes the keywords from `window` to `mean_trip_km`. The others are:
 
     - `format`: by default, the one that the path's suffix names.
@@ -88,22 +99,49 @@ def export(
     out = Path(path)
     settings = Settings(window, method, repair, suppress_below, trust, speed, mean_trip_km)
     options = ExportOptions(choose_format(out, format), min_flow, whole_numbers, seed, intervals, dispersion)
-    wanted = _hours_named(dataset, hours)
-    _check(dataset, out, wanted, options, workers)
-    check_settings(dataset, settings, [method])
-    check_dispersion(dispersion, intervals)
-    if seed and not whole_numbers:
-        warn_no_effect("The random seed", "it is used only for whole-number tables")
-    if workers is not None and scheduler:
+    summed = named_period(dataset, period, days)
+    if summed and hours is not None:
+        raise InputError("Give either hours, to be written one by one, or a period and days, to be added up.")
+    wanted = summed.hours if summed else _hours_named(dataset, hours)
+    selection = named_selection(dataset, summed, mean, districts)
+    return export_selection(study, out, wanted, settings, selection, options, workers, scheduler, progress)
+
+
+def export_selection(
+    study: Study,
+    out: Path,
+    hours: list[int],
+    settings: Settings,
+    selection: FlowSelection,
+    options: ExportOptions,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Export:
+    """Write every flow at the selection's level of detail: of its period, or else of each of the hours."""
+    dataset = study.dataset
+    is_summed = bool(selection.period or selection.zoning(study).grouped)
+    _check(dataset, out, hours, options, workers)
+    if is_summed:
+        _check_sums(study, hours, settings, options, workers, scheduler)
+    elif workers is not None and scheduler:
         warn_no_effect("The number of workers", "a cluster uses all of its own")
-    if long := _long_repair(study, wanted, settings):
+    check_settings(dataset, settings, [settings.method])
+    check_dispersion(options.dispersion, options.intervals)
+    if options.seed and not options.whole_numbers:
+        warn_no_effect("The random seed", "it is used only for whole-number tables")
+    if long := _long_repair(study, hours, settings):
         progress = announce(long) or progress
         workers = workers or 1  # only a repair in this process can show its progress
-    if runs_timed(method, stand_in_for(dataset), CounterFacts.of(dataset)):
+    if runs_timed(settings.method, stand_in_for(dataset), CounterFacts.of(dataset)):
         workers = workers or 1  # neighbouring hours are solved together, which each worker would repeat
+    if is_summed:
+        workers, scheduler = 1, None
     try:
         with only_writer(out):
-            return _write(dataset, out, wanted, settings, options, workers, scheduler, progress)
+            if selection.period:
+                return _write_period(study, out, settings, selection, options, progress)
+            return _write(study, out, hours, settings, selection, options, workers, scheduler, progress)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror or error}.") from error
 
@@ -118,17 +156,19 @@ def _hours_named(dataset: Dataset, hours: Iterable[HourLike] | HourLike | None) 
 
 
 def _write(
-    dataset: Dataset,
+    study: Study,
     out: Path,
     hours: list[int],
     settings: Settings,
+    selection: FlowSelection,
     options: ExportOptions,
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
 ) -> Export:
     """Estimate the hours that no interrupted run finished, and join them all into the output."""
-    record = provenance(dataset, settings, options)
+    dataset, zones = study.dataset, selection.zoning(study)
+    record = provenance(dataset, settings, options, selection)
     summaries: list[HourSummary] = []
     checkpoint = Checkpoint(out, {**record, "hours": hours})
     done = {hour for hour in hours if checkpoint.has(hour)}
@@ -143,43 +183,96 @@ def _write(
     ):
 
         def encoded_hours() -> Iterator[EncodedHour]:
-            fresh = run_jobs(
-                dataset, plan_jobs(dataset, hours, done, settings, options, progress), runner, progress
-            )
+            jobs = [] if zones.grouped else plan_jobs(dataset, hours, done, settings, options, progress)
+            fresh = run_jobs(dataset, jobs, runner, progress)
             for hour in hours:
                 progress(len(summaries) / len(hours), f"Estimating {dataset.hour_code(hour)}")
-                if hour not in done:
+                if hour not in done and zones.grouped:
+                    checkpoint.write(hour, encode_zone_hour(study, hour, settings, selection, options))
+                elif hour not in done:
                     next(fresh)
                 encoded = checkpoint.read(hour)
                 summaries.append(encoded.summary)
                 yield encoded
 
         scratch = checkpoint.folder / "output"
-        FORMATS[options.format].write(scratch, encoded_hours(), dataset, record)
+        FORMATS[options.format].write(scratch, encoded_hours(), Layout.of(zones), record)
     if failure := _total_failure(summaries):
         checkpoint.remove()
         raise (BlockedError if failure.status == "blocked" else InputError)(failure.note)
     result = Export(
         out,
-        out.with_name(out.name + ".json"),
+        _summary_path(out),
         pd.DataFrame(summaries),
         len(done),
         tuple(record["assumptions"]),
         dataset.time_noun,
     )
-    uncounted = [side for side in SIDES if dataset.totals.lone_side not in (None, side)]
-    outcome = {
-        "warning": result.warning,
-        "expected_cosine": result.expected_cosine,
-        "expected_cosine_limits": FORECAST_LIMITS,
-        "estimated_sides": uncounted,
-        "hours": list(map(asdict, summaries)),
-    }
     with atomic(result.summary_path) as summary:
-        summary.write_text(json.dumps({**record, **outcome}, indent=1))
+        summary.write_text(summary_text(dataset, record, result, summaries))
         scratch.replace(out)
     checkpoint.remove()
     return result
+
+
+def _write_period(
+    study: Study,
+    out: Path,
+    settings: Settings,
+    selection: FlowSelection,
+    options: ExportOptions,
+    progress: Progress,
+) -> Export:
+    assert selection.period
+    dataset = study.dataset
+    with atomic(_summary_path(out)) as summary, atomic(out) as scratch, listening(lambda long: None):
+        period = PeriodEstimate.of(study, selection.period, settings, selection, progress)
+        record = provenance(dataset, settings, options, selection)
+        record["period"] = period_record(period)
+        encoded = encode_period(period, options, progress)
+        FORMATS[options.format].write(scratch, iter([encoded]), period.layout, record)
+        summaries = hour_summaries(period)
+        result = Export(
+            out,
+            _summary_path(out),
+            pd.DataFrame(summaries),
+            0,
+            tuple(record["assumptions"]),
+            dataset.time_noun,
+            period,
+            encoded.summary,
+        )
+        summary.write_text(summary_text(dataset, record, result, summaries))
+    return result
+
+
+def _summary_path(out: Path) -> Path:
+    return out.with_name(out.name + ".json")
+
+
+def _check_sums(
+    study: Study,
+    hours: list[int],
+    settings: Settings,
+    options: ExportOptions,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    """Refuse or note what does not go with flows that are summed over a period or to zones."""
+    if options.format == "compact":
+        raise InputError(
+            "The compact form holds each hour's factors for single places, so it cannot hold a sum "
+            "over a period or a district. Choose another format."
+        )
+    reason = "sums over a period or a district are made in one process"
+    if workers not in (None, 1):
+        warn_no_effect("The number of workers", reason)
+    if scheduler:
+        warn_no_effect("The cluster", reason)
+    if options.intervals:
+        if options.dispersion is not None:
+            given_spread(options.dispersion)
+        require_sum_intervals(study, hours, settings)
 
 
 def _check(

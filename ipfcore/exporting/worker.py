@@ -15,6 +15,7 @@ from ipfcore.errors import BlockedError, InputError, IpfError
 from ipfcore.exporting.compact import encode_seed, is_built_on
 from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, HourSummary
 from ipfcore.exporting.formats import FORMATS
+from ipfcore.exporting.layout import Layout
 from ipfcore.exporting.options import ExportOptions
 from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.estimate import Estimate
@@ -47,12 +48,13 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
     options = job.options
     task = Task.of(evidence, job.hour, job.settings)
     summary = HourSummary(job.code, "failed", task.totals.total)
+    layout = Layout(evidence.origins, evidence.destinations)
     seed = b""
     if job.sends_seed:
         seed = encode_seed(_window_seed(task))
     try:
         estimate = run_task(task)
-        flows, summary = _flows_to_write(estimate, options, summary)
+        flows, summary = _flows_to_write(estimate, layout, options, summary)
         bounds = _bounds(estimate, flows, job.spread)
     except BlockedError as blocked:
         note = blocked_message(evidence, job.code, blocked.diagnosis)
@@ -61,7 +63,7 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
         summary = replace(summary, note=str(error))
     else:
         own_seed = options.format == "compact" and _needs_own_seed(task, estimate)
-        hour = HourFlows(estimate, flows, job.code, bounds, job.time, own_seed)
+        hour = HourFlows(layout, flows, job.code, bounds, job.time, estimate, own_seed)
         return EncodedHour(summary, FORMATS[options.format].encode(hour), job.seed_name, seed)
     return EncodedHour(summary, b"", job.seed_name, seed)
 
@@ -100,11 +102,14 @@ def _bounds(estimate: Estimate, flows: sparse.csr_array, spread: Spread | None) 
     return flow_intervals(estimate, cell_rows(flows), flows.indices, flows.data, spread)
 
 
-def _rounded(estimate: Estimate, flows: sparse.csr_array, seed: list[int]) -> sparse.csr_array:
+def whole_flows(estimate: Estimate, seed: int) -> sparse.csr_array:
     """A random whole-number table, which keeps the hour's totals if the estimate meets them."""
+    flows, draws = estimate.matrix, [seed, estimate.hour % 2**32]
+    if not flows.nnz:
+        return flows
     if not estimate.meets_totals:
-        return round_table(flows, seed)
-    return round_to_totals(flows, estimate.totals.departures, estimate.totals.arrivals, seed)
+        return round_table(flows, draws)
+    return round_to_totals(flows, estimate.totals.departures, estimate.totals.arrivals, draws)
 
 
 def _moved(estimate: Estimate) -> list[dict[str, object]]:
@@ -129,17 +134,14 @@ def _estimated(estimate: Estimate) -> list[dict[str, object]]:
     ]
 
 
-def _flows_to_write(
-    estimate: Estimate, options: ExportOptions, summary: HourSummary
-) -> tuple[sparse.csr_array, HourSummary]:
-    """The flows as they are to be written, and the summary with what that cost."""
+def summarise(estimate: Estimate, summary: HourSummary) -> HourSummary:
+    """The summary with how the hour went, but no forecast, which depends on what is written."""
     fixed = estimate.repair
     notes = lesser_notes(estimate)
     summary = replace(
         summary, status=estimate.status, error=estimate.error, note=" ".join(notes), warning=estimate.warning
     )
     summary = replace(summary, moved=_moved(estimate), estimated=_estimated(estimate), method=estimate.method)
-    summary = replace(summary, expected_cosine=estimate.expected_cosine)
     if estimate.timing:
         summary = replace(summary, total=estimate.totals.total, timing=asdict(estimate.timing))
     if fixed:
@@ -150,18 +152,30 @@ def _flows_to_write(
             edges_added=len(fixed.added),
             added_share=estimate.added_share,
         )
+    return summary
+
+
+def _flows_to_write(
+    estimate: Estimate, layout: Layout, options: ExportOptions, summary: HourSummary
+) -> tuple[sparse.csr_array, HourSummary]:
+    summary = replace(summarise(estimate, summary), expected_cosine=estimate.expected_cosine)
     if options.format == "compact":
         return sparse.csr_array((0, 0)), summary
-    flows = estimate.matrix
-    if options.whole_numbers and flows.nnz:
-        flows = _rounded(estimate, flows, [options.seed, estimate.hour % 2**32])
+    flows = whole_flows(estimate, options.seed) if options.whole_numbers else estimate.matrix
+    return thinned(flows, layout, options, summary)
+
+
+def thinned(
+    flows: sparse.csr_array, layout: Layout, options: ExportOptions, summary: HourSummary
+) -> tuple[sparse.csr_array, HourSummary]:
+    """The flows less those that are too small or cannot be drawn, and the summary with what that cost."""
     whole = flows.data.sum() or 1
     if options.min_flow:
         small = flows.data < options.min_flow
         summary = replace(summary, dropped_share=float(flows.data[small].sum() / whole))
         flows = keep_cells(flows, ~small)
     if FORMATS[options.format].needs_coordinates:
-        located = per_cell(flows, estimate.origins.located) & estimate.destinations.located[flows.indices]
+        located = per_cell(flows, layout.origins.located) & layout.destinations.located[flows.indices]
         summary = replace(summary, undrawn_share=float(np.sum(flows.data[~located]) / whole))
         flows = keep_cells(flows, located)
     return flows, replace(summary, flows=flows.nnz)

@@ -1,11 +1,16 @@
-"""How an export went, told from its table with a row for each hour."""
+"""How an export went, told from its table with a row for each hour, or from its period's sum."""
 
 from collections import Counter
 
 import pandas as pd
 
+from ipfcore.analysis.trust import Trust
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
+from ipfcore.inference.period_sum import PeriodSum
+from ipfcore.wording.periods import dates_phrase, during
+from ipfcore.wording.trust import period_notes, period_repair_sentence
 
 
 def export_sentences(hours: pd.DataFrame, resumed: int, noun: str = "hour") -> list[str]:
@@ -14,13 +19,60 @@ def export_sentences(hours: pd.DataFrame, resumed: int, noun: str = "hour") -> l
     said = [f"{counted(len(hours), noun)}: {statuses}."]
     if resumed:
         said.append(f"Resumed: {counted(resumed, noun)} came from an interrupted run.")
-    for column, reason in (
-        ("dropped_share", "under the threshold"),
-        ("undrawn_share", "without coordinates"),
-    ):
-        if share := (hours[column] @ hours["total"]) / (hours["total"].sum() or 1):
-            said.append(f"Flows {reason} were dropped: {percent(share)} of the total.")
-    return said
+    total = hours["total"].sum() or 1
+    shares = (hours[column] @ hours["total"] / total for column in ("dropped_share", "undrawn_share"))
+    return said + dropped_sentences(*shares)
+
+
+def dropped_sentences(too_small: float, undrawn: float) -> list[str]:
+    return [
+        f"Flows {reason} were dropped: {percent(share)} of the total."
+        for share, reason in ((too_small, "under the threshold"), (undrawn, "without coordinates"))
+        if share
+    ]
+
+
+def sum_sentence(dataset: Dataset, period: PeriodSum, noun: str, is_mean: bool, flows: int) -> str:
+    """What a period's file holds."""
+    days = period.day_count
+    total = counted(period.total / (days if is_mean else 1), dataset.words.trip)
+    per = " a day" if is_mean else " in all" * (days > 1)
+    dates = f" ({dates_phrase(period.hours)})" if days > 1 else ""
+    return (
+        f"{total}{per} {during(dataset, period.hours)}{dates}, in {counted(flows, 'flow')} between {noun}s."
+    )
+
+
+def sum_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
+    """What a period's sum leaves out, scales and owes to repairs."""
+    return list(filter(None, [*period_notes(dataset, period), period_repair_sentence(dataset, period)]))
+
+
+def forecast_sentence(forecast: Trust, noun: str) -> str:
+    """The expected cosine of a sum, or why there is none."""
+    if forecast.cosine is None:
+        return f"There are no flows between two {noun}s, so there is no accuracy to forecast."
+    figure = f"{min(forecast.cosine, 0.99):.2f}{without_inner_flows(noun)}"
+    if forecast.basis == "at best":
+        return f"Accuracy cannot be forecast, as {forecast.doubt}. At best, the cosine would be {figure}."
+    rough = " With no aggregate, that is only a rough guide." * (forecast.basis == "rough")
+    return f"Expected cosine to the true flows: {figure}.{rough}"
+
+
+def without_inner_flows(noun: str) -> str:
+    """To follow a score between areas or districts; empty for places."""
+    return "" if noun == "place" else f", without the flows inside each {noun}, which would flatter it"
+
+
+def no_intervals_sentence(dataset: Dataset, method: str) -> str:
+    """Why flows that are summed over a period or to zones have none."""
+    if side := dataset.totals.lone_side:
+        reason = f"only {side} were counted"
+    elif dataset.counts_alone:
+        reason = "with no aggregate, they are known only for ipf and timed on places with coordinates"
+    else:
+        reason = f"they need a method that meets both sets of totals, which {method} does not"
+    return f"No intervals can be given for these sums: {reason}."
 
 
 def export_warning(hours: pd.DataFrame, noun: str = "hour") -> str:
