@@ -1,21 +1,43 @@
-"""Who went where in this hour?"""
+"""Who went where in this hour or period?"""
 
 from dataclasses import replace
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from ipfcore.analysis.intervals import shows_intervals
-from ipfcore.analysis.map_flows import VIEWS, FlowSelection, MapFlows
-from ipfcore.datasets.hours import day_start
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.selection import FlowSelection
+from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
-from ipfcore.ui import downloads, map_controls, maps, notes, player, routes, shell, sidebar, state, widgets
+from ipfcore.ui import (
+    district_flows,
+    districts,
+    downloads,
+    flow_panel,
+    intro,
+    map_controls,
+    maps,
+    notes,
+    place_controls,
+    player,
+    routes,
+    shell,
+    slides,
+    state,
+    time_choice,
+    time_controls,
+    trust,
+    versus,
+    widgets,
+    window_size,
+)
 from ipfcore.ui.not_applicable import has_trips, require_estimable
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import missing_input
-from ipfcore.wording.maps import flows_headline, focus_totals_sentence
+from ipfcore.wording.maps import drawn_sentence, flows_headline
 from ipfcore.wording.methods import stand_in_sentence
-from ipfcore.wording.periods import window_phrase
+from ipfcore.wording.periods import period_label, window_phrase
 
 EXPLANATION = r"""
 The aggregate $X$ says who travels where over the whole window. This hour's departures $p$ and arrivals $q$
@@ -23,7 +45,11 @@ say how busy each place is now. Iterative proportional fitting (IPF) finds one f
 destination such that the flows $a_i X_{ij} b_j$ add up to both. It sees this hour's true flows only as part
 of the aggregate, if the window holds the hour.
 
-The 90% intervals are for the hour's actual count. *Model checks* says where their width comes from.
+Over several hours, each is fitted by itself and the flows are added up. An **area** is a group of nearby
+places, named after its busiest. Adding up cancels much of the chance in single flows.
+
+The 90% intervals are for the actual count. For one hour, *Model checks* says where their width comes from.
+For sums, they allow for chance and for how far a time of day strays from the aggregate's pattern.
 """
 TIMED = """
 **Timed** goes beyond the paper. A counter sees a departure when a trip starts and an arrival when it ends, so
@@ -32,8 +58,8 @@ each hour. It keeps the counts at the end that dates a trip. The other end's tot
 those trips were counted in a neighbouring hour.
 """
 EXPECTED = """
-The **expected cosine** forecasts how well the estimate would match the true flows, from how much chance the
-counts leave open. It takes the aggregate and the counters to be right, and is surer over a day than an hour.
+The **match** is the cosine between the estimated and the true flows. Without those it is forecast, from how
+much chance the counts leave open. The forecast takes the aggregate and the counters to be right.
 """
 COLUMNS = {
     "added": "Added by the repair",
@@ -56,103 +82,95 @@ TOTALS = {
 }
 
 
-def opposite_rush(view: View) -> int:
-    """The other rush hour of the day; among periods, the busiest other one."""
+def toolbar(view: View) -> tuple[FlowSelection, HourSet | None, DeltaGenerator]:
+    """Draw the controls, and return the flows to show, any second period, and the menu for downloads."""
     dataset = view.dataset
-    if not dataset.periods:
-        return day_start(view.hour) + (8 if view.hour % 24 >= 12 else 17)
-    others = [hour for hour in dataset.hours_of_day(view.hour) if hour != view.hour]
-    return max(others, key=lambda hour: max(map(np.sum, dataset.totals.at(hour))), default=view.hour)
-
-
-def second_hour(view: View) -> int | None:
-    """The hour to show beside the chosen one, if any."""
-    dataset = view.dataset
-    shown = state.get("versus") != ""
-    day = day_start(view.hour)
-    default = opposite_rush(view)
-    clock = sidebar.read_hour(dataset, "versus", default) % 24
-    state.draw_widget(
-        st.toggle,
-        f"Two {dataset.time_noun}s side by side",
-        "two-hours",
-        shown,
-        lambda new: state.put(versus=dataset.hour_code(default) if new else ""),
-    )
-    if not shown:
-        return None
-    sidebar.time_of_day(
-        dataset, "Second hour", "versus", clock, lambda new: state.put(versus=dataset.hour_code(day + new))
-    )
-    state.show_in_url("versus", dataset.hour_code(day + clock))
-    return day + clock
-
-
-def toolbar(view: View) -> tuple[FlowSelection, int | None]:
-    """Draw the map's controls, and return the flows to show and any second hour."""
-    with st.container(horizontal=True, vertical_alignment="center"):
-        offered = {
-            name: label
-            for name, label in VIEWS.items()
-            if {"estimate": True, "aggregate": not view.dataset.counts_alone}.get(name, view.has_truth)
-        }
-        shown = state.tabs("What to show", "view", offered) if len(offered) > 1 else "estimate"
-        place = map_controls.place_search(view)
-        categories = map_controls.category_filter(view)
-        other = None
-        if not view.dataset.timeless:
-            player.controls(view)
+    selection = replace(map_controls.default_selection(view), period=view.period, per_day=view.per_day)
+    if window_size.is_narrow() and not dataset.timeless:
+        hours = time_choice.read_hours(dataset)
+        with st.popover(
+            widgets.escape_markdown(period_label(dataset, hours)),
+            icon=":material/schedule:",
+            width="stretch",
+            key="when",
+        ):
+            time_controls.draw_period(dataset, hours)
+            player.controls(dataset)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="toolbar"):
+        ends = st.container(
+            horizontal=True, gap="xsmall", wrap=False, width=366 if window_size.is_narrow() else "stretch"
+        )
+        selection = place_controls.read(view, map_controls.level(view, selection))
+        with ends:
+            place_controls.boxes(view, selection)
+        second = versus.switch(view)
         with st.popover("Map", icon=":material/tune:"):
-            selection = map_controls.selection_controls(view)
-            if not view.dataset.timeless:
-                other = second_hour(view)
-        if view.dataset.routes and shown in ("estimate", "difference") and has_trips(view):
-            routes.link()
-    return replace(selection, view=shown, place=place, categories=categories), other
-
-
-def draw_estimate_notes(view: View, selection: FlowSelection, accuracy: bool = False) -> None:
-    """Only for a map that shows the estimate or its difference from the truth."""
-    if selection.view in ("estimate", "difference"):
-        notes.draw(view, accuracy=accuracy)
-
-
-def side_by_side(first: View, second: View, selection: FlowSelection) -> None:
-    """Two hours' maps on one scale. They show the estimates if the second lacks a truth that is asked for."""
-    if not second.has_truth and selection.view in ("truth", "difference"):
-        selection = replace(selection, view="estimate")
-    both = maps.flows_for(first, selection), maps.flows_for(second, selection)
-    for column, view, number in zip(st.columns(2), (first, second), (0, 1), strict=True):
-        with column:
-            widgets.section(widgets.escape_markdown(view.dataset.hour_label(view.hour)))
-            maps.draw_flows(
-                view,
-                f"map-{number}",
-                both[number],
-                both[1 - number],
-                clickable=True,
-                cache_key=(first.hour, second.hour),
+            selection = map_controls.map_options(
+                view, replace(selection, view=map_controls.what_to_show(view))
             )
-            draw_estimate_notes(view, selection)
+        saving = st.popover("Save", icon=":material/download:")
+        selection = replace(selection, categories=map_controls.category_filter(view))
+    return selection, second, saving
 
 
-def draw_downloads_and_table(view: View, map_flows: MapFlows) -> None:
-    estimated = map_flows.selection.view in ("estimate", "difference") and has_trips(view)
+def draw_saving(view: View, title: str, shown: list[tuple[View, MapFlows]]) -> None:
+    """The view as a slide, a briefing or a file of flows."""
+    dataset, selection = view.dataset, shown[0][1].selection
+    captions = [period_label(dataset, each.hours) for _, each in shown]
+    lines = [trust.sentence(own, each) for own, each in shown]
+    if len(shown) > 1:
+        lines = [f"{caption}: {line}" for caption, line in zip(captions, lines, strict=True) if line]
+    else:
+        lines = [*filter(None, lines), drawn_sentence(dataset, shown[0][1])]
+    maps_shown = [(caption, each) for caption, (_, each) in zip(captions, shown, strict=True)]
+    slides.buttons(view, "map", title, maps_shown, lines)
+    if has_estimate(view, selection):
+        downloads.briefing_button(view)
+        downloads.flows_buttons(view, True)
+        downloads.learnt_aggregate_button(view)
+
+
+def has_estimate(view: View, selection: FlowSelection) -> bool:
+    return selection.view in ("estimate", "difference") and has_trips(view)
+
+
+def draw_map_and_panel(view: View, map_flows: MapFlows) -> None:
+    selection = map_flows.selection
+    above = st.container(gap=None)  # whether or not it has lines, so that the map keeps its camera
+    share = maps.width_share(view, map_flows)
+    left, right = st.columns([share, 1 - share])
+    with left:
+        maps.draw_flows(
+            view, "map", map_flows, clickable=True, share=share, scale_by=player.scale(view, selection)
+        )
+    with above:  # after the map, which need not wait for a forecast
+        trust.draw(view, map_flows)
+        notes.draw_alert(view, map_flows)
+    with right:
+        if selection.districts:
+            district_flows.link()
+        if view.dataset.routes and has_estimate(view, selection):
+            routes.link()
+        flow_panel.draw(view, map_flows, 1 - share, with_list=view.evidence.located)
+    if selection.districts:
+        district_flows.draw(view, map_flows)
+    notes.draw_for_flows(view, map_flows)
+    if selection.is_pair:
+        flow_panel.draw_ends_of_pair(view, selection)
+
+
+def draw_tables(view: View, map_flows: MapFlows) -> None:
+    estimated = has_estimate(view, map_flows.selection)
     with st.container(horizontal=True, vertical_alignment="center"):
-        if estimated:
-            estimate = view.study.estimate(view.hour, view.settings)
-            downloads.flows_buttons(view, shows_intervals(view.dataset, estimate))
-            downloads.briefing_button(view)
-            downloads.learnt_aggregate_button(view)
         listed = state.switch("Table of these flows", "table", False)
-        totals = estimated and state.switch("Table of totals", "totals", False)
+        totals = estimated and not view.period and state.switch("Table of totals", "totals", False)
     if listed:
-        table = map_flows.table().drop(columns="value").rename(columns=COLUMNS).round(2)
+        table = map_flows.ranked(len(map_flows.flows)).drop(columns="value").rename(columns=COLUMNS).round(2)
         st.dataframe(table, hide_index=True, alt="The largest flows, by origin and destination")
     if totals:
         draw_totals(view)
     if estimated and view.dataset.routes:
-        routes.draw(view)
+        routes.draw(view, map_flows)
 
 
 def draw_totals(view: View) -> None:
@@ -192,28 +210,33 @@ def explanation(view: View) -> str:
 
 
 def page(view: View) -> None:
-    if view.evidence.empty_window:
+    intro.draw(view)
+    if view.evidence.empty_window and not view.period:
         require_estimable(view)
-    answer = st.container(horizontal=True, wrap=False, vertical_alignment="center")
-    selection, other = toolbar(view)
-    map_flows = maps.flows_for(view, selection)
-    with answer:
-        widgets.headline(
-            view.remember(
-                ("headline", selection), lambda: flows_headline(view.dataset, view.hour, map_flows)
-            ),
-            view.dataset.simulated,
-        )
-        widgets.page_link("tour", "Take the tour", icon=":material/explore:")
-    above = st.container(gap="xxsmall")  # whether or not there are notes, so that the map keeps its camera
-    if other is None:
-        maps.draw_flows(view, "map", map_flows, clickable=True)
-        with above:  # after the map, which need not wait for a forecast
-            draw_estimate_notes(view, selection, accuracy=True)
-            widgets.note(focus_totals_sentence(map_flows))
+    answer = st.container()
+    selection, second, saving = toolbar(view)
+    trust.open_at_a_good_level(view, selection)
+    if state.get("areas") == map_controls.DISTRICTS and not selection.districts:
+        with answer:
+            widgets.headline("Give your districts, to see the flows between them.")
+        districts.chooser(view)
+        return
+    if second is None:
+        shown = [(view, maps.flows_for(view, selection))]
+        title = flows_headline(view.dataset, view.hour, shown[0][1])
     else:
-        side_by_side(view, replace(view, hour=other), selection)
-    draw_downloads_and_table(view, map_flows)
+        views = view, versus.second_view(view, second)
+        both = versus.both_flows(views, replace(selection, per_day=time_choice.is_per_day()))
+        shown, title = list(zip(views, both, strict=True)), versus.headline(view, both)
+    with answer:
+        widgets.headline(title, view.dataset.simulated)
+    if second is None:
+        draw_map_and_panel(*shown[0])
+    else:
+        versus.draw(views, both, second)
+    with saving:
+        draw_saving(view, title, shown)
+    draw_tables(*shown[0])
     widgets.how_it_works(explanation(view), view)
     player.keep_playing(view)
 

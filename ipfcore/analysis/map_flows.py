@@ -67,12 +67,14 @@ class MapFlows:
     """Both by the zoning's places."""
     headline_flow: HeadlineFlow | None
     hides_round_trips: bool
+    hours: HourSet
+    """Those that were added up."""
     marks: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
     """For each side of an estimate, a word for each zone whose total is not as it was counted."""
     per: str = ""
     """The words " a day" where every figure is a daily mean."""
-    hours: HourSet | None = None
-    """Those that were added up."""
+    sums: Mapping[str, float] = field(default_factory=dict)
+    """Of the whole estimate and the whole truth, as far as they were needed and are known."""
     within: float = 0.0
     """The part of the total that ends in the zone where it starts."""
 
@@ -179,17 +181,42 @@ def _tables(
     }
 
 
+def _period(
+    study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
+) -> PeriodSum | None:
+    """The summed estimate, if the selection shows it."""
+    if selection.view not in ("estimate", "difference"):
+        return None
+    return sum_period(study, selection.hours(study.dataset, hour), settings, progress)
+
+
+def _divisor(hours: HourSet, selection: FlowSelection) -> int:
+    return len(hours.by_day) if selection.per_day and selection.view != "aggregate" else 1
+
+
+def _shown(tables: Mapping[str, sparse.csr_array], view: str) -> sparse.csr_array:
+    return tables["estimate"] - tables["truth"] if view == "difference" else tables[view]
+
+
+def shown_table(study: Study, hour: int, settings: Settings, selection: FlowSelection) -> sparse.csr_array:
+    """The whole table between zones that the selection's flows are taken from, in the same unit."""
+    period = _period(study, hour, settings, selection, silent)
+    hours = period.hours if period else selection.hours(study.dataset, hour)
+    return _shown(_tables(study, hour, settings, selection, period), selection.view) / _divisor(
+        hours, selection
+    )
+
+
 def _select(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
 ) -> MapFlows:
     """The largest flows that match the selection, with the totals of all that match and of each place."""
     zones, view = selection.zoning(study), selection.view
-    hours = selection.hours(study.dataset, hour)
-    period = sum_period(study, hours, settings, progress) if view in ("estimate", "difference") else None
-    hours = period.hours if period else hours
-    days = len(hours.by_day) if selection.per_day and view != "aggregate" else 1
+    period = _period(study, hour, settings, selection, progress)
+    hours = period.hours if period else selection.hours(study.dataset, hour)
+    days = _divisor(hours, selection)
     tables = _tables(study, hour, settings, selection, period)
-    shown = tables["estimate"] - tables["truth"] if view == "difference" else tables[view]
+    shown = _shown(tables, view)
 
     starts = cell_rows(shown)
     ends = shown.indices + zones.offset
@@ -243,6 +270,7 @@ def _select(
         else {},
         per=" a day" if days > 1 else "",
         hours=hours,
+        sums={name: float(table.sum()) / days for name, table in tables.items()},
         within=float(sizes[selected & (starts == ends)].sum()),
     )
 

@@ -24,7 +24,7 @@ from ipfcore.inference.study import Study
 from ipfcore.types import Mask, Progress, silent
 
 Grade = Literal["good", "fair", "weak"]
-Basis = Literal["measured", "expected", "rough", "at best"]
+Basis = Literal["measured", "expected", "rough", "at best", "given"]
 GOOD, FAIR = 0.9, 0.75
 _GOOD_MARGIN, _FAIR_MARGIN = 0.35, 0.7
 _MOSTLY = 0.5
@@ -41,7 +41,8 @@ class Trust:
     """A view of many flows has a cosine. One pair has a margin, if it has an interval."""
 
     basis: Basis
-    """A "rough" figure rests on a stand-in for the aggregate. "at best" allows only for what can be known."""
+    """A "rough" figure rests on a stand-in for the aggregate. "at best" allows only for what can be known.
+    "given" is a table that was loaded with no counts beside it, and so is its own estimate."""
     cosine: float | None = None
     margin: float | None = None
     """Half the width of the 90% interval, as a share of the flow."""
@@ -81,6 +82,8 @@ def _trust(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
 ) -> Trust:
     period = sum_period(study, selection.hours(study.dataset, hour), settings, progress)
+    if not study.dataset.totals.given and not settings.suppress_below and period.meets_totals:
+        return Trust("given")
     if selection.is_pair:
         return _pair_trust(study, hour, settings, selection, period)
     known = days_with_truth(study.dataset, period.hours)

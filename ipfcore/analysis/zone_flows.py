@@ -54,7 +54,7 @@ def expected_noise(study: Study, period: PeriodSum, settings: Settings, dispersi
         return Noise(chance, *_STRAYS[evidence.stand_in], gap + _LEAST_LEVEL_MISS)
     lags = evidence.counters.has_lags / hours.length
     own = _share_of_aggregate(study, period, settings)
-    apart = (1 - _share_of_traffic(study, hours)) ** 2
+    apart = (1 - _share_of_traffic(study, hours)) ** 2 if evidence.dated else 1.0  # it may be from any time
     pair, zone = _STRAYS[None]
     return Noise(
         chance * (1 - own) * (1 + _LAG_CHANCE * lags) + evidence.unseen_share(busiest),

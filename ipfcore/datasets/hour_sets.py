@@ -23,6 +23,8 @@ DAY_GROUPS: dict[str, tuple[int, ...]] = {
     "all": tuple(range(7)),
     **{name: (number,) for number, name in enumerate(DAY_NAMES)},
 }
+PARTS_OF_DAY = {"Morning peak": (7, 3), "Midday": (10, 6), "Evening peak": (16, 3), "Evening": (19, 5)}
+"""The first hour and the length of each."""
 _SHORT_NAMES = {name[:3]: name for name in DAY_NAMES} | {name.rstrip("s"): name for name in DAY_GROUPS}
 _CLOCK_RANGE = re.compile(r"(\d\d?)(?::00)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d\d?)(?::00)?)?")
 _SLIVER = 0.1

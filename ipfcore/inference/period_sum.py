@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,7 @@ from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.datasets.hours import day_start
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.load_profile import Rides
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent, stage
@@ -132,3 +133,11 @@ def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -
         sum(size for size, _ in warned) / (float(total.sum()) or 1),
         (float(counted[0]), float(counted[1])),
     )
+
+
+def sum_rides(study: Study, hours: HourSet, settings: Settings, divisor: int = 1) -> Rides:
+    """The flows along each route in these hours, added up and divided. The data set has routes."""
+    each_hour = [estimate.rides for estimate in each_estimate(study, hours, settings, silent)]
+    flows = sum((rides.flows for rides in each_hour[1:]), each_hour[0].flows)
+    left_out = sum(rides.left_out for rides in each_hour)
+    return replace(each_hour[0], flows=flows / divisor, left_out=left_out / divisor)

@@ -1,73 +1,20 @@
 """The controls that choose which flows a map shows."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
-import numpy as np
 import streamlit as st
 
-from ipfcore.analysis.map_flows import FlowSelection
+from ipfcore.analysis.levels import AREA_LEVELS, can_group
+from ipfcore.analysis.map_flows import VIEWS
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zoning import default_areas
-from ipfcore.ui import state
+from ipfcore.datasets.hour_sets import days_with_truth
+from ipfcore.ui import districts, state
+from ipfcore.ui.place_controls import place_code as place_code
 from ipfcore.ui.view import View
+from ipfcore.wording.maps import round_trips_label
 
-_AREAS = (200, 60, 20)
-_SEARCHABLE = 3000
-
-
-def place_code(view: View, place: int) -> str:
-    """A place's id; a destination of another kind than the origins may share one, so it is marked."""
-    dataset = view.dataset
-    return ("to:" if place >= len(dataset.origins) else "") + str(dataset.places.ids[place])
-
-
-class _PlaceIndex(NamedTuple):
-    """Places' positions by code and by label, and the labels that the search box lists."""
-
-    by_code: dict[str, int]
-    by_label: dict[str, int]
-    offered: list[str]
-
-
-def _index_places(view: View) -> _PlaceIndex:
-    labels = view.dataset.places.labels
-    totals = view.dataset.totals
-    volume = np.append(totals.departures.sum(axis=0), totals.arrivals.sum(axis=0))[: len(labels)]
-    return _PlaceIndex(
-        {place_code(view, at): at for at in range(len(labels))},
-        {label: at for at, label in enumerate(labels)},
-        sorted(set(labels[np.argsort(-volume, kind="stable")[:_SEARCHABLE]])),
-    )
-
-
-def place_search(view: View) -> int | None:
-    """The chosen place's position. A very long list offers only the busiest, but takes any typed name."""
-    labels = view.dataset.places.labels
-    by_code, by_label, offered = view.study.remember("place index", lambda: _index_places(view))
-    place = by_code.get(state.get("place"))
-
-    def store(text: str | None) -> None:
-        """Choose the place with this label or code, or else the first whose label holds the text."""
-        matches = (at for label, at in by_label.items() if text and text.casefold() in label.casefold())
-        found = by_label.get(text or "", by_code.get(text or "", next(matches, None)))
-        state.put(place="" if found is None else place_code(view, found))
-
-    state.draw_widget(
-        st.selectbox,
-        "Find a place",
-        "place",
-        None if place is None else labels[place],
-        store,
-        options=offered,
-        index=None,
-        placeholder="Search or click a place",
-        label_visibility="collapsed",
-        accept_new_options=len(labels) > _SEARCHABLE,
-        width=220,
-    )
-    if place is not None:
-        state.show_in_url("place", state.get("place"))
-    return place
+DISTRICTS = "districts"
 
 
 def default_selection(view: View) -> FlowSelection:
@@ -82,24 +29,55 @@ def own_dispersion() -> float | None:
     return value or None
 
 
-def selection_controls(view: View) -> FlowSelection:
-    """The controls that most visitors never need."""
+def level(view: View, selection: FlowSelection) -> FlowSelection:
+    """Single places, areas of nearby ones, or the visitor's districts. Those may have yet to be loaded."""
     dataset = view.dataset
-    selection = default_selection(view)
+    own = districts.current(view)
+    labels = {"0": f"By {'place' if dataset.destination_offset else dataset.words.origin}"}
+    for areas in AREA_LEVELS if view.viewport else ():
+        is_asked = areas == selection.areas or (
+            state.get("areas") == str(areas) and areas < max(dataset.shape)
+        )
+        if can_group(dataset, areas) or is_asked:
+            labels[str(areas)] = f"By {areas} areas"
+    labels[DISTRICTS] = "By your districts" + "…" * (own is None)
+    chosen = state.choose(
+        st.selectbox,
+        "Level of detail",
+        "areas",
+        labels,
+        str(selection.areas),
+        label_visibility="collapsed",
+        width=160,
+    )
+    return (
+        replace(selection, areas=0, districts=own)
+        if chosen == DISTRICTS
+        else replace(selection, areas=int(chosen))
+    )
+
+
+def what_to_show(view: View) -> str:
+    """The estimate, or whichever other tables the data has for these hours."""
+    has_truth = days_with_truth(view.dataset, view.hours) == view.hours.days
+    offered = {
+        name: label
+        for name, label in VIEWS.items()
+        if {"estimate": True, "aggregate": not view.dataset.counts_alone}.get(name, has_truth)
+    }
+    if len(offered) == 1:
+        return "estimate"
+    return state.choose(st.segmented_control, "What to show", "view", offered, required=True)
+
+
+def map_options(view: View, selection: FlowSelection) -> FlowSelection:
+    """The controls that most visitors never need."""
     most = state.number(st.slider, "Flows drawn", "flows", selection.most, 10, 1000, step=10)
     selection = replace(selection, most=most)
-    if view.viewport:
-        levels = {"0": "No grouping"} | {
-            str(areas): f"{areas} areas"
-            for areas in _AREAS
-            if areas < max(dataset.shape) or areas == selection.areas
-        }
-        chosen = state.choose(st.selectbox, "Group nearby places", "areas", levels, str(selection.areas))
-        selection = replace(selection, areas=int(chosen))
-    if not dataset.destination_offset:
-        grouped = selection.areas > 0
-        label = "Flows within an area" if grouped else "Round trips"
-        selection = replace(selection, round_trips=state.switch(label, "loops", not grouped))
+    zones = selection.zoning(view.study)
+    if not zones.offset:
+        loops = state.switch(round_trips_label(zones.noun), "loops", not zones.grouped)
+        selection = replace(selection, round_trips=loops)
     if view.viewport:
         state.switch(
             "Street basemap",
@@ -134,7 +112,6 @@ def category_filter(view: View) -> tuple[str, ...]:
         options=known,
         placeholder=f"All categories of {view.dataset.words.destination}",
         label_visibility="collapsed",
-        width=260,
     )
     state.show_in_url("categories", "|".join(chosen), "")
     return tuple(chosen)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from ipfcore.datasets.hours import day_label
-from ipfcore.ui import sidebar, state, widgets
+from ipfcore.ui import state, time_choice, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import missing_input
 from ipfcore.wording.estimates import disagreement_sentence
@@ -75,7 +75,7 @@ def require_estimable(view: View) -> None:
             or f"No {dataset.words.trip}s were counted {when(dataset, view.hour)}."
         )
         remedy = f"Go to the busiest {dataset.time_noun}"
-        raise NotApplicable(reason, remedy, lambda: sidebar.go_to(dataset, dataset.busiest_hour))
+        raise NotApplicable(reason, remedy, lambda: time_choice.go_to(dataset, dataset.busiest_hour))
     if view.evidence.empty_window:
         first, last = dataset.history.starts[[0, -1]] + [0, dataset.history.span - 1]
         reason = (

@@ -1,36 +1,42 @@
 """What is said beside an estimate: repairs, warnings, assumptions, travel times and expected accuracy."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.method_names import repeats_default
 from ipfcore.analysis.timed_gain import both_forecasts, middling_hour
 from ipfcore.errors import InputError
-from ipfcore.formatting import counted
+from ipfcore.formatting import counted, shortened
 from ipfcore.inference.estimate import Estimate
+from ipfcore.inference.period_sum import sum_period
 from ipfcore.ui import state, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import likely_matches_label
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
+from ipfcore.wording.maps import focus_totals_sentence
 from ipfcore.wording.methods import expected_sentence, timed_offer, timing_line
+from ipfcore.wording.trust import period_notes, period_repair_sentence, period_warning, totals_gap_sentence
 
 _MOST_LINES = 3
 _MOST_PAIRS_UNASKED = 200_000  # in the aggregate, for Timed to be run only to say what it would gain
 
 
-def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False) -> None:
+def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False, offer: bool = False) -> None:
     """Lesser notes are folded away where they would crowd the page.
 
     With `accuracy`, the expected cosine and any offer of Timed are added, which can take a few seconds.
+    With `offer`, only the offer is.
     """
     estimate = estimate or widgets.estimate(view)
     assumed = view.evidence.assumed_by(view.settings.method)
     told = (*assumed, estimate.timing.sentence() if estimate.timing else "")
     lesser = [text for text in lesser_notes(estimate) if text not in told]
     repaired = repair_sentence(view.dataset, estimate)
-    is_offered = accuracy and can_offer_timed(view)
+    is_offered = (accuracy or offer) and can_offer_timed(view)
     is_forecast = accuracy and estimate.status != "empty"
     if is_forecast and estimate.warning:  # the figure is then in doubt, and the room is needed
         lesser.append(_expected(view, estimate))
@@ -58,13 +64,74 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False) -
             with (row := _row()):
                 _line(":gray-badge[Forecast]", _expected(view, estimate))
         if is_offered:
-            offer = _timed_offer(view)
+            gain = _timed_offer(view)
             with (row := _row()):
-                _line(":blue-badge[:material/schedule: Counters]", offer)
+                _line(":blue-badge[:material/schedule: Counters]", gain)
                 switch_button()
         if folded:
             with _row() if row is None else row:
                 _fold(folded)
+
+
+def _shows_estimate(map_flows: MapFlows) -> bool:
+    return map_flows.selection.view in ("estimate", "difference")
+
+
+def draw_alert(view: View, map_flows: MapFlows) -> None:
+    """One line above a map, for a warning that `draw_for_flows` gives in full below it."""
+    if not _shows_estimate(map_flows):
+        return
+    period = sum_period(view.study, view.hours, view.settings)
+    warning = period_warning(view.dataset, period) if view.period else widgets.estimate(view).warning
+    if warning:
+        first = warning.partition(". ")[0].rstrip(".")
+        _line(":orange-badge[:material/warning: Warning]", f"{shortened(first, 135)}. More below.")
+
+
+def draw_for_flows(view: View, map_flows: MapFlows, offer: bool = True) -> None:
+    """What there is to say under a map of the view's hour or period."""
+    dataset = view.dataset
+    with st.container(gap="xxsmall"):
+        if _shows_estimate(map_flows) and view.period:
+            _draw_period(view, offer)
+        elif _shows_estimate(map_flows):
+            draw(view, offer=offer)
+            widgets.note(focus_totals_sentence(map_flows))
+        if map_flows.selection.view != "aggregate" and (truth := map_flows.sums.get("truth")) is not None:
+            widgets.note(
+                totals_gap_sentence(dataset, _estimated_total(view, map_flows), truth, map_flows.per)
+            )
+
+
+def _estimated_total(view: View, map_flows: MapFlows) -> float:
+    """Beside the truth alone, it comes from the counts, so that no estimate need be made."""
+    if "estimate" in map_flows.sums or map_flows.selection.categories:
+        return map_flows.sums.get("estimate", map_flows.sums["truth"])
+    total = sum(view.study.totals(hour, view.settings).total for hour in view.hours.hours)
+    if view.evidence.is_timed(view.settings.method) and not view.evidence.empty_window:
+        total = sum_period(view.study, view.hours, view.settings).total
+    return total / (len(view.hours.by_day) if map_flows.per else 1)
+
+
+def _draw_period(view: View, offer: bool) -> None:
+    dataset = view.dataset
+    period = sum_period(view.study, view.hours, view.settings)
+    if repaired := period_repair_sentence(dataset, period):
+        widgets.repaired_note(repaired)
+    widgets.warning(period_warning(dataset, period))
+    if names := likely_matches_label(dataset):
+        widgets.page_link("data", names)
+    widgets.assumption_notes(view)
+    for text in period_notes(dataset, period):
+        widgets.note(text)
+    busiest = replace(view, hour=period.hours.busiest_hour(dataset))
+    estimate = widgets.estimate(busiest)
+    if estimate.timing:
+        _line(":blue-badge[:material/schedule: Timed]", timing_line(estimate.timing, dataset.words.trip))
+    if offer and can_offer_timed(busiest):
+        with _row():
+            _line(":blue-badge[:material/schedule: Counters]", timed_offer(dataset, estimate, []))
+            switch_button()
 
 
 def _row() -> DeltaGenerator:

@@ -1,44 +1,78 @@
 """Stepping and playing through the hours of a day."""
 
 import time
+from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
-from ipfcore.ui import sidebar
+from ipfcore.analysis.day_profile import day_profiles
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.selection import FlowSelection
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_sets import days_with_truth
+from ipfcore.errors import BlockedError, InputError
+from ipfcore.ui import maps, time_choice
 from ipfcore.ui.view import View
 
 _SECONDS_PER_HOUR = 1.2
 
 
-def _step(view: View, hours: int) -> None:
-    """Move from the hour now chosen, which a quick second click has already changed."""
-    dataset = view.dataset
-    day, clock = divmod(sidebar.read_hour(dataset, "hour", view.hour), 24)
-    days, clock = divmod(clock + hours, dataset.day_length)
-    hour = 24 * (day + days) + clock
-    sidebar.go_to(dataset, int(min(max(hour, dataset.hours[0]), dataset.hours[-1])))
+def _step(dataset: Dataset, steps: int) -> None:
+    """Move from the time now chosen, which a quick second click has already changed."""
+    hours = time_choice.read_hours(dataset)
+    if hours.is_single:
+        day, clock = divmod(hours.hours[0], 24)
+        days, clock = divmod(clock + steps, dataset.day_length)
+        hour = 24 * (day + days) + clock
+        time_choice.go_to(dataset, int(min(max(hour, dataset.hours[0]), dataset.hours[-1])))
+        return
+    first = (hours.first + steps) % 24
+    if dataset.periods:
+        first = min(max(hours.first + steps, 0), dataset.day_length - hours.length)
+    time_choice.go_to_hours(dataset, hours.at(dataset, first, hours.length))
 
 
-def controls(view: View) -> None:
+def controls(dataset: Dataset) -> None:
     """Buttons for the hour before, play or pause, and the hour after."""
     playing = st.session_state.get("_playing", False)
-    last = view.dataset.day_length - 1
-    earlier, later = ("Earlier", "Later") if view.dataset.periods else ("−1 h", "+1 h")
+    earlier, later = ("Earlier", "Later") if dataset.periods else ("−1 h", "+1 h")
+    is_whole_day = time_choice.read_hours(dataset).length == dataset.day_length
 
     def toggle() -> None:
-        """Start or stop playing. From the day's last hour, playing starts again at its first."""
+        """Playing goes one hour at a time. From the day's last hour, it starts again at its first."""
         st.session_state["_playing"] = not playing
-        _step(view, -last if not playing and view.hour % 24 == last else 0)
+        hours = time_choice.read_hours(dataset)
+        first = 0 if not playing and hours.first == dataset.day_length - 1 else hours.first
+        time_choice.go_to_hours(dataset, hours.at(dataset, first, 1))
 
     with st.container(horizontal=True, gap="xxsmall", width="content"):
-        st.button(earlier, key="earlier", on_click=_step, args=(view, -1))
+        st.button(earlier, key="earlier", on_click=_step, args=(dataset, -1), disabled=is_whole_day)
         st.button(
             "Pause" if playing else "Play",
             key="play",
             on_click=toggle,
             icon=f":material/{'pause' if playing else 'play_arrow'}:",
         )
-        st.button(later, key="later", on_click=_step, args=(view, 1))
+        st.button(later, key="later", on_click=_step, args=(dataset, 1), disabled=is_whole_day)
+
+
+def scale(view: View, selection: FlowSelection) -> MapFlows | None:
+    """While playing: the chosen flows at the busiest time of these days, which fix the map's scale."""
+    if not st.session_state.get("_playing"):
+        return None
+    dataset = view.dataset
+    try:
+        start = replace(selection, period=view.hours.at(dataset, 0, 1))
+        counted = replace(start, destination=None) if selection.is_pair else start
+        profiles = day_profiles(view.study, view.hours.days[0], view.settings, counted)
+        peak = int(np.argmax(sum(np.nan_to_num(each.values) for each in profiles)))
+        hours = view.hours.at(dataset, peak, 1)
+        if selection.view in ("truth", "difference") and days_with_truth(dataset, hours) != hours.days:
+            return None
+        return maps.flows_for(replace(view, hour=hours.hours[0]), replace(selection, period=hours))
+    except (BlockedError, InputError):
+        return None
 
 
 def keep_playing(view: View) -> None:
@@ -46,14 +80,14 @@ def keep_playing(view: View) -> None:
     if not st.session_state.get("_playing"):
         return
     shown = time.monotonic()
-    last = view.dataset.day_length - 1
+    clock, last = view.hours.first, view.dataset.day_length - 1
 
     @st.fragment(run_every=_SECONDS_PER_HOUR)
     def tick() -> None:
         """Step to the next hour, once this one has been shown for long enough."""
         if st.session_state.get("_playing") and time.monotonic() - shown > 0.7 * _SECONDS_PER_HOUR:
-            st.session_state["_playing"] = view.hour % 24 < last - 1
-            _step(view, int(view.hour % 24 < last))
+            st.session_state["_playing"] = clock < last - 1
+            _step(view.dataset, int(clock < last))
             st.rerun()
 
     tick()

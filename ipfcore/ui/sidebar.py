@@ -1,28 +1,54 @@
 """The controls that every page shares."""
 
 import datetime as dt
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import streamlit as st
 
+from ipfcore.analysis.levels import opening_hours
 from ipfcore.analysis.repairs import usable_strategies
 from ipfcore.balancing.strategies import ADJUST_TOTALS, QUICK_STRATEGY, STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hour_lookup import find_hour
-from ipfcore.datasets.hours import day_code, day_label, day_start, to_datetime, to_hour
+from ipfcore.datasets.hour_sets import HourSet
+from ipfcore.datasets.hours import day_code, to_datetime
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
 from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
-from ipfcore.ui import method_controls, sources, state, widgets
+from ipfcore.ui import (
+    method_controls,
+    player,
+    sources,
+    state,
+    time_choice,
+    time_controls,
+    trust,
+    widgets,
+    window_size,
+)
+from ipfcore.ui.time_choice import go_to as go_to
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import chosen_values
 from ipfcore.wording.periods import in_own_time
 
 _RANGE = "range"
+_PERIOD_PAGES = ("flows", "compare", "export")
+_TIMELESS_PAGES = ("data", "playground", "experiments")
+_VIEW_NAMES = (
+    "hour",
+    "period",
+    "days",
+    "areas",
+    "place",
+    "origin",
+    "destination",
+    "categories",
+    "versus",
+    "view",
+    "totals",
+)
 _TRUST: dict[TrustedTotals, str] = {
     "departures": "Keep departures",
     "arrivals": "Keep arrivals",
@@ -32,7 +58,7 @@ _TRUST_HELP = "The other side is scaled to the sum that is kept, and gives way i
 
 
 def draw(page: str) -> View:
-    """Draw the controls, and return what they have chosen."""
+    """Draw the controls for the page of this name, and return what they have chosen."""
     code = _choose_data_set()
     study = sources.study(code)
     dataset = study.dataset
@@ -40,13 +66,25 @@ def draw(page: str) -> View:
         st.badge("Simulated data", color="violet", icon=":material/science:")
     if chosen := chosen_values(dataset):
         st.caption(widgets.escape_markdown(chosen))
-    hour = 0 if dataset.timeless else _choose_hour(dataset)
+    times = st.container()
     window = _choose_window(study) if dataset.has_windows else Settings.window
     settings = method_controls.choose(study, Settings(window))
     is_timed = method_controls.offers(study)[settings.method].is_timed
     if not dataset.counts_alone or _can_choose_trust(study, settings):
         settings = _privacy_and_repair(study, settings, is_timed)
-    return View(code, study, hour, settings)
+    if page == "flows":
+        _open_on_a_period(study, settings)
+    with times:
+        hours = _choose_time(dataset, page)
+    period = None if hours.is_single else hours
+    return View(
+        code,
+        study,
+        hours.busiest_hour(dataset),
+        settings,
+        period,
+        len(hours.by_day) > 1 and time_choice.is_per_day(),
+    )
 
 
 def _privacy_and_repair(study: Study, settings: Settings, is_timed: bool) -> Settings:
@@ -72,8 +110,8 @@ def _privacy_and_repair(study: Study, settings: Settings, is_timed: bool) -> Set
             if not any(STRATEGIES[name].fills_every_zero for name in strategies):
                 st.caption("There are too many pairs here to fill every zero.")
         if _can_choose_trust(study, settings):
-            trust = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST, help=_TRUST_HELP)
-            settings = replace(settings, trust=trust)
+            kept = state.choose(st.selectbox, "When the totals disagree", "trust", _TRUST, help=_TRUST_HELP)
+            settings = replace(settings, trust=kept)
         if is_timed:
             st.caption(
                 "Timed needs no repair, and scales totals only if their sums differ over the whole data."
@@ -114,60 +152,31 @@ def _choose_data_set() -> str:
     return code
 
 
-def read_hour(dataset: Dataset, name: str, default: int) -> int:
-    """The hour stored under `name`, or the default if it cannot be read."""
-    if not state.get(name):
-        return default
-    try:
-        return find_hour(dataset, state.get(name))
-    except InputError:
-        return default
+def _open_on_a_period(study: Study, settings: Settings) -> None:
+    """Unless a link or an earlier choice names a view."""
+    if not any(map(state.has, _VIEW_NAMES)):
+        if not study.dataset.timeless:
+            time_choice.go_to_hours(study.dataset, opening_hours(study, settings))
+        st.session_state[trust.OPENING] = True
 
 
-def go_to(dataset: Dataset, hour: int) -> None:
-    """Choose this hour, and forget the blocking set and the round chosen in the last."""
-    state.put(hour=dataset.hour_code(hour))
-    state.forget("set", "round")
-
-
-def time_of_day(dataset: Dataset, label: str, key: str, clock: int, store: Callable[[int], None]) -> None:
-    """Draw a slider over the day's hours, or a list of its periods."""
-    if dataset.periods:
-        names = [period.name for period in dataset.periods]
-        state.draw_widget(
-            st.selectbox,
-            in_own_time(dataset, label),
-            f"{key}-period",
-            names[clock],
-            lambda new: store(names.index(new)),
-            options=names,
-        )
-    else:
-        state.draw_widget(st.slider, label, key, clock, store, min_value=0, max_value=23, format="%02d:00")
-
-
-def _choose_hour(dataset: Dataset) -> int:
-    hour = read_hour(dataset, "hour", dataset.busiest_hour)
-
-    def change(day: int | None = None, clock: int | None = None) -> None:
-        now = read_hour(dataset, "hour", dataset.busiest_hour)
-        go_to(dataset, (day_start(now) if day is None else day) + (now % 24 if clock is None else clock))
-
-    if dataset.dated:
-        day = day_start(hour)
-        days = {day_code(each): day_label(each) for each in np.union1d(dataset.days, [day]).tolist()}
-        state.draw_widget(
-            st.selectbox,
-            "Day",
-            "day",
-            day_code(day),
-            lambda new: change(day=to_hour(new)),
-            options=list(days),
-            format_func=days.get,
-        )
-    time_of_day(dataset, "Hour", "hour", hour % 24, lambda new: change(clock=new))
-    state.show_in_url("hour", dataset.hour_code(hour))
-    return hour
+def _choose_time(dataset: Dataset, page: str) -> HourSet:
+    """A page that shows one hour gets the busiest of any period. On a phone, Flows draws these itself."""
+    hours = time_choice.read_hours(dataset)
+    time_choice.show_in_url(dataset, hours, always=page == "flows")
+    if dataset.timeless:
+        return hours
+    if page not in _PERIOD_PAGES:
+        hour = hours.busiest_hour(dataset)
+        time_controls.draw_hour(dataset, hour)
+        if not hours.is_single and page not in _TIMELESS_PAGES:
+            st.caption(in_own_time(dataset, "This page shows one hour: the busiest of those you chose."))
+        return HourSet.single(dataset, hour)
+    if page != "flows" or not window_size.is_narrow():
+        time_controls.draw_period(dataset, hours)
+        if page == "flows":
+            player.controls(dataset)
+    return hours
 
 
 def _choose_window(study: Study) -> str:

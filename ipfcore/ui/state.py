@@ -4,9 +4,10 @@ Widgets only display this state, so anything can change it, and a link holds cod
 labels be reworded without breaking links. docs/dashboard.md lists the names.
 """
 
+import inspect
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -78,7 +79,28 @@ def draw_widget(
     """Draw a widget that shows `value` and hands any change to `store`."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+    else:
+        options = _starting_at(widget, value, options) | options
     widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+
+
+def _starting_at(widget: Widget, value: object, options: Mapping[str, Any]) -> dict[str, object]:
+    """The option that makes `value` the widget's own default.
+
+    A value set through the session reaches the browser in that run alone. A widget in a closed menu is not
+    there to take it, and when the menu is opened in a later run, it would send back its default as a change.
+    """
+    if isinstance(widget, partial):
+        return {}
+    taken = _parameters(getattr(widget, "__func__", widget))
+    if "index" in taken:
+        return {"index": list(options["options"]).index(value)} if value in options["options"] else {}
+    return {"value" if "value" in taken else "default": value}
+
+
+@cache
+def _parameters(widget: Widget) -> set[str]:
+    return set(inspect.signature(widget).parameters)
 
 
 def choose(

@@ -25,7 +25,7 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
     view = selection.view
     between = f" between two {map_flows.zoning.noun}s"
     subject = subject_phrase(map_flows)
-    hours = map_flows.hours or selection.hours(dataset, hour)
+    hours = map_flows.hours
     subject += (
         " in the aggregate"
         if view == "aggregate"

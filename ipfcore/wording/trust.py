@@ -21,6 +21,8 @@ _USES = {
 
 def trust_word(trust: Trust) -> str:
     """One or two words to lead the line."""
+    if trust.basis == "given":
+        return "As given"
     if trust.grade is None:
         return "Not known"
     return (
@@ -30,6 +32,8 @@ def trust_word(trust: Trust) -> str:
 
 def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
     """One plain line on the flows that are shown."""
+    if trust.basis == "given":
+        return "This is the table that was loaded. With no counts beside it, nothing is estimated."
     if map_flows.selection.is_pair:
         return _pair_line(dataset, trust, map_flows)
     if trust.cosine is None:
@@ -37,7 +41,7 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
     figure = f"{min(trust.cosine, 1 if trust.cosine > 1 - 1e-9 else 0.99):.2f} out of 1"
     use = _USES[trust.level or "weak"]
     if trust.basis == "measured":
-        days = len(map_flows.hours.by_day) if map_flows.hours else 1
+        days = len(map_flows.hours.by_day)
         known = f" on the {counted(trust.days_measured, 'day')} with true flows" * (
             trust.days_measured < days
         )
@@ -66,6 +70,8 @@ def _pair_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
 
 def trust_details(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> list[str]:
     """What the line's figure means, and what it cannot know."""
+    if trust.basis == "given":
+        return []
     trip, noun = dataset.words.trip, map_flows.zoning.noun
     said = [] if map_flows.selection.is_pair else [SCALE_SENTENCE]
     if trust.common_part is not None:

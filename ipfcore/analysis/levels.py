@@ -1,0 +1,130 @@
+"""Finding the period and the level of detail at which an estimate is good."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ipfcore.analysis.map_flows import select_flows
+from ipfcore.analysis.selection import FlowSelection
+from ipfcore.analysis.trust import Trust, view_trust
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_sets import PARTS_OF_DAY, HourSet, clock_volumes, find_hour_set, times_code
+from ipfcore.datasets.hours import weekday
+from ipfcore.errors import IpfError
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
+from ipfcore.types import Progress, silent
+
+AREA_LEVELS = (200, 60, 20, 8)
+_SUGGESTED_AREAS = (20, 8)
+_PEAK_HOURS = 3
+_MOST_WORK = 1e8
+"""Cells times hours that are fitted without being asked for: a few seconds' worth."""
+_TIMED_COST, _PLACE_COST = 20, 30
+_LEAST_DRAWN = 0.15
+"""A map that draws less of the traffic than this opens on areas, however good its flows are."""
+
+
+def opening_hours(study: Study, settings: Settings) -> HourSet:
+    """The busier peak of all weekdays; or of the busiest day, if there are none or they take long."""
+    dataset = study.dataset
+    busiest = dataset.busiest_hour
+    times = busiest % 24, 1
+    if not dataset.periods:
+        weekdays = dataset.days[weekday(dataset.days) < 5]
+        volumes = clock_volumes(dataset, (weekdays if len(weekdays) else dataset.days).tolist())
+        peaks = PARTS_OF_DAY["Morning peak"], PARTS_OF_DAY["Evening peak"]
+        peak = max(peaks, key=lambda each: volumes[each[0] : sum(each)].sum())
+        is_counted = volumes[peak[0] : sum(peak)].min() > 0
+        times = peak if is_counted else _around(times[0])
+    hours = HourSet.single(dataset, busiest).at(dataset, *times)
+    return _on_like_days(study, settings, hours, "weekdays") or hours
+
+
+def _around(clock: int) -> tuple[int, int]:
+    """The three hours that are the peak which holds this hour, or else have it in their middle."""
+    for name in ("Morning peak", "Evening peak"):
+        if 0 <= clock - PARTS_OF_DAY[name][0] < _PEAK_HOURS:
+            return PARTS_OF_DAY[name]
+    return int(np.clip(clock - 1, 0, 24 - _PEAK_HOURS)), _PEAK_HOURS
+
+
+def _on_like_days(study: Study, settings: Settings, hours: HourSet, days: str) -> HourSet | None:
+    """The same times on a group of days, if there are several and fitting them all is quick."""
+    dataset = study.dataset
+    if not dataset.dated or np.count_nonzero((weekday(dataset.days) < 5) == (days == "weekdays")) < 2:
+        return None
+    wider = find_hour_set(dataset, times_code(dataset, hours.first, hours.length), days)
+    evidence = study.evidence(wider.busiest_hour(dataset), settings)
+    cells = max(evidence.counts.nnz or np.prod(dataset.shape), _PLACE_COST * sum(dataset.shape))
+    work = cells * len(wider.hours) * (_TIMED_COST if evidence.is_timed(settings.method) else 1)
+    return wider if work <= _MOST_WORK and not evidence.empty_window else None
+
+
+def can_group(dataset: Dataset, areas: int) -> bool:
+    """Whether this many areas are fewer than the places that have coordinates."""
+    return areas < max(dataset.origins.located.sum(), dataset.destinations.located.sum())
+
+
+def coarser_views(
+    study: Study, hour: int, settings: Settings, selection: FlowSelection
+) -> Iterator[FlowSelection]:
+    """Views with more hours, fewer zones or both, the nearest first. A chosen place is kept longest."""
+    dataset = study.dataset
+    hours = selection.hours(dataset, hour)
+    periods = [hours]
+    if hours.length < _PEAK_HOURS and not (dataset.periods or dataset.timeless):
+        periods.append(hours.at(dataset, *_around(hours.busiest_hour(dataset) % 24)))
+    if len(hours.by_day) == 1:
+        kind = "weekdays" if weekday(hours.days[0]) < 5 else "weekends"
+        periods += filter(None, [_on_like_days(study, settings, periods[-1], kind)])
+    levels = [selection.areas]
+    if not selection.districts:
+        levels += [
+            each
+            for each in _SUGGESTED_AREAS
+            if can_group(dataset, 2 * each) and each < (selection.areas or np.inf)
+        ]
+    views = [(areas, period) for areas in levels for period in periods]
+    if not selection.names_places:  # with no place to keep, the chosen day matters more than the detail
+        views.sort(key=lambda view: (view[0] == _SUGGESTED_AREAS[-1], len(view[1].by_day)))
+    if periods[-1].length < dataset.day_length:
+        views.append((levels[-1], periods[-1].at(dataset, 0, dataset.day_length)))
+    for areas, period in views:
+        if (areas, period) != (selection.areas, hours):
+            loops = selection.round_trips and areas == selection.areas
+            yield replace(selection, areas=areas, period=period, round_trips=loops)
+
+
+def _sureness(trust: Trust) -> float:
+    return -trust.margin if trust.margin is not None else trust.cosine or -np.inf
+
+
+def better_view(
+    study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress = silent
+) -> FlowSelection:
+    """The nearest coarser view that is good; or the surest of them, this one included, if none is."""
+    best = selection, _sureness(view_trust(study, hour, settings, selection, progress))
+    for each in coarser_views(study, hour, settings, selection):
+        try:
+            trust = view_trust(study, hour, settings, each, progress)
+        except IpfError:
+            continue
+        if trust.level == "good":
+            return each
+        best = max(best, (each, _sureness(trust)), key=lambda found: found[1])
+    return best[0]
+
+
+def opening_view(
+    study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress = silent
+) -> FlowSelection:
+    """This view if it is good and its map draws enough of the traffic; otherwise a coarser one."""
+    areas = _SUGGESTED_AREAS[0]
+    is_hairball = select_flows(study, hour, settings, selection, progress).share_drawn < _LEAST_DRAWN
+    if is_hairball and not selection.districts and can_group(study.dataset, 2 * areas):
+        selection = replace(selection, areas=areas, round_trips=False)
+    if view_trust(study, hour, settings, selection, progress).level in ("good", None):
+        return selection
+    return better_view(study, hour, settings, selection, progress)

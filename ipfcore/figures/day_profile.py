@@ -1,0 +1,120 @@
+"""A place or a pair over the day."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ipfcore.analysis.day_profile import Profile
+from ipfcore.datasets.dataset import Dataset
+from ipfcore.figures import palette
+from ipfcore.figures.charts import chart, escaped, line, markers
+from ipfcore.figures.timeline import day_axis
+from ipfcore.formatting import amount
+
+_SECOND = palette.NEUTRAL, "dash"
+
+
+def _style(profile: Profile, is_second: bool) -> tuple[str, str]:
+    if is_second:
+        return _SECOND
+    return (
+        (palette.SIDES[profile.side], "solid")
+        if profile.side == "departures"
+        else (palette.ESTIMATE, "solid")
+    )
+
+
+def profile_chart(
+    dataset: Dataset, profiles: Mapping[str, Profile], height: int, compared: bool = False
+) -> go.Figure:
+    """A line for each name, with its band and any truth. The first one's period is shaded."""
+    steps = np.arange(dataset.day_length)
+    traces = []
+    for number, (name, profile) in enumerate(profiles.items()):
+        colour, dash = _style(profile, compared and number >= len(profiles) / 2)
+        tips = [
+            f"{escaped(dataset.clock_label(at))}: {amount(value)}" if np.isfinite(value) else ""
+            for at, value in enumerate(profile.values)
+        ]
+        if profile.bounds:
+            low, high = profile.bounds
+            band = "90% interval" if profile.side is None else "9 days in 10"
+            tips = [
+                f"{tip}<br>{band}: {amount(a)} to {amount(b)}"
+                for tip, a, b in zip(tips, low, high, strict=True)
+            ]
+            outline = np.append(steps, steps[::-1]), np.append(high, low[::-1])
+            fill = {"fill": "toself", "fillcolor": palette.translucent(colour, 0.18), "line_width": 0}
+            traces.append(
+                go.Scatter(
+                    x=outline[0],
+                    y=outline[1],
+                    mode="lines",
+                    name=band,
+                    hoverinfo="skip",
+                    showlegend=not number,
+                    legendrank=1001,
+                    **fill,
+                )
+            )
+        traces.append(
+            line(steps, profile.values, escaped(name), colour, dash, hovertext=tips, hoverinfo="text")
+        )
+        if profile.truth is not None and not compared:
+            truth = {"symbol": "diamond", "color": palette.TRUTH, "size": 6}
+            is_first = not any(trace.name == "truth" for trace in traces)
+            traces.append(
+                markers(
+                    steps,
+                    profile.truth,
+                    truth,
+                    name="truth",
+                    showlegend=is_first,
+                    legendrank=1002,
+                    hovertemplate="Truth: %{y:,.4~r}<extra></extra>",
+                )
+            )
+        if profile.added is not None and profile.added.any():
+            guess = {"symbol": "x", "color": palette.ADDED, "size": 9}
+            traces.append(
+                markers(
+                    steps[profile.added],
+                    profile.values[profile.added],
+                    guess,
+                    name="a repair's guess",
+                    hoverinfo="skip",
+                )
+            )
+    noun = dataset.time_noun
+    figure = chart(traces, f"{noun} of the day", f"{dataset.words.trip}s per {noun}", height, showlegend=True)
+    hours = next(iter(profiles.values())).hours
+    if hours.length < dataset.day_length:
+        for shift in (0, 24) if hours.first + hours.length > 24 else (0,):
+            start = hours.first - shift - 0.5
+            figure.add_shape(
+                type="rect",
+                x0=start,
+                x1=start + hours.length,
+                y0=0,
+                y1=1,
+                yref="paper",
+                fillcolor=palette.translucent(palette.NEUTRAL, 0.14),
+                line_width=0,
+                layer="below",
+            )
+    small = {"title_standoff": 4, "title_font_size": 13, "fixedrange": True}
+    ticks = day_axis(dataset)
+    return figure.update_layout(
+        xaxis={
+            **ticks,
+            **small,
+            "range": [-0.5, dataset.day_length - 0.5],
+            "tickangle": None if dataset.periods else 0,
+            "tickfont_size": 11,
+        },
+        yaxis={**small, "rangemode": "tozero"},
+        margin={"l": 0, "r": 5, "t": 0, "b": 0},
+        legend={"font_size": 12, "traceorder": "normal"},
+        hovermode="closest",
+    )

@@ -1,0 +1,124 @@
+"""What stands beside the map: the ranked flows and, for a place or a pair, its day."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ipfcore.analysis.day_profile import day_profiles
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.selection import FlowSelection
+from ipfcore.errors import BlockedError, InputError
+from ipfcore.figures.day_profile import profile_chart
+from ipfcore.figures.ranked import pair_names, ranked_flows
+from ipfcore.formatting import shortened
+from ipfcore.ui import maps, place_controls, state, widgets, window_size
+from ipfcore.ui.view import View
+from ipfcore.wording.profiles import profile_name, profile_sentence, profile_title
+
+_LETTERS_IN_A_ROW = 150
+
+
+def letters(share: float) -> int:
+    """About how many letters fit on a line in this share of the page's width."""
+    return 50 if window_size.is_narrow() else int(_LETTERS_IN_A_ROW * share * window_size.scale()) - 4
+
+
+def axis_title(view: View, map_flows: MapFlows) -> str:
+    shown = map_flows.selection.view
+    measure = {"estimate": "estimated ", "truth": "true ", "aggregate": "aggregate "}.get(
+        shown, "estimated less true "
+    )
+    return f"{measure}{view.dataset.words.unit(shown)}s{map_flows.per}"
+
+
+def draw(view: View, map_flows: MapFlows, share: float, with_list: bool = True) -> None:
+    """`share` is the panel's part of the page's width. Without a map, the list is drawn in its place."""
+    selection = map_flows.selection
+    with st.container(gap="xxsmall"):
+        if selection.is_pair:
+            draw_profile(view, selection, 290)
+            place_controls.direction(view, selection)
+            return
+        place_controls.direction(view, selection)
+        if selection.place is not None:
+            sides = [side for side in ("destination", "origin") if _can_be(view, selection.place, side)]
+            for side in sides:
+                _one_side(view, selection, side, selection.place, 8 // len(sides) - 1, share)
+        elif with_list:
+            _ranked(view, map_flows, 5 if selection.names_places else 10, share, "ranked")
+        if selection.names_places or not with_list:
+            draw_profile(view, selection, 190 if with_list else 330)
+
+
+def draw_ends_of_pair(view: View, selection: FlowSelection) -> None:
+    """The main flows of each end, to set the pair beside."""
+    ends = ("origin", selection.origin), ("destination", selection.destination)
+    for column, (side, place) in zip(st.columns(2, gap="medium"), ends, strict=True):
+        assert place is not None
+        with column, st.container(gap="xxsmall"):
+            _one_side(view, selection, side, place, 5, 0.48)
+
+
+def _can_be(view: View, place: int, side: str) -> bool:
+    offset = view.dataset.destination_offset
+    return not offset or (place < offset) == (side == "origin")
+
+
+def _one_side(view: View, selection: FlowSelection, side: str, place: int, most: int, share: float) -> None:
+    origin, destination = (place, None) if side == "origin" else (None, place)
+    own = replace(selection, place=None, origin=origin, destination=destination)
+    _ranked(view, maps.flows_for(view, own), most, share, f"ranked-{side}", named=selection.is_pair)
+
+
+def _ranked(view: View, map_flows: MapFlows, most: int, share: float, key: str, named: bool = False) -> None:
+    """A click on a bar chooses its pair."""
+    selection, zones = map_flows.selection, map_flows.zoning
+    top = map_flows.ranked(most)
+    title = "The largest misses" if selection.view == "difference" else "The largest flows"
+    names = pair_names(top, letters(share))
+    if selection.names_places:
+        other = "destination" if selection.destination is None else "origin"
+        here = zones.places.labels[map_flows.chosen_zones[0]]
+        title = f"Main {other}s" + f" {'from' if other == 'destination' else 'for'} {here}" * named
+        names = [shortened(name, letters(share)) for name in top[other]]
+    widgets.section(widgets.escape_markdown(title))
+    if top.empty:
+        st.caption("There are none in this view.")
+        return
+    key = f"{key}-{st.session_state.get('_bar clicks', 0)}"  # a new key clears the chart's own selection
+
+    def clicked() -> None:
+        st.session_state["_bar clicks"] = st.session_state.get("_bar clicks", 0) + 1
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            flow = map_flows.flows.loc[top.index[round(point["y"])]]
+            state.forget("place")
+            state.put(
+                origin=place_controls.zone_code(view, zones, flow["start"], "origin"),
+                destination=place_controls.zone_code(view, zones, flow["end"], "destination"),
+            )
+
+    figure = view.remember(
+        ("ranked", selection, tuple(names)),
+        lambda: ranked_flows(top, names, selection.view, axis_title(view, map_flows)),
+    )
+    widgets.chart(figure, f"{title}, as bars", key=key, on_select=clicked, selection_mode="points")
+
+
+def draw_profile(view: View, selection: FlowSelection, height: int) -> None:
+    dataset = view.dataset
+    if dataset.day_length < 2:
+        return
+    try:
+        with widgets.progress_bar() as progress:
+            profiles = day_profiles(view.study, view.hour, view.settings, selection, progress)
+    except (BlockedError, InputError) as error:
+        st.caption(widgets.escape_markdown(f"The day's profile cannot be drawn. {error}"))
+        return
+    if not profiles:
+        return
+    widgets.section(profile_title(dataset, profiles[0]))
+    named = {profile_name(each): each for each in profiles}
+    figure = view.remember(("profile", selection, height), lambda: profile_chart(dataset, named, height))
+    widgets.chart(figure, "The chosen flows at each time of day", key="profile")
+    if selection.is_pair:
+        st.markdown(f":small[{widgets.escape_markdown(profile_sentence(dataset, profiles[0]))}]")

@@ -1,0 +1,102 @@
+"""The line that says how far to trust a view, and the way to a level at which it is good."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ipfcore.analysis.levels import better_view, coarser_views, opening_view
+from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.selection import FlowSelection
+from ipfcore.analysis.trust import Trust, view_trust
+from ipfcore.errors import BlockedError, InputError
+from ipfcore.ui import state, time_choice, widgets
+from ipfcore.ui.view import View
+from ipfcore.wording.trust import decisions, trust_details, trust_line, trust_word
+
+_BADGES = {
+    "good": "green-badge[:material/check_circle:",
+    "fair": "yellow-badge[:material/error:",
+    "weak": "red-badge[:material/warning:",
+    None: "gray-badge[:material/help:",
+}
+OPENING = "_opening"
+"""Set in a session whose level of detail has yet to be chosen for it."""
+_NO_BETTER = "_no better view"
+
+
+def _of(view: View, map_flows: MapFlows) -> Trust | None:
+    """None for a map that shows no estimate."""
+    if map_flows.selection.view not in ("estimate", "difference") or not map_flows.departures.any():
+        return None
+    with widgets.progress_bar() as progress:
+        return view_trust(view.study, view.hour, view.settings, map_flows.selection, progress)
+
+
+def sentence(view: View, map_flows: MapFlows) -> str:
+    """The line as plain text, for a slide; empty for a map that shows no estimate."""
+    trust = _of(view, map_flows)
+    return f"{trust_word(trust)}. {trust_line(view.dataset, trust, map_flows)}" if trust else ""
+
+
+def draw(view: View, map_flows: MapFlows, brief: bool = False) -> None:
+    """A `brief` line has no buttons."""
+    dataset, selection = view.dataset, map_flows.selection
+    trust = _of(view, map_flows)
+    if trust is None:
+        return
+    with st.container(
+        horizontal=True, vertical_alignment="center", gap="xsmall", key=None if brief else "trust"
+    ):
+        line = widgets.escape_markdown(trust_line(dataset, trust, map_flows))
+        st.markdown(f":{_BADGES[trust.grade]} {trust_word(trust)}] :small[{line}]", width="stretch")
+        if brief:
+            return
+        is_poor = trust.level in ("fair", "weak") or (selection.is_pair and map_flows.flows.empty)
+        if is_poor and st.session_state.get(_NO_BETTER) == _identity(view, selection):
+            st.markdown(":small[No coarser view is surer.]", width="content")
+        elif is_poor and any(coarser_views(view.study, view.hour, view.settings, selection)):
+            label = ":small[:primary[**Go to a surer level**]]"
+            if st.button(label, key="surer", type="tertiary", icon=":material/zoom_out_map:"):
+                _go_to_better(view, selection)
+        with st.popover(":small[What can it be used for?]", type="tertiary"):
+            can, cannot = decisions(dataset)
+            st.markdown(f"**A good view can show** {can}\n\n**No view can show** {cannot}")
+            st.markdown(widgets.escape_markdown(" ".join(trust_details(dataset, trust, map_flows))))
+
+
+def _identity(view: View, selection: FlowSelection) -> int:
+    return hash((view.study, view.hour, view.settings, selection))
+
+
+def _go_to_better(view: View, selection: FlowSelection) -> None:
+    with widgets.progress_bar() as progress:
+        better = better_view(view.study, view.hour, view.settings, selection, progress)
+    if better == selection:
+        st.session_state[_NO_BETTER] = _identity(view, selection)
+    else:
+        _go_to(view, selection, better)
+    st.rerun()
+
+
+def _go_to(view: View, old: FlowSelection, new: FlowSelection) -> None:
+    time_choice.go_to_hours(view.dataset, new.hours(view.dataset, view.hour))
+    if new.areas != old.areas:
+        state.put(areas=new.areas)
+        state.forget("loops")
+
+
+def open_at_a_good_level(view: View, selection: FlowSelection) -> None:
+    """For a visitor whose link names no view. It starts the run again if it changes the level."""
+    if not st.session_state.get(OPENING):
+        return
+    try:
+        with widgets.progress_bar() as progress:
+            opening = opening_view(
+                view.study, view.hour, view.settings, replace(selection, view="estimate"), progress
+            )
+    except (BlockedError, InputError):  # the page says why, as it tries the same
+        opening = selection
+    del st.session_state[OPENING]
+    if (opening.areas, opening.period) != (selection.areas, selection.period):
+        _go_to(view, selection, opening)
+        st.rerun()
