@@ -104,7 +104,7 @@ def toolbar(view: View) -> tuple[FlowSelection, HourSet | None, DeltaGenerator]:
         with ends:
             place_controls.boxes(view, selection)
         second = versus.switch(view)
-        with st.popover("Map", icon=":material/tune:"):
+        with st.popover(f"Map: {map_controls.table_shown(view)}", icon=":material/tune:", key="map-menu"):
             selection = map_controls.map_options(
                 view, replace(selection, view=map_controls.what_to_show(view))
             )
@@ -241,4 +241,6 @@ def page(view: View) -> None:
     player.keep_playing(view)
 
 
-page(shell.view())
+chosen = shell.view()
+with st.container(gap="xsmall", key="flows-page"):
+    page(chosen)

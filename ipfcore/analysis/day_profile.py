@@ -8,8 +8,7 @@ from ipfcore.analysis.map_flows import selected_intervals
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zone_flows import in_categories, true_flows
 from ipfcore.datasets.counts import SIDES, Side
-from ipfcore.datasets.hour_sets import HourSet, days_with_truth
-from ipfcore.datasets.hours import weekday
+from ipfcore.datasets.hour_sets import HourSet, days_like, days_with_truth
 from ipfcore.inference.period_sum import each_estimate, sum_period
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
@@ -122,7 +121,7 @@ def _place_profile(
         _counts(study, side, members, days) if is_counted else _modelled(study, settings, side, members, days)
     )
     is_modelled = side == "departures" and dataset.visitor_shares is not None
-    alike = dataset.days[np.isin(weekday(dataset.days) < 5, weekday(days) < 5)]
+    alike = days_like(dataset, hours.days)
     sample = by_day if len(days) >= _FEWEST_DAYS or not is_counted else _counts(study, side, members, alike)
     sample = sample[np.isfinite(sample).all(axis=1)]
     bounds = tuple(np.quantile(sample, [0.05, 0.95], axis=0)) if len(sample) >= _FEWEST_DAYS else None

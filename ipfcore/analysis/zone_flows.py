@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ipfcore.analysis.zoning import Zoning
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell, with_values
-from ipfcore.datasets.hour_sets import HourSet, clock_volumes
+from ipfcore.datasets.hour_sets import HourSet, clock_volumes, days_like
 from ipfcore.datasets.hours import weekday
 from ipfcore.inference.period_sum import PeriodSum
 from ipfcore.inference.settings import Settings
@@ -78,7 +78,7 @@ def _share_of_aggregate(study: Study, period: PeriodSum, settings: Settings) -> 
 def _share_of_traffic(study: Study, hours: HourSet) -> float:
     """How much of all the traffic is at these times, on days of these kinds."""
     dataset = study.dataset
-    alike = dataset.days[np.isin(weekday(dataset.days) < 5, weekday(np.array(hours.days)) < 5)]
+    alike = days_like(dataset, hours.days)
     volumes = clock_volumes(dataset, alike.tolist())[(hours.first + np.arange(hours.length)) % 24]
     return float(volumes.sum() / (dataset.totals.volumes.sum() or 1))
 

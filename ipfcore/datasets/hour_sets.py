@@ -13,7 +13,7 @@ from ipfcore.datasets.hours import day_code, day_start, to_hour, weekday
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
-from ipfcore.types import Floats
+from ipfcore.types import Floats, Ints
 
 DaysLike = str | dt.date | np.datetime64 | Iterable[str | dt.date | np.datetime64]
 DAY_NAMES = ("mondays", "tuesdays", "wednesdays", "thursdays", "fridays", "saturdays", "sundays")
@@ -193,30 +193,41 @@ def clock_volumes(dataset: Dataset, days: Iterable[int]) -> Floats:
     return np.bincount(totals.hours[inside] % 24, totals.volumes[inside], 24).astype(float)
 
 
-def _partial_days(dataset: Dataset, first: int, length: int) -> list[int]:
-    """Days at either end of a run of days, whose few counts in these hours would pull a daily mean down.
-
-    Such a day has only a sliver of a usual day's counts, or the run misses hours that are usually busy.
-    """
+def _full_runs(dataset: Dataset) -> list[Ints]:
+    """The runs of consecutive days, less any days at their ends with only a sliver of a like day's counts."""
     totals, days = dataset.totals, dataset.days
-    usual = clock_volumes(dataset, days.tolist())
-    volume = np.array(
-        [totals.volumes[slice(*np.searchsorted(totals.hours, [day, day + 24]))].sum() for day in days]
-    )
+    sums = np.append(0, np.cumsum(totals.volumes))
+    volume = sums[np.searchsorted(totals.hours, days + 24)] - sums[np.searchsorted(totals.hours, days)]
+    is_full = volume > _SLIVER**2 * volume.max()
+    for kind in weekday(days) < 5, weekday(days) >= 5:
+        if volume[kind].any():
+            usual = np.quantile(volume[kind], 0.5, weights=volume[kind], method="inverted_cdf")
+            is_full[kind] &= volume[kind] >= _SLIVER * usual
+    runs = np.split(np.arange(len(days)), np.flatnonzero(np.diff(days) > 24) + 1)
+    return [days[full[0] : full[-1] + 1] for run in runs if len(full := run[is_full[run]])]
+
+
+def _partial_days(dataset: Dataset, first: int, length: int) -> list[int]:
+    """Days whose few counts in these hours would pull a daily mean down.
+
+    They are outside `_full_runs`, or at an end of a run that misses hours which are usually busy.
+    """
+    totals, runs = dataset.totals, _full_runs(dataset)
     steps = np.arange(first, first + length)
-    partial = []
-    for run in np.split(np.arange(len(days)), np.flatnonzero(np.diff(days) > 24) + 1):
-        start, end = np.searchsorted(totals.hours, [days[run[0]], days[run[-1]] + 24])
+    usual = clock_volumes(dataset, dataset.days.tolist())[steps % 24]
+    partial = set(dataset.days.tolist())
+    for run in runs:
+        start, end = np.searchsorted(totals.hours, [run[0], run[-1] + 24])
         counted = totals.hours[start:end][totals.volumes[start:end] > 0]
-        for at in dict.fromkeys(run[[0, -1]].tolist()):
-            hours = days[at] + steps
-            missed = (hours < counted.min(initial=hours[-1] + 1)) | (
-                hours > counted.max(initial=hours[0] - 1)
-            )
-            is_sliver = volume[at] < _SLIVER * np.median(volume) and (at in (0, len(days) - 1))
-            if is_sliver or usual[steps % 24] @ missed > _SLIVER * usual[steps % 24].sum():
-                partial.append(int(days[at]))
-    return partial
+        missed = (run[:, None] + steps < counted[0]) | (run[:, None] + steps > counted[-1])
+        partial -= set(run[missed @ usual <= _SLIVER * usual.sum()].tolist())
+    return sorted(partial)
+
+
+def days_like(dataset: Dataset, days: list[int]) -> Ints:
+    """The data's full days that are of the same kinds as these: weekdays, weekend days or both."""
+    every = np.concatenate([np.zeros(0, np.int64), *_full_runs(dataset)])
+    return every[np.isin(weekday(every) < 5, weekday(np.array(days)) < 5)]
 
 
 def days_with_truth(dataset: Dataset, hours: HourSet) -> list[int]:

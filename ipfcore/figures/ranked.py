@@ -11,8 +11,9 @@ from ipfcore.figures.charts import chart, error_bars, escaped, markers
 from ipfcore.formatting import amount, shortened
 from ipfcore.types import Floats
 
-_ROW = 36
+_ROW = 35
 _COLOURS = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
+_WHISKER = "#a3a9b5"  # lighter than the bars, and darker than a light page
 _GUESS = " (a repair's guess)"
 
 
@@ -112,11 +113,11 @@ def ranked_flows(table: pd.DataFrame, names: Sequence[str], view: str, axis: str
             )
     if "low" in table:
         low, ends = table["low"].to_numpy(), np.maximum(table["high"].to_numpy(), values)
-        whiskers = error_bars(values, np.minimum(low, values), ends, palette.NEUTRAL) | {
+        whiskers = error_bars(values, np.minimum(low, values), ends, _WHISKER) | {
             "width": 3,
             "thickness": 1.6,
         }
-        mark = {"symbol": "line-ew-open", "color": palette.NEUTRAL, "size": 1}
+        mark = {"symbol": "line-ew-open", "color": _WHISKER, "size": 7}
         traces.append(markers(values, rows, mark, error_x=whiskers, name="90% interval", hoverinfo="skip"))
     if view == "estimate" and "truth" in table:
         truth = table["truth"].to_numpy()

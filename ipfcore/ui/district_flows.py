@@ -5,9 +5,10 @@ import streamlit as st
 
 from ipfcore.analysis.map_flows import MapFlows, shown_table
 from ipfcore.figures.district_table import district_table
-from ipfcore.ui import districts, downloads, flow_panel, widgets
+from ipfcore.ui import districts, downloads, flow_panel, widgets, window_size
 from ipfcore.ui.view import View
 
+_MOST_ON_A_PHONE = 6
 _ANCHOR = "district-to-district"
 
 
@@ -32,5 +33,8 @@ def draw(view: View, map_flows: MapFlows) -> None:
             districts.chooser(view)
     for text in selection.districts.notes:
         widgets.note(text)
+    if window_size.is_narrow() and len(table) > _MOST_ON_A_PHONE:
+        st.dataframe(table.round(1), alt="The flow from each district, in rows, to each, in columns")
+        return
     figure = view.remember(("district table", selection), lambda: district_table(table, unit))
     widgets.chart(figure, "The flow from each district, in rows, to each, in columns", key="district-table")

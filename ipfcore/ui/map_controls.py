@@ -57,17 +57,20 @@ def level(view: View, selection: FlowSelection) -> FlowSelection:
     )
 
 
-def what_to_show(view: View) -> str:
-    """The estimate, or whichever other tables the data has for these hours."""
+def _tables(view: View) -> dict[str, str]:
+    """The estimate, and whichever other tables the data has for these hours."""
     has_truth = days_with_truth(view.dataset, view.hours) == view.hours.days
-    offered = {
-        name: label
-        for name, label in VIEWS.items()
-        if {"estimate": True, "aggregate": not view.dataset.counts_alone}.get(name, has_truth)
-    }
-    if len(offered) == 1:
-        return "estimate"
-    return state.choose(st.segmented_control, "What to show", "view", offered, required=True)
+    has = {"estimate": True, "aggregate": not view.dataset.counts_alone}
+    return {name: label for name, label in VIEWS.items() if has.get(name, has_truth)}
+
+
+def table_shown(view: View) -> str:
+    return state.get("view") if state.get("view") in _tables(view) else "estimate"
+
+
+def what_to_show(view: View) -> str:
+    offered = _tables(view)
+    return state.tabs("What to show", "view", offered) if len(offered) > 1 else "estimate"
 
 
 def map_options(view: View, selection: FlowSelection) -> FlowSelection:

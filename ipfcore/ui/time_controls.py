@@ -78,6 +78,11 @@ def draw_days_and_times(
         _clock_times(dataset, hours, prefix, lambda *times: change(times))
 
 
+def _label(prefix: str) -> str:
+    """The controls with a prefix stand above a map, where their values say enough."""
+    return "collapsed" if prefix else "visible"
+
+
 def _dates(dataset: Dataset, also: list[int]) -> dict[str, str]:
     return {day_code(each): day_label(each) for each in np.union1d(dataset.days, also).tolist()}
 
@@ -118,7 +123,14 @@ def _days(dataset: Dataset, hours: HourSet, prefix: str, store: Callable[[str], 
             store(",".join(sorted(new)))
 
     state.draw_widget(
-        st.selectbox, "Days", f"{prefix}day", chosen, choose, options=list(labels), format_func=labels.get
+        st.selectbox,
+        "Days",
+        f"{prefix}day",
+        chosen,
+        choose,
+        label_visibility=_label(prefix),
+        options=list(labels),
+        format_func=labels.get,
     )
     if chosen == _DATES:
         picked = [day_code(day) for day in hours.days]
@@ -165,6 +177,7 @@ def _clock_times(dataset: Dataset, hours: HourSet, prefix: str, store: Callable[
         f"{prefix}times",
         chosen,
         choose,
+        label_visibility=_label(prefix),
         options=list(labels),
         format_func=labels.get,
     )
@@ -215,4 +228,5 @@ def _named_periods(
         next(label for label, run in by_label.items() if run == (hours.first, hours.length)),
         lambda new: store(*by_label[new]),
         options=list(by_label),
+        label_visibility=_label(prefix),
     )

@@ -47,7 +47,7 @@ def draw(view: View, map_flows: MapFlows, brief: bool = False) -> None:
     with st.container(
         horizontal=True, vertical_alignment="center", gap="xsmall", key=None if brief else "trust"
     ):
-        line = widgets.escape_markdown(trust_line(dataset, trust, map_flows))
+        line = widgets.escape_markdown(trust_line(dataset, trust, map_flows, brief))
         st.markdown(f":{_BADGES[trust.grade]} {trust_word(trust)}] :small[{line}]", width="stretch")
         if brief:
             return

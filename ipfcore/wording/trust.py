@@ -30,8 +30,8 @@ def trust_word(trust: Trust) -> str:
     )
 
 
-def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
-    """One plain line on the flows that are shown."""
+def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool = False) -> str:
+    """One plain line on the flows that are shown. A `brief` one does not say what they are fit for."""
     if trust.basis == "given":
         return "This is the table that was loaded. With no counts beside it, nothing is estimated."
     if map_flows.selection.is_pair:
@@ -39,18 +39,18 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
     if trust.cosine is None:
         return "There are no flows here to judge."
     figure = f"{min(trust.cosine, 1 if trust.cosine > 1 - 1e-9 else 0.99):.2f} out of 1"
-    use = _USES[trust.level or "weak"]
+    use = "" if brief else f" {_USES[trust.level or 'weak']}."
     if trust.basis == "measured":
         days = len(map_flows.hours.by_day)
         known = f" on the {counted(trust.days_measured, 'day')} with true flows" * (
             trust.days_measured < days
         )
-        return f"Match with the true flows: {figure}, measured{known}. {use}."
+        return f"Match with the true flows: {figure}, measured{known}.{use}"
     if trust.basis == "at best":
         return f"Match with the true flows: at best {figure}, and likely less, as {trust.doubt}."
     rough = trust.basis == "rough"
     how = "roughly expected, with no aggregate to go by" if rough else "expected from the counts"
-    return f"Match with the true flows: {figure}, {how}. {use}."
+    return f"Match with the true flows: {figure}, {how}.{use}"
 
 
 def _pair_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
