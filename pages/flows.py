@@ -105,11 +105,9 @@ def toolbar(view: View) -> tuple[FlowSelection, HourSet | None, DeltaGenerator]:
             place_controls.boxes(view, selection)
         second = versus.switch(view)
         with st.popover(f"Map: {map_controls.table_shown(view)}", icon=":material/tune:", key="map-menu"):
-            selection = map_controls.map_options(
-                view, replace(selection, view=map_controls.what_to_show(view))
-            )
+            shown, categories = map_controls.what_to_show(view), map_controls.category_filter(view)
+            selection = map_controls.map_options(view, replace(selection, view=shown, categories=categories))
         saving = st.popover("Save", icon=":material/download:")
-        selection = replace(selection, categories=map_controls.category_filter(view))
     return selection, second, saving
 
 
@@ -137,7 +135,7 @@ def has_estimate(view: View, selection: FlowSelection) -> bool:
 def draw_map_and_panel(view: View, map_flows: MapFlows) -> None:
     selection = map_flows.selection
     above = st.container(gap=None)  # whether or not it has lines, so that the map keeps its camera
-    share = maps.width_share(view, map_flows)
+    share = min(maps.width_share(view, map_flows), 0.62)
     left, right = st.columns([share, 1 - share])
     with left:
         maps.draw_flows(

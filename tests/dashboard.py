@@ -19,11 +19,12 @@ def visit(link="/"):
 
 
 def opened(dataset, **choices):
-    """The Flows page, with this data set as the visitor's upload."""
+    """The Flows page, with this data set as the visitor's upload, at its busiest hour unless told."""
     app = visit("/playground?data=toy")
     app.query_params.clear()
     app.session_state["_upload"] = Study(dataset)
-    app.session_state["_choices"] = {"data": "upload", **choices}
+    hour = {} if {"period", "days"} & set(choices) else {"hour": dataset.hour_code(dataset.busiest_hour)}
+    app.session_state["_choices"] = {"data": "upload", **hour, **choices}
     return turn_to(app, "flows")
 
 

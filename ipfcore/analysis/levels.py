@@ -22,7 +22,7 @@ _PEAK_HOURS = 3
 _MOST_WORK = 1e8
 """Cells times hours that are fitted without being asked for: a few seconds' worth."""
 _TIMED_COST, _PLACE_COST = 20, 30
-_LEAST_DRAWN = 0.15
+_LEAST_DRAWN = 0.12
 """A map that draws less of the traffic than this opens on areas, however good its flows are."""
 
 

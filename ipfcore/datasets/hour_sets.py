@@ -214,13 +214,14 @@ def _partial_days(dataset: Dataset, first: int, length: int) -> list[int]:
     """
     totals, runs = dataset.totals, _full_runs(dataset)
     steps = np.arange(first, first + length)
-    usual = clock_volumes(dataset, dataset.days.tolist())[steps % 24]
+    usual = clock_volumes(dataset, dataset.days.tolist())
+    allowed = _SLIVER * max(usual[steps % 24].sum(), _SLIVER**2 * usual.sum())
     partial = set(dataset.days.tolist())
     for run in runs:
         start, end = np.searchsorted(totals.hours, [run[0], run[-1] + 24])
         counted = totals.hours[start:end][totals.volumes[start:end] > 0]
         missed = (run[:, None] + steps < counted[0]) | (run[:, None] + steps > counted[-1])
-        partial -= set(run[missed @ usual <= _SLIVER * usual.sum()].tolist())
+        partial -= set(run[missed @ usual[steps % 24] <= allowed].tolist())
     return sorted(partial)
 
 

@@ -114,7 +114,6 @@ def category_filter(view: View) -> tuple[str, ...]:
         lambda new: state.put(categories="|".join(new)),
         options=known,
         placeholder=f"All categories of {view.dataset.words.destination}",
-        label_visibility="collapsed",
     )
     state.show_in_url("categories", "|".join(chosen), "")
     return tuple(chosen)

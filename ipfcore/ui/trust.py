@@ -9,7 +9,7 @@ from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.trust import Trust, view_trust
 from ipfcore.errors import BlockedError, InputError
-from ipfcore.ui import state, time_choice, widgets
+from ipfcore.ui import state, time_choice, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.trust import decisions, trust_details, trust_line, trust_word
 
@@ -45,10 +45,17 @@ def draw(view: View, map_flows: MapFlows, brief: bool = False) -> None:
     if trust is None:
         return
     with st.container(
-        horizontal=True, vertical_alignment="center", gap="xsmall", key=None if brief else "trust"
+        horizontal=True,
+        vertical_alignment="center",
+        gap="xsmall",
+        wrap=window_size.is_narrow(),
+        key=None if brief else "trust-line",
     ):
         line = widgets.escape_markdown(trust_line(dataset, trust, map_flows, brief))
-        st.markdown(f":{_BADGES[trust.grade]} {trust_word(trust)}] :small[{line}]", width="stretch")
+        st.markdown(
+            f":{_BADGES[trust.grade]} {trust_word(trust)}] :small[{line}]",
+            width=366 if window_size.is_narrow() else "stretch",
+        )
         if brief:
             return
         is_poor = trust.level in ("fair", "weak") or (selection.is_pair and map_flows.flows.empty)
