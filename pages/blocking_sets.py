@@ -7,10 +7,11 @@ import streamlit as st
 from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
 from ipfcore.figures.calendar import calendar_figure
 from ipfcore.formatting import counted
-from ipfcore.ui import blocking, repairs, shell, sidebar, widgets
+from ipfcore.ui import blocking, repairs, shell, sidebar, widgets, window_size
 from ipfcore.ui.not_applicable import require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.blocking import blocking_headline, gave_way_headline
+from ipfcore.wording.boundary import calendar_boundary
 
 EXPLANATION = r"""
 IPF can only rescale pairs that are in the aggregate. A set of origins $S$ **blocks** when it sends more than
@@ -54,6 +55,14 @@ def draw_calendar(view: View) -> None:
         on_select=clicked,
         selection_mode="points",
     )
+    boundary = hours.loc[hours["status"] == "boundary", "hour"].tolist()
+    if boundary and view.hour not in boundary:  # this hour's own example is beside the calendar
+        nearest = min(boundary, key=lambda hour: abs(hour - view.hour))
+        example = view.remember(
+            "nearest boundary",
+            lambda: calendar_boundary(dataset, nearest, view.study.diagnose(nearest, view.settings)),
+        )
+        st.markdown(f":small[{widgets.escape_markdown(example)}]")
     if len(blocked):
         worst = int(blocked.loc[blocked["shortfall"].idxmax(), "hour"])
         st.button(
@@ -94,7 +103,10 @@ def page(view: View) -> None:
     widgets.only_ipf_caption(view)
     widgets.assumption_notes(view)
     widgets.note(view.totals.note)
-    left, right = (None, st.container()) if view.dataset.timeless else st.columns([9, 11], gap="medium")
+    if view.dataset.timeless or window_size.is_narrow():  # on a phone the calendar follows the hour itself
+        right, left = st.container(), None if view.dataset.timeless else st.container()
+    else:
+        left, right = st.columns([9, 11], gap="medium")
     with right:
         if status == "blocked":
             blocking.browse_sets(view)

@@ -10,19 +10,22 @@ from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.map_flows import select_flows
 from ipfcore.analysis.method_names import method_phrase
+from ipfcore.analysis.repairs import added_flows
 from ipfcore.figures import comparison as charts
 from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import gravity_model
-from ipfcore.ui import finer_counters, map_controls, maps, notes, shell, state, widgets
+from ipfcore.ui import blocking, finer_counters, map_controls, maps, notes, shell, state, widgets, window_size
 from ipfcore.ui.not_applicable import require_estimable, require_other_methods
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import (
     INFLATED_SCORE_NOTE,
     advice,
+    agreement_meaning,
     day_headline,
     forecasts_sentence,
     hour_headline,
+    score_meaning,
     sensitivity_headline,
     trip_hour_warning,
 )
@@ -83,7 +86,8 @@ def day_scores(view: View) -> str:
         scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
     dataset = view.dataset
     noun = dataset.time_noun
-    said = st.container(gap="xxsmall")
+    narrow = window_size.is_narrow()
+    said = st.container(gap="xsmall")
     widgets.assumption_notes(replace(view, settings=view.settings.with_repaired_ipf()))
     widgets.inflated_score_caption(view)
     left, right = st.columns([3, 2], gap="medium")
@@ -93,10 +97,14 @@ def day_scores(view: View) -> str:
                 "Score", "score", {name: each.label for name, each in charts.MEASURES.items()}
             )
             weighted = widgets.weighting_switch(view)
+        said.markdown(
+            score_meaning(dataset, scores[scores["window"] == view.settings.window], "ipf", weighted)
+        )
         said.markdown(in_own_time(dataset, advice(view.study, view.hour, view.settings, scores, weighted)))
         widgets.chart(
             view.remember(
-                ("ranking", measure, weighted), lambda: charts.ranking(scores, measure, None, weighted)
+                ("ranking", measure, weighted, narrow),
+                lambda: charts.ranking(scores, measure, None, weighted, narrow),
             ),
             "Bar chart of each method's mean score, best first",
         )
@@ -113,13 +121,14 @@ def day_scores(view: View) -> str:
     widgets.section(f"{noun.title()} by {noun}")
     widgets.chart(
         view.remember(
-            ("hourly", measure), lambda: charts.hourly(view.dataset, scores, measure, view.settings.window)
+            ("hourly", measure, narrow),
+            lambda: charts.hourly(view.dataset, scores, measure, view.settings.window, narrow),
         ),
         f"Each method's score in each {noun} of the day",
     )
     with said, widgets.progress_bar() as progress:
         forecasts = comparison.forecasts(view.study, view.hour, view.settings, progress)
-    with said.container(horizontal=True, wrap=False, vertical_alignment="center"):
+    with said.container(horizontal=True, wrap=narrow, vertical_alignment="center"):
         if sentence := forecasts_sentence(forecasts, weighted):
             st.markdown(sentence)
         if notes.can_offer_timed(view):
@@ -138,7 +147,14 @@ def hour_against_truth(view: View) -> str:
             for name in ("estimate", "truth")
         ]
     estimate = study.estimate(view.hour, view.settings)
+    with widgets.progress_bar() as progress:
+        rivals = view.remember(
+            "rivals", lambda: comparison.compare_hour(study, view.hour, view.settings, progress)
+        )
+    if view.settings.method in set(rivals["method"]):
+        st.markdown(score_meaning(dataset, rivals, view.settings.method))
     notes.draw(view, estimate, accuracy=True)
+    blocking.draw_invented(view)
     widgets.inflated_score_caption(view)
     for column, map_flows, other in zip(st.columns(2), both, both[::-1], strict=True):
         with column:
@@ -149,7 +165,10 @@ def hour_against_truth(view: View) -> str:
         widgets.section("Pair by pair")
         widgets.chart(
             view.remember(
-                "scatter", lambda: charts.against_truth(dataset, estimate.matrix, study.truth(view.hour))
+                "scatter",
+                lambda: charts.against_truth(
+                    dataset, estimate.matrix, study.truth(view.hour), added_flows(estimate)
+                ),
             ),
             "Scatter plot of estimated against true flows",
         )
@@ -207,7 +226,7 @@ def draw_forecasts(view: View) -> None:
     ]
     with st.spinner("Forecasting the accuracy…"):
         said = hour_forecasts_sentence(view.dataset, view.evidence, estimates)
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=window_size.is_narrow(), vertical_alignment="center"):
         st.markdown(widgets.escape_markdown(said))
         if notes.can_offer_timed(view):
             notes.switch_button()
@@ -223,19 +242,24 @@ def agreement_with_ipf(view: View) -> str:
     st.markdown(in_own_time(view.dataset, f"{scoring} {advice(view.study, view.hour, view.settings)}"))
     draw_forecasts(view)
     notes.draw(view)
+    narrow = window_size.is_narrow()
     name = "the default" if view.dataset.needs_baseline else "IPF"
     left, right = st.columns(2, gap="medium")
     with left:
         widgets.section(f"How far the other methods agree with {name}")
         widgets.chart(
             view.remember(
-                "agreement",
+                ("agreement", narrow),
                 lambda: charts.ranking(
-                    agreement, "cosine", f"cosine to {name}'s estimate (agreement, not accuracy)"
+                    agreement,
+                    "cosine",
+                    f"cosine to {name}'s estimate (agreement, not accuracy)",
+                    narrow=narrow,
                 ),
             ),
             f"Bar chart of each method's agreement with {name}",
         )
+        st.markdown(agreement_meaning(view.dataset))
     with right:
         draw_trip_lengths(view)
     draw_gravity_curve(view)

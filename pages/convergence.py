@@ -7,7 +7,7 @@ import streamlit as st
 from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.convergence import playback
 from ipfcore.figures.convergence import convergence_figure
-from ipfcore.ui import shell, state, widgets
+from ipfcore.ui import blocking, shell, state, widgets, window_size
 from ipfcore.ui.not_applicable import NotApplicable, require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.estimates import playback_sentence, verdict_sentence
@@ -39,6 +39,8 @@ def page(view: View) -> None:
     widgets.note(view.totals.note)
     status, shortfall, _ = hour_status(study, view.hour, view.settings)
     repaired = False
+    if status == "boundary":
+        blocking.draw_boundary_example(view)
     if status == "blocked":
         with st.container(horizontal=True, vertical_alignment="center"):
             repaired = state.switch("Show the run after the repair", "repaired", False)
@@ -46,15 +48,18 @@ def page(view: View) -> None:
     with widgets.progress_bar() as progress:
         run = playback(study, view.hour, view.settings, repaired, progress)
     if repaired:
-        widgets.warning(study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
+        plain = replace(view, settings=view.settings.with_repaired_ipf())
+        blocking.draw_invented(plain)
+        widgets.warning(widgets.estimate(plain).warning)
         fixed = study.repair(view.hour, view.settings)
         if not fixed.problem.total:
             raise NotApplicable("The repair left no total to fit, so there is no run to show.")
         if fixed.moved:
             st.caption("This repair moved some totals. The run below aims at those, and not at the counts.")
+    narrow = window_size.is_narrow()
     figure = view.remember(
-        ("convergence", repaired),
-        lambda: convergence_figure(dataset, view.viewport, run, 0 if repaired else 2 * shortfall),
+        ("convergence", repaired, narrow),
+        lambda: convergence_figure(dataset, view.viewport, run, 0 if repaired else 2 * shortfall, narrow),
     )
     said = playback_sentence(dataset, run)
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")

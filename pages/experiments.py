@@ -4,7 +4,7 @@ import streamlit as st
 
 from ipfcore.figures.experiments import PANELS, results_table
 from ipfcore.poisson.experiments import DEFAULT_TRIALS, EXPERIMENTS, run_experiment
-from ipfcore.ui import shell, sources, state, widgets
+from ipfcore.ui import shell, sources, state, widgets, window_size
 
 EXPLANATION = r"""
 Each trial draws 100 row and 100 column factors from Uniform(0, 4), an aggregate from Uniform(0, 1), and
@@ -24,10 +24,13 @@ The sidebar's data set plays no part here.
 
 def page() -> None:
     answer = st.empty()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = state.tabs(
-            "Experiment", "experiment", {name: each.label for name, each in EXPERIMENTS.items()}
-        )
+    above = st.container() if window_size.is_narrow() else None  # in a row, tabs would scroll and not wrap
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        with above or row:
+            name = state.tabs(
+                "Experiment", "experiment", {name: each.label for name, each in EXPERIMENTS.items()}
+            )
         trials = state.number(
             st.number_input,
             "Trials",

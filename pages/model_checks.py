@@ -7,28 +7,34 @@ import streamlit as st
 from ipfcore.analysis.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
 from ipfcore.analysis.intervals import choose_spread, covered
 from ipfcore.analysis.map_flows import FlowSelection, select_flows
+from ipfcore.analysis.unusual import unusual_places
+from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
-from ipfcore.figures.maps.unusual import factor_scene
+from ipfcore.figures.maps.unusual import unusual_scene
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
-from ipfcore.ui import map_controls, maps, notes, shell, state, widgets
+from ipfcore.ui import blocking, map_controls, maps, notes, shell, state, widgets, window_size
 from ipfcore.ui.not_applicable import require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
 from ipfcore.wording.check_summaries import (
     assumptions_headline,
+    factors_sentence,
+    interval_in_words,
     largest_flow_headline,
     network_headline,
-    noise_sentence,
-    unusual_places_headline,
 )
 from ipfcore.wording.periods import in_own_time
+from ipfcore.wording.unusual import flagged_sentence, unusual_headline, usual_sentence
 
 EXPLANATION = r"""
+**Unusual places** are found from the counts alone. Each count is tested against a negative binomial around
+the place's usual share, with a spread fitted to the like hours, and wider for a place that often swings. The
+Benjamini-Hochberg rule then holds the false discovery rate to 5%.
+
 IPF is the maximum-likelihood fit of the model $Y_{ij} \sim \text{Poisson}(a_i X_{ij} b_j)$, and the Fisher
 information of the log factors is the Laplacian of the fitted network. A **factor** is shown as a multiple of
-the average factor on its side, weighted by the aggregate: 2× means twice the place's usual share, given how
-busy its partners are. About one place in twenty will fall outside its interval by chance.
+the average factor on its side, weighted by the aggregate.
 
 A **flow's interval** is for the hour's count. Its variance is
 $(\varphi \mu + c \mu^2)(1 - \mu / p_i)(1 - \mu / q_j) + s \mu$: it narrows because the totals are known, and
@@ -57,45 +63,71 @@ def draw_result(view: View, result: model_checks.CheckResult) -> None:
     st.markdown(f"**{result.check}** &nbsp; {badge}\n\n{widgets.escape_markdown(detail)}")
 
 
-def unusual_places(view: View, checks: Checks) -> str:
-    """Draw which places are busier or quieter than usual, and return the headline."""
-    dataset = view.dataset
-    end = state.tabs("Side", "factors", {"departures": "Departures", "arrivals": "Arrivals"})
-    arriving = end == "arrivals"
+def draw_factors(view: View, checks: Checks, side: Side) -> None:
+    """IPF's most extreme factors on one side, with their intervals."""
+    arriving = side == "arrivals"
     factors = main_factors(checks.destinations if arriving else checks.origins)
-    side = dataset.destinations if arriving else dataset.origins
-    offset = dataset.destination_offset if arriving else 0
+    labels = (view.dataset.destinations if arriving else view.dataset.origins).labels
     with widgets.progress_bar() as progress:
         spread = choose_spread(view.study, view.hour, view.settings, map_controls.own_dispersion(), progress)
     dispersion = max(spread.dispersion.of_sums(checks.estimate.matrix.data), 1.0)
-    left, right = st.columns(2)
-    with left:
-        if view.viewport and not side.located.any():
-            st.info(maps.missing_coordinates_note(view))
-        else:
-            maps.draw(
-                view,
-                "factor-map",
-                ("factors", arriving, dispersion),
-                lambda viewport: factor_scene(dataset, viewport, factors, offset, dispersion),
-                "Map of the places that are busier or quieter than usual",
-                (490, 420),
+    narrow = window_size.is_narrow()
+    st.markdown(factors_sentence(dispersion, spread))
+    if checks.estimate.warning:
+        st.markdown("Do not rely on these: the repair distorts them.")
+    widgets.chart(
+        view.remember(
+            ("factors", side, dispersion, narrow),
+            lambda: charts.factor_chart(factors, labels, dispersion, narrow),
+        ),
+        "The largest and smallest factors, with 95% intervals",
+    )
+
+
+def unusual_counts(view: View, checks: Checks) -> str:
+    """Draw which places are busier or quieter than usual, and return the headline."""
+    dataset = view.dataset
+    counted_side: Side = "departures" if dataset.visitor_shares is None else "arrivals"
+    side = state.tabs("Side", "factors", {side: side.title() for side in SIDES}, counted_side)
+    arriving = side == "arrivals"
+    places = dataset.destinations if arriving else dataset.origins
+    offset = dataset.destination_offset if arriving else 0
+    dispersion, narrow = map_controls.own_dispersion(), window_size.is_narrow()
+    found = unusual_places(view.study, view.hour, view.settings, side, dispersion)
+    if test := found.test:
+        st.markdown(usual_sentence(dataset, view.hour, found))
+        left, right = st.columns([9, 11])
+        with left:
+            if view.viewport and not places.located.any():
+                st.info(maps.missing_coordinates_note(view))
+            else:
+                maps.draw(
+                    view,
+                    "unusual-map",
+                    ("unusual", side, dispersion),
+                    lambda viewport: unusual_scene(dataset, viewport, test, offset),
+                    "Map of the places that are busier or quieter than usual",
+                    (440, 390),
+                )
+        with right:
+            widgets.section("The furthest out: counted against expected")
+            widgets.chart(
+                view.remember(
+                    ("unusual", side, dispersion, narrow),
+                    lambda: charts.unusual_chart(test, places.labels, narrow),
+                ),
+                "The places furthest from their usual counts",
             )
-    with right:
-        widgets.chart(
-            view.remember(
-                ("factors", arriving, dispersion),
-                lambda: charts.factor_chart(factors, side.labels, dispersion),
-            ),
-            "The most unusual places' factors, with 95% intervals",
-        )
-    st.caption(noise_sentence(factors, dispersion, spread))
-    return unusual_places_headline(dataset, view.hour, checks, end, dispersion)
+        st.markdown(flagged_sentence(dataset, found))
+    with st.expander("IPF's factors"):
+        draw_factors(view, checks, side)
+    return unusual_headline(dataset, view.hour, found)
 
 
 def flow_intervals(view: View, checks: Checks) -> str:
     """Draw the largest flows' intervals and their coverage, and return the headline."""
-    left, right = st.columns([3, 2], gap="medium")
+    in_words = st.container()
+    left, right = st.columns([2, 1], gap="medium")
     with right:
         state.number(
             st.number_input,
@@ -115,18 +147,22 @@ def flow_intervals(view: View, checks: Checks) -> str:
         if rests_on_guesses(view.dataset):
             st.caption(NARROW_INTERVALS)
         truth = view.study.truth(view.hour)
-        draw_result(
-            view,
+        coverage = (
             model_checks.untested("Coverage", "It needs this hour's true flows.")
             if truth is None
-            else model_checks.coverage(*covered(checks.estimate, truth, spread)),
+            else model_checks.coverage(*covered(checks.estimate, truth, spread))
         )
+        draw_result(view, coverage)
     selection = FlowSelection(dispersion=map_controls.own_dispersion())
     table = select_flows(view.study, view.hour, view.settings, selection).table()
+    if said := interval_in_words(view.dataset, view.hour, table, spread, coverage.passed is not False):
+        in_words.markdown(widgets.escape_markdown(said))
+    narrow = window_size.is_narrow()
     with left:
         widgets.chart(
             view.remember(
-                ("intervals", spread), lambda: charts.interval_chart(table, view.dataset.words.trip)
+                ("intervals", spread, narrow),
+                lambda: charts.interval_chart(table, view.dataset.words.trip, narrow),
             ),
             "The largest flows with their 90% intervals",
         )
@@ -194,7 +230,7 @@ def page(view: View) -> None:
     require_estimable(view)
     answer = st.empty()
     parts = {
-        "places": unusual_places,
+        "places": unusual_counts,
         "flows": flow_intervals,
         "network": network_checks,
         "assumptions": assumption_checks,
@@ -204,6 +240,8 @@ def page(view: View) -> None:
         checks = check_hour(view.study, view.hour, view.settings, progress)
     widgets.only_ipf_caption(chosen)
     notes.draw(view, checks.estimate)
+    if part is flow_intervals:
+        blocking.draw_invented(view)
     if part in (flow_intervals, assumption_checks):
         widgets.inflated_score_caption(view)
     sentence = part(view, checks)

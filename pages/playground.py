@@ -20,7 +20,8 @@ from ipfcore.figures.bipartite import bipartite_figure, maximum_flow_table
 from ipfcore.formatting import counted, listed
 from ipfcore.types import Floats
 from ipfcore.ui import shell, state, table_editor, widgets
-from ipfcore.wording.playground import arithmetic, format_number, verdict
+from ipfcore.wording.blocking import convipf_sentence
+from ipfcore.wording.playground import arithmetic, boundary_reason, format_number, invented_edges, verdict
 
 EXPLANATION = """
 The table is the aggregate, and the totals are one hour's departures (rows) and arrivals (columns). IPF
@@ -39,7 +40,7 @@ SCALE: dict[Literal["refuse", TrustedSide], str] = {
 }
 
 
-def show_table(values: Floats, found: Diagnosis) -> None:
+def show_table(values: Floats, found: Diagnosis, added: list[Edge]) -> None:
     """The values, with each row's and column's sum against its total."""
     problem = found.problem
     rows, columns = values.shape
@@ -57,6 +58,8 @@ def show_table(values: Floats, found: Diagnosis) -> None:
         list(ROW_NAMES[:rows]),
         list(COL_NAMES[:columns]),
     )
+    for edge in added:
+        table.iloc[edge] += " :green[(added)]"
     table["Sum"] = margin(values.sum(axis=1), problem.row_totals)
     table.loc["Sum"] = [*margin(values.sum(axis=0), problem.col_totals), ""]
     st.table(table, border="horizontal")
@@ -94,7 +97,9 @@ def offer_repairs(before: Diagnosis, empty: list[Edge], added: list[Edge]) -> No
         options=list(names),
         format_func=names.get,
         selection_mode="multi",
+        wrap=True,
     )
+    st.markdown(convipf_sentence())
     if state.switch("Show what ConvIPF would choose", "convipf", False):
         for name in (name for name, each in STRATEGIES.items() if each.from_paper):
             fixed = repair_problem(before, name)
@@ -110,7 +115,8 @@ def trusted_side(table: SmallTable) -> TrustedSide | None:
     sums = [sum(side) for side in table.numbers()[1:]]
     if math.isclose(sums[0], sums[1], rel_tol=AGREEMENT / 2):
         return None
-    choice = state.tabs("When the totals disagree", "scale", SCALE) if all(sums) else "refuse"
+    with st.container():
+        choice = state.tabs("When the totals disagree", "scale", SCALE) if all(sums) else "refuse"
     if choice == "refuse":
         raise InputError(
             f"The row totals add up to {sums[0]:.12g} but the column totals to {sums[1]:.12g}, "
@@ -123,7 +129,8 @@ def draw_solution(found: Diagnosis, added: list[Edge]) -> None:
     """A half-step, the maximum flow or the limit, as a graph and as a table."""
     blocked = found.status == "blocked"
     modes = {"steps": "Step by step", "flow": "Maximum flow"} | ({} if blocked else {"limit": "The limit"})
-    mode = state.tabs("What to show", "show", modes, "flow" if blocked else "steps")
+    with st.container():  # placed straight in a column, tabs would scroll and not wrap
+        mode = state.tabs("What to show", "show", modes, "flow" if blocked else "steps")
     lines: list[str] = []
     if mode == "steps":
         values, lines = choose_half_step(found)
@@ -138,7 +145,7 @@ def draw_solution(found: Diagnosis, added: list[Edge]) -> None:
     )
     if lines:
         st.markdown("  \n".join(f":small[{widgets.escape_markdown(line)}]" for line in lines))
-    show_table(values, found)
+    show_table(values, found, added)
 
 
 def page() -> None:
@@ -161,8 +168,12 @@ def page() -> None:
     sentence = verdict(found)
     if added and found.status != "blocked":
         sentence = f"Repaired by adding {listed(map(edge_name, added))}. {sentence}"
-    with answer:
+    with answer.container():
         widgets.headline(sentence)
+        if added and found.status != "blocked":
+            st.markdown(invented_edges(added, fit_problem(found.problem).matrix.toarray()))
+        if found.status == "boundary":
+            st.markdown(boundary_reason(found))
     with right:
         draw_solution(found, added)
 

@@ -1,4 +1,4 @@
-"""Five steps through the idea, on the loaded data and without formulas."""
+"""Six steps through the idea, on the loaded data and without formulas."""
 
 from dataclasses import replace
 
@@ -12,12 +12,15 @@ from ipfcore.figures.bars import busiest_places
 from ipfcore.figures.comparison import ranking
 from ipfcore.figures.maps.places import totals_scene
 from ipfcore.inference.blocked_message import blocking_sentence
+from ipfcore.inference.methods.blocked_hours import repair_strategy
+from ipfcore.paths import app_root
 from ipfcore.types import Floats
-from ipfcore.ui import blocking, downloads, map_controls, maps, notes, shell, state, widgets
+from ipfcore.ui import blocking, downloads, map_controls, maps, notes, shell, state, widgets, window_size
 from ipfcore.ui.not_applicable import require_estimable, require_ipf, require_other_methods
 from ipfcore.ui.view import View
 from ipfcore.wording import tour
-from ipfcore.wording.comparison import inflated_score_note
+from ipfcore.wording.blocking import convipf_sentence
+from ipfcore.wording.comparison import agreement_meaning, inflated_score_note, score_meaning
 
 STEPS = {
     "1": "1. What is known",
@@ -25,6 +28,7 @@ STEPS = {
     "3": "3. Filling it in",
     "4": "4. How close",
     "5": "5. When it cannot",
+    "6": "6. What it is for",
 }
 
 
@@ -37,6 +41,7 @@ def default_flows(view: View, shown: str) -> MapFlows:
 
 
 def show_aggregate(view: View) -> None:
+    st.markdown(tour.purpose(view.dataset))
     if view.dataset.counts_alone:
         draw_headline(view, tour.what_is_known(view.dataset, view.evidence))
         totals = view.dataset.totals
@@ -75,6 +80,7 @@ def show_estimate(view: View) -> None:
     estimate = default_flows(view, "estimate")
     draw_headline(view, tour.filling_in(view.dataset, view.evidence, estimate))
     notes.draw(view)
+    blocking.draw_invented(view)
     maps.draw_flows(view, "stage", estimate)
 
 
@@ -85,23 +91,24 @@ def show_accuracy(view: View) -> None:
     with widgets.progress_bar() as progress:
         compare = compare_hour if view.has_truth else agreement
         table = compare(view.study, view.hour, view.settings, progress)
+    narrow = window_size.is_narrow()
     if not view.has_truth:
         draw_headline(view, tour.agreement(table))
+        st.markdown(agreement_meaning(view.dataset))
         notes.draw(view)
         widgets.chart(
-            ranking(table, "cosine", "agreement with the estimate (not accuracy)"),
+            ranking(table, "cosine", "agreement with the estimate (not accuracy)", narrow=narrow),
             "Each other method's agreement with the estimate",
         )
         return
     caveat = inflated_score_note(view.study, view.hour, view.settings)
     draw_headline(view, tour.accuracy(table, method_phrase(view.evidence, "ipf"), caveat))
+    st.markdown(score_meaning(view.dataset, table))
     notes.draw(view)
-    widgets.chart(
-        ranking(table, "cosine", "match with the true flows (1 is perfect)").update_layout(
-            height=440, font_size=16, yaxis_tickfont_size=16
-        ),
-        "Each method's match with the true flows",
-    )
+    figure = ranking(table, "cosine", "cosine to the true flows (1 is perfect)", narrow=narrow)
+    if not narrow:
+        figure.update_layout(height=380, font_size=16, yaxis_tickfont_size=16)
+    widgets.chart(figure, "Each method's match with the true flows")
 
 
 def show_blocking(view: View) -> None:
@@ -125,30 +132,49 @@ def show_blocking(view: View) -> None:
     draw_headline(
         view, lead, blocking_sentence(view.dataset.words, view.evidence.problem(view.totals), chosen, mirror)
     )
-    blocking.draw_set(view, chosen, mirror, maps.FULL)
+    blocking.draw_set(view, chosen, mirror, (1000, 340))
     with widgets.progress_bar() as progress:
         fixed = view.study.repair(view.hour, view.settings, progress)
-    st.caption(tour.repaired(fixed))
+    st.markdown(tour.repaired(fixed))
+    blocking.draw_invented(view)
     widgets.warning(view.study.estimate(view.hour, view.settings).warning)
+    st.markdown(convipf_sentence(repair_strategy(view.evidence, "auto")))
+
+
+def show_uses(view: View) -> None:
+    """Which decisions the estimate can support and which it cannot, and the way on."""
+    dataset = view.dataset
+    draw_headline(view, tour.what_it_is_for(dataset))
+    lists = {
+        ":green-badge[:material/check: It can support]": tour.supported_decisions(dataset),
+        ":orange-badge[:material/close: It cannot support]": tour.unsupported_decisions(dataset),
+    }
+    for column, (title, items) in zip(st.columns(2, border=True), lists.items(), strict=True):
+        column.markdown("\n\n".join([title, *(f"**{name}**  \n{detail}" for name, detail in items)]))
+    if st.button("Explore the flows", type="primary", icon=":material/arrow_forward:", icon_position="right"):
+        st.switch_page(app_root() / "pages" / "flows.py")
 
 
 def page(view: View) -> None:
     chosen, view = view, replace(view, settings=view.settings.with_repaired_ipf())
     require_estimable(view)
-    with st.container(horizontal=True, horizontal_alignment="distribute"):
-        step = int(state.tabs("Step", "tour", STEPS))
+    narrow = window_size.is_narrow()
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+        step = int(state.tabs("Step", "tour", {code: code for code in STEPS} if narrow else STEPS))
         if step < len(STEPS):
             st.button(
                 "Next",
                 type="primary",
                 on_click=state.put,
                 kwargs={"tour": step + 1},
-                icon=":material/arrow_forward:",
+                icon=None if narrow else ":material/arrow_forward:",
                 icon_position="right",
             )
         else:
             downloads.briefing_button(view)
-    steps = show_aggregate, show_totals, show_estimate, show_accuracy, show_blocking
+    if narrow:
+        widgets.section(widgets.escape_markdown(STEPS[str(step)]))
+    steps = show_aggregate, show_totals, show_estimate, show_accuracy, show_blocking, show_uses
     steps[step - 1](view)
     if chosen.settings.method != "ipf":
         st.caption("The tour always follows the default method, whichever the sidebar names.")

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.scores import values_at
 from ipfcore.balancing.edges import edge_ends
-from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.problem import cell_rows, keep_cells
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
@@ -29,6 +30,16 @@ def _added_ends(fixed: Repair) -> tuple[Ints, Ints]:
         rows, columns = np.nonzero(~fixed.before.problem.seed.astype(bool).toarray())
         return rows, columns
     return edge_ends(fixed.added)
+
+
+def added_flows(estimate: Estimate) -> sparse.csr_array:
+    """The part of the estimate that travels on links which its repair added."""
+    fixed = estimate.repair
+    if not (fixed and fixed.added) or estimate.route_fit:
+        return sparse.csr_array((len(estimate.origins), len(estimate.destinations)))
+    matrix = estimate.matrix
+    seed = values_at(fixed.before.problem.seed, cell_rows(matrix), matrix.indices)
+    return keep_cells(matrix, (seed == 0) & (matrix.data > 0))
 
 
 def edges_table(study: Study, hour: int, settings: Settings) -> pd.DataFrame:

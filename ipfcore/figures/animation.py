@@ -62,7 +62,7 @@ class AnimatedPanels:
             trace.update(frames[0])
         self._traces.append(trace.update(xaxis=f"x{self._suffix}", yaxis=f"y{self._suffix}"))
 
-    def figure(self, captions: Mapping[str, str], layout: PlotlyOptions) -> go.Figure:
+    def figure(self, captions: Mapping[str, str], layout: PlotlyOptions, narrow: bool = False) -> go.Figure:
         """The panels with their controls. `captions` has each frame's name and caption, in order."""
         frames = [
             go.Frame(
@@ -72,11 +72,11 @@ class AnimatedPanels:
             )
             for at, name in enumerate(captions)
         ]
-        whole = {**self._axes, **layout, "annotations": self._titles, **_controls(captions)}
+        whole = {**self._axes, **layout, "annotations": self._titles, **_controls(captions, narrow)}
         return go.Figure(self._traces, whole, frames)
 
 
-def _controls(captions: Mapping[str, str]) -> PlotlyOptions:
+def _controls(captions: Mapping[str, str], narrow: bool) -> PlotlyOptions:
     """Play and Pause buttons, and a slider that shows the current frame's caption."""
 
     def motion(hold: int, glide: int) -> PlotlyOptions:
@@ -122,4 +122,11 @@ def _controls(captions: Mapping[str, str]) -> PlotlyOptions:
         "bordercolor": grey,
         "activebgcolor": palette.ESTIMATE,
     }
+    if narrow:  # the buttons go above the slider
+        menu |= {"y": 1.15}
+        slider |= {
+            "x": 0,
+            "len": 1,
+            "currentvalue": {"font": {"color": palette.ESTIMATE, "size": 12}, "offset": 6},
+        }
     return {"updatemenus": [menu], "sliders": [slider]}

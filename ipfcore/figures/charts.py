@@ -83,6 +83,30 @@ def named_axis(names: list[str], length: int = _LONGEST_NAME) -> PlotlyOptions:
     return {**ticks, "range": [len(names) - 0.4, -0.6], "zeroline": False, "automargin": True}
 
 
+def named_rows(
+    traces: Sequence[go.Scatter | go.Bar],
+    x_title: str,
+    names: list[str],
+    row_height: int,
+    narrow: bool = False,
+    **layout: Any,
+) -> go.Figure:
+    """A chart with a named row at each of y = 0, 1, 2 and so on, from the top down. The names come escaped.
+
+    On a `narrow` screen each name goes above its row, where it leaves the whole width to the marks.
+    """
+    axis = {**named_axis(names), "ticktext": names, "fixedrange": True}
+    if not narrow:
+        return chart(traces, x_title, "", 100 + row_height * len(names), yaxis=axis, **layout)
+    axis |= {"showticklabels": False, "showgrid": False, "range": [len(names) - 0.6, -0.8]}
+    place = {"x": 0, "xref": "paper", "xanchor": "left", "yshift": 16, "showarrow": False, "font_size": 12}
+    figure = chart(traces, x_title, "", 110 + 40 * len(names), yaxis=axis, bargap=0.62, **layout)
+    return figure.update_layout(
+        annotations=[go.layout.Annotation(text=name, y=row, **place) for row, name in enumerate(names)],
+        xaxis={"title_font_size": 12, "fixedrange": True},
+    )
+
+
 def error_bars(values: Floats, low: Floats, high: Floats, colour: str) -> PlotlyOptions:
     """Bars from `low` to `high`, for a trace's `error_x` or `error_y`."""
     return {"array": high - values, "arrayminus": values - low, "color": colour, "thickness": 1.3, "width": 0}

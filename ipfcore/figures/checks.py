@@ -6,96 +6,107 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from ipfcore.figures import palette
-from ipfcore.figures.charts import chart, error_bars, escaped, markers, named_axis, tick_label
+from ipfcore.figures.charts import PlotlyOptions, chart, error_bars, markers, named_rows, tick_label
 from ipfcore.poisson.factors import Factors
+from ipfcore.poisson.unusual import ShareTest
 from ipfcore.types import Floats
+from ipfcore.wording.unusual import against_usual
 
-_EACH_END = 9
+_EACH_END = 6
+_PLACES = 12
 _FLOWS = 12
 
 
-def factor_chart(factors: Factors, labels: NDArray[np.object_], dispersion: float) -> go.Figure:
-    """The places most surely above usual, and those most surely below."""
-    low, high = factors.interval(dispersion=dispersion)
-    shown = np.union1d(np.argsort(-low)[:_EACH_END], np.argsort(high)[:_EACH_END])
-    shown = shown[np.argsort(-factors.values[shown])]
-    values, low, high = factors.values[shown], low[shown], high[shown]
-    names = labels[factors.positions[shown]]
+def _ratio_axis(least: float, most: float) -> PlotlyOptions:
+    """A log axis of multiples that takes in both values, and from a half to twice."""
+    span = np.log10([min(least, 0.5), max(most, 2)]) + np.array([-0.15, 0.15])
+    ticks = [0.001, 0.01, 0.1, 0.3, 1, 3, 10, 100, 1000] if np.ptp(span) < 5 else [1e-6, 0.001, 1, 1000]
+    ticks = [0.2, 0.5, 1, 2, 5, 10] if np.ptp(span) < 1.5 else ticks
+    names = [f"{np.format_float_positional(tick, trim='-')}×" for tick in ticks]
+    return {"type": "log", "range": span, "tickvals": ticks, "ticktext": names}
+
+
+def unusual_chart(test: ShareTest, labels: NDArray[np.object_], narrow: bool = False) -> go.Figure:
+    """The places that are least likely to differ by chance, each with its count and its expected one."""
+    shown = test.clearest()[:_PLACES]
+    counts, expected = test.counts[shown], test.expected[shown]
+    names = [
+        f"{tick_label(name)}: {against_usual(count, usual)}"
+        for name, count, usual in zip(labels[test.positions[shown]], counts, expected, strict=True)
+    ]
+    ratios = test.ratios[shown]
+    ratios = np.maximum(ratios, min(ratios[ratios > 0].min(initial=1) / 2, 0.05))  # a log axis has no zero
     groups = (
-        ("busier", palette.BUSIER, "triangle-up", low > 1),
-        ("within noise", palette.NEUTRAL, "circle", (low <= 1) & (high >= 1)),
-        ("quieter", palette.QUIETER, "triangle-down", high < 1),
+        ("busier", palette.BUSIER, "triangle-up", test.busier[shown]),
+        ("quieter", palette.QUIETER, "triangle-down", test.quieter[shown]),
+        ("not flagged", palette.NEUTRAL, "circle", ~test.flagged[shown]),
     )
     traces = [
         markers(
-            values[chosen],
+            ratios[chosen],
             np.flatnonzero(chosen),
-            {"color": colour, "symbol": symbol, "size": 10},
+            {"color": colour, "symbol": symbol, "size": 11},
             name=name,
-            error_x=error_bars(values[chosen], low[chosen], high[chosen], colour),
-            text=[escaped(each) for each in names[chosen]],
-            hovertemplate="%{text}: %{x:.2f}<extra></extra>",
+            customdata=test.ratios[shown][chosen],
+            hovertemplate="%{customdata:.2f} times the expected count<extra></extra>",
         )
         for name, colour, symbol, chosen in groups
         if chosen.any()
     ]
-    least = max(min(low.min(), 0.5), values.min() / 30)
-    most = min(max(high.max(), 2), values.max() * 30)
-    span = np.log10([least, most]) + np.array([-0.1, 0.1])
-    ticks = [0.001, 0.01, 0.1, 0.3, 1, 3, 10, 100, 1000] if np.ptp(span) < 5 else [1e-6, 0.001, 1, 1000]
-    axis = {
-        "type": "log",
-        "range": span,
-        "tickvals": ticks,
-        "ticktext": [f"{np.format_float_positional(tick, trim='-')}×" for tick in ticks],
-    }
-    figure = chart(
-        traces, "times the usual level, with 95% interval", "", 450, xaxis=axis, yaxis=named_axis(list(names))
-    )
+    axis = _ratio_axis(ratios.min(), ratios.max())
+    figure = named_rows(traces, "count ÷ expected count", names, 27, narrow, xaxis=axis, showlegend=True)
     return figure.add_vline(1, line={"color": palette.NEUTRAL, "dash": "dot", "width": 1})
 
 
-def interval_chart(table: pd.DataFrame, noun: str) -> go.Figure:
-    """The largest flows of a `MapFlows.table()`, with their intervals and any truth."""
+def factor_chart(
+    factors: Factors, labels: NDArray[np.object_], dispersion: float, narrow: bool = False
+) -> go.Figure:
+    """The factors most surely above the average, and those most surely below."""
+    low, high = factors.interval(dispersion=dispersion)
+    shown = np.union1d(np.argsort(-low)[:_EACH_END], np.argsort(high)[:_EACH_END])
+    shown = shown[np.argsort(-factors.values[shown])]
+    values, low, high = factors.values[shown], low[shown], high[shown]
+    points = markers(
+        values,
+        np.arange(len(shown)),
+        {"color": palette.ESTIMATE, "size": 9},
+        error_x=error_bars(values, low, high, palette.ESTIMATE),
+        hoverinfo="x",
+    )
+    axis = _ratio_axis(max(low.min(), values.min() / 30), min(high.max(), values.max() * 30))
+    names = [tick_label(name, 45) for name in labels[factors.positions[shown]]]
+    title = "times the average factor, with 95% interval"
+    figure = named_rows([points], title, names, 24, narrow, xaxis=axis)
+    return figure.add_vline(1, line={"color": palette.NEUTRAL, "dash": "dot", "width": 1})
+
+
+def interval_chart(table: pd.DataFrame, noun: str, narrow: bool = False) -> go.Figure:
+    """The largest flows of a `MapFlows.table()`, with their intervals and any truth.
+
+    A flow on a link that a repair added is marked, and has no interval, since none allows for the guess.
+    """
     top = table.head(_FLOWS)
-    rank = np.arange(len(top))
-    values = top["estimate"].to_numpy()
+    added = top["added"].to_numpy() if "added" in top else np.zeros(len(top), bool)
+    seen = top[~added]
+    values = seen["estimate"].to_numpy()
     bars = error_bars(
-        values, np.minimum(top["low"], values), np.maximum(top["high"], values), palette.ESTIMATE
+        values, np.minimum(seen["low"], values), np.maximum(seen["high"], values), palette.ESTIMATE
     )
-    traces = [
-        markers(
-            values,
-            rank,
-            {"color": palette.ESTIMATE, "size": 9},
-            name="estimate and 90% interval",
-            error_x=bars,
-            hoverinfo="x",
-        )
-    ]
+    dot = {"color": palette.ESTIMATE, "size": 9}
+    traces = [markers(values, np.flatnonzero(~added), dot, name="estimate and 90% interval", error_x=bars)]
+    if added.any():
+        dot = {"color": palette.ADDED, "symbol": "diamond", "size": 10}
+        traces.append(markers(top["estimate"][added], np.flatnonzero(added), dot, name="added link: a guess"))
     if "truth" in top:
-        traces.append(
-            markers(
-                top["truth"],
-                rank,
-                {"color": palette.TRUTH, "symbol": "x", "size": 9},
-                name="truth",
-                hoverinfo="x",
-            )
-        )
-    names = [f"{tick_label(row.origin, 26)} → {tick_label(row.destination, 26)}" for row in top.itertuples()]
-    if "added" in top:
-        names = [
-            f"{name} (added)" if added else name for name, added in zip(names, top["added"], strict=True)
-        ]
-    return chart(
-        traces,
-        f"{noun}s",
-        "",
-        110 + 22 * len(top),
-        yaxis={**named_axis(names), "ticktext": names},
-        xaxis={"rangemode": "tozero"},
-    )
+        dot = {"color": palette.TRUTH, "symbol": "x", "size": 9}
+        traces.append(markers(top["truth"], np.arange(len(top)), dot, name="truth"))
+    length = 22 if narrow else 26
+    names = [
+        "(added) " * bool(is_added) + f"{tick_label(start, length)} → {tick_label(end, length)}"
+        for start, end, is_added in zip(top["origin"], top["destination"], added, strict=True)
+    ]
+    figure = named_rows(traces, f"{noun}s", names, 23, narrow, xaxis={"rangemode": "tozero"}, showlegend=True)
+    return figure.update_traces(hoverinfo="x", cliponaxis=False)
 
 
 def residual_chart(bands: pd.DataFrame) -> go.Figure:

@@ -13,7 +13,7 @@ from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.windows import WINDOWS
 from ipfcore.figures import palette
-from ipfcore.figures.charts import LOG_AXIS, chart, escaped, line, markers
+from ipfcore.figures.charts import LOG_AXIS, chart, escaped, line, markers, named_rows
 from ipfcore.figures.timeline import day_axis
 from ipfcore.formatting import amount
 from ipfcore.inference.methods import METHODS
@@ -43,13 +43,15 @@ def _means(table: pd.DataFrame, by: str, measure: str, weighted: bool) -> pd.Dat
     return pd.concat(means, names=["method", by]).rename(measure).reset_index()
 
 
-def ranking(table: pd.DataFrame, measure: str, axis: str | None = None, weighted: bool = False) -> go.Figure:
+def ranking(
+    table: pd.DataFrame, measure: str, axis: str | None = None, weighted: bool = False, narrow: bool = False
+) -> go.Figure:
     """Mean scores as labelled bars, best first. The table has columns label, method and the measure."""
     means = _means(table, "label", measure, weighted)
-    means = means.sort_values(measure, ascending=measure != "rmse")
+    means = means.sort_values(measure, ascending=measure == "rmse", kind="stable")
     bars = go.Bar(
         x=means[measure],
-        y=means["label"],
+        y=np.arange(len(means)),
         orientation="h",
         marker_color=[palette.method_colour(method) for method in means["method"]],
         text=[f"{value:.3f}" for value in means[measure]],
@@ -57,16 +59,14 @@ def ranking(table: pd.DataFrame, measure: str, axis: str | None = None, weighted
         cliponaxis=False,
         hoverinfo="skip",
     )
-    return chart(
-        [bars],
-        axis or f"{'weighted ' * weighted}mean {MEASURES[measure].axis_title}",
-        "",
-        90 + 27 * len(means),
-        xaxis={"range": [0, 1.15 * means[measure].max()]},
-    )
+    title = axis or f"{'weighted ' * weighted}mean {MEASURES[measure].axis_title}"
+    span = {"range": [0, 1.15 * means[measure].max()]}
+    return named_rows([bars], title, means["label"].tolist(), 27, narrow, xaxis=span)
 
 
-def by_interval(table: pd.DataFrame, axis: str, own_minutes: int | None, simulated: bool) -> go.Figure:
+def by_interval(
+    table: pd.DataFrame, axis: str, own_minutes: int | None, simulated: bool, narrow: bool = False
+) -> go.Figure:
     """A bar for each interval of the counts. The table has columns label, method, minutes, cosine and gain.
 
     Simulated bars are hatched, and labelled with their differences first.
@@ -74,7 +74,10 @@ def by_interval(table: pd.DataFrame, axis: str, own_minutes: int | None, simulat
     labels, texts = [], []
     for row in table.itertuples():
         is_timed = row.method == "timed"
-        labels.append(row.label + "<br>(as counted now)" * (is_timed and row.minutes == own_minutes))
+        labels.append(
+            row.label
+            + f"{' ' if narrow else '<br>'}(as counted now)" * (is_timed and row.minutes == own_minutes)
+        )
         if is_timed and row.minutes == 60:
             texts.append(f"the reference ({row.cosine:.2f})" if simulated else f"{row.cosine:.3f}")
         elif simulated:
@@ -83,7 +86,7 @@ def by_interval(table: pd.DataFrame, axis: str, own_minutes: int | None, simulat
             texts.append(f"{row.cosine:.3f} (<b>{row.gain:+.3f}</b>)")
     bars = go.Bar(
         x=table["cosine"],
-        y=labels,
+        y=np.arange(len(labels)),
         orientation="h",
         marker={
             "color": [palette.method_colour(method) for method in table["method"]],
@@ -94,18 +97,14 @@ def by_interval(table: pd.DataFrame, axis: str, own_minutes: int | None, simulat
         cliponaxis=False,
         hoverinfo="skip",
     )
-    return chart(
-        [bars],
-        axis,
-        "",
-        90 + 52 * len(table),
-        font_size=15,
-        xaxis={"range": [0, 1.22], "tickvals": np.linspace(0, 1, 6).round(1)},
-        yaxis={"autorange": "reversed", "tickfont_size": 15},
-    )
+    span = {"range": [0, 1.55 if narrow else 1.22], "tickvals": np.linspace(0, 1, 6).round(1)}
+    figure = named_rows([bars], axis, labels, 52, narrow, xaxis=span)
+    return figure if narrow else figure.update_layout(font_size=15, yaxis_tickfont_size=15)
 
 
-def hourly(dataset: Dataset, scores: pd.DataFrame, measure: str, window: str) -> go.Figure:
+def hourly(
+    dataset: Dataset, scores: pd.DataFrame, measure: str, window: str, narrow: bool = False
+) -> go.Figure:
     """Each method's score by hour. Those on another window start hidden in the legend, except IPF."""
     traces = [
         line(
@@ -120,31 +119,52 @@ def hourly(dataset: Dataset, scores: pd.DataFrame, measure: str, window: str) ->
         for (label, method, own), rows in scores.groupby(["label", "method", "window"], sort=False)
     ]
     legend = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"}
+    height = 400
+    axis = day_axis(dataset) | ({"tickangle": -45} if narrow else {})
+    if narrow:  # the legend goes below, one method to a line
+        legend = {
+            "orientation": "v",
+            "x": 0,
+            "y": 0,
+            "yref": "container",
+            "yanchor": "bottom",
+            "maxheight": 1,
+        }
+        height = 330 + 20 * len(traces)
     title = f"{dataset.time_noun} of the day"
-    return chart(traces, title, MEASURES[measure].axis_title, 400, legend=legend, xaxis=day_axis(dataset))
+    return chart(traces, title, MEASURES[measure].axis_title, height, legend=legend, xaxis=axis)
 
 
-def against_truth(dataset: Dataset, estimate: sparse.csr_array, truth: sparse.csr_array) -> go.Figure:
-    """Estimated against true flows, for the pairs that are largest in either."""
+def against_truth(
+    dataset: Dataset, estimate: sparse.csr_array, truth: sparse.csr_array, added: sparse.csr_array
+) -> go.Figure:
+    """Estimated against true flows, for the pairs that are largest in either. `added` is `added_flows`."""
     either = estimate.maximum(truth)
     top = np.argsort(-either.data, kind="stable")[:MOST_POINTS]
     rows, columns = cell_rows(either)[top], either.indices[top]
-    names = [
-        escaped(f"{start} → {end}")
-        for start, end in zip(dataset.origins.labels[rows], dataset.destinations.labels[columns], strict=True)
-    ]
+    ends = zip(dataset.origins.labels[rows], dataset.destinations.labels[columns], strict=True)
+    names = np.array([escaped(f"{start} → {end}") for start, end in ends], dtype=object)
+    is_added = values_at(added, rows, columns) > 0
     reach = float(either.data.max(initial=1))
     noun = dataset.words.trip
-    points = markers(
-        values_at(truth, rows, columns),
-        values_at(estimate, rows, columns),
-        {"color": palette.translucent(palette.ESTIMATE, 0.4), "size": 6},
-        name="a pair of places",
-        text=names,
-        hovertemplate="%{text}<br>truth %{x}, estimate %{y:.2f}<extra></extra>",
+    groups = (
+        ("a pair of places", {"color": palette.translucent(palette.ESTIMATE, 0.4), "size": 6}, ~is_added),
+        ("added link: a guess", {"color": palette.ADDED, "symbol": "diamond", "size": 8}, is_added),
     )
+    points = [
+        markers(
+            values_at(truth, rows[chosen], columns[chosen]),
+            values_at(estimate, rows[chosen], columns[chosen]),
+            marker,
+            name=name,
+            text=names[chosen],
+            hovertemplate=f"%{{text}}<br>{name}<br>truth %{{x}}, estimate %{{y:.2f}}<extra></extra>",
+        )
+        for name, marker, chosen in groups
+        if chosen.any()
+    ]
     return chart(
-        [points, line([0, reach], [0, reach], "exactly right", palette.NEUTRAL, "dash")],
+        [*points, line([0, reach], [0, reach], "exactly right", palette.NEUTRAL, "dash")],
         f"true {noun}s",
         f"estimated {noun}s",
         360,

@@ -9,8 +9,26 @@ from ipfcore.balancing.diagnosis import BlockingSet
 from ipfcore.figures.maps.blocking import blocking_scene
 from ipfcore.formatting import listed
 from ipfcore.inference.blocked_message import MANY_SETS, blocking_sentence, sets_summary
-from ipfcore.ui import maps, sidebar, state, widgets
+from ipfcore.ui import maps, sidebar, state, widgets, window_size
 from ipfcore.ui.view import View
+from ipfcore.wording.blocking import unlocated_set_sentence
+from ipfcore.wording.boundary import boundary_example
+from ipfcore.wording.estimates import invented_sentence
+
+
+def draw_boundary_example(view: View) -> None:
+    """For an hour on the boundary: a pair that must get nothing, and why."""
+    said = view.remember(
+        "boundary", lambda: boundary_example(view.dataset, view.study.diagnose(view.hour, view.settings))
+    )
+    st.markdown(f":gray-badge[Boundary] {widgets.escape_markdown(said)}")
+
+
+def draw_invented(view: View) -> None:
+    """What the repair of this hour invents. Nothing is drawn if it added no link."""
+    estimate = widgets.estimate(view)
+    if said := view.remember("invented", lambda: invented_sentence(view.dataset, estimate)):
+        st.markdown(f":green-badge[Added links] {widgets.escape_markdown(said)}")
 
 
 def _go_to_blocked_case(view: View) -> None:
@@ -31,6 +49,8 @@ def explain_not_blocked(view: View, status: str) -> None:
         truth is not None and view.evidence.problem(totals).miss(truth.sum(axis=1), truth.sum(axis=0)) < 1e-9
     )
     includes_hour = meets and view.dataset.aggregate is None and view.evidence.coverage.holds(view.hour)
+    if status == "boundary":
+        draw_boundary_example(view)
     with st.container(border=True):
         if includes_hour and view.settings.suppress_below <= 1:
             st.markdown(
@@ -76,6 +96,16 @@ def draw_set(view: View, found: BlockingSet, mirror: bool, size: tuple[int, int]
         st.info(maps.missing_coordinates_note(view))
         return
     dataset = view.dataset
+    places = dataset.destinations if mirror else dataset.origins
+    members = list(found.columns if mirror else found.rows)
+    if view.viewport and (missing := places.labels[members][~places.located[members]].tolist()):
+        st.info(widgets.escape_markdown(unlocated_set_sentence(missing)))
+        others = dataset.origins if mirror else dataset.destinations
+        if (
+            len(missing) == len(members)
+            and not others.located[list(found.rows if mirror else found.columns)].any()
+        ):
+            return
     problem = view.evidence.problem(view.totals)
     alt = f"Map of a blocking set. {blocking_sentence(dataset.words, problem, found, mirror)}"
     maps.draw(
@@ -103,7 +133,7 @@ def browse_sets(view: View) -> None:
     dataset = view.dataset
     ends = {"origins": "Can't send", "destinations": "Can't be supplied"}
     summary = st.container()
-    with st.container(horizontal=True, wrap=False):
+    with st.container(horizontal=True, wrap=window_size.is_narrow()):
         mirror = state.tabs("Which end", "side", ends, _easier_end(view)) == "destinations"
         offered = _offered_sets(view, mirror)
         if not offered.sets:

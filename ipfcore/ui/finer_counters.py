@@ -7,7 +7,7 @@ from ipfcore.errors import InputError
 from ipfcore.figures.comparison import by_interval
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress
-from ipfcore.ui import sources, widgets
+from ipfcore.ui import sources, widgets, window_size
 from ipfcore.ui.uploads.recounting import can_recount, recounted
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import INFLATED_SCORE_NOTE, mean_cosine_phrase
@@ -43,7 +43,7 @@ def draw(view: View) -> str:
     own = facts.minutes if facts.has_lags else None
     axis = f"{'simulated ' * simulated}{mean_cosine_phrase(dataset, weighted)} (1 is perfect)"
     widgets.chart(
-        by_interval(gains(table, weighted), axis, own, simulated),
+        by_interval(gains(table, weighted), axis, own, simulated, window_size.is_narrow()),
         f"Bar chart of the {axis} with hourly, 15-minute and 5-minute counts",
     )
     for text in counters_notes(dataset, view.hour, table, weighted):

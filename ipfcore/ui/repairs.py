@@ -13,19 +13,21 @@ from ipfcore.analysis.repairs import (
     strategy_figures,
     usable_strategies,
 )
+from ipfcore.balancing.edges import edge_ends
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.strategies import ADJUST_TOTALS, STRATEGIES, StrategyName
 from ipfcore.errors import BlockedError
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.maps.blocking import MOST_EDGES, MOST_MOVED, moved_scene, repair_scene
 from ipfcore.figures.repairs import before_and_after, shortfall_figure
-from ipfcore.formatting import amount, percent
+from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.methods.blocked_hours import repair_strategy
-from ipfcore.ui import downloads, long_repairs, maps, state, widgets
+from ipfcore.ui import blocking, downloads, long_repairs, maps, state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.blocking import (
     beyond_links_sentence,
+    convipf_sentence,
     moved_headline,
     moved_sentence,
     repair_headline,
@@ -36,6 +38,7 @@ _MOST_EDGES_DOWNLOADED = 1_000_000
 _MOST_MOVED_LISTED = 1000
 _MAP = 460, 370
 _CONVIPF: StrategyName = "convipf-edges"
+_PHONE_COLUMNS = "edges", "moved", "cosine"
 _COLUMNS = {  # heading and format
     "edges": ("Links added", "{:,}".format),
     "share": ("Flow on them", percent),
@@ -59,7 +62,13 @@ def _draw_repair(view: View, fixed: Repair, done: int) -> None:
         st.caption(f"The added links that carry the most. {maps.missing_coordinates_note(view)}")
         return
     so_far = sum(len(each.added) for each in fixed.rounds[:done])
-    sampled = so_far > MOST_EDGES and not fixed.fill
+    caption = ""
+    if not fixed.fill:
+        rows, columns = (ends[:so_far] for ends in edge_ends(fixed.added))
+        located = view.dataset.origins.located[rows] & view.dataset.destinations.located[columns]
+        caption = f"A sample of the {so_far:,} links is drawn. " * (so_far > MOST_EDGES)
+        if not located.all():
+            caption += f"{counted((~located).sum(), 'link')} cannot be drawn, because an end has no position."
     maps.draw(
         view,
         "repair",
@@ -67,7 +76,7 @@ def _draw_repair(view: View, fixed: Repair, done: int) -> None:
         lambda viewport: repair_scene(view.dataset, viewport, fixed, done),
         "Map of the links added so far",
         _MAP,
-        caption=f"A sample of the {so_far:,} links is drawn." if sampled else "",
+        caption=caption,
     )
 
 
@@ -76,6 +85,7 @@ def draw_readings(view: View) -> None:
     st.divider()
     widgets.headline("Either the aggregate missed a pair, or a counter is wrong.")
     st.caption("The numbers alone cannot say which. IPF uses the sidebar's choice, under Privacy and repair.")
+    st.markdown(convipf_sentence(repair_strategy(view.evidence, "auto")))
     left, right = st.columns(2, gap="small", border=True)
     chosen = _chosen_strategy(view)
     with right:
@@ -146,13 +156,17 @@ def _draw_moved(view: View) -> None:
 def draw_moved_table(view: View, estimate: Estimate, most_rows: int = 5) -> None:
     """The totals that gave way, with a button to download them."""
     table = view.remember("moved table", lambda: moved_table(estimate))
-    shown = table.head(_MOST_MOVED_LISTED).drop(columns="place").round(2)
-    st.dataframe(
-        shown.rename(columns={"name": "place", "side": "total"}).rename(columns=str.capitalize),
-        hide_index=True,
-        height=38 + 35 * min(len(shown), most_rows),
-        alt="The totals that moved, largest change first",
-    )
+    narrow = window_size.is_narrow()
+    shown = table.head(most_rows if narrow else _MOST_MOVED_LISTED).drop(columns="place").round(2)
+    shown = shown.rename(columns={"name": "place", "side": "total"}).rename(columns=str.capitalize)
+    if narrow:  # a plain table wraps its names
+        cells = shown.drop(columns="Change").map(
+            lambda cell: widgets.escape_markdown(cell) if isinstance(cell, str) else amount(cell)
+        )
+        st.table(cells, border="horizontal", hide_index=True)
+    else:
+        height = 38 + 35 * min(len(shown), most_rows)
+        st.dataframe(shown, hide_index=True, height=height, alt="The totals that moved, largest change first")
     if len(table) > len(shown):
         st.caption(f"The {len(shown):,} largest changes are listed. The file has them all.")
     downloads.button(
@@ -170,7 +184,9 @@ def _draw_rounds(view: View, fixed: Repair) -> int:
     st.markdown(round_sentence(view.dataset, fixed, done))
     with picture:
         _draw_repair(view, fixed, done)
-    widgets.warning(view.study.estimate(view.hour, view.settings.with_repaired_ipf()).warning)
+    plain = replace(view, settings=view.settings.with_repaired_ipf())
+    blocking.draw_invented(plain)
+    widgets.warning(widgets.estimate(plain).warning)
     if len(fixed.added) <= _MOST_EDGES_DOWNLOADED:
         name = downloads.file_name(view, f"edges-{fixed.strategy}.csv")
         downloads.button(
@@ -220,7 +236,10 @@ def draw_strategies(view: View) -> None:
         rows[STRATEGIES[name].label] = {
             heading: write(figures[key]) for key, (heading, write) in _COLUMNS.items() if key in figures
         }
-        slot.table(pd.DataFrame.from_dict(rows, orient="index").fillna("n/a"), border="horizontal")
+        table = pd.DataFrame.from_dict(rows, orient="index").fillna("n/a")
+        if window_size.is_narrow():
+            table = table.filter([_COLUMNS[key][0] for key in _PHONE_COLUMNS])
+        slot.table(table, border="horizontal")
     if unable:
         st.caption("The strategies that add links are left out, since no allowed links are enough here.")
     if slow:

@@ -3,13 +3,15 @@
 import re
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, PRESETS, ROW_NAMES, SmallTable, edge_name
 from ipfcore.balancing.edges import Edge
-from ipfcore.ui import state
+from ipfcore.ui import state, window_size
 from ipfcore.wording.playground import PRESET_NOTES
 
 _OWN = "own"
+_NAME_WIDTH, _PHONE_WIDTH, _LAPTOP_WIDTH = 38, 336, 370  # pixels
 
 
 def _current_table() -> SmallTable:
@@ -62,8 +64,25 @@ def preset_picker() -> None:
     st.caption(PRESET_NOTES.get(name, "The table is in the page's address: copy that to hand it out."))
 
 
-def _cell_input(label: str, text: str, row: int | None, column: int | None) -> None:
+def _table_row(name: str) -> DeltaGenerator:
+    """A row that begins with its name. Columns would be stacked on a phone, so it is not made of them."""
+    row = st.container(horizontal=True, wrap=False, gap="xxsmall", vertical_alignment="center")
+    row.markdown(f"**{name}**" if name else "&nbsp;", width=_NAME_WIDTH)
+    return row
+
+
+def _cell_width(columns: int) -> int:
+    """In pixels, so that these columns and their totals fit."""
+    room = _PHONE_WIDTH if window_size.is_narrow() else round(_LAPTOP_WIDTH * window_size.scale())
+    return min((room - _NAME_WIDTH) // (columns + 1) - 4, 110)
+
+
+def _cell_input(label: str, table: SmallTable, row: int | None, column: int | None) -> None:
     """A text box for one cell. A row or column of None stands for the totals."""
+    if row is None:
+        text = table.col_totals[column or 0]
+    else:
+        text = table.row_totals[row] if column is None else table.cells[row][column]
     key = f"cell-{'total' if row is None else row}-{'total' if column is None else column}"
     state.draw_widget(
         st.text_input,
@@ -73,6 +92,7 @@ def _cell_input(label: str, text: str, row: int | None, column: int | None) -> N
         lambda new: _store_table(_current_table().edited(row, column, new)),
         label_visibility="collapsed",
         autocomplete="off",
+        width=_cell_width(table.shape[1]),
     )
 
 
@@ -80,26 +100,18 @@ def editor() -> SmallTable:
     """Draw the grid and the buttons that resize it, and return the table as it stands."""
     table = _current_table()
     rows, columns = table.shape
-    widths = [0.75, *[1] * columns, 1.15]
     with st.container(gap="xxsmall"):
-        for slot, name in zip(
-            st.columns(widths, gap="xxsmall")[1:], [*COL_NAMES[:columns], "Total"], strict=True
-        ):
-            slot.markdown(f"**{name}**", text_alignment="center")
-        for row in [*range(rows), None]:
-            first, *slots, last = st.columns(widths, gap="xxsmall", vertical_alignment="center")
-            first.markdown(f"**{'Total' if row is None else ROW_NAMES[row]}**")
-            for column, slot in enumerate(slots):
-                with slot:
-                    if row is None:
-                        _cell_input(
-                            f"Total of column {COL_NAMES[column]}", table.col_totals[column], None, column
-                        )
-                    else:
-                        _cell_input(f"Cell {edge_name((row, column))}", table.cells[row][column], row, column)
-            if row is not None:
-                with last:
-                    _cell_input(f"Total of row {ROW_NAMES[row]}", table.row_totals[row], row, None)
+        with _table_row(""):
+            for name in [*COL_NAMES[:columns], "Total"]:
+                st.markdown(f"**{name}**", text_alignment="center", width=_cell_width(columns))
+        for row in range(rows):
+            with _table_row(ROW_NAMES[row]):
+                for column in range(columns):
+                    _cell_input(f"Cell {edge_name((row, column))}", table, row, column)
+                _cell_input(f"Total of row {ROW_NAMES[row]}", table, row, None)
+        with _table_row("Total"):
+            for column in range(columns):
+                _cell_input(f"Total of column {COL_NAMES[column]}", table, None, column)
     with st.container(horizontal=True, gap="small"):
         for label, size in (
             ("+ row", (rows + 1, columns)),

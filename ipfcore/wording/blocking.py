@@ -5,9 +5,9 @@ The sentences on a single set are part of a `BlockedError` too, so they are in `
 
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.repairing import Repair
-from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.balancing.strategies import STRATEGIES, StrategyName
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.formatting import amount, counted, percent
+from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.moved_totals import SIDE_NAMES, left_out, moved_share
@@ -27,6 +27,29 @@ def blocking_headline(dataset: Dataset, hour: int, status: str, shortfall: float
     if status == "boundary":
         return f"Nothing blocks {period}: the totals can be met, though only with some pairs at zero."
     return f"Nothing blocks {period}: the totals can be met."
+
+
+def unlocated_set_sentence(names: list[str]) -> str:
+    """For the members of a blocking set that a map cannot mark."""
+    has, it = ("has", "it") if len(names) == 1 else ("have", "them")
+    return f"{listed(names, 3)} {has} no position, so no map can mark {it}. Add positions on the Data page."
+
+
+def convipf_sentence(default: StrategyName | None = None) -> str:
+    """What ConvIPF adds to plain IPF, and how the `default` repair differs, or any default."""
+    strategy = STRATEGIES[default] if default else None
+    instead = "links only where that lets stuck flow through, and usually invents fewer routes"
+    if strategy and strategy.moves_totals:
+        instead = "adds no link, and changes the counts"
+    elif strategy and strategy.needs_points:
+        instead = "adds the shortest links that let stuck flow through, and usually invents fewer routes"
+    name = f", “{strategy.label}”," if strategy else " on the other pages"
+    return (
+        "Plain IPF cannot use a pair that the aggregate lacks, so when blocked it never settles. "
+        "ConvIPF, the paper's repair, adds links until it does, one stuck group at a time, "
+        "even to places that are already full. "
+        f"The default repair{name} {instead}."
+    )
 
 
 def repair_headline(fixed: Repair) -> str:

@@ -8,17 +8,19 @@ from ipfcore.analysis.method_names import method_name, method_phrase
 from ipfcore.analysis.scores import Scores
 from ipfcore.analysis.timed_gain import WORTHWHILE_GAIN
 from ipfcore.analysis.trip_dating import likelier_trip_hour
+from ipfcore.analysis.trust import FAIR, GOOD, grade
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
-from ipfcore.wording.periods import when
+from ipfcore.wording.periods import in_own_time, when
 
 INFLATED_SCORE_NOTE = (
     "An aggregate that contains the hour flatters the score, a day's most of all: "
     "the hour's own trips helped to build it."
 )
+_SCALE = f"{GOOD:g} or more is good, {FAIR:g} to {GOOD:g} fair, and less is weak"
 _TIE = 0.005
 _UNSEEN_SHARE = 0.02
 _REASONS = {
@@ -115,6 +117,50 @@ def _advice_without_scores(study: Study, hour: int, settings: Settings) -> str:
     )
 
 
+def score_meaning(dataset: Dataset, scores: pd.DataFrame, method: str = "ipf", weighted: bool = False) -> str:
+    """Whether a method's score is good, and what it means in trips, beside the best simple method's.
+
+    `scores` has the columns of `compare_day`, for one window.
+    """
+    cosines, parts = (mean_scores(scores, "method", each, weighted) for each in ("cosine", "common_part"))
+    cosine = cosines[method]
+    word = grade(cosine)
+    yardstick = ""
+    if rival := _best_simple(cosines, method):
+        yardstick = f", against {100 * parts[rival]:.0f} for the simple method “{METHODS[rival].label}”"
+    level = (
+        "Sums over hours and areas, on Flows, usually score higher still."
+        if word == "good"
+        else "Single pairs of places in one hour are mostly chance: "
+        "sums over hours and areas, on Flows, score higher."
+    )
+    return in_own_time(
+        dataset,
+        f"A cosine of {cosine:.2f} is {word}: 1 means the same pattern of flows as the truth, "
+        f"{_SCALE}. "
+        f"Of every 100 {dataset.words.trip}s, {100 * parts[method]:.0f} are put on the right pair "
+        f"(the “common part”){yardstick}. {level}",
+    )
+
+
+def agreement_meaning(dataset: Dataset) -> str:
+    """For an hour without truth: what can be said of accuracy all the same."""
+    return in_own_time(
+        dataset,
+        "Agreement is not accuracy: the methods could all be wrong alike. "
+        "Small flows in one hour are mostly chance, and sums over hours and areas are surer. "
+        f"Where it can, the Flows page says what cosine to expect: {_SCALE}.",
+    )
+
+
+def _best_simple(cosines: pd.Series, besides: str = "ipf") -> str | None:
+    """The paper's baseline with the highest of these cosines, which are by method."""
+    simple = [
+        name for name in cosines.index if name not in ("ipf", besides) and not METHODS[name].beyond_paper
+    ]
+    return cosines[simple].idxmax() if simple else None
+
+
 def forecasts_sentence(table: pd.DataFrame, weighted: bool) -> str:
     """Each method's expected cosine beside the one that it reached; nothing if there are none."""
     if table.empty:
@@ -168,8 +214,7 @@ def day_headline(study: Study, hour: int, settings: Settings, scores: pd.DataFra
     )
     if "timed" in means:
         said += f", and Timed with {means['timed']:.2f}"
-    if simple := [name for name in means.index if name != "ipf" and not METHODS[name].beyond_paper]:
-        best = means[simple].idxmax()
+    if best := _best_simple(means):
         said += f"; the best simple alternative, {METHODS[best].label.lower()}, reaches {means[best]:.2f}"
     return f"{said}."
 

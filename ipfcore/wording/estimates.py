@@ -6,6 +6,7 @@ from dataclasses import replace
 from ipfcore.analysis.convergence import Playback
 from ipfcore.analysis.intervals import choose_spread, covered, shows_intervals
 from ipfcore.analysis.method_names import is_beyond_paper
+from ipfcore.analysis.repairs import added_flows
 from ipfcore.balancing.diagnosis import Diagnosis
 from ipfcore.balancing.strategies import STRATEGIES
 from ipfcore.datasets.dataset import Dataset
@@ -32,7 +33,8 @@ def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
     if diagnosis.status == "boundary":
         return (
             f"This {dataset.time_noun} is a boundary case: the totals can be met, "
-            f"but only if {counted(diagnosis.forced_zeros, 'pair')} in the aggregate get nothing, "
+            f"but only if {counted(diagnosis.forced_zeros, 'pair')} in the aggregate "
+            f"{'gets' if diagnosis.forced_zeros == 1 else 'get'} nothing, "
             "so plain IPF creeps towards the answer without reaching it."
         )
     return (
@@ -68,6 +70,26 @@ def repair_sentence(dataset: Dataset, estimate: Estimate) -> str | None:
     return (
         f"{amount(fixed.before.shortfall)} of {total} could not be placed on the {pairs}, "
         f"so the strategy “{STRATEGIES[fixed.strategy].label}” {did}."
+    )
+
+
+def invented_sentence(dataset: Dataset, estimate: Estimate) -> str:
+    """What the repair's links are, and the one that carries most; nothing if it added none."""
+    flows = added_flows(estimate).tocoo()
+    if not flows.nnz:
+        return ""
+    noun = dataset.words.trip
+    top = flows.data.argmax()
+    pair = f"{estimate.origins.labels[flows.row[top]]} → {estimate.destinations.labels[flows.col[top]]}"
+    if flows.nnz == 1:
+        return (
+            f"The repair invents a route on which the aggregate has no {noun}s at all, {pair}, "
+            f"and puts {counted(flows.sum(), noun)} on it. That is a guess."
+        )
+    return (
+        f"The repair invents routes on which the aggregate has no {noun}s at all, "
+        f"and puts {counted(flows.sum(), noun)} on them. Those are guesses. "
+        f"The largest is {pair}, with {amount(flows.data[top])}."
     )
 
 

@@ -31,7 +31,7 @@ def finite_estimates(found: Bounds, boundary: bool) -> CheckResult:
     met = found.meets_threshold
     measured = f"The fitted network's Fiedler eigenvalue is {found.fitted_fiedler:.3g}."
     own = (
-        "This hour is on the boundary, where some factors are infinite."
+        "In this hour the totals force some pairs to zero, which takes infinite factors."
         if boundary
         else "This hour's own factors are finite."
     )

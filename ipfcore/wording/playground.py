@@ -4,8 +4,11 @@ import numpy as np
 
 from ipfcore.analysis.playground import COL_NAMES, MOST_LINES, ROW_NAMES, edge_name
 from ipfcore.balancing.diagnosis import Diagnosis
+from ipfcore.balancing.edges import Edge
 from ipfcore.balancing.trace import Trace
 from ipfcore.formatting import listed
+from ipfcore.types import Floats
+from ipfcore.wording.boundary import forced_zero_reason
 
 PRESET_NOTES = {
     "textbook": "From an example by Hunsinger, Alaska Department of Labor.",
@@ -13,7 +16,7 @@ PRESET_NOTES = {
         "The hidden hour is this table with its rows multiplied by 1, 2, 3 and its columns by 1, 1, 2. "
         "IPF recovers it exactly."
     ),
-    "boundary": "Column U can only be filled from row A, which leaves A nothing for V.",
+    "boundary": "The totals can be met, but only by emptying a cell.",
     "toy": "From the appendix of Chang et al. (ICML 2024).",
     "disagree": "Gates count entries and exits at different times, so real totals often disagree.",
 }
@@ -47,6 +50,23 @@ def verdict(found: Diagnosis) -> str:
     return (
         f"Blocked: {rows} must send {format_number(sent)}, but can reach {reach}. "
         f"At most {format_number(found.max_flow)} of {format_number(problem.total)} can be placed."
+    )
+
+
+def boundary_reason(found: Diagnosis) -> str:
+    """Why a cell of a table on the boundary must be zero, and whether that matters."""
+    return (
+        f"{forced_zero_reason(found, ROW_NAMES, COL_NAMES)} "
+        "There is no need to worry: the answer exists, and “The limit” shows it. Only the steps are slow."
+    )
+
+
+def invented_edges(added: list[Edge], limit: Floats) -> str:
+    """What the edges added by hand carry in the fitted table."""
+    carried = listed(f"{format_number(limit[edge])} on {edge_name(edge)}" for edge in added)
+    return (
+        f"The answer puts {carried}, where the table says that nobody goes. "
+        "That is a guess: another new edge might have served as well."
     )
 
 

@@ -12,7 +12,7 @@ from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
-from ipfcore.wording.periods import when, window_phrase
+from ipfcore.wording.periods import in_own_time, when, window_phrase
 
 _STAND_INS = {
     "learnt": "one is learnt from the rise and fall of the counts",
@@ -20,6 +20,14 @@ _STAND_INS = {
     "routes": "the order of the stops stands in for it",
     "product": "a simple rule shares those counts out",
 }
+
+
+def purpose(dataset: Dataset) -> str:
+    return in_own_time(
+        dataset,
+        f"Counters say how many {dataset.words.trip}s start and end at each place, but not which went where. "
+        "ipfcore estimates that for each hour, so that you can see where demand runs without a new survey.",
+    )
 
 
 def what_is_known(dataset: Dataset, evidence: Evidence) -> str:
@@ -47,16 +55,21 @@ def what_is_missing(dataset: Dataset, totals: HourTotals) -> str:
 
 
 def filling_in(dataset: Dataset, evidence: Evidence, estimate: MapFlows) -> str:
-    top = estimate.table().iloc[0]
     how = "IPF stretches the usual pattern, place by place, until it matches those counts."
     if evidence.lone_side:
         how = f"With only one end counted, the flows come from {method_phrase(evidence, 'ipf')}."
     elif evidence.stand_in:
         how = f"With no pattern to stretch, {_STAND_INS[evidence.stand_in]}."
         how += " Each departure is matched to a later arrival." * evidence.is_timed("ipf")
+    top = estimate.headline_flow
+    if top is None or top.is_added:
+        return how
+    labels = estimate.zoning.places.labels
+    largest = "largest flow" + " between two places" * top.under_a_round_trip
+    largest += ", leaving aside links that the repair added," * top.under_an_added_link
     return (
-        f"{how} Its largest flow is {top.origin} → {top.destination}, "
-        f"with {counted(top.estimate, dataset.words.trip)}."
+        f"{how} Its {largest} is {labels[top.start]} → {labels[top.end]}, "
+        f"with {counted(top.value, dataset.words.trip)}."
     )
 
 
@@ -95,3 +108,35 @@ def repaired(fixed: Repair) -> str:
     if fixed.moved:
         change = f"Changing {counted(len(fixed.moved), 'count')}"
     return f"{change} resolves it all, and the estimate is then marked as repaired."
+
+
+def what_it_is_for(dataset: Dataset) -> str:
+    return (
+        f"Use the estimate to see where many {dataset.words.trip}s go, "
+        "and not to count the few between two places at one time."
+    )
+
+
+def supported_decisions(dataset: Dataset) -> list[tuple[str, str]]:
+    """What the estimate can support, each with an example."""
+    trips = f"{dataset.words.trip}s"
+    return [
+        ("Ranking corridors", f"Which carry the most {trips}, and so where to add service first?"),
+        ("Sizing flows between areas over a peak", f"About how many {trips} go from here to the centre?"),
+        ("Seeing whom a place serves", f"Over many days, from which areas do its {trips} come?"),
+    ]
+
+
+def unsupported_decisions(dataset: Dataset) -> list[tuple[str, str]]:
+    """What it cannot, each with the reason."""
+    return [
+        (f"One pair in one {dataset.time_noun}", "Unless the flow is large, its count is mostly chance."),
+        (
+            "Individuals",
+            f"The flows are averages. They say nothing of any one {dataset.words.trip} or person.",
+        ),
+        (
+            "The effect of a change",
+            "It assumes that the usual pattern holds, so it cannot predict a new line, fare or closure.",
+        ),
+    ]

@@ -41,8 +41,8 @@ def downloads(app):
 
 
 def bars(app):
-    drawn = json.loads(app.get("plotly_chart")[0].proto.spec)["data"][0]
-    return dict(zip(drawn["y"], drawn["text"], strict=True))
+    drawn = json.loads(app.get("plotly_chart")[0].proto.spec)
+    return dict(zip(drawn["layout"]["yaxis"]["ticktext"], drawn["data"][0]["text"], strict=True))
 
 
 def choose(app, page, **choices):

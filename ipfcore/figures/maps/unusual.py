@@ -6,38 +6,33 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.maps.scene import Dots, Scene, Shape, evenly_spaced
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.poisson.factors import Factors
+from ipfcore.poisson.unusual import ShareTest
 from ipfcore.types import Mask
+from ipfcore.wording.unusual import against_usual
 
 _MOST_USUAL, _MOST_UNUSUAL = 2500, 10_000
 
 
-def factor_scene(
-    dataset: Dataset, viewport: Viewport, factors: Factors, offset: int, dispersion: float
-) -> Scene:
-    """Which places are busier or quieter than usual. `offset` turns the factors' positions into places."""
-    low, high = factors.interval(dispersion=dispersion)
-    at = factors.positions + offset
+def unusual_scene(dataset: Dataset, viewport: Viewport, test: ShareTest, offset: int) -> Scene:
+    """Which places are busier or quieter than usual. `offset` turns the test's positions into places."""
+    at = test.positions + offset
     labels = dataset.places.labels
-    strength = np.abs(np.log(factors.values))
+    strength = np.abs(np.log(np.maximum(test.ratios, 0.01)))
     groups: list[tuple[str, str, Shape, Mask]] = [
-        ("within noise of usual", palette.NEUTRAL, "circle", (low <= 1) & (high >= 1)),
-        ("quieter than usual", palette.QUIETER, "down", high < 1),
-        ("busier than usual", palette.BUSIER, "up", low > 1),
+        ("not flagged", palette.NEUTRAL, "circle", ~test.flagged),
+        ("quieter than expected", palette.QUIETER, "down", test.quieter),
+        ("busier than expected", palette.BUSIER, "up", test.busier),
     ]
     dots = []
     for legend, colour, shape, every in groups:
-        chosen = evenly_spaced(np.flatnonzero(every), _MOST_USUAL if shape == "circle" else _MOST_UNUSUAL)
+        is_flagged = shape != "circle"
+        chosen = evenly_spaced(np.flatnonzero(every), _MOST_UNUSUAL if is_flagged else _MOST_USUAL)
         if len(chosen) < every.sum():
             legend += " (a sample)"
         tips = [
-            f"{labels[at[k]]}\n"
-            f"{factors.values[k]:.2f} times usual (95% interval: {low[k]:.2f} to {high[k]:.2f})"
-            for k in chosen
+            f"{labels[at[k]]}\n{against_usual(test.counts[k], test.expected[k])} expected" for k in chosen
         ]
-        radii = (
-            np.full(len(chosen), 3.0) if shape == "circle" else np.clip(3.5 + 2.5 * strength[chosen], 4, 9)
-        )
-        dots.append(Dots(legend, colour, at[chosen], radii, tips, shape, 0.55 if shape == "circle" else 0.9))
-    clear = np.flatnonzero(low > 1)
-    return Scene(viewport, dataset.places, dots=dots, named=at[clear[np.argsort(-low[clear])]][:20].tolist())
+        radii = np.clip(5 + 3 * strength[chosen], 6, 11) if is_flagged else np.full(len(chosen), 3.0)
+        dots.append(Dots(legend, colour, at[chosen], radii, tips, shape, 0.9 if is_flagged else 0.55))
+    named = at[test.clearest()[: min(test.flagged.sum(), 20)]]
+    return Scene(viewport, dataset.places, dots=dots, named=named.tolist())
