@@ -27,6 +27,7 @@ _IN_A_ROW = 420
 _PHONE = 358, 380
 _COLUMN_GAP = 16
 _ROOM_FOR_NAMES = 60
+_MOST_WIDENED = 2
 _SHARES = 0.42, 0.68
 NO_COORDINATES = "There is no map, because no place has coordinates. Add a places file on the Data page."
 
@@ -121,25 +122,26 @@ def width_share(view: View, map_flows: MapFlows) -> float:
 
 
 def _camera(view: View, viewport: Viewport, key: str, maps: list[MapFlows], held: bool) -> Viewport:
-    """Where the map opens. To move it would undo the visitor's pan.
+    """Where the map opens. To move it would undo the visitor's pan, so a new hour alone does not.
 
-    So it stays while it is `held`, or while the same zones are chosen and their main flows are in view.
+    A new period does, or a chosen zone's main flows leaving the view, unless the camera is `held`.
     """
-    selection = maps[0].selection
-    if not maps[0].chosen_zones:
-        st.session_state.pop(f"_camera-{key}", None)
-        return flow_camera(view.dataset, viewport, maps)
+    selection, chosen = maps[0].selection, maps[0].chosen_zones
     subject = (
-        viewport,
+        *viewport.low,
+        *viewport.high,
         selection.areas,
         selection.districts,
-        maps[0].chosen_zones,
+        chosen,
         st.session_state.get("_resets"),
     )
-    last, camera = st.session_state.get(f"_camera-{key}", (None, None))
-    if last != subject or not (held or camera.holds(main_points(viewport, maps)).all()):
-        camera = flow_camera(view.dataset, viewport, maps)
-        st.session_state[f"_camera-{key}"] = subject, camera
+    periods = {each.selection.period for each in maps}
+    last_subject, last_periods, camera = st.session_state.get(f"_camera-{key}", (None, None, None))
+    if last_subject != subject or not (
+        held or (last_periods == periods and (not chosen or camera.holds(main_points(viewport, maps)).all()))
+    ):
+        camera = flow_camera(view.dataset, viewport, maps, _MOST_WIDENED)
+    st.session_state[f"_camera-{key}"] = subject, periods, camera
     return camera
 
 

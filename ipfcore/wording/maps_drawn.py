@@ -4,6 +4,7 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent, shortened
 
 ADDED_LINK = "added by a repair: a guess"
+LARGEST_IS_OUTSIDE = "That includes the largest flow."
 _KINDS = {"estimate": "estimated ", "truth": "true ", "aggregate": "aggregate "}
 
 

@@ -77,9 +77,8 @@ def main_points(viewport: Viewport, maps: Sequence[MapFlows], share: float = 0) 
     return viewport.project(places)[places.located]
 
 
-def flow_camera(dataset: Dataset, viewport: Viewport, maps: Sequence[MapFlows]) -> Viewport:
+def _chosen_view(ground: Ground, viewport: Viewport, maps: Sequence[MapFlows]) -> Viewport:
     """The frame of all the traffic, unless zones are chosen and their flows need another."""
-    ground = ground_of(dataset, viewport, maps[0].zoning)
     whole = ground.frame
     if not maps[0].chosen_zones or not len(points := main_points(viewport, maps, _MAIN_SHARE)):
         return whole
@@ -93,17 +92,19 @@ def flow_camera(dataset: Dataset, viewport: Viewport, maps: Sequence[MapFlows]) 
     return whole if whole.holds(points).all() and close.size > 0.7 * whole.size else close
 
 
-def _still_camera(dataset: Dataset, viewport: Viewport, maps: Sequence[MapFlows]) -> Viewport:
-    """For a picture that cannot be panned: widened, if need be, to hold the flows that headlines name."""
-    camera = flow_camera(dataset, viewport, maps)
+def flow_camera(
+    dataset: Dataset, viewport: Viewport, maps: Sequence[MapFlows], most: float = np.inf
+) -> Viewport:
+    """Where these maps open: widened to hold their largest flows, but to under `most` times its size."""
+    view = _chosen_view(ground_of(dataset, viewport, maps[0].zoning), viewport, maps)
     leading = [end for each in maps if (top := each.headline_flow) for end in (top.start, top.end)]
     places = maps[0].zoning.places[np.array(leading, dtype=np.int64)]
     points = viewport.project(places)[places.located]
-    return (
-        camera
-        if camera.holds(points).all()
-        else camera.fitted(np.vstack([camera.low, camera.high, points]), 0.05)
-    )
+    if view.holds(points).all():
+        return view
+    spare = 0.07 * view.size
+    wider = view.fitted(np.vstack([view.low, view.high, points - spare, points + spare]), 0)
+    return wider if wider.size < most * view.size else view
 
 
 def _lines(dataset: Dataset, map_flows: MapFlows, unit: float) -> list[Lines]:
@@ -116,7 +117,9 @@ def _lines(dataset: Dataset, map_flows: MapFlows, unit: float) -> list[Lines]:
     sizes = np.abs(values)
     widths = np.clip(sizes * unit, np.where(added, _THINNEST_ADDED, _THINNEST), _CAP)
     # Size alone would leave a map of many equal flows with none in front, so rank counts too.
-    prominence = np.sqrt(sizes / sizes.max(initial=1e-300)) / (1 + (np.arange(len(sizes)) / 24) ** 2)
+    between = starts != ends
+    prominence = np.sqrt(sizes * between / sizes[between].max(initial=1e-300))
+    prominence /= 1 + ((between.cumsum() - 1) / 24) ** 2
     labels = map_flows.zoning.places.labels
     flows = (
         dict(zip(columns, row, strict=True))
@@ -157,7 +160,11 @@ def _named(map_flows: MapFlows, lines: list[Lines], ground: Ground) -> list[int]
     """The ends of the widest flows, and then the busiest of the other zones."""
     weight = ground.volume / (ground.volume.max() or 1) * 1e-3
     for each in lines:
-        np.add.at(weight, np.append(each.starts, each.ends), np.tile(each.widths**2, 2))
+        np.add.at(
+            weight,
+            np.append(each.starts, each.ends),
+            np.tile(each.widths**2 / (1 + 3 * (each.starts == each.ends)), 2),
+        )
     top = map_flows.headline_flow
     return [
         *((top.start, top.end) if top else ()),
@@ -210,7 +217,7 @@ def flow_scene(
         lines,
         dots,
         _named(map_flows, lines, ground),
-        camera or _still_camera(dataset, viewport, both),
+        camera or flow_camera(dataset, viewport, both),
         [Patch(at, shape, tips.get(at, zones.places.labels[at])) for at, shape in ground.shapes.items()],
         ground.behind,
         map_flows.chosen_zones,

@@ -14,11 +14,11 @@ SIZE = 11.5
 PADDING = 3, 1
 _WIDEST = 122
 _PIXELS_FOR_A_LABEL = 15_000
-_MOST_TRIED = 30
+_MOST_TRIED = 24
 _SIDES = np.array([[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]])
 _REACH = _SIDES / np.hypot(*_SIDES.T)[:, None]
 _PREFERENCE = np.array([0, 2, 4, 4, 8, 8, 8, 8])
-_MOST_HIDDEN = 260
+_MOST_HIDDEN = 220
 _ALWAYS_NAMED = 3
 _HEAVIEST = 900
 
@@ -49,6 +49,9 @@ def _ink(scene: Scene, frame: Frame) -> tuple[Floats, Floats]:
     dotted = np.flatnonzero((scene.radii > 0) & scene.places.located)
     points, weights = [frame.pixels(scene.points[dotted])], [2 * scene.radii[dotted] ** 2]
     for lines in scene.lines:
+        for ring in scene.rings(lines):
+            points.append(frame.pixels(ring.centre)[None])
+            weights.append(np.array([6 * ring.radius * ring.width]))
         shown, paths = scene.arcs(lines)
         pixels = frame.pixels(paths)
         steps = np.minimum(np.linalg.norm(np.diff(pixels, axis=1), axis=2), 40)

@@ -7,7 +7,7 @@ import numpy as np
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.viewport import Frame
 from ipfcore.figures.palette import NEUTRAL
-from ipfcore.wording.maps_drawn import outside_sentence
+from ipfcore.wording.maps_drawn import LARGEST_IS_OUTSIDE, outside_sentence
 
 _PLAIN_WIDTH = 2.5
 
@@ -53,15 +53,18 @@ def notes(scene: Scene, frame: Frame) -> str:
     outside = scene.places.located & ~frame.shows(scene.points)
     weight = np.zeros(len(outside))
     flows, lost, total = 0, 0.0, 0.0
+    largest_flow = 0.0, False
     for lines in scene.lines:
         leaving = outside[lines.starts] | outside[lines.ends]
         flows += int(leaving.sum())
         np.add.at(weight, np.append(lines.starts, lines.ends), np.tile(lines.widths, 2))
         if lines.sizes is not None:
             lost, total = lost + lines.sizes[leaving].sum(), total + lines.sizes.sum()
+            arcs = lines.starts != lines.ends
+            largest_flow = max([largest_flow, *zip(lines.sizes[arcs], leaving[arcs], strict=True)])
     dotted = np.zeros(len(outside), dtype=bool)
     for dots in scene.dots:
         dotted[dots.at] |= bool(dots.tips)
     largest = scene.places.labels[np.argmax(outside * (weight if flows else scene.radii * dotted))]
     said = outside_sentence(flows, lost / total if total else None, int((outside & dotted).sum()), largest)
-    return " ".join(filter(None, [said, scene.note]))
+    return " ".join(filter(None, [said, LARGEST_IS_OUTSIDE * bool(largest_flow[1]), scene.note]))

@@ -15,7 +15,7 @@ _OUTLINE_FROM = 1.5  # degrees: on a smaller map the bundled coastline is too co
 FEW_PLACES = 30
 _WIDEST_FRAME = 1.6
 _CUTS = np.append(0, np.geomspace(0.002, 0.25, 15))
-_PRICE_OF_TRAFFIC = 12
+_PRICE_OF_TRAFFIC = 24
 
 
 @dataclass(frozen=True, eq=False)

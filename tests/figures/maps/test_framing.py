@@ -10,12 +10,12 @@ import shapely
 from pyproj import Geod
 
 import ipfcore
-from ipfcore.analysis.map_flows import FlowSelection, select_flows
+from ipfcore.analysis.map_flows import FlowSelection, HeadlineFlow, select_flows
 from ipfcore.datasets.districts import Districts
 from ipfcore.figures import palette
 from ipfcore.figures.maps import legend
 from ipfcore.figures.maps.deck import to_deck
-from ipfcore.figures.maps.flows import flow_scene
+from ipfcore.figures.maps.flows import flow_camera, flow_scene
 from ipfcore.figures.maps.labels import place_labels
 from ipfcore.figures.maps.scale_bar import scale_bar
 from ipfcore.figures.maps.viewport import make_viewport
@@ -57,6 +57,17 @@ def test_the_frame_is_on_the_traffic_and_what_lies_outside_is_said(town_and_vill
     assert legend.notes(scene, frame).startswith(
         "5 flows (5% of the volume drawn) have an end outside the frame, such as V"
     )
+
+
+def test_a_far_largest_flow_is_in_a_still_picture_and_else_is_said_to_be_outside(town_and_village):
+    viewport, usual = make_viewport(town_and_village), flows_of(town_and_village)
+    flows = usual.flows.assign(value=usual.flows["value"].replace(8, 50))
+    far = flows.iloc[-1]
+    raised = replace(usual, flows=flows, headline_flow=HeadlineFlow(far["start"], far["end"], 50, False))
+    still = flow_scene(town_and_village, viewport, raised)
+    assert still.camera.holds(still.points[[far["start"], far["end"]]]).all()
+    close = replace(still, camera=flow_camera(town_and_village, viewport, [raised], most=2))
+    assert legend.notes(close, close.frame(420, 420)).endswith("That includes the largest flow.")
 
 
 def test_a_chosen_place_far_from_the_traffic_is_framed_marked_and_named(town_and_village):
