@@ -48,7 +48,11 @@ ipfcore.example("bike-city", stations=50)
 study = ipfcore.Study(data)
 methods: list[ipfcore.MethodName] = ["ipf", "smoothed"]
 errors: list[float] = [study.estimate(study.hours[0], ipfcore.Settings(method=m)).error for m in methods]
+wards: ipfcore.Districts = ipfcore.load_districts(data, "wards.geojson", "name")
+peak: ipfcore.PeriodEstimate = ipfcore.infer_period(data, "07-10", [datetime.date.today()], districts=wards)
+ipfcore.export(data, "flows.csv", period="07-10", days="weekdays", mean=True, districts={"A": "North"})
 
+ipfcore.infer_period(data, (7, 10))  # type: ignore[arg-type]
 ipfcore.infer(data, windw="week")  # type: ignore[call-arg]
 ipfcore.infer(data, method="smooth")  # type: ignore[arg-type]
 ipfcore.infer(data, repair="closest")  # type: ignore[arg-type]
@@ -95,7 +99,7 @@ def test_a_wrong_keyword_is_refused_with_the_right_ones(name):
         public(*arguments, wrong=1)
 
 
-@pytest.mark.parametrize("function", [ipfcore.infer, ipfcore.evaluate, ipfcore.export])
+@pytest.mark.parametrize("function", [ipfcore.infer, ipfcore.infer_period, ipfcore.evaluate, ipfcore.export])
 def test_every_setting_is_a_keyword_with_the_same_default(function):
     parameters = inspect.signature(function).parameters
     for setting in fields(ipfcore.Settings):
@@ -118,6 +122,7 @@ def test_a_wrong_setting_is_refused_with_the_choices(trips, tmp_path, setting, l
     for call in (
         lambda: ipfcore.Settings(**setting),
         lambda: ipfcore.infer(trips, HOUR, **setting),
+        lambda: ipfcore.infer_period(trips, "13-14", **setting),
         lambda: ipfcore.evaluate(trips, HOUR, **setting),
         lambda: ipfcore.export(trips, tmp_path / "flows.csv", **setting),
     ):

@@ -1,16 +1,20 @@
-"""Scores methods against the true flows, hour by hour."""
+"""Scores methods against the true flows, hour by hour or on a period's sum."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Literal, TypedDict, cast, get_args
 
 import pandas as pd
 
+from ipfcore.analysis.named_selection import DistrictsLike, named_day, named_period, named_selection
 from ipfcore.analysis.scores import Scores, score
+from ipfcore.analysis.selection import FlowSelection
+from ipfcore.analysis.sum_scores import score_sum, scored_trips
 from ipfcore.arguments import lists_keywords, require_choice
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_day
+from ipfcore.datasets.hour_sets import DaysLike, HourSet, days_with_truth, times_code
 from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.datasets.windows import WindowName
 from ipfcore.errors import InputError
@@ -18,6 +22,7 @@ from ipfcore.inference.expected import mean_forecast
 from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.ignored_choices import check_settings, warn_no_effect
 from ipfcore.inference.methods import METHOD_NAMES, MethodName
+from ipfcore.inference.period_sum import PeriodSum, sum_period
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
 from ipfcore.inference.timed_model import timed_model
@@ -42,10 +47,13 @@ class EvaluationSummary(TypedDict):
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """How close each method came to one day's true flows."""
+    """How close each method came to the true flows of one day or one period."""
 
     scores: pd.DataFrame
-    """One row per hour and method: hour, method, cosine, common_part, rmse."""
+    """One row per hour and method: hour, method, cosine, common_part, rmse.
+
+    A period has one row per method, whose hour is the period's times, such as "07-10".
+    """
     blocked_hours: int
     """How many of the hours scored are blocked for IPF."""
     shortfall: float
@@ -56,10 +64,16 @@ class Evaluation:
     """The same rows as `scores`: hour, method, the true trips, and expected_cosine, NaN if there is none."""
     timing: Timing | None = None
     """The counts and travel times that `timed` used, if it was scored on real counters."""
+    days: tuple[str, ...] = ()
+    """The dates that were scored; none if the data has no dates."""
+    period: PeriodSum | None = field(default=None, repr=False)
+    """For a period: the first method's sum."""
+    days_unknown: tuple[int, ...] = field(default=(), repr=False)
+    """The days of a period that were left out because their true flows are not known."""
 
     @property
     def hours_scored(self) -> int:
-        return int(self.scores["hour"].nunique())
+        return len(self.period.hours.hours) if self.period else int(self.scores["hour"].nunique())
 
     @lists_keywords
     def mean(self, measure: Measure = "cosine", *, weighted: bool = False) -> dict[str, float]:
@@ -163,6 +177,9 @@ def evaluate(
     methods: Sequence[MethodName] | MethodName | None = None,
     progress: Progress = silent,
     *,
+    period: str | None = None,
+    days: DaysLike | None = None,
+    districts: DistrictsLike | None = None,
     window: WindowName | str = "month",
     method: MethodName | None = None,
     repair: RepairName = "auto",
@@ -173,7 +190,9 @@ def evaluate(
 ) -> Evaluation:
     """Score one day's hours that have trips, by `methods`, by the one `method`, or by all that apply.
 
-    `Settings` describes the keywords. Raises `InputError` if the day has no true flows to score against.
+    With `period` or `days`, as in `infer_period`, it scores their sum over the days whose true flows are
+    known. With `districts`, the scores leave out the flows inside a district, which would flatter them.
+    `Settings` describes the other keywords. Raises `InputError` if there are no true flows to score against.
 
     >>> import ipfcore
     >>> scored = evaluate(ipfcore.example("flights"), "2001-03-15", ["ipf", "scaled"], window="previous-week")
@@ -187,7 +206,25 @@ def evaluate(
         raise InputError(
             f"{dataset.name} has no true hourly flows to score against. Scoring needs trips or hourly flows."
         )
-    first = find_day(dataset, day)
+    if day is not None and days is not None:
+        raise InputError("day and days both name the days. Give one or the other.")
+    if day is not None and period is not None:
+        days = named_day(dataset, day)
+    selection = named_selection(dataset, named_period(dataset, period, days), False, districts)
+    if selection.period:
+        return _evaluate_period(study, selection.period, settings, selection, chosen, progress)
+    return _evaluate_day(study, find_day(dataset, day), settings, selection, chosen, progress)
+
+
+def _evaluate_day(
+    study: Study,
+    first: int,
+    settings: Settings,
+    selection: FlowSelection,
+    chosen: list[MethodName],
+    progress: Progress,
+) -> Evaluation:
+    dataset = study.dataset
     named = day_code(first) if dataset.dated else "the day"
     hours = scored_hours(study, first, settings)
     known = sum(map(dataset.has_truth, dataset.hours_of_day(first)))
@@ -196,33 +233,93 @@ def evaluate(
     if not hours:
         raise InputError(
             f"No {dataset.time_noun} of {named} can be scored: "
-            f"the {window} window holds no flows, or there are no totals."
+            f"the {settings.window} window holds no flows, or there are no totals."
         )
-    if not chosen:
-        applying = [study.methods(hour, settings) for hour in hours]
-        chosen = [name for name in applying[0] if all(name in each for each in applying)]
-    check_settings(dataset, settings, chosen)
-    tables = []
+    if selection.districts:
+        hours = [hour for hour in hours if scored_trips(study, HourSet.single(dataset, hour), selection)]
+        if not hours:
+            raise InputError(f"There are no true flows between two districts on {named} to score against.")
+    chosen = _methods_to_score(study, hours, settings, chosen)
+    rows = []
     for done, name in enumerate(chosen):
         own = replace(settings, method=name)
         for at, hour in enumerate(hours):  # hour by hour, while each estimate is still remembered
-            scores = score_hours(
-                study, [hour], own, stage(progress, done * len(hours) + at, len(chosen) * len(hours))
-            )
-            tables.append(scores.assign(method=name, expected_cosine=expected_cosine(study, hour, own)))
-    table = pd.concat(tables, ignore_index=True)
-    table["hour"] = table["hour"].map(dataset.hour_code)
+            step = stage(progress, done * len(hours) + at, len(chosen) * len(hours))
+            if selection.districts:
+                step(0, f"Scoring {name}")
+                row = score_sum(study, HourSet.single(dataset, hour), own, selection, step)
+            else:
+                row = score_hours(study, [hour], own, step).iloc[0].to_dict()
+                row["expected_cosine"] = expected_cosine(study, hour, own)
+            rows.append({**row, "hour": dataset.hour_code(hour), "method": name})
+    return _evaluation(study, pd.DataFrame(rows), hours, known - len(hours), settings)
+
+
+def _evaluate_period(
+    study: Study,
+    asked: HourSet,
+    settings: Settings,
+    selection: FlowSelection,
+    chosen: list[MethodName],
+    progress: Progress,
+) -> Evaluation:
+    dataset = study.dataset
+    known = asked.on(days_with_truth(dataset, asked))
+    if not known.by_day or not scored_trips(study, known, selection):
+        between = " between two districts" * bool(selection.districts)
+        raise InputError(f"There are no true flows{between} in this period to score against.")
+    usable = [hour for hour in known.hours if not study.evidence(hour, settings).empty_window]
+    if not usable:
+        raise InputError(f"This period cannot be scored: the {settings.window} window holds no flows.")
+    chosen = _methods_to_score(study, usable, settings, chosen)
+    summed = sum_period(study, known, replace(settings, method=chosen[0]), stage(progress, 0, len(chosen)))
+    if not scored_trips(study, summed.hours, selection):
+        raise InputError("The days of this period that can be estimated have no true flows to score against.")
+    code = times_code(dataset, known.first, known.length)
+    rows = []
+    for done, name in enumerate(chosen):
+        step = stage(progress, done, len(chosen))
+        row = score_sum(study, known, replace(settings, method=name), selection, step)
+        rows.append({**row, "hour": code, "method": name})
+    hours = summed.hours.hours
+    scored = _evaluation(study, pd.DataFrame(rows), hours, len(known.hours) - len(hours), settings)
+    return replace(
+        scored,
+        days=tuple(map(day_code, summed.hours.days)) if dataset.dated else (),
+        period=summed,
+        days_unknown=tuple(sorted(set(asked.days) - set(known.days))),
+    )
+
+
+def _methods_to_score(
+    study: Study, hours: list[int], settings: Settings, chosen: list[MethodName]
+) -> list[MethodName]:
+    """Those chosen, or else all that apply in every hour. Warns of settings that none of them uses."""
+    if not chosen:
+        applying = [study.methods(hour, settings) for hour in hours]
+        chosen = [name for name in applying[0] if all(name in each for each in applying)]
+    check_settings(study.dataset, settings, chosen)
+    return chosen
+
+
+def _evaluation(
+    study: Study, table: pd.DataFrame, hours: list[int], skipped: int, settings: Settings
+) -> Evaluation:
+    """From the rows of scores, which rest on these hours."""
+    dataset = study.dataset
     shortfalls = (
         [] if dataset.needs_baseline else [study.diagnose(hour, settings).shortfall for hour in hours]
     )
     evidence = study.evidence(hours[-1], settings)
+    is_timed = any(map(evidence.is_timed, table["method"].unique()))
     return Evaluation(
         table[["hour", "method", *_MEASURES]],
         blocked_hours=sum(shortfall > 0 for shortfall in shortfalls),
         shortfall=sum(shortfalls),
-        hours_skipped=known - len(hours),
+        hours_skipped=skipped,
         forecasts=table[["hour", "method", "trips", "expected_cosine"]],
-        timing=timed_model(evidence, speed).timing if any(map(evidence.is_timed, chosen)) else None,
+        timing=timed_model(evidence, settings.speed).timing if is_timed else None,
+        days=(day_code(hours[0]),) if dataset.dated else (),
     )
 
 

@@ -4,11 +4,19 @@ from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zoning import make_zoning
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.districts import Districts
+from ipfcore.datasets.hour_lookup import find_day
 from ipfcore.datasets.hour_sets import DaysLike, HourSet, find_hour_set
+from ipfcore.datasets.hours import HourLike, day_code
 from ipfcore.inference.ignored_choices import warn_no_effect
 from ipfcore.readers.districts import DistrictSource, load_districts
 
 DistrictsLike = Districts | DistrictSource
+
+
+def named_day(dataset: Dataset, day: HourLike) -> str | None:
+    """One day, named by its date or by one of its hours, as a period's days."""
+    first = find_day(dataset, day)
+    return day_code(first) if dataset.dated else None
 
 
 def named_period(dataset: Dataset, period: str | None, days: DaysLike | None) -> HourSet | None:

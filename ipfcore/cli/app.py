@@ -12,6 +12,7 @@ import tempfile
 from itertools import pairwise
 from pathlib import Path
 
+from ipfcore.cli.periods import read_districts
 from ipfcore.cli.reading import file_options, input_files, read_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.saved import save
@@ -99,9 +100,14 @@ def run_app(arguments: argparse.Namespace) -> None:
     """Serve the dashboard until it is stopped. It learns of files and flags through the environment."""
     options = streamlit_options(arguments)
     with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
-        if arguments.files or (arguments.example and file_options(arguments)):
+        is_saved = arguments.files or (arguments.example and file_options(arguments))
+        dataset = read_inputs(arguments) if is_saved or arguments.districts is not None else None
+        if dataset and read_districts(arguments, dataset):
+            given = {"path": os.path.abspath(arguments.districts), "column": arguments.district_column}
+            os.environ[DISTRICTS_VARIABLE] = json.dumps(given)
+        if dataset and is_saved:
             opened = Path(folder) / "opened.ipf"
-            save(read_inputs(arguments), opened)
+            save(dataset, opened)
             os.environ[OPENED_VARIABLE] = str(opened)
             if arguments.files and not arguments.workshop and not _is_on_a_network(options):
                 reading = {name: vars(own) for name, own in file_options(arguments).items()}
@@ -113,7 +119,7 @@ def run_app(arguments: argparse.Namespace) -> None:
             name = arguments.host or f"{socket.gethostname().partition('.')[0]}.local"
             port = _option_value(options, "server.port")
             note(f"Serving the room at http://{name}:{port} (or this laptop's IP address).")
-            files = ", and the files given" if arguments.files else ""
+            files = ", and the files given" if arguments.files or arguments.districts else ""
             note(f"There is no login: anyone on this network can open it{files}.")
         sys.argv = ["streamlit", "run", str(app_root() / "app.py"), *options]
         runpy.run_module("streamlit", run_name="__main__")

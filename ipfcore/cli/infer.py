@@ -6,15 +6,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from ipfcore.cli.reading import read_inputs
+from ipfcore.analysis.named_selection import named_day
+from ipfcore.cli.periods import names_period, read_districts
+from ipfcore.cli.reading import input_files, read_inputs
 from ipfcore.cli.settings import shared_settings
 from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_day, find_hour
 from ipfcore.errors import InputError
+from ipfcore.exporting.period_estimate import PeriodEstimate
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.run import export
-from ipfcore.exporting.side_tables import DECIMALS, SIDE_TABLES, write_side_tables
+from ipfcore.exporting.side_tables import DECIMALS, SIDE_TABLES, write_period_tables, write_side_tables
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.formatting import amount, counted, listed
 from ipfcore.inference.counter_facts import CounterFacts
@@ -30,6 +33,7 @@ from ipfcore.paths import atomic
 from ipfcore.types import Progress
 from ipfcore.wording.datasets import matching_step
 from ipfcore.wording.estimates import SCALING_SENTENCE
+from ipfcore.wording.exports import forecast_sentence, sum_notes, without_inner_flows
 
 _MOST_HOURS_LISTED = 24
 _FEW_HOURS = 3
@@ -41,23 +45,23 @@ _SCALED = {
 
 
 def run_infer(arguments: argparse.Namespace) -> None:
-    """Export the chosen hours, with notes on those that were blocked, repaired or rescaled."""
+    """Export the chosen hours or their sum, with notes on those that were blocked, repaired or rescaled."""
+    is_period = names_period(arguments)
     dataset = read_inputs(arguments)
     tables = _side_tables(arguments, dataset)
-    hours = None
-    if arguments.day:
-        hours = dataset.hours_of_day(find_day(dataset, arguments.day))
-    elif arguments.hour:
-        hours = [find_hour(dataset, arguments.hour)]
-    elif not (arguments.all_hours or len(dataset.hours) == 1):
-        busiest = dataset.hour_code(dataset.busiest_hour)
-        spelled = f'"{busiest}"' if dataset.periods else busiest
-        raise InputError(f"Choose --hour {spelled}{', --day' if dataset.dated else ''} or --all-hours.")
+    hours = None if is_period else _hours(arguments, dataset)
+    districts = read_districts(arguments, dataset)
+    if districts and tables:
+        note(f"--districts has no effect on {listed(tables.values())}: those tables stay by place.")
     with progress_bar() as progress:
         done = export(
             dataset,
             arguments.out,
             hours,
+            period=arguments.period,
+            days=named_day(dataset, arguments.day) if is_period and arguments.day else arguments.days,
+            mean=arguments.mean,
+            districts=districts,
             method=arguments.method,
             **shared_settings(arguments),
             format=arguments.format,
@@ -72,16 +76,27 @@ def run_infer(arguments: argparse.Namespace) -> None:
         )
         if learnt := tables.get("learnt_aggregate"):
             _write_learnt(dataset, arguments, learnt, progress)
-        if by_hour := {name: path for name, path in tables.items() if name in SIDE_TABLES}:
+        beside = {name: path for name, path in tables.items() if name in SIDE_TABLES}
+        if beside and done.period:
+            write_period_tables(done.period, beside, progress)
+        elif beside:
             estimated = done.hours["hour"][~done.hours["status"].isin(["blocked", "failed"])]
             settings = Settings(method=arguments.method, **shared_settings(arguments))
-            write_side_tables(Study(dataset), estimated, settings, by_hour, progress)
-    _note_hours(done, arguments.trust)
+            write_side_tables(Study(dataset), estimated, settings, beside, progress)
+    if done.period:
+        _note_period(done, done.period)
+    else:
+        _note_hours(done, arguments.trust)
     if done.warning:
         note(f"Warning: {done.warning}")
     print(" ".join(done.sentences()))
-    if (expected := done.expected_cosine) is not None:
-        print(f"Expected cosine to the true flows: {expected:.2f}, weighting hours by their trips.")
+    expected = done.expected_cosine
+    if done.period:
+        print(forecast_sentence(done.period.forecast, done.period.zoning.noun))
+    elif expected is not None:
+        inner = without_inner_flows("district" if districts else "place")
+        print(f"Expected cosine to the true flows: {expected:.2f}, weighting hours by their trips{inner}.")
+    if expected is not None:
         note(FORECAST_LIMITS)
         if arguments.method == "ipf" and CounterFacts.of(dataset).has_lags:
             note(
@@ -96,6 +111,23 @@ def run_infer(arguments: argparse.Namespace) -> None:
     note(matching_step(dataset))
 
 
+def _hours(arguments: argparse.Namespace, dataset: Dataset) -> list[int] | None:
+    """The hours to write one by one; None for all."""
+    if arguments.day:
+        return dataset.hours_of_day(find_day(dataset, arguments.day))
+    if arguments.hour:
+        return [find_hour(dataset, arguments.hour)]
+    if arguments.all_hours or len(dataset.hours) == 1:
+        return None
+    busiest = dataset.hour_code(dataset.busiest_hour)
+    spelled = f'"{busiest}"' if dataset.periods else busiest
+    period = "all" if dataset.periods else "07-10"
+    raise InputError(
+        f"Choose --hour {spelled}{', --day' if dataset.dated else ''} or --all-hours. "
+        f"For a total, choose --period {period}{' --days weekdays' * dataset.dated} or the like."
+    )
+
+
 def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, Path]:
     """The tables asked for beside the flows. One that cannot be written is refused before any work."""
     tables = {
@@ -105,7 +137,8 @@ def _side_tables(arguments: argparse.Namespace, dataset: Dataset) -> dict[str, P
         raise InputError(NO_ROUTES)
     if "learnt_aggregate" in tables:
         require_learnable(dataset)
-    taken = {Path(path).resolve() for path in (arguments.out, f"{arguments.out}.json", *arguments.files)}
+    named = arguments.out, f"{arguments.out}.json", *input_files(arguments), arguments.districts
+    taken = {Path(path).resolve() for path in named if path}
     for path in tables.values():
         if path.resolve() in taken:
             raise InputError(f"{path} is named twice. Give each table a file of its own.")
@@ -139,6 +172,17 @@ def run_learn(arguments: argparse.Namespace) -> None:
         note("The data's own flows were left aside.")
     note(assumptions(replace(dataset, aggregate_withheld=True), arguments.mean_trip_km)[0])
     print(f"Wrote {arguments.out}.")
+
+
+def _note_period(done: Export, period: PeriodEstimate) -> None:
+    """What all hours assume, and what the sum leaves out, scales or owes to repairs."""
+    timings = dict.fromkeys(Timing(**fields).sentence() for fields in done.hours["timing"].dropna())
+    is_plain = done.hours["note"].str.contains(SAME_AS_IPF, regex=False).any()
+    said = *done.assumptions, *list(timings)[:_FEW_HOURS], SAME_AS_IPF if is_plain else ""
+    for text in (*said, *sum_notes(period.study.dataset, period.summed)):
+        note(text)
+    if period.added.nnz:
+        note(f"The pairs with most flow on added links are under added_links in {done.summary_path}.")
 
 
 def _note_hours(done: Export, trust: str) -> None:

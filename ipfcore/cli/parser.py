@@ -7,7 +7,9 @@ from functools import partial
 
 from ipfcore.cli import commands
 from ipfcore.cli.app import run_app
+from ipfcore.cli.evaluate import run_evaluate
 from ipfcore.cli.infer import run_infer, run_learn
+from ipfcore.cli.periods import add_districts, add_period
 from ipfcore.cli.reading import add_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.windows import WINDOWS
@@ -47,6 +49,8 @@ def _run_with_notes(run: Run, arguments: argparse.Namespace) -> None:
         add_inputs(reading)
         if any(getattr(arguments, name) for name in vars(reading.parse_args([])) if name != "example"):
             note("The reading flags have no effect: no files were given.")
+    if getattr(arguments, "district_column", None) is not None and arguments.districts is None:
+        note("--district-column has no effect: no --districts were given.")
     if run is run_app:  # a server's warnings belong in its log
         run(arguments)
         return
@@ -76,13 +80,15 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_app(command("app", "open the dashboard, with any files loaded", run_app))
     _add_json(command("inspect", "say what the files hold and what was left out", commands.run_inspect))
-    _add_infer(command("infer", "estimate hourly flows and write them to a file", run_infer))
+    _add_infer(command("infer", "estimate hourly flows, or a period's, and write them to a file", run_infer))
 
-    evaluate = command("evaluate", "score methods against the true flows of one day", commands.run_evaluate)
+    evaluate = command("evaluate", "score methods against the true flows of a day or a period", run_evaluate)
     evaluate.add_argument("--day", help="such as 2024-09-24 (default: the day of the busiest hour)")
     evaluate.add_argument(
         "--method", action="append", choices=METHODS, help="repeatable (default: all that apply)"
     )
+    add_period(evaluate, mean=False)
+    add_districts(evaluate)
     _add_settings(evaluate)
     _add_json(evaluate)
 
@@ -104,10 +110,14 @@ def build_parser() -> argparse.ArgumentParser:
     _add_json(experiment)
 
     report = command(
-        "report", "write a briefing on one hour as a self-contained web page", commands.run_report
+        "report", "write a briefing on an hour or a period as a self-contained web page", commands.run_report
     )
     report.add_argument("--hour", help=f"{_HOUR_HELP} (default: the busiest)")
     report.add_argument("--out", required=True, help="the HTML file to write")
+    add_period(report)
+    add_districts(report).add_argument(
+        "--areas", type=int, metavar="N", help="or group nearby places into N areas; 0 keeps single places"
+    )
     _add_method(report)
     _add_settings(report)
     _add_dispersion(report)
@@ -187,14 +197,17 @@ def _add_app(parser: argparse.ArgumentParser) -> None:
         help="serve a room: every interface, small uploads and small exports",
     )
     parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
+    add_districts(parser)
     parser.epilog = "Streamlit's own options, such as --server.maxUploadSize=2000, are passed on."
 
 
 def _add_infer(parser: argparse.ArgumentParser) -> None:
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--hour", help=_HOUR_HELP)
-    which.add_argument("--day", help="such as 2024-09-24")
+    which.add_argument("--day", help="such as 2024-09-24: each of its hours, or the day of a --period")
     which.add_argument("--all-hours", action="store_true", help="every hour of the data")
+    add_period(parser)
+    add_districts(parser)
     _add_method(parser)
     _add_settings(parser)
     group = parser.add_argument_group("output")

@@ -12,7 +12,8 @@ from ipfcore.analysis.map_flows import selected_intervals
 from ipfcore.analysis.named_selection import DistrictsLike, named_selection
 from ipfcore.analysis.scores import values_at
 from ipfcore.analysis.selection import FlowSelection
-from ipfcore.analysis.trust import Trust, expected_trust
+from ipfcore.analysis.sum_scores import sum_forecast
+from ipfcore.analysis.trust import Trust
 from ipfcore.analysis.zoning import Zoning
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.problem import cell_rows, with_values
@@ -104,13 +105,13 @@ class PeriodEstimate:
         return self.selection.per_day and self.summed.day_count > 1
 
     @property
-    def _divisor(self) -> int:
+    def divisor(self) -> int:
         return self.summed.day_count if self.is_mean else 1
 
     def _at_level(self, by_place: sparse.csr_array) -> sparse.csr_array:
         table = self.zoning.merge(by_place).sorted_indices()
         table.eliminate_zeros()
-        return with_values(table, table.data / self._divisor)
+        return with_values(table, table.data / self.divisor)
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
@@ -145,8 +146,7 @@ class PeriodEstimate:
 
     @cached_property
     def forecast(self) -> Trust:
-        between = replace(self.selection, round_trips=not self.zoning.grouped)
-        return expected_trust(self.study, self.summed, self.settings, between)
+        return sum_forecast(self.study, self.summed, self.settings, self.selection)
 
     @property
     def expected_cosine(self) -> float | None:
@@ -168,7 +168,7 @@ class PeriodEstimate:
         bounds = selected_intervals(self.study, self.summed, self.settings, selection, cells, progress)
         if bounds is None:
             raise InputError(no_intervals_sentence(self.study.dataset, self.settings.method))
-        return bounds[0] / self._divisor, bounds[1] / self._divisor
+        return bounds[0] / self.divisor, bounds[1] / self.divisor
 
     @lists_keywords
     def to_frame(self, *, intervals: bool = False, dispersion: float | None = None) -> pd.DataFrame:

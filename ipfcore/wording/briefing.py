@@ -36,9 +36,13 @@ def others_name(count: int) -> str:
 
 def district_table_caption(dataset: Dataset, map_flows: MapFlows, has_guesses: bool) -> str:
     return (
-        f"{flows_name(dataset, map_flows)}, from the district of the row to that of the column. "
-        "The diagonal stays within a district."
-    ) + " * Mostly on links that a repair added: a guess." * has_guesses
+        (
+            f"{flows_name(dataset, map_flows)}, from the district of the row to that of the column. "
+            "The diagonal stays within a district."
+        )
+        + " The table has every district, and not only the one chosen." * map_flows.selection.names_places
+        + " * Mostly on links that a repair added: a guess." * has_guesses
+    )
 
 
 def reading_caveats(dataset: Dataset) -> list[str]:
@@ -62,7 +66,7 @@ def sum_caveats(
     if "low" in map_flows.flows:
         said.append(
             "The intervals allow for chance, and for a pattern of travel that differs from the usual one. "
-            "Their widths were set on other cities' true flows."
+            "Their widths were set on the true flows of several cities."
         )
     if is_beyond_paper(evidence, busiest.method):
         explanation = method_explanation(evidence, busiest.method)

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.trust import Trust
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent
@@ -11,6 +12,16 @@ from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.period_sum import PeriodSum
 from ipfcore.wording.periods import dates_phrase, during
 from ipfcore.wording.trust import period_notes, period_repair_sentence
+
+
+def export_headline(dataset: Dataset, hours: int, selection: FlowSelection, noun: str, method: str) -> str:
+    """What an export will hold. `noun` is what its flows are between, and `method` fits after "by"."""
+    between = f" between {noun}s" * (noun != "place")
+    if period := selection.period:
+        summed = "daily mean" if selection.per_day and len(period.days) > 1 else "total"
+        return f"Take away the {summed}{between} {during(dataset, period)}, estimated by {method}."
+    time = "the period" if dataset.timeless else counted(hours, dataset.time_noun)
+    return f"Estimate {time} by {method}, and take the flows{between} away."
 
 
 def export_sentences(hours: pd.DataFrame, resumed: int, noun: str = "hour") -> list[str]:

@@ -11,6 +11,7 @@ from ipfcore.analysis.method_names import method_phrase, repeats_default
 from ipfcore.analysis.repairs import edges_table
 from ipfcore.analysis.trust import view_scores
 from ipfcore.balancing.strategies import STRATEGIES
+from ipfcore.datasets.districts import OUTSIDE
 from ipfcore.datasets.hour_sets import days_with_truth, times_code
 from ipfcore.datasets.hours import day_code
 from ipfcore.datasets.windows import get_window
@@ -160,7 +161,7 @@ def _level(subject: Subject) -> str:
     zones, districts = subject.flows.zoning, subject.selection.districts
     column = districts and districts.source and districts.source.columns.get("district")
     how = f", from the column “{column}”" if column else " of nearby places" * (zones.noun == "area")
-    return counted(len(zones.places), zones.noun) + how
+    return counted(len(zones.places) - bool(districts and OUTSIDE in districts.names), zones.noun) + how
 
 
 def _estimation(subjects: Sequence[Subject]) -> list[tuple[str, str]]:

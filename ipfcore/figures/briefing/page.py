@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from ipfcore.analysis.intervals import given_spread
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.trust import view_trust
 from ipfcore.analysis.zoning import default_areas
@@ -75,6 +76,8 @@ def _check(subjects: Sequence[Subject]) -> None:
         )
     is_scored = days_with_truth(dataset, first.hours)
     check_settings(dataset, first.settings, METHODS if is_scored else [first.settings.method])
+    if first.selection.dispersion is not None:
+        given_spread(first.selection.dispersion)
     check_dispersion(first.selection.dispersion, "low" in first.flows.flows)
 
 
@@ -103,32 +106,37 @@ def _answer(subject: Subject, progress: Progress) -> str:
 
 
 def _trust(subjects: Sequence[Subject]) -> str:
-    def details(subject: Subject) -> str:
-        trust = view_trust(subject.study, subject.hour, subject.settings, subject.selection)
-        return paragraph(" ".join(trust_details(subject.dataset, trust, subject.flows)))
-
     if not all(subject.period for subject in subjects):
         return ""
+    said = [
+        trust_details(
+            each.dataset, view_trust(each.study, each.hour, each.settings, each.selection), each.flows
+        )
+        for each in subjects
+    ]
     can, cannot = decisions(subjects[0].dataset)
     return (
-        _for_each(subjects, details)
+        paragraph(" ".join(_merged(subjects, said)))
         + paragraph(can, lead="A good view can tell you")
         + paragraph(cannot, lead="No view can tell you")
     )
 
 
-def _caveats(subjects: Sequence[Subject]) -> str:
-    """What holds for only one of two views is given its name."""
-    said = [_own_caveats(subject) for subject in subjects]
-    named = (
-        text
-        if all(text in each for each in said)
-        else f"{period_label(subject.dataset, subject.hours)}: {text}"
+def _merged(subjects: Sequence[Subject], said: list[list[str]]) -> list[str]:
+    """Each view's sentences, once. What holds for only one of two views is given its name."""
+    shared = [text for text in said[0] if all(text in each for each in said)]
+    return shared + [
+        f"{period_label(subject.dataset, subject.hours)}: {text}"
         for subject, own in zip(subjects, said, strict=True)
         for text in own
-    )
+        if text not in shared
+    ]
+
+
+def _caveats(subjects: Sequence[Subject]) -> str:
+    said = _merged(subjects, [_own_caveats(subject) for subject in subjects])
     districts = subjects[0].selection.districts
-    return bullets(dict.fromkeys([*named, *(districts.notes if districts else ())]))
+    return bullets([*said, *(districts.notes if districts else ())])
 
 
 def _own_caveats(subject: Subject) -> list[str]:
