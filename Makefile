@@ -35,7 +35,7 @@ bench: $(VENV)/.bench
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ipfcore needs Python 3.11 or later: try make PYTHON=python3.12")'
-	@echo "Making a Python environment in $(VENV). This takes about 5 seconds."
+	@echo "Making a Python environment in $(VENV). This takes about 10 seconds."
 	@$(DOTS) $(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python

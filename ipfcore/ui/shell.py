@@ -76,7 +76,7 @@ def main() -> None:
         reason.show()
     except IpfError as error:
         st.warning(widgets.escape_markdown(str(error)))
-    reloading.keep()
+    state.show_in_url("tab", reloading.keep(), "")
     state.write_url()
 
 

@@ -48,6 +48,12 @@ def _from_to(days: Ints) -> str:
     return f"on {first}" if first == last else f"from {first} to {last}"
 
 
+def _some_of(days: Ints) -> str:
+    """The first and last of the days, and how many they are if there are gaps."""
+    span = (days[-1] - days[0]) // 24 + 1
+    return _from_to(days) if span == len(days) else f"on {len(days):,} of the {span:,} days {_from_to(days)}"
+
+
 def _how_many(dataset: Dataset, days: Ints) -> str:
     """The trips on these days, or each side's count where counters leave that open."""
     if not has_count_files(dataset):
@@ -82,8 +88,7 @@ def dataset_headline(study: Study) -> str:
         period = f"in {counted(len(dataset.periods), 'period')} of " if dataset.periods else "over "
         period += "one day with no date"
     else:
-        has_gaps = days[-1] - days[0] >= 24 * len(days)
-        period = f"on {len(days):,} of the days " * bool(has_gaps) + _from_to(days)
+        period = _some_of(days)
     not_chosen = {another(choice.column).casefold() for choice in dataset.report.choices}
     dropped = sum(
         rows for reason, rows in dataset.report.dropped.items() if reason.casefold() not in not_chosen
@@ -128,7 +133,7 @@ def coverage_facts(dataset: Dataset) -> list[str]:
 def _stretches(days: Ints) -> str:
     """Sorted days as runs of dates, or if the runs are many, as their number and their ends."""
     runs = np.split(days, np.flatnonzero(np.diff(days) > 24) + 1)
-    return listed(map(_from_to, runs)) if len(runs) < 3 else f"on {len(days):,} of the days {_from_to(days)}"
+    return listed(map(_from_to, runs)) if len(runs) < 3 else _some_of(days)
 
 
 def mean_day_title(dataset: Dataset) -> str:

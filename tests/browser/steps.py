@@ -35,6 +35,8 @@ def turn_to(page, title):
     if page.viewport_size["width"] < 768:
         page.get_by_test_id("stExpandSidebarButton").click()
         page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
+        if "Mobile" not in page.evaluate("navigator.userAgent"):  # only a phone closes it by itself
+            page.get_by_test_id("stSidebarCollapseButton").get_by_role("button").click()
     elif heading:
         page.get_by_test_id("stTopNavSection").filter(has_text=heading).click()
         page.get_by_role("menuitem", name=title).click()

@@ -29,7 +29,7 @@ def test_gates_give_the_headline_and_the_flows_are_named_with_their_own_days():
     dataset = load(FLOWS, gates("entries", {3: 10, 4: 20, 7: 30}), gates("exits", {3: 11, 4: 21, 7: 31}))
     assert dataset_headline(Study(dataset)).startswith(
         "120 departures and 126 arrivals between 2 stations, "
-        "on 3 of the days from Mon 3 Mar 2031 to Fri 7 Mar 2031"
+        "on 3 of the 5 days from Mon 3 Mar 2031 to Fri 7 Mar 2031"
     )
     missing, flows = coverage_facts(dataset)
     assert missing == "No data from Wed 5 Mar 2031 to Thu 6 Mar 2031."
@@ -68,7 +68,7 @@ def test_trips_on_stray_dates_are_told_apart_and_a_day_with_none_is_a_gap():
     ]
     dataset = load(table("trips", "start,origin,destination", rows))
     assert dataset_headline(Study(dataset)).startswith(
-        "600 trips between 2 places, on 3 of the days from Mon 3 Mar 2031 to Thu 6 Mar 2031"
+        "600 trips between 2 places, on 3 of the 4 days from Mon 3 Mar 2031 to Thu 6 Mar 2031"
     )
     assert coverage_facts(dataset)[1] == "Not in the figure above: 1 trip on stray dates."
     assert at_eight(dataset) == {"departures": [100, -1, 200, 300]}

@@ -7,6 +7,7 @@ import streamlit as st
 
 from ipfcore import Upload, example, load
 from ipfcore.cli.app import WORKSHOP_VARIABLE
+from ipfcore.ui import districts
 from ipfcore.ui.uploads import kept, reloading
 from ipfcore.ui.uploads.kept import Entry, Kept
 from ipfcore.wording.datasets import dataset_label
@@ -67,6 +68,18 @@ def test_forgotten_files_do_not_come_back(monkeypatch):
     assert "90 trips" in text(visit(link))
     assert "90 trips" not in text(press(app, "Forget my files"))
     assert "not loaded here" in text(visit(link))
+
+
+def test_districts_come_back_too_and_stay_apart_from_another_tabs(monkeypatch):
+    serve(monkeypatch)
+    app = upload(visit("/data?data=toy"), pairs=PAIRS)
+    study = app.session_state["_upload"]
+    own = districts._Kept(study.dataset.name, study.dataset.origins)
+    assert own.read(study.dataset, (Upload("d.csv", b"id,district\nAlder,West\nBirch,East\n"),), None)
+    app.session_state["_districts"], app.session_state["_district_inputs"] = {"upload": own}, 1
+    link = f"/data?data=upload&tab={rerun(app).session_state['_entry'].name}"
+    visit(link).session_state["_districts"]["upload"].districts = None
+    assert visit(link).session_state["_districts"]["upload"].districts.names == ("East", "West")
 
 
 def test_the_oldest_entries_go_when_there_are_too_many_or_they_are_too_large():

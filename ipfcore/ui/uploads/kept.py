@@ -23,6 +23,8 @@ class Entry:
     dataset: Dataset | None = None
     study: weakref.ref[Study] | None = None
     """Weak, so that what was worked out from the data set goes when its last session does."""
+    districts: Mapping[str, object] = field(default_factory=dict)
+    """What `ui.districts` holds, by the data set's code."""
     file_bytes: int = 0
     name: str = field(default_factory=lambda: secrets.token_hex(4))
     """What the tab's URL calls it. It opens nothing for another browser."""

@@ -7,6 +7,8 @@ on one computer, so files go back only to the browser that brought them. The URL
 import ipaddress
 import re
 import weakref
+from collections.abc import Mapping
+from copy import copy
 
 import streamlit as st
 
@@ -14,8 +16,8 @@ from ipfcore.readers import Upload
 from ipfcore.ui import sources, state, widgets
 from ipfcore.ui.uploads.kept import Entry, Kept
 
-_KEYS = ("_reading", "_failure")
-"""What is kept of the session, beside the uploaded data set. Each value is replaced whole, never changed."""
+_KEYS = ("_reading", "_failure", "_district_inputs")
+"""Session state that is kept. One of these is replaced whenever the visitor's files or districts change."""
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Via")
 _COOKIE = re.compile(r"2\|([0-9a-f]{8})\|([0-9a-f]{32})\|\d+")
 
@@ -64,7 +66,7 @@ def restore() -> None:
     if entry is None:
         return
     entry.is_shared = True
-    st.session_state.update(entry.values, _entry=entry)
+    st.session_state.update(entry.values, _entry=entry, _districts=_copied(entry.districts))
     if entry.dataset and entry.study:
         st.session_state["_upload"] = entry.study() or sources.study_of_upload(entry.dataset)
     if not name:
@@ -73,10 +75,10 @@ def restore() -> None:
         st.toast(f"This browser's latest upload is kept under *Data set*, as “{label}”.", duration="long")
 
 
-def keep() -> None:
-    """Set the session's files aside as they now stand, and name them in the URL."""
+def keep() -> str:
+    """Set the session's files aside as they now stand. Returns their name for the URL, if any are kept."""
     if (browser := _browser()) is None:
-        return
+        return ""
     values = {key: st.session_state[key] for key in _KEYS if st.session_state.get(key)}
     study = st.session_state.get("_upload")
     dataset = study.dataset if study else None
@@ -86,11 +88,18 @@ def keep() -> None:
             _kept().remove(entry)
         entry = None
     if dataset or values:
-        entry = entry or Entry(browser, values, dataset, file_bytes=_file_bytes())
+        if entry is None:
+            districts = _copied(st.session_state.get("_districts", {}))
+            entry = Entry(browser, values, dataset, districts=districts, file_bytes=_file_bytes())
         entry.study = weakref.ref(study) if study else None
         _kept().put(entry)
     st.session_state["_entry"] = entry
-    state.show_in_url("tab", entry.name if entry else "", "")
+    return entry.name if entry else ""
+
+
+def _copied(districts: Mapping[str, object]) -> dict[str, object]:
+    """A session changes these in place, which must not reach another tab."""
+    return {code: copy(own) for code, own in districts.items()}
 
 
 def _file_bytes() -> int:
@@ -102,7 +111,7 @@ def _file_bytes() -> int:
 
 def forget() -> None:
     """Drop the visitor's upload, and all that is kept for this browser. Other open tabs hold their own."""
-    for key in (*_KEYS, "_upload", sources.RECOUNTED):
+    for key in (*_KEYS, "_upload", "_districts", sources.RECOUNTED):
         st.session_state.pop(key, None)
     if browser := _browser():
         _kept().remove(*_kept().of(browser))
