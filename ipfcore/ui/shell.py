@@ -40,6 +40,14 @@ _MARK = (
 _NAME = '<text x="37" y="24" textLength="78" font-size="23" font-weight="bold">ipfcore</text>'
 _ICON, _LOGO = _SVG.format(32, _MARK), _SVG.format(118, _MARK + _NAME)
 _STYLE = Path(__file__).with_name("shell.css")
+# Plotly takes a swipe for a zoom, and on a phone there is no room beside a chart to scroll by.
+_SWIPES_SCROLL = """
+export default function () {
+    const withhold = (event) => event.target.closest(".js-plotly-plot .draglayer") && event.stopPropagation();
+    window.addEventListener("touchstart", withhold, true);
+    return () => window.removeEventListener("touchstart", withhold, true);
+}
+"""
 
 
 def main() -> None:
@@ -63,6 +71,7 @@ def main() -> None:
     with st.sidebar:
         chosen = sidebar.draw(page.url_path or "flows")
         window_size.watch()
+        st.components.v2.component("swipes", js=_SWIPES_SCROLL)(key="swipes", height=0)
     st.session_state["_view"] = chosen
     if page.url_path != "data":
         questions.remind(reading.failure(chosen.code))

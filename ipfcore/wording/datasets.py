@@ -29,6 +29,13 @@ def has_own_truth(dataset: Dataset) -> bool:
     return dataset.truth is not None and bool(np.isin(dataset.truth.starts, dataset.totals.hours).any())
 
 
+def has_truth_throughout(dataset: Dataset) -> bool:
+    """Whether there are true flows on each of the data's days."""
+    return dataset.truth is not None and bool(
+        np.isin(main_days(dataset), dataset.truth.starts // 24 * 24).all()
+    )
+
+
 def dataset_label(dataset: Dataset) -> str:
     """What to call a data set. One that is only named after a file is described: "83 stations, Aug 2025"."""
     stem = dataset.name.partition(" and ")[0]
@@ -231,6 +238,8 @@ def reading_facts(dataset: Dataset) -> list[str]:
         scoring = f"The true hourly flows are not known: {outcome}."
     elif not has_own_truth(dataset):
         scoring = "The hourly flows are for other days than the counts: they serve only as the aggregate."
+    elif not has_truth_throughout(dataset):
+        scoring = "The true hourly flows are known for only some of the days, and only those can be scored."
     facts = [
         dataset.credit,
         *counting_facts(dataset),

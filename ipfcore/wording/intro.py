@@ -1,7 +1,7 @@
 """What the product is for, and what is counted and what estimated in a data set."""
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.wording.datasets import has_own_truth
+from ipfcore.wording.datasets import has_own_truth, has_truth_throughout
 
 PURPOSE = "estimates who travelled where, hour by hour, from counts of how many left and reached each place."
 
@@ -31,7 +31,9 @@ def _estimated(dataset: Dataset) -> str:
     flows = _flows(dataset) + ("" if dataset.timeless else f" in each {dataset.time_noun}")
     if side := dataset.totals.lone_side:
         flows = f"the {'arrivals' if side == 'departures' else 'departures'}, and {flows}"
-    return f"{flows} (truth known, as a check)" if has_own_truth(dataset) else flows
+    if not has_own_truth(dataset):
+        return flows
+    return f"{flows} (truth known{', as a check' if has_truth_throughout(dataset) else ' on some days'})"
 
 
 def _flows(dataset: Dataset) -> str:

@@ -74,8 +74,10 @@ def new_browser(chromium):
         faults.append(route.request.url)
         route.abort()
 
-    def open_tab(address, width=1366, height=768):
-        context = chromium.new_context(base_url=address, viewport={"width": width, "height": height})
+    def open_tab(address, width=1366, height=768, **options):
+        context = chromium.new_context(
+            base_url=address, viewport={"width": width, "height": height}, **options
+        )
         contexts.append(context)
         context.route(re.compile(r"https?://(?!127\.0\.0\.1)"), block)
         context.set_default_timeout(60_000)
@@ -95,4 +97,4 @@ def page(new_browser, server):
 
 @pytest.fixture
 def phone(new_browser, server):
-    return new_browser(server, 390, 844)
+    return new_browser(server, 390, 844, has_touch=True)

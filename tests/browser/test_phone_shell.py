@@ -3,9 +3,19 @@
 from playwright.sync_api import expect
 
 from tests.browser.steps import says, turn_to
+from tests.browser.waiting import wait_until
 
 
-def test_a_phone_has_the_name_a_labelled_way_to_the_pages_and_no_sideways_scrolling(phone):
+def swipe_up(phone, x, y):
+    session = phone.context.new_cdp_session(phone)
+    for step in range(8):
+        point = {"x": x, "y": y - 15 * step}
+        kind = "touchMove" if step else "touchStart"
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+def test_a_phone_reaches_the_pages_and_scrolls_down_but_not_sideways(phone):
     phone.goto("/playground?data=toy")
     says(phone, "Converges")
     expect(phone.get_by_test_id("stHeaderLogo")).to_be_visible()
@@ -17,3 +27,7 @@ def test_a_phone_has_the_name_a_labelled_way_to_the_pages_and_no_sideways_scroll
     says(phone, "from 4 origins to 3 destinations")
     expect(opener).to_be_visible()
     assert phone.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth - main.clientWidth") == 0
+
+    chart = phone.locator(".js-plotly-plot .nsewdrag").first.bounding_box()
+    swipe_up(phone, chart["x"] + 60, chart["y"] + 150)
+    wait_until(lambda: phone.get_by_test_id("stMain").evaluate("(main) => main.scrollTop") > 50)

@@ -19,6 +19,7 @@ LATER = "station,hour,entries,exits\nA,2024-10-24 08:00,3,2\nB,2024-10-24 08:00,
     [
         ([FLOWS], "by hour, and who goes where overall.", "(truth known, as a check)."),
         ([FLOWS, LATER], "and who goes where overall.", "trips between stations in each hour."),
+        ([FLOWS, LATER, LATER.replace("-10-", "-09-")], "overall.", "(truth known on some days)."),
         ([GATES, PAIRS], "each station's departures and arrivals by hour, and who", "in each hour."),
         ([GATES], "only each station's departures and arrivals", "trips between stations in each hour."),
         ([ENTRIES], "station's departures by hour", "the arrivals, and trips between stations in each hour."),

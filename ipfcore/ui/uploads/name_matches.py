@@ -15,6 +15,7 @@ from ipfcore.wording.datasets import unmatched_facts
 
 _SOURCES = {"counts": "counts", "flows": "flows", "places": "places file"}
 _COLUMNS = ["Name", "Found in", "Share of trips", "Missing from", "Likely match", "Less likely"]
+_ORDER = list(dict.fromkeys(["Name", "Likely match", *_COLUMNS]))  # a phone shows only the first two
 _ROW_HEIGHT = 35
 _MOST_ROWS = 8
 
@@ -96,6 +97,7 @@ def _table(names: list[Unmatched], **options: Any) -> None:
     st.dataframe(
         pd.DataFrame(rows, columns=_COLUMNS),
         hide_index=True,
+        column_order=_ORDER,
         height=_ROW_HEIGHT * (min(len(rows), _MOST_ROWS) + 1) + 3,
         column_config={
             "Share of trips": st.column_config.NumberColumn(
