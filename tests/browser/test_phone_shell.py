@@ -28,6 +28,9 @@ def test_a_phone_reaches_the_pages_and_scrolls_down_but_not_sideways(phone):
     expect(opener).to_be_visible()
     assert phone.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth - main.clientWidth") == 0
 
-    chart = phone.locator(".js-plotly-plot .nsewdrag").first.bounding_box()
-    swipe_up(phone, chart["x"] + 60, chart["y"] + 150)
-    wait_until(lambda: phone.get_by_test_id("stMain").evaluate("(main) => main.scrollTop") > 50)
+    chart = phone.locator(".js-plotly-plot .nsewdrag").first
+    chart.hover()  # waits until it lies still, with the sidebar out of the way
+    box, main = chart.bounding_box(), phone.get_by_test_id("stMain")
+    before = main.evaluate("(main) => main.scrollTop")
+    swipe_up(phone, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    wait_until(lambda: main.evaluate("(main) => main.scrollTop") > before + 50)

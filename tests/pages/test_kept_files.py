@@ -1,7 +1,5 @@
 """Which servers keep an upload for a reload, how much they keep, and a question that waits for its answer."""
 
-from types import SimpleNamespace
-
 import pytest
 import streamlit as st
 
@@ -25,8 +23,9 @@ COOKIE = {"_streamlit_xsrf": f"2|00000000|{'ab' * 16}|1"}
 
 def serve(monkeypatch, address="127.0.0.1", hosts=LOOPBACK, cookies=COOKIE, headers=()):
     options = {"server.address": address, "server.allowedHosts": hosts}
-    monkeypatch.setattr(st, "get_option", options.get)
-    monkeypatch.setattr(st, "context", SimpleNamespace(cookies=cookies, headers=headers))
+    monkeypatch.setattr(st, "get_option", lambda name: options.get(name, st.config.get_option(name)))
+    monkeypatch.setattr(type(st.context), "cookies", cookies)
+    monkeypatch.setattr(type(st.context), "headers", headers)
 
 
 @pytest.mark.parametrize(
