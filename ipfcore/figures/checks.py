@@ -15,6 +15,7 @@ from ipfcore.wording.unusual import against_usual
 _EACH_END = 6
 _PLACES = 12
 _FLOWS = 12
+_AT_ONE = {"color": palette.translucent(palette.NEUTRAL, 0.4), "width": 1}
 
 
 def _ratio_axis(least: float, most: float) -> PlotlyOptions:
@@ -55,7 +56,7 @@ def unusual_chart(test: ShareTest, labels: NDArray[np.object_], narrow: bool = F
     ]
     axis = _ratio_axis(ratios.min(), ratios.max())
     figure = named_rows(traces, "count ÷ expected count", names, 27, narrow, xaxis=axis, showlegend=True)
-    return figure.add_vline(1, line={"color": palette.NEUTRAL, "dash": "dot", "width": 1})
+    return figure.add_vline(1, line=_AT_ONE)
 
 
 def factor_chart(
@@ -77,7 +78,7 @@ def factor_chart(
     names = [tick_label(name, 45) for name in labels[factors.positions[shown]]]
     title = "times the average factor, with 95% interval"
     figure = named_rows([points], title, names, 24, narrow, xaxis=axis)
-    return figure.add_vline(1, line={"color": palette.NEUTRAL, "dash": "dot", "width": 1})
+    return figure.add_vline(1, line=_AT_ONE)
 
 
 def interval_chart(table: pd.DataFrame, noun: str, narrow: bool = False) -> go.Figure:

@@ -86,7 +86,7 @@ def draw_readings(view: View) -> None:
     widgets.headline("Either the aggregate missed a pair, or a counter is wrong.")
     st.caption("The numbers alone cannot say which. IPF uses the sidebar's choice, under Privacy and repair.")
     st.markdown(convipf_sentence(repair_strategy(view.evidence, "auto")))
-    left, right = st.columns(2, gap="small", border=True)
+    left, right = st.columns(2, gap="small", border=not window_size.is_narrow())
     chosen = _chosen_strategy(view)
     with right:
         in_use = view.settings.repair != "none" and chosen == ADJUST_TOTALS

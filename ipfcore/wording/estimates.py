@@ -45,9 +45,10 @@ def verdict_sentence(dataset: Dataset, diagnosis: Diagnosis) -> str:
 
 def playback_sentence(dataset: Dataset, run: Playback) -> str:
     """How far plain IPF is from the totals at its start and its end, and from the truth if that is known."""
+    left = "under 0.001" if 0 < run.errors[-1] < 0.001 else amount(run.errors[-1])
     said = (
         f"Plain IPF starts {counted(run.errors[0], dataset.words.trip)} off the totals, "
-        f"and is {amount(run.errors[-1])} off after {counted(len(run.errors) - 1, 'half-step')}."
+        f"and is {left} off after {counted(len(run.errors) - 1, 'half-step')}."
     )
     if run.cosines is not None:
         said += (
