@@ -31,6 +31,12 @@ VALUES = {
     "intervals": "Flows with 90% intervals",
     "whole": "Whole-number tables, for simulators",
 }
+STATUSES = {
+    "converged": "**Converged**: the flows add up to the counts.",
+    "boundary": "**Boundary**: they add up to the counts, but only by leaving some known pairs empty.",
+    "repaired": "**Repaired**: the counts did not fit the known pairs, so links were added or totals moved.",
+    "matched": "**Matched**: Timed keeps the counts at the end that dates a trip. The miss is at the other.",
+}
 HEADINGS = {
     "hour": "Hour",
     "status": "Status",
@@ -163,11 +169,8 @@ def show_result(done: Export) -> None:
     widgets.warning(done.warning)
     with st.container(horizontal=True):
         size = done.path.stat().st_size
-        label = (
-            f"Download {done.path.name} ({size / 1e6:,.1f} MB)"
-            if size > 1e5
-            else f"Download {done.path.name}"
-        )
+        what = "the flows" if done.period else done.path.name  # a period's name is too long for a phone
+        label = f"Download {what}" + f" ({size / 1e6:,.1f} MB)" * (size > 1e5)
         downloads.button(label, done.path.name, done.path.read_bytes, type="primary")
         downloads.button(
             "Summary and provenance (JSON)", done.summary_path.name, done.summary_path.read_bytes
@@ -198,10 +201,8 @@ def show_hours(done: Export) -> None:
     st.dataframe(
         table, hide_index=True, column_config=formats, alt=f"Each {done.time_noun}'s status, error and repair"
     )
-    if is_matched:
-        st.caption(
-            "**Matched**: Timed keeps the counts at the end that dates a trip. The miss is at the other."
-        )
+    if meanings := [text for status, text in STATUSES.items() if (done.hours["status"] == status).any()]:
+        st.caption(" ".join(meanings))
     if has_forecast:
         st.caption(
             "The **expected cosine** to the true flows is a forecast from the counts, where 1 is perfect. "

@@ -54,7 +54,7 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
         seed = encode_seed(_window_seed(task))
     try:
         estimate = run_task(task)
-        flows, summary = _flows_to_write(estimate, layout, options, summary)
+        flows, written = _flows_to_write(estimate, layout, options, summary)
         bounds = _bounds(estimate, flows, job.spread)
     except BlockedError as blocked:
         note = blocked_message(evidence, job.code, blocked.diagnosis)
@@ -64,7 +64,7 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
     else:
         own_seed = options.format == "compact" and _needs_own_seed(task, estimate)
         hour = HourFlows(layout, flows, job.code, bounds, job.time, estimate, own_seed)
-        return EncodedHour(summary, FORMATS[options.format].encode(hour), job.seed_name, seed)
+        return EncodedHour(written, FORMATS[options.format].encode(hour), job.seed_name, seed)
     return EncodedHour(summary, b"", job.seed_name, seed)
 
 

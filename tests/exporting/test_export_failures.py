@@ -132,3 +132,10 @@ def test_the_clients_own_warnings_are_held_back_only_while_it_is_connected(monke
         logger.warning("afterwards")
     assert "while connected" not in caplog.messages
     assert "afterwards" in caplog.messages
+
+
+@pytest.mark.parametrize("name", ["flows.csv", "flows.parquet"])
+def test_hours_that_can_have_no_intervals_are_refused_and_not_listed_as_written(trips, tmp_path, name):
+    with pytest.raises(ipfcore.InputError, match="which scaled does not"):
+        ipfcore.export(trips, tmp_path / name, "2024-09-10T13", method="scaled", intervals=True, dispersion=1)
+    assert not list(tmp_path.iterdir())

@@ -27,6 +27,8 @@ th{overflow-wrap:normal;vertical-align:bottom}
 .grid td,.grid th{padding:.2rem .3rem}
 .bar{height:.8rem}
 .bar,.grid td{print-color-adjust:exact;-webkit-print-color-adjust:exact}
+@media (max-width:30rem){table{font-size:.72rem}td,th{padding:.2rem}
+td.figure{white-space:normal;overflow-wrap:normal}}
 @page{margin:15mm}
 @media print{html{font-size:12px}body{margin:0;font-size:11px;max-width:none}}
 """
