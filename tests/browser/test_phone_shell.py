@@ -20,9 +20,8 @@ def test_a_phone_reaches_the_pages_and_scrolls_down_but_not_sideways(phone):
     says(phone, "Converges")
     expect(phone.get_by_test_id("stHeaderLogo")).to_be_visible()
     opener = phone.get_by_test_id("stExpandSidebarButton")
-    assert (
-        opener.evaluate("(button) => getComputedStyle(button, '::after').content") == '"Pages and settings"'
-    )
+    label = "(button) => getComputedStyle(button, '::after').content"
+    wait_until(lambda: opener.evaluate(label) == '"Pages and settings"')  # styles load after the page
     turn_to(phone, "Data")
     says(phone, "from 4 origins to 3 destinations")
     expect(opener).to_be_visible()
