@@ -176,7 +176,7 @@ def show_result(done: Export) -> None:
             "Summary and provenance (JSON)", done.summary_path.name, done.summary_path.read_bytes
         )
     if period := done.period:
-        widgets.note(forecast_sentence(period.forecast, period.zoning.noun))
+        widgets.note(forecast_sentence(period.forecast, period.zoning))
         for text in sum_notes(period.study.dataset, period.summed):
             widgets.note(text)
     show_hours(done)

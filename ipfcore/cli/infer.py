@@ -92,7 +92,7 @@ def run_infer(arguments: argparse.Namespace) -> None:
     print(" ".join(done.sentences()))
     expected = done.expected_cosine
     if done.period:
-        print(forecast_sentence(done.period.forecast, done.period.zoning.noun))
+        print(forecast_sentence(done.period.forecast, done.period.zoning))
     elif expected is not None:
         inner = without_inner_flows("district" if districts else "place")
         print(f"Expected cosine to the true flows: {expected:.2f}, weighting hours by their trips{inner}.")

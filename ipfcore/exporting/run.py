@@ -39,6 +39,7 @@ from ipfcore.inference.stand_ins import runs_timed, stand_in_for
 from ipfcore.inference.study import Study
 from ipfcore.paths import atomic
 from ipfcore.types import Progress, silent, stage
+from ipfcore.wording.exports import doubtful_intervals_sentence
 
 _HOURS_TRIED = 24
 
@@ -229,6 +230,8 @@ def _write_period(
         period = PeriodEstimate.of(study, selection.period, settings, selection, progress)
         record = provenance(dataset, settings, options, selection)
         record["period"] = period_record(period)
+        if options.intervals and period.forecast.doubt:
+            record["assumptions"].append(doubtful_intervals_sentence(period.forecast))
         encoded = encode_period(period, options, progress)
         FORMATS[options.format].write(scratch, iter([encoded]), period.layout, record)
         summaries = hour_summaries(period)

@@ -29,7 +29,7 @@ def summary_text(dataset: Dataset, record: Provenance, result: Export, hours: li
     by_hour = list(map(asdict, hours))
     if (period := result.period) and result.written:
         outcome |= {name: getattr(result.written, name) for name in ("total", *_OF_THE_FILE)}
-        forecast = forecast_sentence(period.forecast, period.zoning.noun)
+        forecast = forecast_sentence(period.forecast, period.zoning)
         outcome |= {
             "expected_cosine_limits": f"{forecast} {FORECAST_LIMITS}",
             "notes": period.notes,

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.trust import Trust
+from ipfcore.analysis.zoning import Zoning
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.formatting import counted, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
@@ -59,15 +60,20 @@ def sum_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     return list(filter(None, [*period_notes(dataset, period), period_repair_sentence(dataset, period)]))
 
 
-def forecast_sentence(forecast: Trust, noun: str) -> str:
+def forecast_sentence(forecast: Trust, zones: Zoning) -> str:
     """The expected cosine of a sum, or why there is none."""
     if forecast.cosine is None:
-        return f"There are no flows between two {noun}s, so there is no accuracy to forecast."
-    figure = f"{min(forecast.cosine, 0.99):.2f}{without_inner_flows(noun)}"
+        return f"There are no flows between two {zones.noun}s, so there is no accuracy to forecast."
+    figure = f"{min(forecast.cosine, 0.99):.2f}{without_inner_flows(zones.noun) * (not zones.offset)}"
     if forecast.basis == "at best":
         return f"Accuracy cannot be forecast, as {forecast.doubt}. At best, the cosine would be {figure}."
     rough = " With no aggregate, that is only a rough guide." * (forecast.basis == "rough")
     return f"Expected cosine to the true flows: {figure}.{rough}"
+
+
+def doubtful_intervals_sentence(trust: Trust) -> str:
+    """For intervals on flows whose accuracy cannot be forecast; otherwise nothing."""
+    return f"The intervals may be too narrow, as {trust.doubt}." * bool(trust.doubt)
 
 
 def without_inner_flows(noun: str) -> str:

@@ -79,13 +79,13 @@ def test_flow_on_an_added_link_is_marked(read_texts, tmp_path):
         pairs="origin,destination,count\nA,A,5\nB,B,5\n",
         totals="hour,place,departures,arrivals\n7,A,9,1\n7,B,1,9\n8,A,3,1\n8,B,1,3\n",
     )
-    done = ipfcore.export(dataset, tmp_path / "f.csv", period="07-09")
+    done = ipfcore.export(dataset, tmp_path / "f.csv", period="07-09", intervals=True)
     assert done.period.to_frame().round(4).to_numpy().tolist()[0] == ["A", "B", 10, 10]
     assert done.period.to_frame()["added"][1:].sum() == 0 and "repair added" in done.warning
     assert json.loads(done.summary_path.read_text())["added_links"] == [
         {"origin": "A", "destination": "B", "flow": pytest.approx(10)}
     ]
-    assert done.expected_cosine is None
+    assert done.expected_cosine is None and "intervals may be too narrow" in done.assumptions[-1]
 
 
 def read_back(path):

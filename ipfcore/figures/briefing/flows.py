@@ -16,6 +16,7 @@ from ipfcore.figures.maps.svg import legend_html, to_svg
 from ipfcore.figures.maps.viewport import make_viewport
 from ipfcore.formatting import amount
 from ipfcore.wording.briefing import ADDED_LINKS, district_table_caption, flows_name, others_name
+from ipfcore.wording.exports import doubtful_intervals_sentence
 from ipfcore.wording.maps import drawn_sentence, no_map_sentence
 from ipfcore.wording.periods import period_label
 
@@ -67,8 +68,9 @@ def ranked_flows(subject: Subject) -> str:
     has_added = "added" in ranked and ranked["added"].any()
     if has_added:
         shown["Link"] = ranked["added"].map({True: "added: a guess", False: "in the aggregate"})
+    doubt = doubtful_intervals_sentence(subject.trust) if "low" in ranked else ""
     return table(list(shown), zip(*shown.values(), strict=True)) + paragraph(
-        ADDED_LINKS * bool(has_added), "small"
+        f"{ADDED_LINKS * bool(has_added)} {doubt}".strip(), "small"
     )
 
 

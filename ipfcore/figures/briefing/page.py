@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ipfcore.analysis.intervals import given_spread
 from ipfcore.analysis.selection import FlowSelection
-from ipfcore.analysis.trust import view_trust
 from ipfcore.analysis.zoning import default_areas
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import days_with_truth
@@ -48,7 +47,7 @@ def briefing(
     assumed = first.evidence.assumed_by(settings.method) if first.period else ()
     top = [
         paragraph("Simulated data: nothing here describes real travel." * dataset.simulated, "flag"),
-        *(_answer(subject, progress) for subject in subjects),
+        *map(_answer, subjects),
         *(paragraph(assumption, "flag") for assumption in assumed),
         flows.maps(subjects),
     ]
@@ -93,13 +92,13 @@ def _for_each(subjects: Sequence[Subject], part: Callable[[Subject], str]) -> st
     )
 
 
-def _answer(subject: Subject, progress: Progress) -> str:
+def _answer(subject: Subject) -> str:
     """The headline, how far to trust it, and any warning."""
     dataset = subject.dataset
     headline = paragraph(flows_headline(dataset, subject.hour, subject.flows), "lead")
     if not subject.period:
         return headline
-    trust = view_trust(subject.study, subject.hour, subject.settings, subject.selection, progress)
+    trust = subject.trust
     warning = subject.estimate.warning if subject.hours.is_single else period_warning(dataset, subject.period)
     line = paragraph(trust_line(dataset, trust, subject.flows), lead=f"{trust_word(trust)}.")
     return headline + line + paragraph(warning, "flag")
@@ -108,12 +107,7 @@ def _answer(subject: Subject, progress: Progress) -> str:
 def _trust(subjects: Sequence[Subject]) -> str:
     if not all(subject.period for subject in subjects):
         return ""
-    said = [
-        trust_details(
-            each.dataset, view_trust(each.study, each.hour, each.settings, each.selection), each.flows
-        )
-        for each in subjects
-    ]
+    said = [trust_details(each.dataset, each.trust, each.flows) for each in subjects]
     can, cannot = decisions(subjects[0].dataset)
     return (
         paragraph(" ".join(_merged(subjects, said)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from ipfcore.analysis.map_flows import MapFlows, select_flows
 from ipfcore.analysis.selection import FlowSelection
+from ipfcore.analysis.trust import Trust, view_trust
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.inference.estimate import Estimate
@@ -56,6 +57,10 @@ class Subject:
     def estimate(self) -> Estimate:
         """Of `hour`."""
         return self.study.estimate(self.hour, self.settings)
+
+    @property
+    def trust(self) -> Trust:
+        return view_trust(self.study, self.hour, self.settings, self.selection)
 
     @property
     def is_plain_hour(self) -> bool:
