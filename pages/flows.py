@@ -121,10 +121,11 @@ def draw_saving(view: View, title: str, shown: list[tuple[View, MapFlows]]) -> N
     else:
         lines = [*filter(None, lines), drawn_sentence(dataset, shown[0][1])]
     maps_shown = [(caption, each) for caption, (_, each) in zip(captions, shown, strict=True)]
-    slides.buttons(view, "map", title, maps_shown, lines)
+    if any(each.pairs for _, each in shown):
+        slides.buttons(view, f"map-{downloads.selection_name(view, selection)}", title, maps_shown, lines)
+        downloads.briefing_button(view, *(each.selection for _, each in shown))
     if has_estimate(view, selection):
-        downloads.briefing_button(view)
-        downloads.flows_buttons(view, True)
+        downloads.flows_buttons(view, selection)
         downloads.learnt_aggregate_button(view)
 
 

@@ -174,7 +174,7 @@ def _doubt(study: Study, period: PeriodSum, settings: Settings) -> str:
     if settings.method not in ("ipf", "timed", "smoothed", "joint") or not (
         period.meets_totals or evidence.stand_in
     ):
-        return "this method is a simple baseline"
+        return "the forecast is not made for this method"
     if period.added_share > WORRYING_SHARE:
         return f"{percent(period.added_share)} of the {words.trip}s are on links that a repair added"
     if period.warned_share > _MOSTLY or (timing and timing.doubt):

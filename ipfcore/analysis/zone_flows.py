@@ -26,6 +26,8 @@ _LAG_CHANCE = 0.3
 _LAG_GAP, _LAG_PATTERN = 0.1, 0.15
 _STRAYS = {None: (0.09, 0.003), "learnt": (0.25, 0.12), "curve": (0.35, 0.2)}
 """By what stands in for the aggregate: the squared relative miss of a pair of places, and of zones."""
+_LEAST_APART, _PER_SHIFT = 0.8, 3.0
+"""Pairs stray further in a period whose totals are unlike the aggregate's, as a morning peak's are."""
 _TYPICAL_OVER_LARGEST = 2.0
 """The largest flows, which decide a cosine, stray less than the typical one that an interval is for."""
 _LEAST_LEVEL_MISS = 0.02
@@ -55,6 +57,7 @@ def expected_noise(study: Study, period: PeriodSum, settings: Settings, dispersi
     lags = evidence.counters.has_lags / hours.length
     own = _share_of_aggregate(study, period, settings)
     apart = (1 - _share_of_traffic(study, hours)) ** 2 if evidence.dated else 1.0  # it may be from any time
+    apart *= _LEAST_APART + _PER_SHIFT * _shift(period.matrix, evidence.counts)
     pair, zone = _STRAYS[None]
     return Noise(
         chance * (1 - own) * (1 + _LAG_CHANCE * lags) + evidence.unseen_share(busiest),
@@ -62,6 +65,18 @@ def expected_noise(study: Study, period: PeriodSum, settings: Settings, dispersi
         zone * apart + _LAG_PATTERN * (gap + _LAG_GAP * lags) ** 2,
         gap + _LEAST_LEVEL_MISS,
     )
+
+
+def _shift(flows: sparse.csr_array, aggregate: sparse.csr_array) -> float:
+    """The mean squared relative gap between places' shares of the two tables, less what chance explains."""
+    gaps = []
+    for axis in (0, 1):
+        own, usual = flows.sum(axis=axis), aggregate.sum(axis=axis)
+        usual = usual * own.sum() / (usual.sum() or 1)
+        used = own + usual > 0
+        chi_square = float(np.sum(2 * (own - usual)[used] ** 2 / (own + usual)[used]))
+        gaps.append(max(chi_square - used.sum(), 0) / (own.sum() or 1))
+    return float(np.mean(gaps)) if aggregate.nnz else 0.0
 
 
 def _share_of_aggregate(study: Study, period: PeriodSum, settings: Settings) -> float:

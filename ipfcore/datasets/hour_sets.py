@@ -181,9 +181,10 @@ def _days_named(dataset: Dataset, part: str) -> list[int]:
 
 
 def _by_day(dataset: Dataset, first: int, length: int, days: list[int]) -> tuple[tuple[int, ...], ...]:
-    """In a day with no date, the hours after midnight are that day's own."""
+    """In a day with no date, the hours after midnight are that day's own. None is past the last day."""
     steps = [step if dataset.dated else step % 24 for step in range(first, first + length)]
-    return tuple(tuple(day + step for step in steps) for day in days)
+    end = dataset.hours[-1] // 24 * 24 + 24
+    return tuple(tuple(day + step for step in steps if day + step < end) for day in days)
 
 
 def clock_volumes(dataset: Dataset, days: Iterable[int]) -> Floats:

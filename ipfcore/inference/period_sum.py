@@ -89,7 +89,7 @@ def each_estimate(study: Study, hours: HourSet, settings: Settings, progress: Pr
 
 def _obstacle(study: Study, day: tuple[int, ...], settings: Settings) -> str | None:
     """Why a day would add too little to the sum, as a clause."""
-    if any(study.evidence(hour, settings).empty_window for hour in day):
+    if any(study.evidence(hour, settings).empty_window for hour in day if hour in study.dataset.totals.hours):
         return "the window holds no flows"
     totals = study.dataset.totals
     if totals.lone_side:

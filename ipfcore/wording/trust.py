@@ -83,7 +83,9 @@ def trust_details(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> list[s
             "With no aggregate, the figure goes by how such estimates did in cities that were checked."
         )
     elif trust.basis != "measured":
-        said.append("The forecast cannot know that the aggregate is out of date, or that a counter is wrong.")
+        said.append(
+            "The forecast cannot know of a stale aggregate or a wrong counter: expect less if there is one."
+        )
     return said
 
 
@@ -93,7 +95,7 @@ def decisions(dataset: Dataset) -> tuple[str, str]:
     return (
         f"which corridors carry the most {trip}s, and so need capacity or a direct service; "
         f"where a {dataset.words.destination}'s {trip}s come from; and how peaks and kinds of day differ.",
-        f"the count between two {origin}s in one hour; who travelled, why or by which way; "
+        f"the count between two {origin}s in one {dataset.time_noun}; who travelled, why or by which way; "
         "or what a new line, fare or closure would change.",
     )
 

@@ -46,7 +46,9 @@ def test_the_landing_page_is_a_map_of_real_flows():
         and len(layers["places"]) == 224
         and "90% interval" in layers["flows"][-1]["t"]
     )
-    assert "1,227 flights" in text(app) and "Simulated" not in text(app)
+    assert "3,220 flights a day from 07:00 to 10:00 on 22 weekdays" in text(app) and "Simulated" not in text(
+        app
+    )
 
 
 @pytest.mark.parametrize("link", ["/?data=toy", "/?data=poi-metro&hour=2020-02-04T02&window=day"])

@@ -68,7 +68,9 @@ def test_one_click_leads_from_ipf_to_timed_with_the_librarys_figures(bikes):
     assert f"{timed.expected_cosine:.2f} against IPF's {plain.expected_cosine:.2f}" in text(app)
     assert "Timed should do better" in text(app) and "speed" not in keys(app.number_input)
     said = text(press(app, SWITCH))
-    assert f"true flows: {timed.expected_cosine:.2f}" in said and "should do better" not in said
+    assert "should do better" not in said
+    blind = opened(without_truth(bikes), hour=hour, method="timed")
+    assert f"true flows: {timed.expected_cosine:.2f} out of 1, expected" in text(blind)
     assert "5-minute counts" in said and f"{timed.timing.speed:.3g} km/h, estimated from the counts" in said
 
 
@@ -95,7 +97,8 @@ def test_a_speed_is_used_kept_in_the_link_and_dropped_with_the_data_set(bikes):
 def test_with_counts_alone_the_default_is_named_for_what_it_does(gates):
     app = opened(gates, trip_km="2")
     assert app.selectbox(key="method").options == ["Timed, learnt aggregate", "Gravity", "No aggregate"]
-    assert "mean trip of 2 km" in text(app) and "Accuracy cannot be forecast" in text(app)
+    assert "mean trip of 2 km" in text(app) and "out of 1, measured" in text(app)
+    assert "roughly expected, with no aggregate" in text(opened(without_truth(gates)))
     assert "The learnt aggregate (CSV)" in downloads(app)
     assert "by Timed on an aggregate learnt from the counts" in text(turn_to(app, "export"))
     assert "The learnt aggregate (CSV)" in downloads(app)
@@ -111,12 +114,14 @@ def test_a_link_to_a_method_that_cannot_apply_says_why(gates):
 
 
 def test_the_forecast_says_when_the_aggregate_may_be_stale(city):
-    assert "It cannot know of a stale aggregate" in text(opened(city))
-    assert "from another time" in text(
-        opened(city, window="previous-week", hour=city.hour_code(city.hours[-7]))
-    )
-    assert "for IPF and Timed only" in text(opened(city, method="gravity"))
-    assert "not whole counts of one hour's trips" in text(opened(counts()))
+    def compared(dataset, **choices):
+        return text(turn_to(opened(dataset, part="hour", **choices), "compare"))
+
+    assert "cannot know of a stale aggregate" in text(opened(without_truth(city)))
+    assert "from another time" in compared(city, window="previous-week", hour=city.hour_code(city.hours[-7]))
+    assert "for IPF and Timed only" in compared(city, method="gravity")
+    assert "not made for this method" in text(opened(without_truth(city), method="gravity"))
+    assert "not whole counts of one hour's trips" in compared(counts())
 
 
 def test_timed_has_flows_in_an_hour_with_no_arrivals(bikes):

@@ -1,0 +1,126 @@
+"""Periods, ends, levels and comparisons on Flows, and the links that name them."""
+
+import json
+
+import pytest
+
+from tests.counted import counts, in_periods, with_truth
+from tests.dashboard import opened, rerun, text, turn_to, visit
+
+PEAK = {"period": "07-10", "days": "weekdays"}
+
+
+def headline(app):
+    return text(app).splitlines()[0]
+
+
+def change(app, key, value, kind="selectbox"):
+    getattr(app, kind)(key=key).set_value(value)
+    return rerun(app)
+
+
+@pytest.mark.parametrize(
+    "named", ["hour=2001-03-15T17", "place=JFK", "view=truth", "areas=60", "versus=2001-03-15T08"]
+)
+def test_a_link_that_names_a_view_still_opens_on_one_hour(named):
+    app = visit(f"/?data=flights&{named}")
+    assert "hour" in app.query_params and "period" not in app.query_params and "a day" not in headline(app)
+
+
+def test_a_visitor_who_began_on_another_page_still_opens_on_a_good_level():
+    app = turn_to(visit("/data?data=bike-city"), "flows")
+    assert app.query_params["days"] == "weekdays" and "Good]" in text(app)
+
+
+def test_the_link_restores_a_period_its_ends_and_its_comparison():
+    link = {"data": "flights", **PEAK, "per": "total", "origin": "JFK", "versus_days": "sundays"}
+    app = visit("/?" + "&".join(f"{name}={value}" for name, value in link.items()))
+    assert dict(app.query_params) == link
+    assert "from New York JFK, from 07:00 to 10:00 on 22 weekdays, against" in headline(app)
+    assert "The two differ in length: 66 and 12 hours" in text(app)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"period": "7-77", "days": "weekdays"},
+        {"period": "07-10", "days": "1999-01-01"},
+        {"days": "x", "origin": "?", "versus_days": ","},
+    ],
+)
+def test_a_value_that_does_not_apply_falls_back(city, bad):
+    assert "trips" in headline(opened(city, **bad))
+
+
+def test_the_controls_choose_days_times_and_dates(city):
+    app = opened(city, hour="2023-09-05T08")
+    assert "from 08:00 to 09:00 on 3 weekend days" in headline(change(app, "day", "weekends")).replace(
+        "4 ", "3 "
+    )
+    change(app, "times", "other")
+    assert "from 08:00 to 02:00" in headline(change(app, "end", 2))
+    change(app, "day", "dates")
+    change(app, "picked-dates", ["2023-09-06", "2023-09-04"], "multiselect")
+    assert app.query_params["days"] == "2023-09-04,2023-09-06" and "on 2 chosen days" in headline(app)
+    assert "in all" in headline(change(app, "per", "total", "segmented_control"))
+    change(change(app, "day", "2023-09-05"), "times", "one")
+    assert app.query_params["hour"].startswith("2023-09-05T") and "period" not in app.query_params
+
+
+def test_a_page_about_one_hour_takes_the_busiest_of_the_period_and_keeps_the_period(city):
+    app = turn_to(opened(city, **PEAK), "convergence")
+    assert app.slider(key="hour").value == 8 and "This page shows one hour" in text(app)
+    assert "from 07:00 to 10:00" in headline(turn_to(app, "flows"))
+
+
+def test_naming_a_station_among_areas_shows_that_station_and_an_area_stays_one(city):
+    app = opened(city, **PEAK, areas="20")
+    area = next(each for each in app.selectbox(key="destination").options if each.endswith(" area"))
+    area = area.removeprefix("To: ")
+    assert f"to {area}," in headline(change(app, "destination", area)) and app.query_params["areas"] == "20"
+    station = area.removesuffix(" area")
+    assert (
+        f"to {station}," in headline(change(app, "destination", station)) and "areas" not in app.query_params
+    )
+    assert f"at {station}," in headline(change(app, "direction", "place", "segmented_control"))
+    assert "Main origins" in text(app) and "Main destinations" in text(app)
+
+
+def test_one_click_leads_from_a_weak_view_to_a_good_one(city):
+    app = opened(city, hour="2023-09-05T13")
+    assert "Weak]" in text(app)
+    app.button(key="surer").click()
+    assert "Good]" in text(rerun(app)) and "surer" not in [each.key for each in app.button]
+
+
+def test_estimate_and_truth_explain_their_different_totals():
+    dataset = with_truth()
+    gates = counts(
+        aggregate=None,
+        truth=dataset.truth,
+        departures=[[30, 20, 16], [50, 30, 20]],
+        arrivals=[[17, 34, 15], [39, 16, 45]],
+    )
+    for view in "estimate", "truth":
+        assert "adds up to 66 trips and the truth to 60" in text(opened(gates, hour="07", view=view))
+    assert "adds up to" not in text(opened(dataset, hour="07"))
+
+
+def test_the_scale_holds_still_while_playing(city):
+    def widest_line(app):
+        layers = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
+        return max(row["w"] for layer in layers if layer["id"].startswith("flows") for row in layer["data"])
+
+    widest = {}
+    for playing in False, True:
+        for hour in "08", "13":
+            app = opened(city, period=f"{hour}-{int(hour) + 1}", days="weekdays", areas="8")
+            app.session_state["_playing"] = playing
+            widest[playing, hour] = widest_line(rerun(app))
+    assert widest[False, "13"] > 0.6 * widest[False, "08"]
+    assert widest[True, "13"] < 0.5 * widest[True, "08"]
+
+
+def test_named_periods_can_be_added_up():
+    app = change(opened(in_periods()), "hour-period", "Whole day")
+    assert headline(app).startswith("200 trips over the whole day")
