@@ -65,10 +65,8 @@ def _of_view(view: View, selection: FlowSelection) -> FlowSelection:
     return selection if selection.period else replace(selection, period=view.period, per_day=view.per_day)
 
 
-def flows_buttons(view: View, selection: FlowSelection | bool) -> None:
+def flows_buttons(view: View, selection: FlowSelection) -> None:
     """Every estimated flow at the selection's level and in its time, and the record of how they were made."""
-    if isinstance(selection, bool):
-        selection = FlowSelection(dispersion=map_controls.own_dispersion())
     study, settings, dataset = view.study, view.settings, view.dataset
     chosen = _of_view(view, selection)
     hours, zones = chosen.hours(dataset, view.hour), chosen.zoning(study)

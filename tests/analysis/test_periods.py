@@ -158,5 +158,7 @@ def test_two_periods_are_set_pair_against_pair(trips):
     ]
     change = side_by_side(Study(trips), trips.busiest_hour, PLAIN, *both).iloc[0]
     cell = tuple(int(name.split()[1]) for name in change[["origin", "destination"]])
-    assert change["first"] == pytest.approx(crosstab(trips_frame(), lambda at: at.dt.day_of_week < 5)[cell] / 7)
+    assert change["first"] == pytest.approx(
+        crosstab(trips_frame(), lambda at: at.dt.day_of_week < 5)[cell] / 7
+    )
     assert change["second"] == crosstab(trips_frame(), lambda at: at.dt.day_of_week == 6)[cell]
