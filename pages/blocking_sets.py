@@ -7,7 +7,7 @@ import streamlit as st
 from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
 from ipfcore.figures.calendar import calendar_figure
 from ipfcore.formatting import counted
-from ipfcore.ui import blocking, repairs, shell, sidebar, widgets, window_size
+from ipfcore.ui import blocking, repairs, shell, time_choice, widgets, window_size
 from ipfcore.ui.not_applicable import require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.blocking import blocking_headline, gave_way_headline
@@ -39,7 +39,7 @@ def draw_calendar(view: View) -> None:
 
     def clicked() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
-            sidebar.go_to(dataset, int(point["x"]) * 24 + int(point["y"]))
+            time_choice.go_to(dataset, int(point["x"]) * 24 + int(point["y"]))
 
     with widgets.progress_bar() as progress:
         hours = calendar(view.study, calendar_days(view.dataset, view.hour), view.settings, progress)
@@ -67,7 +67,7 @@ def draw_calendar(view: View) -> None:
         worst = int(blocked.loc[blocked["shortfall"].idxmax(), "hour"])
         st.button(
             f"Go to the most blocked {noun}",
-            on_click=sidebar.go_to,
+            on_click=time_choice.go_to,
             args=(dataset, worst),
             disabled=worst == view.hour,
         )

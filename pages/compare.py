@@ -15,7 +15,18 @@ from ipfcore.figures import comparison as charts
 from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import gravity_model
-from ipfcore.ui import blocking, finer_counters, map_controls, maps, notes, shell, state, widgets, window_size
+from ipfcore.ui import (
+    blocking,
+    finer_counters,
+    map_controls,
+    maps,
+    notes,
+    period_scores,
+    shell,
+    state,
+    widgets,
+    window_size,
+)
 from ipfcore.ui.not_applicable import require_estimable, require_other_methods
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import (
@@ -41,6 +52,7 @@ The gravity curve is $d^\alpha e^{-\beta d}$.
 
 """ + "\n".join(f"- **{each.full_label}**. {each.explanation}" for each in METHODS.values())
 PARTS = {
+    "period": "The chosen hours, added up",
     "day": "The day's scores",
     "hour": "This hour against the truth",
     "windows": "Window and privacy",
@@ -234,6 +246,7 @@ def draw_forecasts(view: View) -> None:
 
 def agreement_with_ipf(view: View) -> str:
     """For an hour without truth: draw how far the methods agree, and return the headline."""
+    require_other_methods(view, "There are no other methods to compare")
     plain = replace(view, settings=view.settings.with_repaired_ipf())
     require_estimable(plain)
     with widgets.progress_bar() as progress:
@@ -274,15 +287,20 @@ def page(view: View) -> None:
     if view.has_truth:
         parts = {"day": day_scores, "hour": hour_against_truth, "windows": window_and_privacy}
     else:
-        require_other_methods(view, "There are no other methods to compare")
         parts = {"agreement": agreement_with_ipf}
+    if view.period:
+        parts = {"period": period_scores.draw, **parts}
     if not view.evidence.counters.obstacle:
         parts["counters"] = finer_counters.draw
     answer = st.empty()
     if view.has_truth:
         widgets.warning(view.study.remember("trip hour", lambda: trip_hour_warning(view.dataset)))
     labels = {part: in_own_time(view.dataset, PARTS[part]) for part in parts}
-    sentence = parts[state.tabs("Part", "part", labels) if len(parts) > 1 else "agreement"](view)
+    part = state.tabs("Part", "part", labels) if len(parts) > 1 else "agreement"
+    if view.period and part != "period":
+        busiest = view.dataset.hour_label(view.hour)
+        st.caption(widgets.escape_markdown(f"This part goes by the busiest of the chosen times: {busiest}."))
+    sentence = parts[part](view if part == "period" else replace(view, period=None, per_day=False))
     with answer:
         widgets.headline(sentence, view.dataset.simulated)
     widgets.how_it_works(EXPLANATION, view)

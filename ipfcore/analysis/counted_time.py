@@ -7,10 +7,10 @@ from scipy import sparse
 
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_sets import main_days
 from ipfcore.readers.roles import role_named
 from ipfcore.types import Floats, Ints, Mask
 
-_FRINGE_SHARE = 0.02
 _QUIET_SHARE = 0.1
 
 
@@ -30,15 +30,6 @@ class CountedSide:
     @property
     def has_day(self) -> Mask:
         return np.asarray(~np.isnan(self.sums).all(axis=1))
-
-
-def main_days(dataset: Dataset) -> Ints:
-    """`dataset.days`, less the nearly empty ones at either end, such as those of a bike returned late."""
-    totals = dataset.totals
-    inside, day, _ = _positions(dataset, dataset.days)
-    volumes = np.bincount(day, totals.volumes[inside], len(dataset.days))
-    full = np.flatnonzero(volumes >= _FRINGE_SHARE * np.median(volumes))
-    return dataset.days[full[0] : full[-1] + 1]
 
 
 def counted_sides(dataset: Dataset) -> dict[Side, CountedSide]:

@@ -226,9 +226,15 @@ def _partial_days(dataset: Dataset, first: int, length: int) -> list[int]:
     return sorted(partial)
 
 
+def main_days(dataset: Dataset) -> Ints:
+    """`dataset.days`, less the nearly empty ones at the ends, such as those of a bike returned late."""
+    runs = _full_runs(dataset)
+    return np.concatenate(runs) if runs else dataset.days
+
+
 def days_like(dataset: Dataset, days: list[int]) -> Ints:
     """The data's full days that are of the same kinds as these: weekdays, weekend days or both."""
-    every = np.concatenate([np.zeros(0, np.int64), *_full_runs(dataset)])
+    every = main_days(dataset)
     return every[np.isin(weekday(every) < 5, weekday(np.array(days)) < 5)]
 
 

@@ -9,7 +9,7 @@ from ipfcore.balancing.diagnosis import BlockingSet
 from ipfcore.figures.maps.blocking import blocking_scene
 from ipfcore.formatting import listed
 from ipfcore.inference.blocked_message import MANY_SETS, blocking_sentence, sets_summary
-from ipfcore.ui import maps, sidebar, state, widgets, window_size
+from ipfcore.ui import maps, state, time_choice, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.blocking import unlocated_set_sentence
 from ipfcore.wording.boundary import boundary_example
@@ -36,7 +36,7 @@ def _go_to_blocked_case(view: View) -> None:
     found = find_blocked_case(view.study, view.hour, view.settings)
     if found:
         hour, settings = found
-        sidebar.go_to(view.dataset, hour)
+        time_choice.go_to(view.dataset, hour)
         state.put(window=settings.window, suppress=int(settings.suppress_below))
 
 

@@ -13,7 +13,7 @@ from ipfcore.errors import InputError
 from ipfcore.formatting import counted, shortened
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.period_sum import sum_period
-from ipfcore.ui import state, widgets
+from ipfcore.ui import state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import likely_matches_label
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
@@ -49,7 +49,7 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False, o
             widgets.repaired_note(repaired)
         widgets.warning(estimate.warning)
         if names := likely_matches_label(view.dataset):
-            widgets.page_link("data", names)
+            _matches_link(names)
         widgets.assumption_notes(view)
         for text in [] if folded else lesser:
             widgets.note(text)
@@ -120,7 +120,7 @@ def _draw_period(view: View, offer: bool) -> None:
         widgets.repaired_note(repaired)
     widgets.warning(period_warning(dataset, period))
     if names := likely_matches_label(dataset):
-        widgets.page_link("data", names)
+        _matches_link(names)
     widgets.assumption_notes(view)
     for text in period_notes(dataset, period):
         widgets.note(text)
@@ -132,6 +132,11 @@ def _draw_period(view: View, offer: bool) -> None:
         with _row():
             _line(":blue-badge[:material/schedule: Counters]", timed_offer(dataset, estimate, []))
             switch_button()
+
+
+def _matches_link(label: str) -> None:
+    """A link's label cannot wrap, so a phone gets a short one."""
+    widgets.page_link("data", "Match the files' names" if window_size.is_narrow() else label)
 
 
 def _row() -> DeltaGenerator:

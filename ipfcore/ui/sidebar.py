@@ -28,7 +28,6 @@ from ipfcore.ui import (
     widgets,
     window_size,
 )
-from ipfcore.ui.time_choice import go_to as go_to
 from ipfcore.ui.view import View
 from ipfcore.wording.datasets import chosen_values
 from ipfcore.wording.periods import in_own_time

@@ -25,6 +25,11 @@ from ipfcore.wording.datasets import dataset_label
 UPLOAD, OPENED = "upload", "opened"
 RECOUNTED = "_recounted"
 """Where a session keeps its files as read with other counters."""
+_OF_ONE_DATA_SET = (
+    *("hour", "period", "days", "per", "versus", "versus_period", "versus_days", "window", "suppress"),
+    *("place", "origin", "destination", "categories", "areas", "loops", "view", "totals", "basemap"),
+    *("set", "round", "speed", "trip_km"),
+)
 _MB = 1_000_000
 
 
@@ -110,12 +115,7 @@ def study(code: str) -> Study:
 
 def select(code: str) -> None:
     """Switch data set, dropping the choices that belonged to the last one."""
-    state.forget(
-        "hour", "versus", "window", "suppress", "place", "categories", "areas", "basemap", "set", "round"
-    )
-    state.forget(
-        "speed", "trip_km", "period", "days", "per", "origin", "destination", "versus_period", "versus_days"
-    )
+    state.forget(*_OF_ONE_DATA_SET)
     state.put(data=code)
 
 

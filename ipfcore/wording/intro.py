@@ -3,7 +3,7 @@
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.wording.datasets import has_own_truth, has_truth_throughout
 
-PURPOSE = "estimates who travelled where, hour by hour, from counts of how many left and reached each place."
+PURPOSE = "estimates who travelled where, and when, from counts of how many left and reached each place."
 
 
 def counted_and_estimated(dataset: Dataset) -> dict[str, str]:

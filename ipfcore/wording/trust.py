@@ -3,10 +3,12 @@
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.trust import FAIR, GOOD, Trust
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.datasets.hours import day_label
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.period_sum import PeriodSum
+from ipfcore.wording.periods import during
 
 SCALE_SENTENCE = (
     "The match is the cosine between the estimated and the true flows: 1 is perfect, "
@@ -30,6 +32,28 @@ def trust_word(trust: Trust) -> str:
     )
 
 
+def trust_figure(trust: Trust) -> str:
+    """The cosine, which reads 1.00 only when it is."""
+    assert trust.cosine is not None
+    return f"{min(trust.cosine, 1 if trust.cosine > 1 - 1e-9 else 0.99):.2f}"
+
+
+def period_score_headline(dataset: Dataset, hours: HourSet, trust: Trust) -> str:
+    """How close a period's flows between single places are."""
+    flows = f"The flows {during(dataset, hours)}, added up,"
+    if trust.cosine is None:
+        return f"There are no flows to score {during(dataset, hours)}."
+    if trust.basis == "at best":
+        return f"{flows} match the true ones by at best {trust_figure(trust)}, as {trust.doubt}."
+    verb = "match" if trust.basis == "measured" else "are expected to match"
+    said = (
+        f"{flows} {verb} the true ones with a cosine of {trust_figure(trust)}: {trust_word(trust).lower()}."
+    )
+    if trust.common_part is not None:
+        said += f" Of every 100 {dataset.words.trip}s, {100 * trust.common_part:.0f} are on the right pair."
+    return said
+
+
 def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool = False) -> str:
     """One plain line on the flows that are shown. A `brief` one does not say what they are fit for."""
     if trust.basis == "given":
@@ -38,7 +62,7 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool 
         return _pair_line(dataset, trust, map_flows)
     if trust.cosine is None:
         return "There are no flows here to judge."
-    figure = f"{min(trust.cosine, 1 if trust.cosine > 1 - 1e-9 else 0.99):.2f} out of 1"
+    figure = f"{trust_figure(trust)} out of 1"
     use = "" if brief else f" {_USES[trust.level or 'weak']}."
     if trust.basis == "measured":
         days = len(map_flows.hours.by_day)

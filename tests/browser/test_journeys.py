@@ -14,7 +14,9 @@ def test_a_deep_link_works_as_the_servers_first_request(page):
     page.goto("/convergence?hour=2001-03-15T17&window=week")
     says(page, "This hour")
     expect(page.get_by_test_id("stSidebar")).to_contain_text("17:00")
-    expect(page.get_by_test_id("stTopNavLink").filter(has_text="Blocking sets").first).to_be_visible()
+    expect(
+        page.get_by_test_id("stTopNavSection").filter(has_text="How far to trust it").first
+    ).to_be_visible()
     assert "window=week" in page.url
 
 
@@ -31,12 +33,16 @@ def test_the_main_job(page):
     select(page, "window", "Week")
     link_has(page, "window=week")
     select(page, "day", "Tue 10 Sep 2024")
+    link_has(page, "days=2024-09-10")
+    select(page, "times", "One hour")
     link_has(page, "hour=2024-09-10T")
     hour = int(re.search(r"hour=2024-09-10T(\d\d)", page.url)[1]) + 1
     page.get_by_role("button", name="+1 h").click()
     says(page, f"from {hour:02d}:00 to {hour + 1:02d}:00 on Tue 10 Sep 2024")
+    page.get_by_role("button", name="Save").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="All this hour's flows").click()
+    page.keyboard.press("Escape")
     assert set(pd.read_csv(download.value.path())["hour"]) == {f"2024-09-10T{hour:02d}"}
 
     turn_to(page, "Convergence")
@@ -66,7 +72,7 @@ def test_counts_alone_reach_the_map_after_one_choice_and_one_match(page):
     page.get_by_role("button", name="Accept 1 match").click()
     says(page, "Every name is matched")
     turn_to(page, "Flows")
-    says(page, "from 08:00 to 09:00")
+    says(page, "125 trips from 07:00 to 10:00")
     expect(page.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
 
 
@@ -155,8 +161,8 @@ def test_awkward_names_are_shown_as_typed(page):
     turn_to(page, "Flows")
     heading = page.get_by_test_id("stMain").get_by_role("heading").first
     for name in AWKWARD:
-        select(page, "place", name)
-        expect(heading).to_contain_text(re.compile(" at " + "\u2060?".join(map(re.escape, name))))
+        select(page, "origin", f"From: {name}")
+        expect(heading).to_contain_text(re.compile(" from " + "\u2060?".join(map(re.escape, name))))
         expect(heading.locator("a, img, b, .katex")).to_have_count(0)
         settle(page)
     turn_to(page, "Convergence")
@@ -182,7 +188,7 @@ def test_the_back_button_restores_the_view(page):
 
 
 def test_real_counters_lead_to_timed_with_the_map_in_view(page):
-    page.goto("/?data=gated-metro")
+    page.goto("/?data=gated-metro&hour=2024-03-05T08")
     says(page, "Switch to Timed")
     assert page.get_by_test_id("stDeckGlJsonChart").bounding_box()["y"] < 340
     page.get_by_role("button", name="Switch to Timed").click()

@@ -1,9 +1,11 @@
 """Periods, ends, levels and comparisons on Flows, and the links that name them."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
+import ipfcore
 from tests.counted import counts, in_periods, with_truth
 from tests.dashboard import opened, rerun, text, turn_to, visit
 
@@ -54,9 +56,7 @@ def test_a_value_that_does_not_apply_falls_back(city, bad):
 
 def test_the_controls_choose_days_times_and_dates(city):
     app = opened(city, hour="2023-09-05T08")
-    assert "from 08:00 to 09:00 on 3 weekend days" in headline(change(app, "day", "weekends")).replace(
-        "4 ", "3 "
-    )
+    assert "from 08:00 to 09:00 on 4 weekend days" in headline(change(app, "day", "weekends"))
     change(app, "times", "other")
     assert "from 08:00 to 02:00" in headline(change(app, "end", 2))
     change(app, "day", "dates")
@@ -124,3 +124,13 @@ def test_the_scale_holds_still_while_playing(city):
 def test_named_periods_can_be_added_up():
     app = change(opened(in_periods()), "hour-period", "Whole day")
     assert headline(app).startswith("200 trips over the whole day")
+
+
+def test_compare_scores_a_period_as_the_library_does(city):
+    scored = ipfcore.evaluate(city, methods=["ipf"], **PEAK).mean()["ipf"]
+    app = turn_to(opened(city, **PEAK), "compare")
+    assert f"on 6 weekdays, added up, match the true ones with a cosine of {scored:.2f}" in headline(app)
+    assert app.table[0].value["Between"].tolist() == ["Stations", "20 areas"]
+    blind = replace(city, truth=None, aggregate=city.truth)
+    assert "are expected to match" in headline(turn_to(opened(blind, **PEAK), "compare"))
+    assert "busiest of the chosen times" in text(change(app, "part", "hour", "segmented_control"))

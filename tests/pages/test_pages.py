@@ -11,7 +11,7 @@ from tests.samples import trips_csv
 PARTS = {
     "flows": [{"view": name} for name in ("estimate", "truth", "difference", "aggregate")]
     + [{"table": "on", "areas": "20", "versus": "2024-09-10T08"}],
-    "tour": [{"tour": step} for step in "12345"],
+    "tour": [{"tour": step} for step in "123456"],
     "compare": [{"part": part} for part in ("day", "hour", "windows", "counters")],
     "model_checks": [{"check": check} for check in ("places", "flows", "network", "assumptions")],
 }
