@@ -66,7 +66,7 @@ def test_two_views_have_a_map_a_headline_and_a_line_on_trust_each(trips):
     page = briefing(Study(trips), trips.busiest_hour, Settings(), view, other)
     assert page.count('class="map"') == page.count("Match with the true flows") == 2
     assert "a day to Station 3, from 11:00 to 14:00 on 7 weekdays" in page
-    assert "to Station 3 from 12:00 to 13:00 on Sun 8 Sep 2024" in page
+    assert re.search(r'"lead">[^<]* 7 weekdays, against [\d.]+ from 12:00 to 13:00 on Sun 8 Sep 2024', page)
 
 
 def test_an_added_link_never_leads_a_periods_briefing(read_texts):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from ipfcore.analysis.changes import side_by_side
 from ipfcore.analysis.intervals import given_spread
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zoning import default_areas
@@ -21,6 +22,7 @@ from ipfcore.wording.briefing import NOT_ESTIMATED, reading_caveats, sum_caveats
 from ipfcore.wording.estimates import caveats
 from ipfcore.wording.maps import flows_headline
 from ipfcore.wording.periods import during, period_label
+from ipfcore.wording.profiles import change_headline, unequal_periods_sentence
 from ipfcore.wording.trust import decisions, period_warning, trust_details, trust_line, trust_word
 
 
@@ -47,7 +49,8 @@ def briefing(
     assumed = first.evidence.assumed_by(settings.method) if first.period else ()
     top = [
         paragraph("Simulated data: nothing here describes real travel." * dataset.simulated, "flag"),
-        *map(_answer, subjects),
+        _comparison(*subjects) if versus else "",
+        *(_answer(subject, "" if versus else "lead") for subject in subjects),
         *(paragraph(assumption, "flag") for assumption in assumed),
         flows.maps(subjects),
     ]
@@ -92,10 +95,18 @@ def _for_each(subjects: Sequence[Subject], part: Callable[[Subject], str]) -> st
     )
 
 
-def _answer(subject: Subject) -> str:
+def _comparison(first: Subject, second: Subject) -> str:
+    """How the second view differs from the first, and any caution on comparing them."""
+    both = first.flows, second.flows
+    changes = side_by_side(first.study, first.hour, first.settings, *both)
+    caution = paragraph(unequal_periods_sentence(first.dataset, *both), "flag")
+    return paragraph(change_headline(first.dataset, *both, changes), "lead") + caution
+
+
+def _answer(subject: Subject, style: str) -> str:
     """The headline, how far to trust it, and any warning."""
     dataset = subject.dataset
-    headline = paragraph(flows_headline(dataset, subject.hour, subject.flows), "lead")
+    headline = paragraph(flows_headline(dataset, subject.hour, subject.flows), style)
     if not subject.period:
         return headline
     trust = subject.trust

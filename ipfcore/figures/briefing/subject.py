@@ -34,7 +34,7 @@ class Subject:
         period = sum_period(study, hours, settings, progress) if is_estimated else None
         if period or hours.is_single:
             hour = (period.hours if period else hours).busiest_hour(study.dataset)
-        selection = replace(selection, period=None if hours.is_single else hours)
+        selection = replace(selection, period=hours)
         return cls(study, hour, settings, select_flows(study, hour, settings, selection, progress), period)
 
     @property
