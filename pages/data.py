@@ -4,8 +4,8 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ipfcore.analysis.counted_time import main_days
 from ipfcore.datasets.examples.metro import metro_zip
+from ipfcore.datasets.hour_sets import main_days
 from ipfcore.datasets.saved import to_bytes
 from ipfcore.examples import EXAMPLES, METRO_FILE
 from ipfcore.figures.bars import place_totals

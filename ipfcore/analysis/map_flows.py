@@ -98,8 +98,12 @@ class MapFlows:
 
     def ranked(self, most: int) -> pd.DataFrame:
         """The largest flows by name. Those on added links are guesses, and come after the others."""
-        top = self.table().head(most)
-        return top.sort_values("added", kind="stable") if "added" in top else top
+        table = self.table()
+        if "added" not in table:
+            return table.head(most)
+        known, guesses = table[~table["added"]], table.head(most).query("added")
+        known = known.head(max(most - len(guesses), (most + 1) // 2))
+        return pd.concat([known, guesses.head(most - len(known))])
 
     def table(self) -> pd.DataFrame:
         """The flows by name."""
@@ -130,8 +134,10 @@ def select_flows(
 def zone_flows(study: Study, period: PeriodSum, settings: Settings, selection: FlowSelection) -> ZoneFlows:
     """A period's estimate at the selection's level of detail, in its categories."""
     noise = expected_noise(study, period, settings, selection.dispersion)
+    evidence = study.evidence(period.hours.busiest_hour(study.dataset), settings)
+    sample = None if evidence.visitor_shares is None else evidence.counts
     return ZoneFlows(
-        in_categories(study, period.matrix, selection.categories), selection.zoning(study), noise
+        in_categories(study, period.matrix, selection.categories), selection.zoning(study), noise, sample
     )
 
 

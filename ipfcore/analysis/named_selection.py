@@ -19,9 +19,11 @@ def named_day(dataset: Dataset, day: HourLike) -> str | None:
     return day_code(first) if dataset.dated else None
 
 
-def named_period(dataset: Dataset, period: str | None, days: DaysLike | None) -> HourSet | None:
+def named_period(
+    dataset: Dataset, period: str | None, days: DaysLike | None, for_mean: bool = True
+) -> HourSet | None:
     """None if neither is given."""
-    return None if period is None and days is None else find_hour_set(dataset, period, days)
+    return None if period is None and days is None else find_hour_set(dataset, period, days, for_mean)
 
 
 def named_selection(

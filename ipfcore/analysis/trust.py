@@ -136,6 +136,10 @@ def expected_trust(study: Study, period: PeriodSum, settings: Settings, selectio
     if is_whole_hour and (own := study.estimate(busiest, settings).expected_cosine) is not None:
         return Trust(basis, own, doubt=doubt)
     cosine = math.sqrt(size / (size + summed.variances(at).sum()))
+    if period.added.nnz:  # a repair's guesses are taken to be wrong, and they can be among the largest flows
+        added = summed.zoning.merge(in_categories(study, period.added, selection.categories))
+        guessed = added.data[_shown(added, summed.zoning, selection)]
+        cosine *= math.sqrt(max(1 - float(guessed @ guessed) / size, 0))
     evidence = study.evidence(busiest, settings)
     if not (summed.zoning.grouped or evidence.stand_in):  # trips on unseen pairs land on wrong ones
         cosine *= 1 - min(evidence.unseen_share(busiest) * 2 * (1 - cosine**2), 0.75)

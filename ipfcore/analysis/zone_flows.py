@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ipfcore.analysis.scores import values_at
 from ipfcore.analysis.zoning import Zoning
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell, with_values
 from ipfcore.datasets.hour_sets import HourSet, clock_volumes, days_like
@@ -24,7 +25,7 @@ _WEEKEND_COMPANY = 0.2
 _LAG_CHANCE = 0.3
 """What counters add to chance in one hour, by counting a trip's two ends at different times."""
 _LAG_GAP, _LAG_PATTERN = 0.1, 0.15
-_STRAYS = {None: (0.09, 0.003), "learnt": (0.25, 0.12), "curve": (0.35, 0.2)}
+_STRAYS = {None: (0.09, 0.003), "learnt": (0.35, 0.12), "curve": (0.8, 0.2)}
 """By what stands in for the aggregate: the squared relative miss of a pair of places, and of zones."""
 _LEAST_APART, _PER_SHIFT = 0.8, 3.0
 """Pairs stray further in a period whose totals are unlike the aggregate's, as a morning peak's are."""
@@ -105,6 +106,8 @@ class ZoneFlows:
     by_place: sparse.csr_array
     zoning: Zoning
     noise: Noise
+    sample: sparse.csr_array | None = None
+    """The aggregate, where it counts only a sample, so that a pair's share is no surer than its count."""
 
     @cached_property
     def flows(self) -> sparse.csr_array:
@@ -120,6 +123,10 @@ class ZoneFlows:
         between = flows.data[cell_rows(flows) != flows.indices + self.zoning.offset]
         typical = float(between @ between) / (float(between.sum()) or 1)
         pattern = noise.per_pair_square * squares + noise.per_zone_square * mean * np.sqrt(mean * typical)
+        if self.sample is not None and len(at):
+            cells = self.by_place
+            seen = np.maximum(values_at(self.sample, cell_rows(cells), cells.indices), 1)
+            pattern += self.zoning.merge(with_values(cells, cells.data**2 / seen)).data[at]
         free = variance_left(mean, *self._totals(at))
         return free * (noise.per_trip * mean + pattern_weight * pattern)
 
@@ -138,8 +145,7 @@ class ZoneFlows:
 
     def _totals(self, at: Ints) -> tuple[Floats, Floats]:
         flows = self.flows
-        leaving, arriving = per_cell(flows, flows.sum(axis=1))[at], flows.sum(axis=0)[flows.indices[at]]
-        return np.maximum(leaving, 1e-300), np.maximum(arriving, 1e-300)
+        return per_cell(flows, flows.sum(axis=1))[at], flows.sum(axis=0)[flows.indices[at]]
 
 
 def in_categories(study: Study, table: sparse.csr_array, categories: tuple[str, ...]) -> sparse.csr_array:

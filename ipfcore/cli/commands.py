@@ -93,7 +93,7 @@ def run_report(arguments: argparse.Namespace) -> None:
     if areas and not dataset.places.located.any():
         raise InputError("--areas groups nearby places, which needs coordinates. Add a places file.")
     hour = find_hour(dataset, arguments.hour or dataset.busiest_hour)
-    period = named_period(dataset, arguments.period, arguments.days)
+    period = named_period(dataset, arguments.period, arguments.days, arguments.mean)
     selection = named_selection(dataset, period, arguments.mean, read_districts(arguments, dataset))
     selection = default_view(dataset, replace(selection, dispersion=arguments.dispersion), areas)
     settings = Settings(method=arguments.method, **shared_settings(arguments))

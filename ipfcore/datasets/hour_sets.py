@@ -86,8 +86,13 @@ def times_code(dataset: Dataset, first: int, length: int) -> str:
     return f"{first:02d}-{(first + length - 1) % 24 + 1:02d}"
 
 
-def find_hour_set(dataset: Dataset, period: str | None = None, days: DaysLike | None = None) -> HourSet:
-    """The hours that a user named. With no `period` it is the whole day, and with no `days` every day."""
+def find_hour_set(
+    dataset: Dataset, period: str | None = None, days: DaysLike | None = None, for_mean: bool = True
+) -> HourSet:
+    """The hours that a user named. With no `period` it is the whole day, and with no `days` every day.
+
+    A day that the data covers only in part is left out of a mean. A total takes whatever it has.
+    """
     first, length = find_times(dataset, period)
     code = _days_code(days)
     if not dataset.dated:
@@ -104,6 +109,10 @@ def find_hour_set(dataset: Dataset, period: str | None = None, days: DaysLike | 
     partial = [day for day in _partial_days(dataset, first, length) if day in chosen and day not in exact]
     partial = partial if len(partial) < len(chosen) else []
     kept = [day for day in chosen if day not in partial]
+    if not for_mean:
+        counted = dataset.totals.hours[dataset.totals.volumes > 0]
+        kept += [day for day in partial if np.isin(day + first + np.arange(length), counted).any()]
+        kept, partial = sorted(kept), []
     return HourSet(first, length, _by_day(dataset, first, length, kept), code, tuple(partial))
 
 

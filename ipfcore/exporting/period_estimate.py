@@ -234,7 +234,7 @@ def infer_period(
     """
     study = Study(dataset)
     settings = Settings(window, method, repair, suppress_below, trust, speed, mean_trip_km)
-    hours = find_hour_set(dataset, period, days)
+    hours = find_hour_set(dataset, period, days, bool(mean))
     selection = named_selection(dataset, hours, mean, districts)
     check_settings(dataset, settings, [method])
     return PeriodEstimate.of(study, hours, settings, selection, progress)

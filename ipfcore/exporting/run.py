@@ -100,7 +100,7 @@ def export(
     out = Path(path)
     settings = Settings(window, method, repair, suppress_below, trust, speed, mean_trip_km)
     options = ExportOptions(choose_format(out, format), min_flow, whole_numbers, seed, intervals, dispersion)
-    summed = named_period(dataset, period, days)
+    summed = named_period(dataset, period, days, bool(mean))
     if summed and hours is not None:
         raise InputError("Give either hours, to be written one by one, or a period and days, to be added up.")
     wanted = summed.hours if summed else _hours_named(dataset, hours)

@@ -103,7 +103,7 @@ def profile_chart(
                 line_width=0,
                 layer="below",
             )
-    small = {"title_standoff": 4, "title_font_size": 13, "fixedrange": True}
+    small = {"title_standoff": 10, "title_font_size": 13, "fixedrange": True}
     ticks = day_axis(dataset)
     return figure.update_layout(
         xaxis={

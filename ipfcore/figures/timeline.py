@@ -6,9 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from ipfcore.analysis.counted_time import CountedSide, counted_sides, main_days
+from ipfcore.analysis.counted_time import CountedSide, counted_sides
 from ipfcore.datasets.counts import Side
 from ipfcore.datasets.dataset import Dataset
+from ipfcore.datasets.hour_sets import main_days
 from ipfcore.figures import palette
 from ipfcore.figures.charts import PlotlyOptions, chart, escaped, line, tick_label
 from ipfcore.types import Floats

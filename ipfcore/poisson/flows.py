@@ -32,7 +32,10 @@ class Dispersion:
 
 def variance_left(flows: Floats, row_totals: Floats, col_totals: Floats) -> Floats:
     """The share of each count's variance that is left once its own row and column totals are known."""
-    return np.clip(1 - flows / row_totals, 0, 1) * np.clip(1 - flows / col_totals, 0, 1)
+    rows, columns = (
+        1 - flows / np.maximum(totals, np.maximum(flows, 1e-300)) for totals in (row_totals, col_totals)
+    )
+    return rows * columns
 
 
 def fit_dispersion(flows: Floats, free: Floats, counts: Floats) -> Dispersion:

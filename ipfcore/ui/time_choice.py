@@ -36,7 +36,7 @@ def find_or(dataset: Dataset, period: str | None, days: str | None, fallback: Ho
     own = times_code(dataset, fallback.first, fallback.length), fallback.days_code
     for times, code in (period, days), (period, own[1]), (own[0], days):
         try:
-            return find_hour_set(dataset, times, code if dataset.dated else None)
+            return find_hour_set(dataset, times, code if dataset.dated else None, is_per_day())
         except InputError:
             continue
     return fallback

@@ -3,11 +3,10 @@
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.method_names import is_beyond_paper
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.formatting import counted
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.period_sum import PeriodSum
-from ipfcore.wording.estimates import lesser_notes
+from ipfcore.wording.estimates import lesser_notes, reading_caveats
 from ipfcore.wording.methods import method_explanation
 from ipfcore.wording.trust import period_notes
 
@@ -43,15 +42,6 @@ def district_table_caption(dataset: Dataset, map_flows: MapFlows, has_guesses: b
         + " The table has every district, and not only the one chosen." * map_flows.selection.names_places
         + " * Mostly on links that a repair added: a guess." * has_guesses
     )
-
-
-def reading_caveats(dataset: Dataset) -> list[str]:
-    """What reading left out, and its notes."""
-    dropped = dataset.report.dropped.items()
-    return [
-        *(f"{counted(rows, 'row')} of the input left out: {reason}." for reason, rows in dropped),
-        *dataset.report.notes,
-    ]
 
 
 def sum_caveats(

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ipfcore.analysis.counted_time import counted_sides, has_count_files, main_days, true_trips_by_day
+from ipfcore.analysis.counted_time import counted_sides, has_count_files, true_trips_by_day
 from ipfcore.datasets.dataset import Dataset, Unmatched
+from ipfcore.datasets.hour_sets import main_days
 from ipfcore.datasets.hours import day_label, to_datetime
 from ipfcore.datasets.periods import MOST_PERIODS
 from ipfcore.formatting import amount, counted, listed, percent, shortened

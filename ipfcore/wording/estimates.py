@@ -146,8 +146,13 @@ def caveats(
     if is_beyond_paper(evidence, method):
         said.append(f"The method goes beyond the published one. {method_explanation(evidence, method)}")
     said += [note for note in lesser_notes(estimate) if note not in evidence.assumed_by(method)]
-    said += [
-        f"{counted(rows, 'row')} of the input left out: {reason}."
-        for reason, rows in dataset.report.dropped.items()
+    return said + reading_caveats(dataset)
+
+
+def reading_caveats(dataset: Dataset) -> list[str]:
+    """What reading left out, and its notes."""
+    dropped = dataset.report.dropped.items()
+    return [
+        *(f"{counted(rows, 'row')} of the input left out: {reason}." for reason, rows in dropped),
+        *dataset.report.notes,
     ]
-    return [*said, *dataset.report.notes]

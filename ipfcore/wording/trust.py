@@ -73,8 +73,8 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool 
     if trust.basis == "at best":
         return f"Match with the true flows: at best {figure}, and likely less, as {trust.doubt}."
     rough = trust.basis == "rough"
-    how = "roughly expected, with no aggregate to go by" if rough else "expected from the counts"
-    return f"Match with the true flows: {figure}, {how}.{use}"
+    how = "a rough forecast, as there is no aggregate" if rough else "a forecast from the counts"
+    return f"Expected match with the true flows: {figure}, {how}.{use}"
 
 
 def _pair_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:

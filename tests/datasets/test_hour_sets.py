@@ -69,6 +69,8 @@ def test_the_days_of_the_last_long_rides_do_not_dilute_a_mean():
     volumes[3] = np.eye(24)[8]  # a strike, which is part of the data
     assert days_of(calendar(volumes), "07-10", "weekdays") == [3, 4, 5, 6, 9]
     assert len(find_hour_set(calendar(volumes), "07-10", "weekdays").partial_days) == 4
+    assert len(find_hour_set(calendar(volumes), "07-10", "weekdays", for_mean=False).days) == 9
+    assert len(find_hour_set(calendar(volumes), "16-19", "weekdays", for_mean=False).days) == 5
     assert days_of(calendar(volumes), "07-10", "2024-09-02,2024-09-03") == [2, 3]
 
 

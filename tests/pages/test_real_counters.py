@@ -70,7 +70,7 @@ def test_one_click_leads_from_ipf_to_timed_with_the_librarys_figures(bikes):
     said = text(press(app, SWITCH))
     assert "should do better" not in said
     blind = opened(without_truth(bikes), hour=hour, method="timed")
-    assert f"true flows: {timed.expected_cosine:.2f} out of 1, expected" in text(blind)
+    assert f"true flows: {timed.expected_cosine:.2f} out of 1, a forecast" in text(blind)
     assert "5-minute counts" in said and f"{timed.timing.speed:.3g} km/h, estimated from the counts" in said
 
 
@@ -98,7 +98,7 @@ def test_with_counts_alone_the_default_is_named_for_what_it_does(gates):
     app = opened(gates, trip_km="2")
     assert app.selectbox(key="method").options == ["Timed, learnt aggregate", "Gravity", "No aggregate"]
     assert "mean trip of 2 km" in text(app) and "out of 1, measured" in text(app)
-    assert "roughly expected, with no aggregate" in text(opened(without_truth(gates)))
+    assert "a rough forecast" in text(opened(without_truth(gates)))
     assert "The learnt aggregate (CSV)" in downloads(app)
     assert "by Timed on an aggregate learnt from the counts" in text(turn_to(app, "export"))
     assert "The learnt aggregate (CSV)" in downloads(app)

@@ -18,8 +18,9 @@ from ipfcore.inference.methods import METHODS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent
-from ipfcore.wording.briefing import NOT_ESTIMATED, reading_caveats, sum_caveats
-from ipfcore.wording.estimates import caveats
+from ipfcore.wording.briefing import NOT_ESTIMATED, sum_caveats
+from ipfcore.wording.datasets import dataset_label
+from ipfcore.wording.estimates import caveats, reading_caveats
 from ipfcore.wording.maps import flows_headline
 from ipfcore.wording.periods import during, period_label
 from ipfcore.wording.profiles import change_headline, unequal_periods_sentence
@@ -64,7 +65,7 @@ def briefing(
         "Caveats": _caveats(subjects),
         "Settings": grounds.settings_table(subjects),
     }
-    return page(f"Who went where: {dataset.name}", top, sections)
+    return page(f"Who went where: {dataset_label(dataset)}", top, sections)
 
 
 def _check(subjects: Sequence[Subject]) -> None:
