@@ -20,13 +20,12 @@ from ipfcore.ui import map_controls, state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import drawn_sentence, no_map_sentence
 
-FULL, HALF = (1000, 470), (490, 440)
+FULL, HALF = (1000, 470), (490, 410)
 """Widths that cameras are fitted to, and heights, in pixels on a laptop."""
 _IN_A_ROW = 420
 """The height of a map that shares its row."""
-_PHONE = 358, 380
+_PHONE_WIDTH, _PHONE_HEIGHTS = 358, (270, 380)
 _COLUMN_GAP = 16
-_ROOM_FOR_NAMES = 60
 _MOST_WIDENED = 2
 _SHARES = 0.42, 0.68
 NO_COORDINATES = "There is no map, because no place has coordinates. Add a places file on the Data page."
@@ -43,10 +42,10 @@ class _SerialisedDeck(pdk.Deck):
         return str(self._json)
 
 
-def _fitted_size(size: tuple[int, int]) -> tuple[float, float, float]:
+def _fitted_size(size: tuple[int, int], viewport: Viewport) -> tuple[float, float, float]:
     """A map's width and height in this window, in units that the third number turns into pixels."""
     if window_size.is_narrow():
-        return _PHONE[0], min(size[1], _PHONE[1]), 1.0
+        return _PHONE_WIDTH, float(np.clip(round(_PHONE_WIDTH / viewport.aspect), *_PHONE_HEIGHTS)), 1.0
     room = window_size.scale()
     scale = max(room**0.75, 0.95)  # marks and names grow more slowly than the map, and stay legible
     return size[0] * room / scale, size[1] * room / scale, scale
@@ -67,7 +66,7 @@ def draw(
     if viewport is None:
         st.info(NO_COORDINATES)
         return
-    width, height, scale = _fitted_size(size)
+    width, height, scale = _fitted_size(size, viewport)
     theme = palette.DARK if st.context.theme.type == "dark" else palette.LIGHT
     basemap = state.read_switch("basemap", False)
     resets = st.session_state.get("_resets", 0)
@@ -118,7 +117,7 @@ def width_share(view: View, map_flows: MapFlows) -> float:
     if view.viewport is None or not view.dataset.both_ends_located:
         return _SHARES[1]
     aspect = ground_of(view.dataset, view.viewport, map_flows.zoning).frame.aspect
-    return round(float(np.clip((_IN_A_ROW * aspect + _ROOM_FOR_NAMES + _COLUMN_GAP) / FULL[0], *_SHARES)), 2)
+    return round(float(np.clip((_IN_A_ROW * aspect + _COLUMN_GAP) / FULL[0], *_SHARES)), 2)
 
 
 def _camera(view: View, viewport: Viewport, key: str, maps: list[MapFlows], held: bool) -> Viewport:

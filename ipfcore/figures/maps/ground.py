@@ -20,6 +20,7 @@ _MOST_BEHIND = 1200
 _MOST_CELLS = 3000
 _MOST_CORNERS = 6000
 _PRICE = 9
+_ROOM_FOR_A_NAME = 0.3
 _WORTH_OF_ZONES = {"place": 0, "area": 0.16, "district": 0.6}
 """What it is worth to have every zone in view, whatever its traffic, if all the flows are worth 1."""
 _STEEPEST_BEND = 0.55
@@ -82,9 +83,15 @@ def _frame(viewport: Viewport, zoning: Zoning, centres: Floats, pull: Floats) ->
     sides = (placed >= zoning.offset).astype(int)
     weights = pull[placed] / (np.bincount(sides, pull[placed])[sides] + 1e-300)
     weights += _WORTH_OF_ZONES[zoning.noun] * weights.mean()
-    core = centres[placed[busy_core(centres[placed], weights, _PRICE, 4 if zoning.grouped else FEW_PLACES)]]
+    kept = placed[busy_core(centres[placed], weights, _PRICE, 4 if zoning.grouped else FEW_PLACES)]
+    core = centres[kept]
     margin = np.clip(0.5 / np.sqrt(len(core)), 0.07, 0.3)
-    return viewport.fitted(core, margin, least=0 if np.ptp(core, axis=0).any() else 1)
+    frame = viewport.fitted(core, margin, least=0 if np.ptp(core, axis=0).any() else 1)
+    if frame.aspect >= 1:
+        return frame
+    # A long city has width to spare, in which its busiest zone's name need not cover the flows.
+    busiest, room = core[np.argmax(pull[kept])], np.array([_ROOM_FOR_A_NAME * frame.size, 0])
+    return frame.fitted(np.array([frame.low, frame.high, busiest - room, busiest + room]), 0, least=0)
 
 
 def _contents(dataset: Dataset, members: Ints, volume: Floats) -> list[str]:

@@ -66,7 +66,7 @@ def _ink(scene: Scene, frame: Frame) -> tuple[Floats, Floats]:
 def place_labels(scene: Scene, frame: Frame, bar: ScaleBar | None) -> list[Label]:
     """The chosen places' names, and then the scene's other names as far as there is room."""
     wanted = np.array(list(dict.fromkeys([*scene.chosen, *scene.named])), dtype=np.int64)
-    wanted = wanted[frame.shows(scene.points[wanted])][:_MOST_TRIED]
+    wanted = wanted[frame.shows(scene.points[wanted], inset=4)][:_MOST_TRIED]
     ink, weights = _ink(scene, frame)
     taken = np.empty((0, 4))  # each row is a box's middle and half its size
     if bar:

@@ -92,9 +92,9 @@ class Frame:
     def points(self, pixels: Floats) -> Floats:
         return (pixels - [self.width / 2, self.height / 2]) / [self.scale, -self.scale] + self.middle
 
-    def shows(self, points: Floats) -> Mask:
+    def shows(self, points: Floats, inset: float = 0) -> Mask:
         pixels = self.pixels(points)
-        return np.all((pixels >= 0) & (pixels <= [self.width, self.height]), axis=-1)
+        return np.all((pixels >= inset) & (pixels + inset <= [self.width, self.height]), axis=-1)
 
 
 def traffic(dataset: Dataset) -> Floats:
