@@ -48,7 +48,7 @@ def _fitted_size(size: tuple[int, int], viewport: Viewport) -> tuple[float, floa
         return _PHONE_WIDTH, float(np.clip(round(_PHONE_WIDTH / viewport.aspect), *_PHONE_HEIGHTS)), 1.0
     room = window_size.scale()
     scale = max(room**0.75, 0.95)  # marks and names grow more slowly than the map, and stay legible
-    return size[0] * room / scale, size[1] * room / scale, scale
+    return size[0] * window_size.scale_across() / scale, size[1] * room / scale, scale
 
 
 def draw(

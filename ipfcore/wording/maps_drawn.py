@@ -18,7 +18,7 @@ def outside_sentence(flows: int, share: float | None, places: int, largest: str)
 
     `largest` is the outside place with the widest flows or, if no flow reaches any, the largest dot.
     """
-    name = shortened(largest, 40)
+    name = shortened(largest, 60)
     if flows:
         lines = counted(flows, "link") if share is None else counted(flows, "flow")
         size = "" if share is None else f" ({percent(share)} of the volume drawn)"

@@ -118,7 +118,7 @@ def _lines(dataset: Dataset, map_flows: MapFlows, unit: float) -> list[Lines]:
     widths = np.clip(sizes * unit, np.where(added, _THINNEST_ADDED, _THINNEST), _CAP)
     # Size alone would leave a map of many equal flows with none in front, so rank counts too.
     between = starts != ends
-    prominence = np.sqrt(sizes * between / sizes[between].max(initial=1e-300))
+    prominence = (sizes * between / sizes[between].max(initial=1e-300)) ** 0.4
     prominence /= 1 + ((between.cumsum() - 1) / 24) ** 2
     labels = map_flows.zoning.places.labels
     flows = (

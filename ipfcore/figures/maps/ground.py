@@ -20,9 +20,8 @@ _MOST_BEHIND = 1200
 _MOST_CELLS = 3000
 _MOST_CORNERS = 6000
 _PRICE = 9
+_FEW_AREAS = 40
 _ROOM_FOR_A_NAME = 0.3
-_WORTH_OF_ZONES = {"place": 0, "area": 0.16, "district": 0.6}
-"""What it is worth to have every zone in view, whatever its traffic, if all the flows are worth 1."""
 _STEEPEST_BEND = 0.55
 _NEIGHBOURS = 7
 
@@ -58,8 +57,7 @@ def _make_ground(dataset: Dataset, viewport: Viewport, zoning: Zoning) -> Ground
     by_place = traffic(dataset)
     volume = np.bincount(members, by_place, len(zoning.places)).astype(float)
     centres = viewport.project(zoning.places)
-    pull = volume**2  # a flow grows with the traffic at both its ends
-    frame = _frame(viewport, zoning, centres, pull)
+    frame = _frame(viewport, zoning, centres, volume)
     shapes = {zone: _projected(outline, viewport) for zone, outline in enumerate(zoning.outlines) if outline}
     behind: Floats = np.empty((0, 2))
     contents = []
@@ -71,18 +69,32 @@ def _make_ground(dataset: Dataset, viewport: Viewport, zoning: Zoning) -> Ground
         shapes |= _merged_shapes(dataset, zoning, frame, [zone for zone in shaped if zone not in shapes])
     shown = frame.holds(centres)
     return Ground(
-        frame, _bend(centres[shown], pull[shown]), _simplified(shapes, frame), behind, contents, volume
+        frame, _bend(centres[shown], volume[shown]), _simplified(shapes, frame), behind, contents, volume
     )
 
 
-def _frame(viewport: Viewport, zoning: Zoning, centres: Floats, pull: Floats) -> Viewport:
+def _claims(zoning: Zoning) -> tuple[float, float, float]:
+    """How much a zone's claim to be in view rests on being there at all, on its traffic, and on its square.
+
+    The square says where the largest flows are. The more zones there are, the fewer others are drawn.
+    """
+    if zoning.noun == "district":
+        return 0.3, 0.7, 0
+    if zoning.grouped and len(zoning.places) <= _FEW_AREAS:
+        return 0.05, 0.65, 0.3
+    return (0, 0.3, 0.7) if zoning.grouped or zoning.outlines else (0, 0, 1)
+
+
+def _frame(viewport: Viewport, zoning: Zoning, centres: Floats, volume: Floats) -> Viewport:
     """Around the zones between which the largest flows are to be expected."""
     placed = np.flatnonzero(zoning.places.located)
     if len(placed) <= (1 if zoning.grouped else FEW_PLACES):
         return viewport
     sides = (placed >= zoning.offset).astype(int)
-    weights = pull[placed] / (np.bincount(sides, pull[placed])[sides] + 1e-300)
-    weights += _WORTH_OF_ZONES[zoning.noun] * weights.mean()
+    weights = np.zeros(len(placed))
+    for power, part in enumerate(_claims(zoning)):
+        each = volume[placed] ** power
+        weights += part * each / (np.bincount(sides, each)[sides] + 1e-300)
     kept = placed[busy_core(centres[placed], weights, _PRICE, 4 if zoning.grouped else FEW_PLACES)]
     core = centres[kept]
     margin = np.clip(0.5 / np.sqrt(len(core)), 0.07, 0.3)
@@ -90,7 +102,7 @@ def _frame(viewport: Viewport, zoning: Zoning, centres: Floats, pull: Floats) ->
     if frame.aspect >= 1:
         return frame
     # A long city has width to spare, in which its busiest zone's name need not cover the flows.
-    busiest, room = core[np.argmax(pull[kept])], np.array([_ROOM_FOR_A_NAME * frame.size, 0])
+    busiest, room = core[np.argmax(volume[kept])], np.array([_ROOM_FOR_A_NAME * frame.size, 0])
     return frame.fitted(np.array([frame.low, frame.high, busiest - room, busiest + room]), 0, least=0)
 
 
