@@ -41,7 +41,16 @@ _ICONS = {
 }
 _TOOLTIP = {
     "text": "{t}",
-    "style": {"whiteSpace": "pre-line", "fontSize": "13px", "maxWidth": "340px", "borderRadius": "6px"},
+    "style": {
+        "whiteSpace": "pre-line",
+        "fontSize": "13px",
+        "lineHeight": "1.35",
+        "color": "#fff",
+        "maxWidth": "340px",
+        "borderRadius": "6px",
+        "margin": "6px",
+        "transform": "none",  # in the corner: beside the pointer, a narrow map's edge would cut it off
+    },
 }
 
 

@@ -34,7 +34,7 @@ def place_dots(
     totals = {"departures": departures, "arrivals": arrivals}
     lone_side = None if offset else dataset.totals.lone_side
     volume = totals[lone_side] if lone_side else departures + arrivals
-    top = float(np.clip(55 / np.sqrt(len(places)), 4.5, 8))
+    top = float(np.clip(55 / np.sqrt(len(places)), 5.5, 8))
     radii = np.minimum(scaled_radii(volume, busiest, top, least=1.5 if offset else 1.9), 1.3 * top)
     figures = {side: values.tolist() for side, values in totals.items()}
 
