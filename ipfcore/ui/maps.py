@@ -1,6 +1,7 @@
 """Drawing a map with its legend, and taking clicks on its places."""
 
 from collections.abc import Callable, Hashable
+from typing import NamedTuple
 
 import numpy as np
 import pydeck as pdk
@@ -120,27 +121,34 @@ def width_share(view: View, map_flows: MapFlows) -> float:
     return round(float(np.clip((_IN_A_ROW * aspect + _COLUMN_GAP) / FULL[0], *_SHARES)), 2)
 
 
+class _Shot(NamedTuple):
+    """A camera, with what was on its map."""
+
+    camera: Viewport
+    subject: object
+    periods: object
+    flows: object
+    held: bool
+
+
 def _camera(view: View, viewport: Viewport, key: str, maps: list[MapFlows], held: bool) -> Viewport:
     """Where the map opens. To move it would undo the visitor's pan, so a new hour alone does not.
 
-    A new period does, or a chosen zone's main flows leaving the view, unless the camera is `held`.
+    A new period does, or a chosen zone's main flows leaving the view, unless it is or just was `held`.
     """
     selection, chosen = maps[0].selection, maps[0].chosen_zones
-    subject = (
-        *viewport.low,
-        *viewport.high,
-        selection.areas,
-        selection.districts,
-        chosen,
-        st.session_state.get("_resets"),
-    )
+    resets = st.session_state.get("_resets")
+    subject = *viewport.low, *viewport.high, selection.areas, selection.districts, chosen, resets
     periods = {each.selection.period for each in maps}
-    last_subject, last_periods, camera = st.session_state.get(f"_camera-{key}", (None, None, None))
-    if last_subject != subject or not (
-        held or (last_periods == periods and (not chosen or camera.holds(main_points(viewport, maps)).all()))
-    ):
-        camera = flow_camera(view.dataset, viewport, maps, _MOST_WIDENED)
-    st.session_state[f"_camera-{key}"] = subject, periods, camera
+    flows = {(each.selection, each.hours) for each in maps}
+    last = st.session_state.get(f"_camera-{key}")
+    stays = last is not None and last.subject == subject
+    if stays and not (held or last.held or last.flows == flows):
+        stays = last.periods == periods and (
+            not chosen or last.camera.holds(main_points(viewport, maps)).all()
+        )
+    camera = last.camera if stays else flow_camera(view.dataset, viewport, maps, _MOST_WIDENED)
+    st.session_state[f"_camera-{key}"] = _Shot(camera, subject, periods, flows, held)
     return camera
 
 

@@ -80,16 +80,18 @@ def main_points(viewport: Viewport, maps: Sequence[MapFlows], share: float = 0) 
 def _chosen_view(ground: Ground, viewport: Viewport, maps: Sequence[MapFlows]) -> Viewport:
     """The frame of all the traffic, unless zones are chosen and their flows need another."""
     whole = ground.frame
-    if not maps[0].chosen_zones or not len(points := main_points(viewport, maps, _MAIN_SHARE)):
+    if not maps[0].chosen_zones or not len(needed := main_points(viewport, maps)):
         return whole
-    ends = [
-        viewport.project(maps[0].zoning.places)[each.drawn[end][:_MAIN_FLOWS]]
-        for each in maps
-        for end in ("start", "end")
-    ]
-    arcs = curves(np.vstack(ends[::2]), np.vstack(ends[1::2]), ground.bend, np.array([0.5]))[:, 0]
-    close = whole.fitted(np.vstack([points, arcs]), 0.14, least=0.45 if maps[0].zoning.grouped else 0.2)
-    return whole if whole.holds(points).all() and close.size > 0.7 * whole.size else close
+    wanted = main_points(viewport, maps, _MAIN_SHARE)
+    if is_inside := whole.holds(needed).all():  # lesser flows may not then call for a wider view
+        wanted = wanted[whole.holds(wanted)]
+    points = viewport.project(maps[0].zoning.places)
+    starts, ends = (
+        np.concatenate([each.drawn[end][:_MAIN_FLOWS] for each in maps]) for end in ("start", "end")
+    )
+    middles = curves(points[starts], points[ends], ground.bend, np.array([0.5]))[:, 0]
+    close = whole.fitted(np.vstack([wanted, middles]), 0.12, least=0.45 if maps[0].zoning.grouped else 0.2)
+    return whole if is_inside and close.size > 0.7 * whole.size else close
 
 
 def flow_camera(

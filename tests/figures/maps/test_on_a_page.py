@@ -62,6 +62,8 @@ def test_the_camera_and_the_share_hold_still_during_play(city):
         for later in (1, 5, 11):
             changed(app, hour=city.busiest_hour + later, playing=True)
             assert (camera(app), app.session_state["share"]) == first
+        for _ in range(2):
+            assert camera(changed(app, playing=False)) == first[0]
 
 
 def test_a_district_is_clicked_by_its_shape_or_its_dot(city):
