@@ -141,8 +141,8 @@ def _camera(view: View, viewport: Viewport, key: str, maps: list[MapFlows], held
     subject = *viewport.low, *viewport.high, selection.areas, selection.districts, chosen, resets
     periods = {each.selection.period for each in maps}
     flows = {(each.selection, each.hours) for each in maps}
-    last = st.session_state.get(f"_camera-{key}")
-    stays = last is not None and last.subject == subject
+    last = st.session_state.get(f"_camera-{key}", _Shot(viewport, None, None, None, False))
+    stays = last.subject == subject
     if stays and not (held or last.held or last.flows == flows):
         stays = last.periods == periods and (
             not chosen or last.camera.holds(main_points(viewport, maps)).all()
