@@ -20,7 +20,7 @@ _LETTERS_IN_A_ROW = 150
 
 def letters(share: float) -> int:
     """About how many letters fit on a line in this share of the page's width."""
-    return 50 if window_size.is_narrow() else int(_LETTERS_IN_A_ROW * share * window_size.scale()) - 4
+    return 56 if window_size.is_narrow() else int(_LETTERS_IN_A_ROW * share * window_size.scale()) - 4
 
 
 def axis_title(view: View, map_flows: MapFlows) -> str:
@@ -80,7 +80,10 @@ def _ranked(view: View, map_flows: MapFlows, most: int, share: float, key: str, 
         other = "destination" if selection.destination is None else "origin"
         here = zones.places.labels[map_flows.chosen_zones[0]]
         title = f"Main {other}s" + f" {'from' if other == 'destination' else 'for'} {here}" * named
-        names = [shortened(name, letters(share)) for name in top[other]]
+        own = f" ({'within it' if zones.grouped else 'round trips'})"
+        names = [
+            shortened(name, letters(share)) + own * (name == here and not zones.offset) for name in top[other]
+        ]
     widgets.section(widgets.escape_markdown(title))
     if top.empty:
         st.caption("There are none in this view.")

@@ -161,7 +161,7 @@ def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     said = []
     if partial := period.hours.partial_days:
         said.append(
-            f"Left out, as the data covers only part of the period then: {listed(map(day_label, partial))}."
+            f"Left out of the mean, as the data barely covers them: {listed(map(day_label, partial))}."
         )
     for cause in dict.fromkeys(period.skipped.values()):
         days = [day for day, why in period.skipped.items() if why == cause]
