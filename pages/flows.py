@@ -133,24 +133,34 @@ def has_estimate(view: View, selection: FlowSelection) -> bool:
     return selection.view in ("estimate", "difference") and has_trips(view)
 
 
-def draw_map_and_panel(view: View, map_flows: MapFlows) -> None:
+def draw_links_down(view: View, selection: FlowSelection) -> None:
+    if selection.districts:
+        district_flows.link()
+    if view.dataset.routes and has_estimate(view, selection):
+        routes.link()
+
+
+def draw_one_period(view: View, map_flows: MapFlows) -> None:
     selection = map_flows.selection
     above = st.container(gap=None)  # whether or not it has lines, so that the map keeps its camera
-    share = min(maps.width_share(view, map_flows), 0.62)
-    left, right = st.columns([share, 1 - share])
-    with left:
-        maps.draw_flows(
-            view, "map", map_flows, clickable=True, share=share, scale_by=player.scale(view, selection)
-        )
+    is_mapped = view.evidence.located
+    if is_mapped:
+        with above:
+            scale_by = player.scale(view, selection)
+        share = min(maps.width_share(view, map_flows), 0.62)
+        left, right = st.columns([share, 1 - share])
+        with left:
+            maps.draw_flows(view, "map", map_flows, clickable=True, share=share, scale_by=scale_by)
     with above:  # after the map, which need not wait for a forecast
         trust.draw(view, map_flows)
         notes.draw_alert(view, map_flows)
-    with right:
-        if selection.districts:
-            district_flows.link()
-        if view.dataset.routes and has_estimate(view, selection):
-            routes.link()
-        flow_panel.draw(view, map_flows, 1 - share, with_list=view.evidence.located)
+    if is_mapped:
+        with right:
+            draw_links_down(view, selection)
+            flow_panel.draw(view, map_flows, 1 - share)
+    else:
+        draw_links_down(view, selection)
+        flow_panel.draw_without_map(view, map_flows)
     if selection.districts:
         district_flows.draw(view, map_flows)
     notes.draw_for_flows(view, map_flows)
@@ -230,7 +240,7 @@ def page(view: View) -> None:
     with answer:
         widgets.headline(title, view.dataset.simulated)
     if second is None:
-        draw_map_and_panel(*shown[0])
+        draw_one_period(*shown[0])
     else:
         versus.draw(views, both, second)
     with saving:

@@ -15,7 +15,9 @@ _BARS = 18
 _PAIRS_OF_BARS = 12
 
 
-def _bars(names: list[str], values: Floats, colour: str, axis: str, name_length: int) -> go.Figure:
+def _bars(
+    names: list[str], values: Floats, colour: str | list[str], axis: str, name_length: int
+) -> go.Figure:
     """Horizontal bars from the top down, each labelled with its value."""
     bars = go.Bar(
         x=values,
@@ -33,9 +35,9 @@ def _bars(names: list[str], values: Floats, colour: str, axis: str, name_length:
     )
 
 
-def largest_flows(dataset: Dataset, map_flows: MapFlows) -> go.Figure:
-    """Flows on links that a repair added are marked "(added)"."""
-    top = map_flows.table().head(_BARS)
+def largest_flows(dataset: Dataset, map_flows: MapFlows, name_length: int = 68) -> go.Figure:
+    """Flows on links that a repair added have their own colour, are marked "(added)" and come last."""
+    top = map_flows.ranked(_BARS)
     view = map_flows.selection.view
     colour = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}.get(view, palette.ESTIMATE)
     measure = "estimate less truth" if view == "difference" else view
@@ -44,7 +46,9 @@ def largest_flows(dataset: Dataset, map_flows: MapFlows) -> go.Figure:
         names = [
             f"(added) {name}" if added else name for name, added in zip(names, top["added"], strict=True)
         ]
-    return _bars(names, top["value"].to_numpy(), colour, f"{dataset.words.unit(view)}s ({measure})", 68)
+    colours = [palette.ADDED if added else colour for added in top.get("added", [False] * len(top))]
+    axis = f"{dataset.words.unit(view)}s{map_flows.per} ({measure})"
+    return _bars(names, top["value"].to_numpy(), colours, axis, name_length)
 
 
 def busiest_origins(dataset: Dataset, departures: Floats) -> go.Figure:

@@ -31,23 +31,39 @@ def axis_title(view: View, map_flows: MapFlows) -> str:
     return f"{measure}{view.dataset.words.unit(shown)}s{map_flows.per}"
 
 
-def draw(view: View, map_flows: MapFlows, share: float, with_list: bool = True) -> None:
-    """`share` is the panel's part of the page's width. Without a map, the list is drawn in its place."""
+def draw(view: View, map_flows: MapFlows, share: float) -> None:
+    """`share` is the panel's part of the page's width."""
     selection = map_flows.selection
     with st.container(gap="xxsmall"):
         if selection.is_pair:
             draw_profile(view, selection, 290)
             place_controls.direction(view, selection)
             return
-        place_controls.direction(view, selection)
-        if selection.place is not None:
-            sides = [side for side in ("destination", "origin") if _can_be(view, selection.place, side)]
-            for side in sides:
-                _one_side(view, selection, side, selection.place, 8 // len(sides) - 1, share)
-        elif with_list:
-            _ranked(view, map_flows, 5 if selection.names_places else 10, share, "ranked")
-        if selection.names_places or not with_list:
-            draw_profile(view, selection, 190 if with_list else 330)
+        _lists(view, map_flows, 5 if selection.names_places else 10, share)
+        if selection.names_places:
+            draw_profile(view, selection, 190)
+
+
+def draw_without_map(view: View, map_flows: MapFlows) -> None:
+    """The lists take the map's place, beside the day."""
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(gap="xxsmall"):
+        _lists(view, map_flows, 10, 0.48)
+        st.caption(maps.missing_coordinates_note(view) if view.viewport else maps.NO_COORDINATES)
+    with right, st.container(gap="xxsmall"):
+        draw_profile(view, map_flows.selection, 330)
+
+
+def _lists(view: View, map_flows: MapFlows, rows: int, share: float) -> None:
+    """One list, or for a place that is chosen both ways a shorter one for each."""
+    selection = map_flows.selection
+    place_controls.direction(view, selection)
+    if selection.place is None:
+        _ranked(view, map_flows, rows, share, "ranked")
+        return
+    sides = [side for side in ("destination", "origin") if _can_be(view, selection.place, side)]
+    for side in sides:
+        _one_side(view, selection, side, selection.place, -(-rows // len(sides)), share)
 
 
 def draw_ends_of_pair(view: View, selection: FlowSelection) -> None:
@@ -76,7 +92,9 @@ def _ranked(view: View, map_flows: MapFlows, most: int, share: float, key: str, 
     top = map_flows.ranked(most)
     title = "The largest misses" if selection.view == "difference" else "The largest flows"
     names = pair_names(top, letters(share))
-    if selection.names_places:
+    if selection.is_pair:
+        title = "The flow"
+    elif selection.names_places:
         other = "destination" if selection.destination is None else "origin"
         here = zones.places.labels[map_flows.chosen_zones[0]]
         title = f"Main {other}s" + f" {'from' if other == 'destination' else 'for'} {here}" * named

@@ -10,7 +10,6 @@ from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zoning import default_areas
 from ipfcore.datasets.hour_sets import days_with_truth
 from ipfcore.ui import districts, state
-from ipfcore.ui.place_controls import place_code as place_code
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import round_trips_label
 

@@ -17,7 +17,7 @@ from ipfcore.figures.maps.ground import ground_of
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.svg import legend_html
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.ui import map_controls, state, widgets, window_size
+from ipfcore.ui import place_controls, state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import drawn_sentence, no_map_sentence
 
@@ -171,19 +171,18 @@ def draw_flows(
     caption = drawn_sentence(dataset, map_flows)
     viewport = view.viewport
     if viewport is None or not view.evidence.located:
-        widgets.chart(largest_flows(dataset, map_flows), "The largest flows as bars", key=key)
+        letters = 30 if window_size.is_narrow() else 40 if beside else 68
+        widgets.chart(largest_flows(dataset, map_flows, letters), "The largest flows as bars", key=key)
         st.caption(missing_coordinates_note(view) if viewport else NO_COORDINATES)
         return
 
     def on_place(zone: int) -> None:
         """Focus on the clicked place or area, or let go of it if it has the focus."""
-        zones = map_flows.zoning
-        members = zones.of_place[: len(dataset.places)]
         state.forget("origin", "destination")
         if zone == map_flows.focus:
             state.forget("place")
-        elif zone in members:
-            state.put(place=map_controls.place_code(view, int(np.argmax(members == zone))))
+        elif code := place_controls.zone_code(view, map_flows.zoning, zone):
+            state.put(place=code)
 
     size = (round(share * FULL[0] - _COLUMN_GAP / 2), _IN_A_ROW) if share else HALF if beside else FULL
     both = [map_flows, beside] if beside else [map_flows]

@@ -77,22 +77,27 @@ def test_counts_alone_reach_the_map_after_one_choice_and_one_match(page):
 
 
 def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
-    page.goto("/?hour=2001-03-28T08")
+    page.goto("/?hour=2001-03-28T08&areas=20")
     says(page, "from 08:00")
     stage = page.get_by_test_id("stDeckGlJsonChart")
 
-    def southernmost_airport():  # the map's script loads after the page is complete
-        image = pixels(stage)
-        blue = image[..., 2] - image[..., 0] > 60
-        grey = np.abs(image - [145, 151, 164]).max(axis=2) < 20
-        solid = np.lib.stride_tricks.sliding_window_view(grey, (5, 5)).all(axis=(2, 3))
-        return (np.argwhere(solid)[-1] + 2).tolist() if blue.mean() > 0.01 and solid.any() else None
+    def blue_share(image):
+        return np.mean(image[..., 2] - image[..., 0] > 60)
+
+    def flows_are_drawn():  # the map's script loads after the page is complete
+        return blue_share(pixels(stage)) > 0.005
 
     def west_is_empty_ocean():
-        west = pixels(stage)[280:460, 20:480]
-        return np.mean(np.ptp(west, axis=2) > 40) < 0.01 and west.std() < 12
+        west = pixels(stage)[150:350, 20:300]
+        return blue_share(west) == 0 and west.std() < 12
 
-    y, x = wait_until(southernmost_airport)
+    def a_large_dot():
+        grey = np.abs(pixels(stage)[:-60] - [145, 151, 164]).max(axis=2) < 20  # above the scale bar
+        solid = np.lib.stride_tricks.sliding_window_view(grey, (7, 7)).all(axis=(2, 3))
+        return (np.argwhere(solid)[0] + 3).tolist() if solid.any() else None
+
+    wait_until(flows_are_drawn)
+    y, x = wait_until(a_large_dot)
     stage.hover(position={"x": x, "y": y})
     expect(page.locator(".deck-tooltip")).to_contain_text("Departures")
     click_the_map(page)
@@ -100,9 +105,9 @@ def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
 
     assert not west_is_empty_ocean()
     box = stage.bounding_box()
-    page.mouse.move(box["x"] + 30, box["y"] + 300)
+    page.mouse.move(box["x"] + 20, box["y"] + 300)
     page.mouse.down()
-    page.mouse.move(box["x"] + 600, box["y"] + 300, steps=4)
+    page.mouse.move(box["x"] + 560, box["y"] + 300, steps=4)
     wait_until(west_is_empty_ocean)
     page.mouse.up()
     page.get_by_role("button", name="Play").click()
