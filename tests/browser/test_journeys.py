@@ -91,14 +91,8 @@ def test_the_map_is_drawn_takes_clicks_and_keeps_its_camera_while_playing(page):
         west = pixels(stage)[150:350, 20:300]
         return blue_share(west) == 0 and west.std() < 12
 
-    def a_large_dot():
-        grey = np.abs(pixels(stage)[:-60] - [145, 151, 164]).max(axis=2) < 20  # above the scale bar
-        solid = np.lib.stride_tricks.sliding_window_view(grey, (7, 7)).all(axis=(2, 3))
-        return (np.argwhere(solid)[0] + 3).tolist() if solid.any() else None
-
     wait_until(flows_are_drawn)
-    y, x = wait_until(a_large_dot)
-    stage.hover(position={"x": x, "y": y})
+    stage.hover(position={"x": 200, "y": 135})  # the Rockies, which lie in an area and under no flow
     expect(page.locator(".deck-tooltip")).to_contain_text("Departures")
     click_the_map(page)
     link_has(page, "place=[A-Z]{3}")
