@@ -238,6 +238,8 @@ def draw_forecasts(view: View) -> None:
     ]
     with st.spinner("Forecasting the accuracy…"):
         said = hour_forecasts_sentence(view.dataset, view.evidence, estimates)
+    if estimates[0].expected_cosine is None:
+        said += " Flows gives a rougher guide, for the view that it shows."
     with st.container(horizontal=True, wrap=window_size.is_narrow(), vertical_alignment="center"):
         st.markdown(widgets.escape_markdown(said))
         if notes.can_offer_timed(view):

@@ -37,7 +37,7 @@ from ipfcore.ui.view import View
 from ipfcore.wording.datasets import missing_input
 from ipfcore.wording.maps import drawn_sentence, flows_headline
 from ipfcore.wording.methods import stand_in_sentence
-from ipfcore.wording.periods import period_label, window_phrase
+from ipfcore.wording.periods import dates_phrase, period_label, window_phrase
 
 EXPLANATION = r"""
 The aggregate $X$ says who travels where over the whole window. This hour's departures $p$ and arrivals $q$
@@ -120,6 +120,8 @@ def draw_saving(view: View, title: str, shown: list[tuple[View, MapFlows]]) -> N
         lines = [f"{caption}: {line}" for caption, line in zip(captions, lines, strict=True) if line]
     else:
         lines = [*filter(None, lines), drawn_sentence(dataset, shown[0][1])]
+    if len(shown) == 1 and len(shown[0][1].hours.by_day) > 1:
+        captions = [f"{captions[0]}: {dates_phrase(shown[0][1].hours)}"]
     maps_shown = [(caption, each) for caption, (_, each) in zip(captions, shown, strict=True)]
     if any(each.pairs for _, each in shown):
         slides.buttons(view, f"map-{downloads.selection_name(view, selection)}", title, maps_shown, lines)

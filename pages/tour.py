@@ -37,7 +37,8 @@ def draw_headline(view: View, *sentences: str) -> None:
 
 
 def default_flows(view: View, shown: str) -> MapFlows:
-    return maps.flows_for(view, replace(map_controls.default_selection(view), view=shown))
+    """Without round trips, whose rings would crowd out the flows on a bike share."""
+    return maps.flows_for(view, replace(map_controls.default_selection(view), view=shown, round_trips=False))
 
 
 def show_aggregate(view: View) -> None:

@@ -9,6 +9,8 @@ from ipfcore.balancing.edges import Edge
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.types import Ints
 
+_ROUND_TRIP_COST = 3
+
 
 @dataclass(frozen=True, eq=False)
 class ForcedZero:
@@ -24,8 +26,11 @@ class ForcedZero:
     False if only these rows reach the columns, which so use up the cell's row."""
 
 
-def simplest_forced_zero(diagnosis: Diagnosis) -> ForcedZero:
-    """For a boundary case: the forced zero whose reason involves the fewest rows and columns."""
+def simplest_forced_zero(diagnosis: Diagnosis, same_places: bool = False) -> ForcedZero:
+    """For a boundary case: the forced zero whose reason involves the fewest rows and columns.
+
+    Where rows and columns are the `same_places`, one about round trips is hard to follow, and is put off.
+    """
     block, groups = diagnosis.residual.block, diagnosis.residual.groups
     of_row, of_column = groups[: len(block.rows)], groups[len(block.rows) :]
     rows, columns = cell_rows(block.cells), block.cells.indices
@@ -35,7 +40,11 @@ def simplest_forced_zero(diagnosis: Diagnosis) -> ForcedZero:
     # A group explains a cell by itself if no forced cell leaves it, or if none enters it.
     candidates = np.concatenate([entering, leaving])
     explains = np.concatenate([~np.isin(entering, leaving), ~np.isin(leaving, entering)])
-    best = int(np.argmin(np.where(explains, np.bincount(groups)[candidates], np.inf)))
+    sizes = np.bincount(groups)
+    if same_places:
+        _, row, column = np.intersect1d(block.rows, block.columns, return_indices=True)
+        sizes[of_row[row][of_row[row] == of_column[column]]] += _ROUND_TRIP_COST
+    best = int(np.argmin(np.where(explains, sizes[candidates], np.inf)))
     group, at = candidates[best], forced[best % len(forced)]
     return ForcedZero(
         (int(block.rows[rows[at]]), int(block.columns[columns[at]])),

@@ -91,10 +91,24 @@ def coarser_views(
         views.sort(key=lambda view: (view[0] == _SUGGESTED_AREAS[-1], len(view[1].by_day)))
     if periods[-1].length < dataset.day_length:
         views.append((levels[-1], periods[-1].at(dataset, 0, dataset.day_length)))
-    for areas, period in views:
-        if (areas, period) != (selection.areas, hours):
-            loops = selection.round_trips and areas == selection.areas
-            yield replace(selection, areas=areas, period=period, round_trips=loops)
+    coarser = [
+        replace(
+            selection,
+            areas=areas,
+            period=period,
+            round_trips=selection.round_trips and areas == selection.areas,
+        )
+        for areas, period in views
+    ]
+    # A pair keeps its destination, as one end must be grouped for anything to change.
+    single = selection.alone if selection.zoning(study).grouped else tuple(selection.chosen_places)
+    for alone in dict.fromkeys([single[-1:], ()]):
+        for each in coarser:
+            own = replace(each, alone=alone if each.areas or each.districts else ())
+            zones = {own.zoning(study).zone_of(place) for place in own.chosen_places}
+            is_new = replace(own, period=None) != replace(selection, period=None) or own.period != hours
+            if is_new and len(zones) == len(set(own.chosen_places)):
+                yield own
 
 
 def _sureness(trust: Trust) -> float:

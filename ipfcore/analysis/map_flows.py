@@ -93,8 +93,7 @@ class MapFlows:
     @property
     def chosen_zones(self) -> list[int]:
         """The zones that the selection names: its place, or its origin and destination."""
-        named = self.selection.place, self.selection.origin, self.selection.destination
-        return [self.zoning.zone_of(place) for place in named if place is not None]
+        return [self.zoning.zone_of(place) for place in self.selection.chosen_places]
 
     def ranked(self, most: int) -> pd.DataFrame:
         """The largest flows by name. Those on added links are guesses, and come after the others."""

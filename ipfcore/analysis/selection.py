@@ -1,10 +1,11 @@
 """What a view shows: its period, its level of detail and its places."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ipfcore.analysis.zoning import Zoning, make_zoning
+from ipfcore.analysis.zoning import Zoning, make_zoning, with_place_alone
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.districts import Districts
 from ipfcore.datasets.hour_sets import HourSet
@@ -33,6 +34,8 @@ class FlowSelection:
     """It takes the place of the one hour."""
     per_day: bool = False
     """Show a period of several days as a daily mean, and not as a total."""
+    alone: tuple[int, ...] = ()
+    """Those of the chosen places that mean themselves, and not the areas or districts that hold them."""
 
     @property
     def is_pair(self) -> bool:
@@ -40,16 +43,25 @@ class FlowSelection:
 
     @property
     def names_places(self) -> bool:
-        return (self.place, self.origin, self.destination) != (None, None, None)
+        return bool(self.chosen_places)
 
     def hours(self, dataset: Dataset, hour: int) -> HourSet:
         return self.period or HourSet.single(dataset, hour)
 
+    @property
+    def chosen_places(self) -> list[int]:
+        return [each for each in (self.place, self.origin, self.destination) if each is not None]
+
     def zoning(self, study: Study) -> Zoning:
-        return study.remember(
-            ("zoning", self.districts or self.areas),
-            lambda: make_zoning(study.dataset, self.areas, self.districts),
+        level = self.districts or self.areas
+        zones = study.remember(
+            ("zoning", level), lambda: make_zoning(study.dataset, self.areas, self.districts)
         )
+        for place in sorted(set(self.alone) & set(self.chosen_places)):
+            zones = study.remember(
+                ("zoning", zones, place), partial(with_place_alone, zones, study.dataset, place)
+            )
+        return zones
 
     def matches(self, zones: Zoning, starts: Ints, ends: Ints) -> Mask:
         """Which flows, between these positions in the zones' places, have the chosen ends."""

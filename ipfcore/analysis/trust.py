@@ -174,7 +174,7 @@ def _doubt(study: Study, period: PeriodSum, settings: Settings) -> str:
     if evidence.stand_in and not evidence.has_curve:
         return "nothing in the data says who travels where"
     if evidence.visitor_shares is not None:
-        return "where visitors live is known only from a sample"
+        return "visitors' homes come from a sample"
     if settings.method not in ("ipf", "timed", "smoothed", "joint") or not (
         period.meets_totals or evidence.stand_in
     ):

@@ -31,6 +31,8 @@ _LEAST_APART, _PER_SHIFT = 0.8, 3.0
 """Pairs stray further in a period whose totals are unlike the aggregate's, as a morning peak's are."""
 _TYPICAL_OVER_LARGEST = 2.0
 """The largest flows, which decide a cosine, stray less than the typical one that an interval is for."""
+_HABIT, _MOST_DAYS_OF_HABIT = 0.08, 25
+"""What each further day adds to chance in an interval, as one person can make the same trip every day."""
 _LEAST_LEVEL_MISS = 0.02
 
 
@@ -43,6 +45,7 @@ class Noise:
     per_zone_square: float
     level: float
     """The relative miss that every flow shares, from sums of departures and arrivals that differ."""
+    days: int
 
 
 def expected_noise(study: Study, period: PeriodSum, settings: Settings, dispersion: float | None) -> Noise:
@@ -54,7 +57,7 @@ def expected_noise(study: Study, period: PeriodSum, settings: Settings, dispersi
     chance = dispersion or 1 + _WEEKEND_COMPANY * on_weekend
     gap = abs(period.counted[0] - period.counted[1]) / (max(period.counted) or 1) * (not evidence.lone_side)
     if evidence.has_curve:
-        return Noise(chance, *_STRAYS[evidence.stand_in], gap + _LEAST_LEVEL_MISS)
+        return Noise(chance, *_STRAYS[evidence.stand_in], gap + _LEAST_LEVEL_MISS, period.day_count)
     lags = evidence.counters.has_lags / hours.length
     own = _share_of_aggregate(study, period, settings)
     apart = (1 - _share_of_traffic(study, hours)) ** 2 if evidence.dated else 1.0  # it may be from any time
@@ -65,6 +68,7 @@ def expected_noise(study: Study, period: PeriodSum, settings: Settings, dispersi
         pair * apart,
         zone * apart + _LAG_PATTERN * (gap + _LAG_GAP * lags) ** 2,
         gap + _LEAST_LEVEL_MISS,
+        period.day_count,
     )
 
 
@@ -113,7 +117,7 @@ class ZoneFlows:
     def flows(self) -> sparse.csr_array:
         return self.zoning.merge(self.by_place)
 
-    def variances(self, at: Ints, pattern_weight: float = 1.0) -> Floats:
+    def variances(self, at: Ints, pattern_weight: float = 1.0, chance_weight: float = 1.0) -> Floats:
         """Of the cells at these positions, given their zones' totals."""
         flows, noise = self.flows, self.noise
         mean = flows.data[at]
@@ -128,7 +132,7 @@ class ZoneFlows:
             seen = np.maximum(values_at(self.sample, cell_rows(cells), cells.indices), 1)
             pattern += self.zoning.merge(with_values(cells, cells.data**2 / seen)).data[at]
         free = variance_left(mean, *self._totals(at))
-        return free * (noise.per_trip * mean + pattern_weight * pattern)
+        return free * (chance_weight * noise.per_trip * mean + pattern_weight * pattern)
 
     def intervals(self, rows: Ints, columns: Ints) -> tuple[Floats, Floats]:
         """90% intervals for the total flows between these zones."""
@@ -138,7 +142,8 @@ class ZoneFlows:
         found = np.asarray(with_values(self.flows, np.arange(self.flows.nnz) + 1.0)[rows, columns])
         at = found[found > 0].astype(np.int64) - 1
         mean = self.flows.data[at]
-        variance = self.variances(at, _TYPICAL_OVER_LARGEST) + (self.noise.level * mean) ** 2
+        habit = 1 + _HABIT * (min(self.noise.days, _MOST_DAYS_OF_HABIT) - 1)
+        variance = self.variances(at, _TYPICAL_OVER_LARGEST, habit) + (self.noise.level * mean) ** 2
         most = np.minimum(*self._totals(at)) * (1 + 2 * (self.noise.level - _LEAST_LEVEL_MISS))
         low[found > 0], high[found > 0] = count_bounds(mean, variance / np.maximum(mean, 1e-300), most)
         return low, high

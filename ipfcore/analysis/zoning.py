@@ -31,6 +31,8 @@ class Zoning:
     noun: Literal["place", "area", "district"] = "place"
     outlines: tuple[Outline, ...] = ()
     """One for each zone, empty where it has none; or none at all."""
+    alone: tuple[int, ...] = ()
+    """The zones that are single places, taken out of their areas or districts."""
 
     @property
     def grouped(self) -> bool:
@@ -55,6 +57,27 @@ class Zoning:
         return int(
             self.of_origin[place] if place < origins else self.offset + self.of_destination[place - origins]
         )
+
+
+def with_place_alone(zones: Zoning, dataset: Dataset, place: int) -> Zoning:
+    """The zoning with one of the data set's `places` as a zone by itself, if it is not one already."""
+    members, origins = zones.of_place, len(dataset.origins)
+    if np.count_nonzero(members[: len(dataset.places)] == members[place]) == 1:
+        return zones
+    is_origin = place < origins
+    at = zones.offset if zones.offset and is_origin else len(zones.places)
+    members = members + (members >= at)
+    members[[place, place + origins * (not dataset.destination_offset)]] = at
+    offset = zones.offset + bool(zones.offset and is_origin)
+    return Zoning(
+        zones.places[:at] + dataset.places[place : place + 1] + zones.places[at:],
+        offset,
+        members[:origins],
+        members[origins:] - offset,
+        zones.noun,
+        zones.outlines and (*zones.outlines[:at], (), *zones.outlines[at:]),
+        (*(zone + (zone >= at) for zone in zones.alone), at),
+    )
 
 
 def default_areas(dataset: Dataset) -> int:

@@ -15,9 +15,9 @@ from ipfcore.formatting import amount
 _SECOND = palette.NEUTRAL, "dash"
 
 
-def _style(profile: Profile, is_second: bool) -> tuple[str, str]:
-    if is_second:
-        return _SECOND
+def _style(profile: Profile, number: int, compared: bool) -> tuple[str, str]:
+    if compared:
+        return _SECOND if number else (palette.ESTIMATE, "solid")
     return (
         (palette.SIDES[profile.side], "solid")
         if profile.side == "departures"
@@ -32,14 +32,14 @@ def profile_chart(
     steps = np.arange(dataset.day_length)
     traces = []
     for number, (name, profile) in enumerate(profiles.items()):
-        colour, dash = _style(profile, compared and number >= len(profiles) / 2)
+        colour, dash = _style(profile, number, compared)
         tips = [
             f"{escaped(dataset.clock_label(at))}: {amount(value)}" if np.isfinite(value) else ""
             for at, value in enumerate(profile.values)
         ]
         if profile.bounds:
             low, high = profile.bounds
-            band = "90% interval" if profile.side is None else "9 days in 10"
+            band = "90% interval" if profile.side is None else "9 in 10 days of this kind"
             tips = [
                 f"{tip}<br>{band}: {amount(a)} to {amount(b)}"
                 for tip, a, b in zip(tips, low, high, strict=True)

@@ -12,6 +12,7 @@ from ipfcore.formatting import amount, shortened
 from ipfcore.types import Floats
 
 _ROW = 35
+_ROOM_FOR_A_FIGURE = 1.15
 _COLOURS = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
 _WHISKER = "#a3a9b5"  # lighter than the bars, and darker than a light page
 _GUESS = " (a repair's guess)"
@@ -51,9 +52,9 @@ def _labelled(
         annotations=[{**label, "font": {"size": 13}} for label in labels],
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         xaxis={
-            "range": [low * 1.2, high * 1.2 or 1],
+            "range": [low * _ROOM_FOR_A_FIGURE, high * _ROOM_FOR_A_FIGURE or 1],
             "fixedrange": True,
-            "title_standoff": 2,
+            "title_standoff": 8,
             "title_font_size": 13,
         },
         yaxis={"visible": False, "range": [len(names) - 0.65, -0.7], "fixedrange": True},
@@ -126,9 +127,19 @@ def ranked_flows(table: pd.DataFrame, names: Sequence[str], view: str, axis: str
             markers(truth, rows, mark, name="truth", hovertemplate="Truth: %{x:,.4~r}<extra></extra>")
         )
         ends = np.maximum(ends, truth)
-    traces.append(_figures(ends + 0.015 * ends.max(initial=0), rows, values))
     names = [name + _GUESS * bool(guess) for name, guess in zip(names, added, strict=True)]
-    return _labelled(traces, names, np.append(ends, values), axis, _ROW)
+    figure = _labelled(traces, names, np.append(ends, values) / _ROOM_FOR_A_FIGURE * 1.02, axis, _ROW)
+    at_the_right = {
+        "x": 1,
+        "xref": "paper",
+        "xanchor": "right",
+        "showarrow": False,
+        "borderpad": 0,
+        "font_size": 14,
+    }
+    for row, value in enumerate(values):  # beside a mark, it would be read as that mark's
+        figure.add_annotation(text=f"<b>{amount(value)}</b>", y=row - 0.42, **at_the_right)
+    return figure
 
 
 def paired_flows(table: pd.DataFrame, names: Sequence[str], labels: tuple[str, str], axis: str) -> go.Figure:

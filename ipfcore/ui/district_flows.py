@@ -1,5 +1,7 @@
 """The table of flows from each of the visitor's districts to each."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -19,7 +21,8 @@ def link() -> None:
 
 def draw(view: View, map_flows: MapFlows) -> None:
     """The whole table, whichever places are chosen, with the way to other districts."""
-    selection, names = map_flows.selection, map_flows.zoning.places.labels
+    selection = replace(map_flows.selection, alone=())
+    names = selection.zoning(view.study).places.labels
     assert selection.districts is not None
     values = shown_table(view.study, view.hour, view.settings, selection).toarray()
     table = pd.DataFrame(values, pd.Index(names, name="from"), names)

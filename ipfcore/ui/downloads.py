@@ -68,7 +68,7 @@ def _of_view(view: View, selection: FlowSelection) -> FlowSelection:
 def flows_buttons(view: View, selection: FlowSelection) -> None:
     """Every estimated flow at the selection's level and in its time, and the record of how they were made."""
     study, settings, dataset = view.study, view.settings, view.dataset
-    chosen = _of_view(view, selection)
+    chosen = replace(_of_view(view, selection), alone=())
     hours, zones = chosen.hours(dataset, view.hour), chosen.zoning(study)
     chosen = replace(chosen, period=None if hours.is_single else hours)
     name = file_name(view, f"flows-{selection_name(view, chosen)}.csv")

@@ -11,7 +11,7 @@ from ipfcore.errors import BlockedError, InputError
 from ipfcore.figures.day_profile import profile_chart
 from ipfcore.figures.ranked import pair_names, ranked_flows
 from ipfcore.formatting import shortened
-from ipfcore.ui import maps, place_controls, state, widgets, window_size
+from ipfcore.ui import maps, place_controls, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.profiles import profile_name, profile_sentence, profile_title
 
@@ -20,7 +20,7 @@ _LETTERS_IN_A_ROW = 150
 
 def letters(share: float) -> int:
     """About how many letters fit on a line in this share of the page's width."""
-    return 56 if window_size.is_narrow() else int(_LETTERS_IN_A_ROW * share * window_size.scale()) - 4
+    return 50 if window_size.is_narrow() else int(_LETTERS_IN_A_ROW * share * window_size.scale_across()) - 8
 
 
 def axis_title(view: View, map_flows: MapFlows) -> str:
@@ -112,11 +112,7 @@ def _ranked(view: View, map_flows: MapFlows, most: int, share: float, key: str, 
         st.session_state["_bar clicks"] = st.session_state.get("_bar clicks", 0) + 1
         for point in st.session_state[key]["selection"]["points"][:1]:
             flow = map_flows.flows.loc[top.index[round(point["y"])]]
-            state.forget("place")
-            state.put(
-                origin=place_controls.zone_code(view, zones, flow["start"], "origin"),
-                destination=place_controls.zone_code(view, zones, flow["end"], "destination"),
-            )
+            place_controls.choose_pair(view, selection, flow["start"], flow["end"])
 
     figure = view.remember(
         ("ranked", selection, tuple(names)),

@@ -1,6 +1,7 @@
 """Drawing a map with its legend, and taking clicks on its places."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -138,7 +139,15 @@ def _camera(view: View, viewport: Viewport, key: str, maps: list[MapFlows], held
     """
     selection, chosen = maps[0].selection, maps[0].chosen_zones
     resets = st.session_state.get("_resets")
-    subject = *viewport.low, *viewport.high, selection.areas, selection.districts, chosen, resets
+    subject = (
+        *viewport.low,
+        *viewport.high,
+        selection.areas,
+        selection.districts,
+        selection.alone,
+        chosen,
+        resets,
+    )
     periods = {each.selection.period for each in maps}
     flows = {(each.selection, each.hours) for each in maps}
     last = st.session_state.get(f"_camera-{key}", _Shot(viewport, None, None, None, False))
@@ -178,11 +187,12 @@ def draw_flows(
 
     def on_place(zone: int) -> None:
         """Focus on the clicked place or area, or let go of it if it has the focus."""
-        state.forget("origin", "destination")
-        if zone == map_flows.focus:
-            state.forget("place")
-        elif code := place_controls.zone_code(view, map_flows.zoning, zone):
-            state.put(place=code)
+        zones = map_flows.zoning
+        place = None if zone == map_flows.focus else place_controls.member(view, zones, zone, "place")
+        alone = (place,) if place is not None and (zone in zones.alone or not zones.grouped) else ()
+        place_controls.store(
+            view, replace(selection, place=place, origin=None, destination=None, alone=alone)
+        )
 
     size = (round(share * FULL[0] - _COLUMN_GAP / 2), _IN_A_ROW) if share else HALF if beside else FULL
     both = [map_flows, beside] if beside else [map_flows]

@@ -10,7 +10,7 @@ from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.method_names import repeats_default
 from ipfcore.analysis.timed_gain import both_forecasts, middling_hour
 from ipfcore.errors import InputError
-from ipfcore.formatting import counted, shortened
+from ipfcore.formatting import counted, percent, shortened
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.period_sum import sum_period
 from ipfcore.ui import state, widgets, window_size
@@ -86,6 +86,11 @@ def draw_alert(view: View, map_flows: MapFlows) -> None:
     if warning:
         first = warning.partition(". ")[0].rstrip(".")
         _line(":orange-badge[:material/warning: Warning]", f"{shortened(first, 135)}. More below.")
+    elif period.added.nnz:
+        share, trip = percent(period.added_share), view.dataset.words.trip
+        widgets.repaired_note(
+            f"Links that a repair added, as guesses, carry {share} of the {trip}s. More below."
+        )
 
 
 def draw_for_flows(view: View, map_flows: MapFlows, offer: bool = True) -> None:

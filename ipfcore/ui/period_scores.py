@@ -14,6 +14,8 @@ from ipfcore.ui.view import View
 from ipfcore.wording.periods import days_phrase, in_own_time
 from ipfcore.wording.trust import SCALE_SENTENCE, period_score_headline, trust_figure, trust_word
 
+_LITTLE = 0.03
+
 
 def _level_name(view: View, level: FlowSelection) -> str:
     places = "Places" if view.dataset.destination_offset else f"{view.dataset.words.origin.capitalize()}s"
@@ -68,3 +70,9 @@ def _draw_methods(view: View, selection: FlowSelection) -> None:
     if len(scores):
         figure = ranking(scores, measure, narrow=window_size.is_narrow())
         widgets.chart(figure, "Bar chart of each method's score over the period, best first")
+        cosines = scores.set_index("method")["cosine"]
+        if 0 <= cosines.get("ipf", -1) - cosines.get("scaled", 2) < _LITTLE:
+            st.caption(
+                "Over this much time the aggregate alone, scaled to the total, comes close. "
+                "IPF adds most in periods that are short, or unlike the usual pattern."
+            )

@@ -1,6 +1,7 @@
 """The boxes that choose where flows come from and where they go."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,9 @@ from ipfcore.ui.view import View
 
 _SEARCHABLE = 3000
 _ENDS = {"origin": "From", "destination": "To"}
+_NAMES = ("place", *_ENDS)
+_ONLY = "only:"
+"""Before a place's code: the place by itself, even among areas or districts."""
 
 
 def place_code(view: View, place: int) -> str:
@@ -28,109 +32,136 @@ def _volumes(view: View) -> Floats:
     return np.append(leaving, arriving) if dataset.destination_offset else leaving + arriving
 
 
-def _busiest_first(view: View, end: str | None) -> list[int]:
-    """The places that can be this end, or any."""
+def _busiest_first(view: View, end: str) -> list[int]:
+    """The places that can be this end. Any can be the `place`."""
     dataset = view.dataset
     order = view.study.remember("busiest places", lambda: np.argsort(-_volumes(view), kind="stable"))
-    if end and dataset.destination_offset:
+    if end in _ENDS and dataset.destination_offset:
         order = order[(order < dataset.destination_offset) == (end == "origin")]
     return order.tolist()
 
 
-def zone_code(view: View, zones: Zoning, zone: int, end: str | None = None) -> str:
-    """A zone is named in links by its busiest place; nothing if it has none."""
+def member(view: View, zones: Zoning, zone: int, end: str, avoiding: int | None = None) -> int | None:
+    """The place that stands for a zone in links: its busiest. None if it has none."""
     members = zones.of_place
-    return next((place_code(view, at) for at in _busiest_first(view, end) if members[at] == zone), "")
+    return next((at for at in _busiest_first(view, end) if members[at] == zone and at != avoiding), None)
+
+
+def _codes(view: View, selection: FlowSelection) -> dict[str, str]:
+    chosen = {name: at for name in _NAMES if (at := getattr(selection, name)) is not None}
+    return {name: _ONLY * (at in selection.alone) + place_code(view, at) for name, at in chosen.items()}
+
+
+def store(view: View, selection: FlowSelection) -> None:
+    """Make the selection's places the chosen ones."""
+    state.forget(*_NAMES)
+    state.put(**_codes(view, selection))
+
+
+def read(view: View, selection: FlowSelection) -> FlowSelection:
+    """The selection, whose level is set, with the places that are chosen."""
+    count, offset = len(view.dataset.places), view.dataset.destination_offset
+    by_code = view.study.remember("place codes", lambda: {place_code(view, at): at for at in range(count)})
+    found: dict[str, int] = {}
+    alone = []
+    for name in _NAMES:
+        text = state.get(name)
+        code = text if text in by_code else text.removeprefix(_ONLY)
+        at = by_code.get(f"to:{code}" if offset and name == "destination" else code, by_code.get(code))
+        if at is not None and (not offset or name == "place" or (at < offset) == (name == "origin")):
+            found[name] = at
+            alone += [at] * (code != text)
+    place = None if set(found) & set(_ENDS) else found.get("place")
+    selection = replace(
+        selection,
+        place=place,
+        origin=found.get("origin"),
+        destination=found.get("destination"),
+        alone=tuple(alone),
+    )
+    for name, code in _codes(view, selection).items():
+        state.show_in_url(name, code)
+    return selection
 
 
 class _Index(NamedTuple):
-    """For one end: a place for each label, the labels that are zones', and those that the box lists."""
+    """For one end: the zone or the place that each label stands for, and the labels that the box lists."""
 
-    by_label: dict[str, int]
-    zones: set[str]
+    zones: dict[str, int]
+    places: dict[str, int]
     offered: list[str]
 
 
 def _index(view: View, zones: Zoning, end: str) -> _Index:
     places, labels = _busiest_first(view, end), view.dataset.places.labels
-    grouped: dict[str, int] = {}
-    if zones.grouped:
-        for at, zone in zip(places, zones.of_place[places].tolist(), strict=True):
-            grouped.setdefault(zones.places.labels[zone], at)
-    own = {labels[at]: at for at in places}
-    offered = sorted(grouped) + sorted(set(labels[places[:_SEARCHABLE]]) - set(grouped))
-    return _Index(own | grouped, set(grouped), offered)
+    held = np.unique(zones.of_place[places]).tolist() if zones.grouped else []
+    by_zone = {zones.places.labels[zone]: zone for zone in held}
+    offered = sorted(by_zone) + sorted(set(labels[places[:_SEARCHABLE]]) - set(by_zone))
+    return _Index(by_zone, {labels[at]: at for at in places}, offered)
 
 
-def read(view: View, selection: FlowSelection) -> FlowSelection:
-    """The selection with the places that are chosen."""
-    count, offset = len(view.dataset.places), view.dataset.destination_offset
-    by_code = view.study.remember("place codes", lambda: {place_code(view, at): at for at in range(count)})
-    origin = by_code.get(state.get("origin"))
-    destination = by_code.get(
-        f"to:{state.get('destination')}" * bool(offset), by_code.get(state.get("destination"))
-    )
-    if offset:
-        origin = None if origin is None or origin >= offset else origin
-        destination = None if destination is None or destination < offset else destination
-    place = by_code.get(state.get("place")) if origin is destination is None else None
-    for name, at in ("place", place), ("origin", origin), ("destination", destination):
-        if at is not None:
-            state.show_in_url(name, place_code(view, at))
-    return replace(selection, place=place, origin=origin, destination=destination)
-
-
-def _ends(view: View, selection: FlowSelection) -> dict[str, int | None]:
-    """What each box shows. A place that is chosen both ways is in the first box that can hold it."""
-    ends = {"origin": selection.origin, "destination": selection.destination}
-    if selection.place is not None:
-        ends["origin" if selection.place < len(view.dataset.origins) else "destination"] = selection.place
-    return ends
-
-
-def choose(view: View, origin: int | None, destination: int | None) -> None:
-    state.forget("place", *_ENDS)
-    named = {"origin": origin, "destination": destination}
-    state.put(**{end: place_code(view, at) for end, at in named.items() if at is not None})
+def _as_ends(view: View, selection: FlowSelection) -> FlowSelection:
+    """As the boxes show it: a place that is chosen both ways is in the first box that can hold it."""
+    if selection.place is None:
+        return selection
+    if selection.place < len(view.dataset.origins):
+        return replace(selection, place=None, origin=selection.place)
+    return replace(selection, place=None, destination=selection.place)
 
 
 def boxes(view: View, selection: FlowSelection) -> None:
     """A very long list offers only the busiest places, but takes any typed name."""
-    zones = selection.zoning(view.study)
-    for end in _ENDS:
-        index = view.study.remember(("place index", end, zones), lambda end=end: _index(view, zones, end))  # type: ignore[misc]
-        _box(view, selection, end, index)
+    whole, zones = replace(selection, alone=()).zoning(view.study), selection.zoning(view.study)
+    for end, word in _ENDS.items():
+        index = view.study.remember(("place index", end, whole), partial(_index, view, whole, end))
+        place = getattr(_as_ends(view, selection), end)
+        chosen = None if place is None else zones.places.labels[zones.zone_of(place)]
+        state.draw_widget(
+            st.selectbox,
+            word,
+            end,
+            chosen,
+            partial(_choose, view, selection, end, index),
+            options=index.offered if chosen is None or chosen in index.offered else [chosen, *index.offered],
+            format_func=f"{'At' if chosen and selection.place is not None else word}: {{}}".format,
+            index=None,
+            placeholder=f"{word}: anywhere",
+            label_visibility="collapsed",
+            accept_new_options=len(index.places) > _SEARCHABLE,
+        )
 
 
-def _box(view: View, selection: FlowSelection, end: str, index: _Index) -> None:
-    zones = selection.zoning(view.study)
-    place = _ends(view, selection)[end]
-    word = "At" if place is not None and place == selection.place else _ENDS[end]
-
-    def store(text: str | None) -> None:
-        """Choose the label, or else the first that holds the text. A lone place is shown by itself."""
-        wanted = (text or "").strip().casefold()
-        matches = (label for label in index.by_label if wanted and wanted in label.casefold())
-        label = text if text in index.by_label else next(matches, None)
-        ends = _ends(view, read(view, selection)) | {end: None if label is None else index.by_label[label]}
-        choose(view, **ends)
-        if label is not None and zones.grouped and label not in index.zones and None in ends.values():
-            state.put(areas=0)
-
-    chosen = None if place is None else zones.places.labels[zones.zone_of(place)]
-    state.draw_widget(
-        st.selectbox,
-        _ENDS[end],
-        end,
-        chosen,
-        store,
-        options=index.offered if chosen is None or chosen in index.offered else [chosen, *index.offered],
-        format_func=lambda label: f"{word}: {label}",
-        index=None,
-        placeholder=f"{_ENDS[end]}: anywhere",
-        label_visibility="collapsed",
-        accept_new_options=len(index.by_label) > len(index.offered),
+def _choose(view: View, shown: FlowSelection, end: str, index: _Index, text: str | None) -> None:
+    """Choose the label, or else the first that holds the text, and keep the other end as it is."""
+    now = _as_ends(view, read(view, shown))
+    whole = replace(now, alone=()).zoning(view.study)
+    other_end = "origin" if end == "destination" else "destination"
+    other = getattr(now, other_end)
+    alone = [other] if other in now.alone else []
+    labels, wanted = [*index.zones, *index.places], (text or "").strip().casefold()
+    label = (
+        text
+        if text in labels
+        else next((each for each in labels if wanted and wanted in each.casefold()), None)
     )
+    place = None
+    if label in index.zones:
+        place = member(view, whole, index.zones[label], end, other if alone else None)
+    elif label is not None:
+        place = index.places[label]
+        if place == other and whole.grouped and not alone:  # it stood for the other end's zone
+            other = member(view, whole, whole.zone_of(place), other_end, place)
+        alone.append(place)
+    ends = {end: place, other_end: other}
+    store(view, replace(now, origin=ends["origin"], destination=ends["destination"], alone=tuple(alone)))
+
+
+def choose_pair(view: View, selection: FlowSelection, start: int, end: int) -> None:
+    """Choose the flow between these two of the selection's zones."""
+    zones = selection.zoning(view.study)
+    ends = member(view, zones, start, "origin"), member(view, zones, end, "destination")
+    alone = selection.alone if zones.grouped else tuple(at for at in ends if at is not None)
+    store(view, replace(selection, place=None, origin=ends[0], destination=ends[1], alone=alone))
 
 
 def direction(view: View, selection: FlowSelection) -> None:
@@ -138,28 +169,28 @@ def direction(view: View, selection: FlowSelection) -> None:
     if view.dataset.destination_offset or not selection.names_places:
         return
     if selection.is_pair:
+        turned = replace(selection, origin=selection.destination, destination=selection.origin)
         st.button(
             "The other way",
             icon=":material/swap_horiz:",
-            on_click=choose,
-            args=(view, selection.destination, selection.origin),
+            on_click=store,
+            args=(view, turned),
             type="tertiary",
         )
         return
-    ends = {"destination": selection.destination, "origin": selection.origin, "place": selection.place}
-    chosen, place = next((name, at) for name, at in ends.items() if at is not None)
+    ((chosen, code),) = _codes(view, selection).items()
     labels = {"destination": "Arriving here", "origin": "Leaving here", "place": "Both"}
 
-    def store(new: str) -> None:
-        state.forget(*ends)
-        state.put(**{new: place_code(view, place)})
+    def turn(new: str) -> None:
+        state.forget(*_NAMES)
+        state.put(**{new: code})
 
     state.draw_widget(
         st.segmented_control,
         "Direction",
         "direction",
         chosen,
-        store,
+        turn,
         options=list(labels),
         format_func=labels.get,
         required=True,

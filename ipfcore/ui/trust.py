@@ -9,7 +9,7 @@ from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.trust import Trust, view_trust
 from ipfcore.errors import BlockedError, InputError
-from ipfcore.ui import state, time_choice, widgets, window_size
+from ipfcore.ui import place_controls, state, time_choice, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.trust import decisions, trust_details, trust_line, trust_word
 
@@ -90,6 +90,7 @@ def _go_to(view: View, old: FlowSelection, new: FlowSelection) -> None:
     if new.areas != old.areas:
         state.put(areas=new.areas)
         state.forget("loops")
+    place_controls.store(view, new)
 
 
 def open_at_a_good_level(view: View, selection: FlowSelection) -> None:

@@ -19,7 +19,7 @@ def forced_zero_reason(
     table: str = "table",
 ) -> str:
     """One pair that must get nothing, and why. `noun` is what the totals count, if anything."""
-    found = simplest_forced_zero(diagnosis)
+    found = simplest_forced_zero(diagnosis, list(origins) == list(destinations))
     start, end = origins[found.cell[0]], destinations[found.cell[1]]
     senders = listed((origins[at] for at in found.rows), _MOST_NAMED)
     receivers = listed((destinations[at] for at in found.columns), _MOST_NAMED)

@@ -36,11 +36,11 @@ def profile_sentence(dataset: Dataset, profile: Profile) -> str:
     said += f"; nine times in ten the real figure is between {amount(low[peak])} and {amount(high[peak])}."
     rivals = int((high >= profile.values[peak]).sum()) - 1
     if rivals:
-        said += f" {counted(rivals, f'other {dataset.time_noun}').capitalize()} could be as busy."
+        said += f" It could be as busy in {counted(rivals, f'other {dataset.time_noun}')}."
     if profile.truth is not None:
         used = (profile.values > 0) | (profile.truth > 0)
         held = used & (low - 1e-9 <= profile.truth) & (profile.truth <= high + 1e-9)
-        said += f" The band holds the truth in {held.sum()} of {counted(used.sum(), dataset.time_noun)}."
+        said += f" The band holds the truth in {held.sum()} of the {counted(used.sum(), dataset.time_noun)} with a flow."
     return said
 
 

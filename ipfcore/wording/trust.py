@@ -15,7 +15,7 @@ SCALE_SENTENCE = (
     f"{GOOD} or more is good, and under {FAIR} is weak."
 )
 _USES = {
-    "good": "Fit for ranking and sizing the main flows",
+    "good": "Fit for sizing the main flows",
     "fair": "Go by the largest flows only",
     "weak": "Single flows here are mostly chance",
 }
@@ -40,7 +40,7 @@ def trust_figure(trust: Trust) -> str:
 
 def period_score_headline(dataset: Dataset, hours: HourSet, trust: Trust) -> str:
     """How close a period's flows between single places are."""
-    flows = f"The flows {during(dataset, hours)}, added up,"
+    flows = f"The flows between single {'place' if dataset.destination_offset else dataset.words.origin}s {during(dataset, hours)}, added up,"
     if trust.cosine is None:
         return f"There are no flows to score {during(dataset, hours)}."
     if trust.basis == "at best":
@@ -69,7 +69,8 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool 
         known = f" on the {counted(trust.days_measured, 'day')} with true flows" * (
             trust.days_measured < days
         )
-        return f"Match with the true flows: {figure}, measured{known}.{use}"
+        flattered = " (flattered by an aggregate that may hold them)" * trust.is_flattered
+        return f"Match with the true flows: {figure}, measured{known}{flattered}.{use}"
     if trust.basis == "at best":
         return f"Match with the true flows: at best {figure}, and likely less, as {trust.doubt}."
     rough = trust.basis == "rough"
@@ -100,8 +101,10 @@ def trust_details(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> list[s
     said = [] if map_flows.selection.is_pair else [SCALE_SENTENCE]
     if trust.common_part is not None:
         said.append(f"Here {percent(trust.common_part)} of the {trip}s are put on the right pair of {noun}s.")
-    if trust.is_flattered:
-        said.append("The aggregate may include these very flows, which flatters the match.")
+    if trust.is_flattered and dataset.has_windows:
+        said.append(
+            "An aggregate from other days would score less: choose a previous week as the window to see."
+        )
     if trust.basis == "rough":
         said.append(
             "With no aggregate, the figure goes by how such estimates did in cities that were checked."
@@ -161,7 +164,7 @@ def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     said = []
     if partial := period.hours.partial_days:
         said.append(
-            f"Left out of the mean, as the data barely covers them: {listed(map(day_label, partial))}."
+            f"Left out of the mean, as the data has only stray counts or a part of the period then: {listed(map(day_label, partial))}."
         )
     for cause in dict.fromkeys(period.skipped.values()):
         days = [day for day, why in period.skipped.items() if why == cause]

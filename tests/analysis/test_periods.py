@@ -162,3 +162,23 @@ def test_two_periods_are_set_pair_against_pair(trips):
         crosstab(trips_frame(), lambda at: at.dt.day_of_week < 5)[cell] / 7
     )
     assert change["second"] == crosstab(trips_frame(), lambda at: at.dt.day_of_week == 6)[cell]
+
+
+@pytest.mark.parametrize("level", ["areas", "districts"])
+@pytest.mark.parametrize("kind", ["stations", "POIs"])
+def test_places_kept_by_themselves_among_zones_have_their_own_flows(city, kind, level):
+    dataset = (
+        city if kind == "stations" else ipfcore.example("poi-metro", pois=60, neighbourhoods=30, weeks=1)
+    )
+    thirds = Districts(("A", "B", "C"), np.arange(len(dataset.places)) % 3)
+    grouped = {"areas": 8} if level == "areas" else {"districts": thirds}
+    table = ipfcore.infer_period(dataset, "12-13").matrix.toarray()
+    start, end = map(int, np.unravel_index((table * ~np.eye(*table.shape, dtype=bool)).argmax(), table.shape))
+    to = end + dataset.destination_offset
+    for chosen, total in [
+        ({"origin": start}, table[start].sum()),
+        ({"destination": to}, table[:, end].sum()),
+        ({"origin": start, "destination": to}, table[start, end]),
+    ]:
+        found = flows(dataset, "12-13", alone=(start, to), **grouped, **chosen)
+        assert found.total == pytest.approx(total) and len(found.flows) <= 10

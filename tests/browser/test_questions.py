@@ -57,7 +57,7 @@ def test_where_the_morning_peaks_arrivals_here_come_from(flows):
     )
     says(flows, "Main origins")
     listed = flows.get_by_test_id("stPlotlyChart").first.locator(".annotation-text")
-    expect(listed).to_have_count(5)
+    expect(listed).to_have_count(10)  # five names, and then their figures
     assert f"Station {table[:, here].argmax()}" in listed.all_text_contents()[:2]
 
 

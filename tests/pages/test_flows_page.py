@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import ipfcore
@@ -79,11 +80,21 @@ def test_naming_a_station_among_areas_shows_that_station_and_an_area_stays_one(c
     area = area.removeprefix("To: ")
     assert f"to {area}," in headline(change(app, "destination", area)) and app.query_params["areas"] == "20"
     station = area.removesuffix(" area")
-    assert (
-        f"to {station}," in headline(change(app, "destination", station)) and "areas" not in app.query_params
-    )
+    assert f"to {station}," in headline(change(app, "destination", station))
+    assert app.query_params["areas"] == "20" and app.query_params["destination"].startswith("only:")
+    assert f"from {area} to {station}," in headline(change(app, "origin", area))
+    assert f"to {area}," in headline(change(app, "destination", area))
+    change(change(app, "origin", None), "destination", station)
     assert f"at {station}," in headline(change(app, "direction", "place", "segmented_control"))
     assert "Main origins" in text(app) and "Main destinations" in text(app)
+
+
+def test_a_surer_level_keeps_the_chosen_station_and_groups_the_other_ends(city):
+    quiet = city.places[np.argsort(city.totals.arrivals.sum(axis=0))[15:16]]
+    app = opened(city, period="10-13", days="weekdays", destination=quiet.ids[0])
+    before = headline(app).partition(". The")[0]
+    app.button(key="surer").click()
+    assert headline(rerun(app)).startswith(before) and app.query_params["areas"] in ("20", "8")
 
 
 def test_one_click_leads_from_a_weak_view_to_a_good_one(city):

@@ -66,7 +66,9 @@ def _make_ground(dataset: Dataset, viewport: Viewport, zoning: Zoning) -> Ground
         contents = _contents(dataset, members, by_place)
         # Areas of destinations overlap those of origins, so only the origins' are given a shape.
         shaped = np.flatnonzero(zoning.places.located[: zoning.offset or None]).tolist()
-        shapes |= _merged_shapes(dataset, zoning, frame, [zone for zone in shaped if zone not in shapes])
+        shapes |= _merged_shapes(
+            dataset, zoning, frame, [zone for zone in shaped if zone not in (*shapes, *zoning.alone)]
+        )
     shown = frame.holds(centres)
     return Ground(
         frame, _bend(centres[shown], volume[shown]), _simplified(shapes, frame), behind, contents, volume

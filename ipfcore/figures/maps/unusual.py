@@ -35,4 +35,6 @@ def unusual_scene(dataset: Dataset, viewport: Viewport, test: ShareTest, offset:
         radii = np.clip(5 + 3 * strength[chosen], 6, 11) if is_flagged else np.full(len(chosen), 3.0)
         dots.append(Dots(legend, colour, at[chosen], radii, tips, shape, 0.9 if is_flagged else 0.55))
     named = at[test.clearest()[: min(test.flagged.sum(), 20)]]
-    return Scene(viewport, dataset.places, dots=dots, named=named.tolist())
+    points = viewport.project(dataset.places[named[dataset.places.located[named]]])
+    camera = viewport.fitted(np.vstack([viewport.low, viewport.high, points]), 0.03) if len(points) else None
+    return Scene(viewport, dataset.places, dots=dots, named=named.tolist(), camera=camera)
