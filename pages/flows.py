@@ -115,7 +115,7 @@ def draw_saving(view: View, title: str, shown: list[tuple[View, MapFlows]]) -> N
     """The view as a slide, a briefing or a file of flows."""
     dataset, selection = view.dataset, shown[0][1].selection
     captions = [period_label(dataset, each.hours) for _, each in shown]
-    lines = [trust.sentence(own, each) for own, each in shown]
+    lines = [f"{trust.sentence(own, each)} {notes.alert(own, each)}".strip() for own, each in shown]
     if len(shown) > 1:
         lines = [f"{caption}: {line}" for caption, line in zip(captions, lines, strict=True) if line]
     else:
@@ -146,9 +146,9 @@ def draw_one_period(view: View, map_flows: MapFlows) -> None:
     selection = map_flows.selection
     above = st.container(gap=None)  # whether or not it has lines, so that the map keeps its camera
     is_mapped = view.evidence.located
+    with above:
+        scale_by = player.scale(view, selection)
     if is_mapped:
-        with above:
-            scale_by = player.scale(view, selection)
         share = min(maps.width_share(view, map_flows), 0.62)
         left, right = st.columns([share, 1 - share])
         with left:
@@ -159,10 +159,10 @@ def draw_one_period(view: View, map_flows: MapFlows) -> None:
     if is_mapped:
         with right:
             draw_links_down(view, selection)
-            flow_panel.draw(view, map_flows, 1 - share)
+            flow_panel.draw(view, map_flows, 1 - share, scale_by)
     else:
         draw_links_down(view, selection)
-        flow_panel.draw_without_map(view, map_flows)
+        flow_panel.draw_without_map(view, map_flows, scale_by)
     if selection.districts:
         district_flows.draw(view, map_flows)
     notes.draw_for_flows(view, map_flows)

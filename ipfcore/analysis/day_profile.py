@@ -7,8 +7,9 @@ import numpy as np
 from ipfcore.analysis.map_flows import selected_intervals
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zone_flows import in_categories, true_flows
-from ipfcore.datasets.counts import SIDES, Side
+from ipfcore.datasets.counts import Side
 from ipfcore.datasets.hour_sets import HourSet, days_like, days_with_truth
+from ipfcore.datasets.uncounted import uncounted
 from ipfcore.inference.period_sum import each_estimate, sum_period
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
@@ -71,13 +72,19 @@ def _pair_profile(
     has_truth, has_bounds = days_with_truth(dataset, hours.at(dataset, 0, steps)) == hours.days, True
     for step in range(steps):
         stage(progress, step, steps)(0, f"Following the pair through the day: {dataset.clock_label(step)}")
-        period = sum_period(study, hours.at(dataset, step, 1), settings)
+        at_step = hours.at(dataset, step, 1)
+        if uncounted(dataset, at_step.hours).all():
+            values[step] = low[step] = high[step] = np.nan
+            continue
+        period = sum_period(study, at_step, settings)
         tables = [(values, period.matrix), (added, period.added)]
         for found, table in tables + ([(truth, true_flows(study, period.hours))] if has_truth else []):
             found[step] = (
                 zones.merge(in_categories(study, table, selection.categories))[cell] / period.day_count
             )
-        if values[step]:
+        if added[step] > values[step] / 2:  # nothing can be said of how far off a guess is
+            low[step] = high[step] = np.nan
+        elif values[step]:
             cells = np.array(cell[:1]), np.array(cell[1:])
             bounds = selected_intervals(study, period, settings, selection, cells, like=hour)
             has_bounds &= bounds is not None
@@ -93,21 +100,11 @@ def _pair_profile(
 
 def _sides(study: Study, selection: FlowSelection) -> list[tuple[Side, Mask]]:
     """Each side to show, with the origins or the destinations that it adds up."""
-    dataset, zones = study.dataset, selection.zoning(study)
-    ends = {"departures": zones.of_origin, "arrivals": zones.of_destination + zones.offset}
-    kept = {side: np.ones(len(each), bool) for side, each in ends.items()}
-    if selection.categories:
-        kept["arrivals"] = np.isin(dataset.destinations.categories, selection.categories)
-    if not selection.names_places:
-        side = dataset.totals.lone_side or ("arrivals" if dataset.destination_offset else "departures")
-        return [(side, kept[side])]
-    chosen = {"departures": selection.origin, "arrivals": selection.destination}
-    found = []
-    for side in SIDES:
-        place = selection.place if chosen[side] is None else chosen[side]
-        if place is not None and (members := kept[side] & (ends[side] == zones.zone_of(place))).any():
-            found.append((side, members))
-    return found
+    dataset = study.dataset
+    if selection.names_places:
+        return selection.chosen_sides(study)
+    side = dataset.totals.lone_side or ("arrivals" if dataset.destination_offset else "departures")
+    return [(side, selection.counted_places(dataset, side))]
 
 
 def _place_profile(
@@ -120,10 +117,11 @@ def _place_profile(
     by_day = (
         _counts(study, side, members, days) if is_counted else _modelled(study, settings, side, members, days)
     )
+    by_day = np.where(uncounted(dataset, days[:, None] + np.arange(dataset.day_length)), np.nan, by_day)
     is_modelled = side == "departures" and dataset.visitor_shares is not None
     alike = days_like(dataset, hours.days)
     sample = by_day if len(days) >= _FEWEST_DAYS or not is_counted else _counts(study, side, members, alike)
-    sample = sample[np.isfinite(sample).all(axis=1)]
+    sample = sample[np.isfinite(sample[:, np.isfinite(sample).any(axis=0)]).all(axis=1)]
     bounds = tuple(np.quantile(sample, [0.05, 0.95], axis=0)) if len(sample) >= _FEWEST_DAYS else None
     known = np.isfinite(by_day)
     values = np.where(known, by_day, 0).sum(axis=0) / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
@@ -139,7 +137,7 @@ def _place_profile(
 
 
 def _counts(study: Study, side: Side, members: Mask, days: Ints) -> Floats:
-    """Days by times of day. A blank count is NaN, as is a whole day on which this side has none."""
+    """Days by times of day. NaN marks a blank, an hour that is missing, and a day that lacks this side."""
     totals, steps = study.dataset.totals, study.dataset.day_length
     table, blanks = getattr(totals, side), getattr(totals, f"unknown_{side}")
     counts = table @ members.astype(float)
@@ -149,7 +147,8 @@ def _counts(study: Study, side: Side, members: Mask, days: Ints) -> Floats:
     cells = np.searchsorted(days, totals.hours[inside] // 24 * 24), totals.hours[inside] % 24
     found, anything = np.zeros((2, len(days), steps))
     found[cells], anything[cells] = counts[inside], table.sum(axis=1)[inside]
-    return np.where(anything.any(axis=1, keepdims=True), found, np.nan)
+    is_missing = uncounted(study.dataset, days[:, None] + np.arange(steps))
+    return np.where(anything.any(axis=1, keepdims=True) & ~is_missing, found, np.nan)
 
 
 def _modelled(study: Study, settings: Settings, side: Side, members: Mask, days: Ints) -> Floats:

@@ -11,6 +11,7 @@ from ipfcore.analysis.trust import Trust, view_trust
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import PARTS_OF_DAY, HourSet, clock_volumes, find_hour_set, times_code
 from ipfcore.datasets.hours import weekday
+from ipfcore.datasets.uncounted import times_never_counted
 from ipfcore.errors import IpfError
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
@@ -37,17 +38,19 @@ def opening_hours(study: Study, settings: Settings) -> HourSet:
         peaks = PARTS_OF_DAY["Morning peak"], PARTS_OF_DAY["Evening peak"]
         peak = max(peaks, key=lambda each: volumes[each[0] : sum(each)].sum())
         is_counted = volumes[peak[0] : sum(peak)].min() > 0
-        times = peak if is_counted else _around(times[0])
+        times = peak if is_counted else _around(dataset, times[0])
     hours = HourSet.single(dataset, busiest).at(dataset, *times)
     return _on_like_days(study, settings, hours, "weekdays") or hours
 
 
-def _around(clock: int) -> tuple[int, int]:
-    """The three hours that are the peak which holds this hour, or else have it in their middle."""
-    for name in ("Morning peak", "Evening peak"):
-        if 0 <= clock - PARTS_OF_DAY[name][0] < _PEAK_HOURS:
-            return PARTS_OF_DAY[name]
-    return int(np.clip(clock - 1, 0, 24 - _PEAK_HOURS)), _PEAK_HOURS
+def _around(dataset: Dataset, clock: int) -> tuple[int, int]:
+    """Three hours that hold this one: its peak, or those around it. Fewer, if some are never counted."""
+    peaks = (PARTS_OF_DAY[name][0] for name in ("Morning peak", "Evening peak"))
+    middle = int(np.clip(clock - 1, 0, 24 - _PEAK_HOURS))
+    first = next((each for each in peaks if 0 <= clock - each < _PEAK_HOURS), middle)
+    never = times_never_counted(dataset)
+    kept = [each for each in range(first, first + _PEAK_HOURS) if not never[each]] or [clock]
+    return kept[0], kept[-1] - kept[0] + 1
 
 
 def _on_like_days(study: Study, settings: Settings, hours: HourSet, days: str) -> HourSet | None:
@@ -75,7 +78,7 @@ def coarser_views(
     hours = selection.hours(dataset, hour)
     periods = [hours]
     if hours.length < _PEAK_HOURS and not (dataset.periods or dataset.timeless):
-        periods.append(hours.at(dataset, *_around(hours.busiest_hour(dataset) % 24)))
+        periods.append(hours.at(dataset, *_around(dataset, hours.busiest_hour(dataset) % 24)))
     if len(hours.by_day) == 1:
         kind = "weekdays" if weekday(hours.days[0]) < 5 else "weekends"
         periods += filter(None, [_on_like_days(study, settings, periods[-1], kind)])
@@ -89,7 +92,7 @@ def coarser_views(
     views = [(areas, period) for areas in levels for period in periods]
     if not selection.names_places:  # with no place to keep, the chosen day matters more than the detail
         views.sort(key=lambda view: (view[0] == _SUGGESTED_AREAS[-1], len(view[1].by_day)))
-    if periods[-1].length < dataset.day_length:
+    if periods[-1].length < dataset.day_length and not times_never_counted(dataset).any():
         views.append((levels[-1], periods[-1].at(dataset, 0, dataset.day_length)))
     coarser = [
         replace(

@@ -30,6 +30,7 @@ from ipfcore.types import Floats, Ints, Mask, Progress, silent
 
 VIEWS = {"estimate": "Estimate", "truth": "Truth", "difference": "Difference", "aggregate": "Aggregate"}
 _NO_DIFFERENCE = 1e-6
+_SAME_COUNT = 0.01
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,10 @@ class MapFlows:
     """The words " a day" where every figure is a daily mean."""
     sums: Mapping[str, float] = field(default_factory=dict)
     """Of the whole estimate and the whole truth, as far as they were needed and are known."""
+    is_uncounted: bool = False
+    """Whether the hour of an empty estimate seems to be missing from the data."""
+    count: float | None = None
+    """For the estimated flows from one zone, or to one: what was counted there in these hours."""
     within: float = 0.0
     """The part of the total that ends in the zone where it starts."""
 
@@ -85,6 +90,18 @@ class MapFlows:
     @property
     def share_drawn(self) -> float:
         return float(self.drawn["value"].abs().sum() / (self.total or 1))
+
+    @property
+    def differs_from_count(self) -> bool:
+        return self.count is not None and abs(self.count - self.total) > _SAME_COUNT * self.total
+
+    @property
+    def reach(self) -> float:
+        """How far an axis must run to hold every flow, with its interval and its truth."""
+        sizes = self.flows.filter(
+            ["value", "high", "truth"] if self.selection.view == "estimate" else ["value"]
+        )
+        return float(np.nan_to_num(sizes.abs().to_numpy(float)).max(initial=0))
 
     @property
     def focus(self) -> int | None:
@@ -257,6 +274,8 @@ def _select(
             > values_at(tables["estimate"], starts, shown.indices) / 2
         )
         flows["added"] = added[top]
+        for bound in {"low", "high"} & set(flows):  # nothing can be said of how far off a guess is
+            flows[bound] = np.where(added[top], np.nan, flows[bound])
     sized = tables.get(view, tables.get("truth"))
     assert sized is not None
     return MapFlows(
@@ -276,8 +295,28 @@ def _select(
         per=" a day" if days > 1 else "",
         hours=hours,
         sums={name: float(table.sum()) / days for name, table in tables.items()},
+        is_uncounted=bool(period and period.uncounted and not period.matrix.nnz),
+        count=_count(study, hours, selection, days),
         within=float(sizes[selected & (starts == ends)].sum()),
     )
+
+
+def _count(study: Study, hours: HourSet, selection: FlowSelection, days: int) -> float | None:
+    """None unless the selection is the estimate at one end, and that end's counts are all known."""
+    sides, totals = selection.chosen_sides(study), study.dataset.totals
+    if selection.view != "estimate" or len(sides) != 1 or selection.place is not None or selection.is_pair:
+        return None
+    side, members = sides[0]
+    rows = np.flatnonzero(np.isin(totals.hours, hours.hours))
+    blanks = getattr(totals, f"unknown_{side}")
+    is_filtered = side == "departures" and selection.categories
+    if (
+        side not in totals.given
+        or is_filtered
+        or (blanks is not None and blanks[rows].sum(axis=0)[members].any())
+    ):
+        return None
+    return float(getattr(totals, side)[rows].sum(axis=0)[members].sum()) / days
 
 
 def _marks(estimate: Estimate, zones: Zoning) -> dict[str, dict[int, str]]:

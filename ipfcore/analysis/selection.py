@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ipfcore.analysis.zoning import Zoning, make_zoning, with_place_alone
+from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.districts import Districts
 from ipfcore.datasets.hour_sets import HourSet
@@ -62,6 +63,23 @@ class FlowSelection:
                 ("zoning", zones, place), partial(with_place_alone, zones, study.dataset, place)
             )
         return zones
+
+    def counted_places(self, dataset: Dataset, side: Side) -> Mask:
+        """The origins, or the destinations that are in the chosen categories."""
+        if side == "arrivals" and self.categories:
+            return np.isin(dataset.destinations.categories, self.categories)
+        return np.ones(dataset.shape[SIDES.index(side)], bool)
+
+    def chosen_sides(self, study: Study) -> list[tuple[Side, Mask]]:
+        """Each side that the chosen places are counted on, with the origins or destinations in them."""
+        zones, found = self.zoning(study), []
+        ends = zones.of_origin, zones.of_destination + zones.offset
+        for side, end, zone_of in zip(SIDES, (self.origin, self.destination), ends, strict=True):
+            if (place := self.place if end is None else end) is not None:
+                found.append(
+                    (side, self.counted_places(study.dataset, side) & (zone_of == zones.zone_of(place)))
+                )
+        return [(side, members) for side, members in found if members.any()]
 
     def matches(self, zones: Zoning, starts: Ints, ends: Ints) -> Mask:
         """Which flows, between these positions in the zones' places, have the chosen ends."""

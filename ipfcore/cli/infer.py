@@ -98,7 +98,7 @@ def run_infer(arguments: argparse.Namespace) -> None:
         print(f"Expected cosine to the true flows: {expected:.2f}, weighting hours by their trips{inner}.")
     if expected is not None:
         note(FORECAST_LIMITS)
-        if arguments.method == "ipf" and CounterFacts.of(dataset).has_lags:
+        if arguments.method == "ipf" and CounterFacts.of(dataset).has_lags and not dataset.counts_alone:
             note(
                 "These counters count a trip's two ends at different times, which --method timed allows for. "
                 "It gains most where counts are small and fine."

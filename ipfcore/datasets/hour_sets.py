@@ -43,6 +43,8 @@ class HourSet:
     """The days as flags and links spell them; empty for a day with no date."""
     partial_days: tuple[int, ...] = ()
     """Days that were left out because the data begins or ends within their hours."""
+    absent_days: tuple[int, ...] = ()
+    """Days in a range of dates that the data lacks."""
 
     @classmethod
     def single(cls, dataset: Dataset, hour: int) -> "HourSet":
@@ -113,7 +115,9 @@ def find_hour_set(
         counted = dataset.totals.hours[dataset.totals.volumes > 0]
         kept += [day for day in partial if np.isin(day + first + np.arange(length), counted).any()]
         kept, partial = sorted(kept), []
-    return HourSet(first, length, _by_day(dataset, first, length, kept), code, tuple(partial))
+    return HourSet(
+        first, length, _by_day(dataset, first, length, kept), code, tuple(partial), _absent(dataset, code)
+    )
 
 
 def find_times(dataset: Dataset, period: str | None) -> tuple[int, int]:
@@ -162,6 +166,12 @@ def _days_code(days: DaysLike | None) -> str:
     texts = [each if isinstance(each, str) else day_code(to_hour(each)) for each in given]
     parts = [part.strip().casefold() for part in ",".join(texts).split(",")]
     return ",".join(dict.fromkeys(_SHORT_NAMES.get(part, part) for part in parts))
+
+
+def _absent(dataset: Dataset, code: str) -> tuple[int, ...]:
+    ranges = [list(map(to_hour, part.split(".."))) for part in code.split(",") if ".." in part]
+    named = [np.arange(first, last + 1, 24) for first, last in ranges]
+    return tuple(np.setdiff1d(np.concatenate(named), dataset.days).tolist()) if named else ()
 
 
 def _is_date(part: str) -> bool:

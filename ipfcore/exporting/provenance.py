@@ -134,6 +134,7 @@ def period_record(period: PeriodEstimate) -> dict[str, object]:
     """What was asked for, and the very days that were added up."""
     hours = period.summed.hours
     left_out = dict.fromkeys(hours.partial_days, "the data covers only part of the period")
+    left_out |= dict.fromkeys(hours.absent_days, "the data has no counts on it")
     return {
         "times": times_code(period.study.dataset, hours.first, hours.length),
         "days": hours.days_code or None,

@@ -11,6 +11,7 @@ from ipfcore.figures import palette
 from ipfcore.figures.charts import chart, escaped, line, markers
 from ipfcore.figures.timeline import day_axis
 from ipfcore.formatting import amount
+from ipfcore.types import Floats
 
 _SECOND = palette.NEUTRAL, "dash"
 
@@ -23,6 +24,14 @@ def _style(profile: Profile, number: int, compared: bool) -> tuple[str, str]:
         if profile.side == "departures"
         else (palette.ESTIMATE, "solid")
     )
+
+
+def _band(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The x and y of a shape around each run of known bounds, with a NaN between the shapes."""
+    known = np.flatnonzero(np.isfinite(high))
+    runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+    x = np.concatenate([[*run, *run[::-1], np.nan] for run in runs])
+    return x, np.concatenate([[*high[run], *low[run][::-1], np.nan] for run in runs])
 
 
 def profile_chart(
@@ -41,10 +50,10 @@ def profile_chart(
             low, high = profile.bounds
             band = "90% interval" if profile.side is None else "9 in 10 days of this kind"
             tips = [
-                f"{tip}<br>{band}: {amount(a)} to {amount(b)}"
+                f"{tip}<br>{band}: {amount(a)} to {amount(b)}" if np.isfinite(b) else tip
                 for tip, a, b in zip(tips, low, high, strict=True)
             ]
-            outline = np.append(steps, steps[::-1]), np.append(high, low[::-1])
+            outline = _band(low, high)
             fill = {"fill": "toself", "fillcolor": palette.translucent(colour, 0.18), "line_width": 0}
             traces.append(
                 go.Scatter(

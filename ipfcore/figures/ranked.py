@@ -54,7 +54,7 @@ def _labelled(
         xaxis={
             "range": [low * _ROOM_FOR_A_FIGURE, high * _ROOM_FOR_A_FIGURE or 1],
             "fixedrange": True,
-            "title_standoff": 8,
+            "title_standoff": 14,
             "title_font_size": 13,
         },
         yaxis={"visible": False, "range": [len(names) - 0.65, -0.7], "fixedrange": True},
@@ -76,8 +76,10 @@ def _figures(x: Floats, y: Floats, values: Floats) -> go.Scatter:
     )
 
 
-def ranked_flows(table: pd.DataFrame, names: Sequence[str], view: str, axis: str) -> go.Figure:
-    """`table` has the columns of `MapFlows.table`. A bar's y is its row."""
+def ranked_flows(
+    table: pd.DataFrame, names: Sequence[str], view: str, axis: str, reach: float = 0
+) -> go.Figure:
+    """`table` has the columns of `MapFlows.table`. The axis covers `reach`. A bar's y is its row."""
     values, rows = table["value"].to_numpy(), np.arange(len(table), dtype=float)
     added = table["added"].to_numpy() if "added" in table else np.zeros(len(table), bool)
     tips = np.array(
@@ -95,7 +97,12 @@ def ranked_flows(table: pd.DataFrame, names: Sequence[str], view: str, axis: str
     ]
     if "low" in table:
         tips += np.array(
-            [f"<br>90% interval: {amount(each.low)} to {amount(each.high)}" for each in table.itertuples()],
+            [
+                f"<br>90% interval: {amount(each.low)} to {amount(each.high)}"
+                if np.isfinite(each.low)
+                else ""
+                for each in table.itertuples()
+            ],
             object,
         )
     for name, chosen, marker in groups:
@@ -113,13 +120,22 @@ def ranked_flows(table: pd.DataFrame, names: Sequence[str], view: str, axis: str
                 )
             )
     if "low" in table:
-        low, ends = table["low"].to_numpy(), np.maximum(table["high"].to_numpy(), values)
-        whiskers = error_bars(values, np.minimum(low, values), ends, _WHISKER) | {
+        low, ends = table["low"].to_numpy(), np.fmax(table["high"].to_numpy(), values)
+        whiskers = error_bars(values, np.fmin(low, values), ends, _WHISKER) | {
             "width": 3,
             "thickness": 1.6,
         }
         mark = {"symbol": "line-ew-open", "color": _WHISKER, "size": 7}
-        traces.append(markers(values, rows, mark, error_x=whiskers, name="90% interval", hoverinfo="skip"))
+        traces.append(
+            markers(
+                np.where(added, np.nan, values),
+                rows,
+                mark,
+                error_x=whiskers,
+                name="90% interval",
+                hoverinfo="skip",
+            )
+        )
     if view == "estimate" and "truth" in table:
         truth = table["truth"].to_numpy()
         mark = {"symbol": "diamond", "color": palette.TRUTH, "size": 8}
@@ -128,7 +144,9 @@ def ranked_flows(table: pd.DataFrame, names: Sequence[str], view: str, axis: str
         )
         ends = np.maximum(ends, truth)
     names = [name + _GUESS * bool(guess) for name, guess in zip(names, added, strict=True)]
-    figure = _labelled(traces, names, np.append(ends, values) / _ROOM_FOR_A_FIGURE * 1.02, axis, _ROW)
+    figure = _labelled(
+        traces, names, np.concatenate([ends, values, [reach]]) / _ROOM_FOR_A_FIGURE * 1.02, axis, _ROW
+    )
     at_the_right = {
         "x": 1,
         "xref": "paper",

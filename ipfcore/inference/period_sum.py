@@ -11,6 +11,7 @@ from ipfcore.balancing.problem import cell_rows, keep_cells
 from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.datasets.hours import day_start
+from ipfcore.datasets.uncounted import uncounted
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.load_profile import Rides
@@ -34,6 +35,8 @@ class PeriodSum:
     """Days that could not be estimated, each with the cause as a clause."""
     lost: float
     """What was counted in hours that have no flows, because only one side has counts in them."""
+    uncounted: tuple[int, ...]
+    """Hours that seem to be missing from the data, and so add nothing."""
     moved_hours: int
     """How many hours had totals that gave way."""
     warnings: tuple[str, ...]
@@ -87,11 +90,13 @@ def each_estimate(study: Study, hours: HourSet, settings: Settings, progress: Pr
         yield study.estimate(hour, settings, step)
 
 
-def _obstacle(study: Study, day: tuple[int, ...], settings: Settings) -> str | None:
+def _obstacle(study: Study, day: tuple[int, ...], settings: Settings, missing: set[int]) -> str | None:
     """Why a day would add too little to the sum, as a clause."""
     if any(study.evidence(hour, settings).empty_window for hour in day if hour in study.dataset.totals.hours):
         return "the window holds no flows"
     totals = study.dataset.totals
+    if missing.issuperset(day):
+        return "the data has no counts for these hours"
     if totals.lone_side:
         return None
     rows = slice(*np.searchsorted(totals.hours, [day_start(day[0]), day_start(day[0]) + 24]))
@@ -100,10 +105,13 @@ def _obstacle(study: Study, day: tuple[int, ...], settings: Settings) -> str | N
 
 
 def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -> PeriodSum:
-    obstacles = [None if asked.is_single else _obstacle(study, day, settings) for day in asked.by_day]
+    missing = set(np.array(asked.hours)[uncounted(study.dataset, asked.hours)].tolist())
+    obstacles = [
+        None if asked.is_single else _obstacle(study, day, settings, missing) for day in asked.by_day
+    ]
     skipped = {day: why for day, why in zip(asked.days, obstacles, strict=True) if why}
     if len(skipped) == len(obstacles):
-        raise InputError(f"No day of this period can be estimated: {obstacles[0]}.")
+        raise InputError(f"This period cannot be estimated: {obstacles[0]}.")
     hours = asked.on(day for day in asked.days if day not in skipped)
     total, added = sparse.csr_array(study.dataset.shape), sparse.csr_array(study.dataset.shape)
     statuses: Counter[str] = Counter()
@@ -128,6 +136,7 @@ def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -
         dict(statuses),
         skipped,
         float(lost),
+        tuple(hour for hour in hours.hours if hour in missing),
         moved_hours,
         tuple(text for _, text in sorted(warned, reverse=True)),
         sum(size for size, _ in warned) / (float(total.sum()) or 1),

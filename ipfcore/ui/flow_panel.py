@@ -14,6 +14,7 @@ from ipfcore.formatting import shortened
 from ipfcore.ui import maps, place_controls, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.profiles import profile_name, profile_sentence, profile_title
+from ipfcore.wording.trust import counted_here_sentence
 
 _LETTERS_IN_A_ROW = 150
 
@@ -31,39 +32,42 @@ def axis_title(view: View, map_flows: MapFlows) -> str:
     return f"{measure}{view.dataset.words.unit(shown)}s{map_flows.per}"
 
 
-def draw(view: View, map_flows: MapFlows, share: float) -> None:
-    """`share` is the panel's part of the page's width."""
+def draw(view: View, map_flows: MapFlows, share: float, scale_by: MapFlows | None) -> None:
+    """`share` is the panel's part of the page's width. `scale_by` holds a list's axis still."""
     selection = map_flows.selection
     with st.container(gap="xxsmall"):
         if selection.is_pair:
             draw_profile(view, selection, 290)
             place_controls.direction(view, selection)
             return
-        _lists(view, map_flows, 5 if selection.names_places else 10, share)
+        _lists(view, map_flows, 5 if selection.names_places else 10, share, scale_by)
         if selection.names_places:
             draw_profile(view, selection, 190)
 
 
-def draw_without_map(view: View, map_flows: MapFlows) -> None:
+def draw_without_map(view: View, map_flows: MapFlows, scale_by: MapFlows | None) -> None:
     """The lists take the map's place, beside the day."""
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap="xxsmall"):
-        _lists(view, map_flows, 10, 0.48)
+        _lists(view, map_flows, 10, 0.48, scale_by)
         st.caption(maps.missing_coordinates_note(view) if view.viewport else maps.NO_COORDINATES)
     with right, st.container(gap="xxsmall"):
         draw_profile(view, map_flows.selection, 330)
 
 
-def _lists(view: View, map_flows: MapFlows, rows: int, share: float) -> None:
+def _lists(view: View, map_flows: MapFlows, rows: int, share: float, scale_by: MapFlows | None) -> None:
     """One list, or for a place that is chosen both ways a shorter one for each."""
     selection = map_flows.selection
     place_controls.direction(view, selection)
+    if said := counted_here_sentence(view.dataset, map_flows):
+        st.caption(widgets.escape_markdown(said))
+    reach = scale_by.reach if scale_by else 0
     if selection.place is None:
-        _ranked(view, map_flows, rows, share, "ranked")
+        _ranked(view, map_flows, rows, share, "ranked", reach=reach)
         return
     sides = [side for side in ("destination", "origin") if _can_be(view, selection.place, side)]
     for side in sides:
-        _one_side(view, selection, side, selection.place, -(-rows // len(sides)), share)
+        _one_side(view, selection, side, selection.place, -(-rows // len(sides)), share, reach)
 
 
 def draw_ends_of_pair(view: View, selection: FlowSelection) -> None:
@@ -80,13 +84,19 @@ def _can_be(view: View, place: int, side: str) -> bool:
     return not offset or (place < offset) == (side == "origin")
 
 
-def _one_side(view: View, selection: FlowSelection, side: str, place: int, most: int, share: float) -> None:
+def _one_side(
+    view: View, selection: FlowSelection, side: str, place: int, most: int, share: float, reach: float = 0
+) -> None:
     origin, destination = (place, None) if side == "origin" else (None, place)
     own = replace(selection, place=None, origin=origin, destination=destination)
-    _ranked(view, maps.flows_for(view, own), most, share, f"ranked-{side}", named=selection.is_pair)
+    _ranked(
+        view, maps.flows_for(view, own), most, share, f"ranked-{side}", named=selection.is_pair, reach=reach
+    )
 
 
-def _ranked(view: View, map_flows: MapFlows, most: int, share: float, key: str, named: bool = False) -> None:
+def _ranked(
+    view: View, map_flows: MapFlows, most: int, share: float, key: str, named: bool = False, reach: float = 0
+) -> None:
     """A click on a bar chooses its pair."""
     selection, zones = map_flows.selection, map_flows.zoning
     top = map_flows.ranked(most)
@@ -115,8 +125,8 @@ def _ranked(view: View, map_flows: MapFlows, most: int, share: float, key: str, 
             place_controls.choose_pair(view, selection, flow["start"], flow["end"])
 
     figure = view.remember(
-        ("ranked", selection, tuple(names)),
-        lambda: ranked_flows(top, names, selection.view, axis_title(view, map_flows)),
+        ("ranked", selection, tuple(names), reach),
+        lambda: ranked_flows(top, names, selection.view, axis_title(view, map_flows), reach),
     )
     widgets.chart(figure, f"{title}, as bars", key=key, on_select=clicked, selection_mode="points")
 

@@ -9,7 +9,9 @@ from ipfcore.analysis.map_flows import VIEWS
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zoning import default_areas
 from ipfcore.datasets.hour_sets import days_with_truth
-from ipfcore.ui import districts, state
+from ipfcore.datasets.hours import day_code
+from ipfcore.formatting import counted
+from ipfcore.ui import districts, state, time_choice
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import round_trips_label
 
@@ -69,7 +71,15 @@ def table_shown(view: View) -> str:
 
 def what_to_show(view: View) -> str:
     offered = _tables(view)
-    return state.tabs("What to show", "view", offered) if len(offered) > 1 else "estimate"
+    shown = state.tabs("What to show", "view", offered) if len(offered) > 1 else "estimate"
+    if "truth" not in offered and (known := days_with_truth(view.dataset, view.hours)):
+        only = replace(view.hours.on(known), days_code=",".join(map(day_code, known)))
+        st.button(
+            f"Only the {counted(len(known), 'day')} with true flows",
+            on_click=time_choice.go_to_hours,
+            args=(view.dataset, only),
+        )
+    return shown
 
 
 def map_options(view: View, selection: FlowSelection) -> FlowSelection:

@@ -181,7 +181,11 @@ def draw_flows(
     viewport = view.viewport
     if viewport is None or not view.evidence.located:
         letters = 30 if window_size.is_narrow() else 40 if beside else 68
-        widgets.chart(largest_flows(dataset, map_flows, letters), "The largest flows as bars", key=key)
+        bars = largest_flows(dataset, map_flows, letters)
+        if beside:
+            values = np.concatenate([[0], map_flows.flows["value"], beside.flows["value"]])
+            bars.update_xaxes(range=[1.12 * values.min(), 1.12 * values.max() or 1])
+        widgets.chart(bars, "The largest flows as bars", key=key)
         st.caption(missing_coordinates_note(view) if viewport else NO_COORDINATES)
         return
 

@@ -77,19 +77,29 @@ def _shows_estimate(map_flows: MapFlows) -> bool:
     return map_flows.selection.view in ("estimate", "difference")
 
 
-def draw_alert(view: View, map_flows: MapFlows) -> None:
-    """One line above a map, for a warning that `draw_for_flows` gives in full below it."""
+def alert(view: View, map_flows: MapFlows) -> str:
+    """The first sentence of any warning about a map's estimate."""
     if not _shows_estimate(map_flows):
-        return
+        return ""
     period = sum_period(view.study, view.hours, view.settings)
-    warning = period_warning(view.dataset, period) if view.period else widgets.estimate(view).warning
-    if warning:
-        first = warning.partition(". ")[0].rstrip(".")
-        _line(":orange-badge[:material/warning: Warning]", f"{shortened(first, 135)}. More below.")
-    elif period.added.nnz:
-        share, trip = percent(period.added_share), view.dataset.words.trip
+    warning = (
+        period_warning(view.dataset, period)
+        if view.period or period.uncounted
+        else widgets.estimate(view).warning
+    )
+    return warning and f"{shortened(warning.partition('. ')[0].rstrip('.'), 135)}."
+
+
+def draw_alert(view: View, map_flows: MapFlows) -> None:
+    """One line above a map, for a warning or a repair that `draw_for_flows` tells in full below it."""
+    if said := alert(view, map_flows):
+        _line(":orange-badge[:material/warning: Warning]", said + " More below." * bool(map_flows.pairs))
+    elif _shows_estimate(map_flows) and (
+        share := sum_period(view.study, view.hours, view.settings).added_share
+    ):
+        trip = view.dataset.words.trip
         widgets.repaired_note(
-            f"Links that a repair added, as guesses, carry {share} of the {trip}s. More below."
+            f"Links that a repair added, as guesses, carry {percent(share)} of the {trip}s."
         )
 
 

@@ -23,7 +23,9 @@ def _level_name(view: View, level: FlowSelection) -> str:
 
 
 def _cell(trust: Trust) -> str:
-    return f"{trust_figure(trust)} ({trust_word(trust).lower()})" if trust.cosine is not None else "no flows"
+    if trust.cosine is None or trust.grade is None:
+        return "no flows" if trust.cosine is None else "not known"
+    return f"{'at best ' * (trust.basis == 'at best')}{trust_figure(trust)} ({trust_word(trust).lower()})"
 
 
 def draw(view: View) -> str:

@@ -11,7 +11,7 @@ from ipfcore.analysis.trust import Trust, view_trust
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.ui import place_controls, state, time_choice, widgets, window_size
 from ipfcore.ui.view import View
-from ipfcore.wording.trust import decisions, trust_details, trust_line, trust_word
+from ipfcore.wording.trust import decisions, no_surer_view_sentence, trust_details, trust_line, trust_word
 
 _BADGES = {
     "good": "green-badge[:material/check_circle:",
@@ -59,9 +59,10 @@ def draw(view: View, map_flows: MapFlows, brief: bool = False) -> None:
         if brief:
             return
         is_poor = trust.level in ("fair", "weak") or (selection.is_pair and map_flows.flows.empty)
-        if is_poor and st.session_state.get(_NO_BETTER) == _identity(view, selection):
-            st.markdown(":small[No coarser view is surer.]", width="content")
-        elif is_poor and any(coarser_views(view.study, view.hour, view.settings, selection)):
+        was_tried = st.session_state.get(_NO_BETTER) == _identity(view, selection)
+        if is_poor and (was_tried or not any(coarser_views(view.study, view.hour, view.settings, selection))):
+            st.markdown(f":small[**{no_surer_view_sentence(dataset, map_flows)}**]", width="content")
+        elif is_poor:
             label = ":small[:primary[**Go to a surer level**]]"
             if st.button(label, key="surer", type="tertiary", icon=":material/zoom_out_map:"):
                 _go_to_better(view, selection)

@@ -12,6 +12,7 @@ from ipfcore.analysis.selection import FlowSelection
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import PARTS_OF_DAY, HourSet, days_with_truth, times_code
 from ipfcore.datasets.hours import weekday
+from ipfcore.datasets.uncounted import times_never_counted
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.figures.day_profile import profile_chart
 from ipfcore.figures.ranked import pair_names, paired_flows
@@ -59,9 +60,12 @@ def _other_times(dataset: Dataset, first: HourSet) -> tuple[int, int]:
         others = [hour for hour in dataset.hours_of_day(first.days[0]) if hour % 24 != first.first]
         busiest = max(others, key=lambda hour: max(map(np.sum, dataset.totals.at(hour))), default=first.first)
         return busiest % 24, 1
-    if first.length == 1:
-        return 8 if first.first >= 12 else 17, 1
-    return PARTS_OF_DAY["Morning peak" if first.first >= 12 else "Evening peak"]
+    peak = PARTS_OF_DAY["Morning peak" if first.first >= 12 else "Evening peak"]
+    peak = (peak[0] + 1, 1) if first.length == 1 else peak
+    never = times_never_counted(dataset)
+    nearest = sorted(set(range(24)) - {first.first}, key=lambda start: abs(start - peak[0]))
+    ranges = [peak, *((start, length) for length in (first.length, 1) for start in nearest)]
+    return next((each for each in ranges if not never[np.arange(each[0], sum(each)) % 24].any()), peak)
 
 
 def _usual_second(dataset: Dataset, first: HourSet) -> HourSet:
@@ -126,6 +130,7 @@ def draw(views: tuple[View, View], both: tuple[MapFlows, MapFlows], second: Hour
             )
             with row:
                 trust.draw(own, map_flows, brief=True)
+                notes.draw_alert(own, map_flows)
             notes.draw_for_flows(own, map_flows, offer=False)
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap="xxsmall"):

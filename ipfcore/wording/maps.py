@@ -31,6 +31,8 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
         if view == "aggregate"
         else f"{',' * bool(subject and not hours.is_single)} {during(dataset, hours)}"
     )
+    if map_flows.is_uncounted:
+        return f"The data has no counts {during(dataset, hours)}."
     if top is None:
         scope = between if map_flows.pairs else ""
         return f"There is no {'difference' if view == 'difference' else 'flow'}{scope} to show{subject}."
@@ -46,9 +48,12 @@ def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
     kind = {"estimate": "estimated ", "truth": "true ", "aggregate": ""}[view]
     in_all = " in all" if len(hours.by_day) > 1 and view != "aggregate" else ""
     total = f"{counted(map_flows.total, dataset.words.unit(view))}{map_flows.per or in_all}{subject}."
+    total = (
+        "An estimated " * (view == "estimate" and (selection.is_pair or map_flows.differs_from_count)) + total
+    )
     if selection.is_pair:
         guess = " That is a guess, on a link that the repair added." * top.is_added
-        return f"{'An estimated ' * (view == 'estimate')}{total}{guess}"
+        return total + guess
     if top.is_added:
         return f"{total} Every flow{between * (top.start != top.end)} is on a link that the repair added."
     aside = "Leaving aside added links, the" if top.under_an_added_link else "The"

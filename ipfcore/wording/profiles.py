@@ -40,7 +40,8 @@ def profile_sentence(dataset: Dataset, profile: Profile) -> str:
     if profile.truth is not None:
         used = (profile.values > 0) | (profile.truth > 0)
         held = used & (low - 1e-9 <= profile.truth) & (profile.truth <= high + 1e-9)
-        said += f" The band holds the truth in {held.sum()} of the {counted(used.sum(), dataset.time_noun)} with a flow."
+        times = counted(used.sum(), dataset.time_noun)
+        said += f" The band holds the truth in {held.sum()} of the {times} with a flow."
     return said
 
 
@@ -48,6 +49,9 @@ def change_headline(dataset: Dataset, first: MapFlows, second: MapFlows, changes
     """How the second period differs from the first, in total and in the pair that changes most."""
     view = first.selection.view
     unit = dataset.words.unit(view) if view != "difference" else f"misplaced {dataset.words.trip}"
+    for each in first, second:
+        if each.is_uncounted:
+            return f"There is nothing to compare: the data has no counts {during(dataset, each.hours)}."
     subject = subject_phrase(first)
     subject += "," * bool(subject)
     said = (

@@ -3,7 +3,7 @@
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.trust import FAIR, GOOD, Trust
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hour_sets import HourSet
+from ipfcore.datasets.hour_sets import HourSet, days_with_truth
 from ipfcore.datasets.hours import day_label
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
@@ -19,6 +19,18 @@ _USES = {
     "fair": "Go by the largest flows only",
     "weak": "Single flows here are mostly chance",
 }
+_UNRANKED = "Even the largest flows may be wrong"
+
+
+def no_surer_view_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
+    """What is left to try where neither more hours nor areas help."""
+    if map_flows.zoning.grouped:
+        return "No coarser view is surer."
+    return (
+        "Sums by district are surer."
+        if dataset.both_ends_located
+        else "Add districts or coordinates, for surer sums."
+    )
 
 
 def trust_word(trust: Trust) -> str:
@@ -40,11 +52,14 @@ def trust_figure(trust: Trust) -> str:
 
 def period_score_headline(dataset: Dataset, hours: HourSet, trust: Trust) -> str:
     """How close a period's flows between single places are."""
-    flows = f"The flows between single {'place' if dataset.destination_offset else dataset.words.origin}s {during(dataset, hours)}, added up,"
+    places = "place" if dataset.destination_offset else dataset.words.origin
     if trust.cosine is None:
         return f"There are no flows to score {during(dataset, hours)}."
     if trust.basis == "at best":
-        return f"{flows} match the true ones by at best {trust_figure(trust)}, as {trust.doubt}."
+        return f"The accuracy of the flows {during(dataset, hours)} cannot be forecast, as {trust.doubt}."
+    if trust.basis == "measured":
+        hours = hours.on(days_with_truth(dataset, hours))
+    flows = f"The flows between single {places}s {during(dataset, hours)}, added up,"
     verb = "match" if trust.basis == "measured" else "are expected to match"
     said = (
         f"{flows} {verb} the true ones with a cosine of {trust_figure(trust)}: {trust_word(trust).lower()}."
@@ -63,7 +78,8 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool 
     if trust.cosine is None:
         return "There are no flows here to judge."
     figure = f"{trust_figure(trust)} out of 1"
-    use = "" if brief else f" {_USES[trust.level or 'weak']}."
+    is_unranked = trust.basis == "rough" and trust.level != "good"
+    use = "" if brief else f" {_UNRANKED if is_unranked else _USES[trust.level or 'weak']}."
     if trust.basis == "measured":
         days = len(map_flows.hours.by_day)
         known = f" on the {counted(trust.days_measured, 'day')} with true flows" * (
@@ -72,6 +88,8 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool 
         flattered = " (flattered by an aggregate that may hold them)" * trust.is_flattered
         return f"Match with the true flows: {figure}, measured{known}{flattered}.{use}"
     if trust.basis == "at best":
+        if trust.grade is None:  # a best case that is high says nothing, and would be taken for a score
+            return f"The match with the true flows cannot be forecast, as {trust.doubt}."
         return f"Match with the true flows: at best {figure}, and likely less, as {trust.doubt}."
     rough = trust.basis == "rough"
     how = "a rough forecast, as there is no aggregate" if rough else "a forecast from the counts"
@@ -84,7 +102,7 @@ def _pair_line(dataset: Dataset, trust: Trust, map_flows: MapFlows) -> str:
         return "The estimate has no flow for this pair, which does not prove that nobody travelled."
     flow = flows.iloc[0]
     truth = f" The true flow was {amount(flow['truth'])}." if "truth" in flow else ""
-    if "low" not in flow:
+    if "low" not in flow or flow.get("added"):
         return f"No interval can be given, as {trust.doubt or 'this method has none'}.{truth}"
     said = (
         f"Nine times in ten, a flow like this is really between {amount(flow['low'])} "
@@ -130,6 +148,8 @@ def decisions(dataset: Dataset) -> tuple[str, str]:
 def period_warning(dataset: Dataset, period: PeriodSum) -> str:
     """What makes a period's sum doubtful; nothing if all is well."""
     trip, noun = dataset.words.trip, dataset.time_noun
+    if len(period.uncounted) > WORRYING_SHARE * len(period.hours.hours):
+        return f"{_uncounted_sentence(dataset, period)} Any {trip}s made then are missing from these figures."
     if period.lost > WORRYING_SHARE * (period.total + period.lost):
         return f"This sum is too low. {_lost_sentence(dataset, period)}"
     if period.warned_share <= WORRYING_SHARE or 0 < period.added_share <= WORRYING_SHARE:
@@ -163,14 +183,17 @@ def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     """The days and the counts that a period's sum leaves out or scales."""
     said = []
     if partial := period.hours.partial_days:
-        said.append(
-            f"Left out of the mean, as the data has only stray counts or a part of the period then: {listed(map(day_label, partial))}."
-        )
+        named = listed(map(day_label, partial))
+        said.append(f"Left out of the mean, as the data has stray or partial counts then: {named}.")
+    if absent := period.hours.absent_days:
+        said.append(f"Left out, as the data has no counts then: {listed(map(day_label, absent), 3)}.")
     for cause in dict.fromkeys(period.skipped.values()):
         days = [day for day, why in period.skipped.items() if why == cause]
         said.append(f"Left out, as {cause}: {listed(map(day_label, days), 3)}.")
     if 0 < period.lost <= WORRYING_SHARE * (period.total + period.lost):
         said.append(_lost_sentence(dataset, period))
+    if 0 < len(period.uncounted) <= WORRYING_SHARE * len(period.hours.hours):
+        said.append(_uncounted_sentence(dataset, period))
     departures, arrivals = period.counted
     if departures and arrivals and abs(departures - arrivals) > 1e-3 * departures:
         said.append(
@@ -180,10 +203,33 @@ def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     return said
 
 
+def _uncounted_sentence(dataset: Dataset, period: PeriodSum) -> str:
+    if period.hours.is_single:
+        return f"The data has no counts for this {dataset.time_noun}."
+    hours = counted(len(period.hours.hours), dataset.time_noun)
+    return (
+        f"The data has no counts for {len(period.uncounted):,} of these {hours}, "
+        f"starting with {dataset.hour_label(period.uncounted[0])}."
+    )
+
+
 def _lost_sentence(dataset: Dataset, period: PeriodSum) -> str:
     return (
         f"It leaves out {counted(period.lost, 'count')}, from {dataset.time_noun}s "
         "in which only departures or only arrivals were counted."
+    )
+
+
+def counted_here_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
+    """Why the flows to or from one place do not add up to its own count; nothing if they do."""
+    if not map_flows.differs_from_count:
+        return ""
+    assert map_flows.count is not None
+    side = "departure" if map_flows.selection.destination is None else "arrival"
+    return (
+        f"{counted(map_flows.count, side).capitalize()}{map_flows.per} were counted here in these hours. "
+        f"The flows add up to {amount(map_flows.total)}, as departures and arrivals were made to agree: "
+        f"a {dataset.words.trip} can be counted leaving in one {dataset.time_noun} and arriving in the next."
     )
 
 

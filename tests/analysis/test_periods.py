@@ -19,7 +19,7 @@ from ipfcore.datasets.hour_sets import find_hour_set
 from ipfcore.datasets.hours import weekday
 from ipfcore.inference.period_sum import sum_period
 from ipfcore.wording.maps import flows_headline
-from ipfcore.wording.trust import period_notes, period_warning
+from ipfcore.wording.trust import counted_here_sentence, period_notes, period_warning
 from tests.counted import DAY, PLACES, counts, table
 from tests.samples import crosstab, trips_frame
 
@@ -89,6 +89,7 @@ def test_an_added_link_is_marked_in_a_sum_and_never_leads():
             pytest.approx(92),
             True,
         ]
+        assert ranked["low"].isna().tolist() == ranked["added"].tolist()
         assert not ranked["added"].iloc[0] and "Birch → Cedar, with 10" in flows_headline(dataset, 7, found)
 
 
@@ -182,3 +183,37 @@ def test_places_kept_by_themselves_among_zones_have_their_own_flows(city, kind, 
     ]:
         found = flows(dataset, "12-13", alone=(start, to), **grouped, **chosen)
         assert found.total == pytest.approx(total) and len(found.flows) <= 10
+
+
+def test_hours_that_a_file_of_the_morning_lacks_are_not_taken_for_empty():
+    dataset = counts()
+    with pytest.raises(ipfcore.InputError, match="no counts for these hours"):
+        ipfcore.infer_period(dataset, "16-19")
+    assert (
+        "no counts for 2 of these 4 hours, starting with 10:00"
+        in ipfcore.infer_period(dataset, "08-12").warning
+    )
+    assert not ipfcore.infer_period(dataset, "07-10").warning
+    for chosen in {"origin": 0}, {"origin": 0, "destination": 1}:
+        (profile,) = day_profiles(Study(dataset), 8, PLAIN, FlowSelection(**chosen))
+        assert np.flatnonzero(np.isfinite(profile.values)).tolist() == [7, 8, 9]
+
+
+def test_a_quiet_night_is_empty_but_a_missing_peak_is_left_out_of_the_mean(city):
+    assert not ipfcore.infer_period(city, "00-24", "weekdays").warning
+    peak = city.days[4] + np.arange(7, 10)
+    holed = replace(blind(city), totals=city.totals.during(np.setdiff1d(city.totals.hours, peak)))
+    found = ipfcore.infer_period(holed, "07-10", "weekdays", mean=True)
+    assert len(found.days) == 5 and "no counts for these hours: Tue 5 Sep 2023" in " ".join(found.notes)
+    assert "Left out, as the data has no counts then: Mon 11 Sep" in " ".join(
+        ipfcore.infer_period(city, "07-10", "2023-09-08..2023-09-12").notes
+    )
+
+
+def test_flows_to_a_place_that_differ_from_its_count_are_called_estimated():
+    dataset = counts(arrivals=[[15, 25, 10], [30, 40, 30], [10, 20, 10]])
+    found = flows(dataset, "07-09", destination=0)
+    assert (found.count, found.total) == (45, pytest.approx(15 * 60 / 50 + 30))
+    assert flows_headline(dataset, 7, found).startswith("An estimated 48 trips to Alder")
+    assert counted_here_sentence(dataset, found).startswith("45 arrivals were counted here")
+    assert not counted_here_sentence(dataset, flows(dataset, "07-09", origin=0))

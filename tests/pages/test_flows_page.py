@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ipfcore
+from ipfcore.datasets.places import Places
 from tests.counted import counts, in_periods, with_truth
 from tests.dashboard import opened, rerun, text, turn_to, visit
 
@@ -145,3 +146,15 @@ def test_compare_scores_a_period_as_the_library_does(city):
     blind = replace(city, truth=None, aggregate=city.truth)
     assert "are expected to match" in headline(turn_to(opened(blind, **PEAK), "compare"))
     assert "busiest of the chosen times" in text(change(app, "part", "hour", "segmented_control"))
+
+
+def test_with_no_coordinates_two_periods_bars_have_one_scale_and_both_are_counted():
+    nowhere = Places.of(["Alder", "Birch", "Cedar"])
+    app = opened(replace(counts(), origins=nowhere, destinations=nowhere), period="08-09")
+    change(app, "two-periods", True, "toggle")
+    assert "100 trips from 08:00 to 09:00, against 40 from 09:00 to 10:00" in headline(app)
+    first, second = (
+        json.loads(each.proto.spec)["layout"]["xaxis"]["range"] for each in app.get("plotly_chart")[:2]
+    )
+    assert first == second
+    assert headline(opened(counts(), hour="15")) == "The data has no counts from 15:00 to 16:00."

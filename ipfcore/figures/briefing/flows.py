@@ -1,5 +1,6 @@
 """A briefing's maps and tables of flows."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from html import escape
@@ -61,7 +62,10 @@ def ranked_flows(subject: Subject) -> str:
         flows_name(subject.dataset, subject.flows): ranked["value"].map(amount),
     }
     if "low" in ranked:
-        shown["90% interval"] = ranked["low"].map(amount) + " to " + ranked["high"].map(amount)
+        shown["90% interval"] = [
+            "none" if math.isnan(low) else f"{amount(low)} to {amount(high)}"
+            for low, high in zip(ranked["low"], ranked["high"], strict=True)
+        ]
     for name in ("estimate", "truth"):
         if name in ranked and name != view:
             shown[name.title()] = ranked[name].map(amount)
