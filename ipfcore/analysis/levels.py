@@ -140,6 +140,11 @@ def opening_view(
     """This view if it is good and its map draws enough of the traffic; otherwise a coarser one."""
     areas = _SUGGESTED_AREAS[0]
     is_hairball = select_flows(study, hour, settings, selection, progress).share_drawn < _LEAST_DRAWN
+    if (
+        not can_group(study.dataset, 2 * _SUGGESTED_AREAS[-1])
+        and len(selection.hours(study.dataset, hour).hours) > 1
+    ):
+        return selection  # only the whole day is left to try, which would take long and say little
     if is_hairball and not selection.districts and can_group(study.dataset, 2 * areas):
         selection = replace(selection, areas=areas, round_trips=False)
     if view_trust(study, hour, settings, selection, progress).level in ("good", None):

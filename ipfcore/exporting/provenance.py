@@ -95,6 +95,8 @@ def provenance(
     """The record that every export carries: version, inputs and choices."""
     files = [{"name": record.name, "sha256": record.sha256} for record in dataset.report.files]
     doubtful_intervals = options.intervals and rests_on_guesses(dataset)
+    if selection.period or selection.districts or selection.areas:  # a sum's intervals allow for a stand-in
+        doubtful_intervals &= not dataset.counts_alone
     record: Provenance = {
         "ipfcore_version": __version__,
         "dataset": dataset.name,

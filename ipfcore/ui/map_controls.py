@@ -41,7 +41,7 @@ def level(view: View, selection: FlowSelection) -> FlowSelection:
         )
         if can_group(dataset, areas) or is_asked:
             labels[str(areas)] = f"By {areas} areas"
-    labels[DISTRICTS] = "By your districts" + "…" * (own is None)
+    labels[DISTRICTS] = "By your districts"
     chosen = state.choose(
         st.selectbox,
         "Level of detail",

@@ -77,7 +77,11 @@ def draw_widget(
     widget: Widget, label: str, key: str, value: Value, store: Callable[[Value], None], **options: Any
 ) -> None:
     """Draw a widget that shows `value` and hands any change to `store`."""
-    if key not in st.session_state or st.session_state[key] != value:
+    # A browser sends a choice back by its label, so it must be told again when the label changes.
+    labels = st.session_state.setdefault("_labels", {})
+    shown = options["format_func"](value) if "format_func" in options and isinstance(value, str) else None
+    is_relabelled, labels[key] = labels.get(key, shown) != shown, shown
+    if key not in st.session_state or st.session_state[key] != value or is_relabelled:
         st.session_state[key] = value
     else:
         options = _starting_at(widget, value, options) | options

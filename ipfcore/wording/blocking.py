@@ -48,7 +48,8 @@ def convipf_sentence(default: StrategyName | None = None) -> str:
         "Plain IPF cannot use a pair that the aggregate lacks, so when blocked it never settles. "
         "ConvIPF, the paper's repair, adds links until it does, one stuck group at a time, "
         "even to places that are already full. "
-        f"The default repair{name} {instead}."
+        f"The default repair{name} {instead}. "
+        "Choose ConvIPF to follow the paper, and otherwise keep the default."
     )
 
 

@@ -85,7 +85,7 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool 
         known = f" on the {counted(trust.days_measured, 'day')} with true flows" * (
             trust.days_measured < days
         )
-        flattered = " (flattered by an aggregate that may hold them)" * trust.is_flattered
+        flattered = " (the aggregate flatters it)" * trust.is_flattered
         return f"Match with the true flows: {figure}, measured{known}{flattered}.{use}"
     if trust.basis == "at best":
         if trust.grade is None:  # a best case that is high says nothing, and would be taken for a score

@@ -59,6 +59,11 @@ def test_where_the_morning_peaks_arrivals_here_come_from(flows):
     listed = flows.get_by_test_id("stPlotlyChart").first.locator(".annotation-text")
     expect(listed).to_have_count(10)  # five names, and then their figures
     assert f"Station {table[:, here].argmax()}" in listed.all_text_contents()[:2]
+    for direction, word in ("Leaving here", "from"), ("Both", "at"):
+        flows.get_by_text(direction, exact=True).click()
+        says(flows, f"a day {word} Station {here},")
+    flows.get_by_role("button", name="+1 h").click()  # the box's label has changed, and its choice must hold
+    says(flows, f"a day at Station {here}, from 08:00 to 11:00")
 
 
 def test_how_a_flow_changes_over_the_day_and_how_sure_that_is(flows):
@@ -90,7 +95,7 @@ def test_the_flows_between_our_districts(flows):
     ours = "station,district\n" + "".join(f"S{at:02d},{'North' if at < 5 else 'South'}\n" for at in range(14))
     select(flows, "times", "Morning peak, 07-10")
     link_has(flows, "period=07-10")
-    select(flows, "areas", "By your districts…")
+    select(flows, "areas", "By your districts")
     says(flows, "Give your districts")
     upload(flows, "districts.csv", ours.encode())
     says(flows, "From district to district")
