@@ -34,7 +34,7 @@ class Visitor:
     def __init__(self, connection):
         self.connection = connection
         self.page = ""
-        self.query = ""
+        self.query = "view=estimate"  # a link that names a view opens on one hour, which has the slider
         self.slider = None
         self.errors = []
 
@@ -43,7 +43,7 @@ class Visitor:
         self.page = self.page if page is None else page
         request = BackMsg()
         request.rerun_script.page_name = self.page
-        request.rerun_script.query_string = self.query if page is None else ""
+        request.rerun_script.query_string = self.query if page is None or not self.slider else ""
         if hour is not None and self.slider:
             request.rerun_script.widget_states.widgets.add(id=self.slider).double_array_value.data.append(
                 hour

@@ -15,6 +15,7 @@ PlotlyOptions = dict[str, object]
 """Properties of an axis, a trace or a layout, under Plotly's names."""
 
 LOG_AXIS = {"type": "log", "exponentformat": "power"}
+LEGEND_ABOVE = {"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0}
 _LONGEST_NAME = 28
 
 
@@ -40,7 +41,7 @@ def chart(
     figure.update_layout(
         height=height,
         margin={"l": 10, "r": 15, "t": 10, "b": 10},
-        legend={"orientation": "h", "yanchor": "bottom", "y": 1.01, "x": 0},
+        legend=LEGEND_ABOVE,
         xaxis={"title": x_title, "automargin": True},
         yaxis={"title": y_title, "automargin": True},
     )

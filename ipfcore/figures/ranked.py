@@ -7,12 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ipfcore.figures import palette
-from ipfcore.figures.charts import chart, error_bars, escaped, markers
+from ipfcore.figures.charts import LEGEND_ABOVE, error_bars, escaped, markers
 from ipfcore.formatting import amount, shortened
 from ipfcore.types import Floats
 
 _ROW = 35
-_ROOM_FOR_A_FIGURE = 1.15
 _COLOURS = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
 _WHISKER = "#a3a9b5"  # lighter than the bars, and darker than a light page
 _GUESS = " (a repair's guess)"
@@ -28,38 +27,41 @@ def pair_names(table: pd.DataFrame, letters: int) -> list[str]:
 
 
 def _labelled(
-    traces: list[go.Bar | go.Scatter], names: Sequence[str], values: Floats, axis: str, row: int
+    traces: list[go.Bar | go.Scatter],
+    names: Sequence[str],
+    extent: Floats,
+    axis: str,
+    row: int,
+    figures: Sequence[str] = (),
 ) -> go.Figure:
-    """Names above the bars. The figure has a legend if it shows more than one thing."""
-    low, high = min(0.0, float(values.min(initial=0))), float(values.max(initial=0))
+    """Names above the bars, with any `figures` at the end of the same line. The axis holds `extent`.
+
+    It is made in one step, since it changes with every hour and Plotly's updates are slow.
+    """
     has_legend = sum(trace.showlegend is not False for trace in traces) > 1
-    figure = chart(
-        traces, axis, "", 45 + 22 * has_legend + row * len(names), showlegend=has_legend, barmode="overlay"
-    )
+    style = {"xref": "paper", "showarrow": False, "borderpad": 0, "font": {"size": 13}}
     labels = [
-        {
-            "text": escaped(name),
-            "x": 0,
-            "xref": "paper",
-            "y": at - 0.42,
-            "xanchor": "left",
-            "showarrow": False,
-            "borderpad": 0,
-        }
-        for at, name in enumerate(names)
+        {"text": text, "x": x, "y": at - 0.42, "xanchor": anchor, **style}
+        for texts, x, anchor in ((map(escaped, names), 0, "left"), (figures, 1, "right"))
+        for at, text in enumerate(texts)
     ]
-    return figure.update_layout(
-        annotations=[{**label, "font": {"size": 13}} for label in labels],
-        margin={"l": 0, "r": 0, "t": 0, "b": 0},
-        xaxis={
-            "range": [low * _ROOM_FOR_A_FIGURE, high * _ROOM_FOR_A_FIGURE or 1],
+    span = [float(extent.min(initial=0)), float(extent.max(initial=0)) or 1]
+    layout = {
+        "height": 45 + 22 * has_legend + row * len(names),
+        "showlegend": has_legend,
+        "barmode": "overlay",
+        "annotations": labels,
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "xaxis": {
+            "title": {"text": axis, "standoff": 14, "font": {"size": 13}},
+            "range": span,
             "fixedrange": True,
-            "title_standoff": 14,
-            "title_font_size": 13,
+            "automargin": True,
         },
-        yaxis={"visible": False, "range": [len(names) - 0.65, -0.7], "fixedrange": True},
-        legend={"itemclick": False, "itemdoubleclick": False, "font_size": 12},
-    )
+        "yaxis": {"visible": False, "range": [len(names) - 0.65, -0.7], "fixedrange": True},
+        "legend": {**LEGEND_ABOVE, "itemclick": False, "itemdoubleclick": False, "font": {"size": 12}},
+    }
+    return go.Figure(traces, layout)
 
 
 def _figures(x: Floats, y: Floats, values: Floats) -> go.Scatter:
@@ -144,20 +146,10 @@ def ranked_flows(
         )
         ends = np.maximum(ends, truth)
     names = [name + _GUESS * bool(guess) for name, guess in zip(names, added, strict=True)]
-    figure = _labelled(
-        traces, names, np.concatenate([ends, values, [reach]]) / _ROOM_FOR_A_FIGURE * 1.02, axis, _ROW
-    )
-    at_the_right = {
-        "x": 1,
-        "xref": "paper",
-        "xanchor": "right",
-        "showarrow": False,
-        "borderpad": 0,
-        "font_size": 14,
-    }
-    for row, value in enumerate(values):  # beside a mark, it would be read as that mark's
-        figure.add_annotation(text=f"<b>{amount(value)}</b>", y=row - 0.42, **at_the_right)
-    return figure
+    figures = [
+        f"<b>{amount(value)}</b>" for value in values
+    ]  # beside a mark, one would be read as that mark's
+    return _labelled(traces, names, 1.02 * np.concatenate([ends, values, [reach]]), axis, _ROW, figures)
 
 
 def paired_flows(table: pd.DataFrame, names: Sequence[str], labels: tuple[str, str], axis: str) -> go.Figure:
@@ -179,4 +171,4 @@ def paired_flows(table: pd.DataFrame, names: Sequence[str], labels: tuple[str, s
         )
         traces += [bars, _figures(values, rows + shift, values)]
     names = [name + _GUESS * guess for name, guess in zip(names, table["added"].tolist(), strict=True)]
-    return _labelled(traces, names, table[["first", "second"]].to_numpy().ravel(), axis, _ROW + 16)
+    return _labelled(traces, names, 1.15 * table[["first", "second"]].to_numpy().ravel(), axis, _ROW + 16)
