@@ -19,6 +19,7 @@ from ipfcore.exporting.run import export_selection
 from ipfcore.figures.briefing import default_view
 from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
+from ipfcore.inference.period_sum import usable_hours
 from ipfcore.inference.study import Study
 from ipfcore.ui import districts, downloads, long_repairs, map_controls, shell, sources, state, widgets
 from ipfcore.ui.view import View
@@ -219,7 +220,8 @@ def page(view: View) -> None:
     zones = selection.zoning(view.study)
     with answer:
         method = method_phrase(view.evidence, view.settings.method)
-        headline = export_headline(dataset, len(hours), selection, zones.noun, method)
+        summed = selection.period and usable_hours(view.study, selection.period, view.settings)
+        headline = export_headline(dataset, len(hours), replace(selection, period=summed), zones.noun, method)
         widgets.headline(headline, dataset.simulated)
     if state.get("areas") == map_controls.DISTRICTS:
         with st.expander("Your districts", expanded=not selection.districts):

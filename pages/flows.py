@@ -132,7 +132,7 @@ def draw_saving(view: View, title: str, shown: list[tuple[View, MapFlows]]) -> N
 
 
 def has_estimate(view: View, selection: FlowSelection) -> bool:
-    return selection.view in ("estimate", "difference") and has_trips(view)
+    return selection.is_estimated and has_trips(view)
 
 
 def draw_links_down(view: View, selection: FlowSelection) -> None:

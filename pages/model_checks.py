@@ -6,7 +6,8 @@ import streamlit as st
 
 from ipfcore.analysis.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
 from ipfcore.analysis.intervals import choose_spread, covered
-from ipfcore.analysis.map_flows import FlowSelection, select_flows
+from ipfcore.analysis.map_flows import select_flows
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.unusual import unusual_places
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.errors import InputError

@@ -9,9 +9,7 @@ from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 
 
-def side_by_side(
-    study: Study, hour: int, settings: Settings, first: MapFlows, second: MapFlows
-) -> pd.DataFrame:
+def side_by_side(study: Study, settings: Settings, first: MapFlows, second: MapFlows) -> pd.DataFrame:
     """The pairs that either map lists, the largest change first: origin, destination, first, second, added.
 
     Those that are on a repair's links in either period are guesses, and come last.
@@ -23,6 +21,7 @@ def side_by_side(
     zones = first.zoning
     table = pd.DataFrame({"origin": zones.places.labels[starts], "destination": zones.places.labels[ends]})
     for name, each in ("first", first), ("second", second):
+        hour = each.hours.busiest_hour(study.dataset)
         table[name] = values_at(
             shown_table(study, hour, settings, each.selection), starts, ends - zones.offset
         )

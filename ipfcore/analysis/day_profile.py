@@ -8,7 +8,7 @@ from ipfcore.analysis.map_flows import selected_intervals
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zone_flows import in_categories, true_flows
 from ipfcore.datasets.counts import Side
-from ipfcore.datasets.hour_sets import HourSet, days_like, days_with_truth
+from ipfcore.datasets.hour_sets import HourSet, days_like, has_truth
 from ipfcore.datasets.uncounted import uncounted
 from ipfcore.inference.period_sum import each_estimate, sum_period
 from ipfcore.inference.settings import Settings
@@ -69,16 +69,16 @@ def _pair_profile(
         for _ in each_estimate(study, hours.at(dataset, 0, steps), settings, progress):
             pass
     values, added, truth, low, high = np.zeros((5, steps))
-    has_truth, has_bounds = days_with_truth(dataset, hours.at(dataset, 0, steps)) == hours.days, True
+    is_known, has_bounds = has_truth(dataset, hours.at(dataset, 0, steps)), True
     for step in range(steps):
         stage(progress, step, steps)(0, f"Following the pair through the day: {dataset.clock_label(step)}")
         at_step = hours.at(dataset, step, 1)
         if uncounted(dataset, at_step.hours).all():
-            values[step] = low[step] = high[step] = np.nan
+            values[step] = truth[step] = low[step] = high[step] = np.nan
             continue
         period = sum_period(study, at_step, settings)
         tables = [(values, period.matrix), (added, period.added)]
-        for found, table in tables + ([(truth, true_flows(study, period.hours))] if has_truth else []):
+        for found, table in tables + ([(truth, true_flows(study, period.hours))] if is_known else []):
             found[step] = (
                 zones.merge(in_categories(study, table, selection.categories))[cell] / period.day_count
             )
@@ -93,7 +93,7 @@ def _pair_profile(
         hours,
         values,
         bounds=(low, high) if has_bounds else None,
-        truth=truth if has_truth else None,
+        truth=truth if is_known else None,
         added=added > values / 2,
     )
 
@@ -126,13 +126,13 @@ def _place_profile(
     known = np.isfinite(by_day)
     values = np.where(known, by_day, 0).sum(axis=0) / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
     truth = None
-    if days_with_truth(dataset, hours.at(dataset, 0, dataset.day_length)) == hours.days:
-        sums = (
-            true_flows(study, hours.at(dataset, step, 1)).sum(axis=int(side == "departures"))[members].sum()
-            for step in range(dataset.day_length)
-        )
-        truth = np.fromiter(sums, float) / len(days)
-        truth = None if np.allclose(truth, np.nan_to_num(values), rtol=1e-3) else truth
+    if has_truth(dataset, hours.at(dataset, 0, dataset.day_length)):
+        truth = np.full(dataset.day_length, np.nan)
+        for step in np.flatnonzero(known.any(axis=0)).tolist():  # on the very days that were counted
+            counted = hours.on(days[known[:, step]].tolist()).at(dataset, step, 1)
+            sums = true_flows(study, counted).sum(axis=int(side == "departures"))
+            truth[step] = sums[members].sum() / len(counted.days)
+        truth = None if np.allclose(truth, values, rtol=1e-3, equal_nan=True) else truth
     return Profile(hours, values, side, is_counted and not is_modelled, bounds, len(sample), truth)
 
 

@@ -20,10 +20,10 @@ from ipfcore.analysis.zone_flows import (
 from ipfcore.analysis.zoning import Zoning
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.datasets.counts import SIDES
-from ipfcore.datasets.hour_sets import HourSet, days_with_truth
+from ipfcore.datasets.hour_sets import HourSet, has_truth
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
-from ipfcore.inference.period_sum import PeriodSum, sum_period
+from ipfcore.inference.period_sum import PeriodSum, sum_period, usable_hours
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.types import Floats, Ints, Mask, Progress, silent
@@ -188,11 +188,11 @@ def _tables(
 ) -> dict[str, sparse.csr_array]:
     """The aggregate, or the estimate and the truth as far as they are needed, summed to zones."""
     view, dataset = selection.view, study.dataset
-    hours = period.hours if period else selection.hours(dataset, hour)
+    hours = usable_hours(study, selection.hours(dataset, hour), settings)
     tables: dict[str, sparse.csr_array] = {"estimate": period.matrix} if period else {}
     if view == "aggregate":
         tables["aggregate"] = study.evidence(hour, settings).counts
-    elif days_with_truth(dataset, hours) == hours.days:
+    elif has_truth(dataset, hours):
         tables["truth"] = true_flows(study, hours)
     elif view != "estimate":
         noun = dataset.time_noun if hours.is_single else "period"
@@ -207,7 +207,7 @@ def _period(
     study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
 ) -> PeriodSum | None:
     """The summed estimate, if the selection shows it."""
-    if selection.view not in ("estimate", "difference"):
+    if not selection.is_estimated:
         return None
     return sum_period(study, selection.hours(study.dataset, hour), settings, progress)
 
@@ -223,7 +223,7 @@ def _shown(tables: Mapping[str, sparse.csr_array], view: str) -> sparse.csr_arra
 def shown_table(study: Study, hour: int, settings: Settings, selection: FlowSelection) -> sparse.csr_array:
     """The whole table between zones that the selection's flows are taken from, in the same unit."""
     period = _period(study, hour, settings, selection, silent)
-    hours = period.hours if period else selection.hours(study.dataset, hour)
+    hours = usable_hours(study, selection.hours(study.dataset, hour), settings)
     return _shown(_tables(study, hour, settings, selection, period), selection.view) / _divisor(
         hours, selection
     )
@@ -235,7 +235,7 @@ def _select(
     """The largest flows that match the selection, with the totals of all that match and of each place."""
     zones, view = selection.zoning(study), selection.view
     period = _period(study, hour, settings, selection, progress)
-    hours = period.hours if period else selection.hours(study.dataset, hour)
+    hours = usable_hours(study, selection.hours(study.dataset, hour), settings)
     days = _divisor(hours, selection)
     tables = _tables(study, hour, settings, selection, period)
     shown = _shown(tables, view)

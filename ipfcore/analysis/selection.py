@@ -39,6 +39,11 @@ class FlowSelection:
     """Those of the chosen places that mean themselves, and not the areas or districts that hold them."""
 
     @property
+    def is_estimated(self) -> bool:
+        """Whether it shows the estimate, alone or less the truth."""
+        return self.view in ("estimate", "difference")
+
+    @property
     def is_pair(self) -> bool:
         return self.origin is not None and self.destination is not None
 

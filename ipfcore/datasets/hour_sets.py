@@ -28,6 +28,7 @@ PARTS_OF_DAY = {"Morning peak": (7, 3), "Midday": (10, 6), "Evening peak": (16, 
 _SHORT_NAMES = {name[:3]: name for name in DAY_NAMES} | {name.rstrip("s"): name for name in DAY_GROUPS}
 _CLOCK_RANGE = re.compile(r"(\d\d?)(?::00)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d\d?)(?::00)?)?")
 _SLIVER = 0.1
+_A_YEAR = 24 * 366
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,13 @@ def _days_code(days: DaysLike | None) -> str:
 
 def _absent(dataset: Dataset, code: str) -> tuple[int, ...]:
     ranges = [list(map(to_hour, part.split(".."))) for part in code.split(",") if ".." in part]
-    named = [np.arange(first, last + 1, 24) for first, last in ranges]
+    start, end = dataset.days[[0, -1]]
+    # A range that runs on for years past the data means "from then on".
+    ends = [
+        (first if start - first < _A_YEAR else start, last if last - end < _A_YEAR else end)
+        for first, last in ranges
+    ]
+    named = [np.arange(first, last + 1, 24) for first, last in ends]
     return tuple(np.setdiff1d(np.concatenate(named), dataset.days).tolist()) if named else ()
 
 
@@ -263,3 +270,8 @@ def days_with_truth(dataset: Dataset, hours: HourSet) -> list[int]:
         return hours.days if dataset.has_truth(hours.hours[0]) else []
     known = set((dataset.truth.starts // 24).tolist())
     return [day_start(day[0]) for day in hours.by_day if all(hour // 24 in known for hour in day)]
+
+
+def has_truth(dataset: Dataset, hours: HourSet) -> bool:
+    """Whether the true flows of all the period's days are known."""
+    return days_with_truth(dataset, hours) == hours.days

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hour_sets import clock_volumes, main_days
+from ipfcore.datasets.hour_sets import HourSet, clock_volumes, main_days
 from ipfcore.datasets.hours import weekday
 from ipfcore.types import Mask
 
@@ -43,3 +43,8 @@ def uncounted(dataset: Dataset, hours: ArrayLike) -> Mask:
         is_busy = usual >= max(_BUSY * usual.max(), _BEYOND_CHANCE)
         missing |= ((weekday(hours) < 5) == is_weekday) & is_busy[hours % 24]
     return missing & ~np.isin(hours, listed)
+
+
+def uncounted_hours(dataset: Dataset, hours: HourSet) -> tuple[int, ...]:
+    every = np.array(hours.hours)
+    return tuple(every[uncounted(dataset, every)].tolist())

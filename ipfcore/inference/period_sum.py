@@ -11,7 +11,7 @@ from ipfcore.balancing.problem import cell_rows, keep_cells
 from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.datasets.hours import day_start
-from ipfcore.datasets.uncounted import uncounted
+from ipfcore.datasets.uncounted import uncounted_hours
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.load_profile import Rides
@@ -104,15 +104,26 @@ def _obstacle(study: Study, day: tuple[int, ...], settings: Settings, missing: s
     return f"only {counted[0]} were counted" if len(counted) == 1 else None
 
 
+def _skipped_days(study: Study, asked: HourSet, settings: Settings) -> dict[int, str]:
+    def compute() -> dict[int, str]:
+        missing = set(uncounted_hours(study.dataset, asked))
+        obstacles = (_obstacle(study, day, settings, missing) for day in asked.by_day)
+        return {day: why for day, why in zip(asked.days, obstacles, strict=True) if why}
+
+    return {} if asked.is_single else study.remember(("skipped days", asked, settings), compute)
+
+
+def usable_hours(study: Study, asked: HourSet, settings: Settings) -> HourSet:
+    """The hours that `sum_period` adds up, found with no fitting; those asked for, if it would refuse."""
+    skipped = _skipped_days(study, asked, settings)
+    return asked.on([day for day in asked.days if day not in skipped] or asked.days)
+
+
 def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -> PeriodSum:
-    missing = set(np.array(asked.hours)[uncounted(study.dataset, asked.hours)].tolist())
-    obstacles = [
-        None if asked.is_single else _obstacle(study, day, settings, missing) for day in asked.by_day
-    ]
-    skipped = {day: why for day, why in zip(asked.days, obstacles, strict=True) if why}
-    if len(skipped) == len(obstacles):
-        raise InputError(f"This period cannot be estimated: {obstacles[0]}.")
-    hours = asked.on(day for day in asked.days if day not in skipped)
+    skipped = _skipped_days(study, asked, settings)
+    if len(skipped) == len(asked.days):
+        raise InputError(f"This period cannot be estimated: {skipped[asked.days[0]]}.")
+    hours = usable_hours(study, asked, settings)
     total, added = sparse.csr_array(study.dataset.shape), sparse.csr_array(study.dataset.shape)
     statuses: Counter[str] = Counter()
     warned: list[tuple[float, str]] = []
@@ -136,7 +147,7 @@ def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -
         dict(statuses),
         skipped,
         float(lost),
-        tuple(hour for hour in hours.hours if hour in missing),
+        uncounted_hours(study.dataset, hours),
         moved_hours,
         tuple(text for _, text in sorted(warned, reverse=True)),
         sum(size for size, _ in warned) / (float(total.sum()) or 1),

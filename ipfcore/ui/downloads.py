@@ -23,7 +23,7 @@ from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.figures.briefing import briefing, default_view
 from ipfcore.inference.learnt_table import learn_aggregate
 from ipfcore.inference.methods import METHODS
-from ipfcore.inference.period_sum import sum_period
+from ipfcore.inference.period_sum import sum_period, usable_hours
 from ipfcore.ui import long_repairs, map_controls, widgets
 from ipfcore.ui.view import View
 
@@ -132,11 +132,13 @@ def briefing_button(
     name = selection_name(view, shown)
     if versus:
         name += f"-versus-{_time_name(dataset, versus.hours(dataset, view.hour))}"
-    hour = hours.busiest_hour(dataset)
+    hour = usable_hours(study, hours, view.settings).busiest_hour(dataset)
     try:
         # A period's other hours are left for the click, so that a page that does not show them stays quick.
         with long_repairs.refused(), widgets.progress_bar() as progress:
             estimate = study.estimate(hour, view.settings, progress)
+            if view.settings.repair == "none" and shown.is_estimated:  # any hour could be refused
+                sum_period(study, hours, view.settings, progress)
         is_empty = not (estimate.totals.total or versus or shown.view in ("truth", "aggregate"))
         obstacle = (
             f"This {dataset.time_noun if hours.is_single else 'period'} is empty." if is_empty else None

@@ -8,7 +8,7 @@ from ipfcore.analysis.levels import AREA_LEVELS, can_group
 from ipfcore.analysis.map_flows import VIEWS
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zoning import default_areas
-from ipfcore.datasets.hour_sets import days_with_truth
+from ipfcore.datasets.hour_sets import days_with_truth, has_truth
 from ipfcore.datasets.hours import day_code
 from ipfcore.formatting import counted
 from ipfcore.ui import districts, state, time_choice
@@ -51,6 +51,8 @@ def level(view: View, selection: FlowSelection) -> FlowSelection:
         label_visibility="collapsed",
         width=160,
     )
+    if dataset.timeless:  # no hour is in the link to say that it names a view
+        state.show_in_url("areas", chosen)
     return (
         replace(selection, areas=0, districts=own)
         if chosen == DISTRICTS
@@ -60,9 +62,9 @@ def level(view: View, selection: FlowSelection) -> FlowSelection:
 
 def _tables(view: View) -> dict[str, str]:
     """The estimate, and whichever other tables the data has for these hours."""
-    has_truth = days_with_truth(view.dataset, view.hours) == view.hours.days
+    is_known = has_truth(view.dataset, view.hours)
     has = {"estimate": True, "aggregate": not view.dataset.counts_alone}
-    return {name: label for name, label in VIEWS.items() if has.get(name, has_truth)}
+    return {name: label for name, label in VIEWS.items() if has.get(name, is_known)}
 
 
 def table_shown(view: View) -> str:

@@ -8,7 +8,8 @@ import numpy as np
 import pydeck as pdk
 import streamlit as st
 
-from ipfcore.analysis.map_flows import FlowSelection, MapFlows, select_flows
+from ipfcore.analysis.map_flows import MapFlows, select_flows
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.figures import palette
 from ipfcore.figures.bars import largest_flows
 from ipfcore.figures.maps import legend

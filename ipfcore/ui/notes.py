@@ -19,7 +19,13 @@ from ipfcore.wording.datasets import likely_matches_label
 from ipfcore.wording.estimates import lesser_notes, repair_sentence
 from ipfcore.wording.maps import focus_totals_sentence
 from ipfcore.wording.methods import expected_sentence, timed_offer, timing_line
-from ipfcore.wording.trust import period_notes, period_repair_sentence, period_warning, totals_gap_sentence
+from ipfcore.wording.trust import (
+    period_notes,
+    period_repair_sentence,
+    period_warning,
+    totals_gap_sentence,
+    uncounted_warning,
+)
 
 _MOST_LINES = 3
 _MOST_PAIRS_UNASKED = 200_000  # in the aggregate, for Timed to be run only to say what it would gain
@@ -73,13 +79,11 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False, o
                 _fold(folded)
 
 
-def _shows_estimate(map_flows: MapFlows) -> bool:
-    return map_flows.selection.view in ("estimate", "difference")
-
-
 def alert(view: View, map_flows: MapFlows) -> str:
     """The first sentence of any warning about a map's estimate."""
-    if not _shows_estimate(map_flows):
+    if map_flows.selection.view == "truth":
+        return uncounted_warning(view.dataset, map_flows.hours).partition(" Any ")[0]
+    if not map_flows.selection.is_estimated:
         return ""
     period = sum_period(view.study, view.hours, view.settings)
     warning = (
@@ -93,8 +97,11 @@ def alert(view: View, map_flows: MapFlows) -> str:
 def draw_alert(view: View, map_flows: MapFlows) -> None:
     """One line above a map, for a warning or a repair that `draw_for_flows` tells in full below it."""
     if said := alert(view, map_flows):
-        _line(":orange-badge[:material/warning: Warning]", said + " More below." * bool(map_flows.pairs))
-    elif _shows_estimate(map_flows) and (
+        _line(
+            ":orange-badge[:material/warning: Warning]",
+            said + " More below." * bool(map_flows.pairs and map_flows.selection.is_estimated),
+        )
+    elif map_flows.selection.is_estimated and (
         share := sum_period(view.study, view.hours, view.settings).added_share
     ):
         trip = view.dataset.words.trip
@@ -107,9 +114,9 @@ def draw_for_flows(view: View, map_flows: MapFlows, offer: bool = True) -> None:
     """What there is to say under a map of the view's hour or period."""
     dataset = view.dataset
     with st.container(gap="xxsmall"):
-        if _shows_estimate(map_flows) and view.period:
+        if map_flows.selection.is_estimated and view.period:
             _draw_period(view, offer)
-        elif _shows_estimate(map_flows):
+        elif map_flows.selection.is_estimated:
             draw(view, offer=offer)
             widgets.note(focus_totals_sentence(map_flows))
         if map_flows.selection.view != "aggregate" and (truth := map_flows.sums.get("truth")) is not None:
@@ -122,10 +129,10 @@ def _estimated_total(view: View, map_flows: MapFlows) -> float:
     """Beside the truth alone, it comes from the counts, so that no estimate need be made."""
     if "estimate" in map_flows.sums or map_flows.selection.categories:
         return map_flows.sums.get("estimate", map_flows.sums["truth"])
-    total = sum(view.study.totals(hour, view.settings).total for hour in view.hours.hours)
+    total = sum(view.study.totals(hour, view.settings).total for hour in map_flows.hours.hours)
     if view.evidence.is_timed(view.settings.method) and not view.evidence.empty_window:
         total = sum_period(view.study, view.hours, view.settings).total
-    return total / (len(view.hours.by_day) if map_flows.per else 1)
+    return total / (len(map_flows.hours.by_day) if map_flows.per else 1)
 
 
 def _draw_period(view: View, offer: bool) -> None:

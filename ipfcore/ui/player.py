@@ -10,7 +10,7 @@ from ipfcore.analysis.day_profile import day_profiles
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hour_sets import days_with_truth
+from ipfcore.datasets.hour_sets import has_truth
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.ui import maps, time_choice
 from ipfcore.ui.view import View
@@ -68,7 +68,7 @@ def scale(view: View, selection: FlowSelection) -> MapFlows | None:
         profiles = day_profiles(view.study, view.hours.days[0], view.settings, counted)
         peak = int(np.argmax(sum(np.nan_to_num(each.values) for each in profiles)))
         hours = view.hours.at(dataset, peak, 1)
-        if selection.view in ("truth", "difference") and days_with_truth(dataset, hours) != hours.days:
+        if selection.view in ("truth", "difference") and not has_truth(dataset, hours):
             return None
         return maps.flows_for(replace(view, hour=hours.hours[0]), replace(selection, period=hours))
     except (BlockedError, InputError):

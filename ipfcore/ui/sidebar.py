@@ -15,6 +15,7 @@ from ipfcore.datasets.hours import day_code, to_datetime
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
 from ipfcore.inference.hour_totals import TrustedTotals
+from ipfcore.inference.period_sum import usable_hours
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
 from ipfcore.ui import (
@@ -76,10 +77,11 @@ def draw(page: str) -> View:
     with times:
         hours = _choose_time(dataset, page)
     period = None if hours.is_single else hours
+    hour = usable_hours(study, hours, settings).busiest_hour(dataset)
     return View(
         code,
         study,
-        hours.busiest_hour(dataset),
+        hour,
         settings,
         period,
         len(hours.by_day) > 1 and time_choice.is_per_day(),
@@ -162,6 +164,8 @@ def _open_on_a_period(study: Study, settings: Settings) -> None:
 def _choose_time(dataset: Dataset, page: str) -> HourSet:
     """A page that shows one hour gets the busiest of any period. On a phone, Flows draws these itself."""
     hours = time_choice.read_hours(dataset)
+    if len(hours.by_day) == 1 and state.has("per"):  # its control is gone, and it would skew a comparison
+        state.forget("per")
     time_choice.show_in_url(dataset, hours, always=page == "flows")
     if dataset.timeless:
         return hours

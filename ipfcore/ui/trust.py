@@ -26,7 +26,7 @@ _NO_BETTER = "_no better view"
 
 def _of(view: View, map_flows: MapFlows) -> Trust | None:
     """None for a map that shows no estimate."""
-    if map_flows.selection.view not in ("estimate", "difference") or not map_flows.departures.any():
+    if not map_flows.selection.is_estimated or not map_flows.departures.any():
         return None
     with widgets.progress_bar() as progress:
         return view_trust(view.study, view.hour, view.settings, map_flows.selection, progress)

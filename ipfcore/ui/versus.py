@@ -10,12 +10,13 @@ from ipfcore.analysis.day_profile import day_profiles
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.datasets.hour_sets import PARTS_OF_DAY, HourSet, days_with_truth, times_code
+from ipfcore.datasets.hour_sets import PARTS_OF_DAY, HourSet, has_truth, times_code
 from ipfcore.datasets.hours import weekday
 from ipfcore.datasets.uncounted import times_never_counted
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.figures.day_profile import profile_chart
 from ipfcore.figures.ranked import pair_names, paired_flows
+from ipfcore.inference.period_sum import usable_hours
 from ipfcore.ui import flow_panel, maps, notes, state, time_choice, time_controls, trust, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.periods import days_phrase, period_label
@@ -98,20 +99,21 @@ def switch(view: View) -> HourSet | None:
 
 
 def second_view(view: View, second: HourSet) -> View:
-    return replace(view, hour=second.busiest_hour(view.dataset), period=None if second.is_single else second)
+    hour = usable_hours(view.study, second, view.settings).busiest_hour(view.dataset)
+    return replace(view, hour=hour, period=None if second.is_single else second)
 
 
 def both_flows(views: tuple[View, View], selection: FlowSelection) -> tuple[MapFlows, MapFlows]:
     """They are the estimates if the second period lacks a truth that is asked for."""
     hours = views[1].hours
-    if selection.view in ("truth", "difference") and days_with_truth(views[1].dataset, hours) != hours.days:
+    if selection.view in ("truth", "difference") and not has_truth(views[1].dataset, hours):
         selection = replace(selection, view="estimate")
     first, second = (maps.flows_for(each, replace(selection, period=each.hours)) for each in views)
     return first, second
 
 
 def headline(view: View, both: tuple[MapFlows, MapFlows]) -> str:
-    return change_headline(view.dataset, *both, side_by_side(view.study, view.hour, view.settings, *both))
+    return change_headline(view.dataset, *both, side_by_side(view.study, view.settings, *both))
 
 
 def draw(views: tuple[View, View], both: tuple[MapFlows, MapFlows], second: HourSet) -> None:
@@ -158,7 +160,7 @@ def _labels(dataset: Dataset, both: tuple[MapFlows, MapFlows]) -> tuple[str, str
 
 
 def _draw_changes(view: View, both: tuple[MapFlows, MapFlows]) -> None:
-    top = side_by_side(view.study, view.hour, view.settings, *both).head(7)
+    top = side_by_side(view.study, view.settings, *both).head(7)
     if len(top):
         widgets.section("The flows that change most")
         axis = flow_panel.axis_title(view, max(both, key=lambda each: each.per))

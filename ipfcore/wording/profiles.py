@@ -54,6 +54,11 @@ def change_headline(dataset: Dataset, first: MapFlows, second: MapFlows, changes
             return f"There is nothing to compare: the data has no counts {during(dataset, each.hours)}."
     subject = subject_phrase(first)
     subject += "," * bool(subject)
+    if view == "aggregate":
+        return (
+            f"The aggregates behind the two periods hold {counted(first.total, unit)}{subject} "
+            f"and {amount(second.total)}. Each covers its whole window, and not the chosen times alone."
+        )
     said = (
         f"{counted(first.total, unit)}{first.per}{subject} {during(dataset, first.hours)}, "
         f"against {amount(second.total)}{second.per} {during(dataset, second.hours)}"

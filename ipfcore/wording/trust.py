@@ -1,10 +1,13 @@
 """How far to trust a view, what it can be used for, and what a period's sum leaves out."""
 
+from collections.abc import Sequence
+
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.trust import FAIR, GOOD, Trust
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import HourSet, days_with_truth
 from ipfcore.datasets.hours import day_label
+from ipfcore.datasets.uncounted import uncounted_hours
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.period_sum import PeriodSum
@@ -148,8 +151,8 @@ def decisions(dataset: Dataset) -> tuple[str, str]:
 def period_warning(dataset: Dataset, period: PeriodSum) -> str:
     """What makes a period's sum doubtful; nothing if all is well."""
     trip, noun = dataset.words.trip, dataset.time_noun
-    if len(period.uncounted) > WORRYING_SHARE * len(period.hours.hours):
-        return f"{_uncounted_sentence(dataset, period)} Any {trip}s made then are missing from these figures."
+    if missing := uncounted_warning(dataset, period.hours):
+        return missing
     if period.lost > WORRYING_SHARE * (period.total + period.lost):
         return f"This sum is too low. {_lost_sentence(dataset, period)}"
     if period.warned_share <= WORRYING_SHARE or 0 < period.added_share <= WORRYING_SHARE:
@@ -193,7 +196,7 @@ def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     if 0 < period.lost <= WORRYING_SHARE * (period.total + period.lost):
         said.append(_lost_sentence(dataset, period))
     if 0 < len(period.uncounted) <= WORRYING_SHARE * len(period.hours.hours):
-        said.append(_uncounted_sentence(dataset, period))
+        said.append(_uncounted_sentence(dataset, period.hours, period.uncounted))
     departures, arrivals = period.counted
     if departures and arrivals and abs(departures - arrivals) > 1e-3 * departures:
         said.append(
@@ -203,14 +206,21 @@ def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     return said
 
 
-def _uncounted_sentence(dataset: Dataset, period: PeriodSum) -> str:
-    if period.hours.is_single:
+def uncounted_warning(dataset: Dataset, hours: HourSet) -> str:
+    """For a period of which much seems to be missing from the data; otherwise nothing."""
+    missing = uncounted_hours(dataset, hours)
+    if len(missing) <= WORRYING_SHARE * len(hours.hours):
+        return ""
+    said = _uncounted_sentence(dataset, hours, missing)
+    return f"{said} Any {dataset.words.trip}s made then are missing from these figures."
+
+
+def _uncounted_sentence(dataset: Dataset, hours: HourSet, missing: Sequence[int]) -> str:
+    if hours.is_single:
         return f"The data has no counts for this {dataset.time_noun}."
-    hours = counted(len(period.hours.hours), dataset.time_noun)
-    return (
-        f"The data has no counts for {len(period.uncounted):,} of these {hours}, "
-        f"starting with {dataset.hour_label(period.uncounted[0])}."
-    )
+    every = counted(len(hours.hours), dataset.time_noun)
+    first = dataset.hour_label(missing[0])
+    return f"The data has no counts for {len(missing):,} of these {every}, starting with {first}."
 
 
 def _lost_sentence(dataset: Dataset, period: PeriodSum) -> str:

@@ -157,7 +157,7 @@ def test_two_periods_are_set_pair_against_pair(trips):
     both = [
         flows(trips, "00-24", days, view="truth", per_day=True, most=3) for days in ("weekdays", "sundays")
     ]
-    change = side_by_side(Study(trips), trips.busiest_hour, PLAIN, *both).iloc[0]
+    change = side_by_side(Study(trips), PLAIN, *both).iloc[0]
     cell = tuple(int(name.split()[1]) for name in change[["origin", "destination"]])
     assert change["first"] == pytest.approx(
         crosstab(trips_frame(), lambda at: at.dt.day_of_week < 5)[cell] / 7
@@ -217,3 +217,11 @@ def test_flows_to_a_place_that_differ_from_its_count_are_called_estimated():
     assert flows_headline(dataset, 7, found).startswith("An estimated 48 trips to Alder")
     assert counted_here_sentence(dataset, found).startswith("45 arrivals were counted here")
     assert not counted_here_sentence(dataset, flows(dataset, "07-09", origin=0))
+
+
+def test_each_of_two_periods_has_the_aggregate_of_its_own_window(trips):
+    daily = Settings(window="day")
+    both = [flows(trips, "12-15", day, daily, view="aggregate") for day in ("2024-09-03", "2024-09-04")]
+    changes = side_by_side(Study(trips), daily, *both)
+    for name, day in ("first", 3), ("second", 4):
+        assert changes[name].max() == crosstab(trips_frame(), lambda at, day=day: at.dt.day == day).max()

@@ -158,3 +158,32 @@ def test_with_no_coordinates_two_periods_bars_have_one_scale_and_both_are_counte
     )
     assert first == second
     assert headline(opened(counts(), hour="15")) == "The data has no counts from 15:00 to 16:00."
+
+
+def test_a_morning_that_is_missing_dilutes_neither_the_truth_nor_its_profile(read_texts):
+    rows = [
+        f"2024-03-{day:02d}T{hour:02d}:00,{pair},20"
+        for day in range(4, 8)
+        for hour in range(24)
+        for pair in ("A,B", "B,A")
+        if day != 5 or not 6 <= hour < 12
+    ]
+    dataset = read_texts(flows="\n".join(["hour,origin,destination,count", *rows]))
+    for view in "estimate", "truth":
+        app = opened(dataset, **PEAK, view=view, origin="A")
+        assert headline(app).startswith("60 trips a day from A, from 07:00 to 10:00 on 3 weekdays")
+        assert '"truth"' not in app.get("plotly_chart")[-1].proto.spec  # it is drawn only where it differs
+    assert "on 3 weekdays" in headline(turn_to(app, "export"))
+    assert "no counts for 6 of these 96 hours" in text(
+        opened(dataset, period="00-24", days="all", view="truth")
+    )
+
+
+def test_a_total_is_dropped_with_its_control(city):
+    app = opened(city, **PEAK, versus_days="weekends", per="total")
+    assert "a day from 07:00 to 10:00 on 4 weekend days" in headline(change(app, "day", "2023-09-05"))
+
+
+def test_compare_takes_a_period_whose_first_days_have_no_window(city):
+    app = turn_to(opened(city, period="07-10", days="fridays", window="previous-week"), "compare")
+    assert "on Fri 8 Sep 2023, added up" in headline(app)

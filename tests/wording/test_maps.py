@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import ipfcore
-from ipfcore.analysis.map_flows import FlowSelection, select_flows
+from ipfcore.analysis.map_flows import select_flows
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.wording.maps import drawn_sentence, flows_headline

@@ -99,7 +99,7 @@ def _for_each(subjects: Sequence[Subject], part: Callable[[Subject], str]) -> st
 def _comparison(first: Subject, second: Subject) -> str:
     """How the second view differs from the first, and any caution on comparing them."""
     both = first.flows, second.flows
-    changes = side_by_side(first.study, first.hour, first.settings, *both)
+    changes = side_by_side(first.study, first.settings, *both)
     caution = paragraph(unequal_periods_sentence(first.dataset, *both), "flag")
     return paragraph(change_headline(first.dataset, *both, changes), "lead") + caution
 

@@ -27,7 +27,7 @@ def _kept() -> Kept:
     return Kept()
 
 
-def _is_loopback(name: str | None) -> bool:
+def _names_this_machine(name: str | None) -> bool:
     try:
         return name == "localhost" or ipaddress.ip_address(name or "").is_loopback
     except ValueError:
@@ -38,7 +38,7 @@ def is_private_server() -> bool:
     """Whether it listens on this machine alone, under no other name. With no hosts listed, any name works."""
     hosts = st.get_option("server.allowedHosts")
     names = [st.get_option("server.address"), *hosts]
-    return bool(hosts) and all(map(_is_loopback, names)) and not sources.in_workshop()
+    return bool(hosts) and all(map(_names_this_machine, names)) and not sources.in_workshop()
 
 
 def _browser() -> bytes | None:

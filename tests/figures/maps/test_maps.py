@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import ipfcore
-from ipfcore.analysis.map_flows import FlowSelection, select_flows
+from ipfcore.analysis.map_flows import select_flows
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.figures.maps.deck import to_deck
 from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.viewport import make_viewport
