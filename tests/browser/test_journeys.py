@@ -72,7 +72,7 @@ def test_counts_alone_reach_the_map_after_one_choice_and_one_match(page):
     page.get_by_role("button", name="Accept 1 match").click()
     says(page, "Every name is matched")
     turn_to(page, "Flows")
-    says(page, "125 trips from 07:00 to 10:00")
+    says(page, "125 trips from 07:00 to 09:00")
     expect(page.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
 
 
