@@ -155,6 +155,7 @@ def draw_one_period(view: View, map_flows: MapFlows) -> None:
             maps.draw_flows(view, "map", map_flows, clickable=True, share=share, scale_by=scale_by)
     with above:  # after the map, which need not wait for a forecast
         trust.draw(view, map_flows)
+        trust.draw_last_step(view, selection)
         notes.draw_alert(view, map_flows)
     if is_mapped:
         with right:

@@ -9,7 +9,7 @@ from ipfcore.balancing.edges import Edge
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.types import Ints
 
-_ROUND_TRIP_COST = 3
+_ROUND_TRIP_COST = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,9 @@ def simplest_forced_zero(diagnosis: Diagnosis, same_places: bool = False) -> For
     if same_places:
         _, row, column = np.intersect1d(block.rows, block.columns, return_indices=True)
         sizes[of_row[row][of_row[row] == of_column[column]]] += _ROUND_TRIP_COST
-    best = int(np.argmin(np.where(explains, sizes[candidates], np.inf)))
+    is_round_trip = same_places & (block.rows[rows[forced]] == block.columns[columns[forced]])
+    costs = sizes[candidates] + _ROUND_TRIP_COST * np.tile(is_round_trip, 2)
+    best = int(np.argmin(np.where(explains, costs, np.inf)))
     group, at = candidates[best], forced[best % len(forced)]
     return ForcedZero(
         (int(block.rows[rows[at]]), int(block.columns[columns[at]])),

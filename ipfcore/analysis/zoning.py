@@ -1,7 +1,7 @@
 """Places merged into areas of nearby ones, or into the user's districts."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -69,8 +69,12 @@ def with_place_alone(zones: Zoning, dataset: Dataset, place: int) -> Zoning:
     members = members + (members >= at)
     members[[place, place + origins * (not dataset.destination_offset)]] = at
     offset = zones.offset + bool(zones.offset and is_origin)
+    own = f"{dataset.places.labels[place]} area"
+    rest = replace(
+        zones.places, names=np.where(zones.places.names == own, f"Rest of {own}", zones.places.names)
+    )
     return Zoning(
-        zones.places[:at] + dataset.places[place : place + 1] + zones.places[at:],
+        rest[:at] + dataset.places[place : place + 1] + rest[at:],
         offset,
         members[:origins],
         members[origins:] - offset,

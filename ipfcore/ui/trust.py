@@ -11,7 +11,14 @@ from ipfcore.analysis.trust import Trust, view_trust
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.ui import place_controls, state, time_choice, widgets, window_size
 from ipfcore.ui.view import View
-from ipfcore.wording.trust import decisions, no_surer_view_sentence, trust_details, trust_line, trust_word
+from ipfcore.wording.trust import (
+    coarser_view_sentence,
+    decisions,
+    no_surer_view_sentence,
+    trust_details,
+    trust_line,
+    trust_word,
+)
 
 _BADGES = {
     "good": "green-badge[:material/check_circle:",
@@ -21,6 +28,7 @@ _BADGES = {
 }
 OPENING = "_opening"
 """Set in a session whose level of detail has yet to be chosen for it."""
+_LAST_STEP = "_last step to a surer level"
 _NO_BETTER = "_no better view"
 
 
@@ -59,7 +67,7 @@ def draw(view: View, map_flows: MapFlows, brief: bool = False) -> None:
         if brief:
             return
         is_poor = trust.level in ("fair", "weak") or (selection.is_pair and map_flows.flows.empty)
-        was_tried = st.session_state.get(_NO_BETTER) == _identity(view, selection)
+        was_tried = st.session_state.get(_NO_BETTER) == _hash_of(view, selection)
         if is_poor and (was_tried or not any(coarser_views(view.study, view.hour, view.settings, selection))):
             st.markdown(f":small[**{no_surer_view_sentence(dataset, map_flows)}**]", width="content")
         elif is_poor:
@@ -72,16 +80,47 @@ def draw(view: View, map_flows: MapFlows, brief: bool = False) -> None:
             st.markdown(widgets.escape_markdown(" ".join(trust_details(dataset, trust, map_flows))))
 
 
-def _identity(view: View, selection: FlowSelection) -> int:
-    return hash((view.study, view.hour, view.settings, selection))
+def draw_last_step(view: View, selection: FlowSelection) -> None:
+    """While the view is the one that the button led to: what it changed, and the way back."""
+    reached, before = st.session_state.get(_LAST_STEP, (None, None))
+    if reached != _hash_of(view, selection):
+        return
+    said = coarser_view_sentence(view.dataset, before, replace(selection, period=view.hours))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(f":small[{widgets.escape_markdown(said)}]", width="content")
+        st.button(
+            ":small[:primary[**Go back**]]",
+            key="back",
+            type="tertiary",
+            on_click=_go_to,
+            args=(view, selection, before),
+        )
+
+
+def _hash_of(view: View, selection: FlowSelection) -> int:
+    """Of what decides how far a view can be trusted."""
+    hours = selection.hours(view.dataset, view.hour).hours
+    chosen = selection.place, selection.origin, selection.destination, selection.categories
+    return hash(
+        (
+            view.study,
+            view.settings,
+            tuple(hours),
+            frozenset(selection.alone),
+            selection.areas,
+            selection.districts,
+            chosen,
+        )
+    )
 
 
 def _go_to_better(view: View, selection: FlowSelection) -> None:
     with widgets.progress_bar() as progress:
         better = better_view(view.study, view.hour, view.settings, selection, progress)
     if better == selection:
-        st.session_state[_NO_BETTER] = _identity(view, selection)
+        st.session_state[_NO_BETTER] = _hash_of(view, selection)
     else:
+        st.session_state[_LAST_STEP] = _hash_of(view, better), replace(selection, period=view.hours)
         _go_to(view, selection, better)
     st.rerun()
 

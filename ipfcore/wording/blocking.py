@@ -46,7 +46,7 @@ def convipf_sentence(default: StrategyName | None = None) -> str:
     name = f", “{strategy.label}”," if strategy else " on the other pages"
     return (
         "Plain IPF cannot use a pair that the aggregate lacks, so when blocked it never settles. "
-        "ConvIPF, the paper's repair, adds links until it does, one stuck group at a time, "
+        "ConvIPF, the repair in Chang et al.'s paper, adds links until it does, one stuck group at a time, "
         "even to places that are already full. "
         f"The default repair{name} {instead}. "
         "Choose ConvIPF to follow the paper, and otherwise keep the default."

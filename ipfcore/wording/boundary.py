@@ -34,7 +34,8 @@ def forced_zero_reason(
             f"the {total} reaching {receivers} can only come from {senders}, "
             f"with exactly {amount(found.total)} to send, so nothing is left there for {end}."
         )
-    return f"{start} → {end} must get nothing. Going by the {table}, {why}"
+    pair = f"Round trips from {start}" if start == end else f"{start} → {end}"
+    return f"{pair} must get nothing. Going by the {table}, {why}"
 
 
 def boundary_example(dataset: Dataset, diagnosis: Diagnosis) -> str:

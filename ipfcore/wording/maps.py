@@ -94,7 +94,8 @@ def drawn_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
                 f"they are {percent(map_flows.share_drawn)} of the difference."
             )
     if map_flows.hides_round_trips:
-        hidden = round_trips_label(map_flows.zoning.noun)
+        zones = map_flows.zoning
+        hidden = round_trips_label("place" if set(zones.alone) & set(map_flows.chosen_zones) else zones.noun)
         share = f" ({percent(map_flows.within / map_flows.total)})" * (
             map_flows.selection.view != "difference"
         )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.trust import FAIR, GOOD, Trust
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import HourSet, days_with_truth
@@ -11,7 +12,7 @@ from ipfcore.datasets.uncounted import uncounted_hours
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.period_sum import PeriodSum
-from ipfcore.wording.periods import during
+from ipfcore.wording.periods import during, period_label
 
 SCALE_SENTENCE = (
     "The match is the cosine between the estimated and the true flows: 1 is perfect, "
@@ -19,10 +20,26 @@ SCALE_SENTENCE = (
 )
 _USES = {
     "good": "Fit for sizing the main flows",
-    "fair": "Go by the largest flows only",
+    "fair": "Take the sizes as rough",
     "weak": "Single flows here are mostly chance",
 }
 _UNRANKED = "Even the largest flows may be wrong"
+
+
+def coarser_view_sentence(dataset: Dataset, old: FlowSelection, new: FlowSelection) -> str:
+    """What a step to a surer level changed. Both selections have their periods set."""
+    assert old.period and new.period
+    changes = []
+    if new.period != old.period:
+        changes.append(f"the time is now {period_label(dataset, new.period)}")
+    if new.areas != old.areas:
+        changes.append(f"places are grouped into {new.areas} areas")
+    was_alone = old.alone if old.areas or old.districts else old.chosen_places
+    if new.areas or new.districts:
+        zone = "district" if new.districts else "area"
+        grouped = [at for at in dict.fromkeys(old.chosen_places) if at in was_alone and at not in new.alone]
+        changes += [f"{dataset.places.labels[at]} stands for its whole {zone}" for at in grouped]
+    return f"To be surer, {'; '.join(changes)}."
 
 
 def no_surer_view_sentence(dataset: Dataset, map_flows: MapFlows) -> str:
@@ -88,7 +105,7 @@ def trust_line(dataset: Dataset, trust: Trust, map_flows: MapFlows, brief: bool 
         known = f" on the {counted(trust.days_measured, 'day')} with true flows" * (
             trust.days_measured < days
         )
-        flattered = " (the aggregate flatters it)" * trust.is_flattered
+        flattered = " (flattered, as the usual pattern may include them)" * trust.is_flattered
         return f"Match with the true flows: {figure}, measured{known}{flattered}.{use}"
     if trust.basis == "at best":
         if trust.grade is None:  # a best case that is high says nothing, and would be taken for a score

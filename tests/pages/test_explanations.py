@@ -98,7 +98,7 @@ def test_a_set_with_no_position_says_so(read_texts):
 )
 def test_convipf_is_set_against_plain_ipf_and_the_default(link):
     said = text(visit(link))
-    assert "Plain IPF cannot use a pair" in said and "ConvIPF, the paper's repair" in said
+    assert "Plain IPF cannot use a pair" in said and "ConvIPF, the repair in" in said
     assert "The default repair" in said
 
 

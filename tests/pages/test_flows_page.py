@@ -83,7 +83,7 @@ def test_naming_a_station_among_areas_shows_that_station_and_an_area_stays_one(c
     station = area.removesuffix(" area")
     assert f"to {station}," in headline(change(app, "destination", station))
     assert app.query_params["areas"] == "20" and app.query_params["destination"].startswith("only:")
-    assert f"from {area} to {station}," in headline(change(app, "origin", area))
+    assert f"from Rest of {area} to {station}," in headline(change(app, "origin", area))
     assert f"to {area}," in headline(change(app, "destination", area))
     change(change(app, "origin", None), "destination", station)
     assert f"at {station}," in headline(change(app, "direction", "place", "segmented_control"))
@@ -96,6 +96,9 @@ def test_a_surer_level_keeps_the_chosen_station_and_groups_the_other_ends(city):
     before = headline(app).partition(". The")[0]
     app.button(key="surer").click()
     assert headline(rerun(app)).startswith(before) and app.query_params["areas"] in ("20", "8")
+    assert "To be surer, places are grouped into" in text(app)
+    app.button(key="back").click()
+    assert "areas" not in rerun(app).query_params and "To be surer" not in text(app)
 
 
 def test_one_click_leads_from_a_weak_view_to_a_good_one(city):
