@@ -235,9 +235,9 @@ def page(view: View) -> None:
         return
     if second is None:
         shown = [(view, maps.flows_for(view, selection))]
-        title = flows_headline(view.dataset, view.hour, shown[0][1])
+        title = flows_headline(view.dataset, shown[0][1])
     else:
-        views = view, versus.second_view(view, second)
+        views = view, view.during(second)
         both = versus.both_flows(views, replace(selection, per_day=time_choice.is_per_day()))
         shown, title = list(zip(views, both, strict=True)), versus.headline(view, both)
     with answer:

@@ -14,6 +14,11 @@ def side_by_side(study: Study, settings: Settings, first: MapFlows, second: MapF
 
     Those that are on a repair's links in either period are guesses, and come last.
     """
+    key = "side by side", settings, first.selection, first.hours, second.selection, second.hours
+    return study.remember(key, lambda: _side_by_side(study, settings, first, second))
+
+
+def _side_by_side(study: Study, settings: Settings, first: MapFlows, second: MapFlows) -> pd.DataFrame:
     both = pd.concat([first.flows, second.flows])
     marked = both["added"].eq(True) if "added" in both else False
     pairs = both.assign(added=marked).groupby(["start", "end"], as_index=False)["added"].any()

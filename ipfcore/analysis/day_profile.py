@@ -30,8 +30,6 @@ class Profile:
     is_counted: bool = False
     bounds: tuple[Floats, Floats] | None = None
     """For a pair, the 90% interval. For a place, the range that nine of its days in ten are in."""
-    band_days: int = 0
-    """How many days a place's range is taken from: those in view, or all of their kind if they are few."""
     truth: Floats | None = None
     added: Mask | None = None
     """The times at which a pair's flow is mostly on links that a repair added."""
@@ -117,7 +115,6 @@ def _place_profile(
     by_day = (
         _counts(study, side, members, days) if is_counted else _modelled(study, settings, side, members, days)
     )
-    by_day = np.where(uncounted(dataset, days[:, None] + np.arange(dataset.day_length)), np.nan, by_day)
     is_modelled = side == "departures" and dataset.visitor_shares is not None
     alike = days_like(dataset, hours.days)
     sample = by_day if len(days) >= _FEWEST_DAYS or not is_counted else _counts(study, side, members, alike)
@@ -133,7 +130,7 @@ def _place_profile(
             sums = true_flows(study, counted).sum(axis=int(side == "departures"))
             truth[step] = sums[members].sum() / len(counted.days)
         truth = None if np.allclose(truth, values, rtol=1e-3, equal_nan=True) else truth
-    return Profile(hours, values, side, is_counted and not is_modelled, bounds, len(sample), truth)
+    return Profile(hours, values, side, is_counted and not is_modelled, bounds, truth)
 
 
 def _counts(study: Study, side: Side, members: Mask, days: Ints) -> Floats:
@@ -153,10 +150,8 @@ def _counts(study: Study, side: Side, members: Mask, days: Ints) -> Floats:
 
 def _modelled(study: Study, settings: Settings, side: Side, members: Mask, days: Ints) -> Floats:
     """Like `_counts`, for the side that was not counted."""
-    steps = range(study.dataset.day_length)
-    return np.array(
-        [
-            [getattr(study.totals(day + step, settings), side)[members].sum() for step in steps]
-            for day in days.tolist()
-        ]
-    )
+    hours = days[:, None] + np.arange(study.dataset.day_length)
+    sums = [
+        [getattr(study.totals(hour, settings), side)[members].sum() for hour in day] for day in hours.tolist()
+    ]
+    return np.where(uncounted(study.dataset, hours), np.nan, sums)

@@ -184,11 +184,15 @@ def selected_intervals(
 
 
 def _tables(
-    study: Study, hour: int, settings: Settings, selection: FlowSelection, period: PeriodSum | None
+    study: Study,
+    hour: int,
+    settings: Settings,
+    selection: FlowSelection,
+    hours: HourSet,
+    period: PeriodSum | None,
 ) -> dict[str, sparse.csr_array]:
     """The aggregate, or the estimate and the truth as far as they are needed, summed to zones."""
     view, dataset = selection.view, study.dataset
-    hours = usable_hours(study, selection.hours(dataset, hour), settings)
     tables: dict[str, sparse.csr_array] = {"estimate": period.matrix} if period else {}
     if view == "aggregate":
         tables["aggregate"] = study.evidence(hour, settings).counts
@@ -224,7 +228,7 @@ def shown_table(study: Study, hour: int, settings: Settings, selection: FlowSele
     """The whole table between zones that the selection's flows are taken from, in the same unit."""
     period = _period(study, hour, settings, selection, silent)
     hours = usable_hours(study, selection.hours(study.dataset, hour), settings)
-    return _shown(_tables(study, hour, settings, selection, period), selection.view) / _divisor(
+    return _shown(_tables(study, hour, settings, selection, hours, period), selection.view) / _divisor(
         hours, selection
     )
 
@@ -237,7 +241,7 @@ def _select(
     period = _period(study, hour, settings, selection, progress)
     hours = usable_hours(study, selection.hours(study.dataset, hour), settings)
     days = _divisor(hours, selection)
-    tables = _tables(study, hour, settings, selection, period)
+    tables = _tables(study, hour, settings, selection, hours, period)
     shown = _shown(tables, view)
 
     starts = cell_rows(shown)

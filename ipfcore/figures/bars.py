@@ -39,7 +39,7 @@ def largest_flows(dataset: Dataset, map_flows: MapFlows, name_length: int = 68) 
     """Flows on links that a repair added have their own colour, are marked "(added)" and come last."""
     top = map_flows.ranked(_BARS)
     view = map_flows.selection.view
-    colour = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}.get(view, palette.ESTIMATE)
+    colour = palette.view_colour(view)
     measure = "estimate less truth" if view == "difference" else view
     names = [f"{row.origin} → {row.destination}" for row in top.itertuples()]
     if "added" in top:

@@ -64,3 +64,8 @@ def translucent(colour: str, opacity: float) -> str:
     """The colour as CSS with this opacity, for Plotly."""
     red, green, blue, _ = rgba(colour)
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def view_colour(view: str) -> str:
+    """Of the flows in a view: the truth's, the aggregate's, or else the estimate's."""
+    return {"truth": TRUTH, "aggregate": AGGREGATE}.get(view, ESTIMATE)

@@ -12,7 +12,6 @@ from ipfcore.formatting import amount, shortened
 from ipfcore.types import Floats
 
 _ROW = 35
-_COLOURS = {"truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
 _WHISKER = "#a3a9b5"  # lighter than the bars, and darker than a light page
 _GUESS = " (a repair's guess)"
 
@@ -94,7 +93,7 @@ def ranked_flows(
     ends = values
     traces: list[go.Bar | go.Scatter] = []
     groups = [
-        (view, ~added, {"color": _COLOURS.get(view, palette.ESTIMATE)}),
+        (view, ~added, {"color": palette.view_colour(view)}),
         ("a repair's guess", added, {"color": palette.ADDED, "pattern_shape": "/"}),
     ]
     if "low" in table:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ipfcore.analysis.day_profile import day_profiles
+from ipfcore.analysis.day_profile import Profile, day_profiles
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.errors import BlockedError, InputError
@@ -13,6 +13,7 @@ from ipfcore.figures.ranked import pair_names, ranked_flows
 from ipfcore.formatting import shortened
 from ipfcore.ui import maps, place_controls, widgets, window_size
 from ipfcore.ui.view import View
+from ipfcore.wording.maps_drawn import flow_noun
 from ipfcore.wording.profiles import profile_name, profile_sentence, profile_title
 from ipfcore.wording.trust import counted_here_sentence
 
@@ -26,10 +27,9 @@ def letters(share: float) -> int:
 
 def axis_title(view: View, map_flows: MapFlows) -> str:
     shown = map_flows.selection.view
-    measure = {"estimate": "estimated ", "truth": "true ", "aggregate": "aggregate "}.get(
-        shown, "estimated less true "
+    return (
+        f"{'estimated less true ' * (shown == 'difference')}{flow_noun(view.dataset, shown)}s{map_flows.per}"
     )
-    return f"{measure}{view.dataset.words.unit(shown)}s{map_flows.per}"
 
 
 def draw(view: View, map_flows: MapFlows, share: float, scale_by: MapFlows | None) -> None:
@@ -131,16 +131,21 @@ def _ranked(
     widgets.chart(figure, f"{title}, as bars", key=key, on_select=clicked, selection_mode="points")
 
 
+def profiles_or_reason(view: View, selection: FlowSelection) -> list[Profile] | None:
+    """The selection's profiles; or None, after a caption that says why there are none."""
+    try:
+        with widgets.progress_bar() as progress:
+            return day_profiles(view.study, view.hour, view.settings, selection, progress)
+    except (BlockedError, InputError) as error:
+        st.caption(widgets.escape_markdown(f"The day's profile cannot be drawn. {error}"))
+        return None
+
+
 def draw_profile(view: View, selection: FlowSelection, height: int) -> None:
     dataset = view.dataset
     if dataset.day_length < 2:
         return
-    try:
-        with widgets.progress_bar() as progress:
-            profiles = day_profiles(view.study, view.hour, view.settings, selection, progress)
-    except (BlockedError, InputError) as error:
-        st.caption(widgets.escape_markdown(f"The day's profile cannot be drawn. {error}"))
-        return
+    profiles = profiles_or_reason(view, selection)
     if not profiles:
         return
     widgets.section(profile_title(dataset, profiles[0]))

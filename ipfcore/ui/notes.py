@@ -1,7 +1,6 @@
 """What is said beside an estimate: repairs, warnings, assumptions, travel times and expected accuracy."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -9,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.method_names import repeats_default
 from ipfcore.analysis.timed_gain import both_forecasts, middling_hour
+from ipfcore.datasets.uncounted import uncounted_hours
 from ipfcore.errors import InputError
 from ipfcore.formatting import counted, percent, shortened
 from ipfcore.inference.estimate import Estimate
@@ -80,17 +80,17 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False, o
 
 
 def alert(view: View, map_flows: MapFlows) -> str:
-    """The first sentence of any warning about a map's estimate."""
+    """The first sentence of any warning about a map's flows."""
+    dataset, hours, warning = view.dataset, map_flows.hours, ""
     if map_flows.selection.view == "truth":
-        return uncounted_warning(view.dataset, map_flows.hours).partition(" Any ")[0]
-    if not map_flows.selection.is_estimated:
-        return ""
-    period = sum_period(view.study, view.hours, view.settings)
-    warning = (
-        period_warning(view.dataset, period)
-        if view.period or period.uncounted
-        else widgets.estimate(view).warning
-    )
+        warning = uncounted_warning(dataset, hours, uncounted_hours(dataset, hours))
+    elif map_flows.selection.is_estimated:
+        period = sum_period(view.study, view.hours, view.settings)
+        warning = (
+            period_warning(dataset, period)
+            if view.period or period.uncounted
+            else widgets.estimate(view).warning
+        )
     return warning and f"{shortened(warning.partition('. ')[0].rstrip('.'), 135)}."
 
 
@@ -146,11 +146,10 @@ def _draw_period(view: View, offer: bool) -> None:
     widgets.assumption_notes(view)
     for text in period_notes(dataset, period):
         widgets.note(text)
-    busiest = replace(view, hour=period.hours.busiest_hour(dataset))
-    estimate = widgets.estimate(busiest)
+    estimate = widgets.estimate(view)
     if estimate.timing:
         _line(":blue-badge[:material/schedule: Timed]", timing_line(estimate.timing, dataset.words.trip))
-    if offer and can_offer_timed(busiest):
+    if offer and can_offer_timed(view):
         with _row():
             _line(":blue-badge[:material/schedule: Counters]", timed_offer(dataset, estimate, []))
             switch_button()

@@ -15,7 +15,6 @@ from ipfcore.datasets.hours import day_code, to_datetime
 from ipfcore.datasets.windows import WINDOWS, cover, get_window
 from ipfcore.errors import InputError
 from ipfcore.inference.hour_totals import TrustedTotals
-from ipfcore.inference.period_sum import usable_hours
 from ipfcore.inference.settings import RepairName, Settings
 from ipfcore.inference.study import Study
 from ipfcore.ui import (
@@ -76,16 +75,8 @@ def draw(page: str) -> View:
         _open_on_a_period(study, settings)
     with times:
         hours = _choose_time(dataset, page)
-    period = None if hours.is_single else hours
-    hour = usable_hours(study, hours, settings).busiest_hour(dataset)
-    return View(
-        code,
-        study,
-        hour,
-        settings,
-        period,
-        len(hours.by_day) > 1 and time_choice.is_per_day(),
-    )
+    per_day = len(hours.by_day) > 1 and time_choice.is_per_day()
+    return View(code, study, hours.hours[0], settings, per_day=per_day).during(hours)
 
 
 def _privacy_and_repair(study: Study, settings: Settings, is_timed: bool) -> Settings:

@@ -6,17 +6,14 @@ import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.changes import side_by_side
-from ipfcore.analysis.day_profile import day_profiles
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import PARTS_OF_DAY, HourSet, has_truth, times_code
 from ipfcore.datasets.hours import weekday
 from ipfcore.datasets.uncounted import times_never_counted
-from ipfcore.errors import BlockedError, InputError
 from ipfcore.figures.day_profile import profile_chart
 from ipfcore.figures.ranked import pair_names, paired_flows
-from ipfcore.inference.period_sum import usable_hours
 from ipfcore.ui import flow_panel, maps, notes, state, time_choice, time_controls, trust, widgets
 from ipfcore.ui.view import View
 from ipfcore.wording.periods import days_phrase, period_label
@@ -98,11 +95,6 @@ def switch(view: View) -> HourSet | None:
     return second
 
 
-def second_view(view: View, second: HourSet) -> View:
-    hour = usable_hours(view.study, second, view.settings).busiest_hour(view.dataset)
-    return replace(view, hour=hour, period=None if second.is_single else second)
-
-
 def both_flows(views: tuple[View, View], selection: FlowSelection) -> tuple[MapFlows, MapFlows]:
     """They are the estimates if the second period lacks a truth that is asked for."""
     hours = views[1].hours
@@ -178,11 +170,8 @@ def _draw_days(views: tuple[View, View], both: tuple[MapFlows, MapFlows]) -> Non
         return
     profiles = {}
     for view, map_flows in zip(views, both, strict=True):
-        try:
-            with widgets.progress_bar() as progress:
-                found = day_profiles(view.study, view.hour, view.settings, map_flows.selection, progress)
-        except (BlockedError, InputError) as error:
-            st.caption(widgets.escape_markdown(f"The day's profile cannot be drawn. {error}"))
+        found = flow_panel.profiles_or_reason(view, map_flows.selection)
+        if found is None:
             return
         for each in found[:1]:
             name = f"{days_phrase(each.hours)}: {profile_name(each)}"

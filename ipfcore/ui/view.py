@@ -1,7 +1,7 @@
 """What the sidebar has chosen, as every page receives it."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ipfcore.datasets.dataset import Dataset
@@ -9,6 +9,7 @@ from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.figures.maps.viewport import Viewport, make_viewport
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.hour_totals import HourTotals
+from ipfcore.inference.period_sum import usable_hours
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 
@@ -31,6 +32,11 @@ class View:
     @property
     def hours(self) -> HourSet:
         return self.period or HourSet.single(self.dataset, self.hour)
+
+    def during(self, hours: HourSet) -> "View":
+        """The same view of other hours. Its `hour` is the busiest of those that can be estimated."""
+        hour = usable_hours(self.study, hours, self.settings).busiest_hour(self.dataset)
+        return replace(self, hour=hour, period=None if hours.is_single else hours)
 
     @property
     def dataset(self) -> Dataset:

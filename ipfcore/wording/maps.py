@@ -17,7 +17,7 @@ def subject_phrase(map_flows: MapFlows) -> str:
     return said
 
 
-def flows_headline(dataset: Dataset, hour: int, map_flows: MapFlows) -> str:
+def flows_headline(dataset: Dataset, map_flows: MapFlows) -> str:
     """The map's answer, with every filter that it depends on."""
     selection = map_flows.selection
     labels = map_flows.zoning.places.labels

@@ -8,7 +8,6 @@ from ipfcore.analysis.trust import FAIR, GOOD, Trust
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import HourSet, days_with_truth
 from ipfcore.datasets.hours import day_label
-from ipfcore.datasets.uncounted import uncounted_hours
 from ipfcore.formatting import amount, counted, listed, percent
 from ipfcore.inference.added_links import WORRYING_SHARE
 from ipfcore.inference.period_sum import PeriodSum
@@ -168,7 +167,7 @@ def decisions(dataset: Dataset) -> tuple[str, str]:
 def period_warning(dataset: Dataset, period: PeriodSum) -> str:
     """What makes a period's sum doubtful; nothing if all is well."""
     trip, noun = dataset.words.trip, dataset.time_noun
-    if missing := uncounted_warning(dataset, period.hours):
+    if missing := uncounted_warning(dataset, period.hours, period.uncounted):
         return missing
     if period.lost > WORRYING_SHARE * (period.total + period.lost):
         return f"This sum is too low. {_lost_sentence(dataset, period)}"
@@ -223,9 +222,8 @@ def period_notes(dataset: Dataset, period: PeriodSum) -> list[str]:
     return said
 
 
-def uncounted_warning(dataset: Dataset, hours: HourSet) -> str:
+def uncounted_warning(dataset: Dataset, hours: HourSet, missing: Sequence[int]) -> str:
     """For a period of which much seems to be missing from the data; otherwise nothing."""
-    missing = uncounted_hours(dataset, hours)
     if len(missing) <= WORRYING_SHARE * len(hours.hours):
         return ""
     said = _uncounted_sentence(dataset, hours, missing)

@@ -90,7 +90,7 @@ def test_an_added_link_is_marked_in_a_sum_and_never_leads():
             True,
         ]
         assert ranked["low"].isna().tolist() == ranked["added"].tolist()
-        assert not ranked["added"].iloc[0] and "Birch → Cedar, with 10" in flows_headline(dataset, 7, found)
+        assert not ranked["added"].iloc[0] and "Birch → Cedar, with 10" in flows_headline(dataset, found)
 
 
 @pytest.mark.parametrize(
@@ -214,7 +214,7 @@ def test_flows_to_a_place_that_differ_from_its_count_are_called_estimated():
     dataset = counts(arrivals=[[15, 25, 10], [30, 40, 30], [10, 20, 10]])
     found = flows(dataset, "07-09", destination=0)
     assert (found.count, found.total) == (45, pytest.approx(15 * 60 / 50 + 30))
-    assert flows_headline(dataset, 7, found).startswith("An estimated 48 trips to Alder")
+    assert flows_headline(dataset, found).startswith("An estimated 48 trips to Alder")
     assert counted_here_sentence(dataset, found).startswith("45 arrivals were counted here")
     assert not counted_here_sentence(dataset, flows(dataset, "07-09", origin=0))
 

@@ -19,9 +19,7 @@ MONDAY = "2024-05-06 08:00,A,A,9\n2024-05-06 08:00,A,B,2\n2024-05-06 08:00,B,A,1
 
 def headline(dataset, **selection):
     hour = dataset.busiest_hour
-    return flows_headline(
-        dataset, hour, select_flows(Study(dataset), hour, Settings(), FlowSelection(**selection))
-    )
+    return flows_headline(dataset, select_flows(Study(dataset), hour, Settings(), FlowSelection(**selection)))
 
 
 @pytest.mark.parametrize("view", ["estimate", "truth", "aggregate"])
@@ -50,7 +48,7 @@ def test_the_largest_miss_allows_for_round_trips(read_texts):
     dataset = read_texts(flows=HEADER + rows)
     hour, settings = dataset.busiest_hour, Settings(method="no-aggregate")
     map_flows = select_flows(Study(dataset), hour, settings, FlowSelection(view="difference"))
-    said = flows_headline(dataset, hour, map_flows)
+    said = flows_headline(dataset, map_flows)
     assert "largest miss between two places" in said and said.endswith("3 too many.")
 
 

@@ -107,7 +107,7 @@ def _comparison(first: Subject, second: Subject) -> str:
 def _answer(subject: Subject, style: str) -> str:
     """The headline, how far to trust it, and any warning."""
     dataset = subject.dataset
-    headline = paragraph(flows_headline(dataset, subject.hour, subject.flows), style)
+    headline = paragraph(flows_headline(dataset, subject.flows), style)
     if not subject.period:
         return headline
     trust = subject.trust

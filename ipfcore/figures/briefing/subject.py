@@ -30,8 +30,7 @@ class Subject:
         cls, study: Study, hour: int, settings: Settings, selection: FlowSelection, progress: Progress
     ) -> "Subject":
         hours = selection.hours(study.dataset, hour)
-        is_estimated = selection.is_estimated
-        period = sum_period(study, hours, settings, progress) if is_estimated else None
+        period = sum_period(study, hours, settings, progress) if selection.is_estimated else None
         if period or hours.is_single:
             hour = (period.hours if period else hours).busiest_hour(study.dataset)
         selection = replace(selection, period=hours)

@@ -16,7 +16,6 @@ from ipfcore.formatting import amount, counted
 from ipfcore.types import Floats, Mask
 from ipfcore.wording.maps_drawn import ADDED_LINK, capped_sentence, flow_noun
 
-COLOURS = {"estimate": palette.ESTIMATE, "truth": palette.TRUTH, "aggregate": palette.AGGREGATE}
 _THINNEST, _THINNEST_ADDED, _WIDEST, _CAP = 0.7, 1.6, 10.0, 14.0
 _MAIN_FLOWS = 5
 _MAIN_SHARE = 0.85
@@ -154,7 +153,7 @@ def _lines(dataset: Dataset, map_flows: MapFlows, unit: float) -> list[Lines]:
             lines("too low", palette.TRUTH, ~added & (values < 0)),
         ]
     else:
-        known = [lines(f"{flow_noun(dataset, view)}s", COLOURS[view], ~added)]
+        known = [lines(f"{flow_noun(dataset, view)}s", palette.view_colour(view), ~added)]
     return [*known, lines(ADDED_LINK, palette.ADDED, added, dashed=True)]
 
 

@@ -10,7 +10,7 @@ from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.figures import palette
 from ipfcore.figures.maps import legend
-from ipfcore.figures.maps.flows import COLOURS, flow_scene
+from ipfcore.figures.maps.flows import flow_scene
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.svg import NAMESPACE, drawing, legend_svg, rectangle, text
 from ipfcore.figures.maps.text import BUNDLED_FAMILY, FONT_FILES, text_width, wrapped, xml_text
@@ -103,7 +103,8 @@ def _ranking(dataset: Dataset, map_flows: MapFlows, box: _Box, size: float, larg
         figure = amount(abs(value)) + (" too many" if value > 0 else " too few") * (view == "difference")
         ends = [f"(a guess) {ends[0]}", *ends[1:]] if guess else ends
         name = _Paragraph([wrapped(end, size, box.width)[0] for end in ends], size)
-        paint = f'fill="{COLOURS.get(view) or (palette.ESTIMATE if value > 0 else palette.TRUTH)}"'
+        is_too_low = view == "difference" and value <= 0
+        paint = f'fill="{palette.TRUTH if is_too_low else palette.view_colour(view)}"'
         if guess:
             paint = f'fill="none" stroke="{palette.ADDED}" stroke-width="3" stroke-dasharray="8 5"'
         length, y = max(abs(value) / largest * room, 2), top + name.height + 3
