@@ -1,7 +1,7 @@
 """The flows that one map shows: which are drawn, what share they carry, and what is known of each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -231,6 +231,12 @@ def shown_table(study: Study, hour: int, settings: Settings, selection: FlowSele
     return _shown(_tables(study, hour, settings, selection, hours, period), selection.view) / _divisor(
         hours, selection
     )
+
+
+def every_flow(study: Study, hour: int, settings: Settings, selection: FlowSelection) -> MapFlows:
+    """All the flows at the selection's level, whichever places it names. It is meant for a few zones."""
+    whole = replace(selection, place=None, origin=None, destination=None, alone=(), round_trips=True)
+    return select_flows(study, hour, settings, replace(whole, most=2 * len(whole.zoning(study).places) ** 2))
 
 
 def _select(

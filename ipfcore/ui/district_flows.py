@@ -5,10 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from ipfcore.analysis.map_flows import MapFlows, shown_table
+from ipfcore.analysis.map_flows import MapFlows, every_flow, shown_table
 from ipfcore.figures.district_table import district_table
 from ipfcore.ui import districts, downloads, flow_panel, widgets, window_size
 from ipfcore.ui.view import View
+from ipfcore.wording.maps import guessed_pairs_sentence
 
 _MOST_ON_A_PHONE = 6
 _ANCHOR = "district-to-district"
@@ -36,6 +37,10 @@ def draw(view: View, map_flows: MapFlows) -> None:
             districts.chooser(view)
     for text in selection.districts.notes:
         widgets.note(text)
+    if "added" in map_flows.flows:
+        every = every_flow(view.study, view.hour, view.settings, selection)
+        if guesses := guessed_pairs_sentence(every):
+            widgets.repaired_note(guesses)
     if window_size.is_narrow() and len(table) > _MOST_ON_A_PHONE:
         st.dataframe(table.round(1), alt="The flow from each district, in rows, to each, in columns")
         return

@@ -65,6 +65,13 @@ def flows_headline(dataset: Dataset, map_flows: MapFlows) -> str:
     return f"{total} {aside} largest {kind}flow{scope} is {pair}, with {size}."
 
 
+def guessed_pairs_sentence(map_flows: MapFlows) -> str:
+    """The pairs whose flows are mostly on links that a repair added; nothing if there are none."""
+    guesses = map_flows.table().query("added")
+    pairs = listed((f"{each.origin} → {each.destination}" for each in guesses.itertuples()), 10)
+    return pairs and f"Mostly guesses, on links that a repair added: {pairs}."
+
+
 def round_trips_label(noun: str) -> str:
     """What to call flows that end in the place, area or district where they start."""
     return {"place": "Round trips", "area": "Flows within an area", "district": "Flows within a district"}[

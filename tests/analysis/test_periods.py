@@ -17,6 +17,8 @@ from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.districts import Districts
 from ipfcore.datasets.hour_sets import find_hour_set
 from ipfcore.datasets.hours import weekday
+from ipfcore.figures.briefing.flows import district_table
+from ipfcore.figures.briefing.subject import Subject
 from ipfcore.inference.period_sum import sum_period
 from ipfcore.wording.maps import flows_headline
 from ipfcore.wording.trust import counted_here_sentence, period_notes, period_warning
@@ -225,3 +227,14 @@ def test_each_of_two_periods_has_the_aggregate_of_its_own_window(trips):
     changes = side_by_side(Study(trips), daily, *both)
     for name, day in ("first", 3), ("second", 4):
         assert changes[name].max() == crosstab(trips_frame(), lambda at, day=day: at.dt.day == day).max()
+
+
+def test_a_briefing_on_the_truth_has_the_days_of_its_flows_and_whole_districts(city):
+    peak = city.days[4] + np.arange(7, 10)
+    holed = replace(city, totals=city.totals.during(np.setdiff1d(city.totals.hours, peak)))
+    halves = Districts(("A", "B"), np.arange(len(city.places)) % 2)
+    hours = find_hour_set(holed, "07-10", "weekdays")
+    selection = FlowSelection("truth", period=hours, districts=halves, destination=0, alone=(0,))
+    subject = Subject.of(Study(holed), hours.hours[0], PLAIN, selection, lambda *progress: None)
+    assert len(subject.hours.days) == 5
+    assert district_table(subject).count("<tr>") == 4  # the heading, two districts and the totals

@@ -190,3 +190,12 @@ def test_a_total_is_dropped_with_its_control(city):
 def test_compare_takes_a_period_whose_first_days_have_no_window(city):
     app = turn_to(opened(city, period="07-10", days="fridays", window="previous-week"), "compare")
     assert "on Fri 8 Sep 2023, added up" in headline(app)
+
+
+def test_the_table_of_districts_names_a_repairs_guesses():
+    dataset = counts([[50, 5, 0]] * 2, [[0, 4, 51]] * 2, [[0, 9, 0], [0, 0, 9], [9, 0, 0]])
+    app = opened(dataset, period="07-09", areas="districts")
+    app.file_uploader[0].set_value(
+        [("ours.csv", b"station,district\nAlder,West\nBirch,Mid\nCedar,East\n", "text/csv")]
+    )
+    assert "Mostly guesses, on links that a repair added: West → East." in text(rerun(app))

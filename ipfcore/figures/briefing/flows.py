@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from html import escape
 
 import numpy as np
 import pandas as pd
 
-from ipfcore.analysis.map_flows import select_flows
+from ipfcore.analysis.map_flows import every_flow
 from ipfcore.figures import palette
 from ipfcore.figures.briefing.markup import paragraph, subheading, table
 from ipfcore.figures.briefing.subject import Subject
@@ -82,16 +81,8 @@ def district_table(subject: Subject) -> str:
     """From every district to every other, shaded by size; nothing for a view with no districts."""
     if not subject.selection.districts:
         return ""
-    names = subject.flows.zoning.places.labels
-    every = replace(
-        subject.selection,
-        most=2 * len(names) ** 2,
-        place=None,
-        origin=None,
-        destination=None,
-        round_trips=True,
-    )
-    flows = select_flows(subject.study, subject.hour, subject.settings, every).flows
+    every = every_flow(subject.study, subject.hour, subject.settings, subject.selection)
+    names, flows = every.zoning.places.labels, every.flows
     row_of, shown = _busiest(flows, names.tolist())
     cells = row_of[flows["start"]], row_of[flows["end"]]
     values, guessed = np.zeros((2, len(shown), len(shown)))

@@ -46,7 +46,7 @@ class Subject:
 
     @property
     def hours(self) -> HourSet:
-        return self.period.hours if self.period else self.selection.hours(self.dataset, self.hour)
+        return self.flows.hours
 
     @property
     def evidence(self) -> Evidence:
