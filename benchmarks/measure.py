@@ -5,11 +5,14 @@ import sys
 import time
 from contextlib import suppress
 
+import numpy as np
 import psutil
 
 import ipfcore
 from ipfcore.datasets.examples.city import PAPER_STATIONS, PAPER_TRIPS
 from ipfcore.datasets.examples.metro import PAPER_NEIGHBOURHOODS, PAPER_POIS
+from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
 
 
 def paper_city():
@@ -56,3 +59,11 @@ def best_of(runs, work):
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def unit_seconds(dataset):
+    """The time of 1,000 products of the month's aggregate with a vector: the median of five timings."""
+    aggregate = Study(dataset).evidence(dataset.busiest_hour, Settings("month")).counts
+    vector = np.ones(aggregate.shape[1])
+    timings = [best_of(1, lambda: [aggregate @ vector for _ in range(200)])[0] for _ in range(5)]
+    return 5 * float(np.median(timings))
