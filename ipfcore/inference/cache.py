@@ -11,6 +11,7 @@ import numpy as np
 from ipfcore.datasets.counts import Totals
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import Places
+from ipfcore.inference.shared_work import Underway
 
 T = TypeVar("T")
 _OVERHEAD = 100  # rough bytes in Python's own objects: for any value
@@ -96,7 +97,7 @@ class Cache:
                 if entry:
                     self._values.move_to_end(key)
                 elif running is None:
-                    self._working[key] = threading.Event()
+                    self._working[key] = Underway()
             if entry:
                 value = cast(T, entry.value)
                 return self._store(key, value) if grows else value

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -28,6 +27,7 @@ from ipfcore.inference.curve_seed import curve_seed
 from ipfcore.inference.hour_totals import HourTotals, TrustedTotals
 from ipfcore.inference.possible_pairs import possible_pairs
 from ipfcore.inference.route_stops import RouteStops
+from ipfcore.inference.shared_work import one_at_a_time
 from ipfcore.inference.stand_ins import (
     MOST_CURVE_PAIRS,
     StandIn,
@@ -78,13 +78,12 @@ class Evidence:
     """The user's, for a distance curve that stands in."""
     _lasting: Cache | None = field(default=None, repr=False)
     _models: dict[Hashable, object] = field(default_factory=dict, repr=False)
-    _building: threading.RLock = field(default_factory=threading.RLock, repr=False)
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name not in ("_building", "_lasting")}
+        return {name: value for name, value in vars(self).items() if name != "_lasting"}
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state, _building=threading.RLock(), _lasting=None)
+        vars(self).update(state, _lasting=None)
 
     @classmethod
     def of(
@@ -319,7 +318,7 @@ class Evidence:
     def model(self, key: Hashable, build: Callable[[], T]) -> T:
         """A model fitted to this aggregate, built once for all its hours."""
         if key not in self._models:
-            with self._building:
+            with one_at_a_time((id(self._models), key)):
                 if key not in self._models:
                     self._models[key] = build()
         return cast(T, self._models[key])

@@ -8,11 +8,12 @@ from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.runtime.scriptrunner import StopException
 
 from ipfcore.inference.estimate import Estimate
 from ipfcore.paths import app_root
 from ipfcore.types import Progress
-from ipfcore.ui import state, window_size
+from ipfcore.ui import jobs, state, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.comparison import inflated_score_note
 from ipfcore.wording.periods import in_own_time
@@ -67,7 +68,7 @@ def progress_bar() -> Iterator[Progress]:
             due = time.monotonic() + 0.2
             shown = True
 
-    yield report
+    yield jobs.outlasting(report, StopException)
     if shown:
         slot.empty()
 
