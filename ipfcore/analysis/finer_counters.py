@@ -14,10 +14,10 @@ from ipfcore.datasets.counts import FineTotals, PairCounts
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import InputError
 from ipfcore.inference.counter_facts import CounterFacts
-from ipfcore.inference.expected import PAIR_NOISE
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 from ipfcore.inference.timed_model import TimedModel, timed_model
+from ipfcore.inference.variances import PAIR_NOISE
 from ipfcore.types import Floats, Ints, Progress, silent, stage
 
 INTERVALS = (60, 15, 5)

@@ -109,6 +109,20 @@ def _examples(study: Study, hour: int, settings: Settings) -> list[tuple[int, St
     return examples[:_MOST_HOURS]
 
 
+def _sample(study: Study, hour: int, settings: Settings, progress: Progress) -> tuple[Floats, Floats, Floats]:
+    """An hour's larger flows, the share of their variance that is left, and their true counts."""
+
+    def compute() -> tuple[Floats, Floats, Floats]:
+        estimate = study.estimate(hour, settings, progress)
+        matrix, totals = estimate.matrix, estimate.totals
+        cells = keep_cells(matrix, matrix.data >= _SMALLEST_FLOW)
+        rows = cell_rows(cells)
+        free = variance_left(cells.data, totals.departures[rows], totals.arrivals[cells.indices])
+        return cells.data, free, values_at(study.truth(hour), rows, cells.indices)
+
+    return study.remember(("spread sample", hour, settings), compute, progress)
+
+
 def shows_intervals(dataset: Dataset, estimate: Estimate) -> bool:
     """Not with counts alone, where the stand-in's error would dwarf any interval."""
     return estimate.meets_totals and not dataset.counts_alone
@@ -126,15 +140,9 @@ def learn_spread(study: Study, hour: int, settings: Settings, progress: Progress
         used = replace(settings, method="ipf") if stand_in else settings
         for other, source in examples:
             try:
-                estimate = source.estimate(other, used, progress)
+                samples.append(_sample(source, other, used, progress))
             except IpfError:
                 continue
-            matrix = estimate.matrix
-            cells = keep_cells(matrix, matrix.data >= _SMALLEST_FLOW)
-            rows = cell_rows(cells)
-            totals = estimate.totals
-            free = variance_left(cells.data, totals.departures[rows], totals.arrivals[cells.indices])
-            samples.append((cells.data, free, values_at(study.truth(other), rows, cells.indices)))
             if len(samples) > 1 and sum(len(sample[0]) for sample in samples) > _ENOUGH_FLOWS:
                 break
         if sum(len(sample[0]) for sample in samples) < _FEWEST_FLOWS:

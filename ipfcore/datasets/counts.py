@@ -15,6 +15,8 @@ from ipfcore.types import Floats, Ints, Mask
 
 Side = Literal["departures", "arrivals"]
 SIDES: tuple[Side, Side] = ("departures", "arrivals")
+_CROWDED = 0.2  # entries for each cell, past which a table of every cell is the quicker way to add them up
+_ENTRIES_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,9 @@ class PairCounts:
         chosen = np.zeros(len(self.starts), dtype=bool)
         chosen[list(periods)] = True
         edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-        runs = [slice(*self.offsets[run]) for run in edges.reshape(-1, 2)] or [slice(0)]
+        runs = [slice(*self.offsets[run]) for run in edges.reshape(-1, 2)] or [slice(0, 0)]
+        if _is_crowded(self.shape, sum(run.stop - run.start for run in runs)):
+            return _tallied(self.shape, self.origins, self.destinations, self.counts, runs)
         count, row, column = (
             np.concatenate([values[run] for run in runs])
             for values in (self.counts, self.origins, self.destinations)
@@ -76,14 +80,37 @@ class PairCounts:
         """Each period's row and column sums."""
 
         def side(places: Ints, size: int) -> sparse.csr_array:
+            if _is_crowded(shape := (len(self.starts), size), len(places)):
+                periods = np.repeat(np.arange(shape[0], dtype=np.int32), np.diff(self.offsets))
+                return _tallied(shape, periods, places, self.counts, [slice(0, len(places))])
             index = np.int32 if len(places) < 2**31 else np.int64
             parts = (self.counts.copy(), places.astype(index), self.offsets.astype(index))
-            table = sparse.csr_array(parts, shape=(len(self.starts), size))
+            table = sparse.csr_array(parts, shape=shape)
             table.sum_duplicates()
             return table.copy()  # lets go of the longer arrays
 
         rows, columns = self.shape
         return Totals(self.starts, side(self.origins, rows), side(self.destinations, columns))
+
+
+def _is_crowded(shape: tuple[int, int], entries: int) -> bool:
+    return entries > _CROWDED * shape[0] * shape[1]
+
+
+def _tallied(
+    shape: tuple[int, int], rows: Ints, columns: Ints, counts: Floats, runs: list[slice]
+) -> sparse.csr_array:
+    """The sum of these runs of entries, added up in a table of every cell, which spares sorting them."""
+    height, width = shape
+    table = np.zeros(height * width)
+    for run in runs:
+        for first in range(run.start, run.stop, _ENTRIES_AT_ONCE):
+            part = slice(first, min(first + _ENTRIES_AT_ONCE, run.stop))
+            np.add.at(table, rows[part].astype(np.intp) * width + columns[part], counts[part])
+    used = np.flatnonzero(table != 0)
+    index = np.int32 if len(table) < 2**31 else np.int64
+    starts = np.searchsorted(used, np.arange(height + 1) * width).astype(index)
+    return sparse.csr_array((table[used], used.astype(index) % width, starts), shape=shape)
 
 
 @dataclass(frozen=True, eq=False)

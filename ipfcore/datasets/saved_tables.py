@@ -40,7 +40,8 @@ def read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list
     table = file.read(wanted, use_threads=False)
     columns = {column: table[column].to_numpy() for column in wanted}
     for unit in _LATEST.keys() & columns.keys():
-        require(np.all(np.abs(columns[unit]) < _LATEST[unit]), f"{name} has an impossible {unit}")
+        ends = columns[unit].min(initial=0), columns[unit].max(initial=0)
+        require(-_LATEST[unit] < ends[0] <= ends[1] < _LATEST[unit], f"{name} has an impossible {unit}")
     if "count" in columns:
         require(np.all(np.isfinite(columns["count"]) & (columns["count"] >= 0)), f"{name} has a bad count")
     return list(columns.values())
@@ -65,7 +66,7 @@ def read_pairs(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], span
     for places, size in zip((rows, columns), shape, strict=True):
         require(np.all((places >= 0) & (places < size)), f"{name} names a place that is not listed")
     require(np.all(hours[1:] >= hours[:-1]), f"{name} is out of order")
-    first = np.flatnonzero(np.diff(hours, prepend=hours[:1] - 1))
+    first = np.flatnonzero(np.append(np.ones(len(hours[:1]), bool), hours[1:] != hours[:-1]))
     return PairCounts(shape, span, hours[first], np.append(first, len(hours)), rows, columns, counts)
 
 

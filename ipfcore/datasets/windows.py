@@ -117,14 +117,16 @@ def cover(dataset: Dataset, window: str, hour: int) -> Coverage:
     chosen = get_window(window)
     if history.span == 0:
         return Coverage(tuple(range(len(history.starts))), ())
-    periods: list[int] = []
-    for start, end in (chosen.spans if dataset.dated else _everything)(dataset, hour):
-        periods += range(*np.searchsorted(history.starts, [start - history.span + 1, end]))
-    spans: list[tuple[int, int]] = []
-    for start in history.starts[periods].tolist():
-        begin = spans.pop()[0] if spans and spans[-1][1] >= start else start
-        spans.append((begin, start + history.span))
-    return Coverage(tuple(periods), tuple(spans))
+    wanted = np.array((chosen.spans if dataset.dated else _everything)(dataset, hour), np.int64).reshape(
+        -1, 2
+    )
+    runs = np.searchsorted(history.starts, wanted - [history.span - 1, 0])
+    periods = np.concatenate([np.arange(0), *(np.arange(*run) for run in runs)])
+    starts = history.starts[periods]
+    apart = np.flatnonzero(np.diff(starts) > history.span)
+    firsts, lasts = np.append(starts[:1], starts[apart + 1]), np.append(starts[apart], starts[-1:])
+    spans = zip(firsts.tolist(), (lasts + history.span).tolist(), strict=True)
+    return Coverage(tuple(periods.tolist()), tuple(spans))
 
 
 def aggregate_counts(dataset: Dataset, coverage: Coverage) -> sparse.csr_array:

@@ -13,17 +13,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ipfcore.balancing.problem import per_cell
-from ipfcore.datasets.hours import weekday
 from ipfcore.formatting import percent
 from ipfcore.inference.counter_facts import UNEVEN_LEVELS
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.timed_model import timed_model
+from ipfcore.inference.variances import total_variance
 
-PAIR_NOISE = 0.2
-"""The squared relative amount by which a pair's hour strays from its share of the aggregate."""
-_COMPANY, _WEEKEND_COMPANY = 0.05, 0.25
-"""What people who travel together add to a count's variance, as a share of its mean."""
 MOST_UNSEEN = 0.2
 _LEAST_COVERED = 0.9
 _UNSEEN_COST = 0.75
@@ -46,11 +41,9 @@ class Forecast:
     @classmethod
     def of(cls, evidence: Evidence, hour: int, method: str) -> Forecast | None:
         """None where the score hangs on what cannot be known: how good a stand-in or a thin aggregate is."""
-        if why_no_forecast(evidence, hour, method):
+        if _obstacle(evidence, method) or (unseen := evidence.unseen_share(hour)) > MOST_UNSEEN:
             return None
-        return cls(
-            evidence if evidence.counters.has_lags and method == "ipf" else None, evidence.unseen_share(hour)
-        )
+        return cls(evidence if evidence.counters.has_lags and method == "ipf" else None, unseen)
 
     def cosine(self, flows: sparse.csr_array, hour: int) -> float | None:
         model = self.evidence and timed_model(self.evidence, rough=True)
@@ -59,17 +52,29 @@ class Forecast:
         mean = model.hour(hour).flows if model else flows
         if not (flows.nnz and mean.nnz):
             return 0.0 if mean.nnz else None
-        shared = float(flows.multiply(mean).sum() if self.evidence else flows.data @ flows.data)
-        sizes = float(flows.data @ flows.data) * (float(mean.data @ mean.data) + _variance(mean, hour))
-        return (
-            min(shared / math.sqrt(sizes), 1.0) * (1 - _UNSEEN_COST * self.unseen)
-            if 0 < sizes < math.inf
-            else None
-        )
+        own = float(flows.data @ flows.data)
+        shared = float(flows.multiply(mean).sum()) if model else own
+        squares = float(mean.data @ mean.data) if model else own
+        return self.from_sums(shared, own * (squares + total_variance(mean, hour)))
+
+    def from_sums(self, shared: float, sizes: float) -> float | None:
+        """The cosine, given e·m and |e|² (|m|² + V)."""
+        if not 0 < sizes < math.inf:
+            return None
+        return min(shared / math.sqrt(sizes), 1.0) * (1 - _UNSEEN_COST * self.unseen)
 
 
 def why_no_forecast(evidence: Evidence, hour: int, method: str) -> str | None:
     """Why accuracy cannot be forecast, as a clause. There is also none where travel times are in doubt."""
+    if obstacle := _obstacle(evidence, method):
+        return obstacle
+    if (unseen := evidence.unseen_share(hour)) > MOST_UNSEEN:
+        return f"about {percent(unseen)} of the trips are on pairs that the aggregate lacks"
+    return None
+
+
+def _obstacle(evidence: Evidence, method: str) -> str | None:
+    """Why none of the window's hours has a forecast."""
     facts = evidence.counters
     if not evidence.counts.nnz:
         return "with no aggregate, it depends on how good the stand-in is"
@@ -81,8 +86,6 @@ def why_no_forecast(evidence: Evidence, hour: int, method: str) -> str | None:
         return "that is done for IPF and Timed only"
     if abs(evidence.level - 1) > UNEVEN_LEVELS:
         return f"departures and arrivals differ by {percent(abs(evidence.level - 1))} overall"
-    if (unseen := evidence.unseen_share(hour)) > MOST_UNSEEN:
-        return f"about {percent(unseen)} of the trips are on pairs that the aggregate lacks"
     return None
 
 
@@ -92,14 +95,3 @@ def mean_forecast(forecasts: pd.Series, trips: pd.Series, weighted: bool) -> flo
     if not trips[known].sum() > _LEAST_COVERED * trips.sum():
         return None
     return float(np.average(forecasts[known].astype(float), weights=trips[known] if weighted else None))
-
-
-def _variance(flows: sparse.csr_array, hour: int) -> float:
-    """The sum of the cells' variances: narrowed by the known totals, but no less than whole numbers have."""
-    mean = flows.data
-    rows, columns = per_cell(flows, flows.sum(axis=1)), flows.sum(axis=0)[flows.indices]
-    free = (1 - mean / np.maximum(rows, 1e-300)) * (1 - mean / np.maximum(columns, 1e-300))
-    fraction = mean % 1
-    chance = np.maximum(mean * free, fraction * (1 - fraction))
-    company = _WEEKEND_COMPANY if weekday(hour) >= 5 else _COMPANY
-    return float(chance.sum() + (company * mean + PAIR_NOISE * mean**2) @ free)
