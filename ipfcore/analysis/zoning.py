@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.cluster.vq import kmeans2
 
-from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.problem import per_cell
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.districts import OUTSIDE, Districts
 from ipfcore.datasets.places import Outline, Places
@@ -47,9 +47,14 @@ class Zoning:
         """Flows between places, summed to flows between zones."""
         if not self.grouped:
             return flows
-        cells = self.of_origin[cell_rows(flows)], self.of_destination[flows.indices]
+        cells = per_cell(flows, self.of_origin), self.of_destination[flows.indices]
         shape = self.offset or len(self.places), len(self.places) - self.offset
-        return sparse.csr_array((flows.data, cells), shape=shape)
+        if shape[0] * shape[1] > flows.nnz:
+            return sparse.csr_array((flows.data, cells), shape=shape)
+        pairs = cells[0].astype(np.int64, copy=False) * shape[1] + cells[1]  # counted, and so never sorted
+        used = np.flatnonzero(np.bincount(pairs))
+        sums = np.bincount(pairs, flows.data)[used].astype(flows.dtype, copy=False)
+        return sparse.csr_array((sums, np.divmod(used, shape[1])), shape=shape)
 
     def zone_of(self, place: int) -> int:
         """The zone that holds one of the data set's `places`."""

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import weakref
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -29,6 +30,7 @@ _SHORT_NAMES = {name[:3]: name for name in DAY_NAMES} | {name.rstrip("s"): name 
 _CLOCK_RANGE = re.compile(r"(\d\d?)(?::00)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d\d?)(?::00)?)?")
 _SLIVER = 0.1
 _A_YEAR = 24 * 366
+_FULL_RUNS: weakref.WeakKeyDictionary[Dataset, list[Ints]] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ class HourSet:
         return replace(self, first=first, length=length, by_day=_by_day(dataset, first, length, self.days))
 
     def busiest_hour(self, dataset: Dataset) -> int:
+        if self.is_single:
+            return self.hours[0]
         totals = dataset.totals
         inside = np.flatnonzero(np.isin(totals.hours, self.hours))
         return int(totals.hours[inside[np.argmax(totals.volumes[inside])]]) if len(inside) else self.hours[0]
@@ -222,6 +226,12 @@ def clock_volumes(dataset: Dataset, days: Iterable[int]) -> Floats:
 
 def _full_runs(dataset: Dataset) -> list[Ints]:
     """The runs of consecutive days, less any days at their ends with only a sliver of a like day's counts."""
+    if dataset not in _FULL_RUNS:
+        _FULL_RUNS[dataset] = _find_full_runs(dataset)
+    return _FULL_RUNS[dataset]
+
+
+def _find_full_runs(dataset: Dataset) -> list[Ints]:
     totals, days = dataset.totals, dataset.days
     sums = np.append(0, np.cumsum(totals.volumes))
     volume = sums[np.searchsorted(totals.hours, days + 24)] - sums[np.searchsorted(totals.hours, days)]

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +16,9 @@ from ipfcore.datasets.uncounted import uncounted_hours
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.load_profile import Rides
+from ipfcore.inference.scaled_sum import ScaledSum
 from ipfcore.inference.settings import Settings
+from ipfcore.inference.stand_ins import stand_in_for
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent, stage
 
@@ -46,11 +49,11 @@ class PeriodSum:
     counted: tuple[float, float]
     """The departures and the arrivals as they were given, before any scaling."""
 
-    @property
+    @cached_property
     def total(self) -> float:
         return float(self.matrix.sum())
 
-    @property
+    @cached_property
     def added_share(self) -> float:
         return float(self.added.sum()) / (self.total or 1)
 
@@ -92,9 +95,10 @@ def each_estimate(study: Study, hours: HourSet, settings: Settings, progress: Pr
 
 def _obstacle(study: Study, day: tuple[int, ...], settings: Settings, missing: set[int]) -> str | None:
     """Why a day would add too little to the sum, as a clause."""
-    if any(study.evidence(hour, settings).empty_window for hour in day if hour in study.dataset.totals.hours):
-        return "the window holds no flows"
     totals = study.dataset.totals
+    windows = (study.coverage(hour, settings) for hour in day if hour in totals.hours)
+    if not all(window.periods for window in windows) and not stand_in_for(study.dataset):
+        return "the window holds no flows"
     if missing.issuperset(day):
         return "the data has no counts for these hours"
     if totals.lone_side:
@@ -124,22 +128,24 @@ def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -
     if len(skipped) == len(asked.days):
         raise InputError(f"This period cannot be estimated: {skipped[asked.days[0]]}.")
     hours = usable_hours(study, asked, settings)
-    total, added = sparse.csr_array(study.dataset.shape), sparse.csr_array(study.dataset.shape)
+    summed, added = ScaledSum(study.dataset.shape), sparse.csr_array(study.dataset.shape)
     statuses: Counter[str] = Counter()
     warned: list[tuple[float, str]] = []
     lost, moved_hours, counted = 0.0, 0, np.zeros(2)
     for estimate in each_estimate(study, hours, settings, progress):
-        flows = estimate.matrix
-        total = total + flows if total.nnz else flows
-        if estimate.repair:
+        if estimate.repair or estimate.warning:
+            flows = estimate.matrix
+            summed.add_table(flows)
             added = added + on_added_links(study, settings, estimate, flows)
+            warned += [(float(flows.sum()), estimate.warning)] * bool(estimate.warning)
+        else:
+            summed.add(estimate.scaled)
         statuses[estimate.status] += 1
         given = [side.sum() for side in study.dataset.totals.at(estimate.hour)]
         counted += given
         lost += max(given) if estimate.status == "empty" and not estimate.timing else 0
         moved_hours += bool(estimate.moved)
-        if estimate.warning:
-            warned.append((float(flows.sum()), estimate.warning))
+    total = summed.total()
     return PeriodSum(
         hours,
         total,
