@@ -14,8 +14,8 @@ from ipfcore.inference.study import Study
 
 def test_the_spread_never_reads_the_hour_it_is_for(city, monkeypatch):
     study, read = Study(city), []
-    original = study.truth
-    monkeypatch.setattr(study, "truth", lambda hour: read.append(hour) or original(hour))
+    original = Study.truth
+    monkeypatch.setattr(Study, "truth", lambda self, hour: read.append(hour) or original(self, hour))
     learn_spread(study, city.busiest_hour, Settings())
     assert read and city.busiest_hour not in read
 
