@@ -48,13 +48,18 @@ _READ_ERRORS = (
 )
 
 
-def add_member(archive: zipfile.ZipFile, name: str, content: pa.Table | Mapping[str, object]) -> None:
-    """Store a table or a JSON object under a fixed date, so that equal content gives equal bytes."""
+def add_member(
+    archive: zipfile.ZipFile, name: str, content: pa.Table | Mapping[str, object], repeats: bool = True
+) -> None:
+    """Store a table or a JSON object under a fixed date, so that equal content gives equal bytes.
+
+    A table whose values have no `repeats` is smaller, and quicker to write, without a dictionary.
+    """
     buffer = io.BytesIO()
     if isinstance(content, Mapping):
         buffer.write(json.dumps(content, indent=1).encode())
     else:
-        pq.write_table(content, buffer, compression="zstd")
+        pq.write_table(content, buffer, compression="zstd", use_dictionary=repeats)
     archive.writestr(zipfile.ZipInfo(name), buffer.getvalue())
 
 

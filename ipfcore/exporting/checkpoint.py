@@ -3,7 +3,6 @@
 import json
 import shutil
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 from ipfcore.errors import InputError
@@ -15,7 +14,7 @@ _JOB = "ipfcore-job.json"
 def write_hour(path: Path, encoded: EncodedHour) -> None:
     """One line of JSON, which gives the sizes, then the payload and the seed."""
     sizes = len(encoded.payload), len(encoded.seed)
-    head = {"summary": asdict(encoded.summary), "seed": encoded.seed_name, "bytes": sizes}
+    head = {"summary": vars(encoded.summary), "seed": encoded.seed_name, "bytes": sizes}
     with path.open("wb") as file:
         file.writelines([json.dumps(head).encode() + b"\n", encoded.payload, encoded.seed])
 

@@ -62,10 +62,10 @@ class Cluster:
             warnings.filterwarnings("ignore", "Sending large graph")  # an aggregate, which is sent once
             return self._client.submit(function, *arguments, pure=False)
 
-    def result(self, future: Future) -> EncodedHour:
+    def result(self, future: Future) -> list[EncodedHour]:
         """Waits however long the task takes, but only while the cluster has a worker."""
 
-        async def watch() -> EncodedHour:
+        async def watch() -> list[EncodedHour]:
             fetching = asyncio.ensure_future(future)
             try:
                 while not (await asyncio.wait([fetching], timeout=_CHECK_EVERY))[0]:

@@ -95,7 +95,9 @@ def write_compact(
                     store.seek(place[0])
                     add_member(archive, f"seeds/{encoded.seed_name}.parquet", unpack(store.read(place[1])))
                 hours[code] = {"seed": encoded.seed_name, **json.loads(table.schema.metadata[b"extras"])}
-            add_member(archive, f"factors/{safe_name(code)}.parquet", table.replace_schema_metadata())
+            add_member(
+                archive, f"factors/{safe_name(code)}.parquet", table.replace_schema_metadata(), repeats=False
+            )
         add_member(archive, MANIFEST, {"format": FORMAT, "version": FORMAT_VERSION, **record, "hours": hours})
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -27,17 +28,16 @@ from ipfcore.exporting.options import ExportOptions
 from ipfcore.exporting.period_estimate import PeriodEstimate
 from ipfcore.exporting.provenance import period_record, provenance
 from ipfcore.exporting.result import Export
-from ipfcore.exporting.scheduling import choose_runner, plan_jobs, run_jobs
+from ipfcore.exporting.scheduling import choose_runner, plan_batches, run_batches
 from ipfcore.exporting.summary import summary_text
 from ipfcore.exporting.sums import encode_period, encode_zone_hour, hour_summaries, require_sum_intervals
-from ipfcore.inference.counter_facts import CounterFacts
 from ipfcore.inference.hour_totals import TrustedTotals
 from ipfcore.inference.ignored_choices import check_dispersion, check_settings, warn_no_effect
 from ipfcore.inference.methods import METHODS, MethodName
 from ipfcore.inference.settings import RepairName, Settings
-from ipfcore.inference.stand_ins import runs_timed, stand_in_for
 from ipfcore.inference.study import Study
 from ipfcore.paths import atomic
+from ipfcore.threads import one_blas_thread
 from ipfcore.types import Progress, silent, stage
 from ipfcore.wording.exports import doubtful_intervals_sentence
 
@@ -134,12 +134,10 @@ def export_selection(
     if long := _long_repair(study, hours, settings):
         progress = announce(long) or progress
         workers = workers or 1  # only a repair in this process can show its progress
-    if runs_timed(settings.method, stand_in_for(dataset), CounterFacts.of(dataset)):
-        workers = workers or 1  # neighbouring hours are solved together, which each worker would repeat
     if is_summed:
         workers, scheduler = 1, None
     try:
-        with only_writer(out):
+        with only_writer(out), one_blas_thread():
             if selection.period:
                 return _write_period(study, out, settings, selection, options, progress)
             return _write(study, out, hours, settings, selection, options, workers, scheduler, progress)
@@ -177,15 +175,12 @@ def _write(
     def within_hour(long: LongRepair) -> Progress:
         return stage(progress, len(summaries), len(hours))
 
-    with (
-        checkpoint,
-        choose_runner(len(hours) - len(done), workers, scheduler, checkpoint) as runner,
-        listening(within_hour),
-    ):
+    with checkpoint, listening(within_hour), ExitStack() as stack:
+        plan = [] if zones.grouped else plan_batches(dataset, hours, done, settings, options)
+        runner = stack.enter_context(choose_runner(plan, workers, scheduler, checkpoint, study))
 
         def encoded_hours() -> Iterator[EncodedHour]:
-            jobs = [] if zones.grouped else plan_jobs(dataset, hours, done, settings, options, progress)
-            fresh = run_jobs(dataset, jobs, runner, progress)
+            fresh = run_batches(Study(dataset), plan, runner, checkpoint, progress)
             for hour in hours:
                 progress(len(summaries) / len(hours), f"Estimating {dataset.hour_code(hour)}")
                 if hour not in done and zones.grouped:

@@ -1,7 +1,6 @@
 """The JSON that goes beside an export."""
 
 import json
-from dataclasses import asdict
 
 import numpy as np
 
@@ -26,7 +25,7 @@ def summary_text(dataset: Dataset, record: Provenance, result: Export, hours: li
         "expected_cosine_limits": FORECAST_LIMITS,
         "estimated_sides": [side for side in SIDES if dataset.totals.lone_side not in (None, side)],
     }
-    by_hour = list(map(asdict, hours))
+    by_hour = list(map(vars, hours))
     if (period := result.period) and result.written:
         outcome |= {name: getattr(result.written, name) for name in ("total", *_OF_THE_FILE)}
         forecast = forecast_sentence(period.forecast, period.zoning)

@@ -1,12 +1,15 @@
-"""The work on one hour of an export. It runs in this process, a local worker or a cluster's."""
+"""The work on a few hours of an export. It runs in this process, a local worker or a cluster's."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from ipfcore.analysis.intervals import Spread, flow_intervals
+from ipfcore.analysis.intervals import Spread, flow_intervals, learn_spread
 from ipfcore.balancing.long_repairs import listening
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell
 from ipfcore.balancing.rounding import round_table, round_to_totals
@@ -20,9 +23,11 @@ from ipfcore.exporting.options import ExportOptions
 from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
+from ipfcore.inference.many_hours import tasks_together
 from ipfcore.inference.methods import METHODS, run_task
 from ipfcore.inference.methods.base import Task
 from ipfcore.inference.settings import Settings
+from ipfcore.inference.study import Study
 from ipfcore.types import Floats, Matrix
 from ipfcore.wording.estimates import lesser_notes
 
@@ -33,20 +38,57 @@ class HourJob:
 
     hour: int
     code: str
-    settings: Settings
-    options: ExportOptions
-    seed_name: str
-    """For the compact form: the first hour that uses this hour's window."""
     sends_seed: bool
     spread: Spread | None
-    """Set if intervals are wanted."""
+    """Set if intervals are wanted, unless it is still to be learnt."""
     time: str = ""
 
 
-def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
+@dataclass(frozen=True)
+class Batch:
+    """Hours of one window that share work, and so go to one worker."""
+
+    jobs: tuple[HourJob, ...]
+    settings: Settings
+    options: ExportOptions
+    seed_name: str
+    """For the compact form: the first hour that uses this window."""
+    together: tuple[int, ...] = ()
+    """The hours that are fitted together, if any are: the jobs', and those that an earlier run finished."""
+
+    @property
+    def hours(self) -> tuple[int, ...]:
+        return self.together or tuple(job.hour for job in self.jobs)
+
+    @property
+    def learns_spread(self) -> bool:
+        return self.options.intervals and self.jobs[0].spread is None
+
+    def with_spreads(self, study: Study) -> Batch:
+        """The only step that reads true flows, which are those of other hours."""
+        jobs = (replace(job, spread=learn_spread(study, job.hour, self.settings)) for job in self.jobs)
+        return replace(self, jobs=tuple(jobs))
+
+
+def encode_batch(evidence: Evidence, batch: Batch, study: Study | None = None) -> Iterator[EncodedHour]:
+    """Each of the batch's hours in turn. The study is needed only if it `learns_spread`."""
+    if study and batch.learns_spread:
+        batch = batch.with_spreads(study)
+    fitted = tasks_together(evidence, batch.together, batch.settings) if batch.together else []
+    tasks = dict(zip(batch.together, fitted, strict=True))
+    for job in batch.jobs:
+        yield encode_hour(tasks.get(job.hour) or Task.of(evidence, job.hour, batch.settings), job, batch)
+
+
+def encode_batch_quietly(evidence: Evidence, batch: Batch, study: Study | None = None) -> list[EncodedHour]:
+    """For another process: the one that started the export has already said if repairs will be long."""
+    with listening(lambda long: None):
+        return list(encode_batch(evidence, batch, study))
+
+
+def encode_hour(task: Task, job: HourJob, batch: Batch) -> EncodedHour:
     """Never raises for the hour's own faults: they go in the summary."""
-    options = job.options
-    task = Task.of(evidence, job.hour, job.settings)
+    evidence, options = task.evidence, batch.options
     summary = HourSummary(job.code, "failed", task.totals.total)
     layout = Layout(evidence.origins, evidence.destinations)
     seed = b""
@@ -64,14 +106,8 @@ def encode_hour(evidence: Evidence, job: HourJob) -> EncodedHour:
     else:
         own_seed = options.format == "compact" and _needs_own_seed(task, estimate)
         hour = HourFlows(layout, flows, job.code, bounds, job.time, estimate, own_seed)
-        return EncodedHour(written, FORMATS[options.format].encode(hour), job.seed_name, seed)
-    return EncodedHour(summary, b"", job.seed_name, seed)
-
-
-def encode_hour_quietly(evidence: Evidence, job: HourJob) -> EncodedHour:
-    """For another process: the one that started the export has already said if repairs will be long."""
-    with listening(lambda long: None):
-        return encode_hour(evidence, job)
+        return EncodedHour(written, FORMATS[options.format].encode(hour), batch.seed_name, seed)
+    return EncodedHour(summary, b"", batch.seed_name, seed)
 
 
 def _window_seed(task: Task) -> Matrix:

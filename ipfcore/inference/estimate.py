@@ -85,7 +85,7 @@ class Estimate:
         It allows for chance and travel time. It cannot know that an aggregate is stale or a counter wrong.
         """
         is_in_doubt = self.timing and self.timing.doubt
-        return self.forecast.cosine(self.matrix, self.hour) if self.forecast and not is_in_doubt else None
+        return self.forecast.cosine_of(self.scaled, self.hour) if self.forecast and not is_in_doubt else None
 
     @cached_property
     def moved(self) -> tuple[Moved, ...]:

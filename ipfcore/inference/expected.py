@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.formatting import percent
 from ipfcore.inference.counter_facts import UNEVEN_LEVELS
 from ipfcore.inference.evidence import Evidence
 from ipfcore.inference.timed_model import timed_model
-from ipfcore.inference.variances import total_variance
+from ipfcore.inference.variances import CellSums, total_variance
 
 MOST_UNSEEN = 0.2
 _LEAST_COVERED = 0.9
@@ -37,13 +38,15 @@ class Forecast:
     """Set for hourly IPF on real counters, which is judged against `timed` on the same hourly counts."""
     unseen: float = 0.0
     """The share of the hour's trips that is likely to be on pairs which the aggregate lacks."""
+    sums: CellSums | None = None
+    """Set if they were found along with the fit, so that the flows need not be built."""
 
     @classmethod
-    def of(cls, evidence: Evidence, hour: int, method: str) -> Forecast | None:
+    def of(cls, evidence: Evidence, hour: int, method: str, sums: CellSums | None = None) -> Forecast | None:
         """None where the score hangs on what cannot be known: how good a stand-in or a thin aggregate is."""
         if _obstacle(evidence, method) or (unseen := evidence.unseen_share(hour)) > MOST_UNSEEN:
             return None
-        return cls(evidence if evidence.counters.has_lags and method == "ipf" else None, unseen)
+        return cls(evidence if evidence.counters.has_lags and method == "ipf" else None, unseen, sums)
 
     def cosine(self, flows: sparse.csr_array, hour: int) -> float | None:
         model = self.evidence and timed_model(self.evidence, rough=True)
@@ -55,9 +58,14 @@ class Forecast:
         own = float(flows.data @ flows.data)
         shared = float(flows.multiply(mean).sum()) if model else own
         squares = float(mean.data @ mean.data) if model else own
-        return self.from_sums(shared, own * (squares + total_variance(mean, hour)))
+        return self._cosine(shared, own * (squares + total_variance(mean, hour)))
 
-    def from_sums(self, shared: float, sizes: float) -> float | None:
+    def cosine_of(self, scaled: Scaled, hour: int) -> float | None:
+        if self.sums is None:
+            return self.cosine(scaled.build(), hour)
+        return self._cosine(self.sums.squares, self.sums.squares * sum(self.sums))
+
+    def _cosine(self, shared: float, sizes: float) -> float | None:
         """The cosine, given e·m and |e|² (|m|² + V)."""
         if not 0 < sizes < math.inf:
             return None

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import ipfcore
-from ipfcore.exporting import runners
+from ipfcore.exporting import worker
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.inference.methods import METHODS
 from tests.samples import trips_csv, trips_frame
@@ -140,8 +140,8 @@ def test_an_interrupted_run_keeps_the_old_output_and_resumes(trips, tmp_path, su
     assert out.read_text() == "old"
     latest = max(tmp_path.glob("*.partial/*.part"))
     latest.write_bytes(latest.read_bytes()[:-9])
-    made, original = [], runners.encode_hour
-    monkeypatch.setattr(runners, "encode_hour", lambda *given: made.append(1) or original(*given))
+    made, original = [], worker.encode_hour
+    monkeypatch.setattr(worker, "encode_hour", lambda *given: made.append(1) or original(*given))
     assert (ipfcore.export(trips, out, DAY).resumed, len(made)) == (12, 12)
     assert out.read_bytes() == expected
 

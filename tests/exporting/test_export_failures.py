@@ -65,7 +65,7 @@ def test_another_process_holds_the_path_until_it_is_killed(three_hours, tmp_path
     assert sorted(path.name for path in tmp_path.iterdir()) == ["data.ipf", "flows.csv", "flows.csv.json"]
 
 
-def test_a_local_worker_that_dies_is_reported_and_the_run_resumes(city, tmp_path, monkeypatch):
+def test_a_local_worker_that_dies_is_reported_and_the_run_can_be_repeated(city, tmp_path, monkeypatch):
     pools, make = [], runners.loky.ProcessPoolExecutor
     monkeypatch.setattr(
         runners.loky,
@@ -74,12 +74,13 @@ def test_a_local_worker_that_dies_is_reported_and_the_run_resumes(city, tmp_path
     )
 
     def kill(share, label):
-        if share == 3 / len(city.hours):
+        if not share:
             os.kill(next(iter(pools[0]._processes)), signal.SIGTERM)
 
     with pytest.raises(ipfcore.IpfError, match="worker process died"):
         ipfcore.export(city, tmp_path / "flows.csv", workers=2, progress=kill)
-    assert ipfcore.export(city, tmp_path / "flows.csv", workers=1).resumed >= 3
+    hours = ipfcore.export(city, tmp_path / "flows.csv", workers=1).hours
+    assert len(hours) == len(city.hours) and "failed" not in set(hours["status"])
 
 
 def test_workers_that_cannot_start_are_not_blamed_on_the_output(three_hours, tmp_path, monkeypatch):

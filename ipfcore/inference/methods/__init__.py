@@ -34,7 +34,7 @@ def run_task(task: Task) -> Estimate:
     totals = task.totals
     method = METHODS[task.settings.method]
     blanks = (totals.note,) if totals.note else ()
-    forecast = Forecast.of(evidence, totals.hour, task.settings.method)
+    forecast = Forecast.of(evidence, totals.hour, task.settings.method, task.cell_sums)
     is_timed = evidence.is_timed(task.settings.method)
     if not (totals.total or (is_timed and (totals.given_departures or totals.given_arrivals))):
         empty = task.from_factors(evidence.seed, totals.departures, totals.arrivals, "empty")

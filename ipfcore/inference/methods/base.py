@@ -19,6 +19,7 @@ from ipfcore.inference.estimate import Estimate, Status
 from ipfcore.inference.evidence import MOST_DENSE_PAIRS, Evidence
 from ipfcore.inference.hour_totals import HourTotals
 from ipfcore.inference.methods.blocked_hours import fit_or_repair
+from ipfcore.inference.variances import CellSums
 from ipfcore.types import Floats, Matrix, Progress, silent
 
 if TYPE_CHECKING:
@@ -35,6 +36,10 @@ class Task:
     totals: HourTotals
     settings: Settings
     progress: Progress = silent
+    fit: Fit | None = None
+    """The window's seed fitted to these totals, if that was done along with other hours."""
+    cell_sums: CellSums | None = None
+    """That fit's sums for the forecast."""
 
     @classmethod
     def of(cls, evidence: Evidence, hour: int, settings: Settings, progress: Progress = silent) -> Task:

@@ -8,6 +8,8 @@ from ipfcore.inference.methods.timed import run_by_the_hour, run_timed
 
 
 def _run(task: Task, seed: sparse.csr_array) -> Estimate:
+    if task.fit:
+        return task.from_fit(task.fit)
     return run_timed(task) if task.evidence.is_timed("ipf") else run_by_the_hour(task, seed)
 
 
