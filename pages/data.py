@@ -12,7 +12,7 @@ from ipfcore.figures.bars import place_totals
 from ipfcore.figures.maps.places import totals_scene
 from ipfcore.figures.timeline import day_profile, timeline
 from ipfcore.readers import ROLES, TEMPLATES
-from ipfcore.ui import downloads, maps, shell, sources, widgets
+from ipfcore.ui import downloads, maps, memory, shell, sources, widgets
 from ipfcore.ui.uploads import dead_gates, form, name_matches, questions, reading, reloading
 from ipfcore.ui.uploads.uploader import discard_new_files, uploader
 from ipfcore.ui.view import View
@@ -28,15 +28,20 @@ from ipfcore.wording.datasets import (
 def take_files(view: View, top: DeltaGenerator) -> None:
     """The uploader, any question about the files, and the means to read them in another way."""
     uploader(view.code)
+    if budget := memory.statement():
+        st.caption(budget)
     with top:
         reading.read_if_requested(view.code)
     failure, loaded = reading.failure(view.code), reading.loaded(view.code)
     if failure:
         questions.show_failure(failure)
-        if loaded and loaded.files == failure.reading.files:
-            st.button("Go back to the last way that worked", on_click=reading.forget_failure)
-        else:
-            st.button("Discard these files", on_click=discard_new_files)
+        with st.container(horizontal=True):
+            if failure.had_no_room:
+                st.button("Try again", on_click=reading.request, args=(failure.reading,))
+            if loaded and loaded.files == failure.reading.files:
+                st.button("Go back to the last way that worked", on_click=reading.forget_failure)
+            else:
+                st.button("Discard these files", on_click=discard_new_files)
     elif loaded:
         for choice in view.dataset.report.choices:
             questions.choose(loaded, choice)

@@ -2,6 +2,7 @@
 
 import weakref
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,19 @@ from ipfcore.figures.briefing import default_view
 from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.period_sum import usable_hours
-from ipfcore.inference.study import Study
-from ipfcore.ui import districts, downloads, long_repairs, map_controls, shell, sources, state, widgets
+from ipfcore.memory.sizes import MB
+from ipfcore.ui import (
+    districts,
+    downloads,
+    long_repairs,
+    map_controls,
+    memory,
+    shell,
+    sources,
+    state,
+    transfers,
+    widgets,
+)
 from ipfcore.ui.view import View
 from ipfcore.wording.exports import export_headline, forecast_sentence, sum_notes
 
@@ -156,9 +168,14 @@ def run_export(view: View, job: Job) -> Export:
     )
     name = downloads.file_name(view, stem + FORMATS[options.format].suffix)
     # A period's sum is shared with the other pages. Many single hours would only crowd out their work.
-    study = view.study if selection.period else Study(view.dataset)
-    workers = 1 if sources.in_workshop() else None
-    with sources.own_folder() as folder, widgets.progress_bar() as progress:
+    study = view.study if selection.period else memory.study_of(view.dataset, 300 * MB)
+    workers = 1 if sources.in_workshop() or memory.budget() else None
+    at_once = expected_flows(view, job) / (1 if selection.period else len(hours))
+    with (
+        widgets.progress_bar() as progress,
+        memory.exporting(name, view.dataset, at_once, progress),
+        sources.own_folder() as folder,
+    ):
         return export_selection(
             study, folder / name, hours, view.settings, selection, options, workers, progress=progress
         )
@@ -172,7 +189,7 @@ def show_result(done: Export) -> None:
         size = done.path.stat().st_size
         what = "the flows" if done.period else done.path.name  # a period's name is too long for a phone
         label = f"Download {what}" + f" ({size / 1e6:,.1f} MB)" * (size > 1e5)
-        downloads.button(label, done.path.name, done.path.read_bytes, type="primary")
+        downloads.button(label, done.path.name, partial(transfers.set_aside, done.path), type="primary")
         downloads.button(
             "Summary and provenance (JSON)", done.summary_path.name, done.summary_path.read_bytes
         )

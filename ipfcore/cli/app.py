@@ -16,6 +16,9 @@ from ipfcore.cli.periods import read_districts
 from ipfcore.cli.reading import file_options, input_files, read_inputs
 from ipfcore.cli.terminal import note
 from ipfcore.datasets.saved import save
+from ipfcore.errors import InputError
+from ipfcore.memory.sizes import MB, parse_size, size_text
+from ipfcore.memory.system import folder_on_disk, machine_bytes
 from ipfcore.paths import app_root
 
 OPENED_VARIABLE = "IPFCORE_OPENED"
@@ -25,7 +28,10 @@ DISTRICTS_VARIABLE = "IPFCORE_DISTRICTS"
 """The `path` and `column` of the districts for the data set that the server opens on, as JSON."""
 EXAMPLE_VARIABLE = "IPFCORE_EXAMPLE"
 WORKSHOP_VARIABLE = "IPFCORE_WORKSHOP"
-_WORKSHOP_UPLOAD_MB = 25
+MEMORY_VARIABLE = "IPFCORE_MEMORY"
+"""The budget in bytes, if there is one."""
+_WORKSHOP_UPLOAD_MB = 200
+_LEAST_MEMORY = 500 * MB
 _LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 
@@ -73,6 +79,31 @@ def _allowed_hosts(options: list[str]) -> list[str]:
     return list(dict.fromkeys([*_LOOPBACK_NAMES, *others])) if others else []
 
 
+def memory_budget(arguments: argparse.Namespace) -> int | None:
+    """In bytes. Unless --memory says otherwise, a workshop has half the machine's, and other servers none."""
+    if arguments.memory is None:
+        half = round(machine_bytes() / 2 / (100 * MB)) * 100 * MB
+        return max(half, _LEAST_MEMORY) if arguments.workshop else None
+    if arguments.memory.lower() == "none":
+        return None
+    try:
+        budget = parse_size(arguments.memory)
+    except InputError as error:
+        raise InputError(f"--memory: {error}") from None
+    if budget < _LEAST_MEMORY:
+        raise InputError(f"--memory: the server needs at least {size_text(_LEAST_MEMORY)}.")
+    return budget
+
+
+def _state_budget(budget: int) -> None:
+    """Tell the user and the dashboard. Temporary files must then be on a disk, if they are to free memory."""
+    os.environ[MEMORY_VARIABLE] = str(budget)
+    os.environ["TMPDIR"] = tempfile.tempdir = folder_on_disk()
+    note(f"Memory budget: {size_text(budget)} for all visitors together. --memory changes it.")
+    if budget > (most := machine_bytes()):
+        note(f"That is more than the {size_text(most)} that this machine allows, so it protects nothing.")
+
+
 def streamlit_options(arguments: argparse.Namespace) -> list[str]:
     """Our flags as Streamlit's options, followed by those that were passed on, which therefore win."""
     options = []
@@ -98,7 +129,9 @@ def streamlit_options(arguments: argparse.Namespace) -> list[str]:
 
 def run_app(arguments: argparse.Namespace) -> None:
     """Serve the dashboard until it is stopped. It learns of files and flags through the environment."""
-    options = streamlit_options(arguments)
+    options, budget = streamlit_options(arguments), memory_budget(arguments)
+    if budget:
+        _state_budget(budget)
     with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
         is_saved = arguments.files or (arguments.example and file_options(arguments))
         dataset = read_inputs(arguments) if is_saved or arguments.districts is not None else None
@@ -121,5 +154,6 @@ def run_app(arguments: argparse.Namespace) -> None:
             note(f"Serving the room at http://{name}:{port} (or this laptop's IP address).")
             files = ", and the files given" if arguments.files or arguments.districts else ""
             note(f"There is no login: anyone on this network can open it{files}.")
+        del dataset  # the dashboard opens its own
         sys.argv = ["streamlit", "run", str(app_root() / "app.py"), *options]
-        runpy.run_module("streamlit", run_name="__main__")
+        runpy.run_module("ipfcore.ui.serve" if budget else "streamlit", run_name="__main__")

@@ -194,7 +194,13 @@ def _add_app(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workshop",
         action="store_true",
-        help="serve a room: every interface, small uploads and small exports",
+        help="serve a room: every interface, a memory budget and small exports",
+    )
+    parser.add_argument(
+        "--memory",
+        metavar="SIZE",
+        help="the budget for all visitors together, such as 4GB, or none "
+        "(default: half the machine's memory in a workshop, and otherwise none)",
     )
     parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
     add_districts(parser)

@@ -1,8 +1,12 @@
 """A thread-safe cache bounded by memory, in which each value is computed once however many ask for it."""
 
+import heapq
+import itertools
 import threading
+import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import TypeVar, cast
 
@@ -21,8 +25,12 @@ _FIGURE_OVERHEAD = 8  # a Plotly figure's size as a multiple of its JSON's
 _LARGE_ARRAY = 10_000
 _SAMPLE = 30
 
+_clock = itertools.count()
+_caches: "weakref.WeakSet[Cache]" = weakref.WeakSet()
+_caches_lock = threading.Lock()
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False)
 class _Entry:
     """A cached value with its weight."""
 
@@ -31,18 +39,31 @@ class _Entry:
     """Bytes, leaving out `arrays`."""
     arrays: dict[int, int]
     """The bytes of its large arrays by identity: many estimates share one seed, which must count once."""
+    used: int
+    """When it was last asked for. The order holds across caches."""
 
     @classmethod
     def of(cls, value: object) -> "_Entry":
         arrays: dict[int, int] = {}
-        return cls(value, _weigh(value, set(), arrays), arrays)
+        return cls(value, _weigh(value, set(), arrays), arrays, next(_clock))
+
+
+class Guard:
+    """What a cache does around its work. This one does nothing; a server's keeps it within a budget."""
+
+    def computing(self, key: Hashable) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def waiting(self) -> AbstractContextManager[None]:
+        """Wraps a wait for another thread's work."""
+        return nullcontext()
 
 
 def _weigh(value: object, seen: set[int], arrays: dict[int, int] | None) -> int:
     """The bytes that a value holds on to, leaving out the data set and what is recorded in `arrays`."""
     if isinstance(value, int | float):
         return 32
-    if id(value) in seen or isinstance(value, Dataset | Places | Totals | type):
+    if id(value) in seen or isinstance(value, Dataset | Places | Totals | type | Guard):
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
@@ -74,6 +95,9 @@ class Cache:
         self._holders: dict[tuple[int, int], int] = {}
         self._working: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
+        self.guard = Guard()
+        with _caches_lock:
+            _caches.add(self)
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._values
@@ -96,19 +120,42 @@ class Cache:
                 running = self._working.get(key)
                 if entry:
                     self._values.move_to_end(key)
-                elif running is None:
-                    self._working[key] = Underway()
+                    entry.used = next(_clock)
             if entry:
                 value = cast(T, entry.value)
                 return self._store(key, value) if grows else value
-            if running is None:
-                try:
-                    return self._store(key, compute())
-                finally:
-                    with self._lock:
-                        self._working.pop(key).set()
-            if not running.wait(0.5):
-                waiting()
+            if running:
+                with self.guard.waiting():
+                    while not running.wait(0.5):
+                        waiting()
+                continue
+            with self.guard.computing(key):  # which may wait, so the key is claimed only after it
+                if self._claim(key):
+                    try:
+                        return self._store(key, compute())
+                    finally:
+                        with self._lock:
+                            self._working.pop(key).set()
+
+    def _claim(self, key: Hashable) -> bool:
+        """Whether it falls to this thread to compute the value."""
+        with self._lock:
+            if key in self._values or key in self._working:
+                return False
+            self._working[key] = Underway()
+            return True
+
+    def _oldest_use(self) -> int | None:
+        with self._lock:
+            return next((entry.used for entry in self._values.values()), None)
+
+    def _drop_oldest(self) -> int:
+        """Returns the weight lost."""
+        with self._lock:
+            before = self.weight
+            if self._values:
+                self._count(self._values.popitem(last=False)[1], -1)
+            return before - self.weight
 
     def _store(self, key: Hashable, value: T) -> T:
         """Keep the value, and drop the oldest others until the budget is met."""
@@ -130,3 +177,21 @@ class Cache:
             if before + change:
                 self._holders[array] = before + change
             self.weight += array[1] * (bool(before + change) - bool(before))
+
+
+def drop_oldest(wanted: int) -> tuple[int, int]:
+    """Drop the least recently used values of all caches, until they weigh `wanted` bytes or none is left.
+
+    Returns how many were dropped, and their weight.
+    """
+    with _caches_lock:
+        caches = list(_caches)
+    oldest = [(used, at) for at, cache in enumerate(caches) if (used := cache._oldest_use()) is not None]
+    heapq.heapify(oldest)
+    count = weight = 0
+    while oldest and weight < wanted:
+        at = heapq.heappop(oldest)[1]
+        count, weight = count + 1, weight + caches[at]._drop_oldest()
+        if (used := caches[at]._oldest_use()) is not None:
+            heapq.heappush(oldest, (used, at))
+    return count, weight

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import zoneinfo
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -38,6 +39,23 @@ class Upload:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):  # such as a path
             object.__setattr__(self, "name", str(self.name))
+
+    @property
+    def size(self) -> int:
+        return len(self.data)
+
+
+@dataclass(frozen=True)
+class StoredUpload:
+    """An upload that a server keeps on disk. It is known by its name, and its path is never shown."""
+
+    name: str
+    size: int
+    sha256: str
+    path: os.PathLike[str] = field(repr=False, compare=False)
+
+
+AnyUpload = Upload | StoredUpload
 
 
 @lists_keywords

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -18,12 +19,14 @@ from ipfcore.errors import InputError
 from ipfcore.examples import EXAMPLES
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.formatting import counted, shortened
-from ipfcore.readers import AmbiguousError, Upload
-from ipfcore.readers.districts import DistrictFile
+from ipfcore.readers import AmbiguousError
+from ipfcore.readers.districts import groupings_in, try_districts
 from ipfcore.readers.files.containers import File
 from ipfcore.readers.files.formats.shapefiles import PARTS
+from ipfcore.readers.options import AnyUpload
 from ipfcore.ui import sources, state, widgets
-from ipfcore.ui.uploads import reading
+from ipfcore.ui.uploads import queueing, reading
+from ipfcore.ui.uploads.uploader import taken
 from ipfcore.ui.view import View
 
 _MOST_OFFERS = 4
@@ -63,14 +66,13 @@ class _Kept:
 
     def read(self, dataset: Dataset, files: tuple[File, ...], column: str | None) -> bool:
         """Whether the files loaded. If not, the districts stay as they were."""
-        columns: list[str] = []
         try:
-            file = DistrictFile(dataset, files)
-            columns = file.columns
-            districts = file.districts(column)
-        except InputError as error:
-            self.is_question = isinstance(error, AmbiguousError)
-            self.problem = getattr(error, "problem", str(error))
+            columns, districts = queueing.read(files, partial(try_districts, dataset, files, column))
+        except queueing.NoRoomError as error:
+            columns, districts = [], error
+        if isinstance(districts, InputError):
+            self.is_question = isinstance(districts, AmbiguousError)
+            self.problem = getattr(districts, "problem", str(districts))
             is_new = self.given is None or files != self.given.files
             self.unsettled = _Given(files, columns, None) if is_new and len(columns) > 1 else None
             return False
@@ -163,9 +165,9 @@ def _uploader(view: View, kept: _Kept) -> None:
         "A table: CSV or Excel, with each place's id or name and its district.",
     )
     upload = tuple(file.file_id for file in chosen)
-    if chosen and upload != st.session_state.get("_districts_uploaded"):
+    if chosen and upload != st.session_state.get("_districts_uploaded") and (files := taken(chosen)):
         st.session_state["_districts_uploaded"] = upload
-        _take(view, kept, tuple(Upload(file.name, file.getvalue()) for file in chosen))
+        _take(view, kept, files)
 
 
 def _column_menu(view: View, kept: _Kept) -> None:
@@ -173,7 +175,7 @@ def _column_menu(view: View, kept: _Kept) -> None:
     given = kept.unsettled or kept.given
     if not given or not set(given.columns) - {given.column}:
         return
-    if FILES_VARIABLE not in os.environ and not all(isinstance(file, Upload) for file in given.files):
+    if FILES_VARIABLE not in os.environ and not all(isinstance(file, AnyUpload) for file in given.files):
         return
     columns = list(dict.fromkeys(filter(None, [*given.columns, given.column])))
     column = st.selectbox(
@@ -215,7 +217,7 @@ def _offers(view: View) -> list[_Offer]:
     for name in dict.fromkeys(record.name.partition("/")[0] for record in records):
         files = tuple(file for file in loaded.files if _belongs_to(file, name))
         try:
-            groupings = DistrictFile(view.dataset, files).groupings
+            groupings = queueing.read(files, partial(groupings_in, view.dataset, files))
         except InputError:
             continue
         for column, count in groupings.items():
@@ -224,7 +226,7 @@ def _offers(view: View) -> list[_Offer]:
 
 
 def _path(file: File) -> PurePath:
-    return PurePath(file.name if isinstance(file, Upload) else os.path.abspath(file))
+    return PurePath(file.name if isinstance(file, AnyUpload) else os.path.abspath(file))
 
 
 def _is_shapefile_part(file: File) -> bool:

@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from ipfcore.figures.briefing import briefing, default_view
 from ipfcore.inference.learnt_table import learn_aggregate
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.period_sum import sum_period, usable_hours
-from ipfcore.ui import long_repairs, map_controls, widgets
+from ipfcore.ui import long_repairs, map_controls, memory, transfers, widgets
 from ipfcore.ui.view import View
 
 
@@ -54,10 +55,25 @@ def _for_a_name(text: str) -> str:
 
 
 def button(
-    label: str, name: str, build: Callable[[], bytes | str], icon: str = ":material/download:", **options: Any
+    label: str,
+    name: str,
+    build: Callable[[], bytes | str | Path],
+    icon: str = ":material/download:",
+    **options: Any,
 ) -> None:
-    """A download button that calls `build` when it is clicked, and does not rerun the page."""
-    st.download_button(label, build, name, on_click="ignore", icon=icon, **options)
+    """A download button that calls `build` when it is clicked, and does not rerun the page.
+
+    A path must come from `transfers.set_aside`.
+    """
+    if transfers.is_through_disk():
+        build, options["mime"] = partial(_offered, build, name, memory.session_need()), transfers.MIME
+    data: Any = build
+    st.download_button(label, data, name, on_click="ignore", icon=icon, **options)
+
+
+def _offered(build: Callable[[], bytes | str | Path], name: str, need: int) -> bytes:
+    with memory.downloading(name, need):
+        return transfers.offer(build(), name)
 
 
 def _of_view(view: View, selection: FlowSelection) -> FlowSelection:
@@ -73,7 +89,7 @@ def flows_buttons(view: View, selection: FlowSelection) -> None:
     chosen = replace(chosen, period=None if hours.is_single else hours)
     name = file_name(view, f"flows-{selection_name(view, chosen)}.csv")
 
-    def exported(wanted: str) -> bytes:
+    def exported(wanted: str) -> bytes | Path:
         """Export to a temporary folder, and read back one of the files."""
         if hours.is_single and not zones.grouped:
             intervals = shows_intervals(dataset, study.estimate(hours.hours[0], settings))
@@ -82,7 +98,7 @@ def flows_buttons(view: View, selection: FlowSelection) -> None:
         options = ExportOptions(intervals=intervals, dispersion=chosen.dispersion if intervals else None)
         with tempfile.TemporaryDirectory(prefix="ipfcore-") as folder:
             export_selection(study, Path(folder) / name, hours.hours, settings, chosen, options)
-            return (Path(folder) / wanted).read_bytes()
+            return transfers.set_aside(Path(folder) / wanted)
 
     noun = dataset.time_noun if hours.is_single else "period"
     between = f" between {zones.noun}s" * zones.grouped

@@ -7,7 +7,7 @@ import streamlit as st
 from ipfcore.errors import BlockedError, IpfError
 from ipfcore.paths import app_root
 from ipfcore.threads import use_one_blas_thread
-from ipfcore.ui import background, long_repairs, sidebar, state, widgets, window_size
+from ipfcore.ui import background, long_repairs, memory, sidebar, state, widgets, window_size
 from ipfcore.ui.not_applicable import NotApplicable
 from ipfcore.ui.uploads import questions, reading, reloading
 from ipfcore.ui.view import View
@@ -50,6 +50,7 @@ export default function () {
 """
 
 
+@memory.page_run()
 @background.page_run()
 def main() -> None:
     """Run the app once: read the URL, draw the sidebar and the open page, and write the URL back."""
@@ -74,6 +75,7 @@ def main() -> None:
         window_size.watch()
         st.components.v2.component("swipes", js=_SWIPES_SCROLL)(key="swipes", height=0)
     st.session_state["_view"] = chosen
+    memory.showing(chosen.dataset)
     if page.url_path != "data":
         questions.remind(reading.failure(chosen.code))
     try:

@@ -19,7 +19,8 @@ from ipfcore.datasets.saved import read_saved
 from ipfcore.examples import EXAMPLES
 from ipfcore.inference.cache import Cache
 from ipfcore.inference.study import Study
-from ipfcore.ui import state
+from ipfcore.memory.sizes import MB
+from ipfcore.ui import memory, state
 from ipfcore.wording.datasets import dataset_label
 
 UPLOAD, OPENED = "upload", "opened"
@@ -30,7 +31,6 @@ _OF_ONE_DATA_SET = (
     *("place", "origin", "destination", "categories", "areas", "loops", "view", "totals", "basemap"),
     *("set", "round", "speed", "trip_km"),
 )
-_MB = 1_000_000
 
 
 def in_workshop() -> bool:
@@ -39,24 +39,24 @@ def in_workshop() -> bool:
 
 @st.cache_resource(max_entries=len(EXAMPLES), show_spinner="Loading the example…")
 def _example(name: str) -> Study:
-    return Study(EXAMPLES[name].build(), memory=200 * _MB)
+    return memory.study_of(EXAMPLES[name].build(), 200 * MB)
 
 
 @st.cache_resource(max_entries=6, show_spinner="Counting the example's trips again…")
 def example_with_counters(name: str, minutes: int) -> Study:
     """For an example that `takes_counters`."""
-    return Study(EXAMPLES[name].build(counters=minutes), memory=60 * _MB)
+    return memory.study_of(EXAMPLES[name].build(counters=minutes), 60 * MB)
 
 
 @st.cache_resource(max_entries=1, show_spinner="Opening the files…")
 def _opened(path: str) -> Study:
-    return Study(read_saved(path, "the opened files"), memory=800 * _MB)
+    return memory.study_of(read_saved(path, "the opened files"), 800 * MB)
 
 
 @st.cache_resource(max_entries=1, show_spinner=False)
 def simulations() -> Cache:
     """For results that depend on no data set."""
-    return Cache(20 * _MB)
+    return Cache(20 * MB)
 
 
 class _SessionFolder:
@@ -120,7 +120,10 @@ def select(code: str) -> None:
 
 
 def study_of_upload(dataset: Dataset) -> Study:
-    return Study(dataset, memory=(60 if in_workshop() else 800) * _MB)
+    """Under a budget, its cache may take an eighth of it, for as long as nobody else needs the room."""
+    room = memory.budget()
+    usual = 60 * MB if in_workshop() else 800 * MB
+    return memory.study_of(dataset, min(max(room.limit // 8, 60 * MB), 800 * MB) if room else usual)
 
 
 def keep_upload(dataset: Dataset, same_files: bool) -> None:

@@ -18,7 +18,7 @@ from ipfcore.readers.districts.locating import Located, locate
 from ipfcore.readers.districts.matching import Finder, Matches, match_rows, require_same_places
 from ipfcore.readers.districts.sheets import Sheet, read_sheets, sheet_of_mapping, with_header_as_row
 from ipfcore.readers.files.containers import File
-from ipfcore.readers.options import Upload
+from ipfcore.readers.options import AnyUpload
 
 DistrictSource = File | Sequence[File] | Mapping[Any, Any]
 _WHAT_WORKS = "Give districts' outlines, or a table with each place's id or name and its district."
@@ -58,6 +58,23 @@ def district_columns(dataset: Dataset, source: DistrictSource) -> list[str]:
     Raises `InputError` if the source has nothing to do with these places.
     """
     return DistrictFile(dataset, source).columns
+
+
+def try_districts(
+    dataset: Dataset, files: tuple[File, ...], column: str | None
+) -> tuple[list[str], Districts | InputError]:
+    """The columns that could name districts, with the districts or why there are none."""
+    columns: list[str] = []
+    try:
+        file = DistrictFile(dataset, files)
+        columns = file.columns
+        return columns, file.districts(column)
+    except InputError as error:
+        return columns, error
+
+
+def groupings_in(dataset: Dataset, files: tuple[File, ...]) -> dict[str, int]:
+    return DistrictFile(dataset, files).groupings
 
 
 class DistrictFile:
@@ -103,7 +120,7 @@ def _sheets(source: DistrictSource) -> list[Sheet | InputError]:
     if not files:
         raise InputError("No file of districts was given.")
     for file in files:
-        if not isinstance(file, str | os.PathLike | Upload):
+        if not isinstance(file, str | os.PathLike | AnyUpload):
             raise TypeError(
                 f"Districts cannot be read from a {type(file).__name__}. "
                 "Give a path, an ipfcore.Upload, or a dict from each place to its district."

@@ -24,9 +24,9 @@ from ipfcore.readers.files.formats import SIGNATURES
 from ipfcore.readers.files.formats.shapefiles import PARTS
 from ipfcore.readers.files.table import Member
 from ipfcore.readers.limits import LIMITS
-from ipfcore.readers.options import Upload
+from ipfcore.readers.options import AnyUpload, Upload
 
-File = str | os.PathLike[str] | Upload
+File = str | os.PathLike[str] | AnyUpload
 
 _SIGNATURES = {
     b"PK\x03\x04": "zip",
@@ -54,7 +54,7 @@ class _InFolder(Member):
 
 def as_members(file: File, stack: ExitStack) -> list[Member]:
     """A file as it was handed over, or each of the files under a folder."""
-    if isinstance(file, Upload) or not os.path.isdir(file):
+    if isinstance(file, AnyUpload) or not os.path.isdir(file):
         return [_as_member(each, stack) for each in (file, *_shapefile_parts(file))]
     root = Path(file)
     folder = Path(os.path.abspath(root)).name or str(root)
@@ -75,10 +75,19 @@ def as_members(file: File, stack: ExitStack) -> list[Member]:
 
 def _shapefile_parts(file: File) -> list[Path]:
     """The files that lie beside a .shp on disk and belong to it."""
-    if isinstance(file, Upload) or (path := Path(file)).suffix.lower() != ".shp":
+    if isinstance(file, AnyUpload) or (path := Path(file)).suffix.lower() != ".shp":
         return []
     spell = str.upper if path.suffix.isupper() else str.lower
     return [part for suffix in PARTS if os.path.isfile(part := path.with_suffix(spell(suffix)))]
+
+
+def name_of(file: File) -> str:
+    """An upload's name, or a path as it was given."""
+    return file.name if isinstance(file, AnyUpload) else str(file)
+
+
+def open_upload(file: AnyUpload) -> IO[bytes]:
+    return io.BytesIO(file.data) if isinstance(file, Upload) else _open(Path(file.path))
 
 
 def given_name(file: Member) -> str:
@@ -104,9 +113,8 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
 
 def _as_member(file: File, stack: ExitStack) -> Member:
     """One upload or path. A pipe is copied to disk, so that it can be read more than once."""
-    if isinstance(file, Upload):
-        size = len(file.data)
-        return Member(file.name, (file.name,), partial(io.BytesIO, file.data), size, LIMITS.room(size))
+    if isinstance(file, AnyUpload):
+        return Member(file.name, (file.name,), partial(open_upload, file), file.size, LIMITS.room(file.size))
     path = Path(file)
     try:
         with path.open("rb") as stream:

@@ -1,6 +1,7 @@
 """Changes to a reading that have not been loaded yet, and how the tables look with them."""
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
@@ -9,6 +10,7 @@ from ipfcore.errors import InputError
 from ipfcore.readers import FileOptions, Preview, preview
 from ipfcore.readers.previewing import column_values
 from ipfcore.ui import state
+from ipfcore.ui.uploads import queueing
 from ipfcore.ui.uploads.reading import EVERY_TABLE, Reading
 
 T = TypeVar("T")
@@ -46,8 +48,9 @@ class Draft:
         """A column's different values. A file that cannot be read to its end has none."""
 
         def read() -> list[str]:
+            files, options = self.reading.files, self.reading.options
             try:
-                return column_values(self.reading.files, self.reading.options, table, header)
+                return queueing.read(files, partial(column_values, files, options, table, header))
             except InputError:
                 return []
 
@@ -66,7 +69,7 @@ class Draft:
     def _previews(self) -> Tables:
         files, options = self.reading.files, self.reading.options
         try:
-            return Tables(preview(*files, options=options))
+            return Tables(queueing.read(files, partial(preview, *files, options=options)))
         except InputError as error:
             problem = getattr(error, "problem", str(error))
         as_they_are = {
@@ -74,7 +77,7 @@ class Draft:
             for table in (EVERY_TABLE, *options)
         }
         try:
-            return Tables(preview(*files, options=as_they_are), problem)
+            return Tables(queueing.read(files, partial(preview, *files, options=as_they_are)), problem)
         except InputError:
             return Tables([], problem)
 

@@ -1,5 +1,6 @@
 """The form in which a visitor checks how the files are understood, and corrects it."""
 
+import codecs
 import zoneinfo
 from functools import cache, partial
 from typing import get_args
@@ -8,10 +9,10 @@ import streamlit as st
 
 from ipfcore.datasets.counters import INTERVALS
 from ipfcore.formatting import counted
-from ipfcore.readers import Preview, Upload
+from ipfcore.readers import Preview
 from ipfcore.readers.files.code_pages import CODE_PAGES
-from ipfcore.readers.files.containers import File
-from ipfcore.readers.options import values_of
+from ipfcore.readers.files.containers import File, open_upload
+from ipfcore.readers.options import AnyUpload, values_of
 from ipfcore.types import TripHour
 from ipfcore.ui import state, widgets
 from ipfcore.ui.uploads import table_form
@@ -145,10 +146,15 @@ def _set_encoding(draft: Draft, encoding: str | None) -> None:
 
 
 def _is_utf8(file: File) -> bool:
+    if not isinstance(file, AnyUpload):
+        return False
     try:
-        return isinstance(file, Upload) and (file.data.isascii() or bool(file.data.decode()))
+        with open_upload(file) as stream:
+            for _ in codecs.iterdecode(iter(partial(stream.read, 1 << 20), b""), "utf-8"):
+                pass
     except UnicodeDecodeError:
         return False
+    return True
 
 
 def _ask_directions(draft: Draft, table: Preview | None) -> None:

@@ -8,6 +8,7 @@ import os
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,9 +16,10 @@ import streamlit as st
 from ipfcore.cli.app import FILES_VARIABLE
 from ipfcore.cli.reading import as_flags
 from ipfcore.errors import InputError
-from ipfcore.readers import AmbiguousError, FileOptions, Upload, load
-from ipfcore.readers.files.containers import File
+from ipfcore.readers import AmbiguousError, FileOptions, load
+from ipfcore.readers.files.containers import File, name_of
 from ipfcore.ui import sources, widgets
+from ipfcore.ui.uploads import queueing
 
 EVERY_TABLE = "*"
 
@@ -33,7 +35,7 @@ class Reading:
 
     @property
     def names(self) -> list[str]:
-        return [file.name if isinstance(file, Upload) else str(file) for file in self.files]
+        return list(map(name_of, self.files))
 
     def of(self, table: str = EVERY_TABLE) -> FileOptions:
         """The options that were set for this table itself."""
@@ -65,6 +67,8 @@ class Failure:
     question: AmbiguousError | None
     beside: str
     """The code of the data set that stayed loaded."""
+    had_no_room: bool = False
+    """Whether the same reading may work later."""
 
 
 def loaded(code: str) -> Reading | None:
@@ -102,12 +106,14 @@ def read_if_requested(code: str) -> None:
         return
     try:
         with widgets.progress_bar() as progress:
-            dataset = load(*reading.files, options=reading.options or None, progress=progress)
+            work = partial(load, *reading.files, options=reading.options or None)
+            dataset = queueing.read(reading.files, work, progress)
     except AmbiguousError as error:
         question = AmbiguousError(error.problem, "", error.choice, error.unmatched, error.answers)
         st.session_state["_failure"] = Failure(reading, error.problem, question, code)
     except InputError as error:
-        st.session_state["_failure"] = Failure(reading, str(error), None, code)
+        had_no_room = isinstance(error, queueing.NoRoomError)
+        st.session_state["_failure"] = Failure(reading, str(error), None, code, had_no_room)
     else:
         forget_failure()
         before = loaded(code)

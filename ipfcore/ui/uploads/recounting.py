@@ -1,17 +1,19 @@
 """The data set on show, with its trips counted again as other counters would count them."""
 
+from functools import partial
+
 import streamlit as st
 
 from ipfcore.examples import EXAMPLES
 from ipfcore.inference.study import Study
+from ipfcore.memory.sizes import MB
 from ipfcore.readers import load
 from ipfcore.readers.roles import role_named
 from ipfcore.types import Progress, silent
-from ipfcore.ui import sources
-from ipfcore.ui.uploads import reading
+from ipfcore.ui import memory, sources
+from ipfcore.ui.uploads import queueing, reading
 
 _MOST_KEPT = 3
-_MB = 1_000_000
 
 
 def can_recount(code: str) -> bool:
@@ -43,8 +45,9 @@ def recounted(code: str, minutes: int, progress: Progress = silent) -> Study:
     if key not in kept:
         for table in files.options:
             files = files.changed(table, counters=None)
-        dataset = load(*files.files, options=files.changed(counters=minutes).options, progress=progress)
+        options = files.changed(counters=minutes).options
+        dataset = queueing.read(files.files, partial(load, *files.files, options=options), progress)
         if len(kept) == _MOST_KEPT:
             del kept[next(iter(kept))]
-        kept[key] = Study(dataset, memory=(15 if sources.in_workshop() else 100) * _MB)
+        kept[key] = memory.study_of(dataset, (15 if sources.in_workshop() else 100) * MB)
     return kept[key]

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 
 import streamlit as st
+from streamlit.typing import UploadedFile
 
+from ipfcore.errors import InputError
 from ipfcore.formatting import listed
-from ipfcore.readers import FileOptions, Upload
+from ipfcore.readers import FileOptions
 from ipfcore.readers.files.containers import File
-from ipfcore.ui import widgets
+from ipfcore.ui import transfers, widgets
 from ipfcore.ui.uploads import reading
 from ipfcore.ui.uploads.reading import Reading
 
@@ -38,10 +40,20 @@ def uploader(code: str) -> None:
     )
     upload = tuple(file.file_id for file in chosen), adding
     if chosen and upload != st.session_state.get("_uploaded"):
+        if not (new := taken(chosen)):
+            return
         st.session_state["_uploaded"] = upload
-        new = tuple(Upload(file.name, file.getvalue()) for file in chosen)
         files = (*(earlier.files if earlier and adding else ()), *new)
         reading.request(Reading(files, _carried_over([current, earlier], files)))
+
+
+def taken(chosen: list[UploadedFile]) -> tuple[File, ...]:
+    """The files in an uploader. If the server could not keep one, that is shown and there are none."""
+    try:
+        return tuple(map(transfers.received, chosen))
+    except InputError as error:
+        st.error(widgets.escape_markdown(str(error)))
+        return ()
 
 
 def discard_new_files() -> None:
