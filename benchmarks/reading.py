@@ -26,11 +26,14 @@ _CHUNK_ROWS = 500_000
 _JITTERED_SHARE = 0.3
 
 
-def write_trips(path: Path, times: int) -> None:
-    """A simulated month in Citi Bike's 13 columns, in no order, with GPS jitter on some starts."""
+def write_paper_city(path: Path, times: int) -> None:
     from ipfcore.datasets.examples.city import PAPER_STATIONS, PAPER_TRIPS, bike_city
 
-    city = bike_city(PAPER_STATIONS, PAPER_TRIPS * times)
+    write_trips(path, bike_city(PAPER_STATIONS, PAPER_TRIPS * times))
+
+
+def write_trips(path: Path, city) -> None:
+    """A simulated month in Citi Bike's 13 columns, in no order, with GPS jitter on some starts."""
     truth = city.history
     places = city.origins
     random = np.random.default_rng(0)
@@ -162,7 +165,7 @@ def main() -> None:
     parser.add_argument("--write", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.write:
-        write_trips(Path(arguments.write[1]), int(arguments.write[0]))
+        write_paper_city(Path(arguments.write[1]), int(arguments.write[0]))
     elif arguments.run:
         read = CONTENDERS[arguments.run[0]]()
         began = time.perf_counter()

@@ -4,6 +4,20 @@
 them. `columns` chooses the names, by the merits in `naming`, and `assemble` makes the `Districts`.
 """
 
-from ipfcore.readers.districts.loading import DistrictFile, DistrictSource, district_columns, groupings_in, load_districts, try_districts
+from ipfcore.readers.districts.loading import (
+    DistrictFile,
+    DistrictSource,
+    district_columns,
+    groupings_in,
+    load_districts,
+    try_districts,
+)
 
-__all__ = ["DistrictFile", "DistrictSource", "district_columns", "groupings_in", "load_districts", "try_districts"]
+__all__ = [
+    "DistrictFile",
+    "DistrictSource",
+    "district_columns",
+    "groupings_in",
+    "load_districts",
+    "try_districts",
+]
