@@ -28,6 +28,7 @@ from ipfcore.ui.shell import PAGES
 
 PAUSE_SECONDS = 2, 8
 PAGE_CHANGE_SHARE = 0.3
+FINISHED = ForwardMsg.FINISHED_SUCCESSFULLY, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
 
 
 class Visitor:
@@ -59,10 +60,7 @@ class Visitor:
                 self.slider = element.slider.id
             elif message.HasField("page_info_changed"):
                 self.query = message.page_info_changed.query_string
-            elif (
-                message.HasField("script_finished")
-                and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
-            ):
+            elif message.HasField("script_finished") and message.script_finished in FINISHED:
                 return time.perf_counter() - start
 
 

@@ -1,6 +1,8 @@
 """Who went where in this hour or period?"""
 
+from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -15,6 +17,7 @@ from ipfcore.ui import (
     districts,
     downloads,
     flow_panel,
+    hour_part,
     intro,
     map_controls,
     maps,
@@ -80,10 +83,12 @@ TOTALS = {
     "arrivals_status": "Arrivals are",
     "arrivals_counted": "Arrivals counted",
 }
+Shown = list[tuple[View, MapFlows]]
+"""The one or two periods on screen."""
 
 
-def toolbar(view: View) -> tuple[FlowSelection, HourSet | None, DeltaGenerator]:
-    """Draw the controls, and return the flows to show, any second period, and the menu for downloads."""
+def toolbar(view: View) -> tuple[FlowSelection, HourSet | None, DeltaGenerator | None]:
+    """Draw the controls, and return the flows to show, any second period, and the Save menu if open."""
     dataset = view.dataset
     selection = replace(map_controls.default_selection(view), period=view.period, per_day=view.per_day)
     if window_size.is_narrow() and not dataset.timeless:
@@ -107,11 +112,11 @@ def toolbar(view: View) -> tuple[FlowSelection, HourSet | None, DeltaGenerator]:
         with st.popover(f"Map: {map_controls.table_shown(view)}", icon=":material/tune:", key="map-menu"):
             shown, categories = map_controls.what_to_show(view), map_controls.category_filter(view)
             selection = map_controls.map_options(view, replace(selection, view=shown, categories=categories))
-        saving = st.popover("Save", icon=":material/download:")
-    return selection, second, saving
+        saving = st.popover("Save", icon=":material/download:", key="save-menu", on_change="rerun")
+    return selection, second, saving if saving.open else None
 
 
-def draw_saving(view: View, title: str, shown: list[tuple[View, MapFlows]]) -> None:
+def draw_saving(view: View, title: str, shown: Shown) -> None:
     """The view as a slide, a briefing or a file of flows."""
     dataset, selection = view.dataset, shown[0][1].selection
     captions = [period_label(dataset, each.hours) for _, each in shown]
@@ -142,9 +147,8 @@ def draw_links_down(view: View, selection: FlowSelection) -> None:
         routes.link()
 
 
-def draw_one_period(view: View, map_flows: MapFlows) -> None:
+def draw_one_period(view: View, map_flows: MapFlows, above: DeltaGenerator) -> None:
     selection = map_flows.selection
-    above = st.container(gap=None)  # whether or not it has lines, so that the map keeps its camera
     is_mapped = view.evidence.located
     with above:
         scale_by = player.scale(view, selection)
@@ -221,36 +225,67 @@ def explanation(view: View) -> str:
     )
 
 
+def draw_answer(
+    heading: DeltaGenerator, selection: FlowSelection, second: HourSet | None, view: View
+) -> tuple[str, Shown]:
+    """Draw the headline, the map and what goes with it. Returns the headline and the flows."""
+    selection = replace(selection, period=view.period)
+    with st.container(gap="xsmall"):
+        if second is not None:
+            views = view, view.during(second)
+            both = versus.both_flows(views, replace(selection, per_day=time_choice.is_per_day()))
+            title = versus.headline(view, both)
+            with heading:
+                widgets.headline(title, view.dataset.simulated)
+            versus.draw(views, both, second)
+            return title, list(zip(views, both, strict=True))
+        above = st.container(gap=None)  # whether or not it has lines, so that the map keeps its camera
+        with widgets.progress_bars_in(above):
+            map_flows = maps.flows_for(view, selection)
+            title = flows_headline(view.dataset, map_flows)
+            with heading:
+                widgets.headline(title, view.dataset.simulated)
+            draw_one_period(view, map_flows, above)
+        return title, [(view, map_flows)]
+
+
+def surroundings(view: View) -> Hashable:
+    """What the controls, the tables' switches and the explanation take from the hour."""
+    return map_controls.taken_from_hours(view), has_trips(view), view.evidence.coverage
+
+
+def only_answer_follows_slider(view: View, selection: FlowSelection) -> bool:
+    """Whether there is a slider for the hour, and nothing below the answer shows the hour's numbers."""
+    dataset = view.dataset
+    has_slider = view.hours.length == 1 and not (
+        dataset.periods or dataset.timeless or window_size.is_narrow()
+    )
+    has_tables = any(state.read_switch(name, False) for name in ("table", "totals"))
+    return has_slider and not (has_tables or dataset.routes or selection.districts or player.is_playing())
+
+
 def page(view: View) -> None:
     intro.draw(view)
     if view.evidence.empty_window and not view.period:
         require_estimable(view)
-    answer = st.container()
+    heading = st.container()
     selection, second, saving = toolbar(view)
     trust.open_at_a_good_level(view, selection)
     if state.get("areas") == map_controls.DISTRICTS and not selection.districts:
-        with answer:
+        with heading:
             widgets.headline("Give your districts, to see the flows between them.")
         districts.chooser(view)
         return
-    if second is None:
-        shown = [(view, maps.flows_for(view, selection))]
-        title = flows_headline(view.dataset, shown[0][1])
-    else:
-        views = view, view.during(second)
-        both = versus.both_flows(views, replace(selection, per_day=time_choice.is_per_day()))
-        shown, title = list(zip(views, both, strict=True)), versus.headline(view, both)
-    with answer:
-        widgets.headline(title, view.dataset.simulated)
-    if second is None:
-        draw_one_period(*shown[0])
-    else:
-        versus.draw(views, both, second)
-    with saving:
-        draw_saving(view, title, shown)
+    runs_alone = not (second or saving) and only_answer_follows_slider(view, selection)
+    title, shown = hour_part.draw(
+        view, partial(draw_answer, heading, selection, second), surroundings if runs_alone else None
+    )
+    if saving:
+        with saving:
+            draw_saving(view, title, shown)
     draw_tables(*shown[0])
     widgets.how_it_works(explanation(view), view)
-    player.keep_playing(view)
+    player.keep_playing(view, shown[0][1].selection)
 
 
 chosen = shell.view()

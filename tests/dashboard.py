@@ -29,7 +29,10 @@ def opened(dataset, **choices):
 
 
 def rerun(app):
+    """After a callback has rerun one fragment, `AppTest` has lost the rest, so the whole is run again."""
     app.run()
+    if not (app.exception or app.sidebar.children):
+        app.run()
     assert not app.exception, [each.value for each in app.exception]
     return app
 
@@ -48,6 +51,12 @@ def upload(app, **files):
 def press(app, label):
     next(button for button in app.button if button.label == label).click()
     return rerun(app)
+
+
+def save_menu(app):
+    """Open Flows' Save menu, and return the labels of its downloads."""
+    app.session_state["save-menu"] = True
+    return [each.label for each in rerun(app).download_button]
 
 
 def text(app):

@@ -22,6 +22,7 @@ _SUGGESTED_AREAS = (20, 8)
 _PEAK_HOURS = 3
 _MOST_WORK = 1e8
 """Cells times hours that are fitted without being asked for: a few seconds' worth."""
+_INSTANT_WORK = 5e6
 _TIMED_COST, _PLACE_COST = 20, 30
 _LEAST_DRAWN = 0.12
 """A map that draws less of the traffic than this opens on areas, however good its flows are."""
@@ -59,10 +60,21 @@ def _on_like_days(study: Study, settings: Settings, hours: HourSet, days: str) -
     if not dataset.dated or np.count_nonzero((weekday(dataset.days) < 5) == (days == "weekdays")) < 2:
         return None
     wider = find_hour_set(dataset, times_code(dataset, hours.first, hours.length), days)
-    evidence = study.evidence(wider.busiest_hour(dataset), settings)
-    cells = max(evidence.counts.nnz or np.prod(dataset.shape), _PLACE_COST * sum(dataset.shape))
-    work = cells * len(wider.hours) * (_TIMED_COST if evidence.is_timed(settings.method) else 1)
-    return wider if work <= _MOST_WORK and not evidence.empty_window else None
+    is_empty = study.evidence(wider.busiest_hour(dataset), settings).empty_window
+    return wider if _work(study, settings, wider) <= _MOST_WORK and not is_empty else None
+
+
+def _work(study: Study, settings: Settings, hours: HourSet) -> int:
+    """About how much it takes to fit these hours, in cells times hours."""
+    dataset = study.dataset
+    evidence = study.evidence(hours.busiest_hour(dataset), settings)
+    cells = max(evidence.counts.nnz or int(np.prod(dataset.shape)), _PLACE_COST * sum(dataset.shape))
+    return cells * len(hours.hours) * (_TIMED_COST if evidence.is_timed(settings.method) else 1)
+
+
+def is_instant(study: Study, settings: Settings, hours: HourSet) -> bool:
+    """Whether these hours are fitted in well under a second."""
+    return _work(study, settings, hours) <= _INSTANT_WORK
 
 
 def can_group(dataset: Dataset, areas: int) -> bool:

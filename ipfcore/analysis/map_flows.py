@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -83,11 +84,11 @@ class MapFlows:
     within: float = 0.0
     """The part of the total that ends in the zone where it starts."""
 
-    @property
+    @cached_property
     def drawn(self) -> pd.DataFrame:
         return self.flows[self.flows["drawn"]]
 
-    @property
+    @cached_property
     def share_drawn(self) -> float:
         return float(self.drawn["value"].abs().sum() / (self.total or 1))
 
@@ -95,7 +96,7 @@ class MapFlows:
     def differs_from_count(self) -> bool:
         return self.count is not None and abs(self.count - self.total) > _SAME_COUNT * self.total
 
-    @property
+    @cached_property
     def reach(self) -> float:
         """How far an axis must run to hold every flow, with its interval and its truth."""
         sizes = self.flows.filter(

@@ -45,8 +45,9 @@ def _labelled(
         for at, text in enumerate(texts)
     ]
     span = [float(extent.min(initial=0)), float(extent.max(initial=0)) or 1]
+    rows = max(len(names), 2)  # in any less room, Plotly puts the axis's title on its ticks
     layout = {
-        "height": 45 + 22 * has_legend + row * len(names),
+        "height": 45 + 22 * has_legend + row * rows,
         "showlegend": has_legend,
         "barmode": "overlay",
         "annotations": labels,
@@ -57,7 +58,7 @@ def _labelled(
             "fixedrange": True,
             "automargin": True,
         },
-        "yaxis": {"visible": False, "range": [len(names) - 0.65, -0.7], "fixedrange": True},
+        "yaxis": {"visible": False, "range": [rows - 0.65, -0.7], "fixedrange": True},
         "legend": {**LEGEND_ABOVE, "itemclick": False, "itemdoubleclick": False, "font": {"size": 12}},
     }
     return go.Figure(traces, layout)

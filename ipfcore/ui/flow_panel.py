@@ -1,19 +1,23 @@
 """What stands beside the map: the ranked flows and, for a place or a pair, its day."""
 
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 
 from ipfcore.analysis.day_profile import Profile, day_profiles
+from ipfcore.analysis.levels import is_instant
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.errors import BlockedError, InputError
 from ipfcore.figures.day_profile import profile_chart
 from ipfcore.figures.ranked import pair_names, ranked_flows
 from ipfcore.formatting import shortened
-from ipfcore.ui import maps, place_controls, widgets, window_size
+from ipfcore.ui import background, maps, place_controls, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.maps_drawn import flow_noun
+from ipfcore.wording.periods import days_phrase
 from ipfcore.wording.profiles import profile_name, profile_sentence, profile_title
 from ipfcore.wording.trust import counted_here_sentence
 
@@ -94,14 +98,20 @@ def _one_side(
     )
 
 
-def _ranked(
-    view: View, map_flows: MapFlows, most: int, share: float, key: str, named: bool = False, reach: float = 0
-) -> None:
-    """A click on a bar chooses its pair."""
+class _List(NamedTuple):
+    """A ranked list as it is drawn. `rows` are its bars' rows in the map's flows."""
+
+    title: str
+    rows: list[int]
+    figure: widgets.SerialisedFigure | None
+
+
+def _make_list(view: View, map_flows: MapFlows, most: int, width: int, named: bool, reach: float) -> _List:
+    """`width` is in letters."""
     selection, zones = map_flows.selection, map_flows.zoning
     top = map_flows.ranked(most)
     title = "The largest misses" if selection.view == "difference" else "The largest flows"
-    names = pair_names(top, letters(share))
+    names = pair_names(top, width)
     if selection.is_pair:
         title = "The flow"
     elif selection.names_places:
@@ -109,11 +119,23 @@ def _ranked(
         here = zones.places.labels[map_flows.chosen_zones[0]]
         title = f"Main {other}s" + f" {'from' if other == 'destination' else 'for'} {here}" * named
         own = f" ({'within it' if zones.grouped else 'round trips'})"
-        names = [
-            shortened(name, letters(share)) + own * (name == here and not zones.offset) for name in top[other]
-        ]
-    widgets.section(widgets.escape_markdown(title))
+        names = [shortened(name, width) + own * (name == here and not zones.offset) for name in top[other]]
     if top.empty:
+        return _List(title, [], None)
+    figure = ranked_flows(top, names, selection.view, axis_title(view, map_flows), reach)
+    return _List(title, top.index.tolist(), widgets.SerialisedFigure(figure))
+
+
+def _ranked(
+    view: View, map_flows: MapFlows, most: int, share: float, key: str, named: bool = False, reach: float = 0
+) -> None:
+    """A click on a bar chooses its pair."""
+    selection, form = map_flows.selection, (most, letters(share), named, reach)
+    title, rows, figure = view.remember(
+        ("ranked", selection, *form), lambda: _make_list(view, map_flows, *form)
+    )
+    widgets.section(widgets.escape_markdown(title))
+    if figure is None:
         st.caption("There are none in this view.")
         return
     key = f"{key}-{st.session_state.get('_bar clicks', 0)}"  # a new key clears the chart's own selection
@@ -121,21 +143,28 @@ def _ranked(
     def clicked() -> None:
         st.session_state["_bar clicks"] = st.session_state.get("_bar clicks", 0) + 1
         for point in st.session_state[key]["selection"]["points"][:1]:
-            flow = map_flows.flows.loc[top.index[round(point["y"])]]
+            flow = map_flows.flows.loc[rows[round(point["y"])]]
             place_controls.choose_pair(view, selection, flow["start"], flow["end"])
 
-    figure = view.remember(
-        ("ranked", selection, tuple(names), reach),
-        lambda: ranked_flows(top, names, selection.view, axis_title(view, map_flows), reach),
-    )
     widgets.chart(figure, f"{title}, as bars", key=key, on_select=clicked, selection_mode="points")
 
 
 def profiles_or_reason(view: View, selection: FlowSelection) -> list[Profile] | None:
-    """The selection's profiles; or None, after a caption that says why there are none."""
+    """The selection's profiles; or None, after a caption that says why there are none, or a progress bar.
+
+    A pair's needs every hour of its days. If that takes long, it fills in once the rest of the page is drawn.
+    """
+    study, settings = view.study, view.settings
+    work = partial(day_profiles, study, view.hour, settings, selection)
+    whole_days = view.hours.at(view.dataset, 0, view.dataset.day_length)
     try:
+        if selection.is_pair and not is_instant(study, settings, whole_days):
+            label = (
+                "Following the pair through the day" + f" ({days_phrase(view.hours)})" * view.dataset.dated
+            )
+            return background.result(study, ("profile", view.hour, settings, selection), work, label)
         with widgets.progress_bar() as progress:
-            return day_profiles(view.study, view.hour, view.settings, selection, progress)
+            return work(progress)
     except (BlockedError, InputError) as error:
         st.caption(widgets.escape_markdown(f"The day's profile cannot be drawn. {error}"))
         return None
@@ -150,7 +179,10 @@ def draw_profile(view: View, selection: FlowSelection, height: int) -> None:
         return
     widgets.section(profile_title(dataset, profiles[0]))
     named = {profile_name(each): each for each in profiles}
-    figure = view.remember(("profile", selection, height), lambda: profile_chart(dataset, named, height))
+    figure = view.remember(
+        ("profile", selection, height),
+        lambda: widgets.SerialisedFigure(profile_chart(dataset, named, height)),
+    )
     widgets.chart(figure, "The chosen flows at each time of day", key="profile")
     if selection.is_pair:
         st.markdown(f":small[{widgets.escape_markdown(profile_sentence(dataset, profiles[0]))}]")

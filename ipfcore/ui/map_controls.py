@@ -1,5 +1,6 @@
 """The controls that choose which flows a map shows."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import streamlit as st
@@ -8,7 +9,7 @@ from ipfcore.analysis.levels import AREA_LEVELS, can_group
 from ipfcore.analysis.map_flows import VIEWS
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.zoning import default_areas
-from ipfcore.datasets.hour_sets import days_with_truth, has_truth
+from ipfcore.datasets.hour_sets import HourSet, days_with_truth, has_truth
 from ipfcore.datasets.hours import day_code
 from ipfcore.formatting import counted
 from ipfcore.ui import districts, state, time_choice
@@ -67,6 +68,18 @@ def _tables(view: View) -> dict[str, str]:
     return {name: label for name, label in VIEWS.items() if has.get(name, is_known)}
 
 
+def _days_with_truth(view: View) -> HourSet | None:
+    """The part of a period whose true flows are known, if some are and some are not."""
+    if has_truth(view.dataset, view.hours) or not (known := days_with_truth(view.dataset, view.hours)):
+        return None
+    return replace(view.hours.on(known), days_code=",".join(map(day_code, known)))
+
+
+def taken_from_hours(view: View) -> Hashable:
+    """All that these controls take from the chosen hours."""
+    return tuple(_tables(view)), _days_with_truth(view)
+
+
 def table_shown(view: View) -> str:
     return state.get("view") if state.get("view") in _tables(view) else "estimate"
 
@@ -74,10 +87,9 @@ def table_shown(view: View) -> str:
 def what_to_show(view: View) -> str:
     offered = _tables(view)
     shown = state.tabs("What to show", "view", offered) if len(offered) > 1 else "estimate"
-    if "truth" not in offered and (known := days_with_truth(view.dataset, view.hours)):
-        only = replace(view.hours.on(known), days_code=",".join(map(day_code, known)))
+    if only := _days_with_truth(view):
         st.button(
-            f"Only the {counted(len(known), 'day')} with true flows",
+            f"Only the {counted(len(only.days), 'day')} with true flows",
             on_click=time_choice.go_to_hours,
             args=(view.dataset, only),
         )

@@ -19,7 +19,7 @@ from ipfcore.figures.maps.ground import ground_of
 from ipfcore.figures.maps.scene import Scene
 from ipfcore.figures.maps.svg import legend_html
 from ipfcore.figures.maps.viewport import Viewport
-from ipfcore.ui import place_controls, state, widgets, window_size
+from ipfcore.ui import place_controls, served_land, sources, state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.maps import drawn_sentence, no_map_sentence
 
@@ -79,6 +79,8 @@ def draw(
         scene = make_scene(viewport)
         # New layer ids after each click clear Streamlit's own selection, which would dim the other places.
         deck = to_deck(scene, width, height, basemap, resets, f"-{clicks}", scale, theme)
+        if view.code != sources.UPLOAD:
+            served_land.take_out_of(deck)
         return (
             _SerialisedDeck(deck),
             legend_html(scene, scale),

@@ -38,6 +38,11 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False, o
     With `offer`, only the offer is.
     """
     estimate = estimate or widgets.estimate(view)
+    with st.container(gap="xxsmall"):
+        _draw_hour(view, estimate, accuracy, offer)
+
+
+def _draw_hour(view: View, estimate: Estimate, accuracy: bool, offer: bool) -> None:
     assumed = view.evidence.assumed_by(view.settings.method)
     told = (*assumed, estimate.timing.sentence() if estimate.timing else "")
     lesser = [text for text in lesser_notes(estimate) if text not in told]
@@ -50,33 +55,32 @@ def draw(view: View, estimate: Estimate | None = None, accuracy: bool = False, o
     lines = 2 * (len(assumed) + bool(estimate.warning))
     lines += sum(map(bool, (repaired, estimate.timing, is_offered, is_forecast)))
     folded = lesser if lines + len(lesser) > _MOST_LINES and (accuracy or len(lesser) > 1) else []
-    with st.container(gap="xxsmall"):
-        if repaired:
-            widgets.repaired_note(repaired)
-        widgets.warning(estimate.warning)
-        if names := likely_matches_label(view.dataset):
-            _matches_link(names)
-        widgets.assumption_notes(view)
-        for text in [] if folded else lesser:
-            widgets.note(text)
-        row = None
-        if estimate.timing:
-            with (row := _row()):
-                _line(
-                    ":blue-badge[:material/schedule: Timed]",
-                    timing_line(estimate.timing, view.dataset.words.trip),
-                )
-        if is_forecast:
-            with (row := _row()):
-                _line(":gray-badge[Forecast]", _expected(view, estimate))
-        if is_offered:
-            gain = _timed_offer(view)
-            with (row := _row()):
-                _line(":blue-badge[:material/schedule: Counters]", gain)
-                switch_button()
-        if folded:
-            with _row() if row is None else row:
-                _fold(folded)
+    if repaired:
+        widgets.repaired_note(repaired)
+    widgets.warning(estimate.warning)
+    if names := likely_matches_label(view.dataset):
+        _matches_link(names)
+    widgets.assumption_notes(view)
+    for text in [] if folded else lesser:
+        widgets.note(text)
+    row = None
+    if estimate.timing:
+        with (row := _row()):
+            _line(
+                ":blue-badge[:material/schedule: Timed]",
+                timing_line(estimate.timing, view.dataset.words.trip),
+            )
+    if is_forecast:
+        with (row := _row()):
+            _line(":gray-badge[Forecast]", _expected(view, estimate))
+    if is_offered:
+        gain = _timed_offer(view)
+        with (row := _row()):
+            _line(":blue-badge[:material/schedule: Counters]", gain)
+            switch_button()
+    if folded:
+        with _row() if row is None else row:
+            _fold(folded)
 
 
 def alert(view: View, map_flows: MapFlows) -> str:
@@ -117,7 +121,7 @@ def draw_for_flows(view: View, map_flows: MapFlows, offer: bool = True) -> None:
         if map_flows.selection.is_estimated and view.period:
             _draw_period(view, offer)
         elif map_flows.selection.is_estimated:
-            draw(view, offer=offer)
+            _draw_hour(view, widgets.estimate(view), False, offer)
             widgets.note(focus_totals_sentence(map_flows))
         if map_flows.selection.view != "aggregate" and (truth := map_flows.sums.get("truth")) is not None:
             widgets.note(

@@ -7,12 +7,14 @@ import numpy as np
 import streamlit as st
 
 from ipfcore.analysis.day_profile import day_profiles
-from ipfcore.analysis.map_flows import MapFlows
+from ipfcore.analysis.map_flows import MapFlows, select_flows
 from ipfcore.analysis.selection import FlowSelection
+from ipfcore.analysis.trust import view_trust
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import has_truth
 from ipfcore.errors import BlockedError, InputError
-from ipfcore.ui import maps, time_choice
+from ipfcore.types import Progress
+from ipfcore.ui import background, maps, time_choice
 from ipfcore.ui.view import View
 
 _SECONDS_PER_HOUR = 1.2
@@ -33,9 +35,13 @@ def _step(dataset: Dataset, steps: int) -> None:
     time_choice.go_to_hours(dataset, hours.at(dataset, first, hours.length))
 
 
+def is_playing() -> bool:
+    return st.session_state.get("_playing", False)
+
+
 def controls(dataset: Dataset) -> None:
     """Buttons for the hour before, play or pause, and the hour after."""
-    playing = st.session_state.get("_playing", False)
+    playing = is_playing()
     earlier, later = ("Earlier", "Later") if dataset.periods else ("−1 h", "+1 h")
     is_whole_day = time_choice.read_hours(dataset).length == dataset.day_length
 
@@ -59,7 +65,7 @@ def controls(dataset: Dataset) -> None:
 
 def scale(view: View, selection: FlowSelection) -> MapFlows | None:
     """While playing: the chosen flows at the busiest time of these days, which fix the map's scale."""
-    if not st.session_state.get("_playing"):
+    if not is_playing():
         return None
     dataset = view.dataset
     try:
@@ -75,17 +81,33 @@ def scale(view: View, selection: FlowSelection) -> MapFlows | None:
         return None
 
 
-def keep_playing(view: View) -> None:
+def _fit_ahead(view: View, selection: FlowSelection) -> None:
+    """Work out the next hour's flows, and how far to trust them, while this hour is on screen."""
+    hours = view.hours.at(view.dataset, view.hours.first + 1, 1)
+
+    def work(progress: Progress) -> None:
+        then = view.during(hours)
+        chosen = replace(selection, period=then.period if selection.period == view.period else hours)
+        select_flows(view.study, then.hour, view.settings, chosen, progress)
+        if chosen.is_estimated:
+            view_trust(view.study, then.hour, view.settings, chosen, progress)
+
+    background.start(view.study, ("play", hours, view.settings, selection), work)
+
+
+def keep_playing(view: View, selection: FlowSelection) -> None:
     """Call last, so that each hour is on screen for its full time. Playing stops at the end of the day."""
-    if not st.session_state.get("_playing"):
+    if not is_playing():
         return
     shown = time.monotonic()
     clock, last = view.hours.first, view.dataset.day_length - 1
+    if clock < last:
+        _fit_ahead(view, selection)
 
     @st.fragment(run_every=_SECONDS_PER_HOUR)
     def tick() -> None:
         """Step to the next hour, once this one has been shown for long enough."""
-        if st.session_state.get("_playing") and time.monotonic() - shown > 0.7 * _SECONDS_PER_HOUR:
+        if is_playing() and time.monotonic() - shown > 0.7 * _SECONDS_PER_HOUR:
             st.session_state["_playing"] = clock < last - 1
             _step(view.dataset, int(clock < last))
             st.rerun()

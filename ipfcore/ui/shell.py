@@ -7,7 +7,7 @@ import streamlit as st
 from ipfcore.errors import BlockedError, IpfError
 from ipfcore.paths import app_root
 from ipfcore.threads import use_one_blas_thread
-from ipfcore.ui import background, long_repairs, memory, sidebar, state, widgets, window_size
+from ipfcore.ui import background, hour_part, long_repairs, memory, sidebar, state, widgets, window_size
 from ipfcore.ui.not_applicable import NotApplicable
 from ipfcore.ui.uploads import questions, reading, reloading
 from ipfcore.ui.view import View
@@ -54,6 +54,7 @@ export default function () {
 @background.page_run()
 def main() -> None:
     """Run the app once: read the URL, draw the sidebar and the open page, and write the URL back."""
+    hour_part.reset()
     use_one_blas_thread()
     folder = app_root() / "pages"
     pages = {

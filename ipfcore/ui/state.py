@@ -47,6 +47,17 @@ def write_url() -> None:
     st.session_state.update(_published=link, _changed=False)
 
 
+def continue_url() -> None:
+    """In place of `read_url`, for a run of one part of a page: the rest's choices stay in the URL."""
+    st.session_state["_link"] = dict(st.session_state["_published"])
+
+
+def is_published() -> bool:
+    """Whether the last run reached its end, and no choice has changed since."""
+    session = st.session_state
+    return not session.get("_changed", True) and session["_published"] is session["_link"]
+
+
 def has(name: str) -> bool:
     return name in _choices()
 

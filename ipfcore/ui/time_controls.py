@@ -9,10 +9,11 @@ from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import DAY_GROUPS, PARTS_OF_DAY, HourSet, find_hour_set, times_code
 from ipfcore.datasets.hours import day_code, day_label, day_start, to_hour, weekday
 from ipfcore.errors import InputError
-from ipfcore.ui import state, time_choice
+from ipfcore.ui import hour_part, state, time_choice
 from ipfcore.wording.periods import in_own_time, times_label
 
 Store = Callable[[HourSet], None]
+Latest = Callable[[], HourSet]
 _DATES, _ONE, _OTHER = "dates", "one", "other"
 _PER = {"day": "Daily mean", "total": "Total"}
 
@@ -58,7 +59,7 @@ def draw_period(dataset: Dataset, hours: HourSet) -> None:
 
 
 def draw_days_and_times(
-    dataset: Dataset, hours: HourSet, latest: Callable[[], HourSet], store: Store, prefix: str = ""
+    dataset: Dataset, hours: HourSet, latest: Latest, store: Store, prefix: str = ""
 ) -> None:
     """`latest` gives the hours now stored, which an earlier control may just have changed."""
 
@@ -71,11 +72,11 @@ def draw_days_and_times(
             store(now.at(dataset, *(times or (now.first, now.length))))
 
     if dataset.dated:
-        _days(dataset, hours, prefix, lambda new: change(days=new))
+        _days(dataset, hours, latest, prefix, lambda new: change(days=new))
     if dataset.periods:
         _named_periods(dataset, hours, prefix, lambda *times: change(times), True)
     else:
-        _clock_times(dataset, hours, prefix, lambda *times: change(times))
+        _clock_times(dataset, hours, latest, prefix, lambda *times: change(times))
 
 
 def _label(prefix: str) -> str:
@@ -100,7 +101,9 @@ def day_groups(dataset: Dataset) -> dict[str, str]:
     }
 
 
-def _days(dataset: Dataset, hours: HourSet, prefix: str, store: Callable[[str], None]) -> None:
+def _days(
+    dataset: Dataset, hours: HourSet, latest: Latest, prefix: str, store: Callable[[str], None]
+) -> None:
     groups, dates = day_groups(dataset), _dates(dataset, hours.days)
     labels = {**groups, **({_DATES: "Chosen dates…"} if groups else {}), **dates}
     picking = f"_{prefix}picking dates"
@@ -115,7 +118,7 @@ def _days(dataset: Dataset, hours: HourSet, prefix: str, store: Callable[[str], 
 
     def choose(new: str) -> None:
         st.session_state[picking] = new == _DATES
-        store(day_code(hours.busiest_hour(dataset)) if new == _DATES else new)
+        store(day_code(latest().busiest_hour(dataset)) if new == _DATES else new)
 
     def pick(new: list[str]) -> None:
         st.session_state[picking] = True
@@ -147,11 +150,20 @@ def _days(dataset: Dataset, hours: HourSet, prefix: str, store: Callable[[str], 
 
 def _hour_slider(prefix: str, clock: int, store: Callable[[int], None]) -> None:
     state.draw_widget(
-        st.slider, "Hour", f"{prefix}hour", clock, store, min_value=0, max_value=23, format="%02d:00"
+        st.slider,
+        "Hour",
+        f"{prefix}hour",
+        clock,
+        hour_part.on_change(store),
+        min_value=0,
+        max_value=23,
+        format="%02d:00",
     )
 
 
-def _clock_times(dataset: Dataset, hours: HourSet, prefix: str, store: Callable[[int, int], None]) -> None:
+def _clock_times(
+    dataset: Dataset, hours: HourSet, latest: Latest, prefix: str, store: Callable[[int, int], None]
+) -> None:
     """A list of the usual parts of the day, with a slider for one hour and two lists for any other range."""
     parts = {f"{name}, {times_code(dataset, *times)}": times for name, times in PARTS_OF_DAY.items()}
     parts["Whole day"] = 0, 24
@@ -163,9 +175,10 @@ def _clock_times(dataset: Dataset, hours: HourSet, prefix: str, store: Callable[
     chosen = _OTHER if st.session_state.get(own) == times else chosen
 
     def choose(new: str) -> None:
-        st.session_state[own] = times if new == _OTHER else None
+        now = latest()
+        st.session_state[own] = (now.first, now.length) if new == _OTHER else None
         if new != _OTHER:
-            store(*parts.get(new, (hours.busiest_hour(dataset) % 24, 1)))
+            store(*parts.get(new, (now.busiest_hour(dataset) % 24, 1)))
 
     def move(first: int, end: int) -> None:
         st.session_state[own] = first, (end - first - 1) % 24 + 1

@@ -30,6 +30,7 @@ OPENING = "_opening"
 """Set in a session whose level of detail has yet to be chosen for it."""
 _LAST_STEP = "_last step to a surer level"
 _NO_BETTER = "_no better view"
+_WANTS_BETTER = "_wants a better view"
 
 
 def _of(view: View, map_flows: MapFlows) -> Trust | None:
@@ -68,16 +69,30 @@ def draw(view: View, map_flows: MapFlows, brief: bool = False) -> None:
             return
         is_poor = trust.level in ("fair", "weak") or (selection.is_pair and map_flows.flows.empty)
         was_tried = st.session_state.get(_NO_BETTER) == _hash_of(view, selection)
-        if is_poor and (was_tried or not any(coarser_views(view.study, view.hour, view.settings, selection))):
+        if is_poor and (was_tried or not _has_coarser(view, selection)):
             st.markdown(f":small[**{no_surer_view_sentence(dataset, map_flows)}**]", width="content")
         elif is_poor:
             label = ":small[:primary[**Go to a surer level**]]"
-            if st.button(label, key="surer", type="tertiary", icon=":material/zoom_out_map:"):
+            st.button(
+                label,
+                key="surer",
+                type="tertiary",
+                icon=":material/zoom_out_map:",
+                on_click=lambda: st.session_state.update({_WANTS_BETTER: _hash_of(view, selection)}),
+            )
+            if st.session_state.pop(_WANTS_BETTER, None) == _hash_of(view, selection):
                 _go_to_better(view, selection)
         with st.popover(":small[What can it be used for?]", type="tertiary"):
             can, cannot = decisions(dataset)
-            st.markdown(f"**A good view can show** {can}\n\n**No view can show** {cannot}")
-            st.markdown(widgets.escape_markdown(" ".join(trust_details(dataset, trust, map_flows))))
+            details = widgets.escape_markdown(" ".join(trust_details(dataset, trust, map_flows)))
+            st.markdown(f"**A good view can show** {can}\n\n**No view can show** {cannot}\n\n{details}")
+
+
+def _has_coarser(view: View, selection: FlowSelection) -> bool:
+    return view.remember(
+        ("has coarser", selection),
+        lambda: any(coarser_views(view.study, view.hour, view.settings, selection)),
+    )
 
 
 def draw_last_step(view: View, selection: FlowSelection) -> None:

@@ -88,7 +88,7 @@ def switch(view: View) -> HourSet | None:
         "Compare days" if len(first.by_day) > 1 else "Compare times",
         "two-periods",
         second is not None,
-        lambda new: _store(dataset, _usual_second(dataset, first) if new else None),
+        lambda new: _store(dataset, _usual_second(dataset, time_choice.read_hours(dataset)) if new else None),
     )
     for name, code in _codes(dataset, first, second).items() if second else ():
         state.show_in_url(name, code)

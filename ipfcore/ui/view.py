@@ -1,5 +1,6 @@
 """What the sidebar has chosen, as every page receives it."""
 
+import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -44,7 +45,12 @@ class View:
 
     @property
     def evidence(self) -> Evidence:
-        return self.study.evidence(self.hour, self.settings)
+        """Asked for once, since the cache weighs it each time, and not kept alive from here."""
+        held = vars(self).get("_evidence")
+        if not (found := held and held()):
+            found = self.study.evidence(self.hour, self.settings)
+            vars(self)["_evidence"] = weakref.ref(found)
+        return found
 
     @property
     def totals(self) -> HourTotals:

@@ -1,13 +1,16 @@
 """Small pieces that several pages draw."""
 
+import json
 import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import StopException
 
 from ipfcore.inference.estimate import Estimate
@@ -22,6 +25,7 @@ _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # After unescaping, Streamlit still turns these into links, emoji, icons, arrows and dashes.
 _STILL_LIVE = re.compile(r"(:(?=[^\s\d])|:(?=\w+:)|www(?=\.)|@|[-<>~](?=[-=>]))", re.IGNORECASE)
 _BAR_DELAY = 0.35  # seconds of work before a progress bar appears
+_BAR_PLACE: ContextVar[DeltaGenerator | None] = ContextVar("place for progress bars", default=None)
 
 
 def escape_markdown(text: str) -> str:
@@ -38,9 +42,20 @@ def section(title: str) -> None:
     st.markdown(f"**{title}**")
 
 
+class SerialisedFigure(go.Figure):
+    """A figure reduced to plain values, so that a cached chart costs little to send again."""
+
+    def __init__(self, figure: go.Figure) -> None:
+        self._plain = json.loads(figure.to_json())
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self._plain)
+
+
 def chart(figure: go.Figure, alt: str, **options: Any) -> None:
     """Draw a figure without its toolbar, taller on a large screen."""
-    height = round(figure.layout.height * max(window_size.scale(), 1) ** 0.7)
+    layout = figure.to_dict()["layout"] if isinstance(figure, SerialisedFigure) else figure.layout
+    height = round(layout["height"] * max(window_size.scale(), 1) ** 0.7)
     st.plotly_chart(figure, height=height, alt=alt, config={"displayModeBar": False}, **options)
 
 
@@ -55,21 +70,33 @@ def how_it_works(markdown: str, view: View | None = None) -> None:
 
 
 @contextmanager
+def progress_bars_in(place: DeltaGenerator) -> Iterator[None]:
+    """Within the block, a bar is added to this container when it is due, so no slot is kept for it."""
+    token = _BAR_PLACE.set(place)
+    try:
+        yield
+    finally:
+        _BAR_PLACE.reset(token)
+
+
+@contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A progress bar for work that may be long. Each update also lets a new click interrupt the work."""
-    slot = st.empty()
+    place = _BAR_PLACE.get()
+    slot = st.empty() if place is None else None
     due = time.monotonic() + _BAR_DELAY
     shown = False
 
     def report(share: float, label: str) -> None:
-        nonlocal due, shown
+        nonlocal due, shown, slot
         if time.monotonic() >= due:
+            slot = slot or (place or st).empty()
             slot.progress(min(max(share, 0.0), 1.0), escape_markdown(label))
             due = time.monotonic() + 0.2
             shown = True
 
     yield jobs.outlasting(report, StopException)
-    if shown:
+    if slot and shown:
         slot.empty()
 
 

@@ -27,6 +27,7 @@ def walk(app):
     for page in DATA_PAGES:
         for part in PARTS.get(page, [{}]):
             app.session_state["_choices"].update(part)
+            app.session_state["save-menu"] = True
             turn_to(app, page)
             assert app.subheader, (page, part, text(app))
             assert "nan" not in text(app).split(), (page, part)

@@ -11,7 +11,7 @@ import pytest
 import ipfcore
 from ipfcore.figures.briefing import briefing
 from tests.counted import counts, route
-from tests.dashboard import opened, press, rerun, text, turn_to, upload, visit
+from tests.dashboard import opened, press, rerun, save_menu, text, turn_to, upload, visit
 from tests.pages.test_pages import walk
 from tests.samples import trips_csv
 
@@ -34,10 +34,6 @@ def without_truth(dataset):
 
 def keys(widgets):
     return {each.key for each in widgets}
-
-
-def downloads(app):
-    return [each.label for each in app.download_button]
 
 
 def bars(app):
@@ -99,12 +95,12 @@ def test_with_counts_alone_the_default_is_named_for_what_it_does(gates):
     assert app.selectbox(key="method").options == ["Timed, learnt aggregate", "Gravity", "No aggregate"]
     assert "mean trip of 2 km" in text(app) and "out of 1, measured" in text(app)
     assert "a rough forecast" in text(opened(without_truth(gates)))
-    assert "The learnt aggregate (CSV)" in downloads(app)
+    assert "The learnt aggregate (CSV)" in save_menu(app)
     assert "by Timed on an aggregate learnt from the counts" in text(turn_to(app, "export"))
-    assert "The learnt aggregate (CSV)" in downloads(app)
+    assert "The learnt aggregate (CSV)" in save_menu(app)
     assert sum("Timed" in label for label in bars(turn_to(app, "compare"))) == 1
     assert "was learnt" not in text(choose(app, "flows", method="gravity"))
-    assert "The learnt aggregate (CSV)" not in downloads(app)
+    assert "The learnt aggregate (CSV)" not in save_menu(app)
     assert opened(route([5, 3, 0], [0, 2, 6])).selectbox(key="method").options[0] == "IPF, order of the stops"
 
 
@@ -128,8 +124,8 @@ def test_timed_has_flows_in_an_hour_with_no_arrivals(bikes):
     sides = [side.sum(axis=1) for side in (bikes.totals.departures, bikes.totals.arrivals)]
     hour = bikes.hour_code(bikes.totals.hours[(sides[0] > 0) & (sides[1] == 0)][0])
     app = opened(bikes, hour=hour)
-    assert "Only one side has counts" in text(app) and not downloads(app)
-    assert "All this hour's flows (CSV)" in downloads(press(app, SWITCH))
+    assert "Only one side has counts" in text(app) and not save_menu(app)
+    assert "All this hour's flows (CSV)" in save_menu(press(app, SWITCH))
     assert dict(walk(app))["compare"]
 
 
