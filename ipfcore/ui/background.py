@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
 import streamlit as st
+from streamlit import config
 
 from ipfcore.errors import IpfError
 from ipfcore.inference.study import Study
@@ -42,7 +43,7 @@ def _wants() -> _Wants:
 
 
 def _is_on_the_spot() -> bool:
-    return bool(st.get_option("global.appTest"))
+    return bool(config.get_option("global.appTest"))  # AppTest patches this, and not `st.get_option`
 
 
 @contextmanager
