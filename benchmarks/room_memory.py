@@ -30,7 +30,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import ipfcore
 from benchmarks.reading import write_trips
-from benchmarks.room import connect, serve
+from benchmarks.room import FINISHED, connect, serve
 from ipfcore.datasets.examples.city import bike_city
 from ipfcore.memory.system import resident_bytes
 
@@ -115,10 +115,7 @@ class Uploader:
         start = time.perf_counter()
         await self.ask(
             request,
-            lambda message: (
-                message.HasField("script_finished")
-                and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
-            ),
+            lambda message: message.HasField("script_finished") and message.script_finished in FINISHED,
         )
         return time.perf_counter() - start
 
@@ -176,10 +173,11 @@ async def visit(number, month, port, counts, waits):
         counts["loaded"] += 1
         waits["upload until loaded"].append(time.perf_counter() - start)
         waits["Flows, first visit"].append(await visitor.show("", "data=upload&view=estimate"))
+        slider = visitor.find("slider", "Hour")  # a move of it redraws only the answer
         for _ in range(HOUR_CHANGES):
             await asyncio.sleep(chance.uniform(*PAUSE_SECONDS))
             hour = {
-                "id": visitor.find("slider", "Hour").id,
+                "id": slider.id,
                 "double_array_value": {"data": [chance.randrange(24)]},
             }
             waits["hour change"].append(await visitor.show("", **hour))

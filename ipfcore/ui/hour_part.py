@@ -5,12 +5,13 @@ saves more than any cache can. Any other click, inside the part or outside it, r
 """
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import TypeVar
 
 import streamlit as st
 
 from ipfcore.errors import IpfError
-from ipfcore.ui import background, long_repairs, state, time_choice
+from ipfcore.ui import background, long_repairs, memory, state, time_choice
 from ipfcore.ui.view import View
 
 T = TypeVar("T")
@@ -33,7 +34,7 @@ def draw(view: View, part: Callable[[View], T], surroundings: Callable[[View], H
         with st.container():  # as a fragment has, so that a map keeps its camera from one kind to the other
             return part(view)
     drawn: list[T] = []
-    errors: list[IpfError] = []
+    errors: list[Exception] = []
 
     @st.fragment(key=_KEY)
     def run() -> None:
@@ -43,7 +44,7 @@ def draw(view: View, part: Callable[[View], T], surroundings: Callable[[View], H
             return
         try:
             drawn.append(part(view))
-        except IpfError as error:  # for the shell to explain: a fragment would show it as a crash
+        except Exception as error:  # for the shell to explain: a fragment would show it as a crash
             errors.append(error)
 
     around: Hashable = None
@@ -67,17 +68,16 @@ def _ran_alone(
         return False
     hours = time_choice.read_hours(first.dataset)
     state.continue_url()
-    try:
-        with background.page_run(), long_repairs.only_when_asked():
-            view = first.during(hours)
-            part(view)
-            if _with_sidebar(view, surroundings) != around:
-                return False
-    except IpfError:
-        return False
-    time_choice.show_in_url(view.dataset, hours, always=True)
-    state.write_url()
-    return True
+    is_up_to_date = False  # after an error too: the whole page meets it again, and explains it
+    with suppress(IpfError), memory.page_run(), background.page_run(), long_repairs.only_when_asked():
+        memory.showing(first.dataset)
+        view = first.during(hours)
+        part(view)
+        is_up_to_date = _with_sidebar(view, surroundings) == around
+    if is_up_to_date:
+        time_choice.show_in_url(first.dataset, hours, always=True)
+        state.write_url()
+    return is_up_to_date
 
 
 def on_change(store: Callable[[int], None]) -> Callable[[int], None]:
