@@ -33,8 +33,8 @@ def hour_status(study: Study, hour: int, settings: Settings) -> tuple[str, float
         if not evidence.coverage.periods:
             return "no aggregate", 0.0, total
         problem = evidence.problem(totals)
-        if problem.block.cells.nnz > _WORTH_SCALING and try_scaling(problem.block, 1e-6)[1]:
-            return "converged", 0.0, total
+        if problem.block.cells.nnz > _WORTH_SCALING and (attempt := try_scaling(problem.block, 1e-4)).proven:
+            return "converged" if attempt.groups is None else "boundary", 0.0, total
         found = diagnose_problem(problem)
         return found.status, found.shortfall, total
 

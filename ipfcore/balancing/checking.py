@@ -13,6 +13,8 @@ from ipfcore.types import Floats
 
 def as_numbers(values: Any, name: str) -> Floats:
     """A float copy, with NaN for whatever is missing or masked."""
+    if type(values) is np.ndarray and values.dtype.kind in "fiub":
+        return values.astype(float)
     try:
         if np.iscomplexobj(values):
             raise TypeError("complex numbers cannot be counts")
@@ -23,6 +25,15 @@ def as_numbers(values: Any, name: str) -> Floats:
         return np.array(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers, in a regular shape: {error}") from error
+
+
+def as_array(values: Any, name: str) -> tuple[Floats, bool]:
+    """As `as_numbers`, but floats that lie in one piece are not copied. Also says whether they were."""
+    if is_pandas(values, "DataFrame") and (values.dtypes == np.float64).all():
+        values = values.to_numpy()
+    if type(values) is np.ndarray and values.dtype == np.float64 and values.flags.forc:
+        return values, False
+    return as_numbers(values, name), True
 
 
 def unmask_zeros(values: Any) -> Any:
@@ -37,7 +48,7 @@ def as_table(table: Labelled, name: str, copy: bool = False) -> sparse.csr_array
 
     Without `copy` it may share the argument's arrays, so do not edit it.
     """
-    values = table.values if sparse.issparse(table.values) else as_numbers(table.values, name)
+    values = table.values if sparse.issparse(table.values) else as_array(table.values, name)[0]
     if values.ndim != 2 or np.iscomplexobj(values):
         raise InputError(
             f"{name} must be a table of real numbers with rows and columns, not {values.ndim}-D."
@@ -67,7 +78,8 @@ def check_totals(totals: Floats, size: int, labels: Labels, side: str, free: boo
         raise InputError(f"The seed has {size} {side}s, but the {side} totals have shape {totals.shape}.")
     if free:
         totals = np.where(np.isnan(totals), 0, totals)
-    if not np.all(np.isfinite(totals) & (totals >= 0)):
+    largest = totals.max(initial=0)
+    if not (totals.min(initial=0) >= 0 and largest < np.inf):
         first = _first_bad(totals)
         advice = ' To leave unknown totals free, call fit with missing="free".' * bool(
             np.isnan(totals[first])
@@ -76,7 +88,7 @@ def check_totals(totals: Floats, size: int, labels: Labels, side: str, free: boo
             f"The total of {side} {label(labels, first)} is {totals[first]:g}: "
             f"totals must be finite and not negative.{advice}"
         )
-    if totals.max(initial=0) > 1e300:
+    if largest > 1e300:
         raise InputError(f"The {side} totals are too large to add up: divide them by a common factor.")
 
 
@@ -101,8 +113,8 @@ def _canonical(table: Any, copy: bool) -> sparse.csr_array:
     """Widens the values first, since SciPy's own conversions add repeated cells in their narrow type."""
     if table.format == "csr":
         parts = table.data.astype(float, copy=False), table.indices, table.indptr
-        matrix = sparse.csr_array(parts, shape=table.shape)
-        if copy or not matrix.has_canonical_format:
+        matrix = sparse.csr_array(parts, shape=table.shape, copy=copy)
+        if not (copy or matrix.has_canonical_format):
             matrix = matrix.copy()
     else:
         cells = table.tocoo()

@@ -1,35 +1,62 @@
-"""Spares easy problems the maximum flow, which would be half their cost.
+"""Spares most problems the maximum flow, which would be half their cost.
 
-A scaled seed that misses the totals by e is itself nearly a maximum flow. If the cells larger than e connect
-all rows and columns, the miss can be passed along them without emptying any, which gives an exact solution
-that is positive on every cell. That is the verdict "converged", with the same certainty as from a flow.
+The cells that the totals plainly force to zero are dropped, the rest are scaled, and the result itself proves
+that no others are forced to zero. The verdict is as certain as one from a flow.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from ipfcore.balancing.certificate import stalled_core
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.newton import Scaler, Scaling
 from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell
 from ipfcore.balancing.residual import components
+from ipfcore.balancing.tight_groups import tight_groups
+from ipfcore.types import Floats, Ints, Mask
 
 _MOST_STEPS = 8
-_TINY_TABLE = 50
 _PROVABLE_MISS = 1e-9
 _ROUNDING = 1e-13
 
 
-def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
-    """Factors for totals that each add up to 1, and whether they are the proven answer.
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """Factors for totals that each add up to 1. If not the proven answer, they may be a good start."""
 
-    If they are not, they are still a good start.
-    """
+    scaling: Scaling | None = None
+    proven: bool = False
+    groups: Ints | None = None
+    """On the boundary, a group for each row and then each column. Cells that join two are zero."""
+
+
+def try_scaling(block: Block, tolerance: float) -> Attempt:
+    """Gives up on a problem that is blocked, extreme, or on the boundary in no plain way."""
+    kernel, m = Kernel.quickest(block.cells), len(block.rows)
+    whole = is_whole(block.row_totals, block.col_totals)
+    groups = tight_groups(kernel, block.row_totals, block.col_totals, whole)
+    if groups is None:
+        return Attempt()
     cells = block.cells
-    # A row with one cell is the usual sign of a boundary or a block, but a tiny table is quick to try.
-    if np.diff(cells.indptr).min() < (1 if cells.nnz <= _TINY_TABLE else 2):
-        return None, False
-    p, q = block.row_totals / block.row_totals.sum(), block.col_totals / block.col_totals.sum()
-    scaler = Scaler(Kernel.quickest(cells), p, q, may_diverge=True)
-    with np.errstate(all="ignore"):  # an empty column or an extreme seed shows up as factors out of range
+    if groups.any():
+        cells = keep_cells(cells, per_cell(cells, groups[:m]) == groups[m:].take(cells.indices))
+        kernel = Kernel.quickest(cells)
+    found, proven = scale_and_prove(kernel, block.row_totals, block.col_totals, tolerance, groups)
+    if found and not proven and whole and found.worst <= tolerance:
+        parts = components(cells)
+        if parts.max() > groups.max():
+            proven = _stalled_core(kernel, found, block.row_totals, block.col_totals, parts) is None
+    return Attempt(found, proven, groups if cells.nnz < block.cells.nnz else None)
+
+
+def scale_and_prove(
+    kernel: Kernel, row_totals: Floats, col_totals: Floats, tolerance: float, parts: Ints
+) -> tuple[Scaling | None, bool]:
+    """The scaling, and whether it proves that some solution uses every cell. No cell joins two `parts`."""
+    shares = row_totals / row_totals.sum()
+    scaler = Scaler(kernel, shares, col_totals / col_totals.sum(), may_diverge=True)
+    with np.errstate(all="ignore"):  # an extreme seed shows up as factors out of range
         found = scaler.start()
         for goal in dict.fromkeys([tolerance, min(tolerance, _PROVABLE_MISS)]):
             found = scaler.solve(goal, _MOST_STEPS, found)
@@ -37,21 +64,31 @@ def try_scaling(block: Block, tolerance: float) -> tuple[Scaling | None, bool]:
                 return None, False
             if not found.worst <= goal:
                 break
-            if _proves_convergence(block, found):
+            if (core := _stalled_core(kernel, found, row_totals, col_totals, parts)) is None:
                 return found, True
+            if shares.dot(core) > 0.5:  # so the miss was small enough, and what is left is cut off
+                break
     return found, False
 
 
-def _proves_convergence(block: Block, found: Scaling) -> bool:
-    """Whether the cells larger than the miss are enough to carry it, as the module's docstring argues."""
-    cells = block.cells
-    total = block.row_totals.sum()
-    margin = 2 * found.miss + abs(block.col_totals.sum() / total - 1) + _ROUNDING
-    # Separate parts whose whole-number sums differ by less than 1 do not differ at all.
-    exact = margin * total < 1 and is_whole(block.row_totals, block.col_totals)
-    if exact and found.rows.min() * found.columns.min() * cells.data.min() > margin:
-        return True
-    large = per_cell(cells, found.rows) * found.columns[cells.indices] * cells.data > margin
-    if large.all():
-        return exact or not components(cells).any()
-    return not components(keep_cells(cells, large)).any()
+def _stalled_core(
+    kernel: Kernel, found: Scaling, row_totals: Floats, col_totals: Floats, parts: Ints
+) -> Mask | None:
+    """There are several parts only if the totals are whole, so that their sums can be compared exactly."""
+    m, total = len(row_totals), row_totals.sum()
+    core = _largest_rows(row_totals, parts[:m])
+    if parts.any() and np.bincount(parts, np.concatenate([row_totals, -col_totals])).any():
+        return core
+    rounding = abs(col_totals.sum() / total - 1) + _ROUNDING
+    return stalled_core(kernel, found, row_totals / total, core, rounding)
+
+
+def _largest_rows(row_totals: Floats, parts: Ints) -> Mask:
+    """Marks the largest row of each part."""
+    marked = np.zeros(len(row_totals), dtype=bool)
+    if count := parts.max():
+        order = np.lexsort((row_totals, parts))
+        marked[order[np.searchsorted(parts[order], np.arange(count + 1), side="right") - 1]] = True
+    else:
+        marked[row_totals.argmax()] = True
+    return marked

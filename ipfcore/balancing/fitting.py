@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -11,21 +12,25 @@ from scipy import sparse
 
 from ipfcore.arguments import lists_keywords, require_choice
 from ipfcore.balancing.allowed import restrict
+from ipfcore.balancing.checking import as_table
+from ipfcore.balancing.dense_seeds import DenseSeed
 from ipfcore.balancing.diagnosis import Diagnosis, diagnose_problem
 from ipfcore.balancing.easy_problems import try_scaling
 from ipfcore.balancing.free_totals import explain_blocked, merge_unknown, with_corner_scaled
 from ipfcore.balancing.kernels import Kernel, filled_table
 from ipfcore.balancing.labels import Labels
-from ipfcore.balancing.newton import Scaler, Scaling
+from ipfcore.balancing.newton import MOST_STEPS, Scaler, Scaling
 from ipfcore.balancing.problem import (
     TOLERANCE,
     Block,
+    CheckedTotals,
     Problem,
     TrustedSide,
     cell_rows,
     is_whole,
-    make_problem,
     per_cell,
+    read_seed,
+    read_totals,
     relative_miss,
     submatrix,
     with_values,
@@ -38,7 +43,6 @@ from ipfcore.types import Floats, Ints, Matrix, TableLike, TotalsLike
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_STEPS = 300
 _FINER_STEPS = 6
 _FEW_ROWS = 200
 _WHOLE_MISS = 1e-3  # the absolute miss to aim for on large whole totals
@@ -66,7 +70,7 @@ class Fit:
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
-        """The fitted table, built when first asked for."""
+        """The fitted table. Unless the seed was dense, it is built when first asked for."""
         return self.scaled.build()
 
     @property
@@ -134,7 +138,7 @@ def fit(
 
     Takes lists, arrays, SciPy sparse matrices, or pandas objects joined by label. Totals whose sums differ
     are refused unless `trust` is "rows", "columns" or "mean". Costs at most one maximum flow and usually
-    under a hundred sparse products. Raises `InputError`, `BlockedError` or `NotConvergedError`.
+    under a hundred products with the seed. Raises `InputError`, `BlockedError` or `NotConvergedError`.
 
     With `missing="free"`, a row or column whose total is NaN or None keeps a factor of 1. `allowed` is a
     table of True and False in the seed's shape: a pair marked False gets no flow.
@@ -143,8 +147,25 @@ def fit(
     [[3.0, 3.0], [2.0, 2.0]]
     """
     require_choice(missing, ("refuse", "free"), "a choice for missing totals")
-    problem = make_problem(seed, row_totals, col_totals, trust, tolerance, free=missing == "free")
+    table = read_seed(seed, tolerance)
+    dense = None if allowed is not None else DenseSeed.of(table)
+    cells = dense.cells if dense else as_table(table, "The seed", copy=True)
+    totals = read_totals(seed, table, cells, row_totals, col_totals, trust, tolerance, missing == "free")
+    if dense and (found := _fit_dense(dense, totals, float(tolerance))):
+        return found
+    problem = Problem(sparse.csr_array(cells) if dense else cells, *totals)
     return fit_free(restrict(problem, seed, allowed)[0], float(tolerance))
+
+
+def _fit_dense(seed: DenseSeed, totals: CheckedTotals, tolerance: float) -> Fit | None:
+    """None if the sparse solver is needed."""
+    if not totals.rows.sum() + totals.columns.sum() > 0:  # they are all zero, or some are unknown
+        return None
+    block = seed.block(totals)
+    if not (found := seed.scale(block, _target_miss(block, tolerance))):
+        return None
+    error = _miss_of_scaling(block, found, tolerance)
+    return Fit("converged", error, seed.multiply_out(block, found), totals.row_labels, totals.col_labels)
 
 
 def fit_free(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
@@ -153,9 +174,9 @@ def fit_free(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
     With unknown totals on both sides the seed's own size matters, since a cell between two is left as it is.
     The diagnosis in a `BlockedError` is that of `merge_unknown`'s problem.
     """
-    free_rows, free_columns = np.isnan(problem.row_totals), np.isnan(problem.col_totals)
-    if not (free_rows.any() or free_columns.any()):
+    if not math.isnan(problem.total + problem.col_totals.sum()):
         return fit_problem(problem, tolerance)
+    free_rows, free_columns = np.isnan(problem.row_totals), np.isnan(problem.col_totals)
     diagnosis = diagnose_problem(merge_unknown(problem), tolerance)
     if diagnosis.residual.is_blocked:
         raise BlockedError(explain_blocked(problem, diagnosis), diagnosis)
@@ -196,10 +217,11 @@ def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
     total = problem.total
     if not total:
         return _fit_from_logs(problem, np.zeros(0), 0.0)
-    found, proven = try_scaling(block, _target_miss(block, tolerance))
-    if found and proven:
-        sums = found.row_sums * total, found.columns * (block.cells.T @ found.rows) * total
-        return _fit_from_logs(problem, found.logs(total), _checked_miss(block, *sums, tolerance))
+    attempt = try_scaling(block, _target_miss(block, tolerance))
+    found = attempt.scaling
+    if found and attempt.proven:
+        error = _miss_of_scaling(block, found, tolerance)
+        return _fit_from_logs(problem, found.logs(total), error, attempt.groups)
     return fit_diagnosed(diagnose_problem(problem, tolerance), found.columns if found else None)
 
 
@@ -275,11 +297,18 @@ def _target_miss(block: Block, tolerance: float) -> float:
 
 def _solve(scaler: Scaler, block: Block, tolerance: float, start: Floats | None = None) -> Scaling:
     """Scale to half the tolerance, then take a few more steps if `_target_miss` asks for less."""
-    found = scaler.solve(tolerance / 2, _MOST_STEPS, scaler.start(start))
+    found = scaler.solve(tolerance / 2, MOST_STEPS, scaler.start(start))
     if _target_miss(block, tolerance) < found.worst <= tolerance / 2:
         finer = scaler.solve(_target_miss(block, tolerance), _FINER_STEPS, found)
         return finer if finer.worst < found.worst else found
     return found
+
+
+def _miss_of_scaling(block: Block, found: Scaling, tolerance: float) -> float:
+    """`_checked_miss` for factors in range, whose last step met the column totals."""
+    total = block.row_totals.sum()
+    col_sums = block.col_totals * (total / block.col_totals.sum())
+    return _checked_miss(block, found.row_sums * total, col_sums, tolerance)
 
 
 def _checked_miss(block: Block, row_sums: Floats, col_sums: Floats, tolerance: float) -> float:

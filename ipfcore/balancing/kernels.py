@@ -9,7 +9,7 @@ from scipy import sparse
 from ipfcore.balancing.problem import with_values
 from ipfcore.types import Floats, Matrix
 
-_SMALL_TABLE = 30_000
+SMALL_TABLE = 30_000
 _CANCELLING = 1e-4  # a cell under this share of the fill loses too many digits when held as their difference
 
 
@@ -30,7 +30,7 @@ class Kernel:
     @classmethod
     def quickest(cls, cells: sparse.csr_array) -> "Kernel":
         """On a small table the cost of calling a sparse product exceeds that of a dense one."""
-        return cls(cells.toarray() if cells.shape[0] * cells.shape[1] <= _SMALL_TABLE else cells)
+        return cls(cells.toarray() if cells.shape[0] * cells.shape[1] <= SMALL_TABLE else cells)
 
     @classmethod
     def filled(cls, cells: sparse.csr_array, fill: float) -> "Kernel":
@@ -44,11 +44,16 @@ class Kernel:
         return self.cells.T
 
     @cached_property
-    def _squared(self) -> Matrix:
-        """Each position's square, less the square of the offset."""
-        values = self.cells if isinstance(self.cells, np.ndarray) else self.cells.data
-        squares = values * (values + 2 * self.offset) if self.offset else values * values
-        return squares if isinstance(self.cells, np.ndarray) else with_values(self.cells, squares)
+    def _squared(self) -> sparse.csr_array:
+        """Each sparse cell's square, less the square of the offset."""
+        values = np.asarray(self.cells.data)
+        return with_values(self.cells, values * (values + 2 * self.offset))
+
+    def pattern(self) -> "Kernel":
+        """Ones in place of the cells."""
+        if isinstance(self.cells, np.ndarray):
+            return Kernel(np.sign(self.cells))
+        return Kernel(with_values(self.cells, np.ones(self.cells.nnz)))
 
     def row_sums(self, col_weights: Floats) -> Floats:
         sums = self.cells @ col_weights
@@ -59,4 +64,6 @@ class Kernel:
         return sums + self.offset * row_weights.sum() if self.offset else sums
 
     def row_sums_of_squares(self, col_weights: Floats) -> Floats:
+        if isinstance(self.cells, np.ndarray):  # which has no offset, and may be too large to copy
+            return np.einsum("ij,ij,j->i", self.cells, self.cells, col_weights)
         return self._squared @ col_weights + self.offset**2 * col_weights.sum()

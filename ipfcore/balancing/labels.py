@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 import numpy as np
+from scipy import sparse
 
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
@@ -61,6 +62,8 @@ def label(labels: Labels, position: SupportsIndex) -> Hashable:
 
 def read_labels(value: Any, allows_dict: bool = False) -> Labelled:
     """A dict labels its first axis only, so it cannot stand for a table: its keys could be either side."""
+    if type(value) in (np.ndarray, sparse.csr_array):
+        return Labelled(value)
     if is_pandas(value, "DataFrame"):
         return Labelled(value, (value.index, value.columns), (value.index.name, value.columns.name))
     if is_pandas(value, "Series"):

@@ -1,18 +1,22 @@
-"""Finds IPF's limit on a seed that has finite factors: a few sweeps, then inexact Newton steps.
+"""Finds IPF's limit on a seed that has finite factors: accelerated sweeps, then Newton steps if those stall.
 
 With the column factors eliminated, the log row factors u minimise the convex function
 sum_j q_j log(sum_i X_ij exp(u_i)) - p.u, whose gradient is the miss on the row totals.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from ipfcore.balancing.anderson import accelerated_sweeps
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.types import Floats, Mask
 
+MOST_STEPS = 300
 _LONGEST_STEP = 4.0  # in any one log factor
 _FACTOR_RANGE = 1e50
+_LEAST_EXACT = 1e-300  # smaller floats have fewer digits
 _MOST_SWEEPS = 40
 
 
@@ -33,9 +37,9 @@ class Scaling:
         return np.concatenate([np.log(self.rows) + np.log(total), np.log(self.columns)])
 
     def is_out_of_range(self) -> bool:
-        """Whether a row factor is nearing overflow or underflow, or the miss is no longer finite."""
+        """Whether a factor is nearing overflow or underflow, or the miss is no longer finite."""
         in_range = 1 / _FACTOR_RANGE < self.rows.min() <= self.rows.max() < _FACTOR_RANGE
-        return not (in_range and np.isfinite(self.miss))
+        return not (in_range and self.columns.min() > _LEAST_EXACT and math.isfinite(self.miss))
 
 
 class Scaler:
@@ -55,7 +59,9 @@ class Scaler:
     def _with_row_factors(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
         """These row factors, with the column factors that then meet the column totals."""
         columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
-        row_sums = rows * self.kernel.row_sums(columns)
+        return self._measured(rows, columns, rows * self.kernel.row_sums(columns))
+
+    def _measured(self, rows: Floats, columns: Floats, row_sums: Floats) -> Scaling:
         missed = np.abs(row_sums - self.row_totals)
         return Scaling(rows, columns, row_sums, float(missed.sum()), float((missed / self.row_totals).max()))
 
@@ -70,6 +76,13 @@ class Scaler:
 
     def solve(self, tolerance: float, most_steps: int, now: Scaling) -> Scaling:
         """Go on until the totals are met, `most_steps` Newton steps are taken, or factors near overflow."""
+        if now.worst > tolerance:
+            with np.errstate(all="ignore"):  # a mixture that overflows is passed over
+                totals = self.row_totals, self.col_totals
+                better = accelerated_sweeps(self.kernel, *totals, now.rows, now.row_sums, tolerance)
+            now = self._measured(*better) if better else now
+        if now.worst <= tolerance:
+            return now
         for _ in range(_MOST_SWEEPS):
             if now.worst <= tolerance or now.is_out_of_range():
                 return now

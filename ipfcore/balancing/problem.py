@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeVar, get_args
+from typing import Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from scipy import sparse
 from ipfcore.arguments import require_numbers
 from ipfcore.balancing.checking import as_numbers, as_table, check_totals, precision_of
 from ipfcore.balancing.labels import (
+    Labelled,
     Labels,
     MatchRules,
     align,
@@ -25,7 +27,7 @@ from ipfcore.balancing.labels import (
     shares_labels,
 )
 from ipfcore.errors import InputError, warn
-from ipfcore.types import Floats, Ints, Mask, Numbers, TableLike, TotalsLike
+from ipfcore.types import Floats, Ints, Mask, Matrix, Numbers, TableLike, TotalsLike
 
 TOLERANCE = 1e-9
 """Each total is met to within this share of its own size."""
@@ -76,7 +78,7 @@ class Problem:
 
     @cached_property
     def block(self) -> Block:
-        rows, columns = np.flatnonzero(self.row_totals), np.flatnonzero(self.col_totals)
+        rows, columns = self.row_totals.nonzero()[0], self.col_totals.nonzero()[0]
         cells = submatrix(self.seed, rows, columns)
         return Block(rows, columns, cells, self.row_totals[rows], self.col_totals[columns], self.precision)
 
@@ -92,8 +94,8 @@ def relative_miss(row_sums: Floats, col_sums: Floats, row_totals: Floats, col_to
 
 def is_whole(row_totals: Floats, col_totals: Floats) -> bool:
     """Whether the totals are whole numbers small enough to add up exactly."""
-    whole = all(np.array_equal(totals, np.rint(totals)) for totals in (row_totals, col_totals))
-    return whole and row_totals.sum() < 2**53
+    fractions = any(np.count_nonzero(totals != np.rint(totals)) for totals in (row_totals, col_totals))
+    return not fractions and row_totals.sum() < 2**53
 
 
 def submatrix(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> sparse.csr_array:
@@ -104,7 +106,7 @@ def submatrix(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> sparse.csr
 
 def per_cell(matrix: sparse.csr_array, by_row: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """Each row's value, repeated for every cell stored in that row."""
-    return np.repeat(by_row, np.diff(matrix.indptr))
+    return np.repeat(by_row, matrix.indptr[1:] - matrix.indptr[:-1])
 
 
 def cell_rows(matrix: sparse.csr_array) -> Ints:
@@ -114,14 +116,24 @@ def cell_rows(matrix: sparse.csr_array) -> Ints:
 
 def with_values(matrix: sparse.csr_array, values: Numbers) -> sparse.csr_array:
     """The same cells holding other values. The index arrays are shared, so do not edit the result."""
-    return sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return with_cells(matrix, values, matrix.indices, matrix.indptr)
+
+
+def with_cells(matrix: sparse.csr_array, values: Numbers, indices: Ints, indptr: Ints) -> sparse.csr_array:
+    """A table of the same shape, with all or some of its cells in their order.
+
+    SciPy's constructor is passed over: on a small table its checks cost more than the solver's sweeps.
+    """
+    table = copy(matrix)
+    table.data, table.indices, table.indptr = values, indices, indptr
+    return table
 
 
 def keep_cells(matrix: sparse.csr_array, keep: Mask | Numbers) -> sparse.csr_array:
     """A copy with only the stored cells that `keep` marks."""
-    kept = np.flatnonzero(keep)
-    indptr = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
-    return sparse.csr_array((matrix.data[kept], matrix.indices[kept], indptr), shape=matrix.shape)
+    kept = keep.nonzero()[0]
+    indptr = kept.searchsorted(matrix.indptr).astype(matrix.indptr.dtype)
+    return with_cells(matrix, matrix.data.take(kept), matrix.indices.take(kept), indptr)
 
 
 def make_problem(
@@ -136,11 +148,41 @@ def make_problem(
 
     With `free`, totals may be NaN. If any is, all are left as given, and only `fit_free` can take the result.
     """
+    table = read_seed(seed, tolerance)
+    matrix = as_table(table, "The seed", copy=True)
+    return Problem(matrix, *read_totals(seed, table, matrix, row_totals, col_totals, trust, tolerance, free))
+
+
+def read_seed(seed: TableLike, tolerance: float) -> Labelled:
+    """The seed's labels and unchecked values, once the tolerance is known to be usable."""
     require_numbers(tolerance=tolerance)
     if not 0 < tolerance < 1:
         raise InputError(f"The tolerance must lie between 0 and 1, not {tolerance}.")
-    table = read_labels(seed)
-    matrix = as_table(table, "The seed", copy=True)
+    return read_labels(seed)
+
+
+class CheckedTotals(NamedTuple):
+    """The fields of a `Problem` that follow its seed."""
+
+    rows: Floats
+    columns: Floats
+    row_labels: Labels
+    col_labels: Labels
+    precision: float
+    given: tuple[Floats, Floats] | None = None
+
+
+def read_totals(
+    seed: TableLike,
+    table: Labelled,
+    matrix: Matrix,
+    row_totals: TotalsLike,
+    col_totals: TotalsLike,
+    trust: TrustedSide | None,
+    tolerance: float,
+    free: bool,
+) -> CheckedTotals:
+    """`make_problem`'s totals, for the seed as given, with its labels, and as checked numbers."""
     is_frame = is_pandas(seed, "DataFrame")
     rows = _read_side(row_totals, matrix.shape[0], table.labels[0], "row", is_frame, free)
     columns = _read_side(col_totals, matrix.shape[1], table.labels[1], "column", is_frame, free)
@@ -148,16 +190,20 @@ def make_problem(
     if all(labels is None for labels in table.labels):
         _warn_of_doubtful_order(matrix, rows.labels, columns.labels)
     precision = max(rows.precision, columns.precision)
-    if np.isnan(rows.totals.sum() + columns.totals.sum()):
+    row_sum, col_sum = rows.totals.sum(), columns.totals.sum()
+    if math.isnan(row_sum + col_sum):
         _check_trust(trust)
         if trust is not None:
             warn("trust has no effect: the unknown totals take up any difference between the sums.")
-        return Problem(matrix, rows.totals, columns.totals, rows.labels, columns.labels, precision)
-    rounding = max(2 * precision, 0 if is_whole(rows.totals, columns.totals) else float(tolerance) / 2)
-    if trust is None and math.isclose(rows.totals.sum(), columns.totals.sum(), rel_tol=rounding):
-        trust = _more_exact(rows, columns)
+        return CheckedTotals(rows.totals, columns.totals, rows.labels, columns.labels, precision)
     given = rows.totals, columns.totals
-    return Problem(matrix, *reconcile(*given, trust), rows.labels, columns.labels, precision, given)
+    if row_sum == col_sum:
+        _check_trust(trust)
+        return CheckedTotals(*given, rows.labels, columns.labels, precision, given)
+    rounding = max(2 * precision, 0 if is_whole(rows.totals, columns.totals) else float(tolerance) / 2)
+    if trust is None and math.isclose(row_sum, col_sum, rel_tol=rounding):
+        trust = _more_exact(rows, columns)
+    return CheckedTotals(*reconcile(*given, trust), rows.labels, columns.labels, precision, given)
 
 
 def _check_trust(trust: TrustedSide | None) -> None:
@@ -226,7 +272,7 @@ def _read_side(
     return _Side(totals, labels, table.names[axis], precision_of(table.values))
 
 
-def _warn_of_doubtful_order(seed: sparse.csr_array, row_labels: Labels, col_labels: Labels) -> None:
+def _warn_of_doubtful_order(seed: Matrix, row_labels: Labels, col_labels: Labels) -> None:
     """Totals go with an unlabelled seed by position, though their labels may suggest another order."""
     doubts = [
         (0, other_order(row_labels), "The row totals are labelled with positions, out of order"),
@@ -236,7 +282,7 @@ def _warn_of_doubtful_order(seed: sparse.csr_array, row_labels: Labels, col_labe
         order = other_order(col_labels, row_labels)
         doubts.append((1, order, "The row and column totals list the same labels in different orders"))
     for axis, order, doubt in doubts:
-        if order is not None and (seed != (seed[:, order] if axis else seed[order])).nnz:
+        if order is not None and (seed != (seed[:, order] if axis else seed[order])).sum():
             warn(
                 f"{doubt}, but the seed has no labels, so they were matched to it by position. "
                 "Label the seed, or pass the totals as arrays in the seed's order."

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.kernels import filled_table
-from ipfcore.balancing.problem import keep_cells, per_cell, submatrix
+from ipfcore.balancing.problem import keep_cells, per_cell, submatrix, with_cells, with_values
 from ipfcore.types import Floats, Ints, Matrix
 
 
@@ -28,15 +28,17 @@ class Scaled:
 
     def active(self) -> tuple[Ints, Ints]:
         """The rows and the columns whose factors are not zero."""
-        return np.flatnonzero(self.log_rows > -np.inf), np.flatnonzero(self.log_columns > -np.inf)
+        return (self.log_rows > -np.inf).nonzero()[0], (self.log_columns > -np.inf).nonzero()[0]
 
     def build(self) -> sparse.csr_array:
         """Multiply out the cells. The result shares no arrays with the seed."""
         shape = len(self.log_rows), len(self.log_columns)
         rows, columns = self.active()
-        block = self._sparse_block(rows, columns) if self.is_sparse else self._dense_block(rows, columns)
+        if not self.is_sparse:
+            return spread_block(self._dense_block(rows, columns), rows, columns, shape)
+        block = self._sparse_block(rows, columns)
         if block.shape == shape:
-            return sparse.csr_array((block.data, block.indices.copy(), block.indptr.copy()), shape=shape)
+            return with_cells(block, block.data, block.indices.copy(), block.indptr.copy())
         lengths = np.zeros(shape[0] + 1, dtype=block.indptr.dtype)
         lengths[rows + 1] = np.diff(block.indptr)
         indices = columns.astype(block.indices.dtype).take(block.indices)
@@ -51,7 +53,7 @@ class Scaled:
         cells = submatrix(self.seed, rows, columns)
         if self.groups is not None:
             of_column = self.groups[len(self.log_rows) + columns]
-            cells = keep_cells(cells, per_cell(cells, self.groups[rows]) == of_column[cells.indices])
+            cells = keep_cells(cells, per_cell(cells, self.groups[rows]) == of_column.take(cells.indices))
         log_rows, log_columns = self.log_rows[rows], self.log_columns[columns]
         if _can_multiply(cells.data, log_rows, log_columns):
             values = np.exp(log_columns).take(cells.indices)
@@ -59,9 +61,9 @@ class Scaled:
             values *= per_cell(cells, np.exp(log_rows))
         else:
             values = np.exp(np.log(cells.data) + per_cell(cells, log_rows) + log_columns[cells.indices])
-        return sparse.csr_array((values, cells.indices, cells.indptr), shape=cells.shape)
+        return with_values(cells, values)
 
-    def _dense_block(self, rows: Ints, columns: Ints) -> sparse.csr_array:
+    def _dense_block(self, rows: Ints, columns: Ints) -> Floats:
         """The scaled cells of these rows and columns, for a seed that is dense or filled."""
         if self.fill:
             values = filled_table(submatrix(self.seed, rows, columns), self.fill)
@@ -73,9 +75,23 @@ class Scaled:
             values *= np.exp(log_columns)
         else:
             values = np.exp(logarithm(values) + log_rows[:, None] + log_columns)
-        indices = np.tile(np.arange(len(columns), dtype=np.int32), len(rows))
-        indptr = np.arange(len(rows) + 1, dtype=np.int32) * len(columns)
-        return sparse.csr_array((values.ravel(), indices, indptr), shape=values.shape)
+        return values
+
+
+class AlreadyScaled(Scaled):
+    """The factors of a seed that was not kept. `seed` holds their product with it instead."""
+
+    def build(self) -> sparse.csr_array:
+        return self.seed
+
+
+def spread_block(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
+    """The table of this shape that has these values in these rows and columns. It takes over their memory."""
+    kind = np.int32 if max(values.size, *shape) < 2**31 else np.int64
+    lengths = np.zeros(shape[0] + 1, dtype=kind)
+    lengths[rows + 1] = len(columns)
+    indices = np.tile(columns.astype(kind), len(rows))
+    return sparse.csr_array((values.ravel(), indices, np.cumsum(lengths, dtype=kind)), shape=shape)
 
 
 def _can_multiply(values: Floats, log_rows: Floats, log_columns: Floats) -> bool:
