@@ -19,7 +19,9 @@ from pathlib import Path
 import numpy as np
 import websockets
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ClientState_pb2 import ContextInfo
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 import ipfcore
 from benchmarks.measure import memory_mb, paper_city
@@ -29,39 +31,93 @@ from ipfcore.ui.shell import PAGES
 PAUSE_SECONDS = 2, 8
 PAGE_CHANGE_SHARE = 0.3
 FINISHED = ForwardMsg.FINISHED_SUCCESSFULLY, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
+CONTEXT = ContextInfo(
+    timezone="UTC", timezone_offset=0, locale="en-US", is_embedded=False, color_scheme="light"
+)
+TARGET = 5
+"""For an hour change on Flows in a room, as a multiple of the empty page's wait."""
+
+
+def held_state(element):
+    """What a browser holds for a widget that nobody has touched; None for other elements."""
+    kind = element.WhichOneof("type")
+    widget = getattr(element, kind or "empty")
+    if kind == "selectbox":
+        default = widget.options[widget.default] if widget.HasField("default") else None
+        given = widget.raw_value if widget.HasField("raw_value") else None
+        return WidgetState(id=widget.id, string_value=given if widget.set_value else default)
+    if kind == "checkbox":
+        return WidgetState(id=widget.id, bool_value=widget.value if widget.set_value else widget.default)
+    if kind == "number_input" and widget.data_type == widget.INT:
+        return WidgetState(id=widget.id, int_value=int(widget.value if widget.set_value else widget.default))
+    if kind == "deck_gl_json_chart" and widget.selection_mode:
+        return WidgetState(id=widget.id, string_value='{"selection":{"indices":{},"objects":{}}}')
+    return None
 
 
 class Visitor:
+    """For a move of the slider it sends what Chromium does, with the values of the other widgets in view.
+
+    It keeps no cache of large messages, so it is sent each one again.
+    """
+
     def __init__(self, connection):
         self.connection = connection
         self.page = ""
         self.query = "view=estimate"  # a link that names a view opens on one hour, which has the slider
         self.slider = None
         self.errors = []
+        self.page_hash = ""
+        self.held = {}
+        """Widgets' states, by their places in the page."""
+
+    def request(self, page, hour):
+        request = BackMsg()
+        asked = request.rerun_script
+        asked.query_string = self.query if page is None or not self.slider else ""
+        asked.context_info.CopyFrom(CONTEXT)
+        if hour is not None and self.slider and page is None:
+            asked.page_script_hash = self.page_hash
+            asked.widget_states.widgets.extend(self.held.values())
+        else:
+            asked.page_name = self.page
+        if hour is not None and self.slider:
+            asked.widget_states.widgets.add(id=self.slider).double_array_value.data.append(hour)
+        return request
 
     async def click(self, page=None, hour=None):
         """Returns the seconds until the page is complete."""
         self.page = self.page if page is None else page
-        request = BackMsg()
-        request.rerun_script.page_name = self.page
-        request.rerun_script.query_string = self.query if page is None or not self.slider else ""
-        if hour is not None and self.slider:
-            request.rerun_script.widget_states.widgets.add(id=self.slider).double_array_value.data.append(
-                hour
-            )
+        request, messages = self.request(page, hour).SerializeToString(), []
         start = time.perf_counter()
-        await self.connection.send(request.SerializeToString())
+        await self.connection.send(request)
         while True:
-            message = ForwardMsg.FromString(await asyncio.wait_for(self.connection.recv(), 300))
-            element = message.delta.new_element
+            async with asyncio.timeout(300):
+                messages.append(message := ForwardMsg.FromString(await self.connection.recv()))
+            if message.HasField("script_finished") and message.script_finished in FINISHED:
+                seconds = time.perf_counter() - start
+                self.read(messages)
+                return seconds
+
+    def read(self, messages):
+        """Take in a run's messages. After a fragment's, the rest of the page stays as it was."""
+        if messages[-1].script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+            self.held = {}
+        menus = []
+        for message in messages:
+            element, place = message.delta.new_element, tuple(message.metadata.delta_path)
             if element.HasField("exception") or message.HasField("page_not_found"):
                 self.errors.append(f"{self.page}: {element.exception.message}")
             elif element.slider.label == "Hour":
                 self.slider = element.slider.id
             elif message.HasField("page_info_changed"):
                 self.query = message.page_info_changed.query_string
-            elif message.HasField("script_finished") and message.script_finished in FINISHED:
-                return time.perf_counter() - start
+            elif message.HasField("navigation"):
+                self.page_hash = message.navigation.page_script_hash
+            elif message.delta.add_block.HasField("popover"):
+                menus.append(place)
+            elif (state := held_state(element)) and not any(place[: len(menu)] == menu for menu in menus):
+                self.held[place] = state
 
 
 def connect(port):
@@ -119,6 +175,9 @@ async def room(ports, pid, visitors, seconds):
         memory.append(round(memory_mb(pid)))
     errors = [error for each in await everyone for error in each]
     report(f"{visitors} visitors for {seconds} s", waits)
+    ratio = np.median(waits["hour change, Flows"]) / np.median(waits["empty page"])
+    verdict = "met" if ratio <= TARGET else "missed"
+    print(f"An hour change on Flows is {ratio:.1f} times the empty page. The target is {TARGET}: {verdict}.")
     print(f"Errors: {len(errors)} {sorted(set(errors))}\nServer MB at each tenth of the run: {memory}")
 
 
