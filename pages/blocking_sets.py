@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from ipfcore.analysis.blocking import calendar, calendar_days, hour_status
+from ipfcore.analysis.blocking import calendar, calendar_days, calendar_key, hour_status
 from ipfcore.figures.calendar import calendar_figure
 from ipfcore.formatting import counted
-from ipfcore.ui import blocking, repairs, shell, time_choice, widgets, window_size
+from ipfcore.ui import background, blocking, repairs, shell, time_choice, widgets, window_size
 from ipfcore.ui.not_applicable import require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording.blocking import blocking_headline, gave_way_headline
@@ -41,8 +41,15 @@ def draw_calendar(view: View) -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
             time_choice.go_to(dataset, int(point["x"]) * 24 + int(point["y"]))
 
-    with widgets.progress_bar() as progress:
-        hours = calendar(view.study, calendar_days(view.dataset, view.hour), view.settings, progress)
+    days = calendar_days(dataset, view.hour)
+    hours = background.result(
+        view.study,
+        calendar_key(days, view.settings),
+        lambda progress: calendar(view.study, days, view.settings, progress),
+        f"Checking every {noun} for the calendar",
+    )
+    if hours is None:
+        return
     blocked = hours[hours["status"] == "blocked"]
     said = f"{len(blocked):,} of {counted(len(hours), noun)} blocked"
     widgets.section(f"{said}. Click one to see it." if len(blocked) else said)
@@ -112,12 +119,11 @@ def page(view: View) -> None:
             blocking.browse_sets(view)
         else:
             blocking.explain_not_blocked(view, status)
-    if status == "blocked":
-        repairs.draw_readings(view)
-    if left:  # it can take a while, so the hour itself comes first
+    is_repaired = status == "blocked" and repairs.draw_readings(view)
+    if left:
         with left:
             draw_calendar(view)
-    if status == "blocked":
+    if is_repaired:
         repairs.draw_strategies(view)
     widgets.how_it_works(EXPLANATION, view)
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from ipfcore.analysis import comparison
-from ipfcore.analysis.blocking import hour_status
 from ipfcore.analysis.evaluation import score_hour
 from ipfcore.analysis.map_flows import select_flows
 from ipfcore.analysis.method_names import method_phrase
@@ -15,8 +15,11 @@ from ipfcore.figures import comparison as charts
 from ipfcore.formatting import counted
 from ipfcore.inference.methods import METHODS
 from ipfcore.inference.methods.gravity import gravity_model
+from ipfcore.types import Progress
 from ipfcore.ui import (
+    background,
     blocking,
+    comparisons,
     finer_counters,
     map_controls,
     maps,
@@ -92,10 +95,26 @@ def draw_trip_lengths(view: View) -> None:
         st.info("Trip lengths and the gravity model need coordinates. Add a places file on the Data page.")
 
 
+def draw_day_forecasts(view: View, scores: pd.DataFrame, weighted: bool) -> None:
+    """On real counters they are slow, so they follow Timed's scores."""
+    study, settings = view.study, view.settings.with_repaired_ipf()
+    has_timed = "timed" in set(scores["method"])
+    batches = comparison.day_batches(study, view.hour, settings).values()
+    if not has_timed and any(each.method == "timed" for batch in batches for each in batch):
+        return
+    forecasts = background.result(
+        study,
+        ("day forecasts", int(scores["hour"].min()), settings, has_timed),
+        lambda progress: comparison.forecasts(study, scores, settings, progress),
+        "Forecasting the scores without the truth",
+        now=not view.evidence.counters.has_lags,
+    )
+    if forecasts is not None and (sentence := forecasts_sentence(forecasts, weighted)):
+        st.markdown(sentence)
+
+
 def day_scores(view: View) -> str:
     """Draw every method's scores over the day, and return the headline."""
-    with widgets.progress_bar() as progress:
-        scores = comparison.compare_day(view.study, view.hour, view.settings, progress)
     dataset = view.dataset
     noun = dataset.time_noun
     narrow = window_size.is_narrow()
@@ -104,7 +123,10 @@ def day_scores(view: View) -> str:
     widgets.inflated_score_caption(view)
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        controls, picture = st.container(horizontal=True, vertical_alignment="center"), st.container()
+        scores, is_whole = comparisons.day_scores(view)
+        so_far = tuple(scores["label"].unique())
+        with controls:
             measure = state.tabs(
                 "Score", "score", {name: each.label for name, each in charts.MEASURES.items()}
             )
@@ -112,18 +134,22 @@ def day_scores(view: View) -> str:
         said.markdown(
             score_meaning(dataset, scores[scores["window"] == view.settings.window], "ipf", weighted)
         )
-        said.markdown(in_own_time(dataset, advice(view.study, view.hour, view.settings, scores, weighted)))
-        widgets.chart(
-            view.remember(
-                ("ranking", measure, weighted, narrow),
-                lambda: charts.ranking(scores, measure, None, weighted, narrow),
-            ),
-            "Bar chart of each method's mean score, best first",
-        )
+        if is_whole:  # it names the best method
+            suits = advice(view.study, view.hour, view.settings, scores, weighted)
+            said.markdown(in_own_time(dataset, suits))
+        with picture:
+            widgets.chart(
+                view.remember(
+                    ("ranking", measure, weighted, narrow, so_far),
+                    lambda: charts.ranking(scores, measure, None, weighted, narrow),
+                ),
+                "Bar chart of each method's mean score, best first",
+            )
         if not dataset.counts_alone:
             st.caption(in_own_time(dataset, INFLATED_SCORE_NOTE))
-        hours = [] if dataset.needs_baseline else scores["hour"].unique().tolist()
-        if blocked := sum(hour_status(view.study, hour, view.settings)[0] == "blocked" for hour in hours):
+        if not dataset.needs_baseline and (
+            blocked := comparison.repaired_hours(view.study, view.hour, view.settings)
+        ):
             widgets.repaired_note(
                 f"With this window IPF is blocked in {blocked} of these {noun}s, "
                 "and is scored there after repair."
@@ -133,16 +159,13 @@ def day_scores(view: View) -> str:
     widgets.section(f"{noun.title()} by {noun}")
     widgets.chart(
         view.remember(
-            ("hourly", measure, narrow),
+            ("hourly", measure, narrow, so_far),
             lambda: charts.hourly(view.dataset, scores, measure, view.settings.window, narrow),
         ),
         f"Each method's score in each {noun} of the day",
     )
-    with said, widgets.progress_bar() as progress:
-        forecasts = comparison.forecasts(view.study, view.hour, view.settings, progress)
     with said.container(horizontal=True, wrap=narrow, vertical_alignment="center"):
-        if sentence := forecasts_sentence(forecasts, weighted):
-            st.markdown(sentence)
+        draw_day_forecasts(view, scores, weighted)
         if notes.can_offer_timed(view):
             notes.switch_button()
     return day_headline(view.study, view.hour, view.settings, scores, weighted)
@@ -196,8 +219,19 @@ def window_and_privacy(view: View) -> str:
     if view.dataset.counts_alone:
         widgets.assumption_notes(view)
         return "With no aggregate, there is no window to choose and nothing to suppress."
+    study, settings = view.study, view.settings.with_repaired_ipf()
     with widgets.progress_bar() as progress:
-        windows, thresholds = comparison.sensitivity(view.study, view.hour, view.settings, progress)
+        windows, thresholds = comparison.sensitivity(study, view.hour, settings, "ipf", progress)
+    smoothed = background.result(
+        study,
+        ("sensitivity", int(windows["hour"].min()), settings),
+        lambda progress: comparison.sensitivity(study, view.hour, settings, "smoothed", progress),
+        "Scoring Smoothed with each window and threshold",
+    )
+    if smoothed:
+        windows, thresholds = (
+            pd.concat(both, ignore_index=True) for both in zip((windows, thresholds), smoothed, strict=True)
+        )
     dataset = view.dataset
     widgets.assumption_notes(view)
     weighted = widgets.weighting_switch(view)
@@ -206,7 +240,9 @@ def window_and_privacy(view: View) -> str:
         widgets.section("Which window to publish")
         if dataset.has_windows:
             widgets.chart(
-                view.remember(("windows", weighted), lambda: charts.by_window(windows, weighted)),
+                view.remember(
+                    ("windows", weighted, len(windows)), lambda: charts.by_window(windows, weighted)
+                ),
                 "Mean cosine of IPF and Smoothed for each window",
             )
         else:
@@ -214,7 +250,9 @@ def window_and_privacy(view: View) -> str:
     with right:
         widgets.section("How much to suppress")
         widgets.chart(
-            view.remember(("thresholds", weighted), lambda: charts.by_threshold(thresholds, weighted)),
+            view.remember(
+                ("thresholds", weighted, len(thresholds)), lambda: charts.by_threshold(thresholds, weighted)
+            ),
             "Mean cosine of IPF and Smoothed as the threshold rises",
         )
     st.caption(
@@ -229,19 +267,21 @@ def window_and_privacy(view: View) -> str:
 
 def draw_forecasts(view: View) -> None:
     """For an hour without truth: what IPF and Timed expect to score, or why that cannot be said."""
-    methods = comparison.distinct_methods(view.study, view.hour, view.settings)
-    plain = view.settings.with_repaired_ipf()
-    estimates = [
-        widgets.estimate(replace(view, settings=replace(plain, method=name)))
-        for name in methods
-        if name in ("ipf", "timed")
-    ]
-    with st.spinner("Forecasting the accuracy…"):
+    study, hour, plain = view.study, view.hour, view.settings.with_repaired_ipf()
+    methods = [name for name in comparison.distinct_methods(study, hour, plain) if name in ("ipf", "timed")]
+
+    def sentence(progress: Progress) -> str:
+        estimates = [study.estimate(hour, replace(plain, method=name), progress) for name in methods]
         said = hour_forecasts_sentence(view.dataset, view.evidence, estimates)
-    if estimates[0].expected_cosine is None:
-        said += " Flows gives a rougher guide, for the view that it shows."
+        if estimates[0].expected_cosine is None:
+            said += " Flows gives a rougher guide, for the view that it shows."
+        return said
+
     with st.container(horizontal=True, wrap=window_size.is_narrow(), vertical_alignment="center"):
-        st.markdown(widgets.escape_markdown(said))
+        is_quick = not view.evidence.counters.has_lags
+        key = "hour forecasts", hour, plain
+        if said := background.result(study, key, sentence, "Forecasting the accuracy", now=is_quick):
+            st.markdown(widgets.escape_markdown(said))
         if notes.can_offer_timed(view):
             notes.switch_button()
 
@@ -251,8 +291,7 @@ def agreement_with_ipf(view: View) -> str:
     require_other_methods(view, "There are no other methods to compare")
     plain = replace(view, settings=view.settings.with_repaired_ipf())
     require_estimable(plain)
-    with widgets.progress_bar() as progress:
-        agreement = comparison.agreement(view.study, view.hour, view.settings, progress)
+    widgets.estimate(plain)  # with a progress bar, before the advice needs it
     scoring = "Scoring needs trips or hourly flows for this hour; add them on the Data page."
     st.markdown(in_own_time(view.dataset, f"{scoring} {advice(view.study, view.hour, view.settings)}"))
     draw_forecasts(view)
@@ -262,18 +301,17 @@ def agreement_with_ipf(view: View) -> str:
     left, right = st.columns(2, gap="medium")
     with left:
         widgets.section(f"How far the other methods agree with {name}")
-        widgets.chart(
-            view.remember(
-                ("agreement", narrow),
-                lambda: charts.ranking(
-                    agreement,
-                    "cosine",
-                    f"cosine to {name}'s estimate (agreement, not accuracy)",
-                    narrow=narrow,
+        picture = st.container()
+        agreement, _ = comparisons.agreement(view)
+        axis = f"cosine to {name}'s estimate (agreement, not accuracy)"
+        with picture:
+            widgets.chart(
+                view.remember(
+                    ("agreement", narrow, tuple(agreement["method"])),
+                    lambda: charts.ranking(agreement, "cosine", axis, narrow=narrow),
                 ),
-            ),
-            f"Bar chart of each method's agreement with {name}",
-        )
+                f"Bar chart of each method's agreement with {name}",
+            )
         st.markdown(agreement_meaning(view.dataset))
     with right:
         draw_trip_lengths(view)

@@ -1,10 +1,18 @@
 """How sure is it, and do the assumptions hold?"""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from ipfcore.analysis.checks import Checks, check_hour, main_factors, stationarity, stationarity_key
+from ipfcore.analysis.checks import (
+    Checks,
+    check_hour,
+    checked_estimate,
+    main_factors,
+    stationarity,
+    stationarity_key,
+)
 from ipfcore.analysis.intervals import choose_spread, covered
 from ipfcore.analysis.map_flows import select_flows
 from ipfcore.analysis.selection import FlowSelection
@@ -14,7 +22,7 @@ from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.unusual import unusual_scene
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
-from ipfcore.ui import blocking, map_controls, maps, notes, shell, state, widgets, window_size
+from ipfcore.ui import background, blocking, map_controls, maps, notes, shell, state, widgets, window_size
 from ipfcore.ui.not_applicable import require_estimable, require_ipf
 from ipfcore.ui.view import View
 from ipfcore.wording import model_checks
@@ -64,8 +72,14 @@ def draw_result(view: View, result: model_checks.CheckResult) -> None:
     st.markdown(f"**{result.check}** &nbsp; {badge}\n\n{widgets.escape_markdown(detail)}")
 
 
-def draw_factors(view: View, checks: Checks, side: Side) -> None:
+def hour_checks(view: View) -> Checks:
+    with widgets.progress_bar() as progress:
+        return check_hour(view.study, view.hour, view.settings, progress)
+
+
+def draw_factors(view: View, side: Side) -> None:
     """IPF's most extreme factors on one side, with their intervals."""
+    checks = hour_checks(view)
     arriving = side == "arrivals"
     factors = main_factors(checks.destinations if arriving else checks.origins)
     labels = (view.dataset.destinations if arriving else view.dataset.origins).labels
@@ -85,7 +99,7 @@ def draw_factors(view: View, checks: Checks, side: Side) -> None:
     )
 
 
-def unusual_counts(view: View, checks: Checks) -> str:
+def unusual_counts(view: View) -> str:
     """Draw which places are busier or quieter than usual, and return the headline."""
     dataset = view.dataset
     counted_side: Side = "departures" if dataset.visitor_shares is None else "arrivals"
@@ -120,12 +134,13 @@ def unusual_counts(view: View, checks: Checks) -> str:
                 "The places furthest from their usual counts",
             )
         st.markdown(flagged_sentence(dataset, found))
-    with st.expander("IPF's factors"):
-        draw_factors(view, checks, side)
+    with (folded := st.expander("IPF's factors", key="factors-open", on_change="rerun")):
+        if folded.open:
+            draw_factors(view, side)
     return unusual_headline(dataset, view.hour, found)
 
 
-def flow_intervals(view: View, checks: Checks) -> str:
+def flow_intervals(view: View) -> str:
     """Draw the largest flows' intervals and their coverage, and return the headline."""
     in_words = st.container()
     left, right = st.columns([2, 1], gap="medium")
@@ -151,7 +166,7 @@ def flow_intervals(view: View, checks: Checks) -> str:
         coverage = (
             model_checks.untested("Coverage", "It needs this hour's true flows.")
             if truth is None
-            else model_checks.coverage(*covered(checks.estimate, truth, spread))
+            else model_checks.coverage(*covered(widgets.estimate(view), truth, spread))
         )
         draw_result(view, coverage)
     selection = FlowSelection(dispersion=map_controls.own_dispersion())
@@ -170,8 +185,9 @@ def flow_intervals(view: View, checks: Checks) -> str:
     return largest_flow_headline(view.dataset, table)
 
 
-def network_checks(view: View, checks: Checks) -> str:
+def network_checks(view: View) -> str:
     """Draw the checks that need no truth, and return the headline."""
+    checks = hour_checks(view)
     found = model_checks.structure(checks, view.dataset.words.trip)
     for pair in (found[:2], found[2:]):
         for column, result in zip(st.columns(2, border=True), pair, strict=True):
@@ -182,36 +198,30 @@ def network_checks(view: View, checks: Checks) -> str:
 
 def draw_stationarity(view: View) -> None:
     """The test fits every hour of the window, so it waits for a button unless its result is cached."""
-    known = stationarity_key(view.study, view.hour, view.settings) in view.study.cache
-    slot = st.empty()
-    if not known:
-        with slot.container():
-            draw_result(
-                view,
-                model_checks.untested(
-                    "Stationarity",
-                    "Do the window's hours add up to the aggregate? "
-                    "This fits every one of them, and needs no truth.",
-                ),
-            )
-            if not st.button("Run the test"):
-                return
-    try:
-        with widgets.progress_bar() as progress:
-            ratios = stationarity(view.study, view.hour, view.settings, progress)
-    except InputError as error:
-        with slot.container():
-            draw_result(view, model_checks.untested("Stationarity", str(error)))
-        return
+    key = stationarity_key(view.study, view.hour, view.settings)
+    slot, button = st.empty(), st.empty()
+    said = "Do the window's hours add up to the aggregate? This fits every one of them, and needs no truth."
+    ratios = None
+    if background.is_begun(view.study, key) or button.button("Run the test"):
+        button.empty()
+        work = partial(stationarity, view.study, view.hour, view.settings)
+        try:
+            ratios = background.result(view.study, key, work, "Fitting the window's hours")
+        except InputError as error:
+            said = str(error)
     with slot.container():
+        if ratios is None:
+            draw_result(view, model_checks.untested("Stationarity", said))
+            return
         draw_result(view, model_checks.stationary(ratios))
         widgets.chart(
             charts.stationarity_chart(ratios), "Histogram of each pair's summed hours over its aggregate"
         )
 
 
-def assumption_checks(view: View, checks: Checks) -> str:
+def assumption_checks(view: View) -> str:
     """Draw the tests of the Poisson model and of stationarity, and return the headline."""
+    checks = hour_checks(view)
     found = model_checks.assumptions(checks, view.dataset.words.trip)
     columns = [*st.columns(2, border=True), *st.columns(2, border=True)]
     for column, result in zip(columns, found, strict=False):
@@ -238,14 +248,14 @@ def page(view: View) -> None:
     }
     part = parts[state.tabs("Check", "check", PARTS)]
     with widgets.progress_bar() as progress:
-        checks = check_hour(view.study, view.hour, view.settings, progress)
+        estimate = checked_estimate(view.study, view.hour, view.settings, progress)
     widgets.only_ipf_caption(chosen)
-    notes.draw(view, checks.estimate)
+    notes.draw(view, estimate)
     if part is flow_intervals:
         blocking.draw_invented(view)
     if part in (flow_intervals, assumption_checks):
         widgets.inflated_score_caption(view)
-    sentence = part(view, checks)
+    sentence = part(view)
     with answer:
         widgets.headline(sentence, view.dataset.simulated)
     widgets.how_it_works(EXPLANATION, view)

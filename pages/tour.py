@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from ipfcore.analysis.blocking import find_blocked_case, hour_status, readable_set
-from ipfcore.analysis.comparison import agreement, compare_hour
+from ipfcore.analysis.comparison import compare_hour
 from ipfcore.analysis.map_flows import MapFlows
 from ipfcore.analysis.method_names import method_phrase
 from ipfcore.figures.bars import busiest_places
@@ -15,7 +15,19 @@ from ipfcore.inference.blocked_message import blocking_sentence
 from ipfcore.inference.methods.blocked_hours import repair_strategy
 from ipfcore.paths import app_root
 from ipfcore.types import Floats
-from ipfcore.ui import blocking, downloads, map_controls, maps, notes, shell, state, widgets, window_size
+from ipfcore.ui import (
+    background,
+    blocking,
+    comparisons,
+    downloads,
+    map_controls,
+    maps,
+    notes,
+    shell,
+    state,
+    widgets,
+    window_size,
+)
 from ipfcore.ui.not_applicable import require_estimable, require_ipf, require_other_methods
 from ipfcore.ui.view import View
 from ipfcore.wording import tour
@@ -87,21 +99,22 @@ def show_estimate(view: View) -> None:
 
 def show_accuracy(view: View) -> None:
     """Each method's match with the truth or, without one, its agreement with IPF."""
-    if not view.has_truth:
-        require_other_methods(view, "The estimate cannot be marked, nor set beside other methods")
-    with widgets.progress_bar() as progress:
-        compare = compare_hour if view.has_truth else agreement
-        table = compare(view.study, view.hour, view.settings, progress)
     narrow = window_size.is_narrow()
     if not view.has_truth:
-        draw_headline(view, tour.agreement(table))
-        st.markdown(agreement_meaning(view.dataset))
-        notes.draw(view)
-        widgets.chart(
-            ranking(table, "cosine", "agreement with the estimate (not accuracy)", narrow=narrow),
-            "Each other method's agreement with the estimate",
-        )
+        require_other_methods(view, "The estimate cannot be marked, nor set beside other methods")
+        above = st.container()
+        table, is_whole = comparisons.agreement(view)
+        with above:
+            draw_headline(view, tour.agreement(table, is_whole))
+            st.markdown(agreement_meaning(view.dataset))
+            notes.draw(view)
+            widgets.chart(
+                ranking(table, "cosine", "agreement with the estimate (not accuracy)", narrow=narrow),
+                "Each other method's agreement with the estimate",
+            )
         return
+    with widgets.progress_bar() as progress:
+        table = compare_hour(view.study, view.hour, view.settings, progress)
     caveat = inflated_score_note(view.study, view.hour, view.settings)
     draw_headline(view, tour.accuracy(table, method_phrase(view.evidence, "ipf"), caveat))
     st.markdown(score_meaning(view.dataset, table))
@@ -117,12 +130,22 @@ def show_blocking(view: View) -> None:
     require_ipf(view, "There are no contradictions to show")
     lead = "Sometimes the numbers contradict each other, as they do here."
     if hour_status(view.study, view.hour, view.settings)[0] != "blocked":
-        found = view.remember("blocked case", lambda: find_blocked_case(view.study, view.hour, view.settings))
-        if found is None:
-            draw_headline(
-                view,
-                f"No {view.dataset.time_noun} near this one has totals that contradict the usual pattern.",
-            )
+        noun, above = view.dataset.time_noun, st.container()
+        searched = background.result(
+            view.study,
+            ("blocked case", view.hour, view.settings),
+            lambda progress: [find_blocked_case(view.study, view.hour, view.settings, progress)],
+            f"Looking for a blocked {noun} nearby",
+            now=background.is_small(view.dataset),
+        )
+        if searched is None:
+            with above:
+                draw_headline(
+                    view, f"Sometimes the numbers contradict each other, though not in this {noun}."
+                )
+            return
+        if (found := searched[0]) is None:
+            draw_headline(view, f"No {noun} near this one has totals that contradict the usual pattern.")
             return
         hour, settings = found
         lead = tour.blocked_elsewhere(view.dataset, hour, settings, view.settings)

@@ -65,8 +65,12 @@ def calendar(
                 rows.append((hour, *hour_status(study, hour, settings)))
         return pd.DataFrame(rows, columns=["hour", "status", "shortfall", "total"])
 
-    key = "calendar", tuple(days), settings.window, settings.suppress_below, settings.trust
-    return study.remember(key, compute, progress)
+    return study.remember(calendar_key(days, settings), compute, progress)
+
+
+def calendar_key(days: Sequence[int], settings: Settings) -> tuple[object, ...]:
+    """All that a calendar depends on."""
+    return "calendar", tuple(days), settings.window, settings.suppress_below, settings.trust
 
 
 def readable_set(diagnosis: Diagnosis) -> tuple[BlockingSet, bool]:
@@ -80,7 +84,9 @@ def _difficulty(found: BlockingSet) -> int:
     return len(found.rows) + len(found.columns) if found.rows and found.columns else _READABLE + 1
 
 
-def _blocked_cases(study: Study, hour: int, settings: Settings) -> Iterator[tuple[int, Settings]]:
+def _blocked_cases(
+    study: Study, hour: int, settings: Settings, progress: Progress
+) -> Iterator[tuple[int, Settings]]:
     """A few blocked hours near this one: as things are, with an earlier window, and with counts hidden."""
     busy = study.dataset.totals.hours
     nearby = busy[np.argsort(np.abs(busy - hour), kind="stable")][:48].tolist()
@@ -89,19 +95,32 @@ def _blocked_cases(study: Study, hour: int, settings: Settings) -> Iterator[tupl
     if study.dataset.has_windows:
         causes += [(replace(settings, window=name), nearby) for name in ("previous-week", "previous-day")]
     causes += [(replace(settings, suppress_below=each), nearby[:6]) for each in round_thresholds(5 * largest)]
-    for changed, hours in causes:
-        blocked = (each for each in hours if hour_status(study, each, changed)[0] == "blocked")
-        yield from ((each, changed) for each in islice(blocked, 5))
+    for done, (changed, hours) in enumerate(causes):
+        found = 0
+        for at, each in enumerate(hours):
+            progress(
+                (done + at / len(hours)) / len(causes), f"Looking for a blocked {study.dataset.time_noun}"
+            )
+            if hour_status(study, each, changed)[0] == "blocked":
+                yield each, changed
+                if (found := found + 1) == 5:
+                    break
 
 
-def find_blocked_case(study: Study, hour: int, settings: Settings) -> tuple[int, Settings] | None:
+def find_blocked_case(
+    study: Study, hour: int, settings: Settings, progress: Progress = silent
+) -> tuple[int, Settings] | None:
     """A blocked hour with the settings that block it, if possible one with a set small enough to follow."""
-    tried = []
-    for case in islice(_blocked_cases(study, hour, settings), 20):
-        tried.append((_difficulty(readable_set(study.diagnose(*case))[0]), case))
-        if tried[-1][0] <= _READABLE:
-            break
-    return min(tried, key=lambda each: each[0])[1] if tried else None
+
+    def compute() -> tuple[int, Settings] | None:
+        tried = []
+        for case in islice(_blocked_cases(study, hour, settings, progress), 20):
+            tried.append((_difficulty(readable_set(study.diagnose(*case))[0]), case))
+            if tried[-1][0] <= _READABLE:
+                break
+        return min(tried, key=lambda each: each[0])[1] if tried else None
+
+    return study.remember(("blocked case", hour, settings), compute, progress)
 
 
 def sets_table(words: Words, problem: Problem, sets: Sequence[BlockingSet]) -> pd.DataFrame:

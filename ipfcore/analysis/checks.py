@@ -40,17 +40,23 @@ class Checks:
     """Columns km, residual (the mean) and margin (95%), for bands with equal numbers of pairs."""
 
 
+def checked_estimate(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Estimate:
+    """The estimate that the checks are about. Raises `InputError` if it is not on a sparse network."""
+    estimate = study.estimate(hour, replace(settings, method="ipf"), progress)
+    if estimate.repair and estimate.repair.fill:
+        raise InputError(
+            "Model checks are about the sparse network. Choose a repair other than filling every zero."
+        )
+    return estimate
+
+
 def check_hour(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> Checks:
     """Fit the hour by IPF and measure its factors, its connectedness and, with the truth, its fit."""
     settings = replace(settings, method="ipf")
 
     def compute() -> Checks:
-        estimate = study.estimate(hour, settings, progress)
+        estimate = checked_estimate(study, hour, settings, progress)
         evidence = study.evidence(hour, settings)
-        if estimate.repair and estimate.repair.fill:
-            raise InputError(
-                "Model checks are about the sparse network. Choose a repair other than filling every zero."
-            )
         result = Fit("converged", estimate.error, estimate.scaled)
         totals = estimate.totals
         progress(0.3, "Working out the factors' intervals")
@@ -120,7 +126,7 @@ def stationarity(study: Study, hour: int, settings: Settings, progress: Progress
 
 
 def stationarity_key(study: Study, hour: int, settings: Settings) -> tuple[object, ...]:
-    """The key under which the study keeps `stationarity`, for telling whether it is ready."""
+    """All that `stationarity` depends on."""
     return (
         "stationarity",
         study.evidence(hour, settings).coverage,

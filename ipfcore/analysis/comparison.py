@@ -1,14 +1,16 @@
 """Methods, windows and suppression thresholds compared over one day."""
 
 from dataclasses import replace
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from ipfcore.analysis.evaluation import expected_cosine, score_hours, scored_hours
 from ipfcore.analysis.method_names import is_beyond_paper, method_name, repeats_default
-from ipfcore.analysis.scores import score
+from ipfcore.analysis.scores import score_scaled
 from ipfcore.datasets.windows import WINDOWS, get_window
+from ipfcore.formatting import listed
 from ipfcore.inference.methods import METHOD_NAMES, METHODS, MethodName
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
@@ -17,6 +19,10 @@ from ipfcore.types import Progress, silent, stage
 _PAPER_WINDOWS = ("month", "week", "day")
 _IN_EVERY_WINDOW: tuple[MethodName, ...] = ("ipf", "scaled")
 _SENSITIVITY_HOURS = 6
+
+Batch = Literal["paper", "more", "together"]
+"""The parts of a comparison, quickest first: the paper's methods on the chosen window; the other methods and
+windows; and the methods that fit all the window's hours together."""
 
 
 def _has_hourly_windows(study: Study) -> bool:
@@ -32,18 +38,55 @@ def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
     )
 
 
-def compared_settings(study: Study, hour: int, settings: Settings) -> list[Settings]:
-    """The paper's ten methods and ours. Those with no window of their own use the chosen one."""
-    windows = (
-        dict.fromkeys([settings.window, *_PAPER_WINDOWS]) if _has_hourly_windows(study) else [settings.window]
-    )
+def _in_batches(entries: list[Settings], settings: Settings) -> dict[Batch, list[Settings]]:
+    """Empty batches are left out."""
+
+    def batch_of(entry: Settings) -> Batch:
+        method = METHODS[entry.method]
+        if method.fits_hours_together:
+            return "together"
+        return "more" if method.beyond_paper or entry.window != settings.window else "paper"
+
+    found = {batch: [each for each in entries if batch_of(each) == batch] for batch in get_args(Batch)}
+    return {batch: own for batch, own in found.items() if own}
+
+
+def day_batches(study: Study, hour: int, settings: Settings) -> dict[Batch, list[Settings]]:
+    """The paper's ten methods and ours. Those with no window of their own use the chosen one.
+
+    Another window may yet prove not to apply: telling needs its aggregate, which can wait.
+    """
     hours = scored_hours(study, hour, settings)
-    every = [
+    own = [replace(settings, method=method) for method in METHOD_NAMES]
+    others = [
         replace(settings, window=window, method=method)
-        for window in windows
-        for method in (METHOD_NAMES if window == settings.window else _IN_EVERY_WINDOW)
+        for window in _PAPER_WINDOWS
+        for method in _IN_EVERY_WINDOW
+        if window != settings.window and _has_hourly_windows(study)
     ]
-    return [each for each in every if _applies(study, hours, each)]
+    return study.remember(
+        ("day batches", hours[0], settings),
+        lambda: _in_batches([each for each in own if _applies(study, hours, each)] + others, settings),
+    )
+
+
+def agreement_batches(study: Study, hour: int, settings: Settings) -> dict[Batch, list[Settings]]:
+    """The methods that can be set beside the default."""
+    methods = distinct_methods(study, hour, settings)[1:]
+    return _in_batches([replace(settings, method=name) for name in methods], settings)
+
+
+def batch_label(doing: str, settings: Settings, entries: list[Settings]) -> str:
+    """As in "Scoring Smoothed and other windows"."""
+    names = [METHODS[each.method].label for each in entries if each.window == settings.window]
+    return f"{doing} {listed(names + ['other windows'] * (len(names) < len(entries)))}"
+
+
+def joined(tables: list[pd.DataFrame], settings: Settings) -> pd.DataFrame:
+    """Batches as one table: the chosen window first, and in it the methods in their usual order."""
+    table = pd.concat([each for each in tables if len(each)] or tables, ignore_index=True)
+    order = table["method"].map(METHOD_NAMES.index).where(table["window"] == settings.window, len(METHODS))
+    return table.iloc[np.argsort(order.to_numpy(), kind="stable")].reset_index(drop=True)
 
 
 def method_label(study: Study, hour: int, settings: Settings) -> str:
@@ -75,23 +118,37 @@ def _score_all(study: Study, hours: list[int], entries: list[Settings], progress
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def compare_day(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
-    """The day's scores: the columns of `score_hours`, with method, window, threshold and label."""
+def compare_day(
+    study: Study, hour: int, settings: Settings, batch: Batch, progress: Progress = silent
+) -> pd.DataFrame:
+    """One batch of the day's scores: `score_hours`' columns, with method, window, threshold and label."""
+    hours = scored_hours(study, hour, settings)
+    settings = settings.with_repaired_ipf()
+
+    def compute() -> pd.DataFrame:
+        entries = day_batches(study, hour, settings)[batch]
+        return _score_all(study, hours, [each for each in entries if _applies(study, hours, each)], progress)
+
+    return study.remember(("comparison", hours[0], settings, batch), compute, progress)
+
+
+def repaired_hours(study: Study, hour: int, settings: Settings) -> int:
+    """In how many of the day's scored hours IPF is blocked."""
     hours = scored_hours(study, hour, settings)
     settings = settings.with_repaired_ipf()
     return study.remember(
-        ("comparison", hours[0], settings),
-        lambda: _score_all(study, hours, compared_settings(study, hour, settings), progress),
-        progress,
+        ("repaired hours", hours[0], settings),
+        lambda: sum(study.estimate(each, settings).status == "repaired" for each in hours),
     )
 
 
-def forecasts(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
-    """`compare_day`'s rows for IPF and Timed on the chosen window, with expected_cosine.
+def forecasts(
+    study: Study, scores: pd.DataFrame, settings: Settings, progress: Progress = silent
+) -> pd.DataFrame:
+    """The rows of `compare_day` for IPF and Timed on the chosen window, with expected_cosine.
 
     A method is left out unless every hour has one, so that its means are over the same hours as the scores'.
     """
-    scores = compare_day(study, hour, settings, progress)
     rows = scores[(scores["window"] == settings.window) & scores["method"].isin(["ipf", "timed"])]
     expected = []
     for done, (each, method) in enumerate(zip(rows["hour"], rows["method"], strict=True)):
@@ -107,16 +164,16 @@ def round_thresholds(most: float) -> list[int]:
 
 
 def sensitivity(
-    study: Study, hour: int, settings: Settings, progress: Progress = silent
+    study: Study, hour: int, settings: Settings, method: MethodName, progress: Progress = silent
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`compare_day`'s columns for IPF and Smoothed, by window and by threshold, on six sample hours."""
+    """`compare_day`'s columns for one method, by window and by threshold, on six sample hours."""
     every = scored_hours(study, hour, settings)
     settings = settings.with_repaired_ipf()
     step = max(len(every) // _SENSITIVITY_HOURS, 1)
     hours = every[len(every) // (2 * _SENSITIVITY_HOURS) :: step][:_SENSITIVITY_HOURS]
 
     def scores(group: list[Settings], done: int) -> pd.DataFrame:
-        entries = [replace(each, method=method) for each in group for method in ("ipf", "smoothed")]
+        entries = [replace(each, method=method) for each in group]
         applying = [each for each in entries if _applies(study, hours, each)]
         return _score_all(study, hours, applying, stage(progress, done, 2))
 
@@ -130,7 +187,7 @@ def sensitivity(
             scores([replace(settings, suppress_below=threshold) for threshold in thresholds], 1),
         )
 
-    return study.remember(("sensitivity", hours[0], settings), compute, progress)
+    return study.remember(("sensitivity", hours[0], settings, method), compute, progress)
 
 
 def compare_hour(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
@@ -145,18 +202,21 @@ def compare_hour(study: Study, hour: int, settings: Settings, progress: Progress
     )
 
 
-def agreement(study: Study, hour: int, settings: Settings, progress: Progress = silent) -> pd.DataFrame:
-    """For data with no truth: each other method's cosine to IPF. Columns label, method and cosine."""
+def agreement(
+    study: Study, hour: int, settings: Settings, batch: Batch, progress: Progress = silent
+) -> pd.DataFrame:
+    """For data with no truth: one batch of methods' cosines to IPF. Columns label, method, window, cosine."""
     settings = settings.with_repaired_ipf()
 
     def compute() -> pd.DataFrame:
         plain = study.estimate(hour, settings, progress).matrix
-        methods = distinct_methods(study, hour, settings)[1:]
+        entries = agreement_batches(study, hour, settings).get(batch, [])
         rows = []
-        for done, name in enumerate(methods):
-            own = replace(settings, method=name)
-            estimate = study.estimate(hour, own, stage(progress, done, len(methods)))
-            rows.append((method_label(study, hour, own), name, score(estimate.matrix, plain).cosine))
-        return pd.DataFrame(rows, columns=["label", "method", "cosine"])
+        for done, own in enumerate(entries):
+            step = stage(progress, done, len(entries))
+            step(0, f"Comparing {own.method}")
+            cosine = score_scaled(study.estimate(hour, own, step).scaled, plain).cosine
+            rows.append((method_label(study, hour, own), own.method, own.window, cosine))
+        return pd.DataFrame(rows, columns=["label", "method", "window", "cosine"])
 
-    return study.remember(("agreement", hour, settings), compute, progress)
+    return study.remember(("agreement", hour, settings, batch), compute, progress)

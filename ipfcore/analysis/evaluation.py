@@ -8,7 +8,7 @@ from typing import Literal, TypedDict, cast, get_args
 import pandas as pd
 
 from ipfcore.analysis.named_selection import DistrictsLike, named_day, named_period, named_selection
-from ipfcore.analysis.scores import Scores, score
+from ipfcore.analysis.scores import Scores, score_scaled
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.sum_scores import score_sum, scored_trips
 from ipfcore.arguments import lists_keywords, require_choice
@@ -135,7 +135,7 @@ def score_hour(study: Study, hour: int, settings: Settings, progress: Progress =
     def compute() -> Scores:
         truth = study.truth(hour)
         assert truth is not None
-        return score(study.estimate(hour, settings, progress).matrix, truth)
+        return score_scaled(study.estimate(hour, settings, progress).scaled, truth)
 
     return study.remember(("score", hour, settings), compute, progress)
 

@@ -103,6 +103,11 @@ def usable_strategies(dataset: Dataset) -> list[StrategyName]:
     ]
 
 
+def is_repaired(study: Study, hour: int, settings: Settings) -> bool:
+    """Whether the study holds the hour's repair, so that asking for it starts no work."""
+    return ("estimate", hour, settings.with_repaired_ipf()) in study.cache
+
+
 def strategy_figures(
     study: Study, hour: int, settings: Settings, progress: Progress = silent
 ) -> dict[str, float]:

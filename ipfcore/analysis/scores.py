@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,12 +13,16 @@ from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.checking import as_numbers, as_table, unmask_zeros
 from ipfcore.balancing.labels import Labelled, MatchRules, align, read_labels, refuse_swapped_axes
 from ipfcore.balancing.problem import cell_rows
+from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import distance_km
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints, TableLike, VectorLike
 
 _ROUNDING = 1e-9  # of the largest cell: how far below zero another solver's arithmetic may leave a cell
+_LONG_ROW = 100
+_MOST_LOG_FACTOR = 40
+_CELLS_AT_ONCE = 60_000
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,21 @@ class Scores:
 
 def values_at(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> Floats:
     """The matrix's value at each (row, column), zeros included."""
-    return np.asarray(matrix[rows, columns], dtype=float) if len(rows) else np.zeros(0)
+    if not len(rows):
+        return np.zeros(0)
+    if _LONG_ROW * matrix.shape[0] < matrix.nnz > 10 * len(rows) and matrix.has_canonical_format:
+        return _bisected(matrix, np.asarray(rows), np.asarray(columns))
+    return np.asarray(matrix[rows, columns], dtype=float)
+
+
+def _bisected(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> Floats:
+    """SciPy reads a whole row for each cell, unless it is asked for a tenth of all the cells."""
+    at, end = matrix.indptr[rows].astype(np.int64), matrix.indptr[rows + 1]
+    for power in reversed(range(int((end - at).max()).bit_length())):
+        ahead = at + 2**power
+        at = np.where((ahead < end) & (matrix.indices.take(ahead, mode="clip") <= columns), ahead, at)
+    is_stored = (at < end) & (matrix.indices.take(at, mode="clip") == columns)
+    return np.where(is_stored, matrix.data.take(at, mode="clip"), 0.0)
 
 
 @lists_keywords
@@ -44,8 +63,46 @@ def score(estimate: TableLike | VectorLike, truth: TableLike | VectorLike) -> Sc
     0.6
     """
     guess, true = _paired(estimate, truth)
-    shared = values_at(guess, cell_rows(true), true.indices)
-    own, other = _Size.of(guess.data), _Size.of(true.data)
+    return _scores(values_at(guess, cell_rows(true), true.indices), _Size.of(guess.data), true, lambda: guess)
+
+
+def score_scaled(scaled: Scaled, true: sparse.csr_array) -> Scores:
+    """`score` for flows made here, which need no checks. Flows on every pair are not multiplied out."""
+    rows, columns = cell_rows(true), true.indices
+    if size := _size_from_factors(scaled):
+        seed = scaled.fill or scaled.seed[rows, columns]
+        shared = seed * np.exp(scaled.log_rows)[rows] * np.exp(scaled.log_columns)[columns]
+        return _scores(shared, size, true, scaled.build)
+    guess = scaled.build()
+    return _scores(values_at(guess, rows, columns), _Size.of(guess.data), true, lambda: guess)
+
+
+def _size_from_factors(scaled: Scaled) -> "_Size | None":
+    """For a seed that is dense, or is all fill. None for any other, or if the numbers are extreme."""
+    logs = np.concatenate([scaled.log_rows, scaled.log_columns])
+    if np.abs(logs[logs > -np.inf]).max(initial=0) > _MOST_LOG_FACTOR:
+        return None
+    a, b = np.exp(scaled.log_rows), np.exp(scaled.log_columns)
+    seed = scaled.seed
+    if isinstance(seed, np.ndarray):
+        total = squares = 0.0
+        active = np.flatnonzero(a)
+        for rows in np.array_split(active, 1 + len(active) * len(b) // _CELLS_AT_ONCE):
+            part = seed[rows].astype(float, copy=False)
+            total += a[rows] @ (part @ b)
+            squares += a[rows] ** 2 @ (np.square(part, out=part) @ b**2)
+    elif scaled.fill and not seed.nnz:
+        total, squares = scaled.fill * a.sum() * b.sum(), scaled.fill**2 * (a @ a) * (b @ b)
+    else:
+        return None
+    return _Size(1.0, float(total), float(squares)) if 1e-100 < squares < 1e100 else None
+
+
+def _scores(
+    shared: Floats, own: "_Size", true: sparse.csr_array, guess: Callable[[], sparse.csr_array]
+) -> Scores:
+    """From the estimate's size, and its values in the truth's cells."""
+    other = _Size.of(true.data)
     product = float((shared / own.unit) @ (true.data / other.unit))
     cosine = min(product / (math.sqrt(own.squares * other.squares) or 1), 1.0)
     unit = max(own.unit, other.unit)
@@ -54,7 +111,7 @@ def score(estimate: TableLike | VectorLike, truth: TableLike | VectorLike) -> Sc
     squares = own.squares * a * a + other.squares * b * b
     missed = squares - 2 * product * a * b
     if missed <= 1e-3 * squares:  # too few digits survive the subtraction
-        difference = _Size.of(np.abs((guess - true).data))
+        difference = _Size.of(np.abs((guess() - true).data))
         missed, unit = difference.squares, difference.unit
     return Scores(cosine, float(common_part), math.sqrt(missed / (math.prod(true.shape) or 1)) * unit)
 

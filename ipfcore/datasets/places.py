@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from scipy.spatial.distance import cdist
 
 from ipfcore.types import Floats, Ints, Mask
 
@@ -95,3 +96,12 @@ def distance_km(origins: Places, rows: Ints, destinations: Places, columns: Ints
     """Great-circle distances, NaN where a place has no coordinates. `rows` and `columns` broadcast."""
     squared = sum((origins.points[rows, k] - destinations.points[columns, k]) ** 2 for k in range(3))
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(squared) / (2 * EARTH_RADIUS_KM), 1))
+
+
+def all_distances_km(origins: Places, destinations: Places) -> Floats:
+    """`distance_km` for every pair, as origins by destinations, worked out in the one table."""
+    table = cdist(origins.points, destinations.points)
+    table /= 2 * EARTH_RADIUS_KM
+    np.arcsin(np.minimum(table, 1, out=table), out=table)
+    table *= 2 * EARTH_RADIUS_KM
+    return table

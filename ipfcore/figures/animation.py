@@ -65,11 +65,11 @@ class AnimatedPanels:
     def figure(self, captions: Mapping[str, str], layout: PlotlyOptions, narrow: bool = False) -> go.Figure:
         """The panels with their controls. `captions` has each frame's name and caption, in order."""
         frames = [
-            go.Frame(
-                name=name,
-                traces=list(self._moving),
-                data=[go.Scatter(values[at]) for values in self._moving.values()],
-            )
+            {
+                "name": name,
+                "traces": list(self._moving),
+                "data": [{"type": "scatter", **values[at]} for values in self._moving.values()],
+            }
             for at, name in enumerate(captions)
         ]
         whole = {**self._axes, **layout, "annotations": self._titles, **_controls(captions, narrow)}

@@ -15,7 +15,7 @@ from ipfcore.balancing.allowed import AllowedPairs
 from ipfcore.balancing.problem import Problem, cell_rows, keep_cells, with_values
 from ipfcore.datasets.counts import Side, Totals
 from ipfcore.datasets.dataset import Dataset, Words
-from ipfcore.datasets.places import Places, distance_km
+from ipfcore.datasets.places import Places, all_distances_km, distance_km
 from ipfcore.datasets.routes import Route
 from ipfcore.datasets.windows import Coverage, aggregate_counts
 from ipfcore.errors import InputError
@@ -312,7 +312,7 @@ class Evidence:
     def distances(self, rows: Ints | None = None, columns: Ints | None = None) -> Floats:
         """Kilometres between the given pairs, or between all origins and all destinations."""
         if rows is None or columns is None:
-            rows, columns = np.arange(len(self.origins))[:, None], np.arange(len(self.destinations))
+            return all_distances_km(self.origins, self.destinations)
         return distance_km(self.origins, rows, self.destinations, columns)
 
     def model(self, key: Hashable, build: Callable[[], T]) -> T:

@@ -1,12 +1,15 @@
 """Which thread is computing something that others may need, and who waits for it."""
 
 import threading
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 _lock = threading.RLock()
 _underway: set["Underway"] = set()
 _by_key: dict[Hashable, "Underway"] = {}
+while_waiting: ContextVar[Callable[[], None]] = ContextVar("while_waiting", default=lambda: None)
+"""Called now and then while this thread waits in `one_at_a_time`. It may raise, to give up."""
 
 
 class Underway(threading.Event):
@@ -42,7 +45,8 @@ def one_at_a_time(key: Hashable) -> Iterator[None]:
             if (other := _by_key.get(key)) is None:
                 _by_key[key] = Underway()
                 break
-        other.wait()
+        if not other.wait(0.3):
+            while_waiting.get()()
     try:
         yield
     finally:

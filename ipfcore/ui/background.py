@@ -5,6 +5,7 @@ apart from the study. It should report often, since that is when it gives way to
 Under `AppTest`, where no browser comes back for it, it is done on the spot.
 """
 
+import math
 import time
 import weakref
 from collections.abc import Callable, Hashable, Iterator
@@ -15,6 +16,7 @@ from typing import TypeVar, cast
 import streamlit as st
 from streamlit import config
 
+from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import IpfError
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent
@@ -23,6 +25,7 @@ from ipfcore.ui import jobs, long_repairs, widgets
 T = TypeVar("T")
 _Name = tuple[weakref.ref[Study], Hashable]
 _POLL_SECONDS = 0.5
+_SMALL_PAIRS = 1_000_000
 
 
 @dataclass(eq=False)
@@ -73,10 +76,13 @@ def start(study: Study, key: Hashable, work: Callable[[Progress], object]) -> No
         jobs.submit(study, ("ahead", key), for_its_effects, None)
 
 
-def result(study: Study, key: Hashable, work: Callable[[Progress], T], label: str) -> T | None:
+def result(
+    study: Study, key: Hashable, work: Callable[[Progress], T], label: str, now: bool = False
+) -> T | None:
     """The work's value, or None until it is ready. An error in the work is raised here.
 
     Meanwhile a progress bar with this label and a Stop button are drawn. The page reruns when the work ends.
+    With `now`, for work known to be quick on this data, the page waits for it instead.
     """
     key = "background", key
     wants, name = _wants(), (weakref.ref(study), key)
@@ -84,10 +90,13 @@ def result(study: Study, key: Hashable, work: Callable[[Progress], T], label: st
     job = wants.held.get(name)
     if job and job.has_value:
         return cast(T, job.value)
-    if _is_on_the_spot() or key in study.cache:
-        return study.remember(key, lambda: work(silent))
+    if now or _is_on_the_spot() or key in study.cache:
+        with widgets.progress_bar() as progress:
+            return study.remember(key, lambda: work(progress), progress)
     if label in wants.stopped:
-        wants.asked.discard(name)
+        wants.held[name] = jobs.Job(is_shown=True, is_over=True)  # so that it still counts as begun
+        if job:
+            job.leave(wants.visitor)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"{widgets.escape_markdown(label)}: stopped.", width="content")
             st.button("Start again", key=f"again-{label}", on_click=wants.stopped.discard, args=(label,))
@@ -98,6 +107,17 @@ def result(study: Study, key: Hashable, work: Callable[[Progress], T], label: st
     wants.held[name] = jobs.submit(study, key, work, wants.visitor, granted)
     _watch(wants, wants.held[name], label)
     return None
+
+
+def is_small(dataset: Dataset) -> bool:
+    """Whether a few hours' work on this data takes less time than a progress bar is worth."""
+    return math.prod(dataset.shape) <= _SMALL_PAIRS
+
+
+def is_begun(study: Study, key: Hashable) -> bool:
+    """For work that waits for a button: whether its `result` is known, or was asked for in the last run."""
+    key = "background", key
+    return key in study.cache or (weakref.ref(study), key) in _wants().held
 
 
 def _watch(wants: _Wants, job: jobs.Job, label: str) -> None:

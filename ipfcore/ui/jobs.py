@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from ipfcore.balancing.long_repairs import LongRepair, listening
 from ipfcore.errors import IpfError
-from ipfcore.inference.shared_work import has_work_underway, threads_held_up
+from ipfcore.inference.shared_work import has_work_underway, threads_held_up, while_waiting
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress
 from ipfcore.ui.long_repairs import RepairNotRequested
@@ -33,6 +33,9 @@ _jobs: dict[Hashable, "Job"] = {}
 """Those not yet over, oldest first."""
 _pages: dict[int, float] = {}
 """When each run of a page that is under way began, by thread."""
+_relayed: dict[int, tuple[float, str]] = {}
+"""For a thread that is held up, the last report of the work that it waits for."""
+_WAITING = "Waiting for the same work, begun elsewhere"
 
 
 class _Abandoned(BaseException):
@@ -66,6 +69,7 @@ class Job:
     has_value: bool = False
     value: object = None
     error: Exception | None = None
+    thread: int | None = None
     _turn_ends: float = 0.0
 
     @property
@@ -79,10 +83,10 @@ class Job:
             self.is_stopped |= stop and not self.visitors
 
     def _report(self, share: float, label: str) -> None:
-        self.share, self.label = share, label
+        self.share, self.label = report = _relayed.pop(threading.get_ident(), (share, label))
         began = wanted = time.monotonic()
         while True:
-            now, held_up = time.monotonic(), threads_held_up()
+            now, held_up = time.monotonic(), _needed_by(report)
             if held_up & set(_pages):
                 return
             if not (held_up or self.is_wanted):
@@ -112,6 +116,8 @@ class Job:
         return self._report
 
     def _run(self, study: Study, key: Hashable, work: Work) -> None:
+        self.thread = threading.get_ident()
+        while_waiting.set(lambda: self._report(0, _WAITING))
         try:
             self._report(0, "Waiting for its turn")
             with listening(self._hear_of):
@@ -126,6 +132,7 @@ class Job:
         finally:
             with _lock:
                 del _jobs[study, key]
+                _relayed.pop(self.thread, None)
                 self.is_over = True
 
 
@@ -150,6 +157,15 @@ def submit(
     return job
 
 
+def _needed_by(report: tuple[float, str]) -> set[int]:
+    """The threads of the pages and wanted jobs that wait for this one. They are passed its report."""
+    if held_up := threads_held_up():
+        with _lock:
+            held_up &= {*_pages, *(each.thread for each in _jobs.values() if each.is_wanted)}
+        _relayed.update(dict.fromkeys(held_up, report))
+    return held_up
+
+
 def _is_clicking() -> bool:
     return any(time.monotonic() - began < _CLICK for began in list(_pages.values()))
 
@@ -164,25 +180,33 @@ def running_page(visitor: Visitor) -> Iterator[None]:
         yield
     finally:
         _pages.pop(thread, None)
+        _relayed.pop(thread, None)
         visitor.heard = time.monotonic()
         visitor.threads.discard(thread)
 
 
-def outlasting(report: Progress, interruption: type[BaseException]) -> Progress:
+@contextmanager
+def outlasting(report: Progress, interruption: type[BaseException]) -> Iterator[Progress]:
     """`report`, for a page's own work, which a click interrupts by making it raise `interruption`.
 
     Half-done work that the next run needs, such as learning an aggregate, then carries on for that run.
     """
 
     def outlast(share: float, label: str) -> None:
+        latest = _relayed.pop(threading.get_ident(), (share, label))
         try:
-            report(share, label)
+            report(*latest)
+            _needed_by(latest)
         except interruption:
             _pages.pop(threading.get_ident(), None)
             deadline = time.monotonic() + _GRACE * has_work_underway()
-            while not threads_held_up():
+            while not _needed_by(latest):
                 if time.monotonic() >= deadline:
                     raise
                 time.sleep(_NAP)
 
-    return outlast
+    token = while_waiting.set(lambda: outlast(0, _WAITING))
+    try:
+        yield outlast
+    finally:
+        while_waiting.reset(token)

@@ -9,7 +9,7 @@ from ipfcore.analysis.trust import Trust
 from ipfcore.datasets.hour_sets import days_with_truth
 from ipfcore.figures.comparison import MEASURES, ranking
 from ipfcore.inference.period_sum import sum_period
-from ipfcore.ui import districts, state, widgets, window_size
+from ipfcore.ui import background, districts, state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.periods import days_phrase, in_own_time
 from ipfcore.wording.trust import SCALE_SENTENCE, period_score_headline, trust_figure, trust_word
@@ -63,13 +63,13 @@ def _draw_methods(view: View, selection: FlowSelection) -> None:
         "Each method's flows, added up" + f" over {days_phrase(selection.period)}" * dataset.dated
     )
     measure = state.tabs("Score", "score", {name: each.label for name, each in MEASURES.items()})
-    with widgets.progress_bar() as progress:
-        scores = view.study.remember(
-            ("period scores", view.settings, selection),
-            lambda: by_method(view.study, view.settings, selection, progress),
-            progress,
-        )
-    if len(scores):
+    scores = background.result(
+        view.study,
+        ("period scores", view.settings, selection),
+        lambda progress: by_method(view.study, view.settings, selection, progress),
+        "Adding up each method's flows",
+    )
+    if scores is not None and len(scores):
         figure = ranking(scores, measure, narrow=window_size.is_narrow())
         widgets.chart(figure, "Bar chart of each method's score over the period, best first")
         cosines = scores.set_index("method")["cosine"]

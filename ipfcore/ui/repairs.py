@@ -1,6 +1,8 @@
 """A blocked hour's two readings, new links against moved totals, and all the strategies side by side."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -9,6 +11,7 @@ from ipfcore.analysis.convergence import playback
 from ipfcore.analysis.repairs import (
     busiest_added,
     edges_table,
+    is_repaired,
     moved_table,
     strategy_figures,
     usable_strategies,
@@ -23,7 +26,8 @@ from ipfcore.figures.repairs import before_and_after, shortfall_figure
 from ipfcore.formatting import amount, counted, percent
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.methods.blocked_hours import repair_strategy
-from ipfcore.ui import blocking, downloads, long_repairs, maps, state, widgets, window_size
+from ipfcore.types import Progress, stage
+from ipfcore.ui import background, blocking, downloads, long_repairs, maps, state, widgets, window_size
 from ipfcore.ui.view import View
 from ipfcore.wording.blocking import (
     beyond_links_sentence,
@@ -80,12 +84,34 @@ def _draw_repair(view: View, fixed: Repair, done: int) -> None:
     )
 
 
-def draw_readings(view: View) -> None:
-    """The hour repaired with new links, beside the same hour with totals that give way."""
+def draw_readings(view: View) -> bool:
+    """The hour repaired with new links, beside the same with totals that give way. Says if they are in."""
     st.divider()
     widgets.headline("Either the aggregate missed a pair, or a counter is wrong.")
     st.caption("The numbers alone cannot say which. IPF uses the sidebar's choice, under Privacy and repair.")
     st.markdown(convipf_sentence(repair_strategy(view.evidence, "auto")))
+    study, key = view.study, ("readings", view.hour, view.settings)
+    is_small = background.is_small(view.dataset)
+    if not background.result(study, key, partial(_prepare, view), "Repairing it both ways", now=is_small):
+        return False
+    _draw_both(view)
+    return True
+
+
+def _prepare(view: View, progress: Progress) -> bool:
+    """The slow part of `_draw_both`, which finds it in the cache, and explains any repair that fails."""
+    study, hour, settings = view.study, view.hour, view.settings
+    study.repair(hour, replace(settings, repair=ADJUST_TOTALS), stage(progress, 0, 3))
+    with suppress(BlockedError, long_repairs.RepairNotRequested):
+        if study.repair(hour, settings, stage(progress, 1, 3)).strategy == ADJUST_TOTALS:
+            settings = replace(settings, repair=_CONVIPF)
+        for repaired in True, False:
+            progress(1 - (1 + repaired) / 6, "Running plain IPF")
+            playback(study, hour, settings, repaired, stage(progress, 2, 3))
+    return True
+
+
+def _draw_both(view: View) -> None:
     left, right = st.columns(2, gap="small", border=not window_size.is_narrow())
     chosen = _chosen_strategy(view)
     with right:
@@ -214,32 +240,62 @@ def _draw_charts(view: View, fixed: Repair, done: int) -> None:
         widgets.chart(figure, "IPF's error stays on its floor before the repair, and keeps falling after it")
 
 
+def _quick_strategies(view: View, progress: Progress) -> dict[StrategyName, dict[str, float] | None]:
+    """Each strategy's figures, or None if it cannot repair the hour. The slow ones are left out."""
+    found: dict[StrategyName, dict[str, float] | None] = {}
+    names = usable_strategies(view.dataset)
+    for done, name in enumerate(names):
+        with suppress(long_repairs.RepairNotRequested), long_repairs.refused():
+            found[name] = _figures(view, name, stage(progress, done, len(names)))[0]
+    return found
+
+
+def _figures(view: View, name: StrategyName, progress: Progress) -> list[dict[str, float] | None]:
+    """In a list, since a result of None means that the work is not done."""
+    progress(0, "Repairing")
+    try:
+        return [strategy_figures(view.study, view.hour, replace(view.settings, repair=name), progress)]
+    except BlockedError:
+        return [None]
+
+
 def draw_strategies(view: View) -> None:
-    """A table that fills in as each strategy finishes. Each slow one gets a button instead."""
+    """A table that fills in once the quick strategies are done. Each slow one gets a button instead."""
     widgets.section("All strategies side by side")
-    slot = st.empty()
+    view = replace(view, settings=replace(view.settings, method="ipf", repair="auto"))
+    study, hour, slot = view.study, view.hour, st.empty()
+    key = "strategies", hour, view.settings
+    quick = background.result(study, key, partial(_quick_strategies, view), "Trying each strategy")
+    if quick is None:
+        return
     rows = {}
     slow = []
     unable = []
     for name in usable_strategies(view.dataset):
-        try:
-            with widgets.progress_bar() as progress:
-                figures = strategy_figures(
-                    view.study, view.hour, replace(view.settings, repair=name), progress
-                )
-        except long_repairs.RepairNotRequested:
+        found = [quick[name]] if name in quick else None
+        if found is None and (
+            long_repairs.granted() == name
+            or background.is_begun(study, (key, name))
+            or is_repaired(study, hour, replace(view.settings, repair=name))
+        ):
+            label = f"Running “{STRATEGIES[name].label}”"
+            with suppress(long_repairs.RepairNotRequested):
+                if not (found := background.result(study, (key, name), partial(_figures, view, name), label)):
+                    continue
+        if found is None:
             slow.append(name)
-            continue
-        except BlockedError:
+        elif (figures := found[0]) is None:
             unable.append(name)
-            continue
-        rows[STRATEGIES[name].label] = {
-            heading: write(figures[key]) for key, (heading, write) in _COLUMNS.items() if key in figures
-        }
-        table = pd.DataFrame.from_dict(rows, orient="index").fillna("n/a")
-        if window_size.is_narrow():
-            table = table.filter([_COLUMNS[key][0] for key in _PHONE_COLUMNS])
-        slot.table(table, border="horizontal")
+        else:
+            rows[STRATEGIES[name].label] = {
+                heading: write(figures[each])
+                for each, (heading, write) in _COLUMNS.items()
+                if each in figures
+            }
+    table = pd.DataFrame.from_dict(rows, orient="index").fillna("n/a")
+    if window_size.is_narrow():
+        table = table.filter([_COLUMNS[each][0] for each in _PHONE_COLUMNS])
+    slot.table(table, border="horizontal")
     if unable:
         st.caption("The strategies that add links are left out, since no allowed links are enough here.")
     if slow:

@@ -95,7 +95,8 @@ def progress_bar() -> Iterator[Progress]:
             due = time.monotonic() + 0.2
             shown = True
 
-    yield jobs.outlasting(report, StopException)
+    with jobs.outlasting(report, StopException) as progress:
+        yield progress
     if slot and shown:
         slot.empty()
 

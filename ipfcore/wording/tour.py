@@ -73,12 +73,13 @@ def filling_in(dataset: Dataset, evidence: Evidence, estimate: MapFlows) -> str:
     )
 
 
-def agreement(table: pd.DataFrame) -> str:
+def agreement(table: pd.DataFrame, is_whole: bool = True) -> str:
     """For an hour without truth: the range of the other methods' cosines to IPF."""
     least, most = table["cosine"].min(), table["cosine"].max()
     return (
         "Nobody recorded the true flows, so the estimate cannot be marked. "
-        f"Other methods agree with it to between {least:.2f} and {most:.2f}, where 1 is identical."
+        f"{'Other methods' if is_whole else 'The methods tried so far'} "
+        f"agree with it to between {least:.2f} and {most:.2f}, where 1 is identical."
     )
 
 

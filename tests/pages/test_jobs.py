@@ -103,12 +103,30 @@ def test_work_that_a_click_interrupts_carries_on_for_the_next_run(study, monkeyp
         begun.set()
         raise KeyboardInterrupt
 
-    progress = jobs.outlasting(interrupted, KeyboardInterrupt)
-    threading.Thread(target=study.remember, args=("key", lambda: progress(0, "") or "first run")).start()
-    begun.wait()
-    assert study.remember("key", lambda: "second run") == "first run"
-    with pytest.raises(KeyboardInterrupt):  # with nothing half done, it ends at once
-        progress(0, "")
+    with jobs.outlasting(interrupted, KeyboardInterrupt) as progress:
+        threading.Thread(target=study.remember, args=("key", lambda: progress(0, "") or "first run")).start()
+        begun.wait()
+        with jobs.running_page(jobs.Visitor()):
+            assert study.remember("key", lambda: "second run") == "first run"
+        with pytest.raises(KeyboardInterrupt):  # with nothing half done, it ends at once
+            progress(0, "")
+
+
+def test_a_model_is_fitted_once_though_its_job_gives_place_to_another(study, monkeypatch):
+    monkeypatch.setattr(jobs, "_GRACE", 600)
+    evidence, work = study.evidence(study.dataset.busiest_hour, ipfcore.Settings()), Work()
+    visitor = jobs.Visitor()
+
+    def fit(progress):
+        return evidence.model("slow", lambda: work(progress))
+
+    old = jobs.submit(study, "one hour", fit, visitor)
+    work.begun.wait()
+    old.leave(visitor)
+    new = jobs.submit(study, "next hour", fit, visitor)
+    wait_until(lambda: new.share == 0.5)  # the old job's progress
+    work.end.set()
+    assert (over(new).value, work.starts) == (42, 1)
 
 
 def test_one_model_being_fitted_holds_up_no_other(study):

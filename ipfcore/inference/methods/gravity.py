@@ -43,11 +43,12 @@ def _fit(evidence: Evidence) -> Gravity:
     """
     apart = evidence.distances()
     known = np.isfinite(apart)
-    shortest = apart[apart > 0].min(initial=np.inf)
+    shortest = apart.min(where=apart > 0, initial=np.inf)
     apart[apart == 0] = shortest / 2 if np.isfinite(shortest) else 1.0
-    apart[~known] = apart[known].max()
+    apart[~known] = farthest = apart.max(where=known, initial=0)
     # Bands widen with distance, so that one far-off place does not squeeze the rest into a single band.
-    band = (np.sqrt(apart / apart.max()) * (_BANDS - 1)).astype(np.int16)
+    seed = apart / farthest  # one table serves for every step, since it has a cell for every pair
+    band = np.multiply(np.sqrt(seed, out=seed), _BANDS - 1, out=seed).astype(np.intp)
     band[~known] = _BANDS
     if evidence.allowed and (known & (possible := evidence.allowed.to_dense())).any():
         band[~possible] = _BANDS
@@ -59,9 +60,12 @@ def _fit(evidence: Evidence) -> Gravity:
     alpha, beta = _fit_curve(km, pairs[used].astype(float), trips.astype(float))
     log_curve = alpha * np.log(km) - beta * km
     fitted = trips.sum() * np.exp(log_curve - logsumexp(log_curve, b=pairs[used]))
-    seed = alpha * np.log(apart) - beta * apart
-    seed = np.maximum(np.exp(seed - seed.max(), out=seed), _FLOOR)
-    seed[~known] = seed[known].mean()
+    np.multiply(np.log(apart, out=seed), alpha, out=seed)
+    seed -= np.multiply(apart, beta, out=apart)
+    seed -= seed.max()
+    np.maximum(np.exp(seed, out=seed), _FLOOR, out=seed)
+    if not known.all():
+        seed[~known] = seed[known].mean()
     return Gravity(alpha, beta, km, trips / pairs[used], fitted, seed)
 
 

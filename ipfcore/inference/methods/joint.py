@@ -23,6 +23,9 @@ _DENSE_FROM = 0.03  # dense products beat sparse ones above this share of cells
 _CLOSING_CYCLES = 5
 _SETBACK = 1.5
 _FACTOR_RANGE = 1e80
+_SINGLE_FROM = 1e8  # a cycle's cost, from which its products are worth doing in single precision
+_SINGLE_UNTIL = 3e-5  # the miss below which they are done in double precision again
+_SINGLE_RANGE = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +72,12 @@ def _fit(evidence: Evidence, trust: TrustedTotals, progress: Progress) -> Joint:
         weights = _extrapolated(weights, before[0], momentum)
         columns = _extrapolated(columns, before[1], momentum)
         before = now
-        matrix = products.matrix(weights)
-        rows, first = _rescale(rows, matrix @ columns, departures)
-        columns, second = _rescale(columns, matrix.T @ rows, arrivals)
-        weights, third = _rescale(weights, products.pair_sums(rows, columns), pairs)
+        is_rough = products.is_large and best > _SINGLE_UNTIL and cycle <= most - _CLOSING_CYCLES
+        cast = _single if is_rough else np.asarray
+        matrix = products.matrix(cast(weights))
+        rows, first = _rescale(rows, matrix @ cast(columns), departures)
+        columns, second = _rescale(columns, matrix.T @ (left := cast(rows)), arrivals)
+        weights, third = _rescale(weights, products.pair_sums(left, cast(columns)), pairs)
         miss = (first + second + third) / total
         if miss > _SETBACK * best:
             run = 0
@@ -92,16 +97,31 @@ def _fit(evidence: Evidence, trust: TrustedTotals, progress: Progress) -> Joint:
     return Joint(hours, with_values(counts, weights), rows, columns, first, second, third)
 
 
+def _single(factors: Floats) -> Floats:
+    """In single precision, which halves the time of a product, unless that could overflow or underflow."""
+    if factors.max() > _SINGLE_RANGE or np.any((factors < 1 / _SINGLE_RANGE) & (factors > 0)):
+        return factors
+    return factors.astype(np.float32)
+
+
 def _extrapolated(now: Floats, before: Floats, momentum: float) -> Floats:
     """Factors moved on by a share of their last change."""
-    ratio = np.divide(now, before, out=np.ones_like(now), where=before > 0)
-    return now * (1 + momentum * (np.clip(ratio, 0.5, 2) - 1))
+    moved = np.divide(now, before, out=np.ones_like(now), where=before > 0)
+    np.clip(moved, 0.5, 2, out=moved)
+    moved -= 1
+    moved *= momentum
+    moved += 1
+    return np.multiply(now, moved, out=moved)
 
 
 def _rescale(factors: Floats, sums: Floats, targets: Floats) -> tuple[Floats, float]:
     """The factors that meet the targets, and the miss before."""
-    miss = float(np.abs(factors * sums - targets).sum())
-    return np.divide(targets, sums, out=factors.copy(), where=sums > 1e-200), miss
+    sums = sums.astype(float, copy=False)
+    work = factors * sums
+    work -= targets
+    miss = float(np.abs(work, out=work).sum())
+    np.copyto(work, factors)
+    return np.divide(targets, sums, out=work, where=sums > 1e-200), miss
 
 
 class _Products:
@@ -111,21 +131,26 @@ class _Products:
         self._counts = counts
         self._rows = cell_rows(counts)
         cells = counts.shape[0] * counts.shape[1]
-        self._dense = np.zeros(counts.shape) if counts.nnz > _DENSE_FROM * cells else None
+        self._is_dense = counts.nnz > _DENSE_FROM * cells
+        self._positions = self._rows.astype(np.intp) * counts.shape[1] + counts.indices
+        self._table: Floats = np.zeros(0)
         self.cost = (hours + 50) * min(cells, counts.nnz / _DENSE_FROM)
+        self.is_large = self._is_dense and self.cost > _SINGLE_FROM
 
     def matrix(self, weights: Floats) -> sparse.csr_array | Floats:
         """The pairs' weights, laid out by origin and destination."""
-        if self._dense is None:
+        if not self._is_dense:
             return with_values(self._counts, weights)
-        self._dense[self._rows, self._counts.indices] = weights
-        return self._dense
+        if not self._table.size or self._table.dtype != weights.dtype:
+            self._table = np.zeros(self._counts.shape, weights.dtype)
+        self._table.ravel()[self._positions] = weights
+        return self._table
 
     def pair_sums(self, rows: Floats, columns: Floats) -> Floats:
         """For each pair, its origin's factor times its destination's, summed over the hours."""
+        if self._is_dense:
+            return (rows @ columns.T).take(self._positions)
         origins, destinations = self._rows, self._counts.indices
-        if self._dense is not None:
-            return (rows @ columns.T)[origins, destinations]
         step = 1 + 100_000 // rows.shape[1]
         runs = (slice(start, start + step) for start in range(0, len(origins), step))
         return np.concatenate(

@@ -8,6 +8,7 @@ distance and with M. Every weight is chosen by marginal likelihood on the aggreg
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -28,6 +29,7 @@ _IMPUTATIONS = 3
 _PSEUDO_COUNT = 0.5  # Jeffreys' prior: a place or band with no trips is unlikely, not impossible
 _SAMPLE = 60_000  # pairs, of those with trips and of those without, that the weights are fitted on
 _NEIGHBOURS = (3, 12)
+_CELLS_AT_ONCE = 60_000  # few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,24 +51,30 @@ def _fit(evidence: Evidence, progress: Progress) -> Smoothed:
     counts = evidence.counts
     if not counts.nnz:
         return Smoothed(np.ones(counts.shape), np.inf)
-    progress(0, "Fitting a gravity model to the aggregate")
+    fitting = partial(progress, 0.25, "Fitting a gravity model to the aggregate")
+    weighing = partial(progress, 0.75, "Weighing return trips and nearby places")
+    fitting()
     bands = _distance_bands(evidence)
     observed = counts.toarray()
     censored = evidence.suppress_below > 1
-    gravity_of = _Gravity(bands)
+    gravity_of = _Gravity(bands, fitting)
     gravity = gravity_of(observed)
     sample, weight = _sample_pairs(counts)
     seen = observed.ravel()[sample]
     ones = np.ones((len(sample), 1))
-    shape = float(np.exp(_fit_prior(seen, weight, np.log(gravity.ravel()[sample]), ones, ones)[1][0]))
+    shape = float(
+        np.exp(_fit_prior(seen, weight, np.log(gravity.ravel()[sample]), ones, ones, report=fitting)[1][0])
+    )
     hidden = observed == 0
     for _ in range(_IMPUTATIONS if censored else 0):
         shape = _censored_shape(seen, weight, gravity.ravel()[sample], evidence.suppress_below)
         observed[hidden] = _expected_below(gravity[hidden], shape, evidence.suppress_below)
         gravity = gravity_of(observed)
 
-    progress(0.5, "Weighing return trips and nearby places")
-    for_mean = [each.astype(np.float32) for each in _predictors(evidence, observed, gravity, shape)]
+    for_mean = []
+    for predictor in _predictors(evidence, observed, gravity, shape):
+        weighing()
+        for_mean.append(predictor)
     round_trip = bands == _BANDS
     rank = np.minimum(bands, _BANDS - 1) * (~round_trip / np.float32(_BANDS))
     for_shape = [] if censored else [rank, round_trip, np.log(gravity).astype(np.float32)]
@@ -74,15 +82,19 @@ def _fit(evidence: Evidence, progress: Progress) -> Smoothed:
         np.column_stack([ones, *(term.ravel()[sample] for term in terms)]) for terms in (for_mean, for_shape)
     )
     mean_weights, shape_weights = _fit_prior(
-        observed.ravel()[sample], weight, np.log(gravity.ravel()[sample]), *columns
+        observed.ravel()[sample], weight, np.log(gravity.ravel()[sample]), *columns, report=weighing
     )
     if censored:  # filled-in counts vary less than real ones, so they cannot set k
         shape_weights = np.log([shape])
 
-    mean = gravity * _exp_sum(mean_weights, for_mean)
-    k = _exp_sum(shape_weights, for_shape)
-    seed = mean * (observed + k) / (mean + k)
-    return Smoothed(np.maximum(seed, 1e-14 * seed.max()), shape)
+    seed = np.empty(counts.shape)
+    step = 1 + _CELLS_AT_ONCE // counts.shape[1]
+    for rows in (slice(start, start + step) for start in range(0, len(seed), step)):
+        weighing()
+        mean = gravity[rows] * _exp_sum(mean_weights, [term[rows] for term in for_mean])
+        k = _exp_sum(shape_weights, [term[rows] for term in for_shape])
+        seed[rows] = mean * (observed[rows] + k) / (mean + k)
+    return Smoothed(np.maximum(seed, 1e-14 * seed.max(), out=seed), shape)
 
 
 def _exp_sum(weights: Floats, terms: list[Floats]) -> Floats:
@@ -114,12 +126,14 @@ def _distance_bands(evidence: Evidence) -> Ints:
 class _Gravity:
     """Fits a[i] b[j] f[band] to a table's sums by origin, by destination and by band."""
 
-    def __init__(self, bands: Ints) -> None:
+    def __init__(self, bands: Ints, report: Callable[[], None] = lambda: None) -> None:
         self._bands = bands
+        self._report = report
         m, n = bands.shape
         # Row (i, band) of this matrix marks the destinations that lie in that band from origin i.
-        keys = (np.arange(m, dtype=np.int32)[:, None] * _ALL_BANDS + bands).ravel()
-        parts = np.ones(m * n), (keys, np.tile(np.arange(n, dtype=np.int32), m))
+        in_order = np.argsort(bands, axis=1, kind="stable").astype(np.int32).ravel()
+        sizes = np.concatenate([[0], *(np.bincount(row, minlength=_ALL_BANDS) for row in bands)])
+        parts = np.ones(m * n), in_order, np.cumsum(sizes, dtype=np.int32)
         self._members = sparse.csr_array(parts, shape=(m * _ALL_BANDS, n))
         self._factors = np.ones(n), np.ones(_ALL_BANDS)
 
@@ -130,6 +144,7 @@ class _Gravity:
         )
         b, f = self._factors
         for _ in range(_CYCLES):
+            self._report()
             reach = (self._members @ b).reshape(len(p), -1)
             a = p / (reach @ f)
             f = np.divide(r, a @ reach, out=np.zeros(len(r)), where=reach.any(axis=0))
@@ -189,24 +204,26 @@ def _predictors(evidence: Evidence, observed: Floats, gravity: Floats, k: float)
     """Log ratios of trips to gravity on a pair's return direction, and on the pairs near it."""
     # A pair's evidence about its surroundings saturates: one busy route says little about the next.
     trust = k / (gravity + k)
-    seen, expected = observed * trust, gravity * trust
+    tables = [(table * trust).astype(np.float32) for table in (observed, gravity)]
+    turned = [table.T.copy() for table in tables] if evidence.located else []
 
-    def ratio(left: sparse.csr_array | None, right: sparse.csr_array | None) -> Floats:
-        sums = [table if left is None else left @ table for table in (seen, expected)]
-        sums = [table if right is None else (right @ table.T).T for table in sums]
-        return np.ascontiguousarray(np.log((sums[0] + k) / (sums[1] + k)))
+    def ratio(nearby: sparse.csr_array, tables: list[Floats]) -> Floats:
+        seen, expected = (nearby.astype(np.float32) @ table for table in tables)
+        seen += k
+        expected += k
+        return np.log(np.divide(seen, expected, out=seen), out=seen)
 
     shared = evidence.origins is evidence.destinations
     if shared:
-        back = np.log((observed + k) / (gravity + k)).T.copy()
+        back = np.log((observed + k) / (gravity + k)).astype(np.float32).T.copy()
         np.fill_diagonal(back, 0)
         yield back
     if evidence.located:
         for count in _NEIGHBOURS:
             left, right = _nearby(evidence.origins, count), _nearby(evidence.destinations, count)
-            yield ratio(left, None)
-            yield ratio(None, right)
-        yield ratio(left, right)
+            yield ratio(left, tables)
+            yield ratio(right, turned).T.copy()
+        yield ratio(left, [(right.astype(np.float32) @ table).T for table in turned])
 
 
 def _sample_pairs(counts: sparse.csr_array) -> tuple[Ints, Floats]:
@@ -225,7 +242,13 @@ def _sample_pairs(counts: sparse.csr_array) -> tuple[Ints, Floats]:
 
 
 def _fit_prior(
-    seen: Floats, weight: Floats, offset: Floats, for_mean: Floats, for_shape: Floats
+    seen: Floats,
+    weight: Floats,
+    offset: Floats,
+    for_mean: Floats,
+    for_shape: Floats,
+    *,
+    report: Callable[[], None] = lambda: None,
 ) -> tuple[Floats, Floats]:
     """Negative binomial regression of the log mean and of log k, with a unit normal prior on the slopes."""
     split = for_mean.shape[1]
@@ -235,6 +258,7 @@ def _fit_prior(
     some = np.flatnonzero(seen)
 
     def loss(theta: Floats) -> tuple[float, Floats]:
+        report()
         log_mean = offset + for_mean @ theta[:split]
         log_k = np.clip(for_shape @ theta[split:], -15, 15)
         mean, k = np.exp(np.minimum(log_mean, 200)), np.exp(log_k)
