@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+import ipfcore
 from tests.browser.steps import link_has, says, upload
 
 GATES = (
@@ -44,10 +45,16 @@ def test_each_tab_gets_its_own_files_back_and_another_browser_gets_none(page, ne
     assert "upload" not in stranger.url and "tab=" not in stranger.url
 
 
-def test_a_workshop_keeps_no_upload(new_browser, workshop):
+def test_a_workshop_keeps_no_upload(new_browser, workshop, tmp_path):
     page = new_browser(workshop)
     page.goto("/data?data=toy")
     load(page, PAIRS, "90 trips between")
     link_has(page, "data=upload$")
+    says(page, "of memory for all its visitors")
+    assert PAIRS in [path.read_bytes() for path in tmp_path.glob("ipfcore-*/*")]
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Save this data set").click()
+    assert saved.value.suggested_filename == "data-set.ipf"
+    assert ipfcore.load(saved.value.path()).summary()["aggregate"] == 90
     page.reload()
     says(page, "from 4 origins to 3 destinations")
