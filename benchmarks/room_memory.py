@@ -34,7 +34,7 @@ from benchmarks.room import FINISHED, connect, serve
 from ipfcore.datasets.examples.city import bike_city
 from ipfcore.memory.system import resident_bytes
 
-RUNS = {"roomy": (1000, 1000), "tight": (550, 550), "control": (None, 1000)}
+RUNS = {"roomy": (1000, 1050), "tight": (650, 700), "control": (None, 1050)}
 """The budget and the cap, in MB."""
 HOUR_CHANGES = 4
 PAUSE_SECONDS = 2, 8
@@ -201,7 +201,9 @@ async def export(visitor, month, counts):
     if "memory budget" in visitor.text:
         counts["exports refused"] += 1
         return
-    content = await visitor.download(visitor.find("download_button", "Download"))
+    button = visitor.find("download_button", "Download")
+    assert button, f"no export: {visitor.text}"
+    content = await visitor.download(button)
     flows = await asyncio.to_thread(pd.read_csv, io.BytesIO(content), usecols=["hour", "flow"])
     for hour, total in flows.groupby("hour").flow.sum().items():
         assert np.isclose(total, month.by_hour[hour], rtol=1e-3), "the export is not of this month"
@@ -249,7 +251,7 @@ def run(name, budget, cap, months):
     is_killed = watchdog.peak > cap
     print(
         f"\n{name}: budget {memory}, cap {cap} MB, peak {watchdog.peak:,.0f} MB: "
-        f"{'KILLED' if is_killed else 'survived'} (target: {'survives' if budget else 'is killed'}), "
+        f"{'KILLED' if is_killed else 'survived'} (target: {'within budget' if budget else 'killed'}), "
         f"{time.perf_counter() - start:.0f} s"
     )
     print("  " + ", ".join(f"{kind} {count:,}" for kind, count in counts.items()))

@@ -31,7 +31,7 @@ WORKSHOP_VARIABLE = "IPFCORE_WORKSHOP"
 MEMORY_VARIABLE = "IPFCORE_MEMORY"
 """The budget in bytes, if there is one."""
 _WORKSHOP_UPLOAD_MB = 200
-_LEAST_MEMORY = 500 * MB
+_LEAST_MEMORY = 600 * MB
 _LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 

@@ -16,8 +16,7 @@ Freer = Callable[[int], int]
 """Asked to free so many bytes, it frees what it can, and returns about how many. 0 means nothing is left."""
 Waiting = Callable[[], None]
 
-_PLANNED_SHARE = 0.9  # of the limit: the rest is for what grows between two measurements
-_FULL_SHARE = 0.95
+_MARGIN_SHARE = 0.05  # of the limit, for what grows between two measurements
 _SPARE_SHARE = 0.05  # freed on top of what is needed, so that the next turn need not free again
 _FEW = 2  # with this many turns under way, a further one is not worth anybody's cached results
 # In seconds:
@@ -43,15 +42,19 @@ class _Turn:
 
 
 class Budget:
-    """`measure` gives the bytes in use. `freers` are asked in their order, each until it has no more."""
+    """`measure` gives the bytes in use. `freers` are asked in their order, each until it has no more.
 
-    def __init__(self, limit: int, measure: Callable[[], int], freers: Sequence[Freer]) -> None:
+    Work is stopped one margin short of the limit, and planned to stay two margins short of it.
+    """
+
+    def __init__(self, limit: int, measure: Callable[[], int], freers: Sequence[Freer], least_margin: int = 0) -> None:
         self.limit = limit
         self.used = measure()
         """At the latest measurement."""
         self._measure = measure
         self._freers = freers
-        self._planned = _PLANNED_SHARE * limit
+        margin = max(_MARGIN_SHARE * limit, least_margin)
+        self._full, self._planned = limit - margin, limit - 2 * margin
         self._running: list[_Turn] = []
         self._waiting: list[_Turn] = []
         self._changed = threading.Condition()
@@ -72,7 +75,7 @@ class Budget:
 
     @property
     def is_full(self) -> bool:
-        return self.used > _FULL_SHARE * self.limit
+        return self.used > self._full
 
     @property
     def has_turn(self) -> bool:

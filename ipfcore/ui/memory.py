@@ -72,6 +72,7 @@ def _budget(limit: int) -> Budget:
         limit,
         lambda: resident_bytes(server) + reader.resident_bytes,
         (_stop_idle_reader, _drop_results, _page_out_idle),
+        least_margin=50 * MB,
     )
 
 
@@ -152,7 +153,7 @@ class _Guard(Guard):
                 refusal = wording.method_refused(METHODS[method].label, self._need + more, room.limit)
         is_outermost = not room.has_turn
         try:
-            with room.step(self._need + more, _waiting(), refusal, must_fit=more > self._need):
+            with room.step(self._need + more, page_waiting(), refusal, must_fit=more > self._need):
                 yield
         except OverBudget as over:
             if is_outermost:  # no page is there to catch it, and no work around it could mistake it
@@ -168,7 +169,7 @@ def study_of(dataset: Dataset, cache_bytes: int) -> Study:
     return study
 
 
-def _waiting() -> Waiting:
+def page_waiting() -> Waiting:
     """On a page's thread it lets a click interrupt the wait, and explains a long one."""
     due = time.monotonic() + _QUIET_WAIT
 
@@ -196,7 +197,7 @@ def page_run() -> Iterator[None]:
         yield
         return
     try:
-        with room.turn(session_need(), _waiting(), wording.work_stopped(room.limit)):
+        with room.turn(session_need(), page_waiting(), wording.work_stopped(room.limit)):
             yield
     except OverBudget as over:
         st.warning(widgets.escape_markdown(str(over)))

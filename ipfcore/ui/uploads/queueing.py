@@ -7,17 +7,18 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.errors import InputError
 from ipfcore.formatting import listed
-from ipfcore.memory.budget import Budget, OverBudget
+from ipfcore.memory.budget import Budget, OverBudget, Waiting
 from ipfcore.memory.mapped import remove, unpack
 from ipfcore.memory.sizes import MB
 from ipfcore.memory.worker import WorkerEnded
 from ipfcore.readers.files.containers import File, name_of
-from ipfcore.types import Progress, silent
+from ipfcore.types import Progress
 from ipfcore.ui import memory, transfers
 from ipfcore.wording.memory import place_in_queue, upload_refused
 
@@ -43,14 +44,18 @@ def read(files: Sequence[File], work: Callable[..., T], progress: Progress | Non
     """
     if (room := memory.budget()) is None:
         return work(progress=progress) if progress else work()
-    names = list(map(name_of, files))
+    names, on_the_page = list(map(name_of, files)), memory.page_waiting()
+
+    def waiting(ahead: int) -> None:
+        return progress(0, place_in_queue(ahead)) if progress else on_the_page()
+
     try:
-        with room.aside(), _first_in_queue(progress or silent):
+        with room.aside(), _first_in_queue(waiting):
             try:
                 usual = max(_USUAL_PEAK - memory.reader.resident_bytes, _LEAST_GROWTH)
-                return _watched(room, usual, work, progress)
+                return _watched(room, usual, work, progress, partial(waiting, 0))
             except _Crowded:
-                return _watched(room, math.inf, work, progress)
+                return _watched(room, math.inf, work, progress, partial(waiting, 0))
     except (OverBudget, MemoryError):
         raise NoRoomError(upload_refused(names, room.limit)) from None
     except WorkerEnded:
@@ -64,7 +69,7 @@ class _Crowded(Exception):
 
 
 @contextmanager
-def _first_in_queue(progress: Progress) -> Iterator[None]:
+def _first_in_queue(waiting: Callable[[int], None]) -> Iterator[None]:
     place = object()
     with _moved:
         _queue.append(place)
@@ -74,7 +79,7 @@ def _first_in_queue(progress: Progress) -> Iterator[None]:
                 if _moved.wait_for(lambda: _queue[0] is place, _NAP_SECONDS):
                     break
                 ahead = _queue.index(place)
-            progress(0, place_in_queue(ahead))
+            waiting(ahead)
         with memory.reader_in_use:
             yield
     finally:
@@ -83,7 +88,7 @@ def _first_in_queue(progress: Progress) -> Iterator[None]:
             _moved.notify_all()
 
 
-def _watched(room: Budget, need: float, work: Callable[..., T], progress: Progress | None) -> T:
+def _watched(room: Budget, need: float, work: Callable[..., T], progress: Progress | None, waiting: Waiting) -> T:
     def watch() -> None:
         room.measure()
         if room.is_full:
@@ -93,7 +98,7 @@ def _watched(room: Budget, need: float, work: Callable[..., T], progress: Progre
 
     path = transfers.new_path()
     try:
-        with room.turn(need, lambda: (progress or silent)(0, place_in_queue(0))):
+        with room.turn(need, waiting):
             packed = memory.reader.run(work, path, progress, watch)
             _require(room, _UNPICKLED * packed.rest_bytes, need)
             value, pages = unpack(packed, path)
