@@ -109,7 +109,7 @@ class Uploader:
         """Returns the seconds until the page is complete."""
         request = BackMsg()
         request.rerun_script.page_name = page
-        request.rerun_script.query_string = self.query if query is None else query
+        request.rerun_script.query_string = self.query = self.query if query is None else query
         if widget:
             request.rerun_script.widget_states.widgets.add(**widget)
         start = time.perf_counter()

@@ -47,7 +47,9 @@ class Budget:
     Work is stopped one margin short of the limit, and planned to stay two margins short of it.
     """
 
-    def __init__(self, limit: int, measure: Callable[[], int], freers: Sequence[Freer], least_margin: int = 0) -> None:
+    def __init__(
+        self, limit: int, measure: Callable[[], int], freers: Sequence[Freer], least_margin: int = 0
+    ) -> None:
         self.limit = limit
         self.used = measure()
         """At the latest measurement."""

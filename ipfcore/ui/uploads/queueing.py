@@ -88,7 +88,9 @@ def _first_in_queue(waiting: Callable[[int], None]) -> Iterator[None]:
             _moved.notify_all()
 
 
-def _watched(room: Budget, need: float, work: Callable[..., T], progress: Progress | None, waiting: Waiting) -> T:
+def _watched(
+    room: Budget, need: float, work: Callable[..., T], progress: Progress | None, waiting: Waiting
+) -> T:
     def watch() -> None:
         room.measure()
         if room.is_full:
