@@ -9,14 +9,19 @@ import numpy as np
 import psutil
 
 import ipfcore
-from ipfcore.datasets.examples.city import PAPER_STATIONS, PAPER_TRIPS
+from ipfcore.datasets.examples.city import PAPER_STATIONS, PAPER_TRIPS, stretched_city
 from ipfcore.datasets.examples.metro import PAPER_NEIGHBOURHOODS, PAPER_POIS
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 
 
-def paper_city():
-    return ipfcore.example("bike-city", stations=PAPER_STATIONS, trips=PAPER_TRIPS)
+def paper_city(seed=0):
+    return ipfcore.example("bike-city", stations=PAPER_STATIONS, trips=PAPER_TRIPS, seed=seed)
+
+
+def hard_city():
+    """Drawn out until plain IPF on the month's aggregate takes about the paper's median of 372 iterations."""
+    return stretched_city(PAPER_STATIONS, PAPER_TRIPS, days=30, seed=0, counters=None, stretch=2.2)
 
 
 def paper_metro():

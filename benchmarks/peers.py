@@ -13,12 +13,17 @@ from aequilibrae.distribution.cython.ipf_core import ipf_core
 from ipfn import ipfn
 
 import ipfcore
+from benchmarks.released import RELEASED, released_fit
 
 SWEEPS = 5000
 
 
 def _ipfcore(seed, p, q, tolerance, sweeps):
     return ipfcore.fit(seed, p, q, tolerance=tolerance).matrix
+
+
+def _released(seed, p, q, tolerance, sweeps):
+    return released_fit()(seed, p, q, tolerance=tolerance).matrix
 
 
 def _costs(seed):
@@ -63,7 +68,8 @@ class Solver:
     prepare: Callable = lambda seed: seed
     """Puts the seed in the solver's own form, which is not timed."""
     sweeps: int = SWEEPS
-    outside: bool = True
+    is_slow: bool = False
+    """It takes minutes over a large day, and is never the closest rival there."""
 
     def run(self, seed, p, q, tolerance):
         """The seconds taken, and the miss as ipfcore defines it. Quick runs count the best of three."""
@@ -80,9 +86,24 @@ class Solver:
 
 
 SOLVERS = {
-    "ipfcore": Solver(_ipfcore, outside=False),
+    "ipfcore": Solver(_ipfcore),
     "POT": Solver(_pot, _costs),
-    "AequilibraE": Solver(_aequilibrae, lambda seed: seed.toarray()),
-    "ipfn": Solver(_ipfn, lambda seed: seed.toarray(), sweeps=20),
-    "plain sparse": Solver(_plain, outside=False),
+    "plain sparse": Solver(_plain),
+    "AequilibraE": Solver(_aequilibrae, lambda seed: seed.toarray(), is_slow=True),
+    "ipfn": Solver(_ipfn, lambda seed: seed.toarray(), sweeps=20, is_slow=True),
+    RELEASED: Solver(_released),
 }
+
+
+def paper_iterations(seed, p, q):
+    """The paper's count: half-steps until one changes the table by under 1e-8 in all, and 10,000 at most."""
+    sides = (seed, p), (seed.T, q)
+    factors = [np.ones(len(p)), np.ones(len(q))]
+    for step in range(2 * SWEEPS):
+        side = step % 2
+        cells, totals = sides[side]
+        sums = cells @ factors[1 - side]
+        if np.abs(factors[side] * sums - totals).sum() < 1e-8:
+            return step + 1
+        factors[side] = totals / sums
+    return 2 * SWEEPS

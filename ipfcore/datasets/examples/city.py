@@ -54,13 +54,21 @@ def bike_city(
 
     With `counters`, the same trips are given durations, and are counted every so many minutes.
     """
+    return stretched_city(stations, trips, days, seed, counters, stretch=1.0)
+
+
+def stretched_city(
+    stations: int, trips: int, days: int, seed: int, counters: int | None, stretch: float
+) -> Dataset:
+    """The city made `stretch` times as long and as narrow. IPF needs more sweeps to cross a long one."""
     if counters is not None:
         require_interval(counters)
     random = np.random.default_rng(seed)
     town = Town(random, radius_km=0.25 * np.sqrt(stations))
     points = town.scatter(stations)
-    apart = np.linalg.norm(points[:, None] - points, axis=2)
     centrality = town.centrality(points)
+    points = points * [1 / stretch, stretch]
+    apart = np.linalg.norm(points[:, None] - points, axis=2)
     size = random.lognormal(0, 0.45, stations) * (0.3 + centrality)
     jobs = size * (0.1 + centrality**2) * random.lognormal(0, 0.4, stations)
     homes = size * (1.15 - centrality)
