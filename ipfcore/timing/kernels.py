@@ -1,6 +1,6 @@
-"""Two ways to multiply by the table whose rows are (interval, origin) and columns (interval, destination).
+"""Ways to multiply by the table whose rows are (interval, origin) and columns (interval, destination).
 
-Both take and give factors as arrays of intervals by places.
+All take and give factors as arrays of intervals by places.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ipfcore.balancing.problem import per_cell, with_values
+from ipfcore.balancing.problem import keep_cells, per_cell, with_values
 from ipfcore.timing.lagged_seed import LaggedSeed
 from ipfcore.types import Floats, Ints
 
@@ -19,13 +19,18 @@ _CELLS_AT_ONCE = 500_000
 _DENSE_ADVANTAGE = 25  # dense multiplications in the time of one sparse one
 _FEW_CELLS = 15_000  # for each interval
 _MOST_DENSE_CELLS = 40_000_000
+_MANY_PAIRS = 250_000
+_THIN_SEED = 0.2  # of the pairs
 _WHOLE_TRIPS = 0.75
 _LARGEST_SHARE = 0.95
 
 
 def choose_kernel(lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> SparseKernel | DenseKernel:
     """The sparse one, unless most places are busy in most intervals and the dense one is much quicker."""
-    kind = SparseKernel if work(lagged, departures, arrivals)[1] else DenseKernel
+    if work(lagged, departures, arrivals)[1]:
+        return SparseKernel(lagged, departures, arrivals)
+    pairs = lagged.seed.shape[0] * lagged.seed.shape[1]
+    kind = SeedKernel if pairs >= _MANY_PAIRS and lagged.seed.nnz < _THIN_SEED * pairs else DenseKernel
     return kind(lagged, departures, arrivals)
 
 
@@ -33,7 +38,7 @@ def work(lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> tuple[floa
     """About how many sparse multiplications one product costs, and whether the sparse kernel makes it."""
     seed = lagged.seed
     size = seed.shape[0] * seed.shape[1] * lagged.lags
-    weights = seed.sum(axis=0)
+    weights = lagged.seed_sums[1]
     open_share = (arrivals[: len(departures)] > 0) @ weights / (weights.sum() or 1)
     cells = float((departures > 0) @ np.diff(lagged.thinned.indptr) @ open_share)
     dense = size * len(departures) / _DENSE_ADVANTAGE
@@ -69,12 +74,12 @@ class SparseKernel:
 
     def row_sums(self, columns: Singles) -> Singles:
         sums = np.zeros(self._shapes[0], np.float32)
-        sums.flat[self._rows] = self._cells @ columns.take(self._columns)
+        sums.ravel()[self._rows] = self._cells @ columns.take(self._columns)
         return sums
 
     def column_sums(self, rows: Singles) -> Singles:
         sums = np.zeros(self._shapes[1], np.float32)
-        sums.flat[self._columns] = rows.take(self._rows) @ self._cells
+        sums.ravel()[self._columns] = rows.take(self._rows) @ self._cells
         return sums
 
     def allow_for_whole_trips(self, rows: Singles, columns: Singles) -> None:
@@ -129,29 +134,55 @@ class DenseKernel:
     """Multiplies every interval by the one dense lagged seed."""
 
     def __init__(self, lagged: LaggedSeed, departures: Floats, arrivals: Floats) -> None:
-        self._cells, self._lags = lagged.dense, lagged.lags
+        self._lagged, self._lags = lagged, lagged.lags
         self._shape = arrivals.shape
 
     def row_sums(self, columns: Singles) -> Singles:
         width = self._shape[1]
         ahead = np.lib.stride_tricks.sliding_window_view(columns.ravel(), self._lags * width)[::width]
-        return ahead.copy() @ self._cells.T
+        return self._by_origin(ahead)
 
     def column_sums(self, rows: Singles) -> Singles:
-        sent = (rows @ self._cells).reshape(len(rows), self._lags, -1)
+        sent = self._by_destination(rows).reshape(len(rows), self._lags, -1)
         sums = np.zeros(self._shape, np.float32)
         for lag in range(self._lags):
             sums[lag : lag + len(rows)] += sent[:, lag]
         return sums
+
+    def _by_origin(self, ahead: Singles) -> Singles:
+        return ahead.copy() @ self._lagged.dense.T
+
+    def _by_destination(self, rows: Singles) -> Singles:
+        return rows @ self._lagged.dense
 
     def allow_for_whole_trips(self, rows: Singles, columns: Singles) -> None:
         """Counts that are large enough for this kernel behave as a fluid."""
 
     def flows(self, rows: Singles, columns: Singles, weights: Floats) -> sparse.csr_array:
         """As `SparseKernel.flows`."""
-        cells = self._cells.reshape(len(self._cells), self._lags, -1)
+        cells = self._lagged.dense.reshape(rows.shape[1], self._lags, -1)
         flows = np.zeros((len(cells), self._shape[1]))
         for lag in range(self._lags):
             used = np.flatnonzero(weights[:, lag])
             flows += cells[:, lag] * ((rows[used].T * weights[used, lag]) @ columns[used + lag])
         return sparse.csr_array(flows)
+
+
+class SeedKernel(DenseKernel):
+    """The same products from the seed's own cells, where it has few of a great many pairs."""
+
+    def _by_origin(self, ahead: Singles) -> Singles:
+        return self._lagged.whole.row_sums(ahead)
+
+    def _by_destination(self, rows: Singles) -> Singles:
+        return self._lagged.whole.col_sums(rows)
+
+    def flows(self, rows: Singles, columns: Singles, weights: Floats) -> sparse.csr_array:
+        seed = self._lagged.seed
+        flows, destinations = np.zeros(seed.nnz), seed.indices.astype(np.intp)
+        for interval, lag in zip(*np.nonzero(weights), strict=True):
+            values = per_cell(seed, rows[interval] * weights[interval, lag])
+            values *= self._lagged.by_lag[lag]
+            values *= columns[interval + lag].take(destinations)
+            flows += values
+        return keep_cells(with_values(seed, flows), flows > 0)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ipfcore.balancing.problem import keep_cells, per_cell, with_values
 from ipfcore.timing.counters import Counters
 from ipfcore.timing.kernels import Singles, choose_kernel
 from ipfcore.timing.lagged_seed import LaggedSeed
@@ -119,22 +120,28 @@ class Matching:
             flows = _scaled_to(flows, self._counts[by_end][start:stop].sum(axis=0), by_end)
         other = self._counts[not by_end][start:stop]
         miss = np.abs(self._other_sums[start:stop] - other).sum() / (max(other.sum(), flows.sum()) or 1)
-        lost = unmatched[self._lagged.seed.sum(axis=0 if by_end else 1) == 0].sum()
+        lost = unmatched[self._lagged.seed_sums[by_end] == 0].sum()
         return MatchedFlows(flows, float(miss), self._level, float(unmatched.sum()), float(lost))
 
 
 def _factors(counts: Singles, sums: Singles) -> Singles:
     sums += _STRAYS * counts
-    return np.divide(counts, sums, out=np.zeros_like(counts), where=sums > 0) ** np.float32(_SOFTNESS)
+    factors = np.zeros(counts.shape, np.float32)
+    used = np.flatnonzero((counts > 0) & (sums > 0))  # a power of zero is many times slower than others
+    factors.ravel()[used] = (counts.take(used) / sums.take(used)) ** np.float32(_SOFTNESS)
+    return factors
 
 
 def _scaled_to(cells: sparse.csr_array, totals: Floats, by_column: bool) -> sparse.csr_array:
     """The cells with these sums by row, or by column. A line with no cell stays empty."""
+    if not totals.any():
+        return sparse.csr_array(cells.shape)
     sums = cells.sum(axis=0 if by_column else 1)
-    factors = sparse.diags_array(np.divide(totals, sums, out=np.zeros(len(sums)), where=sums > 0))
-    scaled = sparse.csr_array(cells @ factors if by_column else factors @ cells)
-    scaled.eliminate_zeros()
-    return scaled.sorted_indices()
+    factors = np.divide(totals, sums, out=np.zeros(len(sums)), where=sums > 0)
+    values = cells.data * (factors.take(cells.indices) if by_column else per_cell(cells, factors))
+    scaled = keep_cells(with_values(cells, values), values != 0)
+    scaled.sort_indices()
+    return scaled
 
 
 def block_counts(lagged: LaggedSeed, counters: Counters, first: int, end: int) -> tuple[Floats, Floats]:

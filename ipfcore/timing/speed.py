@@ -33,6 +33,7 @@ _SHORTEST_TYPICAL = 1.5  # minutes
 _BUSY = 10  # counts in an interval, beside which none at all means that nothing was counting
 _STRAY_MEMORY = 120  # minutes
 _LAGS_AT_ONCE = 16
+_INTERVALS_AT_ONCE = 128
 _STEP = 1e-4
 
 
@@ -153,9 +154,13 @@ class _Forecast:
         shares = seed.data[kept] / seed.sum(axis=1)[rows[kept]]
         count = len(bands.lengths) + 1
         columns = bands.of_pair[kept].astype(int) * len(places) + position[seed.indices[kept]]
-        by_band = sparse.csr_array((shares, (rows[kept], columns)), (seed.shape[0], count * len(places)))
-        sent = (departures @ by_band).toarray().astype(np.float32)
-        return sent.reshape(-1, count, len(places)).transpose(1, 0, 2).reshape(count, -1)
+        by_band = sparse.csr_array((shares, (columns, rows[kept])), (count * len(places), seed.shape[0]))
+        sent = np.empty((count, departures.shape[0], len(places)), np.float32)
+        for first in range(0, departures.shape[0], _INTERVALS_AT_ONCE):
+            part = slice(first, first + _INTERVALS_AT_ONCE)
+            trips = by_band @ departures[part].T.toarray(order="C")
+            sent[:, part] = trips.reshape(count, len(places), -1).transpose(0, 2, 1)
+        return sent.reshape(count, -1)
 
     def likelihood(self, table: Floats, extras: Floats) -> tuple[float, Floats]:
         """The log likelihood, and its slope in each forecast arrival."""

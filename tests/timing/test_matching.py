@@ -8,7 +8,7 @@ from ipfcore.balancing.problem import cell_rows
 from ipfcore.timing import lagged_seed
 from ipfcore.timing.counters import Counters
 from ipfcore.timing.durations import Bands, Durations
-from ipfcore.timing.kernels import DenseKernel, SparseKernel
+from ipfcore.timing.kernels import DenseKernel, SeedKernel, SparseKernel
 from ipfcore.timing.lagged_seed import LaggedSeed
 from ipfcore.timing.matching import Matching
 
@@ -39,7 +39,7 @@ def counters(leaving, arriving, minutes=15, **more):
     )
 
 
-@pytest.mark.parametrize("kind", [SparseKernel, DenseKernel])
+@pytest.mark.parametrize("kind", [SparseKernel, DenseKernel, SeedKernel])
 def test_kernels_multiply_as_the_whole_table_does(kind):
     random = np.random.default_rng(1)
     spread = lagged(random)
