@@ -14,10 +14,12 @@ from ipfcore.cli.terminal import note, progress_bar
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_lookup import find_day, find_hour
 from ipfcore.errors import InputError
+from ipfcore.exporting.formats import choose_format
+from ipfcore.exporting.options import ExportOptions
 from ipfcore.exporting.period_estimate import PeriodEstimate
 from ipfcore.exporting.result import Export
-from ipfcore.exporting.run import export
-from ipfcore.exporting.side_tables import DECIMALS, SIDE_TABLES, write_period_tables, write_side_tables
+from ipfcore.exporting.run import export_selection, what_to_export
+from ipfcore.exporting.side_tables import DECIMALS, SIDE_TABLES
 from ipfcore.exporting.spreadsheet import to_csv
 from ipfcore.formatting import amount, counted, listed
 from ipfcore.inference.counter_facts import CounterFacts
@@ -53,36 +55,34 @@ def run_infer(arguments: argparse.Namespace) -> None:
     districts = read_districts(arguments, dataset)
     if districts and tables:
         note(f"--districts has no effect on {listed(tables.values())}: those tables stay by place.")
+    out = Path(arguments.out)
+    settings = Settings(method=arguments.method, **shared_settings(arguments))
+    options = ExportOptions(
+        choose_format(out, arguments.format),
+        arguments.min_flow,
+        arguments.whole_numbers,
+        arguments.seed,
+        arguments.intervals,
+        arguments.dispersion,
+    )
+    days = named_day(dataset, arguments.day) if is_period and arguments.day else arguments.days
+    wanted, selection = what_to_export(dataset, hours, arguments.period, days, arguments.mean, districts)
+    beside = {name: path for name, path in tables.items() if name in SIDE_TABLES}
     with progress_bar() as progress:
-        done = export(
-            dataset,
-            arguments.out,
-            hours,
-            period=arguments.period,
-            days=named_day(dataset, arguments.day) if is_period and arguments.day else arguments.days,
-            mean=arguments.mean,
-            districts=districts,
-            method=arguments.method,
-            **shared_settings(arguments),
-            format=arguments.format,
-            min_flow=arguments.min_flow,
-            whole_numbers=arguments.whole_numbers,
-            seed=arguments.seed,
-            intervals=arguments.intervals,
-            dispersion=arguments.dispersion,
-            workers=arguments.workers,
-            scheduler=arguments.scheduler,
-            progress=progress,
+        done = export_selection(
+            Study(dataset),
+            out,
+            wanted,
+            settings,
+            selection,
+            options,
+            arguments.workers,
+            arguments.scheduler,
+            progress,
+            beside,
         )
         if learnt := tables.get("learnt_aggregate"):
             _write_learnt(dataset, arguments, learnt, progress)
-        beside = {name: path for name, path in tables.items() if name in SIDE_TABLES}
-        if beside and done.period:
-            write_period_tables(done.period, beside, progress)
-        elif beside:
-            estimated = done.hours["hour"][~done.hours["status"].isin(["blocked", "failed"])]
-            settings = Settings(method=arguments.method, **shared_settings(arguments))
-            write_side_tables(Study(dataset), estimated, settings, beside, progress)
     if done.period:
         _note_period(done, done.period)
     else:

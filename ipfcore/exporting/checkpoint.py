@@ -14,7 +14,12 @@ _JOB = "ipfcore-job.json"
 def write_hour(path: Path, encoded: EncodedHour) -> None:
     """One line of JSON, which gives the sizes, then the payload and the seed."""
     sizes = len(encoded.payload), len(encoded.seed)
-    head = {"summary": vars(encoded.summary), "seed": encoded.seed_name, "bytes": sizes}
+    head = {
+        "summary": vars(encoded.summary),
+        "seed": encoded.seed_name,
+        "bytes": sizes,
+        "tables": encoded.tables,
+    }
     with path.open("wb") as file:
         file.writelines([json.dumps(head).encode() + b"\n", encoded.payload, encoded.seed])
 
@@ -64,9 +69,12 @@ class Checkpoint:
     def read(self, hour: int) -> EncodedHour:
         with self._path(hour).open("rb") as file:
             head = json.loads(file.readline())
-            return EncodedHour(
-                HourSummary(**head["summary"]), file.read(head["bytes"][0]), head["seed"], file.read()
-            )
+            summary, payload = HourSummary(**head["summary"]), file.read(head["bytes"][0])
+            return EncodedHour(summary, payload, head["seed"], file.read(), head["tables"])
+
+    def tables(self, hour: int) -> dict[str, str]:
+        with self._path(hour).open("rb") as file:
+            return dict(json.loads(file.readline())["tables"])
 
     def write(self, hour: int, encoded: EncodedHour) -> None:
         write_hour(self._path(hour), encoded)

@@ -69,6 +69,8 @@ class EncodedHour:
     seed_name: str = ""
     seed: bytes = b""
     """For the compact form: the seed's content, sent by the first hour of each window."""
+    tables: dict[str, str] = field(default_factory=dict)
+    """The hour's part of each side table, as CSV with a header."""
 
 
 def pack(table: pa.Table) -> bytes:

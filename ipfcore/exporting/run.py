@@ -1,7 +1,7 @@
 """Runs an export: hours are streamed to the output in order, which appears only when it is whole."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -29,6 +29,7 @@ from ipfcore.exporting.period_estimate import PeriodEstimate
 from ipfcore.exporting.provenance import period_record, provenance
 from ipfcore.exporting.result import Export
 from ipfcore.exporting.scheduling import choose_runner, plan_batches, run_batches
+from ipfcore.exporting.side_tables import write_period_tables, write_side_tables
 from ipfcore.exporting.summary import summary_text
 from ipfcore.exporting.sums import encode_period, encode_zone_hour, hour_summaries, require_sum_intervals
 from ipfcore.inference.hour_totals import TrustedTotals
@@ -96,16 +97,28 @@ def export(
                 hour    status   total
     0  2001-03-15T17  boundary  1063.0
     """
-    study = Study(dataset)
     out = Path(path)
     settings = Settings(window, method, repair, suppress_below, trust, speed, mean_trip_km)
     options = ExportOptions(choose_format(out, format), min_flow, whole_numbers, seed, intervals, dispersion)
+    study = Study(dataset)
+    wanted, selection = what_to_export(dataset, hours, period, days, mean, districts)
+    return export_selection(study, out, wanted, settings, selection, options, workers, scheduler, progress)
+
+
+def what_to_export(
+    dataset: Dataset,
+    hours: Iterable[HourLike] | HourLike | None,
+    period: str | None,
+    days: DaysLike | None,
+    mean: bool,
+    districts: DistrictsLike | None,
+) -> tuple[list[int], FlowSelection]:
+    """The hours and the level of detail that `export`'s arguments name."""
     summed = named_period(dataset, period, days, bool(mean))
     if summed and hours is not None:
         raise InputError("Give either hours, to be written one by one, or a period and days, to be added up.")
     wanted = summed.hours if summed else _hours_named(dataset, hours)
-    selection = named_selection(dataset, summed, mean, districts)
-    return export_selection(study, out, wanted, settings, selection, options, workers, scheduler, progress)
+    return wanted, named_selection(dataset, summed, mean, districts)
 
 
 def export_selection(
@@ -118,8 +131,12 @@ def export_selection(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    tables: Mapping[str, Path] | None = None,
 ) -> Export:
-    """Write every flow at the selection's level of detail: of its period, or else of each of the hours."""
+    """Write every flow at the selection's level of detail: of its period, or else of each of the hours.
+
+    `tables` gives a path for each of `SIDE_TABLES` that is to be written too.
+    """
     dataset = study.dataset
     is_summed = bool(selection.period or selection.zoning(study).grouped)
     _check(dataset, out, hours, options, workers)
@@ -139,8 +156,10 @@ def export_selection(
     try:
         with only_writer(out), one_blas_thread():
             if selection.period:
-                return _write_period(study, out, settings, selection, options, progress)
-            return _write(study, out, hours, settings, selection, options, workers, scheduler, progress)
+                return _write_period(study, out, settings, selection, options, progress, tables or {})
+            return _write(
+                study, out, hours, settings, selection, options, workers, scheduler, progress, tables or {}
+            )
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror or error}.") from error
 
@@ -164,19 +183,21 @@ def _write(
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
+    tables: Mapping[str, Path],
 ) -> Export:
     """Estimate the hours that no interrupted run finished, and join them all into the output."""
     dataset, zones = study.dataset, selection.zoning(study)
     record = provenance(dataset, settings, options, selection)
     summaries: list[HourSummary] = []
-    checkpoint = Checkpoint(out, {**record, "hours": hours})
+    names = tuple(sorted(tables))
+    checkpoint = Checkpoint(out, {**record, "hours": hours, "tables": names})
     done = {hour for hour in hours if checkpoint.has(hour)}
 
     def within_hour(long: LongRepair) -> Progress:
         return stage(progress, len(summaries), len(hours))
 
     with checkpoint, listening(within_hour), ExitStack() as stack:
-        plan = [] if zones.grouped else plan_batches(dataset, hours, done, settings, options)
+        plan = [] if zones.grouped else plan_batches(dataset, hours, done, settings, options, names)
         runner = stack.enter_context(choose_runner(plan, workers, scheduler, checkpoint, study))
 
         def encoded_hours() -> Iterator[EncodedHour]:
@@ -184,7 +205,7 @@ def _write(
             for hour in hours:
                 progress(len(summaries) / len(hours), f"Estimating {dataset.hour_code(hour)}")
                 if hour not in done and zones.grouped:
-                    checkpoint.write(hour, encode_zone_hour(study, hour, settings, selection, options))
+                    checkpoint.write(hour, encode_zone_hour(study, hour, settings, selection, options, names))
                 elif hour not in done:
                     next(fresh)
                 encoded = checkpoint.read(hour)
@@ -207,6 +228,8 @@ def _write(
     with atomic(result.summary_path) as summary:
         summary.write_text(summary_text(dataset, record, result, summaries))
         scratch.replace(out)
+    if tables:
+        write_side_tables(map(checkpoint.tables, hours), tables)
     checkpoint.remove()
     return result
 
@@ -218,6 +241,7 @@ def _write_period(
     selection: FlowSelection,
     options: ExportOptions,
     progress: Progress,
+    tables: Mapping[str, Path],
 ) -> Export:
     assert selection.period
     dataset = study.dataset
@@ -241,6 +265,8 @@ def _write_period(
             encoded.summary,
         )
         summary.write_text(summary_text(dataset, record, result, summaries))
+    if tables:
+        write_period_tables(period, tables, progress)
     return result
 
 

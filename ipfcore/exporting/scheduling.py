@@ -1,9 +1,8 @@
 """Which hours are still to do, where they run, and how many are under way at once."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
-from dataclasses import replace
 from itertools import groupby
 
 import loky
@@ -50,7 +49,12 @@ def choose_runner(
 
 
 def plan_batches(
-    dataset: Dataset, hours: list[int], done: set[int], settings: Settings, options: ExportOptions
+    dataset: Dataset,
+    hours: list[int],
+    done: set[int],
+    settings: Settings,
+    options: ExportOptions,
+    tables: tuple[str, ...],
 ) -> Plan:
     """What is still to do. A window's seed is named after the first hour that uses it.
 
@@ -74,7 +78,7 @@ def plan_batches(
                 for hour, code in codes.items()
             )
             if jobs:
-                plan.append((coverage, Batch(jobs, settings, options, name, tuple(group) * together)))
+                plan.append((coverage, Batch(jobs, settings, options, tables, name, tuple(group) * together)))
     return plan
 
 
@@ -138,10 +142,8 @@ class _Windows:
     """Each window's evidence, built when a batch first needs it and held until its last batch takes it."""
 
     def __init__(self, dataset: Dataset, plan: Plan, progress: Progress) -> None:
-        self._dataset, self._progress = dataset, progress
-        self._batches: dict[Coverage, list[Batch]] = {}
-        for coverage, batch in plan:
-            self._batches.setdefault(coverage, []).append(batch)
+        self._dataset, self._settings, self._progress = dataset, plan[0][1].settings, progress
+        self._uses = Counter(coverage for coverage, _ in plan)
         self._evidence: dict[Coverage, Evidence] = {}
         self._shared: dict[Coverage, object] = {}
 
@@ -159,20 +161,15 @@ class _Windows:
 
     def _held(self, coverage: Coverage) -> Evidence:
         if coverage not in self._evidence:
-            batches = self._batches[coverage]
-            settings = batches[0].settings
+            settings = self._settings
             evidence = Evidence.of(self._dataset, coverage, settings.suppress_below, settings.mean_trip_km)
             _prepare(evidence, settings, self._progress)
-            if not METHODS[settings.method].fits_hours_together:
-                # Less is then sent to workers.
-                hours = [hour for batch in batches for hour in batch.hours]
-                evidence = replace(evidence, totals=self._dataset.totals.during(hours))
             self._evidence[coverage] = evidence
         return self._evidence[coverage]
 
     def _release(self, coverage: Coverage) -> None:
-        self._batches[coverage].pop()
-        if not self._batches[coverage]:
+        self._uses[coverage] -= 1
+        if not self._uses[coverage]:
             del self._evidence[coverage]
             self._shared.pop(coverage, None)
 

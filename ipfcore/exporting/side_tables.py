@@ -14,8 +14,6 @@ from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.load_profile import Rides
 from ipfcore.inference.period_sum import each_estimate
 from ipfcore.inference.place_totals import SideTotals, totals_frame
-from ipfcore.inference.settings import Settings
-from ipfcore.inference.study import Study
 from ipfcore.paths import atomic
 from ipfcore.types import Progress, silent
 
@@ -31,33 +29,26 @@ SIDE_TABLES: dict[str, Callable[[Estimate], pd.DataFrame]] = {
 _SUREST_FIRST = ("no count", "counted", "matched", "scaled", "moved", "estimated")
 
 
-def hour_table(estimate: Estimate, name: str, code: str) -> pd.DataFrame:
-    """One of `SIDE_TABLES`, with the hour as its first column."""
-    table = SIDE_TABLES[name](estimate).round(DECIMALS)
-    table.insert(0, "hour", code)
-    return table
+def encode_tables(estimate: Estimate, names: Iterable[str], code: str) -> dict[str, str]:
+    """These of `SIDE_TABLES` as CSV, with the hour as the first column."""
+    texts = {}
+    for name in names:
+        table = SIDE_TABLES[name](estimate).round(DECIMALS)
+        table.insert(0, "hour", code)
+        texts[name] = to_csv(table).decode()
+    return texts
 
 
-def write_side_tables(
-    study: Study,
-    codes: Iterable[str],
-    settings: Settings,
-    paths: Mapping[str, Path],
-    progress: Progress = silent,
-) -> None:
-    """Write each named table as CSV, hour after hour. Every hour must have an estimate."""
-    codes = list(codes)
+def write_side_tables(hours: Iterable[Mapping[str, str]], paths: Mapping[str, Path]) -> None:
+    """Join each hour's encoded tables, under one header."""
     with ExitStack() as stack:
         files = {
             name: stack.enter_context(stack.enter_context(atomic(path)).open("wb"))
             for name, path in paths.items()
         }
-        for done, code in enumerate(codes):
-            progress(done / len(codes), f"Tables for {code}")
-            estimate = study.estimate(code, settings)
-            for name, file in files.items():
-                text = to_csv(hour_table(estimate, name, code))
-                file.write(text.partition(b"\n")[2] if done else text)
+        for texts in hours:
+            for name, text in texts.items():
+                files[name].write((text.partition("\n")[2] if files[name].tell() else text).encode())
 
 
 def write_period_tables(

@@ -12,6 +12,7 @@ from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, HourSummary
 from ipfcore.exporting.formats import FORMATS, start_time
 from ipfcore.exporting.options import ExportOptions
 from ipfcore.exporting.period_estimate import PeriodEstimate
+from ipfcore.exporting.side_tables import encode_tables
 from ipfcore.exporting.worker import summarise, thinned, whole_flows
 from ipfcore.inference.period_sum import sum_period
 from ipfcore.inference.settings import Settings
@@ -54,7 +55,12 @@ def hour_summaries(period: PeriodEstimate) -> list[HourSummary]:
 
 
 def encode_zone_hour(
-    study: Study, hour: int, settings: Settings, selection: FlowSelection, options: ExportOptions
+    study: Study,
+    hour: int,
+    settings: Settings,
+    selection: FlowSelection,
+    options: ExportOptions,
+    tables: tuple[str, ...],
 ) -> EncodedHour:
     """One hour between areas or districts. Never raises for the hour's own faults: they go in the summary."""
     dataset = study.dataset
@@ -76,5 +82,7 @@ def encode_zone_hour(
         return EncodedHour(replace(summary, note=str(error)))
     block = HourFlows(layout, flows, summary.hour, bounds, start_time(dataset, hour))
     return EncodedHour(
-        replace(written, expected_cosine=summed.expected_cosine), FORMATS[options.format].encode(block)
+        replace(written, expected_cosine=summed.expected_cosine),
+        FORMATS[options.format].encode(block),
+        tables=encode_tables(estimate, tables, summary.hour),
     )

@@ -20,6 +20,7 @@ from ipfcore.exporting.encoded_hour import EncodedHour, HourFlows, HourSummary
 from ipfcore.exporting.formats import FORMATS
 from ipfcore.exporting.layout import Layout
 from ipfcore.exporting.options import ExportOptions
+from ipfcore.exporting.side_tables import encode_tables
 from ipfcore.inference.blocked_message import blocked_message
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.evidence import Evidence
@@ -51,14 +52,12 @@ class Batch:
     jobs: tuple[HourJob, ...]
     settings: Settings
     options: ExportOptions
+    tables: tuple[str, ...]
+    """The names of the side tables that are wanted."""
     seed_name: str
     """For the compact form: the first hour that uses this window."""
     together: tuple[int, ...] = ()
     """The hours that are fitted together, if any are: the jobs', and those that an earlier run finished."""
-
-    @property
-    def hours(self) -> tuple[int, ...]:
-        return self.together or tuple(job.hour for job in self.jobs)
 
     @property
     def learns_spread(self) -> bool:
@@ -106,7 +105,8 @@ def encode_hour(task: Task, job: HourJob, batch: Batch) -> EncodedHour:
     else:
         own_seed = options.format == "compact" and _needs_own_seed(task, estimate)
         hour = HourFlows(layout, flows, job.code, bounds, job.time, estimate, own_seed)
-        return EncodedHour(written, FORMATS[options.format].encode(hour), batch.seed_name, seed)
+        tables = encode_tables(estimate, batch.tables, job.code)
+        return EncodedHour(written, FORMATS[options.format].encode(hour), batch.seed_name, seed, tables)
     return EncodedHour(summary, b"", batch.seed_name, seed)
 
 

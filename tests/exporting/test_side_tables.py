@@ -7,6 +7,7 @@ import pytest
 
 import ipfcore
 from ipfcore.cli import main
+from ipfcore.exporting import worker
 from tests.counted import ARRIVALS, counts
 
 STOPS = "route,direction,stop_sequence,stop_id,hour,boardings,alightings\n" + "".join(
@@ -68,3 +69,11 @@ def test_the_summary_lists_blanks_and_names_an_uncounted_side_once():
     ]
     entries = summary(counts(arrivals=None))
     assert (entries["estimated_sides"], entries["hours"][0]["estimated"]) == (["arrivals"], [])
+
+
+def test_the_tables_come_from_the_exports_own_estimates(tmp_path, monkeypatch):
+    made, run = [], worker.run_task
+    monkeypatch.setattr(worker, "run_task", lambda task: made.append(task.totals.hour) or run(task))
+    monkeypatch.delattr(ipfcore.Study, "estimate")
+    assert main(["infer", "stops.csv", "--all-hours", "--out", "f.csv", "--totals", "t.csv"]) == 0
+    assert len(made) == len(set(made)) == pd.read_csv("t.csv")["hour"].nunique() == 24
