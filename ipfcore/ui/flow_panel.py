@@ -159,9 +159,8 @@ def profiles_or_reason(view: View, selection: FlowSelection) -> list[Profile] | 
     whole_days = view.hours.at(view.dataset, 0, view.dataset.day_length)
     try:
         if selection.is_pair and not is_instant(study, settings, whole_days):
-            label = (
-                "Following the pair through the day" + f" ({days_phrase(view.hours)})" * view.dataset.dated
-            )
+            label = "Following the pair through the day"
+            label += f" ({days_phrase(view.hours)})" if view.dataset.dated else ""
             return background.result(study, ("profile", view.hour, settings, selection), work, label)
         with widgets.progress_bar() as progress:
             return work(progress)

@@ -117,16 +117,13 @@ def draw_alert(view: View, map_flows: MapFlows) -> None:
 def draw_for_flows(view: View, map_flows: MapFlows, offer: bool = True) -> None:
     """What there is to say under a map of the view's hour or period."""
     dataset = view.dataset
-    with st.container(gap="xxsmall"):
-        if map_flows.selection.is_estimated and view.period:
-            _draw_period(view, offer)
-        elif map_flows.selection.is_estimated:
-            _draw_hour(view, widgets.estimate(view), False, offer)
-            widgets.note(focus_totals_sentence(map_flows))
-        if map_flows.selection.view != "aggregate" and (truth := map_flows.sums.get("truth")) is not None:
-            widgets.note(
-                totals_gap_sentence(dataset, _estimated_total(view, map_flows), truth, map_flows.per)
-            )
+    if map_flows.selection.is_estimated and view.period:
+        _draw_period(view, offer)
+    elif map_flows.selection.is_estimated:
+        _draw_hour(view, widgets.estimate(view), False, offer)
+        widgets.note(focus_totals_sentence(map_flows))
+    if map_flows.selection.view != "aggregate" and (truth := map_flows.sums.get("truth")) is not None:
+        widgets.note(totals_gap_sentence(dataset, _estimated_total(view, map_flows), truth, map_flows.per))
 
 
 def _estimated_total(view: View, map_flows: MapFlows) -> float:

@@ -65,6 +65,9 @@ def draw_days_and_times(
 
     def change(times: tuple[int, int] | None = None, days: str | None = None) -> None:
         now = latest()
+        if times and times[1] == 1 and now == HourSet.single(dataset, now.hours[0]):  # no days to look up
+            store(now.at(dataset, *times))
+            return
         period = times_code(dataset, *(times or (now.first, now.length)))
         try:
             store(find_hour_set(dataset, period, days or now.days_code or None))

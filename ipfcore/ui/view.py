@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from ipfcore.datasets.dataset import Dataset
@@ -29,6 +29,10 @@ class View:
     """Set on the pages that take one, if several hours are chosen. `hour` is then the busiest of them."""
     per_day: bool = False
     """Whether a period of several days is shown as a daily mean."""
+    _last_evidence: list[tuple[Hashable, Callable[[], Evidence | None]]] = field(
+        default_factory=lambda: [(None, lambda: None)], repr=False
+    )
+    """Shared with the views that are made from this one. It does not keep the evidence alive."""
 
     @property
     def hours(self) -> HourSet:
@@ -45,16 +49,17 @@ class View:
 
     @property
     def evidence(self) -> Evidence:
-        """Asked for once, since the cache weighs it each time, and not kept alive from here."""
-        held = vars(self).get("_evidence")
-        if not (found := held and held()):
+        """Asked for once for each window, since the cache weighs it each time."""
+        key = self.study, self.study.coverage(self.hour, self.settings), self.settings
+        last, held = self._last_evidence[0]
+        if not (found := last == key and held()):
             found = self.study.evidence(self.hour, self.settings)
-            vars(self)["_evidence"] = weakref.ref(found)
+            self._last_evidence[0] = key, weakref.ref(found)
         return found
 
     @property
     def totals(self) -> HourTotals:
-        return self.study.totals(self.hour, self.settings)
+        return self.remember("totals", lambda: self.study.totals(self.hour, self.settings))
 
     @property
     def has_truth(self) -> bool:
