@@ -69,12 +69,13 @@ def _pair_profile(
     values, added, truth, low, high = np.zeros((5, steps))
     is_known, has_bounds = has_truth(dataset, hours.at(dataset, 0, steps)), True
     for step in range(steps):
-        stage(progress, step, steps)(0, f"Following the pair through the day: {dataset.clock_label(step)}")
+        report = stage(progress, step, steps)
+        report(0, f"Following the pair through the day: {dataset.clock_label(step)}")
         at_step = hours.at(dataset, step, 1)
         if uncounted(dataset, at_step.hours).all():
             values[step] = truth[step] = low[step] = high[step] = np.nan
             continue
-        period = sum_period(study, at_step, settings)
+        period = sum_period(study, at_step, settings, report)
         tables = [(values, period.matrix), (added, period.added)]
         for found, table in tables + ([(truth, true_flows(study, period.hours))] if is_known else []):
             found[step] = (

@@ -16,6 +16,8 @@ from ipfcore.datasets.uncounted import uncounted_hours
 from ipfcore.errors import InputError
 from ipfcore.inference.estimate import Estimate
 from ipfcore.inference.load_profile import Rides
+from ipfcore.inference.methods import run_task
+from ipfcore.inference.period_hours import fitted_together
 from ipfcore.inference.scaled_sum import ScaledSum
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import stand_in_for
@@ -83,14 +85,18 @@ def sum_period(study: Study, hours: HourSet, settings: Settings, progress: Progr
     )
 
 
-def each_estimate(study: Study, hours: HourSet, settings: Settings, progress: Progress) -> Iterator[Estimate]:
-    """In order of time, so that neighbouring hours share their work."""
+def each_estimate(
+    study: Study, hours: HourSet, settings: Settings, progress: Progress, together: bool = False
+) -> Iterator[Estimate]:
+    """In order of time, so that neighbouring hours share their work. Some may be fitted `together`."""
     every = hours.hours
+    tasks = fitted_together(study, every, settings) if together else iter(())
     for done, hour in enumerate(every):
         step = stage(progress, done, len(every))
         if len(every) > 1:
             step(0, f"Estimating {study.dataset.time_noun} {done + 1:,} of {len(every):,}")
-        yield study.estimate(hour, settings, step)
+        task = next(tasks, None)
+        yield run_task(task) if task else study.estimate(hour, settings, step)
 
 
 def _obstacle(study: Study, day: tuple[int, ...], settings: Settings, missing: set[int]) -> str | None:
@@ -132,7 +138,7 @@ def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -
     statuses: Counter[str] = Counter()
     warned: list[tuple[float, str]] = []
     lost, moved_hours, counted = 0.0, 0, np.zeros(2)
-    for estimate in each_estimate(study, hours, settings, progress):
+    for estimate in each_estimate(study, hours, settings, progress, together=True):
         if estimate.repair or estimate.warning:
             flows = estimate.matrix
             summed.add_table(flows)

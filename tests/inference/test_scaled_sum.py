@@ -1,5 +1,6 @@
 """Hours that are added from their factors give the sum of their matrices."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import ipfcore
 from ipfcore.analysis.zoning import make_zoning
 from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.hour_sets import find_hour_set
+from ipfcore.inference import period_hours
 from ipfcore.inference.period_sum import sum_period, usable_hours
 from ipfcore.inference.scaled_sum import ScaledSum
 from ipfcore.inference.settings import Settings
@@ -74,6 +76,20 @@ def test_a_period_is_the_sum_of_its_hours(city, example, settings, status):
     period = sum_period(study, hours, settings)
     assert status in period.statuses
     assert_same(period.matrix, [study.estimate(hour, settings).matrix for hour in hours.hours])
+
+
+def test_hours_that_are_fitted_together_add_up_as_their_own_fits_do(monkeypatch):
+    monkeypatch.setattr(period_hours, "_FEWEST_CELLS", 0)
+    study = Study(ipfcore.example("bike-city", stations=60, trips=15_000))
+    hours, settings = find_hour_set(study.dataset, "02-10", "mondays"), Settings()
+    period = sum_period(study, hours, settings)
+    alone = [hour for hour in hours.hours if ("estimate", hour, settings) in study.cache]
+    assert 0 < len(alone) < len(hours.hours)  # the night's hours need their own care
+    estimates = [study.estimate(hour, settings) for hour in hours.hours]
+    assert period.statuses == Counter(each.status for each in estimates)
+    plain = sum(each.matrix.toarray() for each in estimates)
+    np.testing.assert_allclose(period.matrix.toarray(), plain, rtol=1e-6)
+    assert (sum_period(study, replace(hours, days_code=""), settings).matrix != period.matrix).nnz == 0
 
 
 def test_usable_hours_are_found_without_building_an_aggregate(city, monkeypatch):
