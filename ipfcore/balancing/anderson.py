@@ -41,14 +41,18 @@ def accelerated_sweeps(
         if length <= within * within * len(rows) and np.abs(move).max() <= within:
             return None if columns is None else (rows, columns, row_sums)
         if length < _SETBACK * least:
-            np.add(logs, move, out=results[at])
+            results[at] = result = logs + move
             if length < least:
-                least, best_result = length, results[at].copy()
+                least, best_result = length, result
                 best = None if columns is None else (rows, columns, row_sums)
             products[at, at] = length * _RIDGE
-            _, weights, failed = dposv(products[:held, :held], _ONES[:held])
-            logs = results[at].copy() if failed else weights.dot(results[:held]) / weights.dot(_ONES[:held])
-            count = 0 if failed else count + 1
+            logs, count = result, count + 1
+            if held > 1:
+                _, weights, failed = dposv(products[:held, :held], _ONES[:held])
+                if failed:
+                    count = 0
+                else:
+                    logs = weights.dot(results[:held]) / sum(weights.tolist())
         else:  # also where the mixture overflowed
             logs, count, setbacks = best_result, 0, setbacks + 1
         if 9 * least < milestone:

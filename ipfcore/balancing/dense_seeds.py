@@ -54,8 +54,7 @@ class DenseSeed:
         if not 1 / _SAFE_RANGE < min(rows.min(), columns.min()) <= rows.sum() < _SAFE_RANGE:
             return None
         if self.has_zeros:
-            one_part = np.zeros(len(rows) + len(columns), dtype=int)
-            found, proven = scale_and_prove(kernel, rows, columns, tolerance, one_part)
+            found, proven = scale_and_prove(kernel, block, tolerance)
         else:
             scaler = Scaler(kernel, rows / rows.sum(), columns / columns.sum())
             with np.errstate(all="ignore"):  # an extreme seed shows up as factors out of range

@@ -14,7 +14,7 @@ from ipfcore.balancing.newton import Scaler, Scaling
 from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell
 from ipfcore.balancing.residual import components
 from ipfcore.balancing.tight_groups import tight_groups
-from ipfcore.types import Floats, Ints, Mask
+from ipfcore.types import Ints, Mask
 
 _MOST_STEPS = 8
 _PROVABLE_MISS = 1e-9
@@ -38,24 +38,26 @@ def try_scaling(block: Block, tolerance: float) -> Attempt:
     groups = tight_groups(kernel, block.row_totals, block.col_totals, whole)
     if groups is None:
         return Attempt()
-    cells = block.cells
-    if groups.any():
-        cells = keep_cells(cells, per_cell(cells, groups[:m]) == groups[m:].take(cells.indices))
+    cells, parts = block.cells, groups if np.count_nonzero(groups) else None
+    if parts is not None:
+        cells = keep_cells(cells, per_cell(cells, parts[:m]) == parts[m:].take(cells.indices))
         kernel = Kernel.quickest(cells)
-    found, proven = scale_and_prove(kernel, block.row_totals, block.col_totals, tolerance, groups)
+    found, proven = scale_and_prove(kernel, block, tolerance, parts)
     if found and not proven and whole and found.worst <= tolerance:
         parts = components(cells)
-        if parts.max() > groups.max():
-            proven = _stalled_core(kernel, found, block.row_totals, block.col_totals, parts) is None
+        proven = parts.max() > groups.max() and _stalled_core(kernel, found, block, parts) is None
     return Attempt(found, proven, groups if cells.nnz < block.cells.nnz else None)
 
 
 def scale_and_prove(
-    kernel: Kernel, row_totals: Floats, col_totals: Floats, tolerance: float, parts: Ints
+    kernel: Kernel, block: Block, tolerance: float, parts: Ints | None = None
 ) -> tuple[Scaling | None, bool]:
-    """The scaling, and whether it proves that some solution uses every cell. No cell joins two `parts`."""
-    shares = row_totals / row_totals.sum()
-    scaler = Scaler(kernel, shares, col_totals / col_totals.sum(), may_diverge=True)
+    """The kernel's scaling to the block's totals, and whether it proves that some solution uses every cell.
+
+    `parts` numbers the rows and then the columns, if they fall into several with no cell between them.
+    """
+    shares = block.row_totals / block.sums[0]
+    scaler = Scaler(kernel, shares, block.col_totals / block.sums[1], may_diverge=True)
     with np.errstate(all="ignore"):  # an extreme seed shows up as factors out of range
         found = scaler.start()
         for goal in dict.fromkeys([tolerance, min(tolerance, _PROVABLE_MISS)]):
@@ -64,31 +66,23 @@ def scale_and_prove(
                 return None, False
             if not found.worst <= goal:
                 break
-            if (core := _stalled_core(kernel, found, row_totals, col_totals, parts)) is None:
+            if (core := _stalled_core(kernel, found, block, parts)) is None:
                 return found, True
             if shares.dot(core) > 0.5:  # so the miss was small enough, and what is left is cut off
                 break
     return found, False
 
 
-def _stalled_core(
-    kernel: Kernel, found: Scaling, row_totals: Floats, col_totals: Floats, parts: Ints
-) -> Mask | None:
-    """There are several parts only if the totals are whole, so that their sums can be compared exactly."""
-    m, total = len(row_totals), row_totals.sum()
-    core = _largest_rows(row_totals, parts[:m])
-    if parts.any() and np.bincount(parts, np.concatenate([row_totals, -col_totals])).any():
-        return core
-    rounding = abs(col_totals.sum() / total - 1) + _ROUNDING
-    return stalled_core(kernel, found, row_totals / total, core, rounding)
-
-
-def _largest_rows(row_totals: Floats, parts: Ints) -> Mask:
-    """Marks the largest row of each part."""
-    marked = np.zeros(len(row_totals), dtype=bool)
-    if count := parts.max():
-        order = np.lexsort((row_totals, parts))
-        marked[order[np.searchsorted(parts[order], np.arange(count + 1), side="right") - 1]] = True
+def _stalled_core(kernel: Kernel, found: Scaling, block: Block, parts: Ints | None) -> Mask | None:
+    """There are `parts` only if the totals are whole, so that their sums can be compared exactly."""
+    totals = block.row_totals
+    core = np.zeros(len(totals), dtype=bool)
+    if parts is None:
+        core[totals.argmax()] = True
     else:
-        marked[row_totals.argmax()] = True
-    return marked
+        by_size = np.lexsort((-totals, parts[: len(totals)]))
+        core[by_size[np.unique(parts[by_size], return_index=True)[1]]] = True
+        if np.bincount(parts, np.concatenate([totals, -block.col_totals])).any():
+            return core
+    rounding = abs(block.sums[1] / block.sums[0] - 1) + _ROUNDING
+    return stalled_core(kernel, found, totals / block.sums[0], core, rounding)

@@ -164,7 +164,7 @@ def _fit_dense(seed: DenseSeed, totals: CheckedTotals, tolerance: float) -> Fit 
     block = seed.block(totals)
     if not (found := seed.scale(block, _target_miss(block, tolerance))):
         return None
-    error = _miss_of_scaling(block, found, tolerance)
+    error = _miss_of_scaling(block, found)
     return Fit("converged", error, seed.multiply_out(block, found), totals.row_labels, totals.col_labels)
 
 
@@ -220,7 +220,7 @@ def fit_problem(problem: Problem, tolerance: float = TOLERANCE) -> Fit:
     attempt = try_scaling(block, _target_miss(block, tolerance))
     found = attempt.scaling
     if found and attempt.proven:
-        error = _miss_of_scaling(block, found, tolerance)
+        error = _miss_of_scaling(block, found)
         return _fit_from_logs(problem, found.logs(total), error, attempt.groups)
     return fit_diagnosed(diagnose_problem(problem, tolerance), found.columns if found else None)
 
@@ -285,10 +285,9 @@ def fit_positive(seed: Matrix, row_totals: Floats, col_totals: Floats, fill: flo
 
 def _target_miss(block: Block, tolerance: float) -> float:
     """Half the tolerance; less if whole totals are so large that it would miss them by a visible amount."""
-    largest = block.row_totals.max()
     if (
-        largest * tolerance > _WHOLE_MISS
-        and tolerance <= TOLERANCE
+        tolerance <= TOLERANCE
+        and (largest := block.row_totals.max()) * tolerance > _WHOLE_MISS
         and is_whole(block.row_totals, block.col_totals)
     ):
         return min(max(_WHOLE_MISS / largest, _FINEST), tolerance / 2)
@@ -304,11 +303,9 @@ def _solve(scaler: Scaler, block: Block, tolerance: float, start: Floats | None 
     return found
 
 
-def _miss_of_scaling(block: Block, found: Scaling, tolerance: float) -> float:
-    """`_checked_miss` for factors in range, whose last step met the column totals."""
-    total = block.row_totals.sum()
-    col_sums = block.col_totals * (total / block.col_totals.sum())
-    return _checked_miss(block, found.row_sums * total, col_sums, tolerance)
+def _miss_of_scaling(block: Block, found: Scaling) -> float:
+    """The L1 miss as a share of the total, for factors in range, whose last step met the columns' shares."""
+    return found.miss + abs(block.sums[1] / block.sums[0] - 1)
 
 
 def _checked_miss(block: Block, row_sums: Floats, col_sums: Floats, tolerance: float) -> float:

@@ -77,10 +77,7 @@ class Scaler:
     def solve(self, tolerance: float, most_steps: int, now: Scaling) -> Scaling:
         """Go on until the totals are met, `most_steps` Newton steps are taken, or factors near overflow."""
         if now.worst > tolerance:
-            with np.errstate(all="ignore"):  # a mixture that overflows is passed over
-                totals = self.row_totals, self.col_totals
-                better = accelerated_sweeps(self.kernel, *totals, now.rows, now.row_sums, tolerance)
-            now = self._measured(*better) if better else now
+            now = self._accelerated(now, tolerance)
         if now.worst <= tolerance:
             return now
         for _ in range(_MOST_SWEEPS):
@@ -97,6 +94,19 @@ class Scaler:
             if self.may_diverge and _is_diverging(step, count):
                 break
         return now
+
+    def _accelerated(self, now: Scaling, tolerance: float) -> Scaling:
+        """Where accelerated sweeps lead, unless they stalled further from the limit than they began."""
+        p, q = self.row_totals, self.col_totals
+        with np.errstate(all="ignore"):  # a mixture that overflows is passed over
+            if not (reached := accelerated_sweeps(self.kernel, p, q, now.rows, now.row_sums, tolerance)):
+                return now
+            found = self._measured(*reached)
+            if found.worst <= tolerance:
+                return found
+            # On a flat stretch the miss can shrink a little while the function grows a lot.
+            fall = p @ np.log(found.rows / now.rows) + q @ np.log(found.columns / now.columns)
+        return found if fall > -1e-12 and not found.is_out_of_range() else now
 
     def _moving(self, now: Scaling, tolerance: float) -> Mask:
         """The rows that a step may change.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
-from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeVar, get_args
@@ -52,6 +51,11 @@ class Block:
     row_totals: Floats
     col_totals: Floats
     precision: float = 0.0
+
+    @cached_property
+    def sums(self) -> tuple[float, float]:
+        """Of the row totals and of the column totals."""
+        return float(self.row_totals.sum()), float(self.col_totals.sum())
 
     def transposed(self) -> Block:
         cells = self.cells.T.tocsr()
@@ -106,7 +110,7 @@ def submatrix(matrix: sparse.csr_array, rows: Ints, columns: Ints) -> sparse.csr
 
 def per_cell(matrix: sparse.csr_array, by_row: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """Each row's value, repeated for every cell stored in that row."""
-    return np.repeat(by_row, matrix.indptr[1:] - matrix.indptr[:-1])
+    return by_row.repeat(matrix.indptr[1:] - matrix.indptr[:-1])
 
 
 def cell_rows(matrix: sparse.csr_array) -> Ints:
@@ -124,8 +128,8 @@ def with_cells(matrix: sparse.csr_array, values: Numbers, indices: Ints, indptr:
 
     SciPy's constructor is passed over: on a small table its checks cost more than the solver's sweeps.
     """
-    table = copy(matrix)
-    table.data, table.indices, table.indptr = values, indices, indptr
+    table = object.__new__(type(matrix))
+    vars(table).update(vars(matrix), data=values, indices=indices, indptr=indptr)
     return table
 
 

@@ -41,7 +41,7 @@ class _Lines:
         # With whole totals each partner has 1 or more to spare, so most lines have too many for either rule.
         if not len(few := ((sums < 2 * self.count * np.maximum(spare, 1)) & (spare > 0)).nonzero()[0]):
             return False, False
-        if not sums[few].all():
+        if np.count_nonzero(sums[few]) < len(few):
             raise _NeedsFlowError
         before = len(self.used_up)
         is_lone = sums[few] < 2 * self.count
@@ -50,7 +50,7 @@ class _Lines:
             self._join(lone + own.start, sums[lone].astype(np.intp) - self.count)
         if len(few):
             over = self.add_up[side](self.spare[other])[few] - spare[few]
-            if (over < self.least[own][few]).any():
+            if np.count_nonzero(over < self.least[own][few]):
                 raise _NeedsFlowError
             if len(full := few[over == 0]):
                 self._take_partners(side, full)

@@ -103,3 +103,10 @@ def test_a_slow_problem_takes_far_fewer_products_than_plain_sweeps(no_flow, monk
     found = ipfcore.fit(sparse.csr_array(seed), p, q).matrix.toarray()
     np.testing.assert_allclose(found, plain_ipf(seed, p, q, sweeps=1000), atol=1e-7)
     assert np.abs(found - plain_ipf(seed, p, q, sweeps=3 * len(products))).max() > 1e-5
+
+
+def test_sweeps_that_drift_along_a_flat_stretch_are_discarded():
+    seed, p, q = random_problem(435, 12)
+    result = ipfcore.fit(seed * np.exp(np.random.default_rng(435).normal(0, 60, seed.shape)), p, q)
+    np.testing.assert_allclose(result.row_totals, p, rtol=1e-9)
+    np.testing.assert_allclose(result.col_totals, q, rtol=1e-9)
