@@ -2,7 +2,7 @@
 
 A product with a block of vectors reads the seed once for all of them, and the seed's slowest modes,
 found once, speed every set's sweeps. Only sets that are proven to converge are answered: see
-`easy_problems.py` for the proof. Arrays have a row for each set.
+`certificate.py` for the proof. Arrays have a row for each set.
 """
 
 from __future__ import annotations
@@ -14,8 +14,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ipfcore.balancing.block_products import BlockKernel, revalued, times
+from ipfcore.balancing.certificate import stalled_core
 from ipfcore.balancing.fitting import Fit
-from ipfcore.balancing.problem import TOLERANCE, is_whole
+from ipfcore.balancing.kernels import Kernel
+from ipfcore.balancing.newton import Scaling
+from ipfcore.balancing.problem import TOLERANCE, Problem, is_whole
 from ipfcore.balancing.scaled_seed import Scaled, logarithm
 from ipfcore.types import Floats, Mask
 
@@ -33,7 +36,6 @@ _SINGLE_ERROR = 2e-7
 _RANGE = 1e6  # of cells and totals, for single precision and for misses too small to see
 _LONGEST_STEP = 2.0  # in any one log factor
 _ROUNDING = 1e-13
-_MOST_HOPS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class SharedSeed:
     """A seed with what all its fits share."""
 
     seed: sparse.csr_array
+    least_cell: float
     exact: BlockKernel
     singles: BlockKernel
     modes: Singles
@@ -55,7 +58,7 @@ class SharedSeed:
             return None
         exact = BlockKernel.of(seed)
         singles = exact.as_type(np.float32)
-        return cls(seed, exact, singles, *_slow_modes(singles))
+        return cls(seed, seed.data.min(), exact, singles, *_slow_modes(singles))
 
     def fit(self, row_totals: Floats, col_totals: Floats) -> list[Fit | None]:
         """Each set's fit, as exact as `fit_problem`'s; None for those that need its care."""
@@ -66,14 +69,15 @@ class SharedSeed:
         p, q = row_totals[tried], col_totals[tried]
         with np.errstate(all="ignore"):  # a set that has no answer shows up as a miss that does not fall
             rows = self._scale(p, q)
-            columns = _ratio(q, self.exact.col_sums(rows))
-            missed = np.abs(rows * self.exact.row_sums(columns) - p)
-            misses = missed.sum(axis=1)
-            is_met = (missed <= TOLERANCE / 2 * p).all(axis=1)
-            is_proven = self._are_proven(p, q, rows, columns, misses, is_met)
-        for at in np.flatnonzero(is_proven):
-            scaled = Scaled(self.seed, logarithm(rows[at]), logarithm(columns[at]))
-            fits[tried[at]] = Fit("converged", float(misses[at] / p[at].sum()), scaled)
+            col_sums = self.exact.col_sums(rows)
+            columns = _ratio(q, col_sums)
+            row_sums = rows * self.exact.row_sums(columns)
+            missed = np.abs(row_sums - p)
+        is_met = (missed <= TOLERANCE / 2 * p).all(axis=1) & ((col_sums > 0) | (q == 0)).all(axis=1)
+        for at in np.flatnonzero(is_met):
+            if self._is_proven(p[at], q[at], rows[at], columns[at], row_sums[at]):
+                scaled = Scaled(self.seed, logarithm(rows[at]), logarithm(columns[at]))
+                fits[tried[at]] = Fit("converged", float(missed[at].sum() / p[at].sum()), scaled)
         return fits
 
     def _look_easy(self, p: Floats, q: Floats) -> Mask:
@@ -130,29 +134,18 @@ class SharedSeed:
                 drift += _SINGLE_ERROR * worst
         return found
 
-    def _are_proven(
-        self, p: Floats, q: Floats, rows: Floats, columns: Floats, misses: Floats, is_met: Mask
-    ) -> Mask:
-        """Whether every cell is larger than the miss, which can pass between any two places."""
-        totals = p.sum(axis=1)
-        margins = 2 * misses + np.abs(q.sum(axis=1) - totals) + _ROUNDING * totals
-        least = rows.min(axis=1, where=p > 0, initial=np.inf) * self.seed.data.min()
-        proven = is_met & (least * columns.min(axis=1, where=q > 0, initial=np.inf) > margins)
-        # Separate parts whose whole-number sums differ by less than 1 do not differ at all.
-        is_exact = (margins < 1) & [is_whole(*totals) for totals in zip(p, q, strict=True)]
-        if (unsure := proven & ~is_exact).any():
-            proven[unsure] = self._are_connected(p[unsure], q[unsure])
-        return proven
-
-    def _are_connected(self, p: Floats, q: Floats) -> Mask:
-        """Whether a few hops from the busiest row reach all the rows. Every column has a cell in one."""
-        reached = np.arange(p.shape[1]) == p.argmax(axis=1)[:, None]
-        for _ in range(_MOST_HOPS):
-            columns = (self.singles.col_sums(reached) > 0) & (q > 0)
-            reached = (self.singles.row_sums(columns) > 0) & (p > 0)
-            if (is_all := (reached == (p > 0)).all(axis=1)).all():
-                break
-        return is_all
+    def _is_proven(self, p: Floats, q: Floats, rows: Floats, columns: Floats, row_sums: Floats) -> bool:
+        """Whether some exact solution is positive on every cell, and so these factors are near its own."""
+        total, miss = p.sum(), np.abs(row_sums - p).sum()
+        rounding = abs(q.sum() - total) + _ROUNDING * total
+        least = rows[p > 0].min() * self.least_cell * columns[q > 0].min()
+        # Any cell can carry the miss; and separate parts whose whole sums differ by under 1 do not differ.
+        if 2 * miss + rounding < min(least, 1) and is_whole(p, q):
+            return True
+        block = Problem(self.seed, p, q).block
+        found = Scaling(rows[block.rows], columns[block.columns], row_sums[block.rows], miss, TOLERANCE / 2)
+        busiest = np.arange(len(block.rows)) == block.row_totals.argmax()
+        return stalled_core(Kernel(block.cells), found, block.row_totals, busiest, rounding) is None
 
 
 class _Anderson:
