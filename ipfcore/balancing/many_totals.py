@@ -36,6 +36,8 @@ _SINGLE_ERROR = 2e-7
 _RANGE = 1e6  # of cells and totals, for single precision and for misses too small to see
 _LONGEST_STEP = 2.0  # in any one log factor
 _ROUNDING = 1e-13
+_LEAST_USED = 0.12  # of the seed's cells
+_SET_UP = 30_000  # cells: what fitting a set alone costs before its first product
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +83,15 @@ class SharedSeed:
         return fits
 
     def _look_easy(self, p: Floats, q: Floats) -> Mask:
-        """A row with one cell is the usual sign of a boundary or a block."""
+        """A row with one cell is the usual sign of a boundary or a block.
+
+        A set that uses little of a large seed is quicker to fit on its own cells.
+        """
         pattern = revalued(self.singles.cells, np.ones(self.seed.nnz, np.float32))
         cells = times(pattern, q > 0)
         in_range = [_in_range(a[a > 0]) and _in_range(b[b > 0]) for a, b in zip(p, q, strict=True)]
-        return ((cells > 1) | (p == 0)).all(axis=1) & in_range
+        least = _LEAST_USED * self.seed.nnz - _SET_UP
+        return ((cells > 1) | (p == 0)).all(axis=1) & in_range & (cells.sum(axis=1, where=p > 0) > least)
 
     def _scale(self, p: Floats, q: Floats) -> Floats:
         """Row factors by accelerated sweeps; zeros for a set that was given up.

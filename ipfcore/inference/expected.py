@@ -61,7 +61,7 @@ class Forecast:
         return self._cosine(shared, own * (squares + total_variance(mean, hour)))
 
     def cosine_of(self, scaled: Scaled, hour: int) -> float | None:
-        if self.sums is None:
+        if self.sums is None or self.evidence:
             return self.cosine(scaled.build(), hour)
         return self._cosine(self.sums.squares, self.sums.squares * sum(self.sums))
 

@@ -8,7 +8,6 @@ import numpy as np
 from ipfcore.balancing.many_totals import SharedSeed
 from ipfcore.balancing.problem import is_whole
 from ipfcore.inference.evidence import Evidence
-from ipfcore.inference.expected import Forecast
 from ipfcore.inference.methods.base import Task
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.variances import sums_from_factors
@@ -35,7 +34,7 @@ def tasks_together(evidence: Evidence, hours: Sequence[int], settings: Settings)
     factors = {
         at: fit.scaled
         for at, fit in enumerate(fits)
-        if fit and is_whole(departures[at], arrivals[at]) and _is_own_mean(evidence, hours[at])
+        if fit and is_whole(departures[at], arrivals[at]) and evidence.counters.can_forecast
     }
     sums = {}
     if chosen := list(factors):
@@ -48,9 +47,3 @@ def tasks_together(evidence: Evidence, hours: Sequence[int], settings: Settings)
         )
         sums = dict(zip(chosen, found, strict=True))
     return [replace(task, fit=fits[at], cell_sums=sums.get(at)) for at, task in enumerate(tasks)]
-
-
-def _is_own_mean(evidence: Evidence, hour: int) -> bool:
-    """Whether the hour has a forecast that is made from its own flows."""
-    forecast = Forecast.of(evidence, hour, "ipf")
-    return bool(forecast and not forecast.evidence)
