@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from scipy import sparse
 
+from ipfcore.types import Floats
+
 _WIDTH = 4  # vectors that the processor multiplies at once; an odd few cost more than this many
 _FEW = 2
+_LEAST_SINGLE = 1e-36
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,3 +52,16 @@ def times(table: sparse.csc_array, vectors: NDArray[Any]) -> NDArray[Any]:
     block = np.zeros((vectors.shape[1], count + -count % _WIDTH), table.dtype)
     block[:, :count] = vectors.T
     return np.ascontiguousarray((table @ block)[:, :count].T)
+
+
+def rough_times(table: sparse.csc_array, blocks: list[Floats]) -> list[Floats]:
+    """`times` for each block of vectors, none negative, in single precision where its range is enough."""
+    unit = table.data.max()
+    least, singles = table.data.min() / unit, revalued(table, (table.data / unit).astype(np.float32))
+    found = []
+    for vectors in blocks:
+        sizes = np.maximum(vectors.max(axis=1, keepdims=True), 1e-300)
+        shares = vectors / sizes
+        fits = not ((shares > 0) & (shares * least < _LEAST_SINGLE)).any()
+        found.append(times(singles, shares) * (sizes * unit) if fits else times(table, vectors))
+    return found

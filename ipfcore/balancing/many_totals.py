@@ -24,14 +24,14 @@ from ipfcore.types import Floats, Mask
 
 Singles = NDArray[np.float32]
 
-_MODES = 16
+_MODES = 24
 _MODE_ROUNDS = 5
 _SLOWEST = 0.9  # the rate past which a mode is not trusted, since sets of totals differ from the seed's own
 _DEPTH = 6  # earlier steps that Anderson's method combines
 _MOST_SWEEPS = 32
 _PATIENCE = 4  # sweeps
 _LEAST_GAIN = 0.5  # the share of the miss that may be left after them
-_AIM = TOLERANCE / 4
+_AIM = 0.4 * TOLERANCE
 _SINGLE_ERROR = 2e-7
 _RANGE = 1e6  # of cells and totals, for single precision and for misses too small to see
 _LONGEST_STEP = 2.0  # in any one log factor
@@ -128,7 +128,7 @@ class SharedSeed:
             wanted += ((wanted * shares) @ self.modes.T * self.gains) @ self.modes
             change = rows * np.expm1(mixer.step(wanted))
             rows += change
-            if ((drift > _AIM / 2) & (worst < 300 * drift)).any():
+            if ((drift > _AIM / 4) & (worst < 300 * drift)).any():
                 col_sums = self.exact.col_sums(rows)
                 columns = _ratio(q, col_sums)
                 row_sums = self.exact.row_sums(columns)

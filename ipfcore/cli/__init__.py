@@ -1,5 +1,6 @@
 """The command line. Results go to standard output; progress and notes go to standard error."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -19,6 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(words)
     options.for_streamlit = for_streamlit
     use_one_blas_thread()
+    if arguments is None:
+        gc.freeze()  # what was imported lasts as long as the process, so need not be searched for garbage
     try:
         options.run(options)
     except IpfError as error:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.block_products import revalued, times
+from ipfcore.balancing.block_products import revalued, rough_times, times
 from ipfcore.balancing.problem import per_cell
 from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.hours import weekday
@@ -59,14 +59,13 @@ def sums_from_factors(
     is_one = arrivals == 1
 
     def by_row(power: int, *col_weights: Floats | float) -> list[Floats]:
-        table, own, others = (
-            revalued(seed, _power(seed.data, power)),
-            _power(rows, power),
-            _power(columns, power),
-        )
-        return [own * times(table, others * weights) for weights in col_weights]
+        """Small corrections, whose rounding in single precision hardly shows in the sum."""
+        table, own, others = _power(seed.data, power), _power(rows, power), _power(columns, power)
+        sums = rough_times(revalued(seed, table), [others * weights for weights in col_weights])
+        return [own * each for each in sums]
 
-    squares, squares_per_column, squares_of_ones = by_row(2, 1.0, per_column, is_one)
+    squares = rows**2 * times(revalued(seed, seed.data**2), columns**2)
+    squares_per_column, squares_of_ones = by_row(2, per_column, is_one)
     cubes, cubes_per_column, cubes_of_ones = by_row(3, 1.0, per_column, is_one)
     fourths_per_column, fourths_of_shares = by_row(4, per_column, _power(per_column, 4) * ~is_one)
     free = departures - squares_per_column - per_row * (squares - cubes_per_column)
