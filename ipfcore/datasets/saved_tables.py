@@ -17,6 +17,7 @@ from ipfcore.datasets.routes import Route
 from ipfcore.types import Floats, Ints
 
 MAX_TABLE_ROWS = 200_000_000
+_ROWS_AT_ONCE = 65_536
 _MAX_HOUR = 24 * 366 * 1000
 _LATEST = {"hour": _MAX_HOUR, "minute": 60 * _MAX_HOUR}
 _OUTLINE_COLUMNS = ["id", "polygon", "longitude", "latitude"]
@@ -37,14 +38,32 @@ def read_columns(archive: zipfile.ZipFile, name: str, wanted: list[str]) -> list
     """A table's columns as arrays, refusing too many rows, impossible times and bad counts."""
     file = parquet_member(archive, name)
     require(file.metadata.num_rows <= MAX_TABLE_ROWS, f"{name} has over {MAX_TABLE_ROWS:,} rows")
-    table = file.read(wanted, use_threads=False)
-    columns = {column: table[column].to_numpy() for column in wanted}
+    if "count" in wanted and file.metadata.num_rows > _ROWS_AT_ONCE:
+        columns = _read_in_pieces(file, name, wanted)
+    else:
+        table = file.read(wanted, use_threads=False)
+        columns = {column: table[column].to_numpy() for column in wanted}
     for unit in _LATEST.keys() & columns.keys():
         ends = columns[unit].min(initial=0), columns[unit].max(initial=0)
         require(-_LATEST[unit] < ends[0] <= ends[1] < _LATEST[unit], f"{name} has an impossible {unit}")
     if "count" in columns:
         require(np.all(np.isfinite(columns["count"]) & (columns["count"] >= 0)), f"{name} has a bad count")
     return list(columns.values())
+
+
+def _read_in_pieces(file: pq.ParquetFile, name: str, wanted: list[str]) -> dict[str, NDArray[Any]]:
+    """Columns of numbers, copied straight to their arrays, so that a long table is never held twice."""
+    rows, done = file.metadata.num_rows, 0
+    columns: dict[str, NDArray[Any]] = {}
+    for batch in file.iter_batches(_ROWS_AT_ONCE, columns=wanted, use_threads=False):
+        for column in wanted:
+            values = batch[column].to_numpy()
+            if not done:
+                columns[column] = np.empty(rows, values.dtype)
+            columns[column][done : done + len(batch)] = values
+        done += len(batch)
+    require(done == rows, f"{name} is cut short")
+    return columns
 
 
 def places_table(places: Places) -> pa.Table:

@@ -62,9 +62,8 @@ def encode_factors(hour: HourFlows) -> bytes:
 
 
 def _factors(logs: Floats, groups: Ints | None = None) -> pa.Table:
-    return pa.table(
-        {"log_factor": logs, "group": np.zeros(len(logs), np.int32) if groups is None else groups}
-    )
+    groups = np.zeros(len(logs), np.int32) if groups is None else groups
+    return pa.Table.from_arrays([pa.array(logs), pa.array(groups)], ["log_factor", "group"])
 
 
 def write_compact(

@@ -19,6 +19,8 @@ from ipfcore.inference.settings import Settings
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, assumptions, rests_on_guesses
 from ipfcore.version import __version__
 
+_VALUES_AT_ONCE = 65_536
+
 
 class Provenance(TypedDict):
     ipfcore_version: str
@@ -58,7 +60,8 @@ def digest(dataset: Dataset) -> str:
             arrays += [side.indptr, side.indices, side.data]
     arrays += _given_beside_counts(dataset)
     for array in arrays if dataset.visitor_shares is None else [*arrays, dataset.visitor_shares]:
-        hashed.update(np.ascontiguousarray(array, dtype=float).data)
+        for first in range(0, len(array), _VALUES_AT_ONCE):
+            hashed.update(np.ascontiguousarray(array[first : first + _VALUES_AT_ONCE], dtype=float).data)
     return hashed.hexdigest()
 
 

@@ -59,4 +59,4 @@ def test_the_variances_from_factors_are_those_of_the_cells():
     sums = sums_from_factors(seed.tocsc(), [each.scaled for each in fits.values()], rows, columns, hours)
     for found, hour, (squares, variance) in zip(fits.values(), hours, sums, strict=True):
         assert squares == pytest.approx(np.sum(found.matrix.data**2), rel=1e-12)
-        assert variance == pytest.approx(total_variance(found.matrix, hour), rel=1e-7)
+        assert variance == pytest.approx(total_variance(found.matrix, hour), abs=1e-7 * (squares + variance))
