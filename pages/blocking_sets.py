@@ -53,7 +53,9 @@ def draw_calendar(view: View) -> None:
     blocked = hours[hours["status"] == "blocked"]
     said = f"{len(blocked):,} of {counted(len(hours), noun)} blocked"
     widgets.section(f"{said}. Click one to see it." if len(blocked) else said)
-    figure = view.remember("calendar", lambda: calendar_figure(dataset, hours, view.hour))
+    figure = view.remember(
+        "calendar", lambda: widgets.SerialisedFigure(calendar_figure(dataset, hours, view.hour))
+    )
     key = f"calendar-{view.hour}"
     widgets.chart(
         figure,

@@ -59,7 +59,9 @@ def page(view: View) -> None:
     narrow = window_size.is_narrow()
     figure = view.remember(
         ("convergence", repaired, narrow),
-        lambda: convergence_figure(dataset, view.viewport, run, 0 if repaired else 2 * shortfall, narrow),
+        lambda: widgets.SerialisedFigure(
+            convergence_figure(dataset, view.viewport, run, 0 if repaired else 2 * shortfall, narrow)
+        ),
     )
     said = playback_sentence(dataset, run)
     widgets.chart(figure, f"Animation of IPF's half-steps. {said}", key="convergence")

@@ -31,11 +31,14 @@ def _has_hourly_windows(study: Study) -> bool:
 
 def _applies(study: Study, hours: list[int], settings: Settings) -> bool:
     """Whether the method applies, and the window holds flows, in every one of these hours."""
-    return all(
-        not study.evidence(hour, settings).empty_window
-        and settings.method in distinct_methods(study, hour, settings)
-        for hour in hours
-    )
+    shared = replace(settings, method="ipf")
+
+    def in_every_hour() -> set[MethodName]:
+        if any(study.evidence(hour, shared).empty_window for hour in hours):
+            return set()
+        return set(METHOD_NAMES).intersection(*(distinct_methods(study, hour, shared) for hour in hours))
+
+    return settings.method in study.remember(("methods that apply", tuple(hours), shared), in_every_hour)
 
 
 def _in_batches(entries: list[Settings], settings: Settings) -> dict[Batch, list[Settings]]:

@@ -114,13 +114,18 @@ def mean_scores(scores: pd.DataFrame, by: str, measure: str, weighted: bool = Fa
 
 def scored_hours(study: Study, hour: int, settings: Settings) -> list[int]:
     """The hours of this hour's day that have true flows, totals and an aggregate."""
-    return [
-        each
-        for each in study.dataset.hours_of_day(hour)
-        if study.dataset.has_truth(each)
-        and (study.totals(each, settings).total or _counts_its_trips(study.dataset, each))
-        and not study.evidence(each, settings).empty_window
-    ]
+    hours = study.dataset.hours_of_day(hour)
+
+    def compute() -> tuple[int, ...]:
+        return tuple(
+            each
+            for each in hours
+            if study.dataset.has_truth(each)
+            and (study.totals(each, settings).total or _counts_its_trips(study.dataset, each))
+            and not study.evidence(each, settings).empty_window
+        )
+
+    return list(study.remember(("scored hours", hours[0], replace(settings, method="ipf")), compute))
 
 
 def _counts_its_trips(dataset: Dataset, hour: int) -> bool:
