@@ -49,6 +49,7 @@ def draw_calendar(view: View) -> None:
         f"Checking every {noun} for the calendar",
     )
     if hours is None:
+        st.caption(f"The calendar will show here which {noun}s are blocked.")
         return
     blocked = hours[hours["status"] == "blocked"]
     said = f"{len(blocked):,} of {counted(len(hours), noun)} blocked"

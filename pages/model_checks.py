@@ -18,7 +18,6 @@ from ipfcore.analysis.map_flows import select_flows
 from ipfcore.analysis.selection import FlowSelection
 from ipfcore.analysis.unusual import unusual_places
 from ipfcore.datasets.counts import SIDES, Side
-from ipfcore.errors import InputError
 from ipfcore.figures import checks as charts
 from ipfcore.figures.maps.unusual import unusual_scene
 from ipfcore.inference.stand_ins import NARROW_INTERVALS, rests_on_guesses
@@ -205,10 +204,7 @@ def draw_stationarity(view: View) -> None:
     if background.is_begun(view.study, key) or button.button("Run the test"):
         button.empty()
         work = partial(stationarity, view.study, view.hour, view.settings)
-        try:
-            ratios = background.result(view.study, key, work, "Fitting the window's hours")
-        except InputError as error:
-            said = str(error)
+        ratios = background.result(view.study, key, work, "Fitting the window's hours")
     with slot.container():
         if ratios is None:
             draw_result(view, model_checks.untested("Stationarity", said))

@@ -129,8 +129,12 @@ def compare_day(
     settings = settings.with_repaired_ipf()
 
     def compute() -> pd.DataFrame:
-        entries = day_batches(study, hour, settings)[batch]
-        return _score_all(study, hours, [each for each in entries if _applies(study, hours, each)], progress)
+        entries = [each for each in day_batches(study, hour, settings)[batch] if _applies(study, hours, each)]
+        if batch != "together":
+            return _score_all(study, hours, entries, progress)
+        for done, entry in enumerate(entries):  # the first hour takes nearly all the time
+            study.estimate(hours[0], entry, stage(progress, done, len(entries)))
+        return _score_all(study, hours, entries, lambda _, label: progress(1, label))
 
     return study.remember(("comparison", hours[0], settings, batch), compute, progress)
 

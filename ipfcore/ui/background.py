@@ -17,7 +17,7 @@ import streamlit as st
 from streamlit import config
 
 from ipfcore.datasets.dataset import Dataset
-from ipfcore.errors import IpfError
+from ipfcore.errors import BlockedError, IpfError
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress, silent
 from ipfcore.ui import jobs, long_repairs, widgets
@@ -79,12 +79,22 @@ def start(study: Study, key: Hashable, work: Callable[[Progress], object]) -> No
 def result(
     study: Study, key: Hashable, work: Callable[[Progress], T], label: str, now: bool = False
 ) -> T | None:
-    """The work's value, or None until it is ready. An error in the work is raised here.
+    """The work's value, or None until it is ready, or if it was stopped or has failed.
 
     Meanwhile a progress bar with this label and a Stop button are drawn. The page reruns when the work ends.
     With `now`, for work known to be quick on this data, the page waits for it instead.
+    A failure is shown in its place, and the page goes on. What the shell has a remedy for is raised.
     """
-    key = "background", key
+    try:
+        return _result(study, ("background", key), work, label, now)
+    except (BlockedError, long_repairs.RepairNotRequested):
+        raise
+    except IpfError as error:
+        st.warning(widgets.escape_markdown(f"{label} failed. {error}"))
+        return None
+
+
+def _result(study: Study, key: Hashable, work: Callable[[Progress], T], label: str, now: bool) -> T | None:
     wants, name = _wants(), (weakref.ref(study), key)
     wants.asked.add(name)
     job = wants.held.get(name)

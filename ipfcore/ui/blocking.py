@@ -33,11 +33,14 @@ def draw_invented(view: View) -> None:
 
 def _go_to_blocked_case(view: View) -> None:
     """Move to a nearby hour, with a window and a threshold under which it is blocked, if there is one."""
-    found = find_blocked_case(view.study, view.hour, view.settings)
+    with widgets.progress_bar() as progress:
+        found = find_blocked_case(view.study, view.hour, view.settings, progress)
     if found:
         hour, settings = found
         time_choice.go_to(view.dataset, hour)
         state.put(window=settings.window, suppress=int(settings.suppress_below))
+        st.rerun()
+    st.caption(f"No blocked {view.dataset.time_noun} was found near this one.")
 
 
 def explain_not_blocked(view: View, status: str) -> None:
@@ -66,7 +69,8 @@ def explain_not_blocked(view: View, status: str) -> None:
             "Blocking is the normal case when the aggregate comes from another period, "
             "or when its small counts are suppressed for privacy."
         )
-        st.button(f"Show me a blocked {noun}", type="primary", on_click=_go_to_blocked_case, args=(view,))
+        if st.button(f"Show me a blocked {noun}", type="primary"):
+            _go_to_blocked_case(view)
 
 
 @dataclass(frozen=True)

@@ -157,3 +157,10 @@ def test_a_window_with_too_many_factors_is_refused(monkeypatch):
     monkeypatch.setattr(joint, "_MOST_FACTORS", 7)
     with pytest.raises(ipfcore.InputError, match="2 hours are too many"):
         ipfcore.infer(dataset, FIRST, method="joint")
+
+
+def test_single_precision_in_the_early_cycles_leaves_the_estimate_as_it_was(city, monkeypatch):
+    exact = ipfcore.infer(city, "2023-09-04T08", method="joint").matrix
+    monkeypatch.setattr(joint, "_SINGLE_FROM", 0)
+    mixed = ipfcore.infer(city, "2023-09-04T08", method="joint").matrix
+    assert 0 < abs(mixed - exact).sum() < 1e-6 * exact.sum()
