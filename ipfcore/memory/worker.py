@@ -66,7 +66,8 @@ class Worker:
                     self._process = psutil.Process(content)
                 elif kind == "progress":
                     assert progress
-                    progress(*content)
+                    with self.paused():  # since nothing watches it meanwhile
+                        progress(*content)
                 elif kind == "ended":
                     raise WorkerEnded
                 else:

@@ -169,13 +169,18 @@ def study_of(dataset: Dataset, cache_bytes: int) -> Study:
     return study
 
 
+def is_on_a_page() -> bool:
+    """Whether this thread runs a page, and not work in the background."""
+    return get_script_run_ctx(suppress_warning=True) is not None
+
+
 def page_waiting() -> Waiting:
     """On a page's thread it lets a click interrupt the wait, and explains a long one."""
     due = time.monotonic() + _QUIET_WAIT
 
     def wait() -> None:
         nonlocal due
-        if get_script_run_ctx(suppress_warning=True) is None:
+        if not is_on_a_page():
             return
         st.session_state.get("_need")  # Streamlit stops a superseded run here
         if time.monotonic() > due:

@@ -6,14 +6,17 @@ token in place of the bytes. Its own checks of the session and of cross-site req
 
 import hashlib
 import itertools
+import logging
 import os
 import re
 import secrets
 import shutil
 import tempfile
+import threading
 import time
 import weakref
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -24,6 +27,7 @@ from starlette.datastructures import Headers
 from starlette.responses import FileResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from ipfcore.errors import InputError
@@ -122,9 +126,25 @@ def offer(content: bytes | str | Path, name: str) -> bytes:
     token = secrets.token_bytes(32)
     # Adding it here gives its URL, and keeps it through other visitors' reruns, which would clear it away.
     media = runtime.get_instance().media_file_mgr
-    url = media.add(token, MIME, f"download-{next(_slots)}", name, is_for_static_download=True)
+    with _without_a_page():
+        url = media.add(token, MIME, f"download-{next(_slots)}", name, is_for_static_download=True)
     _offers[url.rpartition("/")[2]] = _Offer(path, name, time.monotonic() + _DOWNLOAD_SECONDS)
     return token
+
+
+@contextmanager
+def _without_a_page() -> Iterator[None]:
+    """Streamlit would log that this thread runs no page, which is as it should be."""
+    logger, thread = logging.getLogger(get_script_run_ctx.__module__), threading.get_ident()
+
+    def is_anothers(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    logger.addFilter(is_anothers)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_anothers)
 
 
 def tidy() -> None:

@@ -41,7 +41,8 @@ def test_a_server_with_no_budget_states_none():
     assert "memory" not in text(visit("/data?data=toy"))
 
 
-def test_the_reading_process_gives_what_a_reading_here_does(use):
+def test_the_reading_process_gives_what_a_reading_here_does(use, monkeypatch):
+    monkeypatch.setattr(memory, "is_on_a_page", lambda: True)
     files, shares = [Upload("trips.csv", trips_csv())], []
     dataset = queueing.read(files, partial(load, *files), lambda share, _: shares.append(share))
     assert dataset.summary() == load(*files).summary() and shares[-1] == 1

@@ -44,6 +44,8 @@ def read(files: Sequence[File], work: Callable[..., T], progress: Progress | Non
     """
     if (room := memory.budget()) is None:
         return work(progress=progress) if progress else work()
+    if not memory.is_on_a_page():  # a job pauses in its reports, which would hold up everyone in the queue
+        progress = None
     names, on_the_page = list(map(name_of, files)), memory.page_waiting()
 
     def waiting(ahead: int) -> None:
