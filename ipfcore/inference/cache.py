@@ -1,8 +1,8 @@
 """A thread-safe cache bounded by memory, in which each value is computed once however many ask for it."""
 
 import heapq
-import itertools
 import threading
+import time
 import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -25,7 +25,6 @@ _FIGURE_OVERHEAD = 8  # a Plotly figure's size as a multiple of its JSON's
 _LARGE_ARRAY = 10_000
 _SAMPLE = 30
 
-_clock = itertools.count()
 _caches: "weakref.WeakSet[Cache]" = weakref.WeakSet()
 _caches_lock = threading.Lock()
 
@@ -39,13 +38,13 @@ class _Entry:
     """Bytes, leaving out `arrays`."""
     arrays: dict[int, int]
     """The bytes of its large arrays by identity: many estimates share one seed, which must count once."""
-    used: int
-    """When it was last asked for. The order holds across caches."""
+    used: float
+    """When it was last asked for."""
 
     @classmethod
     def of(cls, value: object) -> "_Entry":
         arrays: dict[int, int] = {}
-        return cls(value, _weigh(value, set(), arrays), arrays, next(_clock))
+        return cls(value, _weigh(value, set(), arrays), arrays, time.perf_counter())
 
 
 class Guard:
@@ -120,7 +119,7 @@ class Cache:
                 running = self._working.get(key)
                 if entry:
                     self._values.move_to_end(key)
-                    entry.used = next(_clock)
+                    entry.used = time.perf_counter()
             if entry:
                 value = cast(T, entry.value)
                 return self._store(key, value) if grows else value
@@ -145,7 +144,7 @@ class Cache:
             self._working[key] = Underway()
             return True
 
-    def _oldest_use(self) -> int | None:
+    def _oldest_use(self) -> float | None:
         with self._lock:
             return next((entry.used for entry in self._values.values()), None)
 
@@ -179,17 +178,18 @@ class Cache:
             self.weight += array[1] * (bool(before + change) - bool(before))
 
 
-def drop_oldest(wanted: int) -> tuple[int, int]:
+def drop_oldest(wanted: int, idle: float = 0) -> tuple[int, int]:
     """Drop the least recently used values of all caches, until they weigh `wanted` bytes or none is left.
 
-    Returns how many were dropped, and their weight.
+    Those used in the last `idle` seconds stay. Returns how many were dropped, and their weight.
     """
+    latest = time.perf_counter() - idle
     with _caches_lock:
         caches = list(_caches)
     oldest = [(used, at) for at, cache in enumerate(caches) if (used := cache._oldest_use()) is not None]
     heapq.heapify(oldest)
     count = weight = 0
-    while oldest and weight < wanted:
+    while oldest and oldest[0][0] <= latest and weight < wanted:
         at = heapq.heappop(oldest)[1]
         count, weight = count + 1, weight + caches[at]._drop_oldest()
         if (used := caches[at]._oldest_use()) is not None:

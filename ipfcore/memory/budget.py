@@ -4,6 +4,7 @@ What is in use is measured, not added up, so nothing escapes it. Only work that 
 """
 
 import gc
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -129,6 +130,8 @@ class Budget:
         to be alone. Work with a `refusal`, which is that error's message, may also be stopped at a `step`.
         A turn inside another takes its place.
         """
+        if must_fit and need > self._planned:
+            raise OverBudget(refusal)
         turn = _Turn(need, refusal)
         with self.aside():
             try:
@@ -190,10 +193,8 @@ class Budget:
                 is_alone = is_first and not self._running
                 wanted = turn.need + sum(each.need for each in self._running)
                 is_worth_freeing = self._is_next(turn) and sum(not t.is_long for t in self._running) < _FEW
-            if is_worth_freeing and (wanted < self._planned or (is_alone and turn.need < float("inf"))):
-                fits = self.make_room(wanted)
-            else:
-                fits = False
+            could_fit = wanted < self._planned or (is_alone and turn.need < math.inf)
+            fits = is_worth_freeing and could_fit and self.make_room(wanted)
             with self._changed:
                 if self._start(turn):
                     return

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import psutil
 import streamlit as st
@@ -29,7 +29,7 @@ from ipfcore.memory.sizes import MB
 from ipfcore.memory.system import resident_bytes
 from ipfcore.memory.worker import Worker
 from ipfcore.types import Progress
-from ipfcore.ui import widgets
+from ipfcore.ui import state, widgets
 from ipfcore.wording import memory as wording
 
 # Bytes of working memory, a little above the peaks measured on the paper-size city and metro.
@@ -71,7 +71,7 @@ def _budget(limit: int) -> Budget:
     return Budget(
         limit,
         lambda: resident_bytes(server) + reader.resident_bytes,
-        (_stop_idle_reader, _drop_results, _page_out_idle),
+        (_stop_idle_reader, partial(_drop_results, idle=_IDLE), _page_out_idle, _drop_results),
         least_margin=50 * MB,
     )
 
@@ -87,8 +87,9 @@ def _stop_idle_reader(_: int) -> int:
         reader_in_use.release()
 
 
-def _drop_results(wanted: int) -> int:
-    count, weight = drop_oldest(wanted)
+def _drop_results(wanted: int, idle: float = 0) -> int:
+    """Those just used go last of all, since work under way may have to compute them again."""
+    count, weight = drop_oldest(wanted, idle)
     freed["results"] += count
     return weight
 
@@ -129,9 +130,9 @@ def _pairs(dataset: Dataset) -> int:
 
 
 def _method_need(dataset: Dataset, method: str) -> int:
-    """What a method that gives every pair a flow takes on top of a page."""
+    """The working memory of a method, which may give every pair a flow."""
     kind = "counts alone" if dataset.counts_alone else "dense" if METHODS[method].dense else ""
-    return _FOR_EACH_PAIR.get(method, _FOR_EACH_PAIR.get(kind, 0)) * _pairs(dataset)
+    return _ANY_PAGE + _FOR_EACH_PAIR.get(method, _FOR_EACH_PAIR.get(kind, 0)) * _pairs(dataset)
 
 
 class _Guard(Guard):
@@ -141,19 +142,21 @@ class _Guard(Guard):
         self._room = room
         self._dataset = dataset
         self._need = page_need(dataset)
+        self._stopped = wording.work_stopped(room.limit)
 
     def waiting(self) -> AbstractContextManager[None]:
         return self._room.aside()
 
     @contextmanager
     def computing(self, key: Hashable) -> Iterator[None]:
-        room, more, refusal = self._room, 0, wording.work_stopped(self._room.limit)
+        room, need, refusal = self._room, self._need, self._stopped
         match key:
-            case ("estimate", _, Settings(method=method)) if more := _method_need(self._dataset, method):
-                refusal = wording.method_refused(METHODS[method].label, self._need + more, room.limit)
+            case ("estimate", _, Settings(method=method)) if _method_need(self._dataset, method) > need:
+                need = _method_need(self._dataset, method)
+                refusal = wording.method_refused(METHODS[method].label, need, room.limit)
         is_outermost = not room.has_turn
         try:
-            with room.step(self._need + more, page_waiting(), refusal, must_fit=more > self._need):
+            with room.step(need, page_waiting(), refusal, must_fit=need > self._need):
                 yield
         except OverBudget as over:
             if is_outermost:  # no page is there to catch it, and no work around it could mistake it
@@ -206,6 +209,7 @@ def page_run() -> Iterator[None]:
             yield
     except OverBudget as over:
         st.warning(widgets.escape_markdown(str(over)))
+        state.write_url()
 
 
 def showing(dataset: Dataset) -> None:

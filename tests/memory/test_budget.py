@@ -94,6 +94,13 @@ def test_work_that_cannot_fit_is_refused_or_runs_alone():
     small.end()
 
 
+def test_work_that_could_never_fit_costs_nobody_their_results():
+    memory = Memory(100, results=400)
+    with pytest.raises(OverBudget), memory.budget.turn(901, never, must_fit=True):
+        pytest.fail("it ran")
+    assert memory.held == {"results": 400}
+
+
 def test_a_turn_inside_another_takes_its_place_and_gives_it_back():
     budget = Memory(100).budget
     with budget.turn(500, never):

@@ -82,6 +82,7 @@ def test_the_least_recently_used_results_go_first_whoever_they_belong_to():
     mine, yours = Cache(10**9), Cache(10**9)
     for cache, key in ((mine, "a"), (yours, "b"), (mine, "c"), (yours, "d"), (mine, "a")):
         cache.get(key, lambda: np.zeros(125_000))
+    assert drop_oldest(1_500_000, idle=3600) == (0, 0)
     count, weight = drop_oldest(1_500_000)
     assert (count, round(weight, -5)) == (2, 2_000_000)
     assert [key for key in "abcd" if key in mine or key in yours] == ["a", "d"]

@@ -93,5 +93,6 @@ def test_a_method_that_cannot_fit_is_refused_before_it_starts(use):
     use(860)
     shown = text(turn_to(app, "flows"))
     assert "needs about" in shown and "Your data is still loaded" in shown
-    app.session_state["_choices"]["method"] = "ipf"
+    assert app.query_params["method"] in ("smoothed", ["smoothed"])
+    app.query_params["method"] = "ipf"
     assert "memory budget" not in text(rerun(app))
