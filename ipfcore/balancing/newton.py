@@ -56,9 +56,9 @@ class Scaler:
         self.row_totals, self.col_totals = row_totals, col_totals
         self.may_diverge = may_diverge
 
-    def _with_row_factors(self, rows: Floats, col_sums: Floats | None = None) -> Scaling:
+    def _with_row_factors(self, rows: Floats) -> Scaling:
         """These row factors, with the column factors that then meet the column totals."""
-        columns = self.col_totals / (self.kernel.col_sums(rows) if col_sums is None else col_sums)
+        columns = self.col_totals / self.kernel.col_sums(rows)
         return self._measured(rows, columns, rows * self.kernel.row_sums(columns))
 
     def _measured(self, rows: Floats, columns: Floats, row_sums: Floats) -> Scaling:
@@ -169,7 +169,8 @@ class Scaler:
             growth = self.kernel.col_sums(now.rows * np.expm1(step)) / col_sums
             change = self.col_totals @ np.log1p(growth) - self.row_totals @ step
             if change < 1e-4 * (now.row_sums - self.row_totals) @ step:
-                moved = self._with_row_factors(now.rows * np.exp(step), col_sums * (1 + growth))
+                # The column sums are taken afresh: from `growth`, their error would swell as they shrink.
+                moved = self._with_row_factors(now.rows * np.exp(step))
                 return self.sweep(moved) if longest > 1 else moved
             step = step / 2
         return self.sweep(now)

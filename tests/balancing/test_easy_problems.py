@@ -105,8 +105,12 @@ def test_a_slow_problem_takes_far_fewer_products_than_plain_sweeps(no_flow, monk
     assert np.abs(found - plain_ipf(seed, p, q, sweeps=3 * len(products))).max() > 1e-5
 
 
-def test_sweeps_that_drift_along_a_flat_stretch_are_discarded():
-    seed, p, q = random_problem(435, 12)
-    result = ipfcore.fit(seed * np.exp(np.random.default_rng(435).normal(0, 60, seed.shape)), p, q)
-    np.testing.assert_allclose(result.row_totals, p, rtol=1e-9)
-    np.testing.assert_allclose(result.col_totals, q, rtol=1e-9)
+@pytest.mark.parametrize(("number", "skipped", "tolerance"), [(435, 0, 1e-9), (4604, 2, 0.1)])
+def test_cells_of_wildly_different_sizes_still_meet_both_sets_of_totals(number, skipped, tolerance):
+    """The first needs many shrinking Newton steps. In the second, mixed sweeps drift along a flat stretch."""
+    seed, p, q = random_problem(number, 12)
+    random = np.random.default_rng(number)
+    random.random(skipped)
+    result = ipfcore.fit(seed * np.exp(random.normal(0, 60, seed.shape)), p, q, tolerance=tolerance)
+    np.testing.assert_allclose(result.row_totals, p, rtol=tolerance)
+    np.testing.assert_allclose(result.col_totals, q, rtol=1e-12)
