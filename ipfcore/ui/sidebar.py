@@ -167,7 +167,8 @@ def _choose_time(dataset: Dataset, page: str) -> HourSet:
             st.caption(in_own_time(dataset, "This page shows one hour: the busiest of those you chose."))
         return HourSet.single(dataset, hour)
     if page != "flows" or not window_size.is_narrow():
-        time_controls.draw_period(dataset, hours)
+        with st.container():  # or a control that comes or goes would double the buttons until the run ends
+            time_controls.draw_period(dataset, hours)
         if page == "flows":
             player.controls(dataset)
     return hours
