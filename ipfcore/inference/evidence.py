@@ -27,7 +27,7 @@ from ipfcore.inference.curve_seed import curve_seed
 from ipfcore.inference.hour_totals import HourTotals, TrustedTotals
 from ipfcore.inference.possible_pairs import possible_pairs
 from ipfcore.inference.route_stops import RouteStops
-from ipfcore.inference.shared_work import one_at_a_time
+from ipfcore.inference.shared_work import WAITING, one_at_a_time
 from ipfcore.inference.stand_ins import (
     MOST_CURVE_PAIRS,
     StandIn,
@@ -328,7 +328,5 @@ class Evidence:
         if key in self._models or self._lasting is None:
             return self.model(key, build)
         whole_key = key, self.coverage, self.suppress_below, self.mean_trip_km
-        found = self._lasting.get(
-            whole_key, build, lambda: progress(0, "Waiting for the same work, begun elsewhere")
-        )
+        found = self._lasting.get(whole_key, build, lambda: progress(0, WAITING))
         return self.model(key, lambda: found)

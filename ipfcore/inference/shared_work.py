@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+WAITING = "Waiting for the same work, begun elsewhere"
 _lock = threading.RLock()
 _underway: set["Underway"] = set()
 _by_key: dict[Hashable, "Underway"] = {}

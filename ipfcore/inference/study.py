@@ -22,6 +22,7 @@ from ipfcore.inference.ignored_choices import check_settings
 from ipfcore.inference.methods import METHOD_NAMES, METHODS, MethodName, run_task
 from ipfcore.inference.methods.base import Task
 from ipfcore.inference.settings import RepairName, Settings
+from ipfcore.inference.shared_work import WAITING
 from ipfcore.types import Progress, silent
 
 T = TypeVar("T")
@@ -82,7 +83,7 @@ class Study:
 
     def remember(self, key: Hashable, compute: Callable[[], T], progress: Progress = silent) -> T:
         """The value kept under this key, computed now if there is none."""
-        return self.cache.get(key, compute, lambda: progress(0, "Waiting for the same work, begun elsewhere"))
+        return self.cache.get(key, compute, lambda: progress(0, WAITING))
 
     def coverage(self, hour: int, settings: Settings) -> Coverage:
         """What this hour's window takes from the data set."""

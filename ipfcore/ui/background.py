@@ -5,6 +5,7 @@ apart from the study. It should report often, since that is when it gives way to
 Under `AppTest`, where no browser comes back for it, it is done on the spot.
 """
 
+import logging
 import math
 import time
 import weakref
@@ -26,6 +27,11 @@ T = TypeVar("T")
 _Name = tuple[weakref.ref[Study], Hashable]
 _POLL_SECONDS = 0.5
 _SMALL_PAIRS = 1_000_000
+
+# A browser's last poll often arrives after its progress bar has gone. That is no news for the terminal.
+logging.getLogger("streamlit.runtime.app_session").addFilter(
+    lambda record: not str(record.msg).startswith("The fragment with id")
+)
 
 
 @dataclass(eq=False)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from ipfcore.balancing.long_repairs import LongRepair, listening
 from ipfcore.errors import IpfError
-from ipfcore.inference.shared_work import has_work_underway, threads_held_up, while_waiting
+from ipfcore.inference.shared_work import WAITING, has_work_underway, threads_held_up, while_waiting
 from ipfcore.inference.study import Study
 from ipfcore.types import Progress
 from ipfcore.ui.long_repairs import RepairNotRequested
@@ -35,7 +35,6 @@ _pages: dict[int, float] = {}
 """When each run of a page that is under way began, by thread."""
 _relayed: dict[int, tuple[float, str]] = {}
 """For a thread that is held up, the last report of the work that it waits for."""
-_WAITING = "Waiting for the same work, begun elsewhere"
 
 
 class _Abandoned(BaseException):
@@ -83,7 +82,7 @@ class Job:
             self.is_stopped |= stop and not self.visitors
 
     def _report(self, share: float, label: str) -> None:
-        self.share, self.label = report = _relayed.pop(threading.get_ident(), (share, label))
+        self.share, self.label = report = _as_shown(share, label)
         began = wanted = time.monotonic()
         while True:
             now, held_up = time.monotonic(), _needed_by(report)
@@ -117,7 +116,7 @@ class Job:
 
     def _run(self, study: Study, key: Hashable, work: Work) -> None:
         self.thread = threading.get_ident()
-        while_waiting.set(lambda: self._report(0, _WAITING))
+        while_waiting.set(lambda: self._report(0, WAITING))
         try:
             self._report(0, "Waiting for its turn")
             with listening(self._hear_of):
@@ -157,6 +156,14 @@ def submit(
     return job
 
 
+def _as_shown(share: float, label: str) -> tuple[float, str]:
+    """This thread's report or, while it waits, that of the work that it waits for."""
+    if label == WAITING:
+        return _relayed.get(threading.get_ident(), (share, label))
+    _relayed.pop(threading.get_ident(), None)
+    return share, label
+
+
 def _needed_by(report: tuple[float, str]) -> set[int]:
     """The threads of the pages and wanted jobs that wait for this one. They are passed its report."""
     if held_up := threads_held_up():
@@ -193,7 +200,7 @@ def outlasting(report: Progress, interruption: type[BaseException]) -> Iterator[
     """
 
     def outlast(share: float, label: str) -> None:
-        latest = _relayed.pop(threading.get_ident(), (share, label))
+        latest = _as_shown(share, label)
         try:
             report(*latest)
             _needed_by(latest)
@@ -205,7 +212,7 @@ def outlasting(report: Progress, interruption: type[BaseException]) -> Iterator[
                     raise
                 time.sleep(_NAP)
 
-    token = while_waiting.set(lambda: outlast(0, _WAITING))
+    token = while_waiting.set(lambda: outlast(0, WAITING))
     try:
         yield outlast
     finally:
