@@ -165,6 +165,14 @@ class Budget:
             with self.turn(need, waiting, refusal, must_fit):
                 yield
 
+    def give_way(self) -> None:
+        """If others are waiting and this thread has had its turn for a while, let them go first."""
+        turn = self._own_turn
+        if turn and self._waiting and time.monotonic() - turn.began > _NAP:
+            self._leave(turn)
+            self._wait(turn, lambda: None, must_fit=False)
+            self._own.turn = turn
+
     def _check(self, turn: _Turn) -> None:
         """Raise `OverBudget` if memory is full, nothing can be freed, and this work is the largest."""
         if not (self.is_full and turn.refusal) or self.make_room(0) or not self.is_full:

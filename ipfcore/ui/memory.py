@@ -155,6 +155,8 @@ class _Guard(Guard):
                 need = _method_need(self._dataset, method)
                 refusal = wording.method_refused(METHODS[method].label, need, room.limit)
         is_outermost = not room.has_turn
+        if not is_on_a_page():  # few such threads run, so what they hold half done stays small
+            room.give_way()
         try:
             with room.step(need, page_waiting(), refusal, must_fit=need > self._need):
                 yield

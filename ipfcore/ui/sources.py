@@ -120,10 +120,8 @@ def select(code: str) -> None:
 
 
 def study_of_upload(dataset: Dataset) -> Study:
-    """Under a budget, its cache may take an eighth of it, for as long as nobody else needs the room."""
-    room = memory.budget()
-    usual = 60 * MB if in_workshop() else 800 * MB
-    return memory.study_of(dataset, min(max(room.limit // 8, 60 * MB), 800 * MB) if room else usual)
+    """Under a budget its cache may be large, since it gives way as soon as anyone needs the room."""
+    return memory.study_of(dataset, (60 if in_workshop() and not memory.budget() else 800) * MB)
 
 
 def keep_upload(dataset: Dataset, same_files: bool) -> None:

@@ -101,6 +101,16 @@ def test_work_that_could_never_fit_costs_nobody_their_results():
     assert memory.held == {"results": 400}
 
 
+def test_work_that_gives_way_goes_on_after_those_who_were_waiting():
+    budget = Memory(100).budget
+    with budget.turn(500, never):
+        click = Elsewhere(budget, 500)
+        assert click.waited.wait(30) and not click.began.is_set()
+        click.ended.set()
+        budget.give_way()
+        assert click.began.is_set() and budget.is_alone
+
+
 def test_a_turn_inside_another_takes_its_place_and_gives_it_back():
     budget = Memory(100).budget
     with budget.turn(500, never):

@@ -49,5 +49,7 @@ def recounted(code: str, minutes: int, progress: Progress = silent) -> Study:
         dataset = queueing.read(files.files, partial(load, *files.files, options=options), progress)
         if len(kept) == _MOST_KEPT:
             del kept[next(iter(kept))]
-        kept[key] = memory.study_of(dataset, (15 if sources.in_workshop() else 100) * MB)
+        kept[key] = memory.study_of(
+            dataset, (15 if sources.in_workshop() and not memory.budget() else 100) * MB
+        )
     return kept[key]
