@@ -45,17 +45,23 @@ class _Turn:
 class Budget:
     """`measure` gives the bytes in use. `freers` are asked in their order, each until it has no more.
 
+    `last_resorts` take from work under way, so they are not asked merely to run more at once.
     Work is stopped one margin short of the limit, and planned to stay two margins short of it.
     """
 
     def __init__(
-        self, limit: int, measure: Callable[[], int], freers: Sequence[Freer], least_margin: int = 0
+        self,
+        limit: int,
+        measure: Callable[[], int],
+        freers: Sequence[Freer],
+        last_resorts: Sequence[Freer] = (),
+        least_margin: int = 0,
     ) -> None:
         self.limit = limit
         self.used = measure()
         """At the latest measurement."""
         self._measure = measure
-        self._freers = freers
+        self._freers, self._last_resorts = freers, (*last_resorts, self._collect)
         margin = max(_MARGIN_SHARE * limit, least_margin)
         self._full, self._planned = limit - margin, limit - 2 * margin
         self._running: list[_Turn] = []
@@ -97,7 +103,7 @@ class Budget:
     def fits(self, need: float) -> bool:
         return self.measure() + need <= self._planned
 
-    def make_room(self, need: float) -> bool:
+    def make_room(self, need: float, at_any_cost: bool = True) -> bool:
         """Free what it takes for this many more bytes to fit, and say whether they do."""
 
         def excess() -> float:
@@ -108,7 +114,7 @@ class Budget:
             if self.fits(need):
                 return True
             over = excess()
-            for free in (*self._freers, self._collect):
+            for free in (*self._freers, *(self._last_resorts if at_any_cost else ())):
                 while over > 0 and free(int(over + _SPARE_SHARE * self.limit)):
                     over = excess()
             return over <= 0
@@ -202,7 +208,7 @@ class Budget:
                 wanted = turn.need + sum(each.need for each in self._running)
                 is_worth_freeing = self._is_next(turn) and sum(not t.is_long for t in self._running) < _FEW
             could_fit = wanted < self._planned or (is_alone and turn.need < math.inf)
-            fits = is_worth_freeing and could_fit and self.make_room(wanted)
+            fits = is_worth_freeing and could_fit and self.make_room(wanted, at_any_cost=is_alone)
             with self._changed:
                 if self._start(turn):
                     return

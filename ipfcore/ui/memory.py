@@ -71,7 +71,8 @@ def _budget(limit: int) -> Budget:
     return Budget(
         limit,
         lambda: resident_bytes(server) + reader.resident_bytes,
-        (_stop_idle_reader, partial(_drop_results, idle=_IDLE), _page_out_idle, _drop_results),
+        (_stop_idle_reader, partial(_drop_results, idle=_IDLE), _page_out_idle),
+        last_resorts=(_drop_results,),
         least_margin=50 * MB,
     )
 

@@ -111,6 +111,17 @@ def test_work_that_gives_way_goes_on_after_those_who_were_waiting():
         assert click.began.is_set() and budget.is_alone
 
 
+def test_what_work_under_way_is_using_is_not_freed_for_a_second_turn():
+    memory = Memory(100, in_use=300)
+    budget = Budget(1000, memory.budget.measure, [], last_resorts=[memory.freer("in_use")])
+    with held_elsewhere(budget, 300):
+        second = Elsewhere(budget, 300)
+        assert second.waited.wait(30) and memory.held == {"in_use": 300}
+    second.end()
+    with budget.turn(700, never, must_fit=True):
+        assert memory.held == {"in_use": 50}
+
+
 def test_a_turn_inside_another_takes_its_place_and_gives_it_back():
     budget = Memory(100).budget
     with budget.turn(500, never):
