@@ -5,12 +5,9 @@ clock. Both versions run from compiled bytecode, as an installed copy does, with
 """
 
 import filecmp
-import io
 import json
 import os
-import subprocess
 import sys
-import tarfile
 import tempfile
 from contextlib import chdir
 from functools import partial
@@ -20,10 +17,10 @@ import numpy as np
 
 import ipfcore
 from benchmarks.measure import best_of, fresh, paper_city
+from benchmarks.released import RELEASED, unpack_released
 from ipfcore.inference.settings import Settings
 from ipfcore.inference.study import Study
 
-EARLIER = "2ca4658"
 ROOT = Path(__file__).resolve().parent.parent
 RUNS = 2
 SAVE_CITY = "import sys, ipfcore, benchmarks.measure as m; ipfcore.save(m.paper_city(), sys.argv[1])"
@@ -54,11 +51,7 @@ def infer(code, data, out, workers, *flags):
 
 def earlier_version(folder):
     """The commit's code from this clone's history, and the city in the saved form that it reads."""
-    archive = subprocess.run(["git", "archive", EARLIER], cwd=ROOT, capture_output=True, check=False)
-    if archive.returncode:
-        raise SystemExit(f"Commit {EARLIER} is not in this clone's history. Run: git fetch --unshallow")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder / "earlier", filter="data")
+    unpack_released(folder / "earlier")
     python_in(folder / "earlier", "-c", SAVE_CITY, folder / "earlier.ipf")
     return folder / "earlier", folder / "earlier.ipf"
 
@@ -85,7 +78,7 @@ def agreement(earlier, today):
 
 
 def compact(folder, data):
-    versions = {EARLIER: earlier_version(folder), "today": (ROOT, data)}
+    versions = {RELEASED: earlier_version(folder), "today": (ROOT, data)}
     for code, _ in versions.values():
         python_in(code, "-m", "ipfcore", "--help")
     flags = "--all-hours", "--format", "compact"
@@ -98,14 +91,14 @@ def compact(folder, data):
         (then, peak_then), (best[workers], peak) = map(min, runs.values())
         print(
             f"720 hours, compact, {workers} at a time, best of {RUNS}: {best[workers]:.1f} s, {peak:.0f} MB; "
-            f"{EARLIER}: {then:.1f} s, {peak_then:.0f} MB. Ratio {best[workers] / then:.2f} (target 0.50)."
+            f"{RELEASED}: {then:.1f} s, {peak_then:.0f} MB. Ratio {best[workers] / then:.2f} (target 0.50)."
         )
     start, _ = python_in(ROOT, "-m", "ipfcore", "inspect", data)
     print(f"Two workers are {best[1] / best[2]:.2f} times as fast as one.", end=" ")
     print(f"Starting and loading take {start:.1f} s.")
     print(f"The file has {(folder / 'today-1').stat().st_size / 1e6:.0f} MB.", end=" ")
     print(same_bytes(folder / "today-1", folder / "today-2"))
-    print(agreement(folder / f"{EARLIER}-1", folder / "today-1"))
+    print(agreement(folder / f"{RELEASED}-1", folder / "today-1"))
 
 
 def on_one_and_two(label, folder, export):

@@ -14,8 +14,10 @@ RELEASED = "2ca4658"
 
 def unpack_released(folder):
     archive = subprocess.run(
-        ["git", "archive", RELEASED], cwd=Path(__file__).parent.parent, capture_output=True, check=True
+        ["git", "archive", RELEASED], cwd=Path(__file__).parent.parent, capture_output=True, check=False
     )
+    if archive.returncode:
+        raise SystemExit(f"Commit {RELEASED} is not in this clone's history. Run: git fetch --unshallow")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
 

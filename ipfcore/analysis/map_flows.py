@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ from ipfcore.analysis.zone_flows import (
 )
 from ipfcore.analysis.zoning import Zoning
 from ipfcore.balancing.problem import cell_rows
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.hour_sets import HourSet, has_truth
 from ipfcore.errors import InputError

@@ -5,7 +5,6 @@ aggregate's, which does not shrink. The constants were fitted on real cities: se
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +12,7 @@ from scipy import sparse
 from ipfcore.analysis.scores import values_at
 from ipfcore.analysis.zoning import Zoning
 from ipfcore.balancing.problem import cell_rows, keep_cells, per_cell, with_values
+from ipfcore.cached import cached_property
 from ipfcore.datasets.hour_sets import HourSet, clock_volumes, days_like
 from ipfcore.datasets.hours import weekday
 from ipfcore.inference.period_sum import PeriodSum

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,6 +12,7 @@ from ipfcore.balancing.labels import label
 from ipfcore.balancing.problem import TOLERANCE, Problem, TrustedSide, cell_rows, make_problem, with_values
 from ipfcore.balancing.residual import Residual, split_by
 from ipfcore.balancing.tolerance import within_rounding
+from ipfcore.cached import cached_property
 from ipfcore.formatting import listed
 from ipfcore.types import Ints, TableLike, TotalsLike
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -37,6 +36,7 @@ from ipfcore.balancing.problem import (
 )
 from ipfcore.balancing.residual import components
 from ipfcore.balancing.scaled_seed import Scaled
+from ipfcore.cached import cached_property
 from ipfcore.errors import BlockedError, NotConvergedError, warn
 from ipfcore.types import Floats, Ints, Matrix, TableLike, TotalsLike
 

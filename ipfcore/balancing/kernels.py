@@ -1,12 +1,12 @@
 """The three products that scaling needs from a seed, for each way a seed is stored."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import with_values
+from ipfcore.cached import cached_property
 from ipfcore.types import Floats, Matrix
 
 SMALL_TABLE = 30_000

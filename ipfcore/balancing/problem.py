@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
@@ -25,6 +24,7 @@ from ipfcore.balancing.labels import (
     refuse_swapped_axes,
     shares_labels,
 )
+from ipfcore.cached import cached_property
 from ipfcore.errors import InputError, warn
 from ipfcore.types import Floats, Ints, Mask, Matrix, Numbers, TableLike, TotalsLike
 

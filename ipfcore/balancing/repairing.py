@@ -4,7 +4,6 @@ import bisect
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import overload
 
 import numpy as np
@@ -39,6 +38,7 @@ from ipfcore.balancing.spectrum import eigenvalue_change, leading_triplet
 from ipfcore.balancing.strategies import StrategyName, get_strategy
 from ipfcore.balancing.tolerance import rounding_share
 from ipfcore.balancing.unitless_totals import without_unit
+from ipfcore.cached import cached_property
 from ipfcore.errors import BlockedError, InputError, NotConvergedError, warn
 from ipfcore.types import Floats, Ints, PointsLike, Progress, TableLike, TotalsLike, silent, stage
 

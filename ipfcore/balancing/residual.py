@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +17,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ipfcore.balancing.maxflow import Flow, max_flow
 from ipfcore.balancing.problem import Block, is_whole, keep_cells, per_cell, submatrix
+from ipfcore.cached import cached_property
 from ipfcore.types import Floats, Ints, Mask, Numbers
 
 _ROUNDING = 2e-14  # relative error that sums of floating-point totals may carry

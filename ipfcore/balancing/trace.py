@@ -1,7 +1,7 @@
 """The paper's Algorithm 1, half-step by half-step, for display. Verdicts come from `diagnose`."""
 
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from ipfcore.balancing.problem import (
     make_problem,
     with_values,
 )
+from ipfcore.cached import cached_property
 from ipfcore.errors import InputError
 from ipfcore.types import Floats, Ints, Numbers, TableLike, TotalsLike
 

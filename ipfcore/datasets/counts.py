@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ipfcore.cached import cached_property
 from ipfcore.types import Floats, Ints, Mask
 
 Side = Literal["departures", "arrivals"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TypedDict
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import sparse
 
 from ipfcore.arguments import require_type
 from ipfcore.balancing.allowed import AllowedPairs
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import FineTotals, PairCounts, Totals
 from ipfcore.datasets.distance_curve import DistanceCurve
 from ipfcore.datasets.hours import day_code, day_label, day_start, hour_code

@@ -1,7 +1,6 @@
 """A period's flows, between places or districts, as tables to take away."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from ipfcore.analysis.trust import Trust
 from ipfcore.analysis.zoning import Zoning
 from ipfcore.arguments import lists_keywords
 from ipfcore.balancing.problem import cell_rows, with_values
+from ipfcore.cached import cached_property
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.hour_sets import DaysLike, HourSet, find_hour_set
 from ipfcore.datasets.hours import day_code

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import FineTotals, Totals
 from ipfcore.inference.fine_blanks import missed_by_interval
 from ipfcore.inference.usual_counts import levels, place_rhythms, place_sizes, time_kinds, with_unknown

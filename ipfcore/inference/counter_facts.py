@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import is_whole
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import FineTotals, Totals
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.distance_curve import DistanceCurve

@@ -1,7 +1,6 @@
 """One hour's estimated flows."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import sparse
 from ipfcore.balancing.problem import cell_rows
 from ipfcore.balancing.repairing import Repair
 from ipfcore.balancing.scaled_seed import Scaled
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.places import Places
 from ipfcore.errors import InputError

@@ -5,7 +5,6 @@ from __future__ import annotations
 import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TypeVar, cast
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy import sparse
 
 from ipfcore.balancing.allowed import AllowedPairs
 from ipfcore.balancing.problem import Problem, cell_rows, keep_cells, with_values
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import Side, Totals
 from ipfcore.datasets.dataset import Dataset, Words
 from ipfcore.datasets.places import Places, all_distances_km, distance_km

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from ipfcore.balancing.problem import TrustedSide, reconcile
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import SIDES, Side, Totals
 from ipfcore.datasets.hours import day_start
 from ipfcore.inference.route_stops import RouteStops

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import cell_rows, keep_cells
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.hour_sets import HourSet
 from ipfcore.datasets.hours import day_start

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ipfcore.balancing.problem import cell_rows, keep_cells, with_values
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import SIDES, Side
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import Places

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ipfcore.balancing.fitting import Fit, fit
+from ipfcore.cached import cached_property
 from ipfcore.types import Floats
 
 SIZE = 100

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from scipy import sparse
 
 from ipfcore.balancing.block_products import BlockKernel
 from ipfcore.balancing.problem import cell_rows, per_cell, with_values
+from ipfcore.cached import cached_property
 from ipfcore.timing.durations import Bands
 from ipfcore.types import Floats
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from ipfcore.balancing.edges import Edge
+from ipfcore.cached import cached_property
 from ipfcore.datasets.places import Places
 from ipfcore.figures.maps.viewport import Frame, Viewport
 from ipfcore.types import Floats, Ints

@@ -1,10 +1,10 @@
 """Which part of the world a map shows, and where places fall on it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from ipfcore.cached import cached_property
 from ipfcore.datasets.dataset import Dataset
 from ipfcore.datasets.places import Places
 from ipfcore.figures.maps.land import LandRing, land_rings

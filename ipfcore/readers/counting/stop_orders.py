@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ipfcore.cached import cached_property
 from ipfcore.datasets.counts import SIDES
 from ipfcore.datasets.routes import Route
 from ipfcore.readers.alternatives.repeats import LabelColumn, refined

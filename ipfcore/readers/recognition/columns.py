@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
+from ipfcore.cached import cached_property
 from ipfcore.readers.files.table import Table
 from ipfcore.readers.recognition.header_words import Header, has_currency_sign
 from ipfcore.readers.values.kinds import kind_of
