@@ -106,3 +106,12 @@ def test_a_blocked_hour_comes_before_its_calendar_and_strategies(town, visit_thr
     assert "cannot be placed" in text(app) and "Links added" not in text(app)
     said = text(settled(app))
     assert "hours blocked" in said and "Links added" in said
+
+
+def test_the_factors_are_worked_out_only_once_their_section_is_opened(town):
+    app = turn_to(opened(town), "model_checks")
+    key = "checks", town.busiest_hour, ipfcore.Settings()
+    assert key not in app.session_state["_upload"].cache
+    app.session_state["factors-open"] = True
+    assert "A factor is how far IPF stretches" in text(rerun(app))
+    assert key in app.session_state["_upload"].cache
