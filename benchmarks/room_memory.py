@@ -3,13 +3,14 @@
 Each visitor sends a different simulated month through the real upload endpoint, all at once, then opens Flows
 and changes the hour. Every third exports a day and downloads it. The cap is a watchdog, which measures the
 resident memory of the server and its children every 10 ms, and kills the server once that passes the cap.
-The months take about 1.3 GB in a temporary folder. Files that are given take their place, in turn.
+The months take about 1.2 GB, twice over, in a temporary folder. Files that are given take their place, in turn.
 """
 
 import argparse
 import asyncio
 import io
 import itertools
+import os
 import random
 import re
 import tempfile
@@ -33,6 +34,7 @@ from benchmarks.reading import write_trips
 from benchmarks.room import FINISHED, connect, serve
 from ipfcore.datasets.examples.city import bike_city
 from ipfcore.memory.system import resident_bytes
+from ipfcore.wording.datasets import dataset_headline
 
 RUNS = {"roomy": (1000, 1050), "tight": (650, 700), "control": (None, 1050)}
 """The budget and the cap, in MB."""
@@ -43,14 +45,15 @@ PAUSE_SECONDS = 2, 8
 @dataclass
 class Month:
     path: Path
-    trips: int
+    trips: str
+    """The first word of the Data page."""
     by_hour: dict[str, float]
 
     @classmethod
     def of(cls, path, dataset):
         totals = dataset.totals
         by_hour = dict(zip(map(dataset.hour_code, totals.hours.tolist()), totals.volumes, strict=True))
-        return cls(path, round(dataset.summary()["trips"]), by_hour)
+        return cls(path, dataset_headline(ipfcore.Study(dataset)).split()[0], by_hour)
 
 
 def simulated_month(folder, number):
@@ -169,7 +172,7 @@ async def visit(number, month, port, counts, waits):
             assert month.path.name in visitor.text and "Still loaded" in visitor.text
             counts["refused"] += 1
             return visitor.errors
-        assert f"{month.trips:,} " in visitor.text, "the Data page is not about this month"
+        assert f"{month.trips} " in visitor.text, "the Data page is not about this month"
         counts["loaded"] += 1
         waits["upload until loaded"].append(time.perf_counter() - start)
         waits["Flows, first visit"].append(await visitor.show("", "data=upload&view=estimate"))
@@ -185,7 +188,7 @@ async def visit(number, month, port, counts, waits):
         if number % 3 == 0:
             await export(visitor, month, counts)
         await visitor.show("data")
-        assert f"{month.trips:,} " in visitor.text, "the month did not stay loaded"
+        assert f"{month.trips} " in visitor.text, "the month did not stay loaded"
         for what, verb in (("cached results", "dropped"), ("idle data sets", "moved")):
             if found := re.search(rf"{verb} ([\d,]+) {what[:-1]}", visitor.text):
                 key = f"{what} freed"
@@ -269,6 +272,7 @@ def main():
     parser.add_argument("--run", action="append", choices=RUNS, help="repeatable (default: all)")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["TMPDIR"] = folder  # for the servers, since one that is killed leaves its files
         given = [Month.of(path, ipfcore.load(path)) for path in arguments.files]
         months = [
             given[number % len(given)] if given else simulated_month(Path(folder), number)
