@@ -3,7 +3,7 @@
 Each visitor sends a different simulated month through the real upload endpoint, all at once, then opens Flows
 and changes the hour. Every third exports a day and downloads it. The cap is a watchdog, which measures the
 resident memory of the server and its children every 10 ms, and kills the server once that passes the cap.
-The months take about 1.2 GB, twice over, in a temporary folder. Files that are given take their place, in turn.
+The months take up to 2.4 GB of temporary disk. Files that are given take their place, in turn.
 """
 
 import argparse
