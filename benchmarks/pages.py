@@ -61,6 +61,7 @@ class Tab:
     def __init__(self, connection, page, query):
         self.connection = connection
         self.page, self.query = page, query
+        self.page_hash = ""
         self.timers = []
 
     async def run(self, timer=""):
@@ -68,6 +69,7 @@ class Tab:
         request = BackMsg()
         state = request.rerun_script
         state.page_name, state.query_string = self.page, self.query
+        state.page_script_hash = self.page_hash  # a rerun that a timer starts finds the page by this alone
         state.fragment_id, state.is_auto_rerun = timer, bool(timer)
         start = time.perf_counter()
         await self.connection.send(request.SerializeToString())
@@ -77,7 +79,9 @@ class Tab:
             if element.HasField("exception") or message.HasField("page_not_found"):
                 raise SystemExit(f"/{self.page}?{self.query} failed: {element.exception.message}")
             if message.HasField("navigation"):  # the whole page is running, and sets its timers afresh
-                self.timers = []
+                if self.page_hash not in ("", message.navigation.page_script_hash):
+                    raise SystemExit(f"/{self.page} turned into another page.")
+                self.page_hash, self.timers = message.navigation.page_script_hash, []
             elif message.HasField("auto_rerun") and message.auto_rerun.fragment_id not in self.timers:
                 self.timers.append(message.auto_rerun.fragment_id)
             elif message.HasField("page_info_changed"):
