@@ -79,7 +79,7 @@ class Tab:
             if element.HasField("exception") or message.HasField("page_not_found"):
                 raise SystemExit(f"/{self.page}?{self.query} failed: {element.exception.message}")
             if message.HasField("navigation"):  # the whole page is running, and sets its timers afresh
-                if self.page_hash not in ("", message.navigation.page_script_hash):
+                if state.page_script_hash not in ("", message.navigation.page_script_hash):
                     raise SystemExit(f"/{self.page} turned into another page.")
                 self.page_hash, self.timers = message.navigation.page_script_hash, []
             elif message.HasField("auto_rerun") and message.auto_rerun.fragment_id not in self.timers:
