@@ -46,7 +46,7 @@ def peak_bytes(work):
 
 
 def compare(name, seed, p, q):
-    array = np.asarray(seed)
+    array = np.asarray(seed, dtype=float)
     ours, matrix = best_of(5, lambda: ipfcore.fit(seed, p, q, tolerance=TOLERANCE).matrix)
     theirs, (table, sweeps) = best_of(5, lambda: plain_sweeps(array, p, q))
     apart = np.abs(matrix.toarray() - table).sum() / p.sum()
@@ -65,6 +65,7 @@ def main():
         compare(f"Decay over {decay:g} of the side", *distance_decay(zones, decay))
     seed, p, q = distance_decay(zones, 0.15)
     compare("0.15, as a data frame", pd.DataFrame(seed), p, q)
+    compare("0.15, as a frame of integers", pd.DataFrame(np.ceil(1e6 * seed).astype(np.int64)), p, q)
     np.fill_diagonal(seed, 0)
     compare("0.15, with a diagonal of zeros", seed, p, q)
 

@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ipfcore.balancing.labels import Labelled, Labels, is_pandas, label
@@ -27,13 +28,15 @@ def as_numbers(values: Any, name: str) -> Floats:
         raise InputError(f"{name} must hold only numbers, in a regular shape: {error}") from error
 
 
-def as_array(values: Any, name: str) -> tuple[Floats, bool]:
-    """As `as_numbers`, but floats that lie in one piece are not copied. Also says whether they were."""
-    if is_pandas(values, "DataFrame") and (values.dtypes == np.float64).all():
-        values = values.to_numpy()
-    if type(values) is np.ndarray and values.dtype == np.float64 and values.flags.forc:
-        return values, False
-    return as_numbers(values, name), True
+def as_array(values: Any, name: str) -> NDArray[Any]:
+    """As `as_numbers`, but a plain array or frame of one type of number is neither copied nor converted."""
+    if is_pandas(values, "DataFrame") and len(kinds := set(values.dtypes)) == 1 and _is_plain(kinds.pop()):
+        return values.to_numpy()
+    return values if type(values) is np.ndarray and _is_plain(values.dtype) else as_numbers(values, name)
+
+
+def _is_plain(kind: object) -> bool:
+    return isinstance(kind, np.dtype) and kind.isnative and kind.kind in "fiu" and 4 <= kind.itemsize <= 8
 
 
 def unmask_zeros(values: Any) -> Any:
@@ -48,12 +51,12 @@ def as_table(table: Labelled, name: str, copy: bool = False) -> sparse.csr_array
 
     Without `copy` it may share the argument's arrays, so do not edit it.
     """
-    values = table.values if sparse.issparse(table.values) else as_array(table.values, name)[0]
+    values = table.values if sparse.issparse(table.values) else as_array(table.values, name)
     if values.ndim != 2 or np.iscomplexobj(values):
         raise InputError(
             f"{name} must be a table of real numbers with rows and columns, not {values.ndim}-D."
         )
-    matrix = _canonical(values, copy) if sparse.issparse(values) else sparse.csr_array(values)
+    matrix = _canonical(values, copy) if sparse.issparse(values) else sparse.csr_array(values, dtype=float)
     smallest = matrix.data.min(initial=1)
     if not (smallest >= 0 and np.isfinite(matrix.data.max(initial=1))):
         first = _first_bad(matrix.data)

@@ -14,9 +14,10 @@ from ipfcore.balancing.labels import Labelled
 from ipfcore.balancing.newton import MOST_STEPS, Scaler, Scaling
 from ipfcore.balancing.problem import Block, CheckedTotals
 from ipfcore.balancing.scaled_seed import AlreadyScaled, spread_block
-from ipfcore.types import Floats
+from ipfcore.types import Numbers
 
-_LEAST_FULL = 0.4  # of the cells: with fewer, sparse products are quicker
+_ROWS_AT_ONCE = 64
+_LEAST_FULL = 0.5  # of the cells: with fewer, sparse products are quicker
 _SAFE_RANGE = 1e40
 
 
@@ -24,9 +25,8 @@ _SAFE_RANGE = 1e40
 class DenseSeed:
     """Finite cells of ordinary size, none negative and most positive."""
 
-    cells: Floats
-    is_copy: bool
-    """If not, the cells are the caller's: they are neither changed nor kept."""
+    cells: Numbers
+    """They may be the caller's own, so they are neither changed nor kept."""
     has_zeros: bool
 
     @classmethod
@@ -34,18 +34,22 @@ class DenseSeed:
         """None for any other seed, which the sparse solver will take or refuse."""
         if sparse.issparse(table.values):
             return None
-        cells, is_copy = as_array(table.values, "The seed")
-        if cells.ndim != 2 or not 1 / _SAFE_RANGE < cells.max(initial=0) < _SAFE_RANGE:
+        cells = as_array(table.values, "The seed")
+        if cells.ndim != 2 or not 1 / _SAFE_RANGE < float(cells.max(initial=0)) < _SAFE_RANGE:
             return None
         if (smallest := cells.min()) > 0:
-            return cls(cells, is_copy, False)
+            return cls(cells, False)
         is_full = cells.size > SMALL_TABLE and np.count_nonzero(cells) > _LEAST_FULL * cells.size
-        return cls(cells, is_copy, True) if is_full and not smallest else None
+        return cls(cells, True) if is_full and not smallest else None
 
     def block(self, totals: CheckedTotals) -> Block:
         rows, columns = totals.rows.nonzero()[0], totals.columns.nonzero()[0]
-        is_all = (len(rows), len(columns)) == self.cells.shape
-        cells = self.cells if is_all else self.cells[np.ix_(rows, columns)]
+        cells = self.cells
+        if not ((len(rows), len(columns)) == cells.shape and cells.dtype == np.float64 and cells.flags.forc):
+            cells = np.empty((len(rows), len(columns)))  # which the fitted table then takes over
+            for start in range(0, len(rows), _ROWS_AT_ONCE):
+                some = slice(start, start + _ROWS_AT_ONCE)
+                cells[some] = self.cells[rows[some]].take(columns, axis=1)
         return Block(rows, columns, cells, totals.rows[rows], totals.columns[columns], totals.precision)
 
     def scale(self, block: Block, tolerance: float) -> Scaling | None:
@@ -63,11 +67,10 @@ class DenseSeed:
         return found if found and proven and found.columns.max() < _SAFE_RANGE**3 else None
 
     def multiply_out(self, block: Block, found: Scaling) -> AlreadyScaled:
-        """Builds the fitted table at once, since the seed is the caller's to change. A copy is used up."""
+        """Builds the fitted table at once, since the seed is the caller's to change."""
         m, n = self.cells.shape
         total = block.row_totals.sum()
-        is_spare = (self.is_copy or block.cells is not self.cells) and block.cells.flags.c_contiguous
-        out = block.cells if is_spare else None
+        out = None if block.cells is self.cells else block.cells
         values = np.multiply(block.cells, (total * found.rows)[:, None], out=out, order="C")
         values *= found.columns
         matrix = spread_block(values, block.rows, block.columns, (m, n))

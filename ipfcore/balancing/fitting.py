@@ -153,7 +153,7 @@ def fit(
     totals = read_totals(seed, table, cells, row_totals, col_totals, trust, tolerance, missing == "free")
     if dense and (found := _fit_dense(dense, totals, float(tolerance))):
         return found
-    problem = Problem(sparse.csr_array(cells) if dense else cells, *totals)
+    problem = Problem(sparse.csr_array(cells, dtype=float) if dense else cells, *totals)
     return fit_free(restrict(problem, seed, allowed)[0], float(tolerance))
 
 

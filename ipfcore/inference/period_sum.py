@@ -45,7 +45,7 @@ class PeriodSum:
     moved_hours: int
     """How many hours had totals that gave way."""
     warnings: tuple[str, ...]
-    """The hours' own, that of the busiest hour first."""
+    """The hours' own, that of the busiest hour first. Hours as busy to six digits go in order of time."""
     warned_share: float
     """The part of the total that is in hours with a warning."""
     counted: tuple[float, float]
@@ -161,7 +161,7 @@ def _sum(study: Study, asked: HourSet, settings: Settings, progress: Progress) -
         float(lost),
         uncounted_hours(study.dataset, hours),
         moved_hours,
-        tuple(text for _, text in sorted(warned, reverse=True)),
+        tuple(text for _, text in sorted(warned, key=lambda each: -float(f"{each[0]:.6g}"))),
         sum(size for size, _ in warned) / (float(total.sum()) or 1),
         (float(counted[0]), float(counted[1])),
     )

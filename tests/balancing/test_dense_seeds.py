@@ -28,6 +28,8 @@ FORMS = [
     without_diagonal,
     lambda seed: seed.astype(int),
     lambda seed: seed.astype(np.float32),
+    lambda seed: seed.astype(">f8"),
+    lambda seed: pd.DataFrame(seed.astype(int)),
     lambda seed: np.repeat(seed, 2, axis=1)[:, ::2],
 ]
 
