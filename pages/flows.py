@@ -112,7 +112,8 @@ def toolbar(view: View) -> tuple[FlowSelection, HourSet | None, DeltaGenerator |
         with st.popover(f"Map: {map_controls.table_shown(view)}", icon=":material/tune:", key="map-menu"):
             shown, categories = map_controls.what_to_show(view), map_controls.category_filter(view)
             selection = map_controls.map_options(view, replace(selection, view=shown, categories=categories))
-        saving = st.popover("Save", icon=":material/download:", key="save-menu", on_change="rerun")
+        # With a callback, a click that arrives together with the hour's slider still reruns the whole page.
+        saving = st.popover("Save", icon=":material/download:", key="save-menu", on_change=lambda: None)
     return selection, second, saving if saving.open else None
 
 

@@ -6,11 +6,13 @@ labels be reworded without breaking links. docs/dashboard.md lists the names.
 
 import inspect
 import math
+import time
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 Code = TypeVar("Code", bound=str)
 Number = TypeVar("Number", int, float)
@@ -19,6 +21,7 @@ Widget = Callable[..., object]
 """A Streamlit input, such as `st.slider`."""
 
 _LONGEST_VALUE = 2000
+_LONGEST_LAG = 10.0  # seconds in which a browser may still send a URL that has been replaced
 
 
 def _choices() -> dict[str, str]:
@@ -29,21 +32,35 @@ def read_url() -> None:
     """Take up a URL that the visitor has gone to, by a link or the Back button.
 
     The browser's copy of the URL lags behind quick clicks, so it counts for nothing while a change made here
-    has yet to be written to it.
+    has yet to be written to it, or to reach it.
     """
     url = st.query_params.to_dict()
     published = st.session_state.get("_published", {})
-    if url and url != published and not st.session_state.get("_changed"):
+    if url and url != published and not (st.session_state.get("_changed") or _is_lagging(url)):
         forget(*published)
         put(**{name: value[:_LONGEST_VALUE] for name, value in url.items()})
     st.session_state["_link"] = {}
 
 
+def _replaced() -> list[tuple[float, dict[str, str]]]:
+    """The URLs that were lately written over, each with when."""
+    since = time.monotonic() - _LONGEST_LAG
+    return [each for each in st.session_state.get("_replaced", []) if each[0] > since]
+
+
+def _is_lagging(url: dict[str, str]) -> bool:
+    """Whether a click was sent with a URL that had just been replaced, and not by the Back button."""
+    is_back = getattr(get_script_run_ctx(), "is_history_navigation", True)
+    return not is_back and any(url == old for _, old in _replaced())
+
+
 def write_url() -> None:
     """Put the choices that this run used in the URL."""
-    link = st.session_state["_link"]
+    link, published = st.session_state["_link"], st.session_state.get("_published", {})
     if link != st.query_params.to_dict():
         st.query_params.from_dict(link)
+    if link != published:
+        st.session_state["_replaced"] = [*_replaced(), (time.monotonic(), published)]
     st.session_state.update(_published=link, _changed=False)
 
 

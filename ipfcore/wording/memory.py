@@ -27,12 +27,12 @@ def _budget(limit: int) -> str:
 
 
 def _ask(instead: str) -> str:
-    return f"{instead}, or ask whoever runs the server for a larger budget (--memory)."
+    return f"{instead}, or ask whoever runs the server for a larger budget."
 
 
 def upload_refused(names: list[str], limit: int) -> str:
-    return f"{listed(names, 3)}: too large for what is left of {_budget(limit)}. " + _ask(
-        "Upload fewer days or places, try again when fewer people are here"
+    return f"{listed(names, 3)}: reading this takes more than is left of {_budget(limit)}. " + _ask(
+        "Upload fewer days or places, try again later if the room is busy"
     )
 
 

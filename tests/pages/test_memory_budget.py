@@ -59,7 +59,9 @@ def test_a_refused_upload_is_named_leaves_the_last_one_loaded_and_can_be_tried_a
     with monkeypatch.context() as patch:
         patch.setattr(queueing, "_UNPICKLED", 1000 * MB)
         upload(app, more=MORE)
-    assert "more.csv: too large for what is left of this server's memory budget of 1 GB" in text(app)
+    assert "more.csv: reading this takes more than is left of this server's memory budget of 1 GB" in text(
+        app
+    )
     assert "Still loaded" in text(app) and "90 trips" in text(app)
     assert "900 trips" in text(press(app, "Try again"))
 
