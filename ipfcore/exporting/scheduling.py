@@ -27,9 +27,8 @@ from ipfcore.inference.timed_model import BLOCK_HOURS, learnt_aggregate, timed_m
 from ipfcore.types import Progress
 
 _WORTH_WORKERS = 48  # hours: starting workers takes longer than estimating fewer
-_TOGETHER = (
-    48  # hours at most; a run of no more than this gains too little to give up spreading it over cores
-)
+_TOGETHER = 48  # hours at most; a shorter run gains too little to give up spreading it over cores
+_SAME_EXAMPLES = 12  # neighbouring hours that learn their spread from much the same other hours
 
 Plan = list[tuple[Coverage, Batch]]
 
@@ -65,13 +64,16 @@ def plan_batches(
     )
     is_compact = options.format == "compact"
     in_blocks = settings.method in ("ipf", "timed") and CounterFacts.of(dataset).has_lags
+    span = BLOCK_HOURS if in_blocks else 1
+    if options.intervals and spread is None and len(hours) >= _WORTH_WORKERS:
+        span = _SAME_EXAMPLES
     first: dict[Coverage, tuple[Coverage, str]] = {}
     plan = []
     for coverage, run in groupby(hours, lambda hour: cover(dataset, settings.window, hour)):
         own = list(run)
         coverage, name = first.setdefault(coverage, (coverage, safe_name(dataset.hour_code(own[0]))))
         together = is_compact and settings.method == "ipf" and not in_blocks and len(own) > _TOGETHER
-        for group in _groups(own, together, in_blocks):
+        for group in _groups(own, together, span):
             codes = {hour: dataset.hour_code(hour) for hour in group if hour not in done}
             jobs = tuple(
                 HourJob(hour, code, is_compact and name == safe_name(code), spread, start_time(dataset, hour))
@@ -82,13 +84,11 @@ def plan_batches(
     return plan
 
 
-def _groups(hours: list[int], together: bool, in_blocks: bool) -> list[list[int]]:
-    """Hours that share work: those fitted together, or those of one block of real counters' counts."""
+def _groups(hours: list[int], together: bool, span: int) -> list[list[int]]:
+    """Hours that share work: those fitted together, or else those within one `span` of the clock."""
     if together:
         return [part.tolist() for part in np.array_split(hours, -(-len(hours) // _TOGETHER))]
-    return [
-        list(block) for _, block in groupby(hours, lambda hour: hour // (BLOCK_HOURS if in_blocks else 1))
-    ]
+    return [list(block) for _, block in groupby(hours, lambda hour: hour // span)]
 
 
 def run_batches(
@@ -104,9 +104,7 @@ def run_batches(
     running: list[Started] = []
 
     def hand_out() -> None:
-        if (
-            runner and runner.is_local
-        ):  # their results wait on disk; a cluster's take its memory until fetched
+        if runner and runner.is_local:  # their results wait on disk, and a cluster's in its memory
             running[:] = [each for each in running if not each.is_done()]
         while runner and left and len(running) < runner.ahead(len(left)):
             coverage, batch = left.popleft()
