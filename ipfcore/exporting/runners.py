@@ -22,6 +22,8 @@ from ipfcore.inference.study import Study
 
 _MOST_QUEUED = 3  # batches for each local process
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A worker's caches are bounded, but loky would take their growth for a leak, and restart it with a warning.
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,7 @@ def on_cores(others: int, checkpoint: Checkpoint, dataset: Dataset | None) -> It
         with _reporting_os_errors(unwritable):
             private = stack.enter_context(tempfile.TemporaryDirectory(prefix="ipfcore-"))
         with _reporting_os_errors(unstarted):
-            pool = loky.ProcessPoolExecutor(others, timeout=60, env=_ONE_THREAD)
+            pool = loky.ProcessPoolExecutor(others, timeout=60, env=_ONE_THREAD | _NO_RESTARTS)
         stack.callback(pool.shutdown, kill_workers=True)
         try:
             with _reporting_os_errors(unstarted):
