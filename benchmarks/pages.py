@@ -23,7 +23,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import ipfcore
 from benchmarks.measure import paper_city, paper_metro, unit_seconds
-from benchmarks.room import connect, serve
+from benchmarks.room import FINISHED, connect, serve
 from ipfcore.datasets.examples.city import PAPER_STATIONS, PAPER_TRIPS
 from ipfcore.ui.shell import PAGES
 
@@ -52,7 +52,6 @@ TARGETS = {
 NEUTRAL = "experiments", "trials=1&window=same-hour"
 POLL_SECONDS = 0.5
 CLICKS = 3
-FINISHED = ForwardMsg.FINISHED_SUCCESSFULLY, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
 
 
 class Tab:

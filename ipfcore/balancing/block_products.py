@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from scipy import sparse
 
+from ipfcore.balancing.problem import with_values
 from ipfcore.types import Floats
 
 _WIDTH = 4  # vectors that the processor multiplies at once; an odd few cost more than this many
@@ -29,7 +30,7 @@ class BlockKernel:
 
     def as_type(self, kind: DTypeLike) -> BlockKernel:
         return BlockKernel(
-            *(revalued(side, side.data.astype(kind)) for side in (self.cells, self.transposed))
+            *(with_values(side, side.data.astype(kind)) for side in (self.cells, self.transposed))
         )
 
     def row_sums(self, col_weights: NDArray[Any]) -> NDArray[Any]:
@@ -37,11 +38,6 @@ class BlockKernel:
 
     def col_sums(self, row_weights: NDArray[Any]) -> NDArray[Any]:
         return times(self.transposed, row_weights)
-
-
-def revalued(table: sparse.csc_array, values: NDArray[Any]) -> sparse.csc_array:
-    """The same cells holding other values."""
-    return sparse.csc_array((values, table.indices, table.indptr), shape=table.shape)
 
 
 def times(table: sparse.csc_array, vectors: NDArray[Any]) -> NDArray[Any]:
@@ -57,7 +53,7 @@ def times(table: sparse.csc_array, vectors: NDArray[Any]) -> NDArray[Any]:
 def rough_times(table: sparse.csc_array, blocks: list[Floats]) -> list[Floats]:
     """`times` for each block of vectors, none negative, in single precision where its range is enough."""
     unit = table.data.max()
-    least, singles = table.data.min() / unit, revalued(table, (table.data / unit).astype(np.float32))
+    least, singles = table.data.min() / unit, with_values(table, (table.data / unit).astype(np.float32))
     found = []
     for vectors in blocks:
         sizes = np.maximum(vectors.max(axis=1, keepdims=True), 1e-300)

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ipfcore.balancing.block_products import BlockKernel, revalued, times
+from ipfcore.balancing.block_products import BlockKernel, times
 from ipfcore.balancing.certificate import stalled_core
 from ipfcore.balancing.fitting import Fit
 from ipfcore.balancing.kernels import Kernel
 from ipfcore.balancing.newton import Scaling
-from ipfcore.balancing.problem import TOLERANCE, Problem, is_whole
+from ipfcore.balancing.problem import TOLERANCE, Problem, is_whole, with_values
 from ipfcore.balancing.scaled_seed import Scaled, logarithm
 from ipfcore.types import Floats, Mask
 
@@ -87,7 +87,7 @@ class SharedSeed:
 
         A set that uses little of a large seed is quicker to fit on its own cells.
         """
-        pattern = revalued(self.singles.cells, np.ones(self.seed.nnz, np.float32))
+        pattern = with_values(self.singles.cells, np.ones(self.seed.nnz, np.float32))
         cells = times(pattern, q > 0)
         in_range = [_in_range(a[a > 0]) and _in_range(b[b > 0]) for a, b in zip(p, q, strict=True)]
         least = _LEAST_USED * self.seed.nnz - _SET_UP

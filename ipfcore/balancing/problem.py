@@ -119,7 +119,10 @@ def cell_rows(matrix: sparse.csr_array) -> Ints:
 
 
 def with_values(matrix: sparse.csr_array, values: Numbers) -> sparse.csr_array:
-    """The same cells holding other values. The index arrays are shared, so do not edit the result."""
+    """The same cells, by rows or by columns, holding other values.
+
+    The index arrays are shared, so do not edit the result.
+    """
     return with_cells(matrix, values, matrix.indices, matrix.indptr)
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ipfcore.balancing.block_products import revalued, rough_times, times
-from ipfcore.balancing.problem import per_cell
+from ipfcore.balancing.block_products import rough_times, times
+from ipfcore.balancing.problem import per_cell, with_values
 from ipfcore.balancing.scaled_seed import Scaled
 from ipfcore.datasets.hours import weekday
 from ipfcore.types import Floats
@@ -61,10 +61,10 @@ def sums_from_factors(
     def by_row(power: int, *col_weights: Floats | float) -> list[Floats]:
         """Small corrections, whose rounding in single precision hardly shows in the sum."""
         table, own, others = _power(seed.data, power), _power(rows, power), _power(columns, power)
-        sums = rough_times(revalued(seed, table), [others * weights for weights in col_weights])
+        sums = rough_times(with_values(seed, table), [others * weights for weights in col_weights])
         return [own * each for each in sums]
 
-    squares = rows**2 * times(revalued(seed, seed.data**2), columns**2)
+    squares = rows**2 * times(with_values(seed, seed.data**2), columns**2)
     squares_per_column, squares_of_ones = by_row(2, per_column, is_one)
     cubes, cubes_per_column, cubes_of_ones = by_row(3, 1.0, per_column, is_one)
     fourths_per_column, fourths_of_shares = by_row(4, per_column, _power(per_column, 4) * ~is_one)
